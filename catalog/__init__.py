@@ -1,0 +1,1 @@
+"""The sky: targets, sites, nights, limits and visibility."""

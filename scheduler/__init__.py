@@ -1,0 +1,1 @@
+"""The product: planning, the store, answers, the command line and the service."""

@@ -1,0 +1,125 @@
+"""A time-indexed policy: for each state, a sorted table of intervals and what to do in each.
+
+Reading one needs numpy alone, so a process that only answers never loads the compiler.
+"""
+
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats
+
+PARK = -2
+EXPOSE = -1
+
+
+class Move(NamedTuple):
+    """Leave for this stop at `start_s`."""
+
+    stop: int
+    start_s: float
+
+
+class Exposure(NamedTuple):
+    """Expose on the target that is acquired."""
+
+    start_s: float
+    end_s: float
+
+
+Decision = Move | Exposure | None
+"""None means that nothing more is worth doing."""
+
+
+class Stop(NamedTuple):
+    """One appearance of a request. Stops of one request own successive stretches of the night."""
+
+    request: int
+    owns_until_s: float
+    shortest_s: float
+    longest_s: float
+
+
+class StateTable(NamedTuple):
+    rules: Floats
+    """Rows of (until_s, action, start_s, end_s), each holding from just after the row before.
+
+    The action is PARK, EXPOSE or a stop. It begins at `start_s`, or at once if that has passed. An
+    exposure ends as near to `end_s` as the stop's durations allow. The last `until_s` is infinite.
+    """
+    values: Floats
+    """Corners (time_s, expected score from here on). A jump is two corners at one time."""
+
+
+class Policy:
+    """States are numbered: the places first, then `on` and `after` for each stop."""
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        """Adopt what `arrays` returned earlier."""
+        self._arrays = dict(arrays)
+        self.stops = tuple(Stop(int(request), *rest) for request, *rest in arrays["stops"].tolist())
+        self._first_rule: list[int] = arrays["first_rule"].tolist()
+        self._first_value: list[int] = arrays["first_value"].tolist()
+        self._rules, self._values = arrays["rules"], arrays["values"]
+        self._until_s = memoryview(np.ascontiguousarray(self._rules[:, 0]))
+        self.places = len(self._first_rule) - 1 - 2 * len(self.stops)
+        self._stops_of: dict[int, list[int]] = {}
+        for index, stop in sorted(enumerate(self.stops), key=lambda pair: pair[1].owns_until_s):
+            self._stops_of.setdefault(stop.request, []).append(index)
+
+    @classmethod
+    def from_tables(cls, stops: Sequence[Stop], tables: Sequence[StateTable]) -> "Policy":
+        return cls(
+            {
+                "stops": np.array(stops, dtype=np.float64).reshape(-1, 4),
+                "first_rule": np.array([0, *accumulate(len(table.rules) for table in tables)]),
+                "first_value": np.array([0, *accumulate(len(table.values) for table in tables)]),
+                "rules": np.concatenate([table.rules for table in tables]),
+                "values": np.concatenate([table.values for table in tables]),
+            }
+        )
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Everything in the policy, as plain numeric arrays."""
+        return dict(self._arrays)
+
+    def on(self, stop: int) -> int:
+        """The state of having just acquired this stop."""
+        return self.places + 2 * stop
+
+    def after(self, stop: int) -> int:
+        """The state of having just finished an exposure at this stop."""
+        return self.places + 2 * stop + 1
+
+    def stop_of(self, request: int, time_s: float) -> int | None:
+        """The stop meant by being at this request at this time, or None if the policy never goes there."""
+        stops = self._stops_of.get(request)
+        if stops is None:
+            return None
+        return next((stop for stop in stops if time_s <= self.stops[stop].owns_until_s), stops[-1])
+
+    def decide(self, state: int, time_s: float) -> Decision:
+        row = bisect_left(self._until_s, time_s, self._first_rule[state], self._first_rule[state + 1])
+        _, action, start_s, end_s = self._rules[row].tolist()
+        if action == PARK:
+            return None
+        start_s = max(start_s, time_s)
+        if action != EXPOSE:
+            return Move(int(action), start_s)
+        stop = self.stops[(state - self.places) // 2]
+        return Exposure(start_s, min(max(end_s, start_s + stop.shortest_s), start_s + stop.longest_s))
+
+    def value(self, state: int, time_s: float | Floats) -> Floats:
+        """The expected score still to come. A jump belongs to the earlier side."""
+        corners = self._values[self._first_value[state] : self._first_value[state + 1]]
+        return np.asarray(np.interp(np.asarray(time_s) - 1e-7, corners[:, 0], corners[:, 1]))
+
+    def table(self, state: int) -> StateTable:
+        return StateTable(
+            self._rules[self._first_rule[state] : self._first_rule[state + 1]],
+            self._values[self._first_value[state] : self._first_value[state + 1]],
+        )
