@@ -1,0 +1,65 @@
+"""Where and when a telescope may observe, and what an hour of it is worth."""
+
+import math
+from dataclasses import dataclass
+
+from catalog.errors import InputError, require_between
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Altitude and hour angle bind every pointing; twilight, airmass and the Moon bind exposures.
+
+    Altitude is geometric and airmass is sec z. `hour_angle_h` is (east, west), with east negative.
+    The Moon is avoided only while its centre is above the horizon.
+    """
+
+    sun_altitude_deg: float = -18.0
+    min_altitude_deg: float = 20.0
+    max_altitude_deg: float = 90.0
+    max_airmass: float | None = None
+    min_moon_separation_deg: float = 0.0
+    hour_angle_h: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.sun_altitude_deg > 0:
+            raise InputError(
+                f"sun_altitude_deg is {self.sun_altitude_deg:g}, which is daylight; "
+                "give a negative number, such as -18 for astronomical twilight"
+            )
+        require_between("sun_altitude_deg", self.sun_altitude_deg, -90, 0)
+        require_between("min_altitude_deg", self.min_altitude_deg, 0, 90)
+        require_between("max_altitude_deg", self.max_altitude_deg, 0, 90)
+        require_between("min_moon_separation_deg", self.min_moon_separation_deg, 0, 180)
+        if self.max_airmass is not None:
+            require_between("max_airmass", self.max_airmass, 1)
+        if self.lowest_exposure_deg >= self.max_altitude_deg:
+            raise InputError(
+                f"no sky is left between {self.lowest_exposure_deg:g} degrees (from min_altitude_deg and "
+                f"max_airmass) and max_altitude_deg, {self.max_altitude_deg:g}; loosen one of them"
+            )
+        if self.hour_angle_h is not None:
+            east_h, west_h = self.hour_angle_h
+            if not -12 <= east_h < west_h <= 12:
+                raise InputError(
+                    f"hour_angle_h is [{east_h:g}, {west_h:g}]; give [east, west] in hours from -12 to 12, "
+                    "with east negative, such as [-5.5, 5.5]"
+                )
+
+    @property
+    def lowest_exposure_deg(self) -> float:
+        """The altitude below which the altitude limit or the airmass limit forbids an exposure."""
+        if self.max_airmass is None:
+            return self.min_altitude_deg
+        return max(self.min_altitude_deg, math.degrees(math.asin(1 / self.max_airmass)))
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """Quality is `airmass ** -airmass_exponent`; with `moonlight`, times dark over moonlit sky brightness."""
+
+    airmass_exponent: float = 1.0
+    moonlight: bool = False
+
+    def __post_init__(self) -> None:
+        require_between("airmass_exponent", self.airmass_exponent, 0, 10)
