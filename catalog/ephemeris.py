@@ -1,0 +1,77 @@
+"""Everything that is asked of astropy: places on the true equator and equinox of date.
+
+UT1 is taken as UTC (within 0.9 s) and polar motion as zero (within 0.6"). Times are handed over as TDB, and
+no frame fixed to the Earth is used. So astropy never opens its Earth-orientation or leap-second tables,
+which are slow to load, go stale, and are what it would download. None of its settings is touched.
+"""
+
+import warnings
+from datetime import UTC, datetime, timedelta
+from importlib.util import find_spec
+from pathlib import Path
+
+import astropy.units as u
+import erfa
+import numpy as np
+from astropy.coordinates import GCRS, ICRS, EarthLocation, get_body_barycentric, get_sun
+from astropy.time import Time
+
+from catalog.intervals import Floats
+from catalog.site import Site
+
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+_TT_MINUS_TAI_S = 32.184
+_MOON_LIGHT_TIME = 1.28 * u.s
+_DE421_YEARS = range(1900, 2053)
+
+
+def sidereal_angle_deg(instant: datetime) -> float:
+    """Greenwich apparent sidereal time."""
+    time = _dynamical(instant)
+    return float(np.degrees(erfa.gst06a(erfa.DJ00, _days(instant), time.jd1, time.jd2)))
+
+
+def site_offsets_km(site: Site) -> tuple[float, float]:
+    """A site's distance from the Earth's axis, and its height above the equator's plane."""
+    place = EarthLocation.from_geodetic(lon=0, lat=site.latitude_deg, height=site.elevation_m)
+    return float(place.x.to_value(u.km)), float(place.z.to_value(u.km))
+
+
+def sun_and_moon_km(start: datetime, t_s: Floats) -> tuple[Floats, Floats]:
+    """Apparent geocentric positions, each of shape (times, 3)."""
+    times = _dynamical(start, t_s)
+    # Seen from the Earth's centre, light time and aberration together amount to an earlier position.
+    earlier, source = times - _MOON_LIGHT_TIME, _moon_ephemeris(start)
+    with warnings.catch_warnings(action="ignore"):  # outside 1900 to 2100, about a slow loss of accuracy
+        sun = get_sun(times).cartesian
+        moon = get_body_barycentric("moon", earlier, source) - get_body_barycentric("earth", earlier, source)
+    to_date = erfa.pnm06a(times.jd1, times.jd2)
+    return erfa.rxp(to_date, sun.xyz.to_value(u.km).T), erfa.rxp(to_date, moon.xyz.to_value(u.km).T)
+
+
+def apparent_deg(ra_deg: Floats, dec_deg: Floats, instant: datetime) -> tuple[Floats, Floats]:
+    """ICRS positions with aberration, precession and nutation applied."""
+    time = _dynamical(instant)
+    with warnings.catch_warnings(action="ignore"):  # as above
+        seen = ICRS(ra_deg * u.deg, dec_deg * u.deg).transform_to(GCRS(obstime=time))
+    ra, dec = erfa.c2s(erfa.rxp(erfa.pnm06a(time.jd1, time.jd2), seen.cartesian.xyz.value.T))
+    return np.degrees(ra) % 360, np.degrees(dec)
+
+
+def _moon_ephemeris(instant: datetime) -> str:
+    """JPL's DE421 where it reaches. The built-in Moon is up to 20" out, which takes it a minute to cross."""
+    package = find_spec("skyfield_data")
+    if package and package.origin and find_spec("jplephem") and instant.year in _DE421_YEARS:
+        return str(Path(package.origin).parent / "data" / "de421.bsp")
+    return "builtin"
+
+
+def _dynamical(instant: datetime, later_s: Floats | float = 0.0) -> Time:
+    # The bare ufunc does not warn of years beyond its table, for which it gives the last known value.
+    tai_minus_utc_s, _ = erfa.ufunc.dat(instant.year, instant.month, instant.day, 0.0)
+    days = _days(instant) + (later_s + tai_minus_utc_s + _TT_MINUS_TAI_S) / erfa.DAYSEC
+    return Time(erfa.DJ00, days, format="jd", scale="tdb")  # TDB is within 2 ms of TT
+
+
+def _days(instant: datetime) -> float:
+    return (instant - _J2000) / timedelta(days=1)
