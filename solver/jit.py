@@ -1,0 +1,76 @@
+"""Compilation with numba, cached so that the cache can be neither stale nor required."""
+
+import hashlib
+import os
+import re
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^from (solver[\w.]*) import", re.MULTILINE)
+_config_lock = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, without the interpreter lock and with IEEE infinities intact."""
+    folder = _cache_folder(function.__module__)
+    # numba reads this setting as it decorates; restoring it leaves other libraries' caches alone.
+    with _config_lock:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            options = {"cache": folder is not None, "nogil": True, "error_model": "numpy"}
+            return cast(Function, numba.njit(no_cfunc_wrapper=True, **options)(function))
+        finally:
+            numba.config.CACHE_DIR = previous
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether this kernel has been compiled, in this process or an earlier one."""
+    folder = _cache_folder(function.__module__)
+    on_disk = folder is not None and any(folder.glob(f"*/*.{function.__name__}-*.nbi"))
+    return on_disk or bool(getattr(function, "signatures", ()))
+
+
+@cache
+def _cache_folder(module: str) -> Path | None:
+    """A folder named after the module's source and all that it imports, or None if none is writable.
+
+    numba notices a change only in a kernel's own file, not in the kernels it calls.
+    """
+    digest = hashlib.sha256()
+    for name in sorted(_imported_by(module)):
+        digest.update(_source(name).encode())
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for parent in (os.environ.get("NUMBA_CACHE_DIR"), _ROOT / "solver" / "__pycache__", user_cache):
+        if not parent:
+            continue
+        folder = Path(parent) / "dawdle-kernels" / digest.hexdigest()[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            return folder
+    return None
+
+
+def _imported_by(module: str) -> set[str]:
+    found, pending = {module}, [module]
+    while pending:
+        new = set(_IMPORT.findall(_source(pending.pop()))) - found
+        found |= new
+        pending += new
+    return found
+
+
+@cache
+def _source(module: str) -> str:
+    path = _ROOT.joinpath(*module.split("."))
+    return (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_text(encoding="utf-8")

@@ -1,0 +1,220 @@
+"""The piecewise-linear type in which the Bellman equations are written."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Literal, overload
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.piecewise import knots, pointwise, simplify, suprema
+from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME
+
+Side = Literal["left", "right"]
+
+
+class Piecewise:
+    """A piecewise-linear function on the whole time line, with jumps. It may be minus infinity.
+
+    It is constant before its first knot and after its last. Every operation is exact up to rounding and
+    returns a new function. Make one with `constant`, `through` or `steps`.
+    """
+
+    __slots__ = ("knots",)
+
+    def __init__(self, rows: Floats) -> None:
+        self.knots = rows
+
+    @classmethod
+    def constant(cls, value: float) -> "Piecewise":
+        return cls.through([(0.0, value)])
+
+    @classmethod
+    def through(cls, points: Iterable[tuple[float, float]], jumps_belong: Side = "left") -> "Piecewise":
+        """Straight lines through `(time, value)` points in time order.
+
+        Two points at one time make a jump, whose own time takes the value on the side named. Three give
+        the left limit, the value and the right limit.
+        """
+        rows = []
+        for time, group in groupby(points, key=lambda point: point[0]):
+            values = [value for _, value in group]
+            if len(values) > 3:
+                raise ValueError(f"{len(values)} points share the time {time}; a jump takes two or three")
+            at = values[1] if len(values) == 3 else values[0 if jumps_belong == "left" else -1]
+            rows.append((time, values[0], at, values[-1]))
+        return cls(knots.tidy(_checked(np.array(rows, dtype=np.float64).reshape(-1, 4))))
+
+    @classmethod
+    def steps(
+        cls, changes: Sequence[float] | Floats, values: Sequence[float] | Floats, jumps_belong: Side = "left"
+    ) -> "Piecewise":
+        """`values[0]` until the first change, `values[1]` until the second, and so on."""
+        if len(values) != len(changes) + 1:
+            raise ValueError(f"{len(changes)} changes need {len(changes) + 1} values, not {len(values)}")
+        if len(changes) == 0:
+            return cls.constant(values[0])
+        before, after = values[:-1], values[1:]
+        rows = np.column_stack([changes, before, before if jumps_belong == "left" else after, after])
+        return cls(knots.tidy(_checked(rows.astype(np.float64))))
+
+    @overload
+    def __call__(self, time: float, side: Side | None = None) -> float: ...
+    @overload
+    def __call__(self, time: Floats, side: Side | None = None) -> Floats: ...
+    def __call__(self, time: float | Floats, side: Side | None = None) -> float | Floats:
+        """The value at a time or an array of times, or the limit from one side."""
+        column = {None: AT, "left": LEFT, "right": RIGHT}[side]
+        if np.ndim(time) == 0:
+            return knots.value_at(self.knots, float(time), column)
+        times = np.array(time, dtype=np.float64)
+        return knots.values_at(self.knots, times.ravel(), column).reshape(times.shape)
+
+    @property
+    def times(self) -> Floats:
+        """Where it bends or jumps."""
+        return self.knots[:, TIME].copy()
+
+    @property
+    def is_steps(self) -> bool:
+        """Whether it is piecewise constant."""
+        return bool(np.all(self.knots[:-1, RIGHT] == self.knots[1:, LEFT]))
+
+    def pieces(self, start: float, end: float) -> int:
+        """How many linear pieces it has between two times."""
+        return len(self.restrict(start, end).knots) - 1
+
+    def corners(self) -> Floats:
+        """Rows of (time, value) that draw it; a jump is two rows at one time."""
+        rows = self.knots[:, [TIME, LEFT, TIME, RIGHT]].reshape(-1, 2)
+        jumps = self.knots[:, LEFT] != self.knots[:, RIGHT]
+        return rows[np.column_stack([np.ones_like(jumps), jumps]).ravel()]
+
+    def __add__(self, other: "Piecewise | float") -> "Piecewise":
+        return Piecewise(pointwise.weighted_sum(self.knots, 1.0, as_function(other).knots, 1.0))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: "Piecewise | float") -> "Piecewise":
+        return self + as_function(other) * -1.0
+
+    def __mul__(self, factor: float) -> "Piecewise":
+        """Scale by a number. Zero times minus infinity is zero, as for an outcome that cannot happen."""
+        if not math.isfinite(factor) or (factor < 0 and np.isneginf(self.knots).any()):
+            raise ValueError(f"scaling by {factor} would give plus infinity or NaN")
+        return Piecewise(self.knots * [1.0, factor, factor, factor] if factor else knots.constant(0.0))
+
+    __rmul__ = __mul__
+
+    def weighted(self, weights: "Piecewise") -> "Piecewise":
+        """The product with a step function that is nowhere negative."""
+        if not weights.is_steps or weights.knots[:, LEFT:].min() < 0:
+            raise ValueError("the weights must be piecewise constant, and 0 or more")
+        rows = pointwise.align(self.knots, weights.knots, False)
+        mine, theirs = rows[:, LEFT : RIGHT + 1], rows[:, RIGHT + 1 :]
+        return Piecewise(knots.tidy(np.column_stack([rows[:, TIME], np.where(theirs > 0, mine, 0) * theirs])))
+
+    def maximum(self, other: "Piecewise | float") -> "Piecewise":
+        return Piecewise(pointwise.extreme(self.knots, as_function(other).knots, 1.0))
+
+    def minimum(self, other: "Piecewise | float") -> "Piecewise":
+        return Piecewise(pointwise.extreme(self.knots, as_function(other).knots, -1.0))
+
+    def excess_over(self, other: "Piecewise | float") -> float:
+        """The most by which this exceeds the other; negative if it is everywhere below."""
+        return pointwise.excess(self.knots, as_function(other).knots, 0.0)[0]
+
+    def shift(self, delay: float) -> "Piecewise":
+        """t -> f(t + delay): the function as seen from `delay` earlier."""
+        return Piecewise(pointwise.shifted(self.knots, float(delay)))
+
+    def reflect(self, time: float) -> "Piecewise":
+        """t -> f(time - t)."""
+        rows = self.knots[::-1]
+        return Piecewise(np.column_stack([time - rows[:, TIME], rows[:, RIGHT], rows[:, AT], rows[:, LEFT]]))
+
+    def restrict(self, start: float, end: float, outside: float = NEVER) -> "Piecewise":
+        """The same from start to end inclusive, and a constant elsewhere."""
+        if end < start - knots.time_slack(start):
+            return Piecewise.constant(outside)
+        return Piecewise(pointwise.section(self.knots, float(start), float(end), 0.0, float(outside)))
+
+    def integral(self, start: float, end: float) -> "Piecewise":
+        """t -> the integral of a finite step function from start to t, with t held between start and end."""
+        rows = self.restrict(start, end, 0.0).knots
+        if not (self.is_steps and np.isfinite(rows).all()):
+            raise ValueError("only a finite, piecewise-constant function has a piecewise-linear integral")
+        totals = np.concatenate(([0.0], np.cumsum(rows[:-1, RIGHT] * np.diff(rows[:, TIME]))))
+        return Piecewise(knots.tidy(np.column_stack([rows[:, TIME], totals, totals, totals])))
+
+    def future_max(self) -> "Piecewise":
+        """t -> the supremum from t onwards."""
+        return Piecewise(suprema.future_max(self.knots))
+
+    def best_times(self, *, latest: bool = False, nudge: float = 1e-7) -> "Piecewise":
+        """A step function w such that `future_max` is reached at max(t, w(t)).
+
+        A supremum that is only a one-sided limit is approached to within `nudge`.
+        """
+        return Piecewise(suprema.best_times(self.knots, latest, float(nudge)))
+
+    def window_max(self, near: float, far: float) -> "Piecewise":
+        """t -> the supremum from t + near to t + far."""
+        return Piecewise(suprema.window_extreme(self.knots, float(near), float(far), 1.0))
+
+    def window_min(self, near: float, far: float) -> "Piecewise":
+        """t -> the infimum from t + near to t + far."""
+        return Piecewise(suprema.window_extreme(self.knots, float(near), float(far), -1.0))
+
+    def simplify(self, tolerance: float, side: Literal["below", "above"] = "below") -> "Piecewise":
+        """One with fewer pieces, on the side named and nowhere more than `tolerance` away."""
+        if not 0 <= tolerance < math.inf:
+            raise ValueError(f"the tolerance must be finite, and 0 or more; not {tolerance}")
+        return Piecewise(simplify.simplified(self.knots, float(tolerance), 1.0 if side == "above" else -1.0))
+
+    def __repr__(self) -> str:
+        points = [f"({time:g}, {value:g})" for time, value in self.corners()]
+        return f"<Piecewise through {', '.join(points if len(points) <= 8 else [*points[:7], '...'])}>"
+
+
+class Envelope:
+    """The maximum of functions offered one by one, and which one wins when. The first wins a tie."""
+
+    def __init__(self, floor: Piecewise | float = NEVER, label: int = -1) -> None:
+        self.best = as_function(floor)
+        self._labels = [label]
+        self._winner = knots.constant(0.0)
+
+    def offer(self, function: Piecewise, label: int) -> None:
+        wins = pointwise.where_above(function.knots, self.best.knots, float(len(self._labels)))
+        if len(wins) > 1 or wins[0, LEFT:].max() > NEVER:
+            self._labels.append(label)
+            self._winner = pointwise.extreme(self._winner, wins, 1.0)
+            self.best = self.best.maximum(function)
+
+    @property
+    def changes(self) -> Floats:
+        """The times at which the winner may change."""
+        return self._winner[:, TIME]
+
+    def winners(self, times: Floats) -> Ints:
+        """The winner's label at each time."""
+        return np.array(self._labels)[Piecewise(self._winner)(times).astype(np.int64)]
+
+
+def as_function(value: Piecewise | float) -> Piecewise:
+    return value if isinstance(value, Piecewise) else Piecewise.constant(value)
+
+
+def _checked(rows: Floats) -> Floats:
+    times, values = rows[:, TIME], rows[:, LEFT:]
+    if len(rows) == 0:
+        raise ValueError("a function needs at least one point")
+    if not np.isfinite(times).all() or np.any(np.diff(times) <= knots.time_slack(np.abs(times).max())):
+        raise ValueError("times must be finite, in rising order, and more than rounding apart")
+    if not np.all(values < math.inf):
+        raise ValueError("a value may be minus infinity, but not NaN or plus infinity")
+    if np.any(np.isinf(rows[:-1, RIGHT]) != np.isinf(rows[1:, LEFT])):
+        raise ValueError("no line joins a finite value to minus infinity; give both at one time, as a jump")
+    return rows
