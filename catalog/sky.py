@@ -22,7 +22,7 @@ SIDEREAL_RATE_DEG_S = 360 / 86164.0905
 MARGIN_S = 1.0  # UT1 - UTC, which is kept under 0.9 s, and the root finder's 0.01 s
 MARGIN_DEG = 1 / 3600  # polar motion, diurnal aberration, and half a day's drift of an apparent place
 
-_NODES = 7  # a polynomial through these follows the Moon for a day to 0.001"
+_NODES = 7  # a polynomial through these follows the Moon for a day to far less than the margins
 
 
 class Sky:
@@ -45,7 +45,8 @@ class Sky:
         self._from_axis_km, self._from_equator_km = ephemeris.site_offsets_km(site)
         nodes = chebyshev.chebpts1(_NODES)
         sun_km, moon_km = ephemeris.sun_and_moon_km(self.start, (nodes + 1) * self._middle_s)
-        self._sun, self._moon = (chebyshev.chebfit(nodes, km, _NODES - 1) for km in (sun_km, moon_km))
+        self._sun = np.asarray(chebyshev.chebfit(nodes, sun_km, _NODES - 1), dtype=np.float64)
+        self._moon = np.asarray(chebyshev.chebfit(nodes, moon_km, _NODES - 1), dtype=np.float64)
 
         self.dark_s = self._when(lambda t_s: limits.sun_altitude_deg - self.sun_altitude_deg(t_s))
         self.moon_down_s = self._when(lambda t_s: -self.moon_altitude_deg(t_s))
@@ -58,7 +59,7 @@ class Sky:
 
     def sidereal_deg(self, t_s: Values) -> Floats:
         """Local apparent sidereal angle. It is linear in time, and so not wrapped at 360."""
-        return self._middle_sidereal_deg + (np.asarray(t_s) - self._middle_s) * SIDEREAL_RATE_DEG_S
+        return np.add(self._middle_sidereal_deg, (t_s - self._middle_s) * SIDEREAL_RATE_DEG_S)
 
     def of_date(self, targets: Sequence[Target]) -> tuple[Floats, Floats]:
         """Apparent right ascension and declination in degrees, at the middle of the night."""

@@ -48,6 +48,11 @@ class Target:
             )
 
 
+def name_key(name: str) -> str:
+    """What two spellings of one name share: `M 31` and `m31` are the same target."""
+    return "".join(name.casefold().split())
+
+
 def check_name(name: str) -> None:
     """Refuse a name that is empty, too long or unprintable."""
     if not name.strip():

@@ -1,6 +1,7 @@
 """Users' text files, decoded in one place however they were saved."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"SIMPLE  =", b"{\\rtf")
+_STRAY = re.compile("[\udc80-\udcff]+")
 _NOT_TEXT = "this is not a plain text file; save it as plain text (a list as CSV), in UTF-8"
 
 
@@ -79,12 +81,10 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_narrow(data: bytes) -> Decoded:
-    """Line by line, so that one line added in an old editor does not garble the UTF-8 around it."""
-    lines, guessed = [], []
-    for number, line in enumerate(data.splitlines(keepends=True), start=1):
-        try:
-            lines.append(line.decode("utf-8"))
-        except UnicodeDecodeError:
-            lines.append(line.decode("cp1252"))
-            guessed.append(number)
-    return Decoded("".join(lines), tuple(guessed))
+    """Only the bytes that UTF-8 refuses are guessed at, so an edit in an old editor garbles nothing else."""
+    text = data.decode("utf-8", "surrogateescape")
+    if not _STRAY.search(text):
+        return Decoded(text)
+    guessed = tuple(n for n, line in enumerate(re.split("\r*\n|\r", text), start=1) if _STRAY.search(line))
+    text = _STRAY.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
+    return Decoded(text, guessed)

@@ -25,18 +25,19 @@ _STEMS = {
 }
 
 # What may follow a stem, and the size of the unit that it names, in degrees or seconds.
-_DEGREES = dict.fromkeys(["", "deg", "degs", "degree", "degrees", "d", "dms", "ddmmss", "str"], 1.0)
+_DEGREES = ["", "deg", "degs", "degree", "degrees", "d", "str"]
 _HOURS = ["h", "hr", "hrs", "hour", "hours"]
 _UNITS = {
-    "ra_deg": dict.fromkeys(["", "deg", "degs", "degree", "degrees", "d", "hms", "hhmmss", "str"], 1.0)
-    | dict.fromkeys(_HOURS, 15.0),
-    "dec_deg": _DEGREES,
+    "ra_deg": dict.fromkeys([*_DEGREES, "hms", "hhmmss"], 1.0) | dict.fromkeys(_HOURS, 15.0),
+    "dec_deg": dict.fromkeys([*_DEGREES, "dms", "ddmmss"], 1.0),
     "exposure_s": dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0)
     | dict.fromkeys(["m", "min", "mins", "minute", "minutes"], 60.0)
     | dict.fromkeys(_HOURS, 3600.0),
     "not_before": dict.fromkeys(["", "ut", "utc"], 1.0),
     "not_after": dict.fromkeys(["", "ut", "utc"], 1.0),
 }
+# A column that ends like this is meant as the field, so ignoring it would be a misreading.
+_UNREADABLE = {"ms", "msec", "day", "days", "rad", "b1950", "1950", "jnow", "local", "lst", "jd", "mjd"}
 _EXPECTED = {
     "ra_deg": "J2000 or ICRS, in degrees or hours",
     "dec_deg": "J2000 or ICRS, in degrees",
@@ -99,8 +100,9 @@ def _recognise(index: int, header: str) -> Column | None:
         unit = _UNITS[field].get(whole.removeprefix(before_brackets)) if field in _UNITS else 1.0
         return Column(index, header, field, rank, unit)
     for stem, (field, rank) in _STEMS.items():
-        if whole.startswith(stem) and (unit := _UNITS.get(field, {}).get(whole.removeprefix(stem))):
-            return Column(index, header, field, rank, unit)
+        ending = whole.removeprefix(stem)
+        if whole.startswith(stem) and field in _UNITS and ending in {*_UNITS[field], *_UNREADABLE}:
+            return Column(index, header, field, rank, _UNITS[field].get(ending))
     return None
 
 

@@ -7,32 +7,33 @@ from itertools import count
 
 from catalog.errors import quoted
 from catalog.lists.table import some_lines
-from catalog.target import MAX_NAME_LENGTH, Target
+from catalog.target import MAX_NAME_LENGTH, Target, name_key
 
 _MOST_WARNINGS = 10
 
 
 def settle_repeats(rows: list[tuple[int, Target]]) -> tuple[list[Target], list[str]]:
     """Give (line, target) pairs unique names, with notes: identical rows merge, and others get a suffix."""
-    taken = {target.name for _, target in rows}
+    taken = {name_key(target.name) for _, target in rows}
     suffixes: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(2))
     seen: set[Target] = set()
     by_name: dict[str, Target] = {}
     merged, warnings = [], []
     for line, target in rows:
-        if target in seen:
+        first = by_name.setdefault(name_key(target.name), target)
+        respelled = target if first is target else replace(target, name=first.name)
+        if respelled in seen:
             merged.append(line)
-        elif target.name in by_name:
+        elif first is not target:
             stem = target.name[: MAX_NAME_LENGTH - 10]
-            name = next(f"{stem} ({n})" for n in suffixes[stem] if f"{stem} ({n})" not in taken)
-            by_name[name] = replace(target, name=name)
+            names = (f"{stem} ({n})" for n in suffixes[name_key(stem)])
+            name = next(name for name in names if name_key(name) not in taken)
+            by_name[name_key(name)] = replace(target, name=name)
             warnings.append(
                 f"Warning: line {line} repeats the name {quoted(target.name)} with other values, "
                 f"and is kept as {quoted(name)}."
             )
-        else:
-            by_name[target.name] = target
-        seen.add(target)
+        seen.add(respelled)
 
     notes = warnings[:_MOST_WARNINGS]
     if len(warnings) > _MOST_WARNINGS:

@@ -46,7 +46,7 @@ def _parsers(columns: dict[str, Column], thousands: str) -> dict[str, _Parser]:
         "ra_deg": partial(parse_ra_deg, decimal_hours=columns["ra_deg"].unit == 15),
         "dec_deg": parse_dec_deg,
         "priority": lambda text: parse_number(_ungrouped(text, thousands)),
-        "exposure_s": lambda text: parse_duration_s(_ungrouped(text, thousands), unit_s=unit_s),
+        "exposure_s": partial(_parse_exposure_s, thousands=thousands, unit_s=unit_s),
         "not_before": parse_time,
         "not_after": parse_time,
         "enabled": _parse_flag,
@@ -84,6 +84,12 @@ def _ungrouped(text: str, thousands: str) -> str:
     if re.fullmatch(rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?:[.,]\d+)?", text):
         text = re.sub(group + r"(?=\d{3}(?!\d))", "", text)
     return text.replace(",", ".") if thousands == "." else text
+
+
+def _parse_exposure_s(text: str, thousands: str, unit_s: float) -> float:
+    if not thousands and unit_s == 1 and re.fullmatch(r"[1-9]\d?\.\d{3}", text):
+        raise InputError(f"{quoted(text)} is ambiguous; write {text.replace('.', '')} or {float(text):g}s")
+    return parse_duration_s(_ungrouped(text, thousands), unit_s=unit_s)
 
 
 def _parse_flag(text: str) -> bool:

@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+
+from catalog import ephemeris
+from catalog.limits import Scoring
+from catalog.site import Site
+from catalog.target import Target
+from catalog.visibility import visibility
+from tests.catalog.nights import LA_PALMA, MELBOURNE, TOLOLO, TROMSO, inside, random_targets, seen, sky_at
+from tests.catalog.truth import Truth, bodies
+
+EDGE_TOLERANCE_S = 5
+
+NIGHTS = {
+    "first quarter": (LA_PALMA, "2026-03-26", {"max_airmass": 1.8, "min_moon_separation_deg": 40}),
+    "23 hours": (TOLOLO, "2025-09-06", {"hour_angle_h": (-3, 4.6), "min_moon_separation_deg": 60}),
+    "25 hours": (MELBOURNE, "2025-04-05", {"max_altitude_deg": 70, "min_moon_separation_deg": 30}),
+    "arctic": (TROMSO, "2019-12-14", {"sun_altitude_deg": -12, "min_moon_separation_deg": 50}),
+    "equator": (Site("Quito", -0.2, -78.5, 2800, "America/Guayaquil"), "1999-06-01", {"min_altitude_deg": 0}),
+    "dark at noon": (Site("Siding Spring", -31.27, 149.06, 1165, "UTC"), "2008-12-20", {}),
+}
+
+
+def edges_and_beyond(sky, spans_s):
+    """Each edge, and the time just outside it, unless that is past the night or in the next span."""
+    edges_s = np.ravel(spans_s)
+    beyond_s = edges_s + EDGE_TOLERANCE_S * np.resize([-1, 1], len(edges_s))
+    return edges_s, beyond_s[(beyond_s > 0) & (beyond_s < sky.duration_s) & ~inside(spans_s, beyond_s)]
+
+
+def targets_at_the_moon_limit(sky):
+    ra_deg, dec_deg = sky.moon_position_deg(np.linspace(0.35, 0.65, 4) * sky.duration_s)
+    offset_deg = sky.limits.min_moon_separation_deg
+    return [
+        Target("near", (ra + side * offset_deg / np.cos(np.radians(dec))) % 360, dec)
+        for ra, dec in zip(ra_deg, dec_deg, strict=True)
+        for side in (-1, 1)
+    ]
+
+
+@pytest.mark.parametrize("case", NIGHTS)
+@pytest.mark.parametrize(("field", "rule"), [("windows_s", Truth.usable), ("reachable_s", Truth.reachable)])
+def test_edges_are_inside_the_limits_by_under_five_seconds_and_nothing_is_missed(case, field, rule):
+    site, night, limits = NIGHTS[case]
+    sky = sky_at(site, night, **limits)
+    targets = random_targets(30, seed=len(case)) + targets_at_the_moon_limit(sky)
+    spans = [getattr(result, field) for result in visibility(sky, targets, Scoring(), 600)]
+    probes = [np.concatenate(edges_and_beyond(sky, spans_s)) for spans_s in spans]
+    grid_s = np.arange(0, sky.duration_s, 600.0)
+    t_s = np.unique(np.concatenate([grid_s, *probes]))
+    truth = Truth(sky, t_s)
+
+    assert sum(map(len, spans)) >= 10
+    for target, spans_s, probes_s in zip(targets, spans, probes, strict=True):
+        holds, claimed = rule(truth, target), inside(spans_s, t_s)
+        rounded_off = np.abs(t_s[:, None] - np.ravel(spans_s)).min(axis=1, initial=99) < EDGE_TOLERANCE_S
+        checked = np.isin(t_s, probes_s) | claimed | ~rounded_off
+        np.testing.assert_array_equal(t_s[checked & (holds != claimed)], [], err_msg=str(target))
+
+
+def test_edges_where_the_moon_crosses_its_limit():
+    sky = sky_at(night="2026-03-31", min_altitude_deg=0, min_moon_separation_deg=15)
+    crossings = 0
+    for target in targets_at_the_moon_limit(sky):
+        edges_s, beyond_s = edges_and_beyond(sky, seen(sky, target).windows_s)
+        if len(edges_s):
+            assert Truth(sky, edges_s).usable(target).all()
+            assert not Truth(sky, beyond_s).usable(target).any()
+            crossings += np.isclose(
+                sky.moon_separation_deg(*sky.of_date([target]), edges_s), 15, atol=0.001
+            ).sum()
+    assert crossings >= 4
+
+
+@pytest.mark.parametrize("case", NIGHTS)
+def test_positions(case):
+    sky = sky_at(*NIGHTS[case][:2])
+    t_s = np.linspace(0, sky.duration_s, 25)
+    truth, targets = Truth(sky, t_s), random_targets(5, seed=1)
+    turn_deg = 15 / 3600  # what the sky turns in the 0.9 s between UT1 and UTC
+
+    assert sky.sun_altitude_deg(t_s) == pytest.approx(truth.sun.altaz()[0].degrees, abs=turn_deg)
+    assert sky.moon_altitude_deg(t_s) == pytest.approx(truth.moon.altaz()[0].degrees, abs=turn_deg)
+    assert sky.moon_illumination(t_s) == pytest.approx(
+        truth.moon.fraction_illuminated(bodies()["sun"]), abs=0.01
+    )
+    assert sky.sidereal_deg(t_s) % 360 == pytest.approx(
+        truth.place.lst_hours_at(truth.times) * 15, abs=turn_deg
+    )
+    for target, altitude_deg, azimuth_deg in zip(targets, *sky.altaz_deg(targets, t_s), strict=True):
+        star = truth.star(target)
+        altitude, azimuth, _ = star.altaz()
+        assert altitude_deg == pytest.approx(altitude.degrees, abs=turn_deg)
+        assert (
+            np.abs(((azimuth_deg - azimuth.degrees + 180) % 360 - 180) * np.cos(altitude.radians)).max()
+            < turn_deg
+        )
+        separation_deg = sky.moon_separation_deg(*sky.of_date([target]), t_s)
+        assert separation_deg == pytest.approx(star.separation_from(truth.moon).degrees, abs=1 / 3600)
+
+
+def test_the_built_in_moon_is_within_twenty_arcseconds(monkeypatch):
+    monkeypatch.setattr(ephemeris, "_DE421_YEARS", range(0))
+    sky, t_s = sky_at(), np.linspace(0, 86400, 9)
+    ra, dec, _ = Truth(sky, t_s).moon.radec("date")
+    assert sky.moon_separation_deg(ra.hours * 15, dec.degrees, t_s).max() < 20 / 3600
+
+
+@pytest.mark.parametrize("exponent", [0, 1, 2.5])
+def test_quality_is_the_mean_over_each_step(exponent):
+    sky, target = sky_at(max_altitude_deg=80), Target("overhead", 180, 28.9)
+    result = seen(sky, target, airmass_exponent=exponent)
+    edges_s = result.quality_edges_s
+    assert len(result.windows_s) == 2
+    assert set(np.ravel(result.windows_s)) <= set(edges_s)
+
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    t_s = edges_s[:-1, None] + np.diff(edges_s)[:, None] * (nodes + 1) / 2
+    altitude = Truth(sky, t_s.ravel()).star(target).altaz()[0].radians.reshape(t_s.shape)
+    expected = np.sin(altitude) ** exponent @ weights / 2 * inside(result.windows_s, t_s[:, 2])
+    assert result.quality == pytest.approx(expected, abs=1e-4)
