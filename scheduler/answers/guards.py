@@ -1,0 +1,101 @@
+"""What is safe and what fits, by the true geometry. No answer goes out without passing here."""
+
+import math
+from typing import NamedTuple
+
+from scheduler.answers.tonight import Prospect, Tonight
+from scheduler.telescope import Pointing
+from solver.night.policy import Exposure
+
+ROUNDING_S = 2e-6
+"""Times travel in whole microseconds, and an exposure that exactly fits must survive the trip."""
+ARRIVAL_SLACK_S = 1.0
+"""A telescope may report in this much before it was due. The sky turns 15 arcseconds meanwhile."""
+LEAD_S = 5.0
+UNPLANNED_OPEN_S = 1800.0
+"""The policy has not priced an open-ended exposure that it did not plan, so one comes up for review."""
+
+
+class Visit(NamedTuple):
+    """A move, and the exposure that follows if the move takes its mean time."""
+
+    prospect: Prospect
+    depart_s: float
+    slew_s: float
+    exposure: Exposure
+
+
+def slew_s(tonight: Tonight, origin: Prospect | None, prospect: Prospect, depart_s: float) -> float:
+    """From a target, or from the park position if there is none."""
+    clock, settings = tonight.solved.clock, tonight.settings
+    start = origin.pointing(clock, depart_s) if origin else Pointing.parked(settings.site.latitude_deg)
+    return float(settings.telescope.mount.slew_s(start, prospect.pointing(clock, depart_s)))
+
+
+def safe_departure_s(
+    tonight: Tonight, origin: Prospect | None, prospect: Prospect, earliest_s: float
+) -> float | None:
+    """The first departure from `earliest_s` on that arrives within reach, however the slew goes."""
+    factors = tonight.settings.telescope.slew_factors.values
+    for rises_s, sets_s in prospect.reachable_s:
+        if sets_s < earliest_s:
+            continue
+        depart_s = earliest_s
+        travel_s = slew_s(tonight, origin, prospect, depart_s)
+        # Waiting changes a slew from the park position, so the delay is found by repetition.
+        while (early_s := rises_s - depart_s - travel_s * factors[0]) > ROUNDING_S:
+            depart_s += early_s + 0.001
+            travel_s = slew_s(tonight, origin, prospect, depart_s)
+        if depart_s + travel_s * factors[-1] <= sets_s + ROUNDING_S:
+            return depart_s
+    return None
+
+
+def tracks_until_s(prospect: Prospect, now_s: float) -> float:
+    """When a mount that is on this target now meets a pointing limit."""
+    for rises_s, sets_s in prospect.reachable_s:
+        if rises_s - ARRIVAL_SLACK_S <= now_s <= sets_s:
+            return sets_s
+    return now_s
+
+
+def exposure_is_safe(prospect: Prospect, now_s: float, exposure: Exposure) -> bool:
+    start_s, end_s = exposure.start_s + ROUNDING_S, exposure.end_s - ROUNDING_S
+    in_window = any(opens_s <= start_s and end_s <= closes_s for opens_s, closes_s in prospect.windows_s)
+    return in_window and end_s <= tracks_until_s(prospect, now_s)
+
+
+def first_exposure(prospect: Prospect, ready_s: float) -> Exposure | None:
+    """The earliest exposure that fits in a window, for a telescope that is ready at this time."""
+    for opens_s, closes_s in prospect.windows_s:
+        start_s = max(opens_s, ready_s)
+        if prospect.open_ended and start_s < closes_s - LEAD_S:
+            return Exposure(start_s, min(start_s + UNPLANNED_OPEN_S, closes_s))
+        if start_s + prospect.exposure_s <= closes_s + ROUNDING_S:
+            return Exposure(start_s, start_s + prospect.exposure_s)
+    return None
+
+
+def first_visit(
+    tonight: Tonight, origin: Prospect | None, prospect: Prospect, free_s: float, wanted_s: float = -math.inf
+) -> Visit | None:
+    """The earliest safe visit that exposes from `wanted_s` on, leaving no sooner than it has to."""
+    telescope = tonight.settings.telescope
+    for opens_s, closes_s in prospect.windows_s:
+        ready_s = max(opens_s, wanted_s, free_s)
+        if ready_s >= closes_s:
+            continue
+        lead_s = telescope.longest_move_s(slew_s(tonight, origin, prospect, ready_s)) + LEAD_S
+        depart_s = safe_departure_s(tonight, origin, prospect, max(free_s, ready_s - lead_s))
+        if depart_s is None:
+            return None
+        travel_s = slew_s(tonight, origin, prospect, depart_s)
+        acquired_s = depart_s + telescope.mean_move_s(travel_s)
+        exposure = first_exposure(prospect, max(acquired_s, ready_s))
+        if (
+            exposure
+            and exposure.end_s <= closes_s + ROUNDING_S
+            and exposure_is_safe(prospect, acquired_s, exposure)
+        ):
+            return Visit(prospect, depart_s, travel_s, exposure)
+    return None

@@ -1,0 +1,129 @@
+"""Why, in plain words."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from scheduler.answers.guards import first_exposure
+from scheduler.answers.pointing import altitude_deg
+from scheduler.answers.situation import Situation
+from scheduler.answers.tonight import Prospect, Tonight
+from scheduler.times import duration_in_words
+from solver.night.policy import Exposure
+
+OUTDATED = "The targets have changed since the night was solved"
+RECONFIGURED = "The configuration has changed since the night was solved"
+FAILURES = "The plan did not foresee a failed target"
+
+LONG_WAIT_S = 600.0
+MOST_NAMED = 6
+
+
+class Verdict(NamedTuple):
+    """What holds a target back: in words that follow its name, and in words that follow a count."""
+
+    words: str
+    group: str
+
+
+def slew(tonight: Tonight, situation: Situation, prospect: Prospect, start_s: float) -> str:
+    name, wait_s = prospect.target.name, start_s - situation.now_s
+    if wait_s < 1:
+        return f"Going to {name} now makes the most of the rest of the night."
+    opens_s = next((opens_s for opens_s, closes_s in prospect.windows_s if closes_s > start_s), -math.inf)
+    if any(opens_s == dusk_s > situation.now_s for dusk_s, _ in tonight.solved.dark_s):
+        return f"It is dark from {_clock(tonight, opens_s)}, and {name} comes first."
+    if opens_s > start_s:
+        why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}"
+    elif start_s <= situation.retry_s.get(prospect.target_id, -math.inf):
+        why = f"Wait: {name} failed, and is tried again at {_clock(tonight, start_s)}"
+    else:
+        why = f"Wait: {name} is next, and nothing is gained by leaving sooner"
+    others = _census(tonight, situation, but=prospect) if wait_s >= LONG_WAIT_S else ""
+    return f"{why}; {others}." if others else f"{why}."
+
+
+def observe(tonight: Tonight, now_s: float, prospect: Prospect, exposure: Exposure) -> str:
+    name = prospect.target.name
+    opens_s, closes_s = next(window for window in prospect.windows_s if window[1] >= exposure.start_s)
+    if exposure.start_s - now_s < 1:
+        return f"{name} is acquired, and usable until {_clock(tonight, closes_s)}."
+    if exposure.start_s - opens_s < 1:
+        return f"Wait: {name} is acquired, and usable from {_clock(tonight, opens_s)}."
+    wait = duration_in_words(exposure.start_s - now_s)
+    return f"Wait: {name} is acquired, and the night gains by starting it in {wait}."
+
+
+def park(tonight: Tonight, situation: Situation) -> str:
+    solved = tonight.solved
+    if not solved.dark_s:
+        limit_deg = solved.limits.sun_altitude_deg
+        return f"There is no dark time tonight: the Sun never gets down to {limit_deg:g} degrees."
+    if situation.now_s >= (dawn_s := solved.dark_s[-1][1]):
+        return f"The night is over: dark time ended at {_clock(tonight, dawn_s)}."
+    if not tonight.targets:
+        return "There are no targets. Add some with `dawdle targets import FILE`."
+    dawn = _clock(tonight, dawn_s)
+    return f"Nothing more is worth doing before dark ends at {dawn}: {_census(tonight, situation)}."
+
+
+def stop_tracking(tonight: Tonight, prospect: Prospect, limit_s: float) -> str:
+    return (
+        f" Stop tracking by {_clock(tonight, limit_s)}, when {prospect.target.name} is at a pointing limit."
+    )
+
+
+def strayed(tonight: Tonight, prospect: Prospect) -> str:
+    """Why the plan is stale when the telescope is where it never leads, or "" if it is not."""
+    if prospect.target_id in tonight.solved.finished:
+        return OUTDATED if tonight.outdated else ""
+    return f"The plan did not lead to {prospect.target.name} at this time"
+
+
+def stale(why: str) -> str:
+    return f" {why}; run `dawdle solve` for the best plan."
+
+
+def _census(tonight: Tonight, situation: Situation, but: Prospect | None = None) -> str:
+    """What holds each target back: by name if they are few, and otherwise counted."""
+    prospects = [prospect for key in tonight.targets if (prospect := tonight.prospect(key)) is not but]
+    verdicts = [_verdict(tonight, situation, prospect) for prospect in prospects]
+    if len(prospects) <= MOST_NAMED:
+        return "; ".join(f"{p.target.name} {v.words}" for p, v in zip(prospects, verdicts, strict=True))
+    groups = Counter(verdict.group for verdict in verdicts).most_common()
+    counts = ", ".join(f"{count} {group}" for group, count in groups)
+    return f"of {len(prospects)} {'other ' if but else ''}targets, {counts}"
+
+
+def _verdict(tonight: Tonight, situation: Situation, prospect: Prospect) -> Verdict:
+    now_s = situation.now_s
+    if tonight.finished(prospect, situation):
+        return Verdict("is done", "done")
+    if not prospect.windows_s:
+        return Verdict(prospect.obstacle, "not usable tonight" if prospect.target.enabled else "disabled")
+    closes_s = prospect.windows_s[-1][1]
+    if closes_s <= now_s:
+        if _sets_at(tonight, prospect, closes_s):
+            return Verdict("has set", "already set")
+        return Verdict(f"was usable only until {_clock(tonight, closes_s)}", "no longer usable")
+    retry_s = situation.retry_s.get(prospect.target_id, now_s)
+    if retry_s > now_s:
+        return Verdict("failed a short while ago", "failed")
+    exposure = first_exposure(prospect, now_s + tonight.settings.telescope.mean_move_s(0))
+    if exposure is None:
+        words = f"is usable only until {_clock(tonight, closes_s)}, too soon for its exposure"
+        return Verdict(words, "short of time")
+    if any(exposure.start_s == opens_s for opens_s, _ in prospect.windows_s):
+        return Verdict(f"is usable from {_clock(tonight, exposure.start_s)}", "usable later")
+    return Verdict("is usable, but is not planned for now", "usable but not planned for now")
+
+
+def _sets_at(tonight: Tonight, prospect: Prospect, time_s: float) -> bool:
+    assert prospect.sight is not None  # it has windows
+    minute_later_deg = altitude_deg(tonight.solved, prospect.sight, time_s + 60)
+    return bool(minute_later_deg < tonight.settings.limits.lowest_exposure_deg)
+
+
+def _clock(tonight: Tonight, time_s: float) -> str:
+    instant = tonight.solved.clock.instant(time_s)
+    return f"{instant.hour:02}:{instant.minute:02} UTC"

@@ -1,0 +1,33 @@
+"""`dawdle log`."""
+
+from typing import Annotated
+
+import typer
+
+from scheduler import times
+from scheduler.cli.output import both_clocks, print_json, say
+from scheduler.cli.session import AtOption, session_of
+from scheduler.event import EventKind
+
+
+def log(
+    context: typer.Context,
+    event: Annotated[EventKind, typer.Argument(case_sensitive=False)],
+    name: Annotated[str, typer.Argument(metavar="NAME")],
+    at: AtOption = None,
+) -> None:
+    """Report that a target was acquired, is done, or failed."""
+    from scheduler.operations.log import record
+
+    session, now = session_of(context), times.now()
+    with session.open() as observatory:
+        site = observatory.settings.site
+        instant = now if at is None else times.parse_when(at, site, lambda: site.night_of(now))
+        night = site.night_of(instant)
+        target = record(observatory, event, name, instant)
+    if session.as_json:
+        print_json(
+            {"event": event.value, "target": target.name, "at": times.stamp(instant), "night": str(night)}
+        )
+    else:
+        say(f"Logged {target.name} {event.value} at {both_clocks(instant, site.zone)}, night of {night}.")

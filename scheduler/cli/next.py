@@ -1,0 +1,52 @@
+"""`dawdle next`."""
+
+from datetime import tzinfo
+from typing import Annotated
+
+import typer
+
+from scheduler import times
+from scheduler.answers.answer import Answer
+from scheduler.cli.output import both_clocks, print_json, say, sexagesimal
+from scheduler.cli.session import AtOption, session_of
+
+
+def what_next(
+    context: typer.Context,
+    at: AtOption = None,
+    parked: Annotated[bool, typer.Option("--parked", help="The telescope is parked.")] = False,
+    after: Annotated[str | None, typer.Option(metavar="NAME", help="This exposure has just ended.")] = None,
+    on: Annotated[
+        str | None, typer.Option(metavar="NAME", help="This target has just been acquired.")
+    ] = None,
+) -> None:
+    """Say what to do now. Asking changes nothing.
+
+    The log gives the telescope's state, unless --parked, --after or --on does.
+    """
+    from scheduler.operations.desk import Desk
+
+    session = session_of(context)
+    with session.open() as observatory:
+        desk = Desk(observatory)
+        answer = desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on)
+    if session.as_json:
+        print_json(answer.as_json())
+    else:
+        _print_answer(answer, observatory.settings.site.zone)
+
+
+def _print_answer(answer: Answer, zone: tzinfo) -> None:
+    if answer.target is None or answer.start is None:
+        say("Park.", bold=True)
+    else:
+        wait_s = (answer.start - answer.at).total_seconds()
+        verb = "Slew to" if answer.action == "slew" else "Observe"
+        when = f"in {times.duration_in_words(wait_s)}" if wait_s >= 1 else "now"
+        say(f"{verb} {answer.target.name} {when}, at {both_clocks(answer.start, zone)}.", bold=True)
+        if answer.end:
+            length = times.duration_in_words((answer.end - answer.start).total_seconds())
+            say(f"Expose for {length}, until {both_clocks(answer.end, zone)}.")
+        else:
+            say("RA {}  Dec {}".format(*sexagesimal(answer.target.ra_deg, answer.target.dec_deg)))
+    say(answer.reason)

@@ -1,0 +1,127 @@
+"""`dawdle plan`."""
+
+import math
+from datetime import UTC
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from scheduler import times
+from scheduler.cli.output import clock_span, counted, dark_time, print_json, print_table, say, warn
+from scheduler.cli.session import NightOption, session_of
+
+if TYPE_CHECKING:
+    from scheduler.answers.tonight import Tonight
+    from scheduler.planning.solved import SolvedNight
+
+
+def plan(context: typer.Context, night: NightOption = None) -> None:
+    """Show the likely timeline, and each target's chance.
+
+    This is the night as solved, with every delay at its mean. `dawdle next` adapts to what really happens.
+    """
+    from scheduler.operations.desk import Desk
+
+    session = session_of(context)
+    with session.open() as observatory:
+        desk = Desk(observatory)
+        loaded = desk.coming_night(times.now()) if night is None else desk.night(times.parse_night(night))
+    tonight = loaded.tonight
+    if session.as_json:
+        print_json(summary_json(tonight.solved, loaded.version) | plan_json(tonight))
+    else:
+        print_plan(tonight)
+    if tonight.outdated:
+        warn(
+            "The targets or the configuration have changed since this was solved. "
+            f"Run `dawdle solve --night {tonight.solved.night}`."
+        )
+
+
+def summary_json(solved: "SolvedNight", version: int) -> dict[str, Any]:
+    return {
+        "night": solved.night.isoformat(),
+        "expected_score": solved.expected_score,
+        "upper_bound": solved.upper_bound,
+        "version": version,
+        "dark": [[times.stamp(solved.clock.instant(edge_s)) for edge_s in span] for span in solved.dark_s],
+    }
+
+
+def print_summary(solved: "SolvedNight") -> None:
+    dark = [(solved.clock.instant(start_s), solved.clock.instant(end_s)) for start_s, end_s in solved.dark_s]
+    say(f"{solved.site.name}, night of {solved.night}: {dark_time(dark, solved.site.zone)}.", bold=True)
+    if not dark:
+        say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the policy parks.")
+        return
+    if not solved.sights:
+        say("There are no targets. Add some with `dawdle targets import FILE`, and solve again.")
+        return
+    done = f", {len(solved.finished):,} already done" if solved.finished else ""
+    likely = len({step.target_id for step in solved.timeline})
+    say(
+        f"{counted(len(solved.sights), 'target')}{done}: "
+        f"{len(solved.request_targets):,} usable, {likely:,} likely to be observed."
+    )
+    if not solved.request_targets:
+        say(f"The telescope stays parked. `dawdle targets windows --night {solved.night}` says why.")
+    elif solved.upper_bound > 0:
+        decimals = max(0, 3 - math.floor(math.log10(solved.upper_bound)))
+        bound = math.ceil(solved.upper_bound * 10**decimals) / 10**decimals  # rounded up, to stay a bound
+        gap = max(0.0, 1 - solved.expected_score / solved.upper_bound)
+        say(
+            f"Expected score {solved.expected_score:.{decimals}f}; "
+            f"no policy can beat {bound:.{decimals}f} (gap {gap:.1%})."
+        )
+
+
+def print_plan(tonight: "Tonight") -> None:
+    solved = tonight.solved
+    print_summary(solved)
+    rows = []
+    for step in solved.timeline:
+        target = tonight.prospect(step.target_id).target
+        span = solved.clock.instant(step.start_s), solved.clock.instant(step.end_s)
+        rows.append(
+            [
+                clock_span(*span, UTC),
+                clock_span(*span, solved.site.zone),
+                target.name,
+                f"{target.priority:g}",
+                times.duration_in_words(step.end_s - step.start_s),
+                _percent(solved.chances.get(step.target_id, 0.0)),
+            ]
+        )
+    if rows:
+        say()
+        print_table(("UTC", "Local", "Target", "Priority", "Exposure", "Chance"), rows, "<<<>>>")
+    likely = {step.target_id for step in solved.timeline}
+    spares = [
+        f"{tonight.prospect(key).target.name} {_percent(chance)}"
+        for key, chance in solved.chances.items()
+        if key not in likely
+    ]
+    if spares:
+        say(f"\nIf the night runs early or late: {', '.join(spares)}.")
+
+
+def _percent(chance: float) -> str:
+    return "<1%" if chance < 0.01 else f"{math.floor(chance * 100 + 1e-9)}%"
+
+
+def plan_json(tonight: "Tonight") -> dict[str, Any]:
+    solved = tonight.solved
+    chances = dict.fromkeys(solved.request_targets, 0.0) | dict(solved.chances)
+    timeline = [
+        {
+            "target": tonight.prospect(step.target_id).target.name,
+            "slew": times.stamp(solved.clock.instant(step.depart_s)),
+            "start": times.stamp(solved.clock.instant(step.start_s)),
+            "end": times.stamp(solved.clock.instant(step.end_s)),
+            "score": step.score,
+            "chance": chances[step.target_id],
+        }
+        for step in solved.timeline
+    ]
+    by_name = {tonight.prospect(key).target.name: chance for key, chance in chances.items()}
+    return {"stale": tonight.outdated, "timeline": timeline, "chances": by_name}

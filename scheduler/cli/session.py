@@ -1,0 +1,46 @@
+"""What every command is given, and the options that several share."""
+
+import os
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from scheduler import times
+
+if TYPE_CHECKING:
+    from scheduler.operations.observatory import Observatory
+
+NightOption = Annotated[
+    str | None, typer.Option(metavar="DATE", help="The local date of the evening. Tonight by default.")
+]
+AtOption = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="ISO 8601, or 03:15 (UTC) or '23:30 local' tonight. Now by default."),
+]
+
+
+@dataclass(frozen=True)
+class Session:
+    config_path: Path
+    as_json: bool
+
+    def open(self) -> "Observatory":
+        from scheduler.operations.observatory import Observatory
+
+        return Observatory(self.config_path, os.environ.get("DAWDLE_DATABASE_URL"))
+
+
+def session_of(context: typer.Context) -> Session:
+    session: Session = context.obj
+    return session
+
+
+def night_or_tonight(observatory: "Observatory", text: str | None) -> date:
+    if text is not None:
+        return times.parse_night(text)
+    from scheduler.operations.nights import coming_night
+
+    return coming_night(observatory.settings.site, observatory.settings.limits, times.now())

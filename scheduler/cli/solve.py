@@ -1,0 +1,75 @@
+"""`dawdle solve`."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from catalog.errors import InputError
+from scheduler.cli.output import print_json, say, warn
+from scheduler.cli.plan import print_summary, summary_json
+from scheduler.cli.session import NightOption, night_or_tonight, session_of
+
+QUIET_S = 10.0
+
+
+def solve(
+    context: typer.Context,
+    night: NightOption = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Search for this many seconds, and keep the best so far."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Seeds the search.")] = 0,
+) -> None:
+    """Plan a night, and store its policy."""
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"--time-limit is {time_limit:g}. Give a number of seconds above zero.")
+    session = session_of(context)
+    with session.open() as observatory:
+        chosen = night_or_tonight(observatory, night)
+        with solving() as progress:
+            from scheduler.operations import nights
+
+            solved, version = nights.solve(
+                observatory, chosen, seed=seed, time_limit_s=time_limit, progress=progress
+            )
+    if session.as_json:
+        print_json(summary_json(solved, version))
+    else:
+        print_summary(solved)
+        say(f"Stored as version {version}. See it with `dawdle plan{f' --night {chosen}' if night else ''}`.")
+
+
+@contextmanager
+def solving() -> Iterator[Callable[[str, float], None]]:
+    """Show progress on standard error: a bar on a terminal, and otherwise a line now and then."""
+    from solver.night.planner import is_compiled
+
+    if not is_compiled():
+        warn("Compiling the solver for this machine. That can take a minute, and happens only once.")
+    if not sys.stderr.isatty():
+        yield _occasional_lines()
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Working out the sky", total=1)
+        yield lambda stage, done: bar.update(task, description=stage.capitalize(), completed=done)
+
+
+def _occasional_lines() -> Callable[[str, float], None]:
+    last_s = time.monotonic()
+
+    def report(stage: str, done: float) -> None:
+        nonlocal last_s
+        if time.monotonic() - last_s >= QUIET_S:
+            warn(f"{stage.capitalize()}: {done:.0%}")
+            last_s = time.monotonic()
+
+    return report

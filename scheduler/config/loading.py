@@ -1,0 +1,101 @@
+"""From a file to settings, or to one message that names the file, the key and the cure."""
+
+import re
+import tomllib
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from catalog.errors import InputError, quoted
+from catalog.text import read_text
+from scheduler.config.schema import ConfigFile, known_keys
+from scheduler.config.settings import Settings
+
+_Built = TypeVar("_Built")
+_CURES = {
+    "float_type": "give a number, without quotes",
+    "finite_number": "give a finite number",
+    "string_type": "give text, in quotes",
+    "bool_type": "give true or false, without quotes",
+}
+
+
+def load_settings(path: Path) -> Settings:
+    if not path.exists():
+        raise InputError(
+            f"There is no configuration at {path}. Run `dawdle init` to write one, "
+            "or name yours with --config FILE or DAWDLE_CONFIG."
+        )
+    text = read_text(path)
+    try:
+        file = _validated(text)
+        return Settings(
+            site=_built("site", file.site.build),
+            limits=_built("limits", file.limits.build),
+            scoring=_built("score", file.score.build),
+            telescope=_built("telescope", file.telescope.build),
+            default_exposure_s=file.targets.default_exposure_s,
+            database_url=file.database.url,
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _built(section: str, build: Callable[[], _Built]) -> _Built:
+    try:
+        return build()
+    except InputError as error:
+        raise InputError(f"[{section}] {error}") from None
+
+
+def _validated(text: str) -> ConfigFile:
+    try:
+        return ConfigFile.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        cure = "Write each key once, as key = value, with text in straight quotes and numbers like -31.5"
+        raise InputError(f"{error}{_line_of(error, text)}. {cure}") from None
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the misspelling is the better news.
+        faults = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"] or error.errors()
+        raise InputError("\n".join(map(_explain, faults))) from None
+
+
+def _line_of(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """The start of the offending line. The value is left out, since it might hold a password."""
+    found = re.search(r"at line (\d+)", str(error))
+    key = text.split("\n")[int(found[1]) - 1].partition("=")[0].strip() if found else ""
+    return f", near {quoted(key)}" if key else ""
+
+
+def _explain(fault: ErrorDetails) -> str:
+    section, *keys = map(str, fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        return _unknown(section, keys[0]) if keys else _unknown(None, section)
+    if not keys:
+        return f"a [{section}] section is needed, with its keys on the lines below it"
+    where = f"[{section}] {keys[0]}"
+    if fault["type"] == "missing":
+        return f"{where} is missing; add it"
+    if fault["type"] == "value_error":
+        return f"{where}: {fault['ctx']['error']}"
+    if fault["type"] == "literal_error":
+        return f"{where} is {quoted(str(fault['input']))}; give {fault['ctx']['expected']}"
+    return f"{where} is {quoted(str(fault['input']))}; {_CURES.get(fault['type'], fault['msg'])}"
+
+
+def _unknown(section: str | None, name: str) -> str:
+    sections = known_keys()
+    homes = {key: home for home, keys in sections.items() for key in keys}
+    problem = f"[{section}] has no key {quoted(name)}" if section else f"there is no section {quoted(name)}"
+    if name in homes:
+        return f"{name} is in the wrong place; move it under [{homes[name]}]"
+    choices = sections[section] if section else list(sections)
+    if nearest := get_close_matches(name.lower(), choices, n=1, cutoff=0.5):
+        return f"{problem}; did you mean {nearest[0]}?"
+    if nearest := get_close_matches(name.lower(), homes, n=1):
+        return f"{problem}; did you mean {nearest[0]}, under [{homes[nearest[0]]}]?"
+    return f"{problem}; remove it, or use one of {', '.join(choices)}"

@@ -1,0 +1,32 @@
+"""A new configuration: the commented example, with the user's site in it."""
+
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+
+from catalog.errors import InputError
+from catalog.site import Site
+from scheduler.shipped import shipped_file
+
+
+def write_config(path: Path, site: Site) -> None:
+    """Write or replace the file, whole or not at all."""
+    # JSON's strings and numbers are TOML's too.
+    values = {key: json.dumps(value, ensure_ascii=False) for key, value in asdict(site).items()}
+    text = re.sub(
+        rf"^({'|'.join(values)}) = .*$",
+        lambda line: f"{line[1]} = {values[line[1]]}",
+        shipped_file("example.toml").read_text(encoding="utf-8"),
+        flags=re.MULTILINE,
+    )
+    draft = path.with_name(f".{path.name}.new")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        if draft.exists():
+            draft.unlink()
+        raise InputError(
+            f"Cannot write {path} ({error.strerror}). Check the folder, and its permissions."
+        ) from None

@@ -1,0 +1,123 @@
+"""Asking: what next, and what is planned. Nothing here changes anything."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from catalog.errors import InputError
+from scheduler.answers.adviser import advise
+from scheduler.answers.answer import Answer
+from scheduler.answers.situation import Logbook, Position
+from scheduler.answers.tonight import Tonight
+from scheduler.errors import NotFoundError
+from scheduler.event import EventKind
+from scheduler.names import Names
+from scheduler.operations.observatory import Observatory
+from scheduler.planning.solved import place_of
+from scheduler.store import events, policies, targets
+from scheduler.times import parse_when
+
+DAY_S = 86400
+MORNING_HOUR = 7
+
+
+@dataclass(frozen=True)
+class LoadedNight:
+    """A night as the store held it at one moment."""
+
+    tonight: Tonight
+    logbook: Logbook
+    names: Names
+    version: int
+    writes_so_far: int
+
+
+class Desk:
+    """Keeps the last night that it loaded until the store or the settings change. Threads may share it."""
+
+    def __init__(self, observatory: Observatory) -> None:
+        self._observatory = observatory
+        self._loaded: LoadedNight | None = None
+
+    def next(
+        self, at: datetime, *, parked: bool = False, after: str | None = None, on: str | None = None
+    ) -> Answer:
+        """What to do at this time. With no state given, the log up to that time supplies it."""
+        if parked + (after is not None) + (on is not None) > 1:
+            raise InputError("Give at most one of parked, after and on. With none, the log gives the state.")
+        loaded = self.night_at(at)
+        now_s = loaded.tonight.solved.clock.seconds(at)
+        situation = loaded.logbook.situation(now_s)
+        if parked:
+            situation = situation._replace(position=None)
+        for name, kind in ((after, EventKind.DONE), (on, EventKind.ACQUIRED)):
+            if name is not None:
+                situation = situation._replace(position=Position(loaded.names.find(name), kind, now_s))
+        return advise(loaded.tonight, situation)
+
+    def time_of(self, text: str | None, now: datetime) -> datetime:
+        """The time that someone asks about. A time of day falls in the night that `coming_night` gives."""
+        if text is None:
+            return now
+        return parse_when(
+            text, self._observatory.settings.site, lambda: self.coming_night(now).tonight.solved.night
+        )
+
+    def night(self, night: date) -> LoadedNight:
+        if loaded := self._load(night):
+            return loaded
+        raise _no_policy(night)
+
+    def night_at(self, at: datetime) -> LoadedNight:
+        """The night that holds this time, or on the morning after an unsolved night, the coming one."""
+        night = self._observatory.settings.site.night_of(at)
+        if loaded := self._load(night) or self._after_dawn(night, at):
+            return loaded
+        morning = MORNING_HOUR <= at.astimezone(self._observatory.settings.site.zone).hour < 12
+        raise _no_policy(night, f" The coming night is {night + timedelta(days=1)}." if morning else "")
+
+    def coming_night(self, now: datetime) -> LoadedNight:
+        """As `night_at`, but a night that is over gives way to the next once that is solved."""
+        return self._after_dawn(self._observatory.settings.site.night_of(now), now) or self.night_at(now)
+
+    def _after_dawn(self, night: date, at: datetime) -> LoadedNight | None:
+        """The following night, if its dawn is less than a day away."""
+        loaded = self._load(night + timedelta(days=1))
+        if loaded is None:
+            return None
+        solved = loaded.tonight.solved
+        return loaded if solved.dark_s and solved.clock.seconds(at) >= solved.dark_s[-1][1] - DAY_S else None
+
+    def _load(self, night: date) -> LoadedNight | None:
+        database, settings, kept = self._observatory.database, self._observatory.settings, self._loaded
+        # Read before the data, so that a write in between is noticed by the next question.
+        writes_so_far = database.writes_so_far()
+        if kept and kept.tonight.solved.night != night:
+            kept = None
+        if kept and kept.writes_so_far == writes_so_far and kept.tonight.settings is settings:
+            return kept
+        with database.reading() as connection:
+            version = policies.latest_version(connection, night)
+            if version is None:
+                return None
+            solved = (
+                kept.tonight.solved
+                if kept and kept.version == version
+                else policies.load(connection, night, version)
+            )
+            present, removed = targets.present(connection), targets.removed(connection)
+            logged = events.between(connection, *settings.site.night_span(night))
+            logbook = Logbook(solved.clock, logged, events.first_done(connection))
+        if place_of(solved.site) != place_of(settings.site):
+            raise NotFoundError(
+                f"The night of {night} was solved for another latitude, longitude or timezone. "
+                f"Run `dawdle solve --night {night}`."
+            )
+        tonight = Tonight(solved, settings, present, removed)
+        loaded = self._loaded = LoadedNight(tonight, logbook, Names(present, removed), version, writes_so_far)
+        return loaded
+
+
+def _no_policy(night: date, hint: str = "") -> NotFoundError:
+    return NotFoundError(
+        f"There is no policy for the night of {night}. Run `dawdle solve --night {night}`.{hint}"
+    )

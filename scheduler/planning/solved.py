@@ -1,0 +1,117 @@
+"""A solved night: the policy, and all that is needed to answer from it without the sky or the solver."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from catalog.limits import Limits
+from catalog.site import Site
+from catalog.target import Target
+from scheduler.config import Settings
+from solver.arrays import Floats, Interval
+from solver.night.policy import Policy
+
+SIDEREAL_DEG_PER_S = 360 / 86164.0905
+
+
+class Clock(NamedTuple):
+    """A night's times, which count seconds from local noon."""
+
+    start: datetime
+    start_sidereal_deg: float
+
+    def seconds(self, instant: datetime) -> float:
+        return (instant - self.start).total_seconds()
+
+    def instant(self, time_s: float) -> datetime:
+        return self.start + timedelta(seconds=time_s)
+
+    def hour_angle_deg(self, ra_of_date_deg: float | Floats, time_s: float | Floats) -> float | Floats:
+        """Not wrapped."""
+        return self.start_sidereal_deg + SIDEREAL_DEG_PER_S * time_s - ra_of_date_deg
+
+    def allowed_s(self, target: Target) -> Interval:
+        """A target's own time window, which may be endless."""
+        return (
+            self.seconds(target.not_before) if target.not_before else -math.inf,
+            self.seconds(target.not_after) if target.not_after else math.inf,
+        )
+
+
+class Sight(NamedTuple):
+    """What a target asked for when the night was solved, and what the sky offered it."""
+
+    ra_deg: float
+    dec_deg: float
+    exposure_s: float
+    not_before_s: float
+    not_after_s: float
+    ra_of_date_deg: float
+    dec_of_date_deg: float
+    windows_s: tuple[Interval, ...]
+    reachable_s: tuple[Interval, ...]
+    quality_edges_s: Floats
+    quality: Floats
+    reason: str
+    """Why it cannot be observed, or "" if it can."""
+
+
+class Step(NamedTuple):
+    """A visit in the likely timeline."""
+
+    target_id: int
+    depart_s: float
+    start_s: float
+    end_s: float
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedNight:
+    """Targets are known by their ids in the store."""
+
+    night: date
+    site: Site
+    limits: Limits
+    clock: Clock
+    dark_s: tuple[Interval, ...]
+    sights: Mapping[int, Sight]
+    finished: frozenset[int]
+    """The targets that were left out because they were already done."""
+    policy: Policy
+    request_targets: tuple[int, ...]
+    """The target behind each of the policy's requests."""
+    earliest_s: Floats
+    """For each stop, a time before which nobody who follows the policy is sent there."""
+    timeline: tuple[Step, ...]
+    chances: Mapping[int, float]
+    expected_score: float
+    upper_bound: float
+    settings_fingerprint: str
+    fingerprint: str
+
+
+def settings_fingerprint(settings: Settings) -> str:
+    """Changes when the configuration does, in a way that matters to a policy."""
+    return _digest(place_of(settings.site), settings.limits, settings.scoring, settings.telescope)
+
+
+def fingerprint(settings: Settings, targets: Mapping[int, Target]) -> str:
+    """Changes when the configuration does, or what the enabled targets ask for."""
+    requests = [
+        (key, t.ra_deg, t.dec_deg, t.priority, settings.exposure_s(t), t.not_before, t.not_after)
+        for key, t in sorted(targets.items())
+        if t.enabled
+    ]
+    return _digest(settings_fingerprint(settings), requests)
+
+
+def place_of(site: Site) -> tuple[float, float, str]:
+    return site.latitude_deg, site.longitude_deg, site.timezone
+
+
+def _digest(*inputs: object) -> str:
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()

@@ -1,0 +1,10 @@
+"""The example site and catalogue that come with Dawdle."""
+
+from pathlib import Path
+
+
+def shipped_file(name: str) -> Path:
+    """A file of `config/`, which a wheel carries inside this package and a checkout beside it."""
+    package = Path(__file__).parent
+    in_wheel = package / "shipped-config"
+    return (in_wheel if in_wheel.is_dir() else package.parent / "config") / name

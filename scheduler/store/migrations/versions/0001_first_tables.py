@@ -1,0 +1,46 @@
+"""Targets, the event log and policies."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    writes = op.create_table("writes", sa.Column("total", sa.BigInteger, nullable=False))
+    op.bulk_insert(writes, [{"total": 0}])
+    op.create_table(
+        "targets",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("ra_deg", sa.Double, nullable=False),
+        sa.Column("dec_deg", sa.Double, nullable=False),
+        sa.Column("priority", sa.Double, nullable=False),
+        sa.Column("exposure_s", sa.Double),
+        sa.Column("not_before", sa.DateTime),
+        sa.Column("not_after", sa.DateTime),
+        sa.Column("enabled", sa.Boolean, nullable=False),
+        sa.Column("present", sa.Boolean),
+        sa.UniqueConstraint("name", "present", name="uq_targets_name"),
+    )
+    op.create_table(
+        "events",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("at", sa.DateTime, nullable=False, index=True),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_events_target")),
+        sa.Column("recorded_at", sa.DateTime, nullable=False),
+    )
+    op.create_table(
+        "policies",
+        sa.Column("night", sa.Date, primary_key=True),
+        sa.Column("version", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("solved_at", sa.DateTime, nullable=False),
+        sa.Column("fingerprint", sa.Text, nullable=False),
+        sa.Column("expected_score", sa.Double, nullable=False),
+        sa.Column("upper_bound", sa.Double, nullable=False),
+        sa.Column("format", sa.Integer, nullable=False),
+        sa.Column("details", sa.JSON, nullable=False),
+        sa.Column("arrays", sa.LargeBinary, nullable=False),
+    )

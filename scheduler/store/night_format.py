@@ -1,0 +1,123 @@
+"""A solved night as JSON details and plain arrays. Nothing is pickled."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalog.limits import Limits
+from catalog.site import Site
+from scheduler.planning.solved import Clock, Sight, SolvedNight, Step
+from solver.night.policy import Policy
+
+FORMAT = 1
+
+_Arrays = dict[str, NDArray[Any]]
+_NUMBERS = (
+    "ra_deg",
+    "dec_deg",
+    "exposure_s",
+    "not_before_s",
+    "not_after_s",
+    "ra_of_date_deg",
+    "dec_of_date_deg",
+)
+_INTERVALS = ("windows_s", "reachable_s")
+_CURVES = ("quality_edges_s", "quality")
+
+
+def encode(solved: SolvedNight) -> dict[str, Any]:
+    """The columns of a row of `policies`."""
+    details = {
+        "site": asdict(solved.site),
+        "limits": asdict(solved.limits),
+        "start": solved.clock.start.isoformat(),
+        "start_sidereal_deg": solved.clock.start_sidereal_deg,
+        "settings_fingerprint": solved.settings_fingerprint,
+        "dark_s": solved.dark_s,
+        "finished": sorted(solved.finished),
+        "request_targets": solved.request_targets,
+        "timeline": [step._asdict() for step in solved.timeline],
+        "chances": list(solved.chances.items()),
+        "reasons": [sight.reason for sight in solved.sights.values()],
+    }
+    arrays = {f"policy.{name}": array for name, array in solved.policy.arrays().items()}
+    arrays |= _pack(solved.sights) | {"earliest_s": solved.earliest_s}
+    blob = io.BytesIO()
+    np.savez(blob, **arrays)  # type: ignore[arg-type]
+    return {
+        "night": solved.night,
+        "fingerprint": solved.fingerprint,
+        "expected_score": solved.expected_score,
+        "upper_bound": solved.upper_bound,
+        "format": FORMAT,
+        "details": details,
+        "arrays": blob.getvalue(),
+    }
+
+
+def decode(row: Mapping[Any, Any]) -> SolvedNight:
+    details = row["details"]
+    with np.load(io.BytesIO(row["arrays"]), allow_pickle=False) as file:
+        arrays = dict(file)
+    limits: dict[str, Any] = {
+        key: tuple(v) if isinstance(v, list) else v for key, v in details["limits"].items()
+    }
+    return SolvedNight(
+        night=row["night"],
+        site=Site(**details["site"]),
+        limits=Limits(**limits),
+        clock=Clock(datetime.fromisoformat(details["start"]), details["start_sidereal_deg"]),
+        dark_s=tuple(map(tuple, details["dark_s"])),
+        sights=_PackedSights(arrays, details["reasons"]),
+        finished=frozenset(details["finished"]),
+        policy=Policy({k.removeprefix("policy."): a for k, a in arrays.items() if k.startswith("policy.")}),
+        request_targets=tuple(details["request_targets"]),
+        earliest_s=arrays["earliest_s"],
+        timeline=tuple(Step(**step) for step in details["timeline"]),
+        chances=dict(details["chances"]),
+        expected_score=row["expected_score"],
+        upper_bound=row["upper_bound"],
+        settings_fingerprint=details["settings_fingerprint"],
+        fingerprint=row["fingerprint"],
+    )
+
+
+def _pack(sights: Mapping[int, Sight]) -> _Arrays:
+    """One array for each field. Fields of varying length lie end to end, with each target's offset."""
+    arrays: _Arrays = {"target_ids": np.array(list(sights), dtype=np.int64)}
+    for field in _NUMBERS:
+        arrays[field] = np.array([getattr(sight, field) for sight in sights.values()], dtype=np.float64)
+    for field in _INTERVALS + _CURVES:
+        parts = [np.ravel(getattr(sight, field)) for sight in sights.values()]
+        arrays[field] = np.concatenate([np.empty(0), *parts])
+        arrays[f"{field}.offsets"] = np.cumsum([0, *map(len, parts)])
+    return arrays
+
+
+class _PackedSights(Mapping[int, Sight]):
+    """Unpacks a target only when it is asked for, since most answers look at two."""
+
+    def __init__(self, arrays: _Arrays, reasons: Sequence[str]) -> None:
+        self._arrays, self._reasons = arrays, reasons
+        self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._rows)
+
+    def __getitem__(self, target_id: int) -> Sight:
+        row = self._rows[target_id]
+        values: dict[str, Any] = {field: float(self._arrays[field][row]) for field in _NUMBERS}
+        for field in _INTERVALS + _CURVES:
+            first, last = self._arrays[f"{field}.offsets"][row : row + 2]
+            values[field] = self._arrays[field][first:last]
+        for field in _INTERVALS:
+            values[field] = tuple(map(tuple, values[field].reshape(-1, 2).tolist()))
+        return Sight(**values, reason=self._reasons[row])
