@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from scheduler.answers.guards import Visit, first_visit
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Prospect, Tonight
+from scheduler.event import EventKind
 from solver.night.policy import Exposure
 
 
@@ -27,9 +28,10 @@ def best_visit(tonight: Tonight, situation: Situation, origin: Prospect | None) 
 def _last_stop_passed(tonight: Tonight, situation: Situation) -> int:
     """How far along the policy's order the night has come. The values of earlier stops count work twice."""
     reached = [(key, at_s) for key, at_s in situation.done_s.items() if 0 <= at_s <= situation.now_s]
-    if situation.position:
-        reached.append((situation.position.target_id, situation.position.since_s))
-    stops = (tonight.stop_in_turn(target_id, at_s) for target_id, at_s in reached)
+    stops = [tonight.stop_in_turn(target_id, at_s) for target_id, at_s in reached]
+    if position := situation.position:
+        here = tonight.stop_in_turn(position.target_id, position.since_s)
+        stops.append(here - 1 if here is not None and position.kind is EventKind.ACQUIRED else here)
     return max((stop for stop in stops if stop is not None), default=-1)
 
 

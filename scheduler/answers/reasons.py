@@ -31,10 +31,12 @@ def slew(tonight: Tonight, situation: Situation, prospect: Prospect, start_s: fl
     if wait_s < 1:
         return f"Going to {name} now makes the most of the rest of the night."
     opens_s = next((opens_s for opens_s, closes_s in prospect.windows_s if closes_s > start_s), -math.inf)
-    if any(opens_s == dusk_s > situation.now_s for dusk_s, _ in tonight.solved.dark_s):
+    if opens_s > start_s and any(opens_s == dusk_s for dusk_s, _ in tonight.solved.dark_s):
         return f"It is dark from {_clock(tonight, opens_s)}, and {name} comes first."
     if opens_s > start_s:
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}"
+    elif opens_s > situation.now_s:
+        why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}, and is best left until later"
     elif start_s <= situation.retry_s.get(prospect.target_id, -math.inf):
         why = f"Wait: {name} failed, and is tried again at {_clock(tonight, start_s)}"
     else:

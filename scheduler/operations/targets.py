@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from catalog.errors import InputError, quoted
 from catalog.lists import Reading, read_targets
-from catalog.target import Target
-from scheduler.names import Names, loosely
+from catalog.target import Target, name_key
+from scheduler.names import Names
 from scheduler.operations.observatory import Observatory
 from scheduler.store import targets as stored
 
@@ -41,15 +41,13 @@ def import_list(
 
     with observatory.database.writing() as connection:
         present = stored.present(connection)
-        ids = {target.name: target_id for target_id, target in present.items()}
-        new = [target for target in reading.targets if target.name not in ids]
-        merged = {
-            ids[target.name]: _changed(
-                present[ids[target.name]], {f: getattr(target, f) for f in reading.fields}
-            )
-            for target in reading.targets
-            if target.name in ids
-        }
+        names, fields = Names(present), reading.fields - {"name"}
+        new, merged = [], {}
+        for target in reading.targets:
+            if (key := names.get(target.name)) is None:
+                new.append(target)
+            else:
+                merged[key] = _changed(present[key], {field: getattr(target, field) for field in fields})
         updates = {key: target for key, target in merged.items() if target != present[key]}
         stored.add(connection, new)
         stored.update(connection, updates)
@@ -90,7 +88,7 @@ def _changed(target: Target, changes: dict[str, Any]) -> Target:
 
 
 def _refuse_taken(name: str, others: Sequence[Target]) -> None:
-    if twin := next((other.name for other in others if loosely(other.name) == loosely(name)), None):
+    if twin := next((other.name for other in others if name_key(other.name) == name_key(name)), None):
         raise InputError(
             f"There is already a target {quoted(twin)}. "
             "Change it with `dawdle targets edit`, or choose another name."

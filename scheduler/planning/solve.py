@@ -1,11 +1,8 @@
 """Solve one night. Nothing here touches the store."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import date
-
-import numpy as np
 
 from catalog.sky import Sky
 from catalog.target import Target
@@ -43,8 +40,6 @@ def solve_night(
 
     nights = play(problem, policy, NIGHTS_FOR_CHANCES, seed)
     seen = Counter(request for played in nights for request in {visit.request for visit in played.visits})
-    # With only open-ended targets the policy has no order, and any target may come at any time.
-    unordered = all(request.open_ended for request in problem.requests)
     return SolvedNight(
         night=night,
         site=settings.site,
@@ -55,7 +50,7 @@ def solve_night(
         finished=finished,
         policy=policy,
         request_targets=wanted,
-        earliest_s=np.full(len(policy.stops), -math.inf) if unordered else earliest_turns_s(policy),
+        earliest_s=earliest_turns_s(policy),
         timeline=tuple(
             Step(wanted[visit.request], visit.depart_s, visit.start_s, visit.end_s, visit.score)
             for visit in likely_night(problem, policy).visits

@@ -9,9 +9,10 @@ from solver.night.policy import EXPOSE, PARK, Policy
 
 
 def earliest_turns_s(policy: Policy) -> Floats:
-    """The first time at which a policy that only moves forward can choose each stop.
+    """The first time at which the policy can choose each stop.
 
-    Moves count as instant, so no telescope is too fast for these times.
+    Moves count as instant, so no telescope is too fast for these times. A policy that can turn back, as one
+    for open-ended targets does, has no order: any stop may come at any time.
     """
     chosen_s = np.full(len(policy.stops), math.inf)
     entered_s = [-math.inf] * policy.places + [math.inf] * (2 * len(policy.stops))
@@ -27,6 +28,8 @@ def earliest_turns_s(policy: Policy) -> Floats:
             else:
                 stop = int(action)
                 following, chosen_s[stop] = policy.on(stop), min(chosen_s[stop], since_s)
+            if following <= state:
+                return np.full(len(policy.stops), -math.inf)
             entered_s[following] = min(entered_s[following], begins_s)
             since_s = until_s
     return chosen_s
