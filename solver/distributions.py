@@ -2,14 +2,25 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats
 
 PROBABILITY_SLACK = 1e-9
+
+
+class Cell(NamedTuple):
+    """With this probability, the value is somewhere from `low` to `high`."""
+
+    low: float
+    high: float
+    probability: float
 
 
 @dataclass(frozen=True, init=False)
@@ -51,3 +62,67 @@ class Discrete:
         """The values at these cumulative probabilities; uniform draws give samples."""
         found = np.searchsorted(np.cumsum(self.probabilities[:-1]), levels, side="right")
         return np.array(self.values)[found]
+
+    def cells(self, count: int) -> list[Cell]:
+        """The values themselves, however many are asked for."""
+        return [Cell(value, value, probability) for value, probability in self]
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """Any distribution, given by its quantile function on arrays of probabilities from 0 to 1 inclusive."""
+
+    quantile: Callable[[Floats], Floats]
+
+    def __post_init__(self) -> None:
+        self.cells(16)
+
+    @classmethod
+    def uniform(cls, low: float, high: float) -> "Continuous":
+        return cls.from_quantiles([(0.0, low), (1.0, high)])
+
+    @classmethod
+    def lognormal(cls, median: float, sigma: float) -> "Continuous":
+        """`sigma` is the standard deviation of the natural logarithm."""
+        if not (0 < median < math.inf and 0 < sigma < math.inf):
+            raise ValueError(f"a lognormal needs a median and a sigma above 0, not {median} and {sigma}")
+        return cls(_Lognormal(median, sigma))
+
+    @classmethod
+    def from_quantiles(cls, pairs: Iterable[tuple[float, float]]) -> "Continuous":
+        """Uniform between `(cumulative probability, value)` pairs, which run from 0 to 1."""
+        levels, values = np.array(list(pairs), dtype=np.float64).reshape(-1, 2).T
+        if len(levels) < 2 or levels[0] != 0 or levels[-1] != 1 or not np.all(np.diff(levels) > 0):
+            raise ValueError("the cumulative probabilities must rise from exactly 0 to exactly 1")
+        if not (np.isfinite(values).all() and np.all(np.diff(values) >= 0)):
+            raise ValueError("the values must be finite, and must not fall")
+        return cls(_Interpolated(tuple(levels.tolist()), tuple(values.tolist())))
+
+    def cells(self, count: int) -> list[Cell]:
+        """Equally likely ranges that cover it. Doubling the count halves each."""
+        edges = np.asarray(self.quantile(np.linspace(0, 1, count + 1)), dtype=np.float64)
+        if not (np.isfinite(edges[:-1]).all() and np.all(np.diff(edges) >= 0)):
+            raise ValueError("a quantile function must not fall, and only at 1 may it be infinite")
+        return [Cell(low, high, 1 / count) for low, high in pairwise(edges.tolist())]
+
+
+@dataclass(frozen=True)
+class _Lognormal:
+    median: float
+    sigma: float
+
+    def __call__(self, levels: Floats) -> Floats:
+        normal = np.vectorize(lambda p: NormalDist().inv_cdf(p) if 0 < p < 1 else (p - 0.5) * math.inf)
+        return np.asarray(self.median * np.exp(self.sigma * normal(levels)))
+
+
+@dataclass(frozen=True)
+class _Interpolated:
+    levels: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __call__(self, levels: Floats) -> Floats:
+        return np.interp(levels, self.levels, self.values)
+
+
+Distribution = Discrete | Continuous

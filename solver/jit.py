@@ -20,12 +20,24 @@ _config_lock = threading.Lock()
 
 def kernel(function: Function) -> Function:
     """Compile on first use, without the interpreter lock and with IEEE infinities intact."""
+    return _compiled(function, allocates=True)
+
+
+def lean(function: Function) -> Function:
+    """A kernel that neither makes nor returns an array.
+
+    It is spared numba's atomic reference counts, which in a short function cost more than the work.
+    """
+    return _compiled(function, allocates=False)
+
+
+def _compiled(function: Function, allocates: bool) -> Function:
     folder = _cache_folder(function.__module__)
     # numba reads this setting as it decorates; restoring it leaves other libraries' caches alone.
     with _config_lock:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
-            options = {"cache": folder is not None, "nogil": True, "error_model": "numpy"}
+            options = {"cache": folder is not None, "nogil": True, "error_model": "numpy", "_nrt": allocates}
             return cast(Function, numba.njit(no_cfunc_wrapper=True, **options)(function))
         finally:
             numba.config.CACHE_DIR = previous

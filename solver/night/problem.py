@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,8 +51,11 @@ class Request:
 
     def earned_by(self, times_s: Floats) -> Floats:
         """The integral of the rate up to each time."""
-        totals = np.concatenate(([0.0], np.cumsum(self.rates_per_s * np.diff(self.rate_edges_s))))
-        return np.interp(times_s, self.rate_edges_s, totals)
+        return np.interp(times_s, self.rate_edges_s, self._earned_by_edges)
+
+    @cached_property
+    def _earned_by_edges(self) -> Floats:
+        return np.concatenate(([0.0], np.cumsum(self.rates_per_s * np.diff(self.rate_edges_s))))
 
     def earned(self, start_s: float, end_s: float) -> float:
         """What an exposure earns."""

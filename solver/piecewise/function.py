@@ -12,6 +12,7 @@ from solver.piecewise import knots, pointwise, simplify, suprema
 from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME
 
 Side = Literal["left", "right"]
+_BAD_VALUE = "a value may be minus infinity, but not NaN or plus infinity"
 
 
 class Piecewise:
@@ -28,7 +29,9 @@ class Piecewise:
 
     @classmethod
     def constant(cls, value: float) -> "Piecewise":
-        return cls.through([(0.0, value)])
+        if not value < math.inf:
+            raise ValueError(_BAD_VALUE)
+        return cls(knots.constant(float(value)))
 
     @classmethod
     def through(cls, points: Iterable[tuple[float, float]], jumps_belong: Side = "left") -> "Piecewise":
@@ -79,7 +82,11 @@ class Piecewise:
     @property
     def is_steps(self) -> bool:
         """Whether it is piecewise constant."""
-        return bool(np.all(self.knots[:-1, RIGHT] == self.knots[1:, LEFT]))
+        return bool(np.allclose(self.knots[:-1, RIGHT], self.knots[1:, LEFT], rtol=1e-11, atol=1e-11))
+
+    @property
+    def is_constant(self) -> bool:
+        return len(self.knots) == 1 and bool(np.all(self.knots[0, LEFT:] == self.knots[0, AT]))
 
     def pieces(self, start: float, end: float) -> int:
         """How many linear pieces it has between two times."""
@@ -115,8 +122,11 @@ class Piecewise:
         mine, theirs = rows[:, LEFT : RIGHT + 1], rows[:, RIGHT + 1 :]
         return Piecewise(knots.tidy(np.column_stack([rows[:, TIME], np.where(theirs > 0, mine, 0) * theirs])))
 
-    def maximum(self, other: "Piecewise | float") -> "Piecewise":
-        return Piecewise(pointwise.extreme(self.knots, as_function(other).knots, 1.0))
+    def maximum(self, *others: "Piecewise | float") -> "Piecewise":
+        rows = self.knots
+        for other in others:
+            rows = pointwise.extreme(rows, as_function(other).knots, 1.0)
+        return Piecewise(rows)
 
     def minimum(self, other: "Piecewise | float") -> "Piecewise":
         return Piecewise(pointwise.extreme(self.knots, as_function(other).knots, -1.0))
@@ -128,6 +138,10 @@ class Piecewise:
     def shift(self, delay: float) -> "Piecewise":
         """t -> f(t + delay): the function as seen from `delay` earlier."""
         return Piecewise(pointwise.shifted(self.knots, float(delay)))
+
+    def shift_within(self, starts: Floats, ends: Floats, delays: Floats) -> "Piecewise":
+        """t -> f(t + delays[k]) from starts[k] to ends[k], and minus infinity outside these disjoint spans."""
+        return Piecewise(pointwise.joined(self.knots, starts, ends, delays))
 
     def reflect(self, time: float) -> "Piecewise":
         """t -> f(time - t)."""
@@ -166,6 +180,14 @@ class Piecewise:
     def window_min(self, near: float, far: float) -> "Piecewise":
         """t -> the infimum from t + near to t + far."""
         return Piecewise(suprema.window_extreme(self.knots, float(near), float(far), -1.0))
+
+    def window_best_times(self, near: float, far: float) -> "Piecewise":
+        """A step function w: where `window_max` is attained, it is at w(t) clipped to the window."""
+        peaks, peak_times = (Piecewise(rows) for rows in suprema.best_knots(self.knots, near, far, 1.0))
+        at_near, at_far = self.shift(near), self.shift(far)
+        far_wins = pointwise.where_above(at_far.knots, at_near.maximum(peaks).knots, self.times[-1] + far)
+        peak_wins = Piecewise(pointwise.where_above(peaks.knots, at_near.knots, 0.0))
+        return (peak_times + peak_wins).maximum(Piecewise(far_wins))
 
     def simplify(self, tolerance: float, side: Literal["below", "above"] = "below") -> "Piecewise":
         """One with fewer pieces, on the side named and nowhere more than `tolerance` away."""
@@ -207,6 +229,12 @@ def as_function(value: Piecewise | float) -> Piecewise:
     return value if isinstance(value, Piecewise) else Piecewise.constant(value)
 
 
+def total(functions: Iterable[Piecewise]) -> Piecewise:
+    """The sum of one function or more."""
+    first, *rest = functions
+    return sum(rest, first)
+
+
 def _checked(rows: Floats) -> Floats:
     times, values = rows[:, TIME], rows[:, LEFT:]
     if len(rows) == 0:
@@ -214,7 +242,7 @@ def _checked(rows: Floats) -> Floats:
     if not np.isfinite(times).all() or np.any(np.diff(times) <= knots.time_slack(np.abs(times).max())):
         raise ValueError("times must be finite, in rising order, and more than rounding apart")
     if not np.all(values < math.inf):
-        raise ValueError("a value may be minus infinity, but not NaN or plus infinity")
+        raise ValueError(_BAD_VALUE)
     if np.any(np.isinf(rows[:-1, RIGHT]) != np.isinf(rows[1:, LEFT])):
         raise ValueError("no line joins a finite value to minus infinity; give both at one time, as a jump")
     return rows

@@ -8,25 +8,25 @@ between knots and constant beyond the outer ones. A piece is minus infinity thro
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel
+from solver.jit import kernel, lean
 
 TIME, LEFT, AT, RIGHT = range(4)
 NEVER = -np.inf
 
 
-@kernel
+@lean
 def time_slack(t: float) -> float:
     """Times this close are one time, so that 0.1 + 0.2 meets a deadline of 0.3."""
     return 1e-10 + 1e-13 * abs(t)
 
 
-@kernel
+@lean
 def above(a: float, b: float) -> bool:
     """Whether a exceeds b by more than rounding."""
     return a - b > 1e-13 * (1.0 + min(abs(a), abs(b)))
 
 
-@kernel
+@lean
 def same(a: float, b: float) -> bool:
     return a == b or abs(a - b) < 1e-13 * (1.0 + min(abs(a), abs(b)))
 
@@ -38,7 +38,7 @@ def constant(value: float) -> Floats:
     return f
 
 
-@kernel
+@lean
 def first_from(f: Floats, t: float) -> int:
     """The first knot at or after t."""
     t -= time_slack(t)
@@ -52,7 +52,7 @@ def first_from(f: Floats, t: float) -> int:
     return low
 
 
-@kernel
+@lean
 def before_knot(f: Floats, i: int, t: float) -> float:
     """The value at t, which lies in the piece that ends at knot i."""
     if i == 0:
@@ -63,7 +63,7 @@ def before_knot(f: Floats, i: int, t: float) -> float:
     return start + float((f[i, LEFT] - start) * (t - f[i - 1, TIME]) / (f[i, TIME] - f[i - 1, TIME]))
 
 
-@kernel
+@lean
 def value_at(f: Floats, t: float, side: int) -> float:
     """The value at t, or its limit from the LEFT or RIGHT."""
     i = first_from(f, t)
@@ -80,12 +80,12 @@ def values_at(f: Floats, times: Floats, side: int) -> Floats:
     return out
 
 
-@kernel
+@lean
 def put(f: Floats, i: int, t: float, left: float, at: float, right: float) -> None:
     f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT] = t, left, at, right
 
 
-@kernel
+@lean
 def push(out: Floats, n: int, t: float, left: float, at: float, right: float) -> int:
     """Append a knot after the first n, dropping the last if it bends nothing. Returns the new count."""
     if n > 0:

@@ -86,6 +86,23 @@ def extreme(f: Floats, g: Floats, sign: float) -> Floats:
 
 
 @kernel
+def raised(f: Floats, g: Floats) -> Floats:
+    """The maximum of the two, where g is minus infinity outside its knots: f is merged only beside those."""
+    first = max(first_from(f, g[0, TIME]) - 1, 0)
+    stop = min(first_from(f, g[-1, TIME]) + 2, len(f))
+    rows = align(f[first:stop], g, np.bool_(True))
+    out, n = np.empty((len(f) + len(rows), 4)), first
+    for i in range(first):
+        put(out, i, f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT])
+    for i in range(len(rows)):
+        left, at = max(rows[i, LEFT], rows[i, LEFT + OTHER]), max(rows[i, AT], rows[i, AT + OTHER])
+        n = push(out, n, rows[i, TIME], left, at, max(rows[i, RIGHT], rows[i, RIGHT + OTHER]))
+    for i in range(stop, len(f)):
+        put(out, n + i - stop, f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT])
+    return finish(out, n + len(f) - stop)
+
+
+@kernel
 def where_above(f: Floats, g: Floats, label: float) -> Floats:
     """The label wherever f exceeds g by more than rounding, and minus infinity elsewhere."""
     rows = align(f, g, np.bool_(True))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel
+from solver.jit import kernel, lean
 from solver.piecewise.knots import (
     AT,
     LEFT,
@@ -24,7 +24,7 @@ NOW = -np.inf
 """As a time to act: it has always passed."""
 
 
-@kernel
+@lean
 def _falls_to(f: Floats, i: int, level: float) -> float:
     """When the piece after knot i passes down through the level; NaN unless that is well inside it."""
     if i + 1 < len(f) and above(f[i, RIGHT], level) and above(level, f[i + 1, LEFT]):

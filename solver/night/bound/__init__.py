@@ -1,0 +1,1 @@
+"""The certificate: a score that no policy can beat, however much it remembers."""

@@ -1,0 +1,110 @@
+"""A Lagrangian bound on every policy.
+
+Drop the limit on visits, and charge a price for each visit instead. What remains needs no memory, so it
+can be solved. Its value, plus the price of all the visits owed, is at least the score of any real policy,
+which pays for no more visits than that. Any prices will do: they are tuned by subgradient steps on a coarse
+lattice, and only the last evaluation has to be rigorous.
+"""
+
+import math
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.night.bound import sweeps
+from solver.night.bound.relaxation import Relaxation, relax
+from solver.night.budget import Budget
+from solver.night.fluid import Market, fluid_bound, typical_overhead_s
+from solver.night.problem import Problem
+
+CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
+"""Usual exposures and calibration times are whole numbers of these, and so lose nothing to rounding."""
+MOST_VALUES = 12_000_000
+"""Cells times requests, at 37 bytes each."""
+PAIRS_PER_S = 5e8
+"""A cautious speed for the last evaluation, used only to fit it into a time limit."""
+import os
+S0, S1, MOM, CLIP = (float(os.environ.get(k, v)) for k, v in dict(S0=0.02, S1=0.001, MOM=0.7, CLIP=2).items())
+
+
+def upper_bound(problem: Problem, market: Market, rounds: int, budget: Budget) -> float:
+    prices = tune_prices(problem, market, rounds, budget.part(0.6))
+    bound = priced_bound(problem, prices, _proving_cell_s(problem, budget), budget)
+    return bound if math.isfinite(bound) else fluid_bound(problem, market.visit_prices)
+
+
+def priced_bound(problem: Problem, prices: Floats, cell_s: float, budget: Budget) -> float:
+    """Valid for any prices of 0 or more. Infinite if time runs out, or a whole visit rounds to no time."""
+    night = relax(problem, cell_s, optimistic=True)
+    values, queues = sweeps.blank_values(night), _blank_queues(night)
+    cells = len(night.epochs) - 1
+    stride = max(1, int(1e8 / len(prices) ** 2))
+    for late in range(cells - 1, -1, -stride):
+        budget.check()
+        if not sweeps.sweep_back(night, prices, values, late, max(late - stride + 1, 0), queues):
+            return math.inf
+        if late >= stride and budget.left_s == 0:
+            return math.inf
+    return float(_opening_values(night, values).max() + _owed(problem) @ prices) * (1 + 1e-10)
+
+
+def tune_prices(problem: Problem, market: Market, rounds: int, budget: Budget) -> Floats:
+    owed = _owed(problem)
+    prices = best_prices = market.visit_prices * (owed > 0)
+    if not owed.any():
+        return prices
+    night = relax(problem, _guessing_cell_s(problem), optimistic=False)
+    values, cells = sweeps.blank_values(night), len(night.epochs) - 1
+    masses = np.zeros((3, len(values.free) + night.margin, len(prices)))
+    stakes = _stakes(problem) * (owed > 0)
+    best, direction = math.inf, np.zeros(len(prices))
+    for done in budget.rounds(rounds, at_least=0):
+        sweeps.sweep_back(night, prices, values, cells - 1, 0, _blank_queues(night))
+        opening = _opening_values(night, values)
+        bound = opening.max() + owed @ prices
+        if bound < best:
+            best, best_prices = bound, prices
+        if os.environ.get("TRACE") and round(done*rounds) % 10 == 0: print(f"{bound:.3f}", end=" ")
+        visits = np.zeros(len(prices))
+        sweeps.count_visits(night, values, int(opening.argmax()), visits, masses)
+        direction = MOM * direction + (1 - MOM) * np.minimum(visits / np.maximum(owed, 1) - 1, CLIP)
+        prices = np.maximum(0, prices + S0 * (S1 / S0) ** done * stakes * direction)
+    return best_prices
+
+
+def _owed(problem: Problem) -> Floats:
+    return np.array([request.visits or 0 for request in problem.requests], dtype=np.float64)
+
+
+def _stakes(problem: Problem) -> Floats:
+    """About the most that one visit can earn, which is the scale of its price."""
+    return np.array(
+        [min(r.rates_per_s.max() * r.longest_s, r.earned(-math.inf, math.inf)) for r in problem.requests]
+    )
+
+
+def _opening_values(night: Relaxation, values: sweeps.Values) -> Floats:
+    """The value of each first move."""
+    return np.asarray(night.slew_chances @ values.landed[np.arange(len(values.landed)), night.approaches])
+
+
+def _blank_queues(night: Relaxation) -> np.ndarray:
+    return np.zeros((night.ranged.max() + 1, len(night.epochs) + 2), np.int64)
+
+
+def _guessing_cell_s(problem: Problem) -> float:
+    if os.environ.get("GC"): return float(os.environ["GC"])
+    exposure_s = np.median([min(request.longest_s, 1800) for request in problem.requests])
+    night_s = problem.end_s - problem.start_s
+    return _cell_at_least(min(max((exposure_s + typical_overhead_s(problem)) / 20, night_s / 3000), night_s / 600))
+
+
+def _proving_cell_s(problem: Problem, budget: Budget) -> float:
+    count = len(problem.requests)
+    pairs = count * (count * len(problem.slew_factors.values) + 100)
+    cells = min(MOST_VALUES / count, max(4e8 / pairs, 6000), 20_000, PAIRS_PER_S * budget.left_s / pairs)
+    return _cell_at_least((problem.end_s - problem.start_s) / max(cells, 300))
+
+
+def _cell_at_least(seconds: float) -> float:
+    return next((cell_s for cell_s in CELLS_S if cell_s >= seconds), seconds)

@@ -1,0 +1,146 @@
+"""The night without its memory, laid on a lattice: any request may be visited any number of times, at a price.
+
+In the optimistic form every time is rounded down and every reward up. Arriving early never hurts, since
+the telescope can wait, so that form's value is at least the true one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Flags, Floats, Ints
+from solver.night.problem import Problem, Request, Slews
+from solver.night.slots import overlap
+
+NO_REPEAT = -1
+GUESSING_EPOCHS = 36
+
+
+class Relaxation(NamedTuple):
+    """Times are whole cells from the start of the night."""
+
+    optimistic: bool
+    rewards: Floats
+    """[cell, request]: what an exposure of fixed length earns; for the others, the integral of the rate."""
+    can_start: Flags
+    shortest: Ints
+    longest: Ints
+    ranged: Ints
+    """[request]: its number among those whose length is not fixed, or -1."""
+    repeat_after: Ints
+    """[request]: the wait before exposing again without a move, or NO_REPEAT."""
+    rises: Ints
+    sets: Ints
+    """[request]: a slew to it may end from `rises` to `sets`."""
+    slews: NDArray[np.uint16]
+    """[epoch, factor, request, origin]"""
+    slew_chances: Floats
+    epochs: Ints
+    """[cell]: the epoch in which it starts."""
+    approaches: Ints
+    """[factor, request]: the soonest that it can be reached from the start."""
+    calibrations: Ints
+    calibration_chances: Floats
+    instant_slews: bool
+    margin: int
+    """No move takes more cells than this."""
+
+
+def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
+    requests, cells = problem.requests, int((problem.end_s - problem.start_s) / cell_s) + 1
+    times_s = problem.start_s + cell_s * np.arange(cells + 1)
+
+    def whole(seconds: Floats | float) -> Ints:
+        return np.floor(np.minimum(np.asarray(seconds) / cell_s + (0 if optimistic else 0.5), cells)).astype(np.int64)
+
+    shortest = np.maximum(whole(np.array([request.shortest_s for request in requests])), not optimistic)
+    longest = np.maximum(whole(np.array([request.longest_s for request in requests])), shortest)
+    gaps = whole(np.array([request.gap_s for request in requests]))
+    repeats = np.array([request.visits != 1 for request in requests])
+    # Exposures too brief for the lattice to count are taken together, as one of any length.
+    longest[repeats & (shortest + gaps == 0)] = cells
+    ranged = (longest == cells) | np.array([request.longest_s > request.shortest_s for request in requests])
+
+    rewards, can_start = np.zeros((len(requests), cells + 1)), np.zeros((len(requests), cells + 1), np.bool_)
+    for index, request in enumerate(requests):
+        _tabulate(problem, request, times_s, bool(ranged[index]), optimistic, rewards[index], can_start[index])
+
+    slews, changes_s = problem.slews.seconds, np.array(problem.slews.changes_s)
+    epochs = np.searchsorted(changes_s, times_s, side="right")
+    if not optimistic and len(slews) > GUESSING_EPOCHS:
+        span = -(-len(times_s) // GUESSING_EPOCHS)
+        slews, epochs = slews[epochs[span // 2 :: span]], np.arange(len(times_s)) // span
+        epochs = np.minimum(epochs, len(slews) - 1)
+    calibrations, chances = _calibration(problem, cell_s, cells, optimistic)
+    # Counting one cell of the calibration as slew keeps the cells independent of themselves.
+    lent = min(calibrations[0], 1)
+    factors = problem.slew_factors.values if optimistic else (problem.slew_factors.mean,)
+    delays = np.empty((len(slews), len(factors), *slews.shape[1:]), np.uint16)
+    for (epoch, kind), _ in np.ndenumerate(delays[:, :, 0, 0]):
+        whole_cells = whole(factors[kind] * slews[epoch].T.astype(np.float64))
+        np.fill_diagonal(whole_cells, 1)  # never used: staying is at least as good
+        delays[epoch, kind] = np.clip(whole_cells + lent, not optimistic, np.iinfo(np.uint16).max)
+
+    rises_s = np.array([request.reachable_s[0][0] for request in requests])
+    sets_s = np.array([request.reachable_s[-1][1] for request in requests])
+    return Relaxation(
+        optimistic=optimistic,
+        rewards=np.ascontiguousarray(rewards.T),
+        can_start=np.ascontiguousarray(can_start.T),
+        shortest=shortest,
+        longest=longest + optimistic * ranged,
+        ranged=np.where(ranged, np.cumsum(ranged) - 1, -1),
+        repeat_after=np.where(repeats & (longest < cells), gaps, NO_REPEAT),
+        rises=whole(np.maximum(rises_s - problem.start_s, 0)) + lent,
+        sets=whole(np.maximum(sets_s - problem.start_s, 0)) + lent,
+        slews=delays,
+        slew_chances=np.array(problem.slew_factors.probabilities if optimistic else (1.0,)),
+        epochs=epochs,
+        approaches=np.array([whole(_soonest_s(problem.approaches, problem.start_s, f)) for f in factors]) + lent,
+        calibrations=calibrations - lent,
+        calibration_chances=chances,
+        instant_slews=bool(delays.min() == 0),
+        margin=int(delays.max()) + int(calibrations[-1]) + 3,
+    )
+
+
+def _tabulate(
+    problem: Problem, request: Request, times_s: Floats, ranged: bool, optimistic: bool, rewards: Floats, can_start: Flags
+) -> None:
+    exposure_s, cell_s = request.shortest_s, times_s[1] - times_s[0]
+    for opens, closes in overlap(request.windows_s, problem.start_s, problem.end_s):
+        if closes - opens < exposure_s - 1e-9:
+            continue
+        last_start_s = max(opens, closes - exposure_s)
+        # A start that is on a cell's edge but for rounding counts for both cells.
+        first, last = (int((t - times_s[0]) / cell_s + slack) for t, slack in ((opens, -1e-9), (last_start_s, 1e-9)))
+        first = first if optimistic else min(last, round((opens - times_s[0]) / cell_s))
+        can_start[first : last + 1] = True
+        if ranged:
+            rewards += request.earned_by(np.clip(times_s, opens, closes))
+            continue
+        # Within a cell the reward peaks at an edge, or where either end of the exposure meets a new rate.
+        bends_s = np.concatenate([request.rate_edges_s, request.rate_edges_s - exposure_s]) if optimistic else []
+        starts_s = np.clip(np.concatenate([times_s[first : last + 2], bends_s]), opens, last_start_s)
+        earned = request.earned_by(starts_s + exposure_s) - request.earned_by(starts_s)
+        count = last + 1 - first
+        at_edges = np.maximum(earned[:count], earned[1 : count + 1]) if optimistic else earned[:count]
+        np.maximum(rewards[first : last + 1], at_edges, out=rewards[first : last + 1])
+        np.maximum.at(rewards, ((starts_s[count + 1 :] - times_s[0]) / cell_s).astype(np.int64), earned[count + 1 :])
+
+
+def _soonest_s(approaches: Slews, start_s: float, factor: float) -> Floats:
+    """The earliest arrival from place 0, which may come from leaving in a later epoch."""
+    now = int(np.searchsorted(approaches.changes_s, start_s, side="right"))
+    waits_s = np.array([start_s, *approaches.changes_s[now:]]) - start_s
+    return np.asarray((waits_s[:, None] + factor * approaches.seconds[now:, 0].astype(np.float64)).min(axis=0))
+
+
+def _calibration(problem: Problem, cell_s: float, cells: int, optimistic: bool) -> tuple[Ints, Floats]:
+    chances = np.zeros(cells + 2)
+    for seconds, probability in problem.calibration_s:
+        whole, part = divmod(min(seconds / cell_s, cells), 1)
+        chances[int(whole) : int(whole) + 2] += probability * np.array([1, 0] if optimistic else [1 - part, part])
+    delays = np.flatnonzero(chances)
+    return delays, chances[delays]

@@ -1,0 +1,52 @@
+"""How far along a stage is, by its iterations or by the clock, whichever is further."""
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+
+class AbandonedError(Exception):
+    """The solve was interrupted, so its threads should stop."""
+
+
+@dataclass
+class Budget:
+    """Without a deadline, only iterations count, so that the result does not depend on the machine."""
+
+    deadline: float = math.inf
+    abandoned: threading.Event = field(default_factory=threading.Event)
+    _span: tuple[float, float] = (0.0, 1.0)
+    _done: list[float] = field(default_factory=lambda: [0.0])
+
+    @property
+    def done(self) -> float:
+        """The fraction of the whole budget's work that is finished, whichever part is asked."""
+        return self._done[0]
+
+    @property
+    def left_s(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def part(self, share: float) -> "Budget":
+        """This share of the time and the work that remain."""
+        end = self.done + share * (self._span[1] - self.done)
+        return Budget(time.monotonic() + share * self.left_s, self.abandoned, (self.done, end), self._done)
+
+    def check(self) -> None:
+        if self.abandoned.is_set():
+            raise AbandonedError
+
+    def rounds(self, count: int, at_least: int = 1) -> Iterator[float]:
+        """Yield the fraction done before each of up to `count` rounds."""
+        began, allowed_s = time.monotonic(), max(self.left_s, 1e-9)
+        first = self.done
+        for index in range(max(count, at_least)):
+            self.check()
+            fraction = max(index / max(count, 1), (time.monotonic() - began) / allowed_s)
+            if fraction >= 1 and index >= at_least:
+                break
+            self._done[0] = first + min(fraction, 1) * (self._span[1] - first)
+            yield min(fraction, 1.0)
+        self._done[0] = self._span[1]

@@ -1,0 +1,100 @@
+"""A rough view of the night as a market in time, where visits can be sliced and every move costs the same.
+
+It says cheaply what a second is worth, what each request is worth beyond that, and which requests are
+nowhere near worth observing. The search and the bound both start from it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.night.problem import Problem
+from solver.night.slots import Slot, windows_s
+
+CELLS = 96
+OPEN_VISIT_S = 3600.0
+"""The length assumed for a visit of open length, in spreading its overhead."""
+
+
+@dataclass(frozen=True)
+class Market:
+    times_s: Floats
+    time_prices_per_s: Floats
+    """What one more second would earn at each of those times."""
+    visit_prices: Floats
+    """What one more visit to each request would earn."""
+    appeal: Floats
+    """Each request's best earning rate over the price of time; about 1 or more for those worth observing."""
+    best_times_s: Floats
+
+
+def clear_market(problem: Problem) -> Market:
+    """Solve the dual of the transport problem between requests and cells of time, by Sinkhorn's scaling."""
+    overhead_s = typical_overhead_s(problem)
+    edges_s = np.linspace(problem.start_s, problem.end_s, CELLS + 1)
+    cell_s = edges_s[1] - edges_s[0]
+    rates, shares = np.zeros((2, len(problem.requests), CELLS))
+    visit_s, demand_s = np.zeros((2, len(problem.requests)))
+    for index, request in enumerate(problem.requests):
+        windows = windows_s(problem, Slot(index))
+        exposure_s = min(request.longest_s, max(closes - opens for opens, closes in windows))
+        visit_s[index] = exposure_s + overhead_s
+        demand_s[index] = visit_s[index] * (request.visits or np.inf)
+        earned, open_s = np.zeros((2, CELLS))
+        for window in windows:
+            inside_s = np.clip(edges_s, *window)
+            earned, open_s = earned + np.diff(request.earned_by(inside_s)), open_s + np.diff(inside_s)
+        useful_s = min(exposure_s, max(OPEN_VISIT_S, request.shortest_s))
+        rates[index] = earned / np.maximum(open_s, 1e-9) * useful_s / (useful_s + overhead_s)
+        shares[index] = open_s / cell_s
+
+    with np.errstate(divide="ignore"):
+        log_shares, log_demand = np.log(shares), np.log(demand_s / cell_s)
+    discounts = np.zeros(len(rates))
+    scale = max(rates.max(), 1e-300)
+    for softness in np.geomspace(0.1, 0.002, 60) * scale:
+        time_prices = _soft_max((rates - discounts[:, None]) / softness + log_shares, axis=0)
+        time_prices = softness * np.logaddexp(time_prices, 0)
+        wanted = _soft_max((rates - time_prices) / softness + log_shares, axis=1)
+        discounts = np.maximum(0, softness * (wanted - log_demand))
+
+    ratios = rates / np.maximum(time_prices, 0.02 * scale)
+    times_s = (edges_s[:-1] + edges_s[1:]) / 2
+    return Market(times_s, time_prices, discounts * visit_s, ratios.max(axis=1), times_s[ratios.argmax(axis=1)])
+
+
+def typical_overhead_s(problem: Problem) -> float:
+    """A calibration, and a slew to a near neighbour."""
+    slews_s = problem.slews.seconds[len(problem.slews.seconds) // 2][:: 1 + len(problem.requests) // 200]
+    near = min(len(problem.requests) - 1, 3 + len(problem.requests) // 50)
+    slew_s = float(np.median(np.partition(slews_s, near, axis=1)[:, near]))
+    return problem.calibration_s.mean + problem.slew_factors.mean * slew_s
+
+
+def fluid_bound(problem: Problem, visit_prices: Floats) -> float:
+    """A bound that holds for any prices: let moves be free, and charge each price by the second."""
+    cells = 2000
+    edges_s = np.linspace(problem.start_s, problem.end_s, cells + 1)
+    best_rates, refund = np.zeros(cells), 0.0
+    for request, price in zip(problem.requests, visit_prices, strict=True):
+        charged = request.visits is not None and np.isfinite(request.longest_s)
+        refund += price * (request.visits or 0) * charged
+        discount = price / request.longest_s * charged
+        surplus = np.maximum(request.rates_per_s - discount, 0)
+        for opens, closes in request.windows_s:
+            # Each step of the rate counts in every cell that it touches.
+            steps_s = np.clip(request.rate_edges_s, opens, closes)
+            used = np.flatnonzero(np.diff(steps_s) > 0)
+            firsts = np.searchsorted(edges_s, steps_s[used], side="right") - 1
+            lasts = np.searchsorted(edges_s, steps_s[used + 1])
+            for first, last, rate in zip(np.maximum(firsts, 0), lasts, surplus[used], strict=True):
+                np.maximum(best_rates[first:last], rate, out=best_rates[first:last])
+    return float(best_rates @ np.diff(edges_s) + refund)
+
+
+def _soft_max(logs: Floats, axis: int) -> Floats:
+    top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
+    # Single precision is ample for a guess, and its exponential is several times faster.
+    weights = np.exp(np.maximum(logs - top, -60).astype(np.float32))
+    return np.asarray(np.log(weights.sum(axis=axis)) + top.squeeze(axis), dtype=np.float64)

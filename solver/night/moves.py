@@ -1,0 +1,35 @@
+"""What a move is worth: the expectation over the slew, and over the calibration that follows it."""
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.distributions import Discrete
+from solver.night.problem import Problem, Slews
+from solver.piecewise.function import Piecewise, total
+
+EPOCH_SEAM_S = 1e-3
+"""No slew starts in the last instant of an epoch, so the best time to leave is always attained."""
+
+
+def expected_after(value: Piecewise, delay_s: Discrete) -> Piecewise:
+    return total(probability * value.shift(delay) for delay, probability in delay_s)
+
+
+def slew_spans(problem: Problem, slews: Slews, origin: int, request: int) -> tuple[Floats, Floats, Floats]:
+    """The starts and ends of the spans in which this slew's time is constant, and those times."""
+    seconds = slews.seconds[:, origin, request].astype(np.float64)
+    first_s, last_s = min([problem.start_s, *slews.changes_s[:1]]) - 86400, problem.end_s
+    if len(seconds) == 1:
+        return np.array([first_s]), np.array([last_s]), seconds
+    starts_s = np.array([first_s, *slews.changes_s])
+    kept = np.append(True, np.diff(seconds) != 0) & (starts_s <= last_s)
+    return starts_s[kept], np.append(starts_s[kept][1:] - EPOCH_SEAM_S, last_s), seconds[kept]
+
+
+def departure_value(problem: Problem, slews: Slews, origin: int, request: int, landed: Piecewise) -> Piecewise:
+    """The value of starting this slew, given the value of ending it."""
+    starts_s, ends_s, seconds = slew_spans(problem, slews, origin, request)
+    factors = problem.slew_factors
+    if len(factors.values) == 1:
+        return landed.shift_within(starts_s, ends_s, factors.values[0] * seconds)
+    return total(p * landed.shift_within(starts_s, ends_s, factor * seconds) for factor, p in factors)

@@ -1,0 +1,117 @@
+"""The ordered TMDP: the best policy that moves only forward through a list of slots, skipping at will.
+
+Nothing can repeat, so the state is (slot, time) and one backward pass solves it in continuous time.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats, Interval
+from solver.night import rules
+from solver.night.moves import departure_value, expected_after
+from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
+from solver.night.problem import Problem, Request, Slews
+from solver.night.slots import SEAM_S, Slot, durations_s, passes_s, windows_s
+from solver.piecewise.function import Envelope, Piecewise
+
+LEAVE = -1
+DETOUR_TOLL = 1e-10
+"""The share of the value lost by leaving a target unobserved, so that a pointless slew never wins a tie."""
+
+
+@dataclass(frozen=True)
+class _Exposing:
+    """Bounded dawdling in one window."""
+
+    value: Piecewise
+    """Of being on the target with this exposure still to make."""
+    start_s: Piecewise
+    end_s: Piecewise
+
+
+def solve_in_order(
+    problem: Problem,
+    order: Sequence[Slot],
+    tolerance: float = 0.0,
+    checkpoint: Callable[[float], None] = lambda fraction: None,
+) -> tuple[Policy, float]:
+    """The policy, and its expected score from the start.
+
+    Each slot's value function is lowered by at most `tolerance` to keep its pieces few. The policy earns
+    at least the score returned, and the best policy for this order at most `tolerance` a move more.
+    """
+    landed: dict[int, Piecewise] = {}
+    tables: list[StateTable] = []
+
+    def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
+        leaving_now = Envelope(0.0, PARK)
+        for stop in range(first_stop, len(order)):
+            leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, landed[stop]), stop)
+        return leaving_now.best.future_max(), rules.leaving_rules(leaving_now)
+
+    for stop, slot in reversed(list(enumerate(order))):
+        checkpoint(1 - (stop / len(order)) ** 0.5)
+        free, leaving = free_to_leave(problem.slews, slot.request, stop + 1)
+        free = free.simplify(tolerance).maximum(0.0).future_max()
+        acquired, exposing = _acquired(problem, slot, free, leaving)
+        landed[stop] = _landed(problem, slot, acquired)
+        tables[:0] = [_table(exposing, acquired.simplify(tolerance)), _table(leaving, free)]
+
+    starts = [free_to_leave(problem.approaches, place, 0) for place in range(problem.places)]
+    tables[:0] = [_table(leaving, free.simplify(tolerance)) for free, leaving in starts]
+    stops = [Stop(slot.request, slot.until_s, *durations_s(problem.requests[slot.request])) for slot in order]
+    return Policy.from_tables(stops, tables), starts[0][0](problem.start_s)
+
+
+def _acquired(problem: Problem, slot: Slot, free: Piecewise, leaving: Floats) -> tuple[Piecewise, Floats]:
+    """The value of having just acquired the slot, and the rules: expose in some window, or leave."""
+    request, stays = problem.requests[slot.request], passes_s(problem, slot)
+    options = [
+        _exposing(request, window, next(start for start, end in stays if window[1] <= end), free)
+        for window in windows_s(problem, slot)
+    ]
+    best = Envelope((1 - DETOUR_TOLL) * free, LEAVE)
+    for index, option in enumerate(options):
+        best.offer(option.value, index)
+
+    changes = [times for option in options for times in (option.start_s.times, option.end_s.times)]
+    until_s, inside_s = rules.intervals(best.changes, leaving[:-1, 0], *changes)
+    table, winners = rules.rows_at(leaving, inside_s), best.winners(inside_s)
+    table[:, 0] = until_s
+    for index, option in enumerate(options):
+        wins = winners == index
+        start_s = option.start_s(inside_s[wins])
+        table[wins, 1], table[wins, 2] = EXPOSE, start_s
+        table[wins, 3] = option.end_s(np.maximum(start_s, inside_s[wins]))
+    return best.best, rules.merged(table)
+
+
+def _exposing(request: Request, window: Interval, stay_from_s: float, free: Piecewise) -> _Exposing:
+    """sup over s >= t, and e a permitted time after s, both in the window, of C(e) - C(s) + free(e)."""
+    opens, closes = window
+    shortest, longest = durations_s(request)
+    longest = max(shortest, min(longest, closes - opens))
+    rate = Piecewise.steps(request.rate_edges_s, np.pad(request.rates_per_s, 1))
+    earned = rate.integral(opens, closes)
+    ending = (earned + free).restrict(opens, closes)
+    starting = (ending.window_max(shortest, longest) - earned).restrict(opens, closes - shortest)
+    fixed = longest - shortest < 1e-6
+    return _Exposing(
+        value=starting.future_max().restrict(stay_from_s - SEAM_S / 2, closes),
+        start_s=starting.best_times(),
+        end_s=Piecewise.constant(-np.inf) if fixed else ending.window_best_times(shortest, longest),
+    )
+
+
+def _landed(problem: Problem, slot: Slot, acquired: Piecewise) -> Piecewise:
+    """The value of ending a slew at the slot; minus infinity unless the longest calibration would be safe."""
+    calibration_s = problem.calibration_s
+    spans = [(start, end - calibration_s.values[-1]) for start, end in passes_s(problem, slot)]
+    starts_s, ends_s = np.array([span for span in spans if span[0] <= span[1]]).reshape(-1, 2).T.copy()
+    return expected_after(acquired, calibration_s).shift_within(starts_s, ends_s, np.zeros_like(starts_s))
+
+
+def _table(rows: Floats, value: Piecewise) -> StateTable:
+    return StateTable(rules.closed(rows), value.corners())

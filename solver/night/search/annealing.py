@@ -1,0 +1,213 @@
+"""The compiled core of the route search: simulated annealing under mean durations.
+
+A route is a list of items, each one possible visit to a request. An item that does not fit when its turn
+comes is dropped, so every change leads to a feasible route. Time that the telescope is busy is charged at
+part of its market price: that rewards tight routes, and lets most changes be judged by the stretch that
+they touch, without following the delay to the end of the night.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats, Ints
+from solver.jit import lean
+from solver.night.search.terrain import Terrain
+
+START, END, NET, SCORE = range(4)
+LENGTH, RELEASE = range(2)
+Seed = NDArray[np.uint64]
+
+
+class Items(NamedTuple):
+    requests: Ints
+    neighbours: Ints
+    """[origin, k]: the items quickest to reach."""
+    time_charge: float
+    pad: float
+    """Windows are treated as closing this much early, unless the visit is waiting when they open."""
+
+
+class Route(NamedTuple):
+    """Position 0 stands for the start of the night, and `size[0]` counts it."""
+
+    size: Ints
+    items: Ints
+    totals: Floats
+    """[position]: the exposure's start and end, and the running net value and score."""
+    choices: Floats
+    """[item]: how long to expose, and the earliest time to start."""
+    positions: Ints
+    """[item]: where it last stood."""
+
+
+@lean
+def _random(state: Seed, below: int) -> int:
+    """The high bits of Knuth's 64-bit congruential generator, scaled to a whole number under `below`."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int((np.int64(state[0] >> np.uint64(33)) * below) >> 31)
+
+
+@lean
+def _uniform(state: Seed) -> float:
+    return (_random(state, np.int64(1 << 30)) + 0.5) / (1 << 30)
+
+
+@lean
+def walk(
+    terrain: Terrain, items: Items, route: Route, trial: Route, first: int, count: int, rest: int, bar: float
+) -> bool:
+    """Try the route with positions `first` to `rest` replaced by the `count` items waiting in the trial.
+
+    Returns whether the net value then changes by at least the bar, in which case the change is made.
+    """
+    earned, windows, requests = terrain.earned, terrain.windows, items.requests
+    old, new, size = route.totals, trial.totals, route.size[0]
+    origin = requests[route.items[first - 1]]
+    time, net, score = old[first - 1, END], old[first - 1, NET], old[first - 1, SCORE]
+    n = first
+    for k in range(count + size - rest):
+        item = trial.items[first + k] if k < count else route.items[rest + k - count]
+        request = requests[item]
+        epoch = int(time) // terrain.epoch_cells if len(terrain.slews) > 1 else 0
+        slew = terrain.slews[epoch, origin, request]
+        ready = max(max(time + slew, terrain.rises[request]) + terrain.calibration, route.choices[item, RELEASE])
+        if terrain.gaps[request] > 0:
+            for before in range(n - 1, 0, -1):
+                earlier = trial if before >= first else route
+                if requests[earlier.items[before]] == request:
+                    ready = max(ready, earlier.totals[before, END] + terrain.gaps[request])
+                    break
+        for w in range(terrain.first_window[request], terrain.first_window[request + 1]):
+            start = max(ready, windows[w, 0])
+            if max(ready + items.pad, start) + terrain.shortest[request] <= windows[w, 1] + 1e-9:
+                end = min(start + route.choices[item, LENGTH], windows[w, 1])
+                a, b = int(start), int(end)
+                gain = earned[request, b] + (end - b) * (earned[request, b + 1] - earned[request, b])
+                gain -= earned[request, a] + (start - a) * (earned[request, a + 1] - earned[request, a])
+                busy = slew + terrain.calibration + end - start
+                net += gain - items.time_charge * terrain.time_prices[(a + b) >> 1] * busy
+                score += gain
+                trial.items[n], origin, time = item, request, end
+                new[n, START], new[n, END], new[n, NET], new[n, SCORE] = start, end, net, score
+                n += 1
+                break
+        if k == count:
+            # The rest of the route seldom gains much from being moved in time.
+            hope = 0.1 * terrain.time_prices[int(time)] * abs(time - old[rest, END])
+            if net - old[rest, NET] + hope < bar:
+                return False
+    if net - old[size - 1, NET] < bar:
+        return False
+    for k in range(first, n):
+        route.items[k] = trial.items[k]
+        for column in range(4):
+            old[k, column] = new[k, column]
+    route.size[0] = n
+    return True
+
+
+@lean
+def _copy(source: Ints, start: int, stop: int, target: Ints, at: int) -> int:
+    for k in range(start, stop):
+        target[at + k - start] = source[k]
+    return at + stop - start
+
+
+@lean
+def _rearrange(order: Ints, size: int, here: int, there: int, out: Ints, state: Seed) -> tuple[int, int, int]:
+    """Bring the item at `there` to `here`. Returns the first position changed, the new end and the old."""
+    low, high = min(here, there), min(max(here, there), size - 1)
+    kind = _random(state, np.int64(4))
+    if kind == 0:  # reverse what lies between
+        for k in range(low, high + 1):
+            out[k] = order[low + high - k]
+    elif kind == 1:  # swap
+        _copy(order, low, high + 1, out, low)
+        out[low], out[high] = order[high], order[low]
+    else:  # relocate it, alone or with some that follow
+        run = 1 if kind == 2 else 2 + _random(state, np.int64(5))
+        low, cut, stop = here, there, min(there + run, size)
+        if there < here:
+            low, cut, stop = there, min(there + run, here), here
+        _copy(order, low, cut, out, _copy(order, cut, stop, out, low))
+        high = stop - 1
+    return low, high + 1, high + 1
+
+
+@lean
+def _introduce(order: Ints, size: int, here: int, item: int, out: Ints, state: Seed) -> tuple[int, int, int]:
+    """Put an unused item at `here`, perhaps in exchange for others. Returns as `_rearrange` does."""
+    kind = _random(state, np.int64(8))
+    if kind < 5 or size == 1:
+        out[here] = item
+        return here, here + 1, min(here + (kind + 1) // 3 + (kind == 4), size)
+    other = 1 + _random(state, size - 1) if kind == 5 else here - 4 + _random(state, np.int64(8))
+    other = min(max(other, 1), size - 1)
+    if other < here:
+        out[_copy(order, other + 1, here, out, other)] = item
+        return other, here, here
+    out[here] = item
+    return here, _copy(order, here, other, out, here + 1), other + 1
+
+
+@lean
+def anneal(
+    terrain: Terrain,
+    items: Items,
+    route: Route,
+    trial: Route,
+    best: Route,
+    steps: int,
+    temperature: float,
+    state: Seed,
+    best_by: int,
+) -> None:
+    """Take some steps at one temperature, keeping in `best` the route that leads in column `best_by`."""
+    count, cells = len(items.requests) - 1, len(terrain.time_prices) - 3
+    positions = route.positions
+    changed = True
+    for _ in range(steps):
+        order, size = route.items, route.size[0]
+        if changed:
+            for k in range(size):
+                positions[order[k]] = k
+            if route.totals[size - 1, best_by] > best.totals[best.size[0] - 1, best_by]:
+                best.size[0] = _copy(order, np.int64(0), size, best.items, np.int64(0))
+                for k in range(size):
+                    for column in range(4):
+                        best.totals[k, column] = route.totals[k, column]
+        here, kind = 1 + _random(state, size), _random(state, np.int64(32))
+        if kind < 16:
+            near = _random(state, 1 + _random(state, items.neighbours.shape[1]))
+            item = items.neighbours[items.requests[order[here - 1]], near]
+        elif kind < 24 or here == size:
+            item = _random(state, count)
+        else:
+            item = order[min(max(here - 4 + _random(state, np.int64(9)), 1), size - 1)]
+        there, request = positions[item], items.requests[item]
+        length, release = route.choices[item, LENGTH], route.choices[item, RELEASE]
+        shortest, longest = terrain.shortest[request], terrain.longest[request]
+        if not (there < size and order[there] == item):
+            route.choices[item, LENGTH] = shortest + (longest - shortest) * min(1.0, 1.2 * _uniform(state)) ** 4
+            route.choices[item, RELEASE] = 0.0
+            first, end, rest = _introduce(order, size, here, item, trial.items, state)
+        elif kind == 31:
+            first, end, rest = there, there, there + 1
+        elif kind == 30 or (kind > 27 and longest > shortest):
+            nudge = cells * (2 * _uniform(state) - 1) ** 5
+            if kind == 30:
+                route.choices[item, RELEASE] = route.totals[there, START] + nudge
+            else:
+                used = route.totals[there, END] - route.totals[there, START]
+                route.choices[item, LENGTH] = min(max(used + nudge, shortest), longest)
+            trial.items[there] = item
+            first, end, rest = there, there + 1, there + 1
+        else:
+            route.choices[item, RELEASE] = 0.0
+            first, end, rest = _rearrange(order, size, here, there, trial.items, state)
+        bar = temperature * np.log(_uniform(state))
+        changed = walk(terrain, items, route, trial, first, end - first, rest, bar)
+        if not changed:
+            route.choices[item, LENGTH], route.choices[item, RELEASE] = length, release

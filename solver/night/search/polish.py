@@ -1,0 +1,152 @@
+"""From a fixed route to an order: add spares, then move single slots while that raises the expected score."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.night.budget import Budget
+from solver.night.problem import Problem
+from solver.night.search import lattice
+from solver.night.search.route import Leg
+from solver.night.search.terrain import Terrain
+from solver.night.slots import Slot, durations_s, windows_s
+
+WORTHWHILE = 2e-6
+"""The least gain, as a share of the score, for which a slot is kept in the order."""
+FILLER_S = 2700.0
+"""An open-ended target gets a spare slot about this often, to fill waits."""
+
+
+class Polisher:
+    """An order of slots, and its values on the lattice."""
+
+    def __init__(self, problem: Problem, terrain: Terrain, slots: Sequence[Slot], order: Sequence[int]) -> None:
+        self._terrain, self._named = terrain, slots
+        self._slots = _tabulate(problem, terrain, slots)
+        margin = int(terrain.slews.max() + self._slots.delays[-1]) + 4
+        shape = (len(slots) + 1, len(terrain.time_prices) + margin)
+        free, landed, ends = np.zeros((3, *shape), np.float32)
+        self._values = lattice.Values(free, landed, ends, np.zeros(shape[1], np.float32), np.zeros(shape[1], np.int64))
+        self._flow = lattice.Flow(np.zeros(shape[0] + 1, np.int64), np.zeros((100_000, 4)), np.zeros(shape[0]))
+        self._masses = np.zeros((shape[0] + 1, shape[1]))
+        self._order = np.array([len(slots), *order], dtype=np.int64)
+        self.value = 0.0
+        self._adopt(self._order, len(order))
+
+    @property
+    def order(self) -> list[Slot]:
+        return [self._named[slot] for slot in self._order[1:]]
+
+    def add_spares(self, budget: Budget, rounds: int) -> None:
+        """Insert the unused slots that gain most, several at once if they are far apart."""
+        unused = np.setdiff1d(np.arange(len(self._named)), self._order)
+        for _ in budget.rounds(rounds):
+            gains = self._price(unused)
+            best_gains, positions = gains.max(axis=1), gains.argmax(axis=1)
+            chosen: list[int] = []
+            for index in np.argsort(-best_gains, kind="stable"):
+                if best_gains[index] <= WORTHWHILE * self.value:
+                    break
+                if all(abs(positions[index] - positions[other]) > 3 for other in chosen):
+                    chosen.append(index)
+            if not chosen:
+                return
+            self._adopt(np.insert(self._order, positions[chosen], unused[chosen]), len(self._order) + len(chosen))
+            best_gains[chosen] = 0
+            unused = unused[best_gains > WORTHWHILE * self.value]
+
+    def reinsert(self, moved: Ints) -> None:
+        """Take these slots out and put each back where it gains most, unless that is worse."""
+        order, value = self._order, self.value
+        taken = np.isin(order, moved)
+        if not taken.any():
+            return
+        touched = int(np.flatnonzero(taken)[-1])
+        self._adopt(order[~taken], touched - 1)
+        for slot in moved:
+            gains = self._price(np.array([slot]))[0]
+            position = int(gains.argmax())
+            if gains[position] > WORTHWHILE * value:
+                self._adopt(np.insert(self._order, position, slot), position)
+        if self.value < value * (1 - WORTHWHILE):
+            self._adopt(order, len(order))
+
+    def polish(self, budget: Budget, moves: int, seed: int) -> None:
+        random = np.random.default_rng(seed)
+        pending: list[int] = []
+        for _ in budget.rounds(moves, at_least=0):
+            if not pending:
+                self.add_spares(Budget(budget.deadline, budget.abandoned), 3)
+                pending = random.permutation(self._order[1:]).tolist()
+                if not pending:
+                    return
+            self.reinsert(np.array([pending.pop()]))
+
+    def _adopt(self, order: Ints, changed: int) -> None:
+        self._order, self._followed = order, False
+        self.value = lattice.evaluate(self._terrain, self._slots, self._values, order, changed)
+
+    def _price(self, candidates: Ints) -> np.ndarray:
+        state = self._terrain, self._slots, self._values, self._order, self._flow
+        if not self._followed:
+            lattice.follow(*state, self._masses)
+            self._followed = True
+        return lattice.price_insertions(*state, candidates)
+
+
+def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> list[Slot]:
+    """A slot for each leg, in the route's order, and then slots for the spare requests."""
+    legs_of = defaultdict(list)
+    for leg in route:
+        legs_of[leg.request].append(leg)
+    placed, unplaced = {}, []
+    for request in dict.fromkeys([*legs_of, *spares]):
+        legs = legs_of[request]
+        cuts_s = [-math.inf, *_cuts_s(problem, request, legs), math.inf]
+        for from_s, until_s in itertools.pairwise(cuts_s):
+            slot = Slot(request, from_s, until_s)
+            if not windows_s(problem, slot):
+                continue
+            leg = next((leg for leg in legs if from_s < (leg.start_s + leg.end_s) / 2 <= until_s), None)
+            if leg is None:
+                unplaced.append(slot)
+            else:
+                placed[leg] = slot
+    return [placed[leg] for leg in route if leg in placed] + unplaced, len(placed)
+
+
+def _cuts_s(problem: Problem, index: int, legs: Sequence[Leg]) -> list[float]:
+    """The times that divide a request among its copies."""
+    request = problem.requests[index]
+    cuts_s = [(leg.end_s + later.start_s) / 2 for leg, later in itertools.pairwise(legs)]
+    if request.visits is None and request.longest_s == math.inf:
+        step_s = max(FILLER_S, 2 * (request.shortest_s + request.gap_s))
+        taken = [(leg.start_s - step_s / 2, leg.end_s + step_s / 2) for leg in legs]
+        taken += [(cut - step_s / 2, cut + step_s / 2) for cut in cuts_s]
+        extra = np.arange(request.windows_s[0][0] + step_s, request.windows_s[-1][1], step_s).tolist()
+        cuts_s += [cut for cut in extra if not any(start < cut < end for start, end in taken)]
+    return sorted(cuts_s)
+
+
+def _tabulate(problem: Problem, terrain: Terrain, slots: Sequence[Slot]) -> lattice.Slots:
+    cells = len(terrain.time_prices)
+    closes = np.full((len(slots) + 1, cells), -1)
+    spans = np.tile([0, cells - 1], (len(slots) + 1, 1))
+    for index, slot in enumerate(slots):
+        shortest_s, _ = durations_s(problem.requests[slot.request])
+        for opens_s, closes_s in np.array(windows_s(problem, slot)) - problem.start_s:
+            last = max(0, int((closes_s - shortest_s) / terrain.cell_s))
+            closes[index, min(round(opens_s / terrain.cell_s), last) : last + 1] = closes_s // terrain.cell_s
+        spans[index] = np.flatnonzero(closes[index] >= 0)[[0, -1]] + [0, 1]
+
+    chances = np.zeros(min(int(problem.calibration_s.values[-1] / terrain.cell_s), cells) + 2)
+    for seconds, probability in problem.calibration_s:
+        whole, part = divmod(min(seconds / terrain.cell_s, cells), 1)
+        chances[int(whole) : int(whole) + 2] += probability * np.array([1 - part, part])
+    delays = np.flatnonzero(chances)
+    requests = np.array([slot.request for slot in slots] + [len(problem.requests)])
+    return lattice.Slots(requests, closes, spans, delays, chances[delays].astype(np.float32))

@@ -1,0 +1,81 @@
+"""Cycles that take no time. Every other cycle is cut short by the horizon; these need care."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Ints
+from solver.piecewise.function import Piecewise
+from solver.piecewise.knots import time_slack
+from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
+
+
+class Instants(NamedTuple):
+    sure_moves: Ints
+    """Moves that may lie on a cycle which surely takes no time."""
+    by_chance: Flags
+    """[node]: whether it may lie on a cycle that takes no time only with some probability."""
+
+
+def move_nodes(tables: Tables) -> Ints:
+    return np.repeat(np.arange(len(tables.idle)), np.diff(tables.first_move))
+
+
+def find_instants(tables: Tables) -> Instants:
+    by_chance = np.zeros(len(tables.idle), np.bool_)
+    instant = (tables.absolute == 0) & (tables.lows <= time_slack(0.0))
+    if not instant.any():
+        return Instants(np.zeros(0, np.int64), by_chance)
+    counts = tables.stop_branch - tables.first_branch
+    moves = np.repeat(np.arange(len(counts)), counts)
+    branches = np.arange(len(moves)) + np.repeat(tables.stop_branch - np.cumsum(counts), counts)
+    moves, branches = moves[instant[branches]], branches[instant[branches]]
+    origins, destinations = move_nodes(tables)[moves], tables.nodes[branches]
+
+    cyclic = _on_cycles(origins, destinations)
+    if np.any(cyclic & (counts[moves] > 1)):
+        by_chance[origins[cyclic]] = True
+    sure = np.bincount(moves, tables.highs[branches] <= time_slack(0.0), len(counts))[moves] == counts[moves]
+    return Instants(np.unique(moves[sure][_on_cycles(origins[sure], destinations[sure])]), by_chance)
+
+
+def _on_cycles(origins: Ints, destinations: Ints) -> Flags:
+    """The edges that are left when all dead ends and sources have been peeled away."""
+    kept = np.ones(len(origins), np.bool_)
+    while True:
+        still = kept & np.isin(destinations, origins[kept]) & np.isin(origins, destinations[kept])
+        if still.sum() == kept.sum():
+            return kept
+        kept = still
+
+
+def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
+    """A move on a cycle of certain moves that takes no time and gains something, by Bellman and Ford's test."""
+    moves = [m for m in instants.sure_moves if tables.stop_branch[m] - tables.first_branch[m] == 1]
+    origins = move_nodes(tables)
+    edges = [(move, origins[move], tables.nodes[tables.first_branch[move]], _reward(tables, move)) for move in moves]
+    gains = {node: Piecewise.constant(0.0) for _, *ends, _ in edges for node in ends}
+    last_moves: dict[int, int] = {}
+    risen = None
+    for _ in range(len(gains) + 1):
+        risen = None
+        for move, origin, destination, reward in edges:
+            gain = reward + gains[destination]
+            if gain.excess_over(gains[origin]) > 1e-10:
+                gains[origin], last_moves[origin], risen = gains[origin].maximum(gain), move, origin
+        if risen is None:
+            return None
+    for _ in gains:  # from a node that merely leads to the cycle, walk onto it
+        following = int(tables.nodes[tables.first_branch[last_moves[risen]]])
+        risen = following if following in last_moves else risen
+    return last_moves[risen]
+
+
+def _reward(tables: Tables, move: int) -> Piecewise:
+    k = tables.reward_functions[move]
+    varying = Piecewise(tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]]) if k != NONE else 0.0
+    reward = (Piecewise.constant(tables.rewards[move]) + varying).restrict(tables.starts[move], tables.ends[move])
+    for flag, knot in ((OPEN_START, 0), (OPEN_END, -1)):
+        if tables.open_ends[move] & flag:
+            reward.knots[knot, 2] = -np.inf
+    return reward
