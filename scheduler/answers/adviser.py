@@ -32,6 +32,9 @@ Choice = Slew | Exposure | None
 def advise(tonight: Tonight, situation: Situation) -> Answer:
     position = situation.position
     origin = tonight.prospect(position.target_id) if position else None
+    dark_s = tonight.solved.dark_s
+    if dark_s and situation.now_s >= dark_s[-1][1] and not tonight.reconfigured:
+        return _answer(tonight, situation, origin, None, stale="")
     choice = _from_table(tonight, situation, origin)
     if not isinstance(choice, OffPolicy):
         return _answer(tonight, situation, origin, choice, reasons.OUTDATED if tonight.outdated else "")

@@ -1,5 +1,7 @@
 """The list of commands, the options that they share, and how failures are reported."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -69,6 +71,10 @@ def _shared_options(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 for success, 2 for bad input and 1 for any other failure."""
     shared, rest = _split_shared(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None and rest[:1] == ["next"]:
+        # This process lives for under a second, and would spend a quarter of that collecting garbage.
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         app([*shared, *rest], prog_name="dawdle")
     except Exception as error:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -175,9 +176,24 @@ def test_another_sites_policy_is_refused(dome):
 def test_an_open_ended_target_is_never_finished(dome):
     dome.solve(M13.replace("1200", "open"))
     answer = dome.next("01:00", "--on", "M13")
-    assert gap_s(answer["end"], answer["start"]) > 3600
+    assert abs(gap_s(answer["end"], utc("05:48:08"))) < 10
     dome.log("done", "M13", "03:00")
     assert dome.solve(night="2026-03-27")["expected_score"] > 3
+
+
+@pytest.mark.parametrize("m51", [M51, M51.replace("1200", "open")], ids=["mixed", "all open"])
+def test_open_ended_targets_fill_the_night_without_leaving_the_plan(dome, m51):
+    dome.solve(M42.replace("1800", "open"), M13.replace("1200", "open"), m51)
+    at, state, exposed_s = utc("20:00"), ["--parked"], 0
+    while (answer := dome.json("next", "--at", at, *state))["action"] != "park":
+        assert not answer["stale"], answer
+        if answer["action"] == "slew":
+            at = (datetime.fromisoformat(answer["start"]) + timedelta(seconds=200)).isoformat()
+            state = ["--on", answer["target"]]
+        else:
+            at, state = answer["end"], ["--after", answer["target"]]
+            exposed_s += gap_s(answer["end"], answer["start"])
+    assert exposed_s > 6 * 3600  # M42 and M13 alone offer 6 h 11 min
 
 
 def test_polar_summer_parks_and_says_why(dome):
