@@ -126,3 +126,27 @@ class _Interpolated:
 
 
 Distribution = Discrete | Continuous
+
+
+def condensed(distribution: Distribution, count: int) -> Discrete:
+    """At most this many values, each the mean of a range of the distribution, so the mean is kept.
+
+    The ranges narrow toward the top, because it is the rare long delays that break a plan.
+    """
+    if isinstance(distribution, Discrete) and len(distribution.values) <= count:
+        return distribution
+    levels = 1 - np.linspace(1, 0, count + 1) ** 2
+    if isinstance(distribution, Discrete):
+        reached = np.cumsum([0, *distribution.probabilities])
+        partial_means = np.cumsum([0, *(value * probability for value, probability in distribution)])
+        means = np.diff(np.interp(levels, reached, partial_means)) / np.diff(levels)
+    else:
+        inside = levels[:-1, None] + np.diff(levels)[:, None] * (np.arange(64) + 0.5) / 64
+        means = distribution.quantile(inside.ravel()).reshape(inside.shape).mean(axis=1)
+    return Discrete(zip(means.round(9).tolist(), np.diff(levels).tolist(), strict=True))
+
+
+def longest(distribution: Distribution) -> float:
+    """The largest value or, where there is none, the one exceeded once in a thousand."""
+    largest, rare = distribution.quantile(np.array([1.0, 0.999])).tolist()
+    return float(largest if math.isfinite(largest) else rare)

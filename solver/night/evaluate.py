@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.distributions import Discrete
+from solver.distributions import Discrete, condensed
 from solver.night.policy import EXPOSE, Policy
 from solver.night.problem import Problem
 from solver.night.rules import rows_at
@@ -16,7 +16,7 @@ def expected_score(problem: Problem, policy: Policy) -> float:
     """States are visited in the order of their numbers, so each is complete before it is passed on."""
     inflows: list[list[Floats]] = [[] for _ in range(policy.after(len(policy.stops) - 1) + 1)]
     inflows[0].append(np.array([[problem.start_s], [1.0]]))
-    score = 0.0
+    score, calibration_s = 0.0, condensed(problem.calibration_s, 100)
     for state, inflow in enumerate(inflows):
         if not inflow:
             continue
@@ -38,7 +38,7 @@ def expected_score(problem: Problem, policy: Policy) -> float:
             epochs = np.searchsorted(slews.changes_s, begins_s, side="right") if slews.changes_s else 0
             slew_s = slews.seconds[epochs, origin, policy.stops[action].request].astype(np.float64)
             landing = _delayed(np.array([begins_s, mass]), slew_s, problem.slew_factors)
-            inflows[policy.on(action)].append(_delayed(_pooled(*landing), 1.0, problem.calibration_s))
+            inflows[policy.on(action)].append(_delayed(_pooled(*landing), 1.0, calibration_s))
     return score
 
 

@@ -69,7 +69,7 @@ def typical_overhead_s(problem: Problem) -> float:
     slews_s = problem.slews.seconds[len(problem.slews.seconds) // 2][:: 1 + len(problem.requests) // 200]
     near = min(len(problem.requests) - 1, 3 + len(problem.requests) // 50)
     slew_s = float(np.median(np.partition(slews_s, near, axis=1)[:, near]))
-    return problem.calibration_s.mean + problem.slew_factors.mean * slew_s
+    return problem.planned_calibration_s.mean + problem.slew_factors.mean * slew_s
 
 
 def fluid_bound(problem: Problem, visit_prices: Floats) -> float:

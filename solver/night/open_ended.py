@@ -5,7 +5,7 @@ remembering, so value iteration solves it exactly. A target that the mount must 
 is one state for each pass.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ from solver.tmdp.tables import NONE, Tables, pooled
 
 BRIEFEST_S = 1e-3
 """An exposure with less than this still to run is over, so that a rounded clock cannot restart it."""
+INSTANT_TOLL = 1e-9
+"""Where moves can take no time, each costs this, so that the policy never goes round in circles."""
 
 
 class _Pass:
@@ -37,20 +39,23 @@ class _Pass:
         self.windows_s = overlap(overlap(asked.windows_s, *stay_s), problem.start_s, problem.end_s)
         rate = Piecewise.steps(asked.rate_edges_s, np.pad(asked.rates_per_s, 1))
         self.earned = total([Piecewise.constant(0.0), *(rate.integral(*window) for window in self.windows_s)])
-        self.landing_s = stay_s[0], min(stay_s[1] - problem.calibration_s.values[-1], problem.end_s)
+        self.landing_s = stay_s[0], min(stay_s[1] - problem.longest_calibration_s, problem.end_s)
 
 
 def solve_open_ended(
-    problem: Problem, tolerance: float = 0.0, checkpoint: Callable[[], None] = lambda: None
+    problem: Problem, requests: Sequence[int] | None = None, checkpoint: Callable[[], None] = lambda: None
 ) -> tuple[Policy, float]:
-    """The optimal policy and its expected score; with a tolerance, a policy that earns at least that score."""
-    every = (_Pass(problem, i, stay) for i, request in enumerate(problem.requests) for stay in request.reachable_s)
+    """The optimal policy and its expected score, using these requests or all of them."""
+    chosen = range(len(problem.requests)) if requests is None else requests
+    every = (_Pass(problem, i, stay) for i in chosen for stay in problem.requests[i].reachable_s)
     passes = [stay for stay in every if stay.earned(problem.end_s) > 0 and stay.landing_s[0] <= stay.landing_s[1]]
     if not passes:
         return solve_in_order(problem, [])
     tables, destinations = _tables(problem, passes)
     instants = find_instants(tables)
-    solved = iterate(tables, instants, max_sweeps=100_000, tolerance=tolerance, checkpoint=checkpoint)
+    toll = INSTANT_TOLL if len(instants.sure_moves) else 0.0
+    tables.rewards[: len(destinations)] = -toll
+    solved = iterate(tables, instants, max_sweeps=100_000, checkpoint=checkpoint)
     if len(solved.unsettled):
         raise ArithmeticError("value iteration did not settle; give the moves a duration above zero")
 
@@ -61,7 +66,7 @@ def solve_open_ended(
             envelope.offer(departure_value(problem, slews, origin, passes[stop].request, landed[stop]), stop)
         return envelope
 
-    landed = [solved.value(len(passes) + stop).restrict(*stay.landing_s) for stop, stay in enumerate(passes)]
+    landed = [solved.value(len(passes) + stop).restrict(*stay.landing_s) - toll for stop, stay in enumerate(passes)]
     states, score = [], 0.0
     for place in range(problem.places):
         envelope = leaving_now(problem.approaches, place, np.arange(len(passes)))
@@ -95,7 +100,7 @@ def _tables(problem: Problem, passes: list[_Pass]) -> tuple[Tables, Ints]:
 
     A slew that varies has one move for each epoch: outcomes whose likelihoods are 0 or 1 by the time.
     """
-    count, factors, calibration_s = len(passes), problem.slew_factors, problem.calibration_s
+    count, factors, calibration_s = len(passes), problem.slew_factors, problem.planned_calibration_s
     slewing = [_slews_from(problem, passes, origin) for origin in range(count)]
     starts_s, ends_s, seconds, destinations = np.concatenate(slewing, axis=1)
     destinations, every = destinations.astype(np.int64), np.arange(count)

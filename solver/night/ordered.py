@@ -107,10 +107,9 @@ def _exposing(request: Request, window: Interval, stay_from_s: float, free: Piec
 
 def _landed(problem: Problem, slot: Slot, acquired: Piecewise) -> Piecewise:
     """The value of ending a slew at the slot; minus infinity unless the longest calibration would be safe."""
-    calibration_s = problem.calibration_s
-    spans = [(start, end - calibration_s.values[-1]) for start, end in passes_s(problem, slot)]
+    spans = [(start, end - problem.longest_calibration_s) for start, end in passes_s(problem, slot)]
     starts_s, ends_s = np.array([span for span in spans if span[0] <= span[1]]).reshape(-1, 2).T.copy()
-    return expected_after(acquired, calibration_s).shift_within(starts_s, ends_s, np.zeros_like(starts_s))
+    return expected_after(acquired, problem.planned_calibration_s).shift_within(starts_s, ends_s, np.zeros_like(starts_s))
 
 
 def _table(rows: Floats, value: Piecewise) -> StateTable:

@@ -1,20 +1,19 @@
 """Plan a night: find a policy, and a score that no policy can beat."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from typing import TypeVar
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.jit import is_cached
 from solver.night.bound.certificate import upper_bound
 from solver.night.budget import Budget
 from solver.night.evaluate import expected_score
-from solver.night.fluid import Market, clear_market
+from solver.night.fluid import clear_market
 from solver.night.open_ended import solve_open_ended
 from solver.night.ordered import solve_in_order
 from solver.night.policy import Policy
@@ -23,24 +22,32 @@ from solver.night.search import lattice
 from solver.night.search.order import Attempt, attempt_order
 from solver.night.search.terrain import survey
 from solver.night.slots import Slot, windows_s
+from solver.tmdp import sweep
 
-Result = TypeVar("Result")
 Progress = Callable[[str, float], None]
 
 SIMPLIFICATION = 0.008
 """The tolerance of each slot's value function, as a share of what one visit earns."""
+MOST_OPEN_MOVES = 600_000
+"""An open-ended night with more moves than this is solved for its most promising targets only."""
+RESOLVE_EFFORT = 0.2
+"""The share of the effort needed when there is an earlier order to start from."""
 
 
 @dataclass(frozen=True)
 class Plan:
     policy: Policy
     expected_score: float
+    """Of the policy exactly as it stands."""
     upper_bound: float
+    """On the expected score of every policy, however much it remembers."""
+    simplification_error: float = 0.0
+    """The most that simplifying value functions can have cost, against the best policy for this order."""
 
 
 def is_compiled() -> bool:
-    """False if the first plan will have to wait for the compiler."""
-    return is_cached(lattice.price_insertions)
+    """False if the first plan may have to wait for the compiler."""
+    return is_cached(lattice.price_insertions) or is_cached(sweep.sweep)
 
 
 def plan(
@@ -52,18 +59,96 @@ def plan(
     previous_order: Sequence[int] = (),
     progress: Progress | None = None,
 ) -> Plan:
-    useful = [i for i, request in enumerate(problem.requests) if windows_s(problem, Slot(i)) and request.rates_per_s.any()]
+    """Without a time limit, the same arguments always give the same plan.
+
+    `effort` scales the number of iterations. `previous_order` lists requests as an earlier plan had them;
+    the search then starts from there and is shorter. `progress` is called on this thread.
+    """
+    useful = [i for i, asked in enumerate(problem.requests) if asked.rates_per_s.any() and windows_s(problem, Slot(i))]
     if not useful:
         return Plan(solve_in_order(problem, [])[0], 0.0, 0.0)
-    if all(problem.requests[i].open_ended for i in useful):
-        policy, score = solve_open_ended(problem)
-        return Plan(policy, score, score)
-    night = problem.only(np.array(useful))
-    market = clear_market(night)
-    terrain = survey(night, market)
-    with ThreadPoolExecutor(2) as pool:
-        bound = pool.submit(upper_bound, night, market, 100, Budget())
-        best = attempt_order(night, market, terrain, effort, seed, Budget(), ())
-    order = [slot._replace(request=useful[slot.request]) for slot in best.order]
-    policy, _ = solve_in_order(problem, order, SIMPLIFICATION * best.value / max(best.visits, 1))
-    return Plan(policy, expected_score(problem, policy), bound.result())
+    # Ties are judged against rounding in scores near 1. A power of two changes no digit.
+    scale = 2.0 ** round(math.log2(3600 * max(problem.requests[i].rates_per_s.max() for i in useful)))
+    requests = tuple(replace(asked, rates_per_s=asked.rates_per_s / scale) for asked in problem.requests)
+    deadline = math.inf if time_limit_s is None else time.monotonic() + time_limit_s
+    run = _Run(replace(problem, requests=requests), useful, effort, deadline, progress or (lambda *_: None))
+    found = run.open_ended() if all(requests[i].open_ended for i in useful) else run.ordered(seed, previous_order)
+
+    arrays = found.policy.arrays()
+    arrays["values"] = arrays["values"] * [1, scale]
+    scores = found.expected_score, max(found.upper_bound, found.expected_score), found.simplification_error
+    return Plan(Policy(arrays), *(scale * score for score in scores))
+
+
+class _Run:
+    def __init__(self, problem: Problem, useful: list[int], effort: float, deadline: float, progress: Progress) -> None:
+        self.problem, self.useful, self.effort = problem, useful, effort
+        self.deadline, self.progress = deadline, progress
+        self.night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
+        self.market = clear_market(self.night)
+
+    def open_ended(self) -> Plan:
+        count = max(20, int(math.sqrt(MOST_OPEN_MOVES / len(self.night.slews.seconds))))
+        kept = sorted(self.useful[i] for i in np.argsort(-self.market.appeal, kind="stable")[:count])
+        exact = len(kept) == len(self.useful) and self.problem.planned_calibration_s == self.problem.calibration_s
+        solved: list[tuple[Policy, float]] = []
+        bounds: list[float] = []
+        self._side_by_side(
+            "Solving the night",
+            self.deadline,
+            lambda budget: solved.append(solve_open_ended(self.problem, kept, budget.check)),
+            lambda budget: None if exact else bounds.append(upper_bound(self.night, self.market, 0, budget)),
+        )
+        policy, score = solved[0]
+        return Plan(policy, score, score if exact else bounds[0])
+
+    def ordered(self, seed: int, previous_order: Sequence[int]) -> Plan:
+        renumbered = {request: index for index, request in enumerate(self.useful)}
+        previous = [renumbered[request] for request in previous_order if request in renumbered]
+        effort = self.effort * (RESOLVE_EFFORT if previous else 1)
+        terrain = survey(self.night, self.market)
+        attempts: dict[int, Attempt] = {}
+        bounds: list[float] = []
+
+        def search(lane: int, share: float, budget: Budget, begin_with: Sequence[int] = ()) -> None:
+            attempts[lane] = attempt_order(
+                self.night, self.market, terrain, share * effort, [seed, lane], budget, begin_with
+            )
+
+        def bound_then_search(budget: Budget) -> None:
+            bounds.append(upper_bound(self.night, self.market, min(effort, 3), budget.part(0.7)))
+            if budget.left_s > 0.05:
+                search(1, 0.4, budget.part(1))
+
+        search_until = self.deadline if math.isinf(self.deadline) else self.deadline - self._reserve_s()
+        self._side_by_side(
+            "Searching for an order", search_until, lambda budget: search(0, 1, budget, previous), bound_then_search
+        )
+        best = max((attempts[lane] for lane in sorted(attempts)), key=lambda attempt: attempt.value)
+
+        order = [slot._replace(request=self.useful[slot.request]) for slot in best.order]
+        tolerance = SIMPLIFICATION * best.value / max(best.visits, 25) if len(order) > 12 else 0.0
+        policy, at_least = solve_in_order(
+            self.problem, order, tolerance, lambda done: self.progress("Solving the order exactly", done)
+        )
+        score = expected_score(self.problem, policy)
+        return Plan(policy, score, bounds[0], max(0.0, at_least + tolerance * len(order) - score) * (tolerance > 0))
+
+    def _reserve_s(self) -> float:
+        """Time kept back for solving the order that is found."""
+        return min(0.3 * (self.deadline - time.monotonic()), 0.2 + 0.004 * len(self.useful))
+
+    def _side_by_side(self, stage: str, deadline: float, *lanes: Callable[[Budget], None]) -> None:
+        """Each lane has its own thread and its own work, so the number of cores changes only the speed."""
+        abandoned = threading.Event()
+        budgets = [Budget(deadline, abandoned) for _ in lanes]
+        with ThreadPoolExecutor(len(lanes)) as pool:
+            try:
+                pending = {pool.submit(lane, budget) for lane, budget in zip(lanes, budgets, strict=True)}
+                while pending:
+                    self.progress(stage, sum(budget.done for budget in budgets) / len(budgets))
+                    finished, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
+                    for future in finished:
+                        future.result()
+            finally:
+                abandoned.set()

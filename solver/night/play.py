@@ -101,5 +101,5 @@ def play(
 
 def likely_night(problem: Problem, policy: Policy) -> PlayedNight:
     """The night on which every slew and calibration takes its mean time."""
-    means = problem.slew_factors.mean, problem.calibration_s.mean
+    means = problem.slew_factors.mean, problem.planned_calibration_s.mean
     return follow(problem, policy, lambda request: means)

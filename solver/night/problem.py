@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Ints, Interval, Singles
-from solver.distributions import Discrete
+from solver.distributions import Discrete, Distribution, condensed, longest
+
+PLANNED_VALUES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,7 @@ class Problem:
     """From places that are not requests, such as the park position. The night starts at place 0."""
     start_s: float
     end_s: float
-    calibration_s: Discrete = field(default_factory=lambda: Discrete.certain(0.0))
+    calibration_s: Distribution = field(default_factory=lambda: Discrete.certain(0.0))
     slew_factors: Discrete = field(default_factory=lambda: Discrete.certain(1.0))
 
     def __post_init__(self) -> None:
@@ -103,8 +105,17 @@ class Problem:
             raise ValueError(f"slews and approaches must each have a column for all {count} requests")
         if not self.start_s <= self.end_s:
             raise ValueError("the night must not end before it starts")
-        if self.calibration_s.values[0] < 0 or self.slew_factors.values[0] < 0:
+        if self.calibration_s.cells(1)[0].low < 0 or self.slew_factors.values[0] < 0:
             raise ValueError("calibration times and slew factors must be 0 or more")
+
+    @cached_property
+    def planned_calibration_s(self) -> Discrete:
+        """The calibration time with few enough values to plan with. Scores and bounds use the real one."""
+        return condensed(self.calibration_s, PLANNED_VALUES)
+
+    @cached_property
+    def longest_calibration_s(self) -> float:
+        return longest(self.calibration_s)
 
     @property
     def places(self) -> int:

@@ -27,8 +27,8 @@ import os
 S0, S1, MOM, CLIP = (float(os.environ.get(k, v)) for k, v in dict(S0=0.02, S1=0.001, MOM=0.7, CLIP=2).items())
 
 
-def upper_bound(problem: Problem, market: Market, rounds: int, budget: Budget) -> float:
-    prices = tune_prices(problem, market, rounds, budget.part(0.6))
+def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget) -> float:
+    prices = tune_prices(problem, market, round(100 * effort), budget.part(0.6))
     bound = priced_bound(problem, prices, _proving_cell_s(problem, budget), budget)
     return bound if math.isfinite(bound) else fluid_bound(problem, market.visit_prices)
 

@@ -139,7 +139,7 @@ def _soonest_s(approaches: Slews, start_s: float, factor: float) -> Floats:
 
 def _calibration(problem: Problem, cell_s: float, cells: int, optimistic: bool) -> tuple[Ints, Floats]:
     chances = np.zeros(cells + 2)
-    for seconds, probability in problem.calibration_s:
+    for seconds, _, probability in problem.calibration_s.cells(1024):
         whole, part = divmod(min(seconds / cell_s, cells), 1)
         chances[int(whole) : int(whole) + 2] += probability * np.array([1, 0] if optimistic else [1 - part, part])
     delays = np.flatnonzero(chances)

@@ -24,7 +24,7 @@ class Attempt(NamedTuple):
 
 
 def attempt_order(
-    problem: Problem, market: Market, terrain: Terrain, effort: float, seed: int, budget: Budget, begin_with: Sequence[int]
+    problem: Problem, market: Market, terrain: Terrain, effort: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
 ) -> Attempt:
     route = find_route(problem, terrain, round(3e6 * effort), seed, budget.part(0.7), begin_with)
     slots, placed = slots_for(problem, route, np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist())

@@ -75,7 +75,7 @@ class Polisher:
         if self.value < value * (1 - WORTHWHILE):
             self._adopt(order, len(order))
 
-    def polish(self, budget: Budget, moves: int, seed: int) -> None:
+    def polish(self, budget: Budget, moves: int, seed: Sequence[int]) -> None:
         random = np.random.default_rng(seed)
         pending: list[int] = []
         for _ in budget.rounds(moves, at_least=0):
@@ -98,8 +98,11 @@ class Polisher:
         return lattice.price_insertions(*state, candidates)
 
 
-def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> list[Slot]:
-    """A slot for each leg, in the route's order, and then slots for the spare requests."""
+def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> tuple[list[Slot], int]:
+    """A slot for each leg, in the route's order, and then slots for the spare requests.
+
+    Also returns how many are the route's.
+    """
     legs_of = defaultdict(list)
     for leg in route:
         legs_of[leg.request].append(leg)
@@ -143,8 +146,8 @@ def _tabulate(problem: Problem, terrain: Terrain, slots: Sequence[Slot]) -> latt
             closes[index, min(round(opens_s / terrain.cell_s), last) : last + 1] = closes_s // terrain.cell_s
         spans[index] = np.flatnonzero(closes[index] >= 0)[[0, -1]] + [0, 1]
 
-    chances = np.zeros(min(int(problem.calibration_s.values[-1] / terrain.cell_s), cells) + 2)
-    for seconds, probability in problem.calibration_s:
+    chances = np.zeros(min(int(problem.planned_calibration_s.values[-1] / terrain.cell_s), cells) + 2)
+    for seconds, probability in problem.planned_calibration_s:
         whole, part = divmod(min(seconds / terrain.cell_s, cells), 1)
         chances[int(whole) : int(whole) + 2] += probability * np.array([1 - part, part])
     delays = np.flatnonzero(chances)

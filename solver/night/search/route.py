@@ -27,9 +27,9 @@ class Leg(NamedTuple):
 
 
 def find_route(
-    problem: Problem, terrain: Terrain, steps: int, seed: int, budget: Budget, begin_with: Sequence[int] = ()
+    problem: Problem, terrain: Terrain, steps: int, seed: Sequence[int], budget: Budget, begin_with: Sequence[int] = ()
 ) -> list[Leg]:
-    certain = len(problem.calibration_s.values) == len(problem.slew_factors.values) == 1
+    certain = len(problem.planned_calibration_s.values) == len(problem.slew_factors.values) == 1
     requests = _item_requests(problem, terrain)
     near = np.argsort(terrain.slews[len(terrain.slews) // 2][:, requests], axis=1, kind="stable")
     items = Items(np.append(requests, len(problem.requests)), near[:, :NEIGHBOURS].copy(), CH, PAD/terrain.cell_s)

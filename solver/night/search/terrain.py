@@ -66,7 +66,7 @@ def survey(problem: Problem, market: Market) -> Terrain:
         time_prices=np.interp(times_s, market.times_s, market.time_prices_per_s) * cell_s,
         slews=np.ascontiguousarray(slews * (problem.slew_factors.mean / cell_s), dtype=np.float32),
         epoch_cells=epoch_cells,
-        calibration=problem.calibration_s.mean / cell_s,
+        calibration=problem.planned_calibration_s.mean / cell_s,
         first_window=np.cumsum([0, *map(len, windows)]),
         windows=(np.concatenate(windows) - problem.start_s) / cell_s,
         shortest=shortest_s / cell_s,
