@@ -56,5 +56,7 @@ def _pooled(times_s: Floats, masses: Floats) -> Floats:
     place = np.cumsum(masses) / masses.sum() + (times_s - times_s[0]) / (np.ptp(times_s) + 1e-9)
     firsts = np.flatnonzero(np.diff(np.floor(place * MOST_TIMES / 2), prepend=-1))
     pools = np.add.reduceat(masses, firsts)
-    offsets_s = np.add.reduceat(masses * (times_s - np.repeat(times_s[firsts], np.diff(firsts, append=len(order)))), firsts)
+    offsets_s = np.add.reduceat(
+        masses * (times_s - np.repeat(times_s[firsts], np.diff(firsts, append=len(order)))), firsts
+    )
     return np.array([times_s[firsts] + offsets_s / np.maximum(pools, 1e-300), pools])

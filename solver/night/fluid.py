@@ -61,7 +61,9 @@ def clear_market(problem: Problem) -> Market:
 
     ratios = rates / np.maximum(time_prices, 0.02 * scale)
     times_s = (edges_s[:-1] + edges_s[1:]) / 2
-    return Market(times_s, time_prices, discounts * visit_s, ratios.max(axis=1), times_s[ratios.argmax(axis=1)])
+    return Market(
+        times_s, time_prices, discounts * visit_s, ratios.max(axis=1), times_s[ratios.argmax(axis=1)]
+    )
 
 
 def typical_overhead_s(problem: Problem) -> float:

@@ -26,7 +26,9 @@ def slew_spans(problem: Problem, slews: Slews, origin: int, request: int) -> tup
     return starts_s[kept], np.append(starts_s[kept][1:] - EPOCH_SEAM_S, last_s), seconds[kept]
 
 
-def departure_value(problem: Problem, slews: Slews, origin: int, request: int, landed: Piecewise) -> Piecewise:
+def departure_value(
+    problem: Problem, slews: Slews, origin: int, request: int, landed: Piecewise
+) -> Piecewise:
     """The value of starting this slew, given the value of ending it."""
     starts_s, ends_s, seconds = slew_spans(problem, slews, origin, request)
     factors = problem.slew_factors

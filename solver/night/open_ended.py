@@ -48,7 +48,9 @@ def solve_open_ended(
     """The optimal policy and its expected score, using these requests or all of them."""
     chosen = range(len(problem.requests)) if requests is None else requests
     every = (_Pass(problem, i, stay) for i in chosen for stay in problem.requests[i].reachable_s)
-    passes = [stay for stay in every if stay.earned(problem.end_s) > 0 and stay.landing_s[0] <= stay.landing_s[1]]
+    passes = [
+        stay for stay in every if stay.earned(problem.end_s) > 0 and stay.landing_s[0] <= stay.landing_s[1]
+    ]
     if not passes:
         return solve_in_order(problem, [])
     tables, destinations = _tables(problem, passes)
@@ -66,7 +68,9 @@ def solve_open_ended(
             envelope.offer(departure_value(problem, slews, origin, passes[stop].request, landed[stop]), stop)
         return envelope
 
-    landed = [solved.value(len(passes) + stop).restrict(*stay.landing_s) - toll for stop, stay in enumerate(passes)]
+    landed = [
+        solved.value(len(passes) + stop).restrict(*stay.landing_s) - toll for stop, stay in enumerate(passes)
+    ]
     states, score = [], 0.0
     for place in range(problem.places):
         envelope = leaving_now(problem.approaches, place, np.arange(len(passes)))
@@ -75,9 +79,15 @@ def solve_open_ended(
         score = score if place else off(problem.start_s)
     for stop, stay in enumerate(passes):
         moves = slice(tables.first_move[stop], tables.first_move[stop + 1])
-        envelope = leaving_now(problem.slews, stay.request, np.unique(destinations[moves][solved.useful[moves]]))
-        states += 2 * [StateTable(rules.closed(_dawdling_rules(stay, envelope)), solved.value(stop).corners())]
-    return Policy.from_tables([Stop(stay.request, stay.stay_s[1] + SEAM_S, 0.0, np.inf) for stay in passes], states), score
+        envelope = leaving_now(
+            problem.slews, stay.request, np.unique(destinations[moves][solved.useful[moves]])
+        )
+        states += 2 * [
+            StateTable(rules.closed(_dawdling_rules(stay, envelope)), solved.value(stop).corners())
+        ]
+    return Policy.from_tables(
+        [Stop(stay.request, stay.stay_s[1] + SEAM_S, 0.0, np.inf) for stay in passes], states
+    ), score
 
 
 def _dawdling_rules(stay: _Pass, leaving_now: Envelope) -> Floats:
@@ -106,7 +116,9 @@ def _tables(problem: Problem, passes: list[_Pass]) -> tuple[Tables, Ints]:
     destinations, every = destinations.astype(np.int64), np.arange(count)
 
     def by_move(for_slews: Floats | Ints | float, for_calibrations: Floats | Ints | float) -> Any:
-        return np.concatenate([np.broadcast_to(for_slews, len(seconds)), np.broadcast_to(for_calibrations, count)])
+        return np.concatenate(
+            [np.broadcast_to(for_slews, len(seconds)), np.broadcast_to(for_calibrations, count)]
+        )
 
     def by_branch(for_slews: ArrayLike, for_calibrations: ArrayLike) -> Any:
         slews = np.broadcast_to(for_slews, (len(seconds), len(factors.values)))
@@ -156,4 +168,6 @@ def _slews_from(problem: Problem, passes: list[_Pass], origin: int) -> Floats:
     factors = problem.slew_factors.values
     starts_s = np.maximum(np.maximum(starts_s, first_s - factors[0] * slews_s), problem.start_s)
     ends_s = np.minimum(ends_s, last_s - factors[-1] * slews_s)
-    return np.array([starts_s, ends_s, slews_s, destinations])[:, (starts_s <= ends_s) & (destinations != origin)]
+    return np.array([starts_s, ends_s, slews_s, destinations])[
+        :, (starts_s <= ends_s) & (destinations != origin)
+    ]

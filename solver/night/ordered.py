@@ -48,7 +48,9 @@ def solve_in_order(
     def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
         leaving_now = Envelope(0.0, PARK)
         for stop in range(first_stop, len(order)):
-            leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, landed[stop]), stop)
+            leaving_now.offer(
+                departure_value(problem, slews, origin, order[stop].request, landed[stop]), stop
+            )
         return leaving_now.best.future_max(), rules.leaving_rules(leaving_now)
 
     for stop, slot in reversed(list(enumerate(order))):
@@ -109,7 +111,9 @@ def _landed(problem: Problem, slot: Slot, acquired: Piecewise) -> Piecewise:
     """The value of ending a slew at the slot; minus infinity unless the longest calibration would be safe."""
     spans = [(start, end - problem.longest_calibration_s) for start, end in passes_s(problem, slot)]
     starts_s, ends_s = np.array([span for span in spans if span[0] <= span[1]]).reshape(-1, 2).T.copy()
-    return expected_after(acquired, problem.planned_calibration_s).shift_within(starts_s, ends_s, np.zeros_like(starts_s))
+    return expected_after(acquired, problem.planned_calibration_s).shift_within(
+        starts_s, ends_s, np.zeros_like(starts_s)
+    )
 
 
 def _table(rows: Floats, value: Piecewise) -> StateTable:

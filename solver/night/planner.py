@@ -64,7 +64,11 @@ def plan(
     `effort` scales the number of iterations. `previous_order` lists requests as an earlier plan had them;
     the search then starts from there and is shorter. `progress` is called on this thread.
     """
-    useful = [i for i, asked in enumerate(problem.requests) if asked.rates_per_s.any() and windows_s(problem, Slot(i))]
+    useful = [
+        i
+        for i, asked in enumerate(problem.requests)
+        if asked.rates_per_s.any() and windows_s(problem, Slot(i))
+    ]
     if not useful:
         return Plan(solve_in_order(problem, [])[0], 0.0, 0.0)
     # Ties are judged against rounding in scores near 1. A power of two changes no digit.
@@ -72,7 +76,9 @@ def plan(
     requests = tuple(replace(asked, rates_per_s=asked.rates_per_s / scale) for asked in problem.requests)
     deadline = math.inf if time_limit_s is None else time.monotonic() + time_limit_s
     run = _Run(replace(problem, requests=requests), useful, effort, deadline, progress or (lambda *_: None))
-    found = run.open_ended() if all(requests[i].open_ended for i in useful) else run.ordered(seed, previous_order)
+    found = (
+        run.open_ended() if all(requests[i].open_ended for i in useful) else run.ordered(seed, previous_order)
+    )
 
     arrays = found.policy.arrays()
     arrays["values"] = arrays["values"] * [1, scale]
@@ -81,7 +87,9 @@ def plan(
 
 
 class _Run:
-    def __init__(self, problem: Problem, useful: list[int], effort: float, deadline: float, progress: Progress) -> None:
+    def __init__(
+        self, problem: Problem, useful: list[int], effort: float, deadline: float, progress: Progress
+    ) -> None:
         self.problem, self.useful, self.effort = problem, useful, effort
         self.deadline, self.progress = deadline, progress
         self.night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
@@ -90,7 +98,9 @@ class _Run:
     def open_ended(self) -> Plan:
         count = max(20, int(math.sqrt(MOST_OPEN_MOVES / len(self.night.slews.seconds))))
         kept = sorted(self.useful[i] for i in np.argsort(-self.market.appeal, kind="stable")[:count])
-        exact = len(kept) == len(self.useful) and self.problem.planned_calibration_s == self.problem.calibration_s
+        exact = (
+            len(kept) == len(self.useful) and self.problem.planned_calibration_s == self.problem.calibration_s
+        )
         solved: list[tuple[Policy, float]] = []
         bounds: list[float] = []
         self._side_by_side(
@@ -122,7 +132,10 @@ class _Run:
 
         search_until = self.deadline if math.isinf(self.deadline) else self.deadline - self._reserve_s()
         self._side_by_side(
-            "Searching for an order", search_until, lambda budget: search(0, 1, budget, previous), bound_then_search
+            "Searching for an order",
+            search_until,
+            lambda budget: search(0, 1, budget, previous),
+            bound_then_search,
         )
         best = max((attempts[lane] for lane in sorted(attempts)), key=lambda attempt: attempt.value)
 
@@ -132,7 +145,9 @@ class _Run:
             self.problem, order, tolerance, lambda done: self.progress("Solving the order exactly", done)
         )
         score = expected_score(self.problem, policy)
-        return Plan(policy, score, bounds[0], max(0.0, at_least + tolerance * len(order) - score) * (tolerance > 0))
+        return Plan(
+            policy, score, bounds[0], max(0.0, at_least + tolerance * len(order) - score) * (tolerance > 0)
+        )
 
     def _reserve_s(self) -> float:
         """Time kept back for solving the order that is found."""

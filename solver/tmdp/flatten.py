@@ -123,7 +123,9 @@ class _Flattener:
             for mu, likelihood in zip(outcomes, likelihoods, strict=True):
                 if likelihood > 0:
                     self._outcome(mu, likelihood, end)
-            self.moves.append(_Move(start, end, open_ends, reward, reward_function, first, len(self.branches)))
+            self.moves.append(
+                _Move(start, end, open_ends, reward, reward_function, first, len(self.branches))
+            )
         return range(first_move, len(self.moves))
 
     def _reward(self, outcomes: tuple[Outcome, ...]) -> tuple[float, int]:
@@ -150,7 +152,9 @@ class _Flattener:
         for k, time in enumerate(times):
             parts = [(time, time, 0, [f(time) for f in functions])]
             if k + 1 < len(times):
-                parts.append((time, times[k + 1], OPEN_START | OPEN_END, [f(time, "right") for f in functions]))
+                parts.append(
+                    (time, times[k + 1], OPEN_START | OPEN_END, [f(time, "right") for f in functions])
+                )
             for first, last, open_ends, likelihoods in parts:
                 if spans and spans[-1][3] == likelihoods:
                     first, _, was_open, _ = spans.pop()
@@ -173,7 +177,9 @@ class _Flattener:
         if (quickest := min(cells[0].low for cells in steps)) < 0:
             raise ValueError(f"a duration of {quickest:g} would arrive before the start; make it 0 or more")
         if len(steps) > 1 and self.model.states[mu.state].terminal_reward is None:
-            node = self.last_steps.setdefault((mu.state, mu.time.steps[-1]), len(self.nodes) + len(self.last_steps))
+            node = self.last_steps.setdefault(
+                (mu.state, mu.time.steps[-1]), len(self.nodes) + len(self.last_steps)
+            )
             steps.pop()
         self._branch(node, likelihood, summed(steps), absolute=False)
 
@@ -184,7 +190,9 @@ class _Flattener:
 
     def _branch(self, node: int, likelihood: float, cells: list[Cell], absolute: bool) -> None:
         for low, high, probability in cells:
-            self.branches.append((node, likelihood * probability, low, min(high, max(low, self.beyond)), absolute))
+            self.branches.append(
+                (node, likelihood * probability, low, min(high, max(low, self.beyond)), absolute)
+            )
 
     def _function(self, function: Piecewise) -> int:
         self.functions.append(function.knots)
@@ -192,7 +200,9 @@ class _Flattener:
 
     def _order_and_trend(self, node_states: list[Name]) -> tuple[Ints, float]:
         times = np.linspace(self.model.start, self.model.end, 200)
-        rates = np.array([as_function(state.dawdle_rate or 0.0)(times) for state in self.model.states.values()])
+        rates = np.array(
+            [as_function(state.dawdle_rate or 0.0)(times) for state in self.model.states.values()]
+        )
         return order_and_trend(rates, np.array([self.nodes[name] for name in node_states]))
 
 

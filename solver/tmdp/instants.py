@@ -53,7 +53,10 @@ def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
     """A move on a cycle of certain moves that takes no time and gains something, by Bellman and Ford's test."""
     moves = [m for m in instants.sure_moves if tables.stop_branch[m] - tables.first_branch[m] == 1]
     origins = move_nodes(tables)
-    edges = [(move, origins[move], tables.nodes[tables.first_branch[move]], _reward(tables, move)) for move in moves]
+    edges = [
+        (move, origins[move], tables.nodes[tables.first_branch[move]], _reward(tables, move))
+        for move in moves
+    ]
     gains = {node: Piecewise.constant(0.0) for _, *ends, _ in edges for node in ends}
     last_moves: dict[int, int] = {}
     risen = None
@@ -74,7 +77,9 @@ def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
 def _reward(tables: Tables, move: int) -> Piecewise:
     k = tables.reward_functions[move]
     varying = Piecewise(tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]]) if k != NONE else 0.0
-    reward = (Piecewise.constant(tables.rewards[move]) + varying).restrict(tables.starts[move], tables.ends[move])
+    reward = (Piecewise.constant(tables.rewards[move]) + varying).restrict(
+        tables.starts[move], tables.ends[move]
+    )
     for flag, knot in ((OPEN_START, 0), (OPEN_END, -1)):
         if tables.open_ends[move] & flag:
             reward.knots[knot, 2] = -np.inf

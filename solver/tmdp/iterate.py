@@ -12,7 +12,7 @@ from solver.tmdp.screen import blank_screen
 from solver.tmdp.sweep import Progress, sweep
 from solver.tmdp.tables import Tables, pooled
 
-FLOOR = -1e15
+FLOOR = -1e12
 """Where a node on a chance cycle starts. From minus infinity it could never rise."""
 MOST_KNOTS = 20_000_000
 
@@ -56,13 +56,16 @@ def iterate(
         changed=np.zeros((nodes, 2)),
         useful=np.zeros(len(tables.starts), np.bool_),
     )
-    screen, sweeps, unsettled = blank_screen(tables), 0, tables.order
+    screen, sweeps, unsettled, opening = blank_screen(tables), 0, tables.order, True
     while len(unsettled) and sweeps < max_sweeps and len(knots) < MOST_KNOTS:
         checkpoint()
-        knots, first_knot = sweep(tables, screen, progress, knots, first_knot, sweeps == 0)
-        sweeps += 1
+        knots, first_knot = sweep(tables, screen, progress, knots, first_knot, opening)
+        sweeps, opening = sweeps + 1, False
         unsettled = np.flatnonzero(progress.changed[:, 0] <= progress.changed[:, 1])
-    if not len(unsettled) and instants.by_chance.any():
-        on_floor = np.flatnonzero(((knots[:, 1:] < FLOOR / 2) & np.isfinite(knots[:, 1:])).any(axis=1))
-        unsettled = np.unique(np.searchsorted(first_knot, on_floor, side="right") - 1)
+        if not len(unsettled) and instants.by_chance.any():
+            # What never left the floor can only go round for ever. Its neighbours must now hear of that.
+            stuck = (knots[:, 1:] < FLOOR / 2) & np.isfinite(knots[:, 1:])
+            knots[:, 1:][stuck] = -np.inf
+            unsettled = np.unique(np.searchsorted(first_knot, np.nonzero(stuck)[0], side="right") - 1)
+            opening = True
     return Iterated(knots, first_knot, sweeps, progress.useful, unsettled)

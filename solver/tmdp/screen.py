@@ -15,6 +15,7 @@ from solver.piecewise.knots import LEFT, RIGHT, TIME, before_knot, time_slack
 from solver.tmdp.tables import NONE, Tables
 
 import os
+
 CELLS = int(os.environ.get("CELLS", 64))
 
 
@@ -79,7 +80,10 @@ def bound_move(tables: Tables, screen: Screen, extremes: Floats, move: int) -> b
     for cell in range(CELLS):
         bound[cell] = offset
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
-        row, chance = extremes[tables.nodes[branch], int(tables.lows[branch] / screen.width) :], tables.chances[branch]
+        row, chance = (
+            extremes[tables.nodes[branch], int(tables.lows[branch] / screen.width) :],
+            tables.chances[branch],
+        )
         for cell in range(CELLS):
             bound[cell] += chance * row[cell]
     return True

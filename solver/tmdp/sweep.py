@@ -43,12 +43,17 @@ def _stale_span(tables: Tables, changed: Floats, move: int) -> tuple[float, floa
 
 
 @kernel
-def _move_value(tables: Tables, values: list[Floats], sign: float, move: int, first: float, last: float) -> Floats:
+def _move_value(
+    tables: Tables, values: list[Floats], sign: float, move: int, first: float, last: float
+) -> Floats:
     """Q for one move from `first` to `last`, and minus infinity elsewhere."""
     q, weight, offset = constant(0.0), 0.0, tables.rewards[move]
     k = tables.reward_functions[move]
     if k != NONE:
-        q, weight = section(tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]], first, last, 0.0, NEVER), 1.0
+        q, weight = (
+            section(tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]], first, last, 0.0, NEVER),
+            1.0,
+        )
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         f, delay, chance = values[tables.nodes[branch]], tables.lows[branch], tables.chances[branch]
         if tables.highs[branch] > delay:
@@ -68,7 +73,11 @@ def _move_value(tables: Tables, values: list[Floats], sign: float, move: int, fi
     # A sum keeps the span's ends as its outer knots unless it is minus infinity there anyway.
     if tables.open_ends[move] & OPEN_START and first == tables.starts[move] == q[0, 0]:
         q[0, AT] = NEVER
-    if tables.open_ends[move] & OPEN_END and last == tables.ends[move] and value_at(q, last, np.int64(AT)) > NEVER:
+    if (
+        tables.open_ends[move] & OPEN_END
+        and last == tables.ends[move]
+        and value_at(q, last, np.int64(AT)) > NEVER
+    ):
         q[-1, AT] = NEVER
     return q
 
@@ -81,8 +90,14 @@ def _best_moves(
     floor, bound, width = screen.floor, screen.bound, screen.width
     moves = range(tables.first_move[node], tables.first_move[node + 1])
     for move in moves:
-        if stale[move - moves.start, 0] <= stale[move - moves.start, 1] and bound_move(tables, screen, screen.least, move):
-            if tables.starts[move] == tables.start and tables.ends[move] == tables.end and not tables.open_ends[move]:
+        if stale[move - moves.start, 0] <= stale[move - moves.start, 1] and bound_move(
+            tables, screen, screen.least, move
+        ):
+            if (
+                tables.starts[move] == tables.start
+                and tables.ends[move] == tables.end
+                and not tables.open_ends[move]
+            ):
                 for cell in range(CELLS):
                     floor[cell] = max(floor[cell], bound[cell])
             else:
@@ -113,7 +128,11 @@ def _best_moves(
             while cell < stop and bound[cell] > floor[cell]:
                 cell += 1
             if cell > run:
-                since = max(first, tables.start + run * width) if run * width > first - tables.start + 1e-3 * width else first
+                since = (
+                    max(first, tables.start + run * width)
+                    if run * width > first - tables.start + 1e-3 * width
+                    else first
+                )
                 until = tables.start + cell * width if cell < stop else last
                 best = raised(best, _move_value(tables, values, progress.sign, move, since, until))
                 progress.useful[move] = True
@@ -145,7 +164,10 @@ def sweep(
             continue
         if opening or progress.afresh:
             for move in range(first_move, stop_move):
-                stale[move - first_move, 0], stale[move - first_move, 1] = tables.starts[move], tables.ends[move]
+                stale[move - first_move, 0], stale[move - first_move, 1] = (
+                    tables.starts[move],
+                    tables.ends[move],
+                )
 
         old, k = values[node], tables.idle[node]
         known = tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]] if progress.afresh else old

@@ -13,7 +13,9 @@ def random_night(seed, count=6, kinds=("once",), varying=False, keyholes=False):
     """`kinds` are drawn from: once, tight, range, repeat, open."""
     random = np.random.default_rng(seed)
     requests = tuple(_request(random, random.choice(kinds), keyholes) for _ in range(count))
-    changes_s = tuple(TICK_S * np.sort(random.choice(np.arange(5, TICKS - 5), 2, replace=False))) if varying else ()
+    changes_s = (
+        tuple(TICK_S * np.sort(random.choice(np.arange(5, TICKS - 5), 2, replace=False))) if varying else ()
+    )
     places = random.integers(0, 3, size=(len(changes_s) + 1, count + 1, 2))
     ticks = 1 + np.abs(places[:, :, None] - places[:, None, :count]).max(axis=-1)
     calibrations = [[(1, 0.6), (2, 0.3), (6, 0.1)], [(0, 0.5), (3, 0.5)], [(1, 1.0)]][random.integers(3)]
@@ -45,7 +47,11 @@ def _request(random, kind, keyholes):
         "range": {"shortest_s": TICK_S * exposure, "longest_s": TICK_S * (exposure + 8), "visits": 1},
         "repeat": {"visits": int(random.integers(2, 4)), "gap_s": TICK_S * int(random.choice([0, 4, 12]))},
     }.get(kind, {})
-    fixed = {} if kind == "open" else {"shortest_s": TICK_S * exposure, "longest_s": TICK_S * exposure, "visits": 1}
+    fixed = (
+        {}
+        if kind == "open"
+        else {"shortest_s": TICK_S * exposure, "longest_s": TICK_S * exposure, "visits": 1}
+    )
     return Request(_seconds(windows), _seconds(reachable), TICK_S * edges, rates, **(fixed | lengths))
 
 
@@ -60,7 +66,9 @@ def broken_rules(problem, night):
         request = problem.requests[visit.request]
         earlier = ends_s.setdefault(visit.request, [])
         checks = {
-            "window": any(a - 1e-6 <= visit.start_s and visit.end_s <= b + 1e-6 for a, b in request.windows_s),
+            "window": any(
+                a - 1e-6 <= visit.start_s and visit.end_s <= b + 1e-6 for a, b in request.windows_s
+            ),
             "length": request.shortest_s - 1e-6 <= visit.end_s - visit.start_s <= request.longest_s + 1e-6,
             "gap": not earlier or visit.start_s >= earlier[-1] + request.gap_s - 1e-6,
             "visits": request.visits is None or len(earlier) < request.visits,

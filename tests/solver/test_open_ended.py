@@ -21,5 +21,7 @@ def test_playing_earns_the_value_from_any_start_when_slews_vary(seed):
     start_s = np.random.default_rng(seed).uniform(0, 2000)
     nights = play(problem, policy, 600, seed, start_s)
     scores = [night.score for night in nights]
-    assert np.mean(scores) == pytest.approx(policy.value(0, start_s), abs=4 * np.std(scores) / 600**0.5 + 2e-3)
+    assert np.mean(scores) == pytest.approx(
+        policy.value(0, start_s), abs=4 * np.std(scores) / 600**0.5 + 2e-3
+    )
     assert not any(broken_rules(problem, night) for night in nights)

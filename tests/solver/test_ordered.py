@@ -24,7 +24,9 @@ def night_of(*requests, calibration_s=((30, 0.5), (400, 0.5))):
 
 def fixed(opens, closes, exposure_s, rate=1e-3, reachable_s=((0.0, 30_000.0),), **more):
     edges, rates = np.array([opens, closes], float), np.array([rate])
-    return Request(((opens, closes),), reachable_s, edges, rates, exposure_s, exposure_s, **{"visits": 1} | more)
+    return Request(
+        ((opens, closes),), reachable_s, edges, rates, exposure_s, exposure_s, **{"visits": 1} | more
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -43,7 +45,9 @@ def test_playing_earns_the_value_from_any_start_when_slews_vary(seed):
     start_s = np.random.default_rng(seed).uniform(0, 2000)
     nights = play(problem, policy, 600, seed, start_s)
     scores = [night.score for night in nights]
-    assert np.mean(scores) == pytest.approx(policy.value(0, start_s), abs=4 * np.std(scores) / 600**0.5 + 2e-3)
+    assert np.mean(scores) == pytest.approx(
+        policy.value(0, start_s), abs=4 * np.std(scores) / 600**0.5 + 2e-3
+    )
     assert not any(broken_rules(problem, night) for night in nights)
 
 

@@ -69,14 +69,20 @@ def test_a_telescope_that_moves_in_no_time(kinds):
     instant = replace(problem, slews=Slews(0 * problem.slews.seconds), calibration_s=Discrete.certain(0))
     found = plan(instant, effort=QUICK)
     assert slow.expected_score <= found.expected_score <= found.upper_bound < 2 * found.expected_score
-    assert np.mean([night.score for night in play(instant, found.policy, 50)]) == pytest.approx(found.expected_score, rel=0.02)
+    assert np.mean([night.score for night in play(instant, found.policy, 50)]) == pytest.approx(
+        found.expected_score, rel=0.02
+    )
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e9])
 def test_the_scale_of_priorities_does_not_matter(factor):
     problem = random_night(4, 8, EVERY_KIND)
-    scaled = replace(problem, requests=tuple(replace(r, rates_per_s=factor * r.rates_per_s) for r in problem.requests))
-    assert plan(scaled, effort=QUICK).expected_score == pytest.approx(factor * plan(problem, effort=QUICK).expected_score, rel=0.01)
+    scaled = replace(
+        problem, requests=tuple(replace(r, rates_per_s=factor * r.rates_per_s) for r in problem.requests)
+    )
+    assert plan(scaled, effort=QUICK).expected_score == pytest.approx(
+        factor * plan(problem, effort=QUICK).expected_score, rel=0.01
+    )
 
 
 def test_an_interruption_stops_the_threads():

@@ -24,6 +24,7 @@ MOST_VALUES = 12_000_000
 PAIRS_PER_S = 5e8
 """A cautious speed for the last evaluation, used only to fit it into a time limit."""
 import os
+
 S0, S1, MOM, CLIP = (float(os.environ.get(k, v)) for k, v in dict(S0=0.02, S1=0.001, MOM=0.7, CLIP=2).items())
 
 
@@ -64,7 +65,8 @@ def tune_prices(problem: Problem, market: Market, rounds: int, budget: Budget) -
         bound = opening.max() + owed @ prices
         if bound < best:
             best, best_prices = bound, prices
-        if os.environ.get("TRACE") and round(done*rounds) % 10 == 0: print(f"{bound:.3f}", end=" ")
+        if os.environ.get("TRACE") and round(done * rounds) % 10 == 0:
+            print(f"{bound:.3f}", end=" ")
         visits = np.zeros(len(prices))
         sweeps.count_visits(night, values, int(opening.argmax()), visits, masses)
         direction = MOM * direction + (1 - MOM) * np.minimum(visits / np.maximum(owed, 1) - 1, CLIP)
@@ -93,10 +95,13 @@ def _blank_queues(night: Relaxation) -> np.ndarray:
 
 
 def _guessing_cell_s(problem: Problem) -> float:
-    if os.environ.get("GC"): return float(os.environ["GC"])
+    if os.environ.get("GC"):
+        return float(os.environ["GC"])
     exposure_s = np.median([min(request.longest_s, 1800) for request in problem.requests])
     night_s = problem.end_s - problem.start_s
-    return _cell_at_least(min(max((exposure_s + typical_overhead_s(problem)) / 20, night_s / 3000), night_s / 600))
+    return _cell_at_least(
+        min(max((exposure_s + typical_overhead_s(problem)) / 20, night_s / 3000), night_s / 600)
+    )
 
 
 def _proving_cell_s(problem: Problem, budget: Budget) -> float:

@@ -52,7 +52,9 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
     times_s = problem.start_s + cell_s * np.arange(cells + 1)
 
     def whole(seconds: Floats | float) -> Ints:
-        return np.floor(np.minimum(np.asarray(seconds) / cell_s + (0 if optimistic else 0.5), cells)).astype(np.int64)
+        return np.floor(np.minimum(np.asarray(seconds) / cell_s + (0 if optimistic else 0.5), cells)).astype(
+            np.int64
+        )
 
     shortest = np.maximum(whole(np.array([request.shortest_s for request in requests])), not optimistic)
     longest = np.maximum(whole(np.array([request.longest_s for request in requests])), shortest)
@@ -64,7 +66,9 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
 
     rewards, can_start = np.zeros((len(requests), cells + 1)), np.zeros((len(requests), cells + 1), np.bool_)
     for index, request in enumerate(requests):
-        _tabulate(problem, request, times_s, bool(ranged[index]), optimistic, rewards[index], can_start[index])
+        _tabulate(
+            problem, request, times_s, bool(ranged[index]), optimistic, rewards[index], can_start[index]
+        )
 
     slews, changes_s = problem.slews.seconds, np.array(problem.slews.changes_s)
     epochs = np.searchsorted(changes_s, times_s, side="right")
@@ -97,7 +101,8 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
         slews=delays,
         slew_chances=np.array(problem.slew_factors.probabilities if optimistic else (1.0,)),
         epochs=epochs,
-        approaches=np.array([whole(_soonest_s(problem.approaches, problem.start_s, f)) for f in factors]) + lent,
+        approaches=np.array([whole(_soonest_s(problem.approaches, problem.start_s, f)) for f in factors])
+        + lent,
         calibrations=calibrations - lent,
         calibration_chances=chances,
         instant_slews=bool(delays.min() == 0),
@@ -106,7 +111,13 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
 
 
 def _tabulate(
-    problem: Problem, request: Request, times_s: Floats, ranged: bool, optimistic: bool, rewards: Floats, can_start: Flags
+    problem: Problem,
+    request: Request,
+    times_s: Floats,
+    ranged: bool,
+    optimistic: bool,
+    rewards: Floats,
+    can_start: Flags,
 ) -> None:
     exposure_s, cell_s = request.shortest_s, times_s[1] - times_s[0]
     for opens, closes in overlap(request.windows_s, problem.start_s, problem.end_s):
@@ -114,33 +125,43 @@ def _tabulate(
             continue
         last_start_s = max(opens, closes - exposure_s)
         # A start that is on a cell's edge but for rounding counts for both cells.
-        first, last = (int((t - times_s[0]) / cell_s + slack) for t, slack in ((opens, -1e-9), (last_start_s, 1e-9)))
+        first, last = (
+            int((t - times_s[0]) / cell_s + slack) for t, slack in ((opens, -1e-9), (last_start_s, 1e-9))
+        )
         first = first if optimistic else min(last, round((opens - times_s[0]) / cell_s))
         can_start[first : last + 1] = True
         if ranged:
             rewards += request.earned_by(np.clip(times_s, opens, closes))
             continue
         # Within a cell the reward peaks at an edge, or where either end of the exposure meets a new rate.
-        bends_s = np.concatenate([request.rate_edges_s, request.rate_edges_s - exposure_s]) if optimistic else []
+        bends_s = (
+            np.concatenate([request.rate_edges_s, request.rate_edges_s - exposure_s]) if optimistic else []
+        )
         starts_s = np.clip(np.concatenate([times_s[first : last + 2], bends_s]), opens, last_start_s)
         earned = request.earned_by(starts_s + exposure_s) - request.earned_by(starts_s)
         count = last + 1 - first
         at_edges = np.maximum(earned[:count], earned[1 : count + 1]) if optimistic else earned[:count]
         np.maximum(rewards[first : last + 1], at_edges, out=rewards[first : last + 1])
-        np.maximum.at(rewards, ((starts_s[count + 1 :] - times_s[0]) / cell_s).astype(np.int64), earned[count + 1 :])
+        np.maximum.at(
+            rewards, ((starts_s[count + 1 :] - times_s[0]) / cell_s).astype(np.int64), earned[count + 1 :]
+        )
 
 
 def _soonest_s(approaches: Slews, start_s: float, factor: float) -> Floats:
     """The earliest arrival from place 0, which may come from leaving in a later epoch."""
     now = int(np.searchsorted(approaches.changes_s, start_s, side="right"))
     waits_s = np.array([start_s, *approaches.changes_s[now:]]) - start_s
-    return np.asarray((waits_s[:, None] + factor * approaches.seconds[now:, 0].astype(np.float64)).min(axis=0))
+    return np.asarray(
+        (waits_s[:, None] + factor * approaches.seconds[now:, 0].astype(np.float64)).min(axis=0)
+    )
 
 
 def _calibration(problem: Problem, cell_s: float, cells: int, optimistic: bool) -> tuple[Ints, Floats]:
     chances = np.zeros(cells + 2)
     for seconds, _, probability in problem.calibration_s.cells(1024):
         whole, part = divmod(min(seconds / cell_s, cells), 1)
-        chances[int(whole) : int(whole) + 2] += probability * np.array([1, 0] if optimistic else [1 - part, part])
+        chances[int(whole) : int(whole) + 2] += probability * np.array(
+            [1, 0] if optimistic else [1 - part, part]
+        )
     delays = np.flatnonzero(chances)
     return delays, chances[delays]

@@ -82,7 +82,9 @@ def _leave(night: Relaxation, values: Values, t: int, paid_at: Ints, expected: F
 
 
 @kernel
-def sweep_back(night: Relaxation, prices: Floats, values: Values, late: int, early: int, queues: Ints) -> bool:
+def sweep_back(
+    night: Relaxation, prices: Floats, values: Values, late: int, early: int, queues: Ints
+) -> bool:
     """Fill in cells from `late` back to `early`. Returns False if the value is unbounded on this lattice.
 
     Row r of `queues` holds the candidate ends for ranged request r, best first, then its head and tail.
@@ -152,7 +154,9 @@ def count_visits(night: Relaxation, values: Values, first: int, visits: Floats, 
                 continue
             if t < cells and landing[t, request] > 0:
                 for k in range(len(night.calibrations)):
-                    acquired[t + night.calibrations[k], request] += landing[t, request] * night.calibration_chances[k]
+                    acquired[t + night.calibrations[k], request] += (
+                        landing[t, request] * night.calibration_chances[k]
+                    )
             mass, free = acquired[t, request], leaving[t, request]
             landing[t, request] = acquired[t, request] = leaving[t, request] = 0.0
             if t >= cells - 1:

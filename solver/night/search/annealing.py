@@ -72,7 +72,9 @@ def walk(
         request = requests[item]
         epoch = int(time) // terrain.epoch_cells if len(terrain.slews) > 1 else 0
         slew = terrain.slews[epoch, origin, request]
-        ready = max(max(time + slew, terrain.rises[request]) + terrain.calibration, route.choices[item, RELEASE])
+        ready = max(
+            max(time + slew, terrain.rises[request]) + terrain.calibration, route.choices[item, RELEASE]
+        )
         if terrain.gaps[request] > 0:
             for before in range(n - 1, 0, -1):
                 earlier = trial if before >= first else route
@@ -190,7 +192,9 @@ def anneal(
         length, release = route.choices[item, LENGTH], route.choices[item, RELEASE]
         shortest, longest = terrain.shortest[request], terrain.longest[request]
         if not (there < size and order[there] == item):
-            route.choices[item, LENGTH] = shortest + (longest - shortest) * min(1.0, 1.2 * _uniform(state)) ** 4
+            route.choices[item, LENGTH] = (
+                shortest + (longest - shortest) * min(1.0, 1.2 * _uniform(state)) ** 4
+            )
             route.choices[item, RELEASE] = 0.0
             first, end, rest = _introduce(order, size, here, item, trial.items, state)
         elif kind == 31:

@@ -100,7 +100,12 @@ def back_up(
     if starts_night:
         return
 
-    earned, closes, acquired, queue = terrain.earned[request], slots.closes[slot], values.acquired, values.queue
+    earned, closes, acquired, queue = (
+        terrain.earned[request],
+        slots.closes[slot],
+        values.acquired,
+        values.queue,
+    )
     best, best_end, whole, part = -1.0, -1.0, int(shortest), shortest - int(shortest)
     head = tail = entered = window = 0
     for t in range(last_start, low - 1, -1):

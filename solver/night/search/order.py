@@ -24,10 +24,18 @@ class Attempt(NamedTuple):
 
 
 def attempt_order(
-    problem: Problem, market: Market, terrain: Terrain, effort: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
+    problem: Problem,
+    market: Market,
+    terrain: Terrain,
+    effort: float,
+    seed: Sequence[int],
+    budget: Budget,
+    begin_with: Sequence[int],
 ) -> Attempt:
     route = find_route(problem, terrain, round(3e6 * effort), seed, budget.part(0.7), begin_with)
-    slots, placed = slots_for(problem, route, np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist())
+    slots, placed = slots_for(
+        problem, route, np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist()
+    )
     polisher = Polisher(problem, terrain, slots, range(placed))
     polisher.add_spares(budget.part(0.2), 30)
     polisher.polish(budget.part(1), round(300 * effort), seed)

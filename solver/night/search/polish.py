@@ -24,14 +24,20 @@ FILLER_S = 2700.0
 class Polisher:
     """An order of slots, and its values on the lattice."""
 
-    def __init__(self, problem: Problem, terrain: Terrain, slots: Sequence[Slot], order: Sequence[int]) -> None:
+    def __init__(
+        self, problem: Problem, terrain: Terrain, slots: Sequence[Slot], order: Sequence[int]
+    ) -> None:
         self._terrain, self._named = terrain, slots
         self._slots = _tabulate(problem, terrain, slots)
         margin = int(terrain.slews.max() + self._slots.delays[-1]) + 4
         shape = (len(slots) + 1, len(terrain.time_prices) + margin)
         free, landed, ends = np.zeros((3, *shape), np.float32)
-        self._values = lattice.Values(free, landed, ends, np.zeros(shape[1], np.float32), np.zeros(shape[1], np.int64))
-        self._flow = lattice.Flow(np.zeros(shape[0] + 1, np.int64), np.zeros((100_000, 4)), np.zeros(shape[0]))
+        self._values = lattice.Values(
+            free, landed, ends, np.zeros(shape[1], np.float32), np.zeros(shape[1], np.int64)
+        )
+        self._flow = lattice.Flow(
+            np.zeros(shape[0] + 1, np.int64), np.zeros((100_000, 4)), np.zeros(shape[0])
+        )
         self._masses = np.zeros((shape[0] + 1, shape[1]))
         self._order = np.array([len(slots), *order], dtype=np.int64)
         self.value = 0.0
@@ -55,7 +61,9 @@ class Polisher:
                     chosen.append(index)
             if not chosen:
                 return
-            self._adopt(np.insert(self._order, positions[chosen], unused[chosen]), len(self._order) + len(chosen))
+            self._adopt(
+                np.insert(self._order, positions[chosen], unused[chosen]), len(self._order) + len(chosen)
+            )
             best_gains[chosen] = 0
             unused = unused[best_gains > WORTHWHILE * self.value]
 

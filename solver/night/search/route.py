@@ -17,6 +17,7 @@ OPEN_COPIES = 4
 """How many times a route may come back to an open-ended target."""
 STEPS_PER_ROUND = 10_000
 import os
+
 T0, T1, CH, PAD = (float(os.environ.get(k, v)) for k, v in dict(T0=0.1, T1=0.002, CH=0.8, PAD=0).items())
 
 
@@ -27,12 +28,19 @@ class Leg(NamedTuple):
 
 
 def find_route(
-    problem: Problem, terrain: Terrain, steps: int, seed: Sequence[int], budget: Budget, begin_with: Sequence[int] = ()
+    problem: Problem,
+    terrain: Terrain,
+    steps: int,
+    seed: Sequence[int],
+    budget: Budget,
+    begin_with: Sequence[int] = (),
 ) -> list[Leg]:
     certain = len(problem.planned_calibration_s.values) == len(problem.slew_factors.values) == 1
     requests = _item_requests(problem, terrain)
     near = np.argsort(terrain.slews[len(terrain.slews) // 2][:, requests], axis=1, kind="stable")
-    items = Items(np.append(requests, len(problem.requests)), near[:, :NEIGHBOURS].copy(), CH, PAD/terrain.cell_s)
+    items = Items(
+        np.append(requests, len(problem.requests)), near[:, :NEIGHBOURS].copy(), CH, PAD / terrain.cell_s
+    )
     route, trial, best = (_empty_route(len(requests)) for _ in range(3))
     route.choices[:-1, LENGTH] = terrain.longest[requests]
 
@@ -45,9 +53,13 @@ def find_route(
     state = np.random.default_rng(seed).integers(1 << 62, size=1, dtype=np.uint64)
     for done in budget.rounds(steps // STEPS_PER_ROUND, at_least=2):
         temperature = scale * T0 * (T1 / T0) ** done
-        annealing.anneal(terrain, items, route, trial, best, STEPS_PER_ROUND, temperature, state, SCORE if certain else NET)
+        annealing.anneal(
+            terrain, items, route, trial, best, STEPS_PER_ROUND, temperature, state, SCORE if certain else NET
+        )
     times_s = problem.start_s + terrain.cell_s * best.totals[1 : best.size[0], [START, END]]
-    return [Leg(int(requests[item]), *span) for item, span in zip(best.items[1:], times_s.tolist(), strict=False)]
+    return [
+        Leg(int(requests[item]), *span) for item, span in zip(best.items[1:], times_s.tolist(), strict=False)
+    ]
 
 
 def _item_requests(problem: Problem, terrain: Terrain) -> Ints:
@@ -56,13 +68,20 @@ def _item_requests(problem: Problem, terrain: Terrain) -> Ints:
     spans = terrain.windows[terrain.first_window[1:] - 1, 1] - terrain.windows[terrain.first_window[:-1], 0]
     fit = np.minimum(open_cells / terrain.shortest + 1e-6, 1 + spans / (terrain.shortest + terrain.gaps))
     wanted = [
-        request.visits or (OPEN_COPIES if request.longest_s == np.inf else 100) for request in problem.requests
+        request.visits or (OPEN_COPIES if request.longest_s == np.inf else 100)
+        for request in problem.requests
     ]
     return np.repeat(np.arange(len(wanted)), np.clip(np.minimum(wanted, fit), 1, 100).astype(np.int64))
 
 
 def _empty_route(items: int) -> Route:
-    return Route(np.ones(1, np.int64), np.full(items + 2, items), np.zeros((items + 2, 4)), np.zeros((items + 1, 2)), np.zeros(items + 1, np.int64))
+    return Route(
+        np.ones(1, np.int64),
+        np.full(items + 2, items),
+        np.zeros((items + 2, 4)),
+        np.zeros((items + 1, 2)),
+        np.zeros(items + 1, np.int64),
+    )
 
 
 def _typical_score(terrain: Terrain) -> float:

@@ -1,0 +1,218 @@
+"""The paper's comparison (section 4): cut time into bins, and make one backward sweep.
+
+It shares the tables with the piecewise solver, and so takes the expectation over a shared last step once,
+as that does. It shares none of the algebra beyond sampling the model's own functions.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats, Ints
+from solver.jit import lean
+from solver.piecewise.function import Piecewise, Side
+from solver.tmdp.flatten import FlatModel, flatten
+from solver.tmdp.instants import move_nodes
+from solver.tmdp.iterate import FLOOR
+from solver.tmdp.model import Model, ModelError, Name
+from solver.tmdp.solve import ConvergenceError, checked_instants
+from solver.tmdp.tables import NONE, OPEN_END, OPEN_START
+
+MOST_ROUNDS = 20_000
+MOST_VALUES = 250_000_000
+Indices = NDArray[np.uint32]
+
+
+@dataclass(frozen=True)
+class GridSolution:
+    times: Floats
+    values: dict[Name, Floats]
+
+
+class Grid(NamedTuple):
+    """A point is a time or, if limits are carried, one of the three sides of a time."""
+
+    points: int
+    block: int
+    """So many points never depend on one another; 0 if a point can depend on itself."""
+    functions: Floats
+    """[function, point]"""
+    idle: Ints
+    dawdled: Ints
+    by_chance: NDArray[np.bool_]
+    first_move: Ints
+    plain: NDArray[np.bool_]
+    """[node]: whether its moves are always open, have no reward, and have only relative times."""
+    spans: Ints
+    rewards: Floats
+    reward_functions: Ints
+    branches: Indices
+    """[move]: where its branches begin; the next move's begin where they end."""
+    offsets: Indices
+    """[branch]: where its successor's value lies in the flattened table, from the point or from 0."""
+    relative: NDArray[np.uint8]
+    chances: Floats
+
+
+def solve_on_grid(model: Model, step: float, *, limits: bool = False) -> GridSolution:
+    """Values at every `step` from the start. Every duration and arrival must lie on that grid.
+
+    If the model's knots do too, this is exact unless a supremum is only a one-sided limit. With `limits`
+    each time carries both of its limits, which makes it exact then as well, for three times the work.
+    """
+    flat = flatten(model)
+    grid = lay_out(flat, step, limits)
+    values = sweep_grid(flat, grid)[:, limits : grid.points : 3 if limits else 1]
+    return GridSolution(
+        model.start + step * np.arange(values.shape[1]), dict(zip(flat.states, values, strict=False))
+    )
+
+
+def lay_out(flat: FlatModel, step: float, limits: bool = False) -> Grid:
+    tables, sides = flat.tables, 3 if limits else 1
+    if not step > 0:
+        raise ValueError(f"the step must be above 0, not {step}")
+    counts = tables.stop_branch - tables.first_branch
+    moves = np.repeat(np.arange(len(counts)), counts)
+    branches = np.arange(len(moves)) + np.repeat(tables.stop_branch - np.cumsum(counts), counts)
+    relative = tables.absolute[branches] == 0
+    bins = (tables.lows[branches] - np.where(relative, 0, tables.start)) / step
+    if len(off := np.flatnonzero(np.abs(bins - bins.round()) > 1e-6)):
+        time = tables.lows[branches[off[0]]]
+        raise ModelError(f"{flat.describe(moves[off[0]])}: the time {time:g} is not on a grid of {step:g}")
+    last = round((tables.end - tables.start) / step)
+    if abs(last * step - (tables.end - tables.start)) > 1e-6 * step:
+        raise ModelError(
+            f"the horizon, {tables.start:g} to {tables.end:g}, is no whole number of steps of {step:g}"
+        )
+    width = last + int(bins.max(initial=0)) + 3
+    if width * sides * max(len(tables.idle), len(tables.first_knot)) > MOST_VALUES:
+        raise ValueError(f"a step of {step:g} needs over {MOST_VALUES:,} values; take a larger one")
+
+    times = tables.start + step * np.arange(width)
+    asked: list[Side | None] = ["left", None, "right"] if limits else [None]
+    functions = [Piecewise(rows) for rows in np.split(tables.knots, tables.first_knot[1:-1])]
+    delays = bins.round().astype(np.int64) * sides + ~relative * limits
+    edges = (np.array([tables.starts, tables.ends]) - tables.start) / step
+    on_grid = np.abs(edges - edges.round()) < 1e-6
+    left_out = np.array([tables.open_ends & OPEN_START, tables.open_ends & OPEN_END]) > 0
+    first = np.where(on_grid[0], edges[0].round() * sides + limits + left_out[0], np.ceil(edges[0]) * sides)
+    stop = np.where(on_grid[1], edges[1].round() * sides + limits + ~left_out[1], np.ceil(edges[1]) * sides)
+    points = last * sides + limits + 1
+    fussy = (first > limits) | (stop < points) | (tables.rewards != 0) | (tables.reward_functions != NONE)
+    fussy[moves[~relative]] = True
+    return Grid(
+        points=points,
+        block=int(np.where(relative, delays, 0).min(initial=points)),
+        functions=np.array([np.column_stack([f(times, side) for side in asked]).ravel() for f in functions]),
+        idle=tables.idle,
+        dawdled=tables.dawdled,
+        by_chance=checked_instants(flat).by_chance,
+        first_move=tables.first_move,
+        plain=np.bincount(move_nodes(tables), fussy, len(tables.idle)) == 0,
+        spans=np.column_stack([first, stop]).astype(np.int64),
+        rewards=tables.rewards,
+        reward_functions=tables.reward_functions,
+        branches=np.cumsum([0, *counts]).astype(np.uint32),
+        offsets=(tables.nodes[branches] * width * sides + delays).astype(np.uint32),
+        relative=relative.astype(np.uint8),
+        chances=tables.chances[branches],
+    )
+
+
+def sweep_grid(flat: FlatModel, grid: Grid) -> Floats:
+    """[node, point]"""
+    values = grid.functions[grid.idle]
+    if grid.block > 3:
+        _sweep_blocks(grid, values, values.ravel(), np.empty(grid.block))
+    elif (node := _sweep_points(grid, values, values.ravel())) != NONE:
+        raise ConvergenceError(f"state {flat.node_states[node]!r}: a cycle that takes no time did not settle")
+    return values
+
+
+@lean
+def _best_move(grid: Grid, table: Floats, node: int, point: int) -> float:
+    best, ahead = grid.functions[grid.idle[node], point], table[point:]
+    if grid.plain[node]:
+        for move in range(grid.first_move[node], grid.first_move[node + 1]):
+            value = 0.0
+            for branch in range(grid.branches[move], grid.branches[move + 1]):
+                value += grid.chances[branch] * ahead[grid.offsets[branch]]
+            best = max(best, value)
+        return float(best)
+    for move in range(grid.first_move[node], grid.first_move[node + 1]):
+        if grid.spans[move, 0] <= point < grid.spans[move, 1]:
+            value = grid.rewards[move]
+            if grid.reward_functions[move] != NONE:
+                value += grid.functions[grid.reward_functions[move], point]
+            for branch in range(grid.branches[move], grid.branches[move + 1]):
+                value += grid.chances[branch] * table[grid.offsets[branch] + point * grid.relative[branch]]
+            best = max(best, value)
+    return float(best)
+
+
+@lean
+def _or_dawdle(grid: Grid, values: Floats, node: int, point: int, acting: float) -> float:
+    k = grid.dawdled[node]
+    if k == NONE:
+        return acting
+    return max(
+        acting, float(values[node, point + 1] + grid.functions[k, point + 1] - grid.functions[k, point])
+    )
+
+
+@lean
+def _sweep_points(grid: Grid, values: Floats, table: Floats) -> int:
+    """Returns a node that did not settle, or NONE."""
+    for point in range(grid.points - 1, -1, -1):
+        for node in range(len(values) if grid.block == 0 else 0):
+            if grid.by_chance[node]:
+                values[node, point] = FLOOR
+        for rounds in range(MOST_ROUNDS + 1):
+            changed = NONE
+            for node in range(len(values)):
+                old, new = (
+                    values[node, point],
+                    _or_dawdle(grid, values, node, point, _best_move(grid, table, node, point)),
+                )
+                values[node, point] = new
+                if new != old and not abs(new - old) <= 1e-14 * min(abs(new), abs(old)) + 1e-14:
+                    changed = node
+            for node in range(len(values) if changed == NONE and grid.block == 0 else 0):
+                if -np.inf < values[node, point] < FLOOR / 2:  # it can only go round for ever
+                    values[node, point], changed = -np.inf, node
+            if grid.block > 0 or changed == NONE:
+                break
+            if rounds == MOST_ROUNDS:
+                return changed
+    return NONE
+
+
+@lean
+def _sweep_blocks(grid: Grid, values: Floats, table: Floats, room: Floats) -> None:
+    """The same sweep where many points are independent, and so can be worked on as vectors."""
+    for stop in range(grid.points, 0, -grid.block):
+        start = max(stop - grid.block, 0)
+        for node in range(len(values)):
+            for move in range(grid.first_move[node], grid.first_move[node + 1]):
+                first = max(start, grid.spans[move, 0])
+                count = min(stop, grid.spans[move, 1]) - first
+                for k in range(count):
+                    room[k] = grid.rewards[move]
+                if grid.reward_functions[move] != NONE:
+                    _accumulate(room, 1.0, grid.functions[grid.reward_functions[move], first:], count)
+                for branch in range(grid.branches[move], grid.branches[move + 1]):
+                    _accumulate(room, grid.chances[branch], table[grid.offsets[branch] + first :], count)
+                best = values[node, first:]
+                for k in range(count):
+                    best[k] = max(best[k], room[k])
+            for point in range(stop - 1, start - 1, -1):
+                values[node, point] = _or_dawdle(grid, values, node, point, values[node, point])
+
+
+@lean
+def _accumulate(total: Floats, weight: float, terms: Floats, count: int) -> None:
+    for k in range(count):
+        total[k] += weight * terms[k]

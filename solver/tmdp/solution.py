@@ -1,0 +1,115 @@
+"""What solving gives: V, Q and the policy."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.piecewise.function import Envelope, Piecewise
+from solver.piecewise.knots import time_slack
+from solver.tmdp.bellman import Bellman, out_of_time
+from solver.tmdp.model import Name
+from solver.tmdp.simulate import returns
+
+
+class Decision(NamedTuple):
+    """Dawdle until `time`, then take `action`. None ends the episode."""
+
+    time: float
+    action: Name | None
+
+
+class Rule(NamedTuple):
+    """Between `start` and `end`: dawdle until `wait_until`, unless that is None, then take `action`."""
+
+    start: float
+    end: float
+    wait_until: float | None
+    action: Name | None
+
+
+class _StatePolicy(NamedTuple):
+    wait_until: Piecewise
+    acting: Envelope
+    actions: list[Name | None]
+
+
+class Solution:
+    """Of equally good choices, the policy acts soonest, and takes the action that was added first."""
+
+    def __init__(
+        self,
+        bellman: Bellman,
+        sweeps: int,
+        for_policy: Callable[[], tuple[Bellman, Mapping[tuple[Name, Name], float]]],
+    ) -> None:
+        self.model = bellman.model
+        self.sweeps = sweeps
+        """Of value iteration, counting the last, which changed nothing."""
+        self.error = 0.0
+        """No value is further than this from the optimum."""
+        self._bellman, self._for_policy = bellman, for_policy
+        self._policies: dict[Name, _StatePolicy] = {}
+
+    @property
+    def pieces(self) -> int:
+        """The linear pieces of all the states' value functions, within the horizon."""
+        return sum(value.pieces(self.model.start, self.model.end) for value in self._bellman.values.values())
+
+    def value(self, state: Name) -> Piecewise:
+        """V: the best expected reward from this state, by the time."""
+        return self._bellman.values[state]
+
+    def q(self, state: Name, action: Name) -> Piecewise:
+        """Q: the same if this action is taken at once. It is minus infinity outside the horizon."""
+        return self._bellman.q(state, action)
+
+    def decide(self, state: Name, time: float) -> Decision:
+        if not time >= self.model.start:
+            raise ValueError(f"time {time} is not at or after the model's start, {self.model.start}")
+        wait_until, acting, actions = self._policy(state)
+        time = max(time, wait_until(time))
+        return Decision(time, actions[acting.winners(np.array([time]))[0]])
+
+    def policy(self, state: Name) -> list[Rule]:
+        """The decisions over the horizon. At a time where two rules meet, ask `decide`."""
+        wait_until, acting, _ = self._policy(state)
+        start, end = self.model.start, self.model.end
+        cuts = np.unique(np.clip([start, end, *wait_until.times, *acting.changes], start, end)).tolist()
+        rules: list[Rule] = []
+        for first, last in pairwise(cuts):
+            if last - first <= 2 * time_slack(last):
+                continue
+            middle = (first + last) / 2
+            time, action = self.decide(state, middle)
+            choice = (time if time > middle else None, action)
+            rules.append(
+                Rule(rules.pop().start if rules and rules[-1][2:] == choice else first, last, *choice)
+            )
+        return rules
+
+    def simulate(self, state: Name, time: float, episodes: int = 1000, seed: int = 0) -> Floats:
+        """The total reward of each of this many episodes, following the policy in the model itself."""
+        return returns(self._bellman, self.decide, state, time, episodes, seed)
+
+    @cached_property
+    def _tolled(self) -> tuple[Bellman, Mapping[tuple[Name, Name], float]]:
+        return self._for_policy()
+
+    def _policy(self, state: Name) -> _StatePolicy:
+        if state not in self._policies:
+            model, (bellman, tolls) = self.model, self._tolled
+            actions = list(model.states[state].actions)
+            acting = Envelope(out_of_time(model), label=len(actions))
+            for label, action in enumerate(actions):
+                acting.offer(bellman.q(state, action) - tolls.get((state, action), 0.0), label)
+            nudge = max(1e-9 * (model.end - model.start), 100 * time_slack(abs(model.start) + abs(model.end)))
+            wait_until = Piecewise.constant(-math.inf)
+            if model.states[state].dawdle_rate is not None:
+                wait_until = (acting.best + bellman.dawdled(state)).best_times(nudge=nudge)
+            self._policies[state] = _StatePolicy(wait_until, acting, [*actions, None])
+        return self._policies[state]

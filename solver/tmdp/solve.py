@@ -1,0 +1,140 @@
+"""Solve a TMDP: exactly, to a tolerance, or between bounds when its times are continuous."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.piecewise.function import Piecewise
+from solver.tmdp.bellman import Bellman
+from solver.tmdp.flatten import FlatModel, flatten
+from solver.tmdp.instants import Instants, find_instants, move_nodes, rewarding_cycle
+from solver.tmdp.iterate import MOST_KNOTS, Iterated, iterate
+from solver.tmdp.model import Model, ModelError, Name
+from solver.tmdp.solution import Solution
+from solver.tmdp.tables import Tables
+
+MAX_SWEEPS = 10_000
+
+
+class ConvergenceError(ArithmeticError):
+    """Value iteration did not settle, so there is no answer."""
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """The optimal value lies between these at every time. The lower one's policy earns at least its value."""
+
+    lower: Solution
+    upper: Solution
+
+    @property
+    def gap(self) -> float:
+        """The greatest distance between the two, over all states and times."""
+        gaps = (
+            self.upper.value(state).excess_over(self.lower.value(state)) for state in self.lower.model.states
+        )
+        return max(0.0, *gaps)
+
+
+def solve(model: Model, *, tolerance: float = 0.0, max_sweeps: int = MAX_SWEEPS) -> Solution:
+    """The optimal values and policy, exact up to rounding.
+
+    With a tolerance the values have fewer pieces. They are then never above the optimum, and at most the
+    solution's `error` below it, which is at most the tolerance.
+    """
+    if not 0 <= tolerance < math.inf:
+        raise ValueError(f"the tolerance must be finite, and 0 or more; not {tolerance}")
+    model = model.copy()
+    flat = flatten(model)
+    # How often an error is made depends on the policy, so the total is measured against an upper bound.
+    step = tolerance / 4
+    while step > tolerance * 1e-6:
+        both = Enclosure(*(_solved(model, flat, 1, step, side, max_sweeps) for side in (False, True)))
+        if (gap := both.gap) <= tolerance:
+            both.lower.error = gap
+            return both.lower
+        step *= min(0.5, 0.7 * tolerance / gap)
+    return _solved(model, flat, 1, 0.0, False, max_sweeps)
+
+
+def enclose(model: Model, *, cells: int = 32, max_sweeps: int = MAX_SWEEPS) -> Enclosure:
+    """Guaranteed bounds for a model with continuous distributions. They close as `cells` grows.
+
+    Each distribution is cut into equally likely cells. The lower bound takes the worst moment of each cell
+    and the upper bound the best, so values need not fall with time for the bounds to hold.
+    """
+    if cells < 1:
+        raise ValueError(f"cells must be 1 or more, not {cells}")
+    model, solutions = model.copy(), []
+    for optimistic in (False, True):
+        flat = flatten(model, cells, optimistic)
+        # Unsimplified, the pieces would multiply by `cells` with each move. This error is far below the cells'.
+        step = 0.005 * _reward_scale(flat.tables) / cells
+        solutions.append(_solved(model, flat, cells, step, optimistic, max_sweeps))
+    both = Enclosure(*solutions)
+    both.lower.error = both.upper.error = both.gap
+    return both
+
+
+def _solved(
+    model: Model, flat: FlatModel, cells: int, step: float, optimistic: bool, max_sweeps: int
+) -> Solution:
+    instants = checked_instants(flat)
+
+    def equations(tables: Tables) -> tuple[Bellman, int]:
+        found = iterate(tables, instants, max_sweeps=max_sweeps, tolerance=step, optimistic=optimistic)
+        if len(found.unsettled):
+            raise ConvergenceError(_unsettled(flat, instants, found))
+        values = {state: found.value(node) for node, state in enumerate(flat.states)}
+        return Bellman(model, values, cells, optimistic), found.sweeps
+
+    def for_policy() -> tuple[Bellman, dict[tuple[Name, Name], float]]:
+        """Going round a cycle that takes no time ties with the best action; a tiny toll breaks the tie."""
+        if not len(instants.sure_moves):
+            return bellman, {}
+        toll = 1e-10 * max(_largest(value) for value in bellman.values.values())
+        names = list(
+            zip((flat.node_states[node] for node in move_nodes(flat.tables)), flat.move_actions, strict=True)
+        )
+        tolls = {names[move]: toll for move in instants.sure_moves}
+        rewards = flat.tables.rewards - np.array([tolls.get(name, 0.0) for name in names])
+        return equations(flat.tables._replace(rewards=rewards))[0], tolls
+
+    bellman, sweeps = equations(flat.tables)
+    return Solution(bellman, sweeps, for_policy)
+
+
+def checked_instants(flat: FlatModel) -> Instants:
+    instants = find_instants(flat.tables)
+    if (move := rewarding_cycle(flat.tables, instants)) is not None:
+        raise ModelError(
+            f"{flat.describe(move)}: it lies on a cycle that takes no time and gains a reward, so the value "
+            "is infinite; give a step of the cycle a duration"
+        )
+    return instants
+
+
+def _unsettled(flat: FlatModel, instants: Instants, found: Iterated) -> str:
+    if len(found.knots) >= MOST_KNOTS:
+        return f"the values passed {MOST_KNOTS:,} pieces in {found.sweeps} sweeps; solve with a tolerance"
+    suspects = instants.sure_moves[np.isin(move_nodes(flat.tables)[instants.sure_moves], found.unsettled)]
+    if len(suspects):
+        return (
+            f"{flat.describe(suspects[0])}: the value was still changing after {found.sweeps} sweeps. The action "
+            "takes no time and may lie on a rewarding cycle; give it a duration, or raise max_sweeps"
+        )
+    state = flat.node_states[found.unsettled[0]]
+    return f"state {state!r}: the value was still changing after {found.sweeps} sweeps; raise max_sweeps"
+
+
+def _largest(function: Piecewise) -> float:
+    values = function.knots[:, 1:]
+    return float(np.abs(values[np.isfinite(values)]).max(initial=1.0))
+
+
+def _reward_scale(tables: Tables) -> float:
+    """How much any one reward, or the total of one dawdling rate, varies."""
+    functions = np.split(tables.knots[:, 1:], tables.first_knot[1:-1])
+    spreads = [np.ptp(finite) for rows in functions if len(finite := rows[np.isfinite(rows)])]
+    return float(max([*spreads, np.abs(tables.rewards).max(initial=0.0)]))
