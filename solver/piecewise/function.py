@@ -106,6 +106,9 @@ class Piecewise:
     def __sub__(self, other: "Piecewise | float") -> "Piecewise":
         return self + as_function(other) * -1.0
 
+    def __rsub__(self, other: float) -> "Piecewise":
+        return as_function(other) - self
+
     def __mul__(self, factor: float) -> "Piecewise":
         """Scale by a number. Zero times minus infinity is zero, as for an outcome that cannot happen."""
         if not math.isfinite(factor) or (factor < 0 and np.isneginf(self.knots).any()):
