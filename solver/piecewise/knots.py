@@ -42,14 +42,12 @@ def constant(value: float) -> Floats:
 def first_from(f: Floats, t: float) -> int:
     """The first knot at or after t."""
     t -= time_slack(t)
-    low, high = 0, len(f)
-    while low < high:
-        middle = (low + high) >> 1
-        if f[middle, TIME] < t:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    low, size = 0, len(f)
+    while size > 1:  # a form of bisection that compiles without branches
+        half = size >> 1
+        low += half * (f[low + half, TIME] < t)
+        size -= half
+    return int(low + (f[low, TIME] < t))
 
 
 @lean
@@ -103,11 +101,17 @@ def push(out: Floats, n: int, t: float, left: float, at: float, right: float) ->
 @kernel
 def finish(out: Floats, n: int) -> Floats:
     """The function made of the first n knots pushed."""
+    return out[: trimmed(out, n)]
+
+
+@lean
+def trimmed(out: Floats, n: int) -> int:
+    """The count without the last knot, if that bends nothing."""
     if n > 1:
         last = out[n - 1, RIGHT]
         if same(out[n - 1, LEFT], last) and same(out[n - 1, AT], last) and same(out[n - 2, RIGHT], last):
             n -= 1
-    return out[:n]
+    return n
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel
+from solver.jit import kernel, lean
 from solver.piecewise.knots import (
     AT,
     LEFT,
@@ -28,6 +28,11 @@ OTHER = 3
 def align(f: Floats, g: Floats, crossings: bool) -> Floats:
     """Both functions at every knot of either and, if asked, wherever they cross."""
     rows = np.empty(((len(f) + len(g)) * (2 if crossings else 1), 7))
+    return rows[: align_into(f, g, crossings, rows)]
+
+
+@lean
+def align_into(f: Floats, g: Floats, crossings: bool, rows: Floats) -> int:
     i = j = n = 0
     while i < len(f) or j < len(g):
         f_t = f[i, TIME] if i < len(f) else np.inf
@@ -57,7 +62,7 @@ def align(f: Floats, g: Floats, crossings: bool) -> Floats:
         put(rows, n, t, f_left, f_at, f_right)
         rows[n, LEFT + OTHER], rows[n, AT + OTHER], rows[n, RIGHT + OTHER] = g_left, g_at, g_right
         n += 1
-    return rows[:n]
+    return n
 
 
 @kernel
@@ -83,23 +88,6 @@ def extreme(f: Floats, g: Floats, sign: float) -> Floats:
         right = sign * max(sign * rows[i, RIGHT], sign * rows[i, RIGHT + OTHER])
         n = push(out, n, rows[i, TIME], left, at, right)
     return finish(out, n)
-
-
-@kernel
-def raised(f: Floats, g: Floats) -> Floats:
-    """The maximum of the two, where g is minus infinity outside its knots: f is merged only beside those."""
-    first = max(first_from(f, g[0, TIME]) - 1, 0)
-    stop = min(first_from(f, g[-1, TIME]) + 2, len(f))
-    rows = align(f[first:stop], g, np.bool_(True))
-    out, n = np.empty((len(f) + len(rows), 4)), first
-    for i in range(first):
-        put(out, i, f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT])
-    for i in range(len(rows)):
-        left, at = max(rows[i, LEFT], rows[i, LEFT + OTHER]), max(rows[i, AT], rows[i, AT + OTHER])
-        n = push(out, n, rows[i, TIME], left, at, max(rows[i, RIGHT], rows[i, RIGHT + OTHER]))
-    for i in range(stop, len(f)):
-        put(out, n + i - stop, f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT])
-    return finish(out, n + len(f) - stop)
 
 
 @kernel

@@ -1,15 +1,17 @@
 """Value iteration on tables: sweep until nothing changes."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.piecewise.function import Piecewise
+from solver.tmdp.backup import Progress, blank_work
 from solver.tmdp.instants import Instants, move_nodes
 from solver.tmdp.screen import blank_screen
-from solver.tmdp.sweep import Progress, sweep
+from solver.tmdp.sweep import sweep
 from solver.tmdp.tables import Tables, pooled
 
 FLOOR = -1e12
@@ -40,11 +42,14 @@ def iterate(
 ) -> Iterated:
     """With a tolerance, each node's value is simplified by that much at each back-up, on the side asked."""
     nodes = len(tables.idle)
-    functions = [tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]] for k in tables.idle.tolist()]
+    functions = [tables.knots[begin:stop] for begin, stop in pairwise(tables.first_knot.tolist())]
+    values = [functions[k] for k in tables.idle.tolist()]
     for node in np.flatnonzero(instants.by_chance):
         floor = Piecewise.constant(FLOOR).restrict(tables.start, tables.end)
-        functions[node] = floor.maximum(Piecewise(functions[node])).knots
-    knots, first_knot = pooled(functions)
+        values[node] = floor.maximum(Piecewise(values[node])).knots
+    pool, firsts = pooled([*values, *functions])
+    cells = len(tables.lows) * bool(np.any(tables.highs > tables.lows))
+    firsts = np.append(firsts, np.full(cells + 1, len(pool)))
 
     tolerances = np.where(np.diff(tables.first_move) > 0, tolerance, 0.0)
     if len(instants.sure_moves):  # round such a cycle, an error would be added for ever
@@ -53,19 +58,30 @@ def iterate(
         sign=1.0 if optimistic else -1.0,
         tolerances=tolerances,
         afresh=bool(tolerance > 0 or instants.by_chance.any()),
-        changed=np.zeros((nodes, 2)),
+        changed=np.tile([np.inf, -np.inf], (nodes, 1)),
         useful=np.zeros(len(tables.starts), np.bool_),
+        places=np.column_stack([firsts[:-1], firsts[1:]]),
     )
-    screen, sweeps, unsettled, opening = blank_screen(tables), 0, tables.order, True
-    while len(unsettled) and sweeps < max_sweeps and len(knots) < MOST_KNOTS:
+    screen, work = blank_screen(tables), blank_work(tables)
+    sweeps, unsettled, opening = 0, tables.order, True
+    while len(unsettled) and sweeps < max_sweeps and np.diff(progress.places[:nodes]).sum() < MOST_KNOTS:
         checkpoint()
-        knots, first_knot = sweep(tables, screen, progress, knots, first_knot, opening)
+        pool = sweep(tables, screen, progress, work, pool, opening)
         sweeps, opening = sweeps + 1, False
         unsettled = np.flatnonzero(progress.changed[:, 0] <= progress.changed[:, 1])
         if not len(unsettled) and instants.by_chance.any():
-            # What never left the floor can only go round for ever. Its neighbours must now hear of that.
-            stuck = (knots[:, 1:] < FLOOR / 2) & np.isfinite(knots[:, 1:])
-            knots[:, 1:][stuck] = -np.inf
-            unsettled = np.unique(np.searchsorted(first_knot, np.nonzero(stuck)[0], side="right") - 1)
-            opening = True
+            unsettled, opening = _give_up_on_floor(pool, progress.places[:nodes]), True
+    knots, first_knot = pooled([pool[begin:stop] for begin, stop in progress.places[:nodes].tolist()])
     return Iterated(knots, first_knot, sweeps, progress.useful, unsettled)
+
+
+def _give_up_on_floor(pool: Floats, places: Ints) -> Ints:
+    """What never left the floor can only go round for ever. Returns the nodes that this changes."""
+    lowered = []
+    for node, (begin, stop) in enumerate(places):
+        values = pool[begin:stop, 1:]
+        stuck = (values < FLOOR / 2) & np.isfinite(values)
+        if stuck.any():
+            values[stuck] = -np.inf
+            lowered.append(node)
+    return np.array(lowered, dtype=np.int64)

@@ -1,8 +1,8 @@
 """Cheap bounds that show where a move cannot be the best, so that it need not be worked out there.
 
-Time is cut into cells, and each node keeps the least and the greatest of its value over each pair of
-neighbouring cells. The common downward trend is taken out first, or it would swamp the differences.
-The bounds only ever skip work: they never enter a value.
+Each node keeps a polyline through evenly spaced posts that is nowhere below its value. A move's bound is
+then a few vector operations, and is exact wherever its successors are linear. The bounds only ever skip
+work: they never enter a value.
 """
 
 from typing import NamedTuple
@@ -11,79 +11,102 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.jit import lean
-from solver.piecewise.knots import LEFT, RIGHT, TIME, before_knot, time_slack
+from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, value_at
 from solver.tmdp.tables import NONE, Tables
 
-import os
-
-CELLS = int(os.environ.get("CELLS", 64))
+POSTS = 64
+"""So that the cells between them fit the bits of one signed integer."""
+DEEP = -1e30
+"""Stands for minus infinity, which interpolation would turn into NaN."""
 
 
 class Screen(NamedTuple):
-    width: float
-    least: Floats
-    most: Floats
-    """[node, cell], running on past the end as far as a move can reach."""
+    spacing: float
+    ceilings: Floats
+    """[node, post], running on past the end as far as a move can reach."""
     floor: Floats
-    """[cell]: what the node in hand is already sure of."""
-    bound: Floats
-    """[cell]: working space for one move."""
+    """[post]: a polyline nowhere above what the node in hand has already."""
+    bottoms: Floats
+    """[cell]: the least of that. It settles ties beside a corner, where the polyline has to dip."""
+    bounds: Floats
+    """[move of the node in hand, post]"""
+    strays: Floats
+    """Working space."""
 
 
 def blank_screen(tables: Tables) -> Screen:
-    width = (tables.end - tables.start) / CELLS
-    reach = int(min(tables.lows[tables.absolute == 0].max(initial=0) / width, CELLS)) + 2
-    return Screen(width, *np.empty((2, len(tables.idle), CELLS + reach)), *np.empty((2, CELLS)))
+    spacing = (tables.end - tables.start) / (POSTS - 1)
+    posts = POSTS + int(min(tables.lows[tables.absolute == 0].max(initial=0) / spacing, POSTS)) + 2
+    bounds = np.empty((np.diff(tables.first_move).max(), POSTS))
+    return Screen(spacing, np.full((len(tables.idle), posts), DEEP), np.empty(POSTS), np.zeros(posts), bounds, np.empty(posts))
 
 
 @lean
-def survey(f: Floats, tables: Tables, width: float, least: Floats, most: Floats) -> None:
-    """The extremes of the levelled function over each cell, ends included."""
-    i = 0
-    for cell in range(len(least)):
-        begins, ends = cell * width, (cell + 1) * width
-        slack = 2 * time_slack(abs(tables.start) + ends)
-        while i > 0 and f[i - 1, TIME] >= tables.start + begins - slack:
-            i -= 1
-        while i < len(f) and f[i, TIME] < tables.start + begins - slack:
+def _trace(f: Floats, start: float, spacing: float, sign: float, line: Floats, strays: Floats, bottoms: Floats) -> None:
+    """Sample f at the posts, and find how far it strays above (+1) or below (-1) each chord between them."""
+    line[0] = max(value_at(f, start, np.int64(AT)), DEEP)
+    i = first_from(f, start)
+    for post in range(1, len(line)):
+        t, first = start + post * spacing, i
+        while i < len(f) and f[i, TIME] < t:
             i += 1
-        low = high = before_knot(f, i, tables.start + begins - slack) + tables.trend * begins
-        while i < len(f) and f[i, TIME] <= tables.start + ends + slack:
-            for side in range(LEFT, RIGHT + 1):
-                value = f[i, side] + tables.trend * (f[i, TIME] - tables.start)
-                low, high = min(low, value), max(high, value)
-            i += 1
-        value = before_knot(f, i, tables.start + ends + slack) + tables.trend * ends
-        least[cell], most[cell] = min(low, value), max(high, value)
+        line[post] = max(before_knot(f, i, t), DEEP)
+        stray, slope = 0.0, (line[post] - line[post - 1]) / spacing
+        bottom = min(line[post - 1], line[post])
+        for k in range(first, i + (i < len(f) and f[i, TIME] == t)):
+            chord = line[post] - slope * (t - f[k, TIME])
+            for side in range(LEFT if f[k, TIME] > start else AT, RIGHT + 1):
+                stray = max(stray, sign * (max(f[k, side], DEEP) - chord))
+                bottom = min(bottom, max(f[k, side], DEEP))
+        strays[post - 1], bottoms[post - 1] = stray * (1 + 1e-9), bottom
+    strays[len(line) - 1] = 0.0
 
 
 @lean
-def publish(f: Floats, tables: Tables, screen: Screen, node: int) -> None:
-    """Record a node's value, for moves that land anywhere between a cell and the next."""
-    least, most = screen.least[node], screen.most[node]
-    survey(f, tables, screen.width, least, most)
-    for cell in range(len(least) - 1):
-        least[cell], most[cell] = min(least[cell], least[cell + 1]), max(most[cell], most[cell + 1])
+def set_floor(f: Floats, start: float, screen: Screen) -> None:
+    floor, strays = screen.floor, screen.strays
+    _trace(f, start, screen.spacing, -1.0, floor, strays, screen.bottoms)
+    for post in range(POSTS):
+        floor[post] -= max(strays[max(post - 1, 0)], strays[post])
+        floor[post] += 1e-13 * (1 + abs(floor[post]))  # a tie is no improvement
+        screen.bottoms[post] += 1e-13 * (1 + abs(screen.bottoms[post]))
 
 
 @lean
-def bound_move(tables: Tables, screen: Screen, extremes: Floats, move: int) -> bool:
-    """Put a bound on the move's levelled value in `screen.bound`, or return False if there is no cheap one."""
-    if tables.reward_functions[move] != NONE:
-        return False
-    bound, offset = screen.bound, tables.rewards[move]
+def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
+    """High enough that it still covers f after being resampled at posts shifted by any fraction."""
+    ceiling, lifts = screen.ceilings[node], screen.strays
+    _trace(f, start, screen.spacing, 1.0, ceiling, lifts, screen.bottoms)
+    for post in range(len(ceiling) - 2):
+        cut_corner = max(0.0, 2 * ceiling[post + 1] - ceiling[post] - ceiling[post + 2]) * (0.25 + 1e-9)
+        lifts[post] = max(lifts[post], lifts[post + 1]) + cut_corner
+    for post in range(len(ceiling)):
+        ceiling[post] += max(lifts[max(post - 2, 0)], lifts[max(post - 1, 0)], lifts[post])
+
+
+@lean
+def bound_move(tables: Tables, screen: Screen, move: int, bound: Floats) -> None:
+    """A polyline nowhere below the move's value. It is infinite if there is no cheap one."""
+    known, reward = tables.reward_functions[move] == NONE, tables.rewards[move]
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         delay = tables.lows[branch]
-        if tables.absolute[branch] or tables.highs[branch] > delay or delay >= CELLS * screen.width:
-            return False
-        offset -= tables.chances[branch] * tables.trend * delay
-    for cell in range(CELLS):
-        bound[cell] = offset
-    for branch in range(tables.first_branch[move], tables.stop_branch[move]):
-        row, chance = (
-            extremes[tables.nodes[branch], int(tables.lows[branch] / screen.width) :],
-            tables.chances[branch],
-        )
-        for cell in range(CELLS):
-            bound[cell] += chance * row[cell]
-    return True
+        known &= not tables.absolute[branch] and tables.highs[branch] == delay < POSTS * screen.spacing
+    for post in range(POSTS):
+        bound[post] = reward if known else np.inf
+    for branch in range(tables.first_branch[move], tables.stop_branch[move] if known else 0):
+        shift = tables.lows[branch] / screen.spacing
+        ceiling = screen.ceilings[tables.nodes[branch], int(shift) :]
+        far = tables.chances[branch] * (shift - int(shift))
+        near = tables.chances[branch] - far
+        for post in range(POSTS):
+            bound[post] += near * ceiling[post] + far * ceiling[post + 1]
+
+
+@lean
+def hopeful_cells(bound: Floats, screen: Screen, begin: int, stop: int) -> int:
+    """One bit for each cell from `begin` to `stop` in which the bound is somewhere above the floor."""
+    floor, bottoms, cells = screen.floor, screen.bottoms, 0
+    for cell in range(POSTS - 1):
+        over_line = (bound[cell] > floor[cell]) | (bound[cell + 1] > floor[cell + 1])
+        cells |= np.int64(over_line & (max(bound[cell], bound[cell + 1]) > bottoms[cell])) << cell
+    return cells & (-1 << begin) & ~(-1 << stop)

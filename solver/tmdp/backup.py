@@ -1,0 +1,178 @@
+"""The maximum over one node's moves: V-bar of the paper, compiled.
+
+Values only rise from sweep to sweep, so a move needs another look only at the times for which one of its
+successors has just changed, and then only where the screen says that it might be the best.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+from solver.jit import lean
+from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
+from solver.piecewise.knots import AT, NEVER, time_slack, value_at
+from solver.tmdp.screen import POSTS, Screen, bound_move, hopeful_cells, set_floor
+from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
+
+LAST_CELL = POSTS - 2
+
+
+class Progress(NamedTuple):
+    sign: float
+    """-1 for a lower bound and +1 for an upper, wherever cells or tolerances leave a choice."""
+    tolerances: Floats
+    """[node]"""
+    afresh: bool
+    """Whether values may fall, so that each back-up must start from nothing."""
+    changed: Floats
+    """[node]: times that enclose what its last back-up changed."""
+    useful: Flags
+    """[move]: whether it has ever raised a value. The best moves are among these."""
+    places: Ints
+    """Where each function begins and stops in the pool: the nodes' values, the tables' functions, and then,
+    if there are continuous distributions, the extreme over each branch's cell."""
+
+
+class Work(NamedTuple):
+    moves: Ints
+    spans: Floats
+    """The shortlist of the node in hand, and the times for which each entry is stale."""
+    led: Ints
+    """[entry]: one bit for each cell that it leads."""
+    leads: Floats
+    leaders: Ints
+    """[cell]: the highest bound, and the entry that has it."""
+    term_places: Ints
+    terms: Floats
+
+
+def blank_work(tables: Tables) -> Work:
+    moves = np.diff(tables.first_move).max()
+    terms = 1 + (tables.stop_branch - tables.first_branch).max(initial=0)
+    shortlist = np.empty(moves, np.int64), np.empty((moves, 2)), np.empty(moves, np.int64)
+    return Work(*shortlist, np.empty(POSTS), np.empty(POSTS, np.int64), np.empty((terms, 3), np.int64), np.empty((terms, 6)))
+
+
+@lean
+def _stale_span(tables: Tables, progress: Progress, move: int) -> tuple[float, float]:
+    first, last = np.inf, -np.inf
+    for branch in range(tables.first_branch[move], tables.stop_branch[move]):
+        since, until = progress.changed[tables.nodes[branch], 0], progress.changed[tables.nodes[branch], 1]
+        if tables.absolute[branch] and since <= until:
+            since, until = -np.inf, np.inf
+        first, last = min(first, since - tables.highs[branch]), max(last, until - tables.lows[branch])
+    return max(first, tables.starts[move]), min(last, tables.ends[move])
+
+
+@lean
+def is_due(tables: Tables, progress: Progress, node: int) -> bool:
+    for move in range(tables.first_move[node], tables.first_move[node + 1]):
+        first, last = _stale_span(tables, progress, move)
+        if first <= last:
+            return True
+    return False
+
+
+@lean
+def _shortlist(tables: Tables, screen: Screen, progress: Progress, work: Work, node: int) -> int:
+    """Note the moves that might beat the floor somewhere, and which has the highest bound in each cell."""
+    count = 0
+    for cell in range(POSTS):
+        work.leads[cell], work.leaders[cell] = -np.inf, NONE
+    for move in range(tables.first_move[node], tables.first_move[node + 1]):
+        first, last = (tables.starts[move], tables.ends[move]) if progress.afresh else _stale_span(tables, progress, move)
+        if first > last:
+            continue
+        bound = screen.bounds[count]
+        bound_move(tables, screen, move, bound)
+        begin, stop = _cells(tables, screen, first, last)
+        if not hopeful_cells(bound, screen, begin, stop):
+            continue
+        work.moves[count], work.spans[count, 0], work.spans[count, 1] = move, first, last
+        for cell in range(POSTS - 1):
+            height = bound[cell] + bound[cell + 1] if begin <= cell < stop else -np.inf
+            work.leaders[cell] = count if height > work.leads[cell] else work.leaders[cell]
+            work.leads[cell] = max(work.leads[cell], height)
+        work.led[count] = 0
+        count += 1
+    for cell in range(POSTS - 1):
+        if work.leaders[cell] != NONE:
+            work.led[work.leaders[cell]] |= 1 << cell
+    return count
+
+
+@lean
+def _cells(tables: Tables, screen: Screen, first: float, last: float) -> tuple[int, int]:
+    begin, end = int((first - tables.start) / screen.spacing), int((last - tables.start) / screen.spacing)
+    return min(begin, LAST_CELL), min(end, LAST_CELL) + 1
+
+
+@lean
+def _move_value(
+    tables: Tables, places: Ints, pool: Floats, work: Work, move: int, first: float, last: float, out: Floats
+) -> int:
+    """Q for one move from `first` to `last`, and minus infinity elsewhere."""
+    count, offset, nodes = 0, tables.rewards[move], len(tables.idle)
+    for branch in range(tables.first_branch[move] - (tables.reward_functions[move] != NONE), tables.stop_branch[move]):
+        if branch < tables.first_branch[move]:
+            k, delay, chance = nodes + tables.reward_functions[move], 0.0, 1.0
+        else:
+            k, delay, chance = tables.nodes[branch], tables.lows[branch], tables.chances[branch]
+            if tables.highs[branch] > delay:
+                k = nodes + len(tables.first_knot) - 1 + branch
+            if tables.absolute[branch]:
+                offset += chance * value_at(pool[places[k, BEGIN] : places[k, STOP]], delay, np.int64(AT))
+                continue
+        work.term_places[count, BEGIN], work.term_places[count, STOP] = places[k, BEGIN], places[k, STOP]
+        work.terms[count, DELAY], work.terms[count, WEIGHT] = delay, chance
+        count += 1
+    n = mixture(pool, work.term_places, work.terms, count, offset, first, last, out)
+    slack = 2 * time_slack(abs(first) + abs(last))
+    if tables.open_ends[move] & OPEN_START and first <= tables.starts[move] + slack:
+        out[0, AT] = NEVER
+    if tables.open_ends[move] & OPEN_END and last >= tables.ends[move] - slack:
+        out[n - 1, AT] = NEVER
+    return n
+
+
+@lean
+def raise_by_moves(
+    tables: Tables, screen: Screen, progress: Progress, work: Work, pool: Floats, node: int, n: int, buffers: Floats, rows: Floats
+) -> int:
+    """Raise the function in buffers[0, :n] to the node's moves. Returns as `raise_to` does.
+
+    Each cell's leader goes first, which lifts the floor enough to rule out most of the others.
+    """
+    best, q, room, rose = buffers[0], buffers[1], buffers[2], False
+    set_floor(best[:n], tables.start, screen)
+    count = _shortlist(tables, screen, progress, work, node)
+    for leading in (True, False):
+        if rose and count > 1:
+            set_floor(best[:n], tables.start, screen)
+        for k in range(count if leading or count > 1 else 0):
+            first, last = work.spans[k, 0], work.spans[k, 1]
+            begin, stop = _cells(tables, screen, first, last)
+            cells = work.led[k] if leading else ~work.led[k]
+            if cells:
+                cells &= hopeful_cells(screen.bounds[k], screen, begin, stop)
+            while cells:
+                run = cell = _lowest(cells)
+                cell += _lowest(~(cells >> run))
+                cells &= -1 << cell
+                since = tables.start + run * screen.spacing if run > begin else first
+                until = tables.start + cell * screen.spacing if cell < stop else last
+                size = _move_value(tables, progress.places, pool, work, work.moves[k], since, until, q)
+                size = NO_ROOM if size == NO_ROOM else raise_to(best, n, q[:size], rows, room)
+                if size == NO_ROOM:
+                    return NO_ROOM
+                if size:
+                    n, rose, progress.useful[work.moves[k]] = size, True, True
+    return n if rose else 0
+
+
+@lean
+def _lowest(bits: int) -> int:
+    """The position of the lowest bit that is set."""
+    return math.frexp(float(bits & -bits))[1] - 1
