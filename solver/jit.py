@@ -31,14 +31,21 @@ def lean(function: Function) -> Function:
     return _compiled(function, allocates=False)
 
 
-def _compiled(function: Function, allocates: bool) -> Function:
+def inlined(function: Function) -> Function:
+    """A lean kernel that is built into its callers, because passing a tuple of arrays copies every field."""
+    return _compiled(function, allocates=False, forceinline=True)
+
+
+def _compiled(function: Function, allocates: bool, forceinline: bool = False) -> Function:
     folder = _cache_folder(function.__module__)
     # numba reads this setting as it decorates; restoring it leaves other libraries' caches alone.
     with _config_lock:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
             options = {"cache": folder is not None, "nogil": True, "error_model": "numpy", "_nrt": allocates}
-            return cast(Function, numba.njit(no_cfunc_wrapper=True, **options)(function))
+            return cast(
+                Function, numba.njit(no_cfunc_wrapper=True, forceinline=forceinline, **options)(function)
+            )
         finally:
             numba.config.CACHE_DIR = previous
 

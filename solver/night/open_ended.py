@@ -19,7 +19,6 @@ from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
 from solver.night.problem import Problem, Slews
 from solver.night.slots import SEAM_S, overlap
 from solver.piecewise.function import Envelope, Piecewise, total
-from solver.tmdp.flatten import order_and_trend
 from solver.tmdp.instants import find_instants
 from solver.tmdp.iterate import iterate
 from solver.tmdp.tables import NONE, Tables, pooled
@@ -127,9 +126,6 @@ def _tables(problem: Problem, passes: list[_Pass]) -> tuple[Tables, Ints]:
 
     stop_branch = np.cumsum(by_move(len(factors.values), len(calibration_s.values)))
     delays_s = by_branch(np.outer(seconds, factors.values), calibration_s.values)
-    times_s = np.linspace(problem.start_s, problem.end_s, 200)
-    rates = np.array([np.diff(stay.earned(times_s)) / np.diff(times_s) for stay in passes])
-    order, trend = order_and_trend(rates, np.tile(every, 2))
     knots, first_knot = pooled([*(stay.earned.knots for stay in passes), Piecewise.constant(0.0).knots])
     tables = Tables(
         start=float(problem.start_s),
@@ -139,7 +135,6 @@ def _tables(problem: Problem, passes: list[_Pass]) -> tuple[Tables, Ints]:
         idle=np.full(2 * count, count),  # going "off" is always open, and worth nothing
         dawdled=np.concatenate([every, np.full(count, NONE)]),
         first_move=np.cumsum([0, *(moves.shape[1] for moves in slewing), *[1] * count]),
-        order=order,
         starts=by_move(starts_s, problem.start_s),
         ends=by_move(ends_s, problem.end_s),
         open_ends=by_move(0, 0),
@@ -152,7 +147,6 @@ def _tables(problem: Problem, passes: list[_Pass]) -> tuple[Tables, Ints]:
         lows=delays_s,
         highs=delays_s,
         absolute=by_branch(0, 0),
-        trend=trend,
     )
     return tables, destinations
 

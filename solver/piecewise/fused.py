@@ -6,8 +6,20 @@ Both work on a short stretch of long functions, where allocation would cost more
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.jit import lean
-from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME, above, first_from, push, put, time_slack, trimmed
+from solver.jit import inlined, lean
+from solver.piecewise.knots import (
+    AT,
+    LEFT,
+    NEVER,
+    RIGHT,
+    TIME,
+    above,
+    first_from,
+    push,
+    put,
+    time_slack,
+    trimmed,
+)
 from solver.piecewise.pointwise import OTHER, align_into
 
 BEGIN, STOP, NEXT = range(3)
@@ -15,7 +27,7 @@ DELAY, WEIGHT, NEXT_TIME, FROM_TIME, FROM_VALUE, SLOPE = range(6)
 NO_ROOM = -1
 
 
-@lean
+@inlined
 def _enter_piece(pool: Floats, places: Ints, terms: Floats, k: int, i: int) -> None:
     """Make term k read the piece that ends at its knot i."""
     begin, stop, delay, weight = places[k, BEGIN], places[k, STOP], terms[k, DELAY], terms[k, WEIGHT]
@@ -24,12 +36,23 @@ def _enter_piece(pool: Floats, places: Ints, terms: Floats, k: int, i: int) -> N
     if begin < i < stop and value != pool[i, LEFT]:
         slope = (pool[i, LEFT] - value) / (pool[i, TIME] - pool[before, TIME])
     places[k, NEXT], terms[k, NEXT_TIME] = i, pool[i, TIME] - delay if i < stop else np.inf
-    terms[k, FROM_TIME], terms[k, FROM_VALUE], terms[k, SLOPE] = pool[before, TIME] - delay, weight * value, weight * slope
+    terms[k, FROM_TIME], terms[k, FROM_VALUE], terms[k, SLOPE] = (
+        pool[before, TIME] - delay,
+        weight * value,
+        weight * slope,
+    )
 
 
 @lean
 def mixture(
-    pool: Floats, places: Ints, terms: Floats, count: int, offset: float, first: float, last: float, out: Floats
+    pool: Floats,
+    places: Ints,
+    terms: Floats,
+    count: int,
+    offset: float,
+    first: float,
+    last: float,
+    out: Floats,
 ) -> int:
     """offset + the sum of weight * f(t + delay) from `first` to `last`, and minus infinity elsewhere.
 
@@ -37,7 +60,9 @@ def mixture(
     """
     for k in range(count):
         begin = places[k, BEGIN]
-        _enter_piece(pool, places, terms, k, begin + first_from(pool[begin : places[k, STOP]], first + terms[k, DELAY]))
+        _enter_piece(
+            pool, places, terms, k, begin + first_from(pool[begin : places[k, STOP]], first + terms[k, DELAY])
+        )
     t = first
     for n in range(len(out)):
         left = at = right = offset
@@ -45,7 +70,11 @@ def mixture(
         for k in range(count):
             if terms[k, NEXT_TIME] <= reach:
                 i, weight = places[k, NEXT], terms[k, WEIGHT]
-                left, at, right = left + weight * pool[i, LEFT], at + weight * pool[i, AT], right + weight * pool[i, RIGHT]
+                left, at, right = (
+                    left + weight * pool[i, LEFT],
+                    at + weight * pool[i, AT],
+                    right + weight * pool[i, RIGHT],
+                )
                 _enter_piece(pool, places, terms, k, i + 1)
             else:
                 value = terms[k, FROM_VALUE] + terms[k, SLOPE] * (t - terms[k, FROM_TIME])

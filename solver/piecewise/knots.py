@@ -8,7 +8,7 @@ between knots and constant beyond the outer ones. A piece is minus infinity thro
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel, lean
+from solver.jit import inlined, kernel, lean
 
 TIME, LEFT, AT, RIGHT = range(4)
 NEVER = -np.inf
@@ -38,7 +38,7 @@ def constant(value: float) -> Floats:
     return f
 
 
-@lean
+@inlined
 def first_from(f: Floats, t: float) -> int:
     """The first knot at or after t."""
     t -= time_slack(t)
@@ -50,7 +50,7 @@ def first_from(f: Floats, t: float) -> int:
     return int(low + (f[low, TIME] < t))
 
 
-@lean
+@inlined
 def before_knot(f: Floats, i: int, t: float) -> float:
     """The value at t, which lies in the piece that ends at knot i."""
     if i == 0:
@@ -83,7 +83,7 @@ def put(f: Floats, i: int, t: float, left: float, at: float, right: float) -> No
     f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT] = t, left, at, right
 
 
-@lean
+@inlined
 def push(out: Floats, n: int, t: float, left: float, at: float, right: float) -> int:
     """Append a knot after the first n, dropping the last if it bends nothing. Returns the new count."""
     if n > 0:

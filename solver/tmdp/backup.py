@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.jit import lean
+from solver.jit import inlined, lean
 from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
 from solver.piecewise.knots import AT, NEVER, time_slack, value_at
-from solver.tmdp.screen import POSTS, Screen, bound_move, hopeful_cells, set_floor
+from solver.tmdp.screen import FINER, POSTS, set_ceiling, Screen, bound_move, hopeful_cells, set_floor
 from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
 
 LAST_CELL = POSTS - 2
@@ -39,6 +39,8 @@ class Work(NamedTuple):
     moves: Ints
     spans: Floats
     """The shortlist of the node in hand, and the times for which each entry is stale."""
+    caps: Floats
+    stale: Ints
     led: Ints
     """[entry]: one bit for each cell that it leads."""
     leads: Floats
@@ -51,11 +53,22 @@ class Work(NamedTuple):
 def blank_work(tables: Tables) -> Work:
     moves = np.diff(tables.first_move).max()
     terms = 1 + (tables.stop_branch - tables.first_branch).max(initial=0)
-    shortlist = np.empty(moves, np.int64), np.empty((moves, 2)), np.empty(moves, np.int64)
-    return Work(*shortlist, np.empty(POSTS), np.empty(POSTS, np.int64), np.empty((terms, 3), np.int64), np.empty((terms, 6)))
+    shortlist = (
+        np.empty(moves, np.int64),
+        np.empty((moves, 2)),
+        np.empty(moves),
+        *np.empty((2, moves), np.int64),
+    )
+    return Work(
+        *shortlist,
+        np.empty(POSTS),
+        np.empty(POSTS, np.int64),
+        np.empty((terms, 3), np.int64),
+        np.empty((terms, 6)),
+    )
 
 
-@lean
+@inlined
 def _stale_span(tables: Tables, progress: Progress, move: int) -> tuple[float, float]:
     first, last = np.inf, -np.inf
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
@@ -82,20 +95,25 @@ def _shortlist(tables: Tables, screen: Screen, progress: Progress, work: Work, n
     for cell in range(POSTS):
         work.leads[cell], work.leaders[cell] = -np.inf, NONE
     for move in range(tables.first_move[node], tables.first_move[node + 1]):
-        first, last = (tables.starts[move], tables.ends[move]) if progress.afresh else _stale_span(tables, progress, move)
+        first, last = (
+            (tables.starts[move], tables.ends[move])
+            if progress.afresh
+            else _stale_span(tables, progress, move)
+        )
         if first > last:
             continue
         bound = screen.bounds[count]
-        bound_move(tables, screen, move, bound)
+        cap = bound_move(tables, screen, move, np.int64(0), bound[:-1])
         begin, stop = _cells(tables, screen, first, last)
-        if not hopeful_cells(bound, screen, begin, stop):
+        work.stale[count] = (-1 << begin) & ~(-1 << stop)
+        if not work.stale[count] & hopeful_cells(bound, cap, screen, np.int64(0)):
             continue
         work.moves[count], work.spans[count, 0], work.spans[count, 1] = move, first, last
-        for cell in range(POSTS - 1):
+        for cell in range(len(bound) - 1):
             height = bound[cell] + bound[cell + 1] if begin <= cell < stop else -np.inf
             work.leaders[cell] = count if height > work.leads[cell] else work.leaders[cell]
             work.leads[cell] = max(work.leads[cell], height)
-        work.led[count] = 0
+        work.caps[count], work.led[count] = cap, 0
         count += 1
     for cell in range(POSTS - 1):
         if work.leaders[cell] != NONE:
@@ -103,19 +121,21 @@ def _shortlist(tables: Tables, screen: Screen, progress: Progress, work: Work, n
     return count
 
 
-@lean
+@inlined
 def _cells(tables: Tables, screen: Screen, first: float, last: float) -> tuple[int, int]:
     begin, end = int((first - tables.start) / screen.spacing), int((last - tables.start) / screen.spacing)
     return min(begin, LAST_CELL), min(end, LAST_CELL) + 1
 
 
-@lean
+@inlined
 def _move_value(
     tables: Tables, places: Ints, pool: Floats, work: Work, move: int, first: float, last: float, out: Floats
 ) -> int:
     """Q for one move from `first` to `last`, and minus infinity elsewhere."""
     count, offset, nodes = 0, tables.rewards[move], len(tables.idle)
-    for branch in range(tables.first_branch[move] - (tables.reward_functions[move] != NONE), tables.stop_branch[move]):
+    for branch in range(
+        tables.first_branch[move] - (tables.reward_functions[move] != NONE), tables.stop_branch[move]
+    ):
         if branch < tables.first_branch[move]:
             k, delay, chance = nodes + tables.reward_functions[move], 0.0, 1.0
         else:
@@ -137,9 +157,46 @@ def _move_value(
     return n
 
 
+@inlined
+def _narrowed(
+    tables: Tables,
+    fine: Screen,
+    places: Ints,
+    pool: Floats,
+    move: int,
+    begin: int,
+    stop: int,
+    since: float,
+    until: float,
+) -> tuple[float, float]:
+    """The part of a span that survives the fine screen, whose ceilings are drawn only when they are needed."""
+    for branch in range(tables.first_branch[move], tables.stop_branch[move]):
+        node = tables.nodes[branch]
+        if np.isnan(fine.tops[node]):
+            set_ceiling(pool[places[node, BEGIN] : places[node, STOP]], tables.start, fine, node)
+    first_post, bound = begin * FINER, fine.bounds[0, : (stop - begin) * FINER + 1]
+    cells = hopeful_cells(bound, bound_move(tables, fine, move, first_post, bound), fine, first_post)
+    if not cells:
+        return np.inf, -np.inf
+    first, last = first_post + _lowest(cells), first_post + math.frexp(float(cells))[1]
+    slack = fine.spacing / 64  # so that rounding never pulls an end off the span's own
+    return max(since, tables.start + first * fine.spacing - slack), min(
+        until, tables.start + last * fine.spacing + slack
+    )
+
+
 @lean
 def raise_by_moves(
-    tables: Tables, screen: Screen, progress: Progress, work: Work, pool: Floats, node: int, n: int, buffers: Floats, rows: Floats
+    tables: Tables,
+    screen: Screen,
+    fine: Screen,
+    progress: Progress,
+    work: Work,
+    pool: Floats,
+    node: int,
+    n: int,
+    buffers: Floats,
+    rows: Floats,
 ) -> int:
     """Raise the function in buffers[0, :n] to the node's moves. Returns as `raise_to` does.
 
@@ -151,18 +208,26 @@ def raise_by_moves(
     for leading in (True, False):
         if rose and count > 1:
             set_floor(best[:n], tables.start, screen)
+        if not leading and count > 1:
+            set_floor(best[:n], tables.start, fine)
         for k in range(count if leading or count > 1 else 0):
             first, last = work.spans[k, 0], work.spans[k, 1]
             begin, stop = _cells(tables, screen, first, last)
             cells = work.led[k] if leading else ~work.led[k]
             if cells:
-                cells &= hopeful_cells(screen.bounds[k], screen, begin, stop)
+                cells &= work.stale[k] & hopeful_cells(screen.bounds[k], work.caps[k], screen, np.int64(0))
             while cells:
                 run = cell = _lowest(cells)
                 cell += _lowest(~(cells >> run))
                 cells &= -1 << cell
                 since = tables.start + run * screen.spacing if run > begin else first
                 until = tables.start + cell * screen.spacing if cell < stop else last
+                if not leading and (cell - run) * FINER < POSTS:
+                    since, until = _narrowed(
+                        tables, fine, progress.places, pool, work.moves[k], run, cell, since, until
+                    )
+                    if since > until:
+                        continue
                 size = _move_value(tables, progress.places, pool, work, work.moves[k], since, until, q)
                 size = NO_ROOM if size == NO_ROOM else raise_to(best, n, q[:size], rows, room)
                 if size == NO_ROOM:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
+from solver.checks import require_finite
 from solver.jit import lean
 from solver.piecewise.function import Piecewise, Side
 from solver.tmdp.flatten import FlatModel, flatten
@@ -72,6 +73,7 @@ def solve_on_grid(model: Model, step: float, *, limits: bool = False) -> GridSol
 
 def lay_out(flat: FlatModel, step: float, limits: bool = False) -> Grid:
     tables, sides = flat.tables, 3 if limits else 1
+    require_finite("the step", step)
     if not step > 0:
         raise ValueError(f"the step must be above 0, not {step}")
     counts = tables.stop_branch - tables.first_branch
@@ -127,7 +129,9 @@ def sweep_grid(flat: FlatModel, grid: Grid) -> Floats:
     values = grid.functions[grid.idle]
     if grid.block > 3:
         _sweep_blocks(grid, values, values.ravel(), np.empty(grid.block))
-    elif (node := _sweep_points(grid, values, values.ravel())) != NONE:
+    elif grid.block > 0:
+        _sweep_points(grid, values, values.ravel())
+    elif (node := _sweep_instants(grid, values, values.ravel(), grid.by_chance.copy())) != NONE:
         raise ConvergenceError(f"state {flat.node_states[node]!r}: a cycle that takes no time did not settle")
     return values
 
@@ -164,30 +168,47 @@ def _or_dawdle(grid: Grid, values: Floats, node: int, point: int, acting: float)
 
 
 @lean
-def _sweep_points(grid: Grid, values: Floats, table: Floats) -> int:
-    """Returns a node that did not settle, or NONE."""
+def _settle(grid: Grid, values: Floats, table: Floats, point: int) -> int:
+    """Raise the values at one point until they rest. Returns a node that did not, or NONE."""
+    risen = NONE
+    for _ in range(MOST_ROUNDS):
+        risen = NONE
+        for node in range(len(values)):
+            new = _or_dawdle(grid, values, node, point, _best_move(grid, table, node, point))
+            if new - values[node, point] > 1e-14 * (1 + abs(new)):
+                values[node, point], risen = new, node
+        if risen == NONE:
+            return NONE
+    return risen
+
+
+@lean
+def _sweep_instants(grid: Grid, values: Floats, table: Floats, floored: Flags) -> int:
+    """The sweep where a point can depend on itself. `floors.py` explains the floor."""
     for point in range(grid.points - 1, -1, -1):
-        for node in range(len(values) if grid.block == 0 else 0):
-            if grid.by_chance[node]:
-                values[node, point] = FLOOR
-        for rounds in range(MOST_ROUNDS + 1):
-            changed = NONE
+        for node in range(len(values)):
+            floored[node] = grid.by_chance[node]
+        withdrawn = True
+        while withdrawn:
             for node in range(len(values)):
-                old, new = (
-                    values[node, point],
-                    _or_dawdle(grid, values, node, point, _best_move(grid, table, node, point)),
+                values[node, point] = max(
+                    grid.functions[grid.idle[node], point], FLOOR if floored[node] else -np.inf
                 )
-                values[node, point] = new
-                if new != old and not abs(new - old) <= 1e-14 * min(abs(new), abs(old)) + 1e-14:
-                    changed = node
-            for node in range(len(values) if changed == NONE and grid.block == 0 else 0):
-                if -np.inf < values[node, point] < FLOOR / 2:  # it can only go round for ever
-                    values[node, point], changed = -np.inf, node
-            if grid.block > 0 or changed == NONE:
-                break
-            if rounds == MOST_ROUNDS:
-                return changed
+            restless = _settle(grid, values, table, point)
+            if restless != NONE:
+                return restless
+            withdrawn = False
+            for node in range(len(values)):
+                if floored[node] and values[node, point] < FLOOR / 100:
+                    floored[node], withdrawn = False, True
     return NONE
+
+
+@lean
+def _sweep_points(grid: Grid, values: Floats, table: Floats) -> None:
+    for point in range(grid.points - 1, -1, -1):
+        for node in range(len(values)):
+            values[node, point] = _or_dawdle(grid, values, node, point, _best_move(grid, table, node, point))
 
 
 @lean

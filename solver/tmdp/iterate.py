@@ -10,12 +10,14 @@ from solver.arrays import Flags, Floats, Ints
 from solver.piecewise.function import Piecewise
 from solver.tmdp.backup import Progress, blank_work
 from solver.tmdp.instants import Instants, move_nodes
-from solver.tmdp.screen import blank_screen
+from solver.tmdp.ordering import sweep_order
+from solver.tmdp.screen import FINER, blank_screen
 from solver.tmdp.sweep import sweep
 from solver.tmdp.tables import Tables, pooled
 
 FLOOR = -1e12
 """Where a node on a chance cycle starts. From minus infinity it could never rise."""
+WARM_UPS = 8
 MOST_KNOTS = 20_000_000
 
 
@@ -44,9 +46,6 @@ def iterate(
     nodes = len(tables.idle)
     functions = [tables.knots[begin:stop] for begin, stop in pairwise(tables.first_knot.tolist())]
     values = [functions[k] for k in tables.idle.tolist()]
-    for node in np.flatnonzero(instants.by_chance):
-        floor = Piecewise.constant(FLOOR).restrict(tables.start, tables.end)
-        values[node] = floor.maximum(Piecewise(values[node])).knots
     pool, firsts = pooled([*values, *functions])
     cells = len(tables.lows) * bool(np.any(tables.highs > tables.lows))
     firsts = np.append(firsts, np.full(cells + 1, len(pool)))
@@ -57,31 +56,22 @@ def iterate(
     progress = Progress(
         sign=1.0 if optimistic else -1.0,
         tolerances=tolerances,
-        afresh=bool(tolerance > 0 or instants.by_chance.any()),
+        afresh=tolerance > 0,
         changed=np.tile([np.inf, -np.inf], (nodes, 1)),
         useful=np.zeros(len(tables.starts), np.bool_),
         places=np.column_stack([firsts[:-1], firsts[1:]]),
     )
-    screen, work = blank_screen(tables), blank_work(tables)
-    sweeps, unsettled, opening = 0, tables.order, True
+    screen, fine, work = blank_screen(tables, 1), blank_screen(tables, FINER), blank_work(tables)
+    order, core = sweep_order(tables)
+    for warm_up in range(WARM_UPS if 0 < core < nodes / 2 else 0):
+        pool = sweep(tables, screen, fine, progress, work, pool, order[:core], warm_up == 0)
+        if np.all(progress.changed[:, 0] > progress.changed[:, 1]):
+            break
+    sweeps, unsettled = 0, order
     while len(unsettled) and sweeps < max_sweeps and np.diff(progress.places[:nodes]).sum() < MOST_KNOTS:
         checkpoint()
-        pool = sweep(tables, screen, progress, work, pool, opening)
-        sweeps, opening = sweeps + 1, False
+        pool = sweep(tables, screen, fine, progress, work, pool, order, sweeps == 0)
+        sweeps += 1
         unsettled = np.flatnonzero(progress.changed[:, 0] <= progress.changed[:, 1])
-        if not len(unsettled) and instants.by_chance.any():
-            unsettled, opening = _give_up_on_floor(pool, progress.places[:nodes]), True
     knots, first_knot = pooled([pool[begin:stop] for begin, stop in progress.places[:nodes].tolist()])
     return Iterated(knots, first_knot, sweeps, progress.useful, unsettled)
-
-
-def _give_up_on_floor(pool: Floats, places: Ints) -> Ints:
-    """What never left the floor can only go round for ever. Returns the nodes that this changes."""
-    lowered = []
-    for node, (begin, stop) in enumerate(places):
-        values = pool[begin:stop, 1:]
-        stuck = (values < FLOOR / 2) & np.isfinite(values)
-        if stuck.any():
-            values[stuck] = -np.inf
-            lowered.append(node)
-    return np.array(lowered, dtype=np.int64)

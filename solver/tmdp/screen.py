@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import lean
+from solver.jit import inlined, lean
 from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, value_at
 from solver.tmdp.tables import NONE, Tables
 
 POSTS = 64
 """So that the cells between them fit the bits of one signed integer."""
+FINER = 6
+"""A move that passes is screened again, just there, with cells this much narrower."""
 DEEP = -1e30
 """Stands for minus infinity, which interpolation would turn into NaN."""
 
@@ -24,25 +26,39 @@ class Screen(NamedTuple):
     spacing: float
     ceilings: Floats
     """[node, post], running on past the end as far as a move can reach."""
+    tops: Floats
+    """[node]: the greatest value."""
     floor: Floats
     """[post]: a polyline nowhere above what the node in hand has already."""
     bottoms: Floats
     """[cell]: the least of that. It settles ties beside a corner, where the polyline has to dip."""
     bounds: Floats
-    """[move of the node in hand, post]"""
+    """[move of the node in hand, post]. One idle post at the end rounds the loops up to whole vectors."""
     strays: Floats
+    spare: Floats
     """Working space."""
 
 
-def blank_screen(tables: Tables) -> Screen:
-    spacing = (tables.end - tables.start) / (POSTS - 1)
-    posts = POSTS + int(min(tables.lows[tables.absolute == 0].max(initial=0) / spacing, POSTS)) + 2
-    bounds = np.empty((np.diff(tables.first_move).max(), POSTS))
-    return Screen(spacing, np.full((len(tables.idle), posts), DEEP), np.empty(POSTS), np.zeros(posts), bounds, np.empty(posts))
+def blank_screen(tables: Tables, subdivisions: int) -> Screen:
+    cells, horizon = (POSTS - 1) * subdivisions, tables.end - tables.start
+    spacing = horizon / cells
+    posts = cells + int(min(tables.lows.max(initial=0), horizon) / spacing) + 4
+    bounds = np.zeros((np.diff(tables.first_move).max() if subdivisions == 1 else 1, POSTS + 1))
+    return Screen(
+        spacing,
+        np.full((len(tables.idle), posts), DEEP),
+        np.full(len(tables.idle), DEEP),
+        np.zeros(cells + 2),
+        np.zeros(posts),
+        bounds,
+        *np.empty((2, posts)),
+    )
 
 
 @lean
-def _trace(f: Floats, start: float, spacing: float, sign: float, line: Floats, strays: Floats, bottoms: Floats) -> None:
+def _trace(
+    f: Floats, start: float, spacing: float, sign: float, line: Floats, strays: Floats, bottoms: Floats
+) -> None:
     """Sample f at the posts, and find how far it strays above (+1) or below (-1) each chord between them."""
     line[0] = max(value_at(f, start, np.int64(AT)), DEEP)
     i = first_from(f, start)
@@ -64,9 +80,9 @@ def _trace(f: Floats, start: float, spacing: float, sign: float, line: Floats, s
 
 @lean
 def set_floor(f: Floats, start: float, screen: Screen) -> None:
-    floor, strays = screen.floor, screen.strays
+    floor, strays = screen.floor[:-1], screen.strays
     _trace(f, start, screen.spacing, -1.0, floor, strays, screen.bottoms)
-    for post in range(POSTS):
+    for post in range(len(floor)):
         floor[post] -= max(strays[max(post - 1, 0)], strays[post])
         floor[post] += 1e-13 * (1 + abs(floor[post]))  # a tie is no improvement
         screen.bottoms[post] += 1e-13 * (1 + abs(screen.bottoms[post]))
@@ -76,7 +92,11 @@ def set_floor(f: Floats, start: float, screen: Screen) -> None:
 def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
     """High enough that it still covers f after being resampled at posts shifted by any fraction."""
     ceiling, lifts = screen.ceilings[node], screen.strays
-    _trace(f, start, screen.spacing, 1.0, ceiling, lifts, screen.bottoms)
+    _trace(f, start, screen.spacing, 1.0, ceiling, lifts, screen.spare)
+    top = DEEP
+    for i in range(len(f)):
+        top = max(top, f[i, LEFT], f[i, AT], f[i, RIGHT])
+    screen.tops[node] = top
     for post in range(len(ceiling) - 2):
         cut_corner = max(0.0, 2 * ceiling[post + 1] - ceiling[post] - ceiling[post + 2]) * (0.25 + 1e-9)
         lifts[post] = max(lifts[post], lifts[post + 1]) + cut_corner
@@ -84,29 +104,32 @@ def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
         ceiling[post] += max(lifts[max(post - 2, 0)], lifts[max(post - 1, 0)], lifts[post])
 
 
-@lean
-def bound_move(tables: Tables, screen: Screen, move: int, bound: Floats) -> None:
-    """A polyline nowhere below the move's value. It is infinite if there is no cheap one."""
+@inlined
+def bound_move(tables: Tables, screen: Screen, move: int, first_post: int, bound: Floats) -> float:
+    """Fill in a polyline, and return a constant, that the move's value never exceeds. They may be infinite."""
     known, reward = tables.reward_functions[move] == NONE, tables.rewards[move]
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         delay = tables.lows[branch]
-        known &= not tables.absolute[branch] and tables.highs[branch] == delay < POSTS * screen.spacing
-    for post in range(POSTS):
-        bound[post] = reward if known else np.inf
+        known &= not tables.absolute[branch] and tables.highs[branch] == delay <= tables.end - tables.start
+    cap = reward if known else np.inf
+    for post in range(len(bound)):
+        bound[post] = cap
     for branch in range(tables.first_branch[move], tables.stop_branch[move] if known else 0):
         shift = tables.lows[branch] / screen.spacing
-        ceiling = screen.ceilings[tables.nodes[branch], int(shift) :]
+        ceiling = screen.ceilings[tables.nodes[branch], first_post + int(shift) :]
         far = tables.chances[branch] * (shift - int(shift))
         near = tables.chances[branch] - far
-        for post in range(POSTS):
+        for post in range(len(bound)):
             bound[post] += near * ceiling[post] + far * ceiling[post + 1]
+        cap += tables.chances[branch] * screen.tops[tables.nodes[branch]]
+    return cap
 
 
-@lean
-def hopeful_cells(bound: Floats, screen: Screen, begin: int, stop: int) -> int:
-    """One bit for each cell from `begin` to `stop` in which the bound is somewhere above the floor."""
-    floor, bottoms, cells = screen.floor, screen.bottoms, 0
-    for cell in range(POSTS - 1):
+@inlined
+def hopeful_cells(bound: Floats, cap: float, screen: Screen, first_post: int) -> int:
+    """One bit for each cell in which the bound is somewhere above the floor."""
+    floor, bottoms, cells = screen.floor[first_post:], screen.bottoms[first_post:], 0
+    for cell in range(len(bound) - 1):
         over_line = (bound[cell] > floor[cell]) | (bound[cell + 1] > floor[cell + 1])
-        cells |= np.int64(over_line & (max(bound[cell], bound[cell + 1]) > bottoms[cell])) << cell
-    return cells & (-1 << begin) & ~(-1 << stop)
+        cells |= np.int64(over_line & (min(max(bound[cell], bound[cell + 1]), cap) > bottoms[cell])) << cell
+    return cells

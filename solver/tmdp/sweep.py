@@ -6,7 +6,7 @@ from solver.arrays import Floats, Ints
 from solver.jit import kernel, lean
 from solver.piecewise.fused import BEGIN, NO_ROOM, STOP
 from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, put
-from solver.piecewise.pointwise import excess, weighted_sum
+from solver.piecewise.pointwise import excess, extreme, weighted_sum
 from solver.piecewise.simplify import simplified
 from solver.piecewise.suprema import future_max, window_extreme
 from solver.tmdp.backup import Progress, Work, is_due, raise_by_moves
@@ -31,7 +31,10 @@ def _stored(pool: Floats, places: Ints, k: int, f: Floats) -> Floats:
         packed, used = np.empty((3 * needed, 4)), 0
         for other in range(len(places) - 1):
             _copy(pool[places[other, BEGIN] : places[other, STOP]], packed[used:])
-            places[other, BEGIN], places[other, STOP] = used, used + places[other, STOP] - places[other, BEGIN]
+            places[other, BEGIN], places[other, STOP] = (
+                used,
+                used + places[other, STOP] - places[other, BEGIN],
+            )
             used = places[other, STOP]
         pool, places[-1, BEGIN] = packed, used
     places[k, BEGIN] = places[-1, BEGIN]
@@ -46,23 +49,37 @@ def _function(pool: Floats, places: Ints, k: int) -> Floats:
 
 
 @kernel
-def sweep(tables: Tables, screen: Screen, progress: Progress, work: Work, pool: Floats, opening: bool) -> Floats:
+def sweep(
+    tables: Tables,
+    screen: Screen,
+    fine: Screen,
+    progress: Progress,
+    work: Work,
+    pool: Floats,
+    order: Ints,
+    opening: bool,
+) -> Floats:
     """Back up every node that needs it, and return the pool, which may have moved."""
     nodes, places, changed = len(tables.idle), progress.places, progress.changed
     first_cell = nodes + len(tables.first_knot) - 1
     buffers, rows = np.empty((3, 1024, 4)), np.empty((1024, 7))
     for node in range(nodes if opening and progress.afresh else 0):
         set_ceiling(_function(pool, places, node), tables.start, screen, node)
+        fine.tops[node] = np.nan
 
-    for node in tables.order:
+    for node in order:
         if not (opening or is_due(tables, progress, node)):
             changed[node, 0], changed[node, 1] = np.inf, -np.inf
             continue
-        for move in range(tables.first_move[node], tables.first_move[node + 1] if len(places) > first_cell + 1 else 0):
+        for move in range(
+            tables.first_move[node], tables.first_move[node + 1] if len(places) > first_cell + 1 else 0
+        ):
             for branch in range(tables.first_branch[move], tables.stop_branch[move]):
                 width = tables.highs[branch] - tables.lows[branch]
                 if width > 0:
-                    worst = window_extreme(_function(pool, places, tables.nodes[branch]), 0.0, width, progress.sign)
+                    worst = window_extreme(
+                        _function(pool, places, tables.nodes[branch]), 0.0, width, progress.sign
+                    )
                     pool = _stored(pool, places, first_cell + branch, worst)
 
         old = _function(pool, places, node)
@@ -70,7 +87,7 @@ def sweep(tables: Tables, screen: Screen, progress: Progress, work: Work, pool: 
         while n == NO_ROOM:
             if len(new) <= len(rows):
                 _copy(new, buffers[0])
-                n = raise_by_moves(tables, screen, progress, work, pool, node, len(new), buffers, rows)
+                n = raise_by_moves(tables, screen, fine, progress, work, pool, node, len(new), buffers, rows)
             if n == NO_ROOM:
                 buffers, rows = np.empty((3, 4 * len(rows), 4)), np.empty((4 * len(rows), 7))
         changed[node, 0], changed[node, 1] = np.inf, -np.inf
@@ -82,16 +99,17 @@ def sweep(tables: Tables, screen: Screen, progress: Progress, work: Work, pool: 
             dawdled = _function(pool, places, nodes + tables.dawdled[node])
             new = weighted_sum(future_max(weighted_sum(new, 1.0, dawdled, 1.0)), 1.0, dawdled, -1.0)
 
-        # A simplified value is replaced only when it has left its band, or the sweeps might never settle.
-        tolerance, lower = progress.tolerances[node], progress.sign < 0
-        first, last = -np.inf, np.inf
+        # Values only rise, and a simplified one only when it has left its band: so the sweeps settle.
+        tolerance, first, last = progress.tolerances[node], -np.inf, np.inf
         if not opening:
-            _, first, last = excess(new, old, 1.5 * tolerance if lower else 0.0)
-        if not opening and progress.afresh:
-            _, since, until = excess(old, new, 0.0 if lower else 1.5 * tolerance)
-            first, last = (-np.inf, np.inf) if first <= last or since <= until else (first, last)
+            _, first, last = excess(new, old, 1.5 * tolerance if progress.sign < 0 else 0.0)
+        if first <= last and tolerance > 0:
+            new = extreme(simplified(new, tolerance, progress.sign), old, 1.0)
+            if not opening:
+                _, first, last = excess(new, old, 0.0)
         if first <= last:
-            pool = _stored(pool, places, node, simplified(new, tolerance, progress.sign) if tolerance > 0 else new)
+            pool = _stored(pool, places, node, new)
             changed[node, 0], changed[node, 1] = first, last
             set_ceiling(_function(pool, places, node), tables.start, screen, node)
+            fine.tops[node] = np.nan
     return pool
