@@ -1,16 +1,16 @@
 """Distributions of durations and arrival times."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats
+from solver.checks import is_number
 
 PROBABILITY_SLACK = 1e-9
 
@@ -32,7 +32,10 @@ class Discrete:
 
     def __init__(self, pairs: Iterable[tuple[float, float]]) -> None:
         mass: defaultdict[float, float] = defaultdict(float)
-        for value, probability in pairs:
+        for pair in pairs:
+            if np.shape(pair) != (2,) or not all(map(is_number, pair)):
+                raise ValueError(f"a Discrete takes (value, probability) pairs of numbers, not {pair!r:.60}")
+            value, probability = pair
             if not (math.isfinite(value) and probability >= 0):
                 raise ValueError(
                     f"({value}, {probability}) is not a finite value with a probability of 0 or more"
@@ -50,6 +53,14 @@ class Discrete:
     def certain(cls, value: float) -> "Discrete":
         """Always `value`."""
         return cls([(value, 1.0)])
+
+    @classmethod
+    def from_samples(cls, samples: Iterable[float]) -> "Discrete":
+        """Each measurement equally likely."""
+        counts = Counter(samples)
+        if not (total := counts.total()):
+            raise ValueError("at least one sample is needed")
+        return cls((value, count / total) for value, count in counts.items())
 
     def __iter__(self) -> Iterator[tuple[float, float]]:
         return zip(self.values, self.probabilities, strict=True)
@@ -79,6 +90,8 @@ class Continuous:
 
     @classmethod
     def uniform(cls, low: float, high: float) -> "Continuous":
+        if not -math.inf < low <= high < math.inf:
+            raise ValueError(f"a uniform distribution needs finite ends in order, not {low} and {high}")
         return cls.from_quantiles([(0.0, low), (1.0, high)])
 
     @classmethod
@@ -86,7 +99,7 @@ class Continuous:
         """`sigma` is the standard deviation of the natural logarithm."""
         if not (0 < median < math.inf and 0 < sigma < math.inf):
             raise ValueError(f"a lognormal needs a median and a sigma above 0, not {median} and {sigma}")
-        return cls(_Lognormal(median, sigma))
+        return cls(_Lognormal(float(median), float(sigma)))
 
     @classmethod
     def from_quantiles(cls, pairs: Iterable[tuple[float, float]]) -> "Continuous":
@@ -101,6 +114,8 @@ class Continuous:
     def cells(self, count: int) -> list[Cell]:
         """Equally likely ranges that cover it. Doubling the count halves each."""
         edges = np.asarray(self.quantile(np.linspace(0, 1, count + 1)), dtype=np.float64)
+        if edges.shape != (count + 1,):
+            raise ValueError("a quantile function must take an array, and return a value for each entry")
         if not (np.isfinite(edges[:-1]).all() and np.all(np.diff(edges) >= 0)):
             raise ValueError("a quantile function must not fall, and only at 1 may it be infinite")
         return [Cell(low, high, 1 / count) for low, high in pairwise(edges.tolist())]
@@ -112,7 +127,10 @@ class _Lognormal:
     sigma: float
 
     def __call__(self, levels: Floats) -> Floats:
-        normal = np.vectorize(lambda p: NormalDist().inv_cdf(p) if 0 < p < 1 else (p - 0.5) * math.inf)
+        from statistics import NormalDist  # slow to import, and most who load this module never need it
+
+        inverse = NormalDist().inv_cdf
+        normal = np.vectorize(lambda p: inverse(p) if 0 < p < 1 else (p - 0.5) * math.inf)
         return np.asarray(self.median * np.exp(self.sigma * normal(levels)))
 
 

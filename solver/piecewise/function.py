@@ -8,10 +8,12 @@ from typing import Literal, overload
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.checks import is_number, require_finite
 from solver.piecewise import knots, pointwise, simplify, suprema
 from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME
 
 Side = Literal["left", "right"]
+_FAR = 1e300
 _BAD_VALUE = "a value may be minus infinity, but not NaN or plus infinity"
 
 
@@ -29,6 +31,8 @@ class Piecewise:
 
     @classmethod
     def constant(cls, value: float) -> "Piecewise":
+        if not is_number(value):
+            raise TypeError(f"a number or a Piecewise is needed, not {value!r:.60}")
         if not value < math.inf:
             raise ValueError(_BAD_VALUE)
         return cls(knots.constant(float(value)))
@@ -40,6 +44,7 @@ class Piecewise:
         Two points at one time make a jump, whose own time takes the value on the side named. Three give
         the left limit, the value and the right limit.
         """
+        _require_side(jumps_belong)
         rows = []
         for time, group in groupby(points, key=lambda point: point[0]):
             values = [value for _, value in group]
@@ -54,6 +59,7 @@ class Piecewise:
         cls, changes: Sequence[float] | Floats, values: Sequence[float] | Floats, jumps_belong: Side = "left"
     ) -> "Piecewise":
         """`values[0]` until the first change, `values[1]` until the second, and so on."""
+        _require_side(jumps_belong)
         if len(values) != len(changes) + 1:
             raise ValueError(f"{len(changes)} changes need {len(changes) + 1} values, not {len(values)}")
         if len(changes) == 0:
@@ -68,10 +74,14 @@ class Piecewise:
     def __call__(self, time: Floats, side: Side | None = None) -> Floats: ...
     def __call__(self, time: float | Floats, side: Side | None = None) -> float | Floats:
         """The value at a time or an array of times, or the limit from one side."""
-        column = {None: AT, "left": LEFT, "right": RIGHT}[side]
-        if np.ndim(time) == 0:
-            return knots.value_at(self.knots, float(time), column)
-        times = np.array(time, dtype=np.float64)
+        column = AT if side is None else LEFT if _require_side(side) == "left" else RIGHT
+        if isinstance(time, float) and math.isfinite(time):
+            return knots.value_at(self.knots, time, column)
+        times = np.clip(np.asarray(time, dtype=np.float64), -_FAR, _FAR)
+        if np.isnan(times).any():
+            raise ValueError("a time must be a number, not NaN or None")
+        if times.ndim == 0:
+            return knots.value_at(self.knots, float(times), column)
         return knots.values_at(self.knots, times.ravel(), column).reshape(times.shape)
 
     @property
@@ -96,7 +106,7 @@ class Piecewise:
         """Rows of (time, value) that draw it; a jump is two rows at one time."""
         rows = self.knots[:, [TIME, LEFT, TIME, RIGHT]].reshape(-1, 2)
         jumps = self.knots[:, LEFT] != self.knots[:, RIGHT]
-        return rows[np.column_stack([np.ones_like(jumps), jumps]).ravel()]
+        return np.compress(np.column_stack([np.ones_like(jumps), jumps]).ravel(), rows, axis=0)
 
     def __add__(self, other: "Piecewise | float") -> "Piecewise":
         return Piecewise(pointwise.weighted_sum(self.knots, 1.0, as_function(other).knots, 1.0))
@@ -104,13 +114,18 @@ class Piecewise:
     __radd__ = __add__
 
     def __sub__(self, other: "Piecewise | float") -> "Piecewise":
-        return self + as_function(other) * -1.0
+        return self + -as_function(other)
+
+    def __neg__(self) -> "Piecewise":
+        return self * -1.0
 
     def __rsub__(self, other: float) -> "Piecewise":
         return as_function(other) - self
 
     def __mul__(self, factor: float) -> "Piecewise":
         """Scale by a number. Zero times minus infinity is zero, as for an outcome that cannot happen."""
+        if not is_number(factor):
+            raise TypeError(f"a Piecewise can be multiplied only by a number, not {factor!r:.60}")
         if not math.isfinite(factor) or (factor < 0 and np.isneginf(self.knots).any()):
             raise ValueError(f"scaling by {factor} would give plus infinity or NaN")
         return Piecewise(self.knots * [1.0, factor, factor, factor] if factor else knots.constant(0.0))
@@ -140,10 +155,10 @@ class Piecewise:
 
     def shift(self, delay: float) -> "Piecewise":
         """t -> f(t + delay): the function as seen from `delay` earlier."""
-        return Piecewise(pointwise.shifted(self.knots, float(delay)))
+        return Piecewise(pointwise.shifted(self.knots, require_finite("the delay", delay)))
 
     def shift_within(self, starts: Floats, ends: Floats, delays: Floats) -> "Piecewise":
-        """t -> f(t + delays[k]) from starts[k] to ends[k], and minus infinity outside these disjoint spans."""
+        """t -> f(t + delays[k]) from starts[k] to ends[k], and minus infinity off these disjoint spans."""
         return Piecewise(pointwise.joined(self.knots, starts, ends, delays))
 
     def reflect(self, time: float) -> "Piecewise":
@@ -153,6 +168,8 @@ class Piecewise:
 
     def restrict(self, start: float, end: float, outside: float = NEVER) -> "Piecewise":
         """The same from start to end inclusive, and a constant elsewhere."""
+        if math.isnan(start) or math.isnan(end):
+            raise ValueError(f"a function cannot be restricted to the times from {start} to {end}")
         if end < start - knots.time_slack(start):
             return Piecewise.constant(outside)
         return Piecewise(pointwise.section(self.knots, float(start), float(end), 0.0, float(outside)))
@@ -194,8 +211,9 @@ class Piecewise:
 
     def simplify(self, tolerance: float, side: Literal["below", "above"] = "below") -> "Piecewise":
         """One with fewer pieces, on the side named and nowhere more than `tolerance` away."""
-        if not 0 <= tolerance < math.inf:
-            raise ValueError(f"the tolerance must be finite, and 0 or more; not {tolerance}")
+        require_finite("the tolerance", tolerance, least=0)
+        if side not in ("below", "above"):
+            raise ValueError(f'the side must be "below" or "above", not {side!r}')
         return Piecewise(simplify.simplified(self.knots, float(tolerance), 1.0 if side == "above" else -1.0))
 
     def __repr__(self) -> str:
@@ -236,6 +254,12 @@ def total(functions: Iterable[Piecewise]) -> Piecewise:
     """The sum of one function or more."""
     first, *rest = functions
     return sum(rest, first)
+
+
+def _require_side(side: Side) -> Side:
+    if side not in ("left", "right"):
+        raise ValueError(f'a side is "left" or "right", not {side!r}')
+    return side
 
 
 def _checked(rows: Floats) -> Floats:

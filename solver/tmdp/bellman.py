@@ -23,6 +23,8 @@ class Bellman:
 
     def v(self, state: Name) -> Piecewise:
         """V(x, t) = sup over t' >= t of the integral of K from t to t', plus V-bar(x, t')."""
+        if (reward := self.model.states[state].terminal_reward) is not None:
+            return reward
         if self.model.states[state].dawdle_rate is None:
             return self.v_bar(state)
         return (self.dawdled(state) + self.v_bar(state)).future_max() - self.dawdled(state)
@@ -66,7 +68,7 @@ class Bellman:
             return f
         extreme = Piecewise.window_max if self.optimistic else Piecewise.window_min
         beyond = abs(f.times[-1]) + abs(self.model.start) + abs(self.model.end) + 1
-        for step in reversed(time.steps) if isinstance(time, Relative) else [time.arrival]:
+        for step in reversed(time.steps):
             cells = step.cells(self.cells)
             f = total(p * extreme(f, low, min(high, max(low, beyond))) for low, high, p in cells)
         return f

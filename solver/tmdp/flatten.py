@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats
 from solver.distributions import PROBABILITY_SLACK, Cell, Continuous, Distribution
 from solver.piecewise.function import Piecewise, as_function, total
 from solver.piecewise.knots import time_slack
@@ -26,7 +26,14 @@ class FlatModel:
     move_actions: list[Name]
 
     def describe(self, move: int) -> str:
-        node = int(np.searchsorted(self.tables.first_move, move, side="right")) - 1
+        """The last step of a duration is no action of the user's, so name one that ends with it."""
+        tables = self.tables
+        node = int(np.searchsorted(tables.first_move, move, side="right")) - 1
+        if node >= len(self.states):
+            branch = np.flatnonzero(tables.nodes == node)[0]
+            return self.describe(
+                int(np.argmax((tables.first_branch <= branch) & (branch < tables.stop_branch)))
+            )
         return where(self.node_states[node], self.move_actions[move])
 
 
@@ -86,22 +93,33 @@ class _Flattener:
             self._branch(self.nodes[name], 1.0, self._cells(step), absolute=False)
             self.moves.append(_Move(model.start, model.end, 0, 0.0, NONE, first, len(self.branches)))
             chosen.append(len(self.moves) - 1)
-            actions.append("(arriving)")
+            actions.append(None)
             idle, dawdled, first_move = [*idle, too_late], [*dawdled, NONE], [*first_move, len(chosen)]
 
         node_states = [*model.states, *(name for name, _ in self.last_steps)]
         moves = np.array(self.moves, dtype=np.float64).reshape(-1, 7)[chosen].T
         branches = np.array(self.branches, dtype=np.float64).reshape(-1, 5).T
-        order, trend = self._order_and_trend(node_states)
+        knots, first_knot = pooled(self.functions)
         tables = Tables(
-            model.start,
-            model.end,
-            *pooled(self.functions),
-            *map(np.array, (idle, dawdled, first_move)),
-            order,
-            *(column.astype(kind) for column, kind in zip(moves, "ddqdqqq", strict=True)),
-            *(column.astype(kind) for column, kind in zip(branches, "qdddq", strict=True)),
-            trend,
+            start=model.start,
+            end=model.end,
+            knots=knots,
+            first_knot=first_knot,
+            idle=np.array(idle),
+            dawdled=np.array(dawdled),
+            first_move=np.array(first_move),
+            starts=moves[0].copy(),
+            ends=moves[1].copy(),
+            open_ends=moves[2].astype(np.int64),
+            rewards=moves[3].copy(),
+            reward_functions=moves[4].astype(np.int64),
+            first_branch=moves[5].astype(np.int64),
+            stop_branch=moves[6].astype(np.int64),
+            nodes=branches[0].astype(np.int64),
+            chances=branches[1].copy(),
+            lows=branches[2].copy(),
+            highs=branches[3].copy(),
+            absolute=branches[4].astype(np.int64),
         )
         return FlatModel(tables, list(model.states), node_states, actions)
 
@@ -111,14 +129,16 @@ class _Flattener:
         for mu in outcomes:
             if mu.state not in self.nodes:
                 raise ValueError(f"it leads to {mu.state!r}, which is not a state; add that state")
-        reward, reward_function = self._reward(outcomes)
-        first_move = len(self.moves)
-        for start, end, open_ends, likelihoods in self._spans(outcomes):
+        spans = self._spans(outcomes)
+        for start, end, _, likelihoods in spans:
             if min(likelihoods) < 0 or not abs(sum(likelihoods) - 1) <= PROBABILITY_SLACK:
                 raise ValueError(
                     f"from time {start:g} to {end:g} the likelihoods are {[float(p) for p in likelihoods]}; "
                     "they must be 0 or more, and sum to 1"
                 )
+        reward, reward_function = self._reward(outcomes)
+        first_move = len(self.moves)
+        for start, end, open_ends, likelihoods in spans:
             first = len(self.branches)
             for mu, likelihood in zip(outcomes, likelihoods, strict=True):
                 if likelihood > 0:
@@ -165,7 +185,7 @@ class _Flattener:
     def _outcome(self, mu: Outcome, likelihood: float, latest_start: float) -> None:
         node = self.nodes[mu.state]
         if isinstance(mu.time, Absolute):
-            cells = self._cells(mu.time.arrival)
+            cells = self._cells(mu.time.steps[0])
             if cells[0].low < latest_start - time_slack(latest_start):
                 raise ValueError(
                     f"it can start as late as {latest_start:g} but arrive at {cells[0].low:g}; "
@@ -197,21 +217,3 @@ class _Flattener:
     def _function(self, function: Piecewise) -> int:
         self.functions.append(function.knots)
         return len(self.functions) - 1
-
-    def _order_and_trend(self, node_states: list[Name]) -> tuple[Ints, float]:
-        times = np.linspace(self.model.start, self.model.end, 200)
-        rates = np.array(
-            [as_function(state.dawdle_rate or 0.0)(times) for state in self.model.states.values()]
-        )
-        return order_and_trend(rates, np.array([self.nodes[name] for name in node_states]))
-
-
-def order_and_trend(rates: Floats, node_states: Ints) -> tuple[Ints, float]:
-    """Given each state's dawdling rate at even times, sweep first the states that pay last.
-
-    Value flows backward in time, so most states then find their successors already up to date. Of states
-    that pay equally late, the one added last goes first.
-    """
-    last_paid = np.where(rates > 0, np.arange(rates.shape[1]), -1).max(axis=1)
-    order = np.lexsort((-node_states, -last_paid[node_states]))
-    return order, float(rates.max(axis=0).mean())

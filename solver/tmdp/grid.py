@@ -15,8 +15,8 @@ from solver.checks import require_finite
 from solver.jit import lean
 from solver.piecewise.function import Piecewise, Side
 from solver.tmdp.flatten import FlatModel, flatten
+from solver.tmdp.floors import FLOOR, GAVE_UP
 from solver.tmdp.instants import move_nodes
-from solver.tmdp.iterate import FLOOR
 from solver.tmdp.model import Model, ModelError, Name
 from solver.tmdp.solve import ConvergenceError, checked_instants
 from solver.tmdp.tables import NONE, OPEN_END, OPEN_START
@@ -199,7 +199,7 @@ def _sweep_instants(grid: Grid, values: Floats, table: Floats, floored: Flags) -
                 return restless
             withdrawn = False
             for node in range(len(values)):
-                if floored[node] and values[node, point] < FLOOR / 100:
+                if floored[node] and values[node, point] < GAVE_UP:
                     floored[node], withdrawn = False, True
     return NONE
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.piecewise.function import Piecewise
-from solver.piecewise.knots import time_slack
+from solver.piecewise.knots import AT, time_slack
 from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
 
 
@@ -23,19 +23,23 @@ def move_nodes(tables: Tables) -> Ints:
 
 def find_instants(tables: Tables) -> Instants:
     by_chance = np.zeros(len(tables.idle), np.bool_)
-    instant = (tables.absolute == 0) & (tables.lows <= time_slack(0.0))
-    if not instant.any():
+    if not np.any((tables.absolute != 0) | (tables.lows <= time_slack(0.0))):
         return Instants(np.zeros(0, np.int64), by_chance)
     counts = tables.stop_branch - tables.first_branch
     moves = np.repeat(np.arange(len(counts)), counts)
     branches = np.arange(len(moves)) + np.repeat(tables.stop_branch - np.cumsum(counts), counts)
-    moves, branches = moves[instant[branches]], branches[instant[branches]]
+    # An absolute arrival takes no time if the move can start at that very time.
+    last_starts = np.where(tables.open_ends & OPEN_END, -np.inf, tables.ends)[moves]
+    slack = time_slack(max(abs(tables.start), abs(tables.end)))
+    at_once = np.where(tables.absolute[branches], last_starts + slack, time_slack(0.0))
+    instant = tables.lows[branches] <= at_once
+    moves, branches, at_once = moves[instant], branches[instant], at_once[instant]
     origins, destinations = move_nodes(tables)[moves], tables.nodes[branches]
 
     cyclic = _on_cycles(origins, destinations)
     if np.any(cyclic & (counts[moves] > 1)):
         by_chance[origins[cyclic]] = True
-    sure = np.bincount(moves, tables.highs[branches] <= time_slack(0.0), len(counts))[moves] == counts[moves]
+    sure = np.bincount(moves, tables.highs[branches] <= at_once, len(counts))[moves] == counts[moves]
     return Instants(np.unique(moves[sure][_on_cycles(origins[sure], destinations[sure])]), by_chance)
 
 
@@ -50,7 +54,7 @@ def _on_cycles(origins: Ints, destinations: Ints) -> Flags:
 
 
 def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
-    """A move on a cycle of certain moves that takes no time and gains something, by Bellman and Ford's test."""
+    """A move on a cycle of certain moves that takes no time yet gains, by Bellman and Ford's test."""
     moves = [m for m in instants.sure_moves if tables.stop_branch[m] - tables.first_branch[m] == 1]
     origins = move_nodes(tables)
     edges = [
@@ -59,14 +63,14 @@ def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
     ]
     gains = {node: Piecewise.constant(0.0) for _, *ends, _ in edges for node in ends}
     last_moves: dict[int, int] = {}
-    risen = None
+    risen = NONE
     for _ in range(len(gains) + 1):
-        risen = None
+        risen = NONE
         for move, origin, destination, reward in edges:
             gain = reward + gains[destination]
             if gain.excess_over(gains[origin]) > 1e-10:
                 gains[origin], last_moves[origin], risen = gains[origin].maximum(gain), move, origin
-        if risen is None:
+        if risen == NONE:
             return None
     for _ in gains:  # from a node that merely leads to the cycle, walk onto it
         following = int(tables.nodes[tables.first_branch[last_moves[risen]]])
@@ -77,10 +81,11 @@ def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
 def _reward(tables: Tables, move: int) -> Piecewise:
     k = tables.reward_functions[move]
     varying = Piecewise(tables.knots[tables.first_knot[k] : tables.first_knot[k + 1]]) if k != NONE else 0.0
-    reward = (Piecewise.constant(tables.rewards[move]) + varying).restrict(
-        tables.starts[move], tables.ends[move]
-    )
+    reward = Piecewise.constant(tables.rewards[move]) + varying
+    if tables.absolute[tables.first_branch[move]]:
+        return reward.restrict(tables.ends[move], tables.ends[move])
+    reward = reward.restrict(tables.starts[move], tables.ends[move])
     for flag, knot in ((OPEN_START, 0), (OPEN_END, -1)):
         if tables.open_ends[move] & flag:
-            reward.knots[knot, 2] = -np.inf
+            reward.knots[knot, AT] = -np.inf
     return reward

@@ -15,8 +15,6 @@ from solver.tmdp.screen import FINER, blank_screen
 from solver.tmdp.sweep import sweep
 from solver.tmdp.tables import Tables, pooled
 
-FLOOR = -1e12
-"""Where a node on a chance cycle starts. From minus infinity it could never rise."""
 WARM_UPS = 8
 MOST_KNOTS = 20_000_000
 

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Hashable
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 
+from solver.checks import is_number, require_finite
 from solver.distributions import Continuous, Discrete, Distribution
 from solver.piecewise.function import Piecewise, as_function
 
@@ -19,23 +21,28 @@ class ModelError(ValueError):
 class Relative:
     """The outcome takes this long. Several steps are independent, and follow one another."""
 
-    steps: tuple[Distribution, ...]
+    given: tuple[Distribution | float, ...]
 
     def __init__(self, duration: Distribution | float, *then: Distribution | float) -> None:
-        object.__setattr__(self, "steps", tuple(_as_distribution(step) for step in (duration, *then)))
+        object.__setattr__(self, "given", (duration, *then))
+
+    @cached_property
+    def steps(self) -> tuple[Distribution, ...]:
+        return tuple(_as_distribution("a duration", step) for step in self.given)
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Absolute:
     """The outcome ends at this time, whenever it began."""
 
-    arrival: Distribution
+    arrival: Distribution | float
 
-    def __init__(self, arrival: Distribution | float) -> None:
-        object.__setattr__(self, "arrival", _as_distribution(arrival))
+    @cached_property
+    def steps(self) -> tuple[Distribution]:
+        return (_as_distribution("an arrival time", self.arrival),)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """One way that an action can turn out. Its reward is the sum of the three given."""
 
@@ -47,6 +54,19 @@ class Outcome:
     start_reward: Function = 0.0
     arrival_reward: Function = 0.0
     duration_reward: Function = 0.0
+
+    @cached_property
+    def fault(self) -> str | None:
+        """What is wrong with it, if anything. `add_action` reports that, because it can say where."""
+        if not isinstance(self.time, Relative | Absolute):
+            return f"an outcome's time must be Relative(duration) or Absolute(arrival), not {self.time!r}"
+        try:
+            _ = self.time.steps
+            for name in ("likelihood", "start_reward", "arrival_reward", "duration_reward"):
+                _require_function(name, getattr(self, name))
+        except ValueError as error:
+            return str(error)
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +85,12 @@ class Model:
     """
 
     def __init__(self, start: float, end: float, *, overtime: float = 0.0) -> None:
-        if not -math.inf < start < end < math.inf:
-            raise ModelError(f"the horizon needs a finite start before a finite end, not {start} to {end}")
-        if not overtime < math.inf:
-            raise ModelError(f"overtime must be a number or minus infinity, not {overtime}")
+        if not (is_number(start) and is_number(end) and -math.inf < start < end < math.inf):
+            raise ModelError(
+                f"the horizon needs a finite start before a finite end, not {start!r} to {end!r}"
+            )
+        if not (is_number(overtime) and overtime < math.inf):
+            raise ModelError(f"overtime must be a number or minus infinity, not {overtime!r}")
         self.start, self.end, self.overtime = float(start), float(end), float(overtime)
         self.states: dict[Name, State] = {}
 
@@ -78,7 +100,7 @@ class Model:
             rate = None if dawdle_rate is None else as_function(dawdle_rate)
             if rate is not None:
                 rate.integral(self.start, self.end)
-        except ValueError as error:
+        except (ValueError, TypeError) as error:
             raise ModelError(f"state {name!r}: in dawdle_rate, {error}") from None
         self._add(name, State(dawdle_rate=rate))
 
@@ -86,7 +108,7 @@ class Model:
         """A state that ends the episode, paying `reward` at the time of arrival, even after the end."""
         try:
             paid = as_function(reward)
-        except ValueError as error:
+        except (ValueError, TypeError) as error:
             raise ModelError(f"state {name!r}: in reward, {error}") from None
         self._add(name, State(terminal_reward=paid))
 
@@ -94,9 +116,16 @@ class Model:
         """At every time, the likelihoods of the outcomes must sum to one."""
         origin = self.states.get(state)
         if origin is None or origin.terminal_reward is not None:
-            raise ModelError(f"{where(state, name)}: an action needs a state from add_state")
+            raise ModelError(
+                f"{where(state, name)}: add the state first, with add_state; a terminal has no actions"
+            )
         if name in origin.actions or name is None:
             raise ModelError(f"{where(state, name)}: each action of a state needs a name of its own")
+        for outcome in outcomes:
+            if not isinstance(outcome, Outcome):
+                raise ModelError(f"{where(state, name)}: pass each Outcome by itself, not {outcome!r:.60}")
+            if outcome.fault:
+                raise ModelError(f"{where(state, name)}: {outcome.fault}")
         origin.actions[name] = outcomes
 
     def copy(self) -> "Model":
@@ -116,5 +145,14 @@ def where(state: Name, action: Name) -> str:
     return f"state {state!r}, action {action!r}"
 
 
-def _as_distribution(time: Distribution | float) -> Distribution:
-    return time if isinstance(time, Discrete | Continuous) else Discrete.certain(time)
+def _as_distribution(name: str, time: Distribution | float) -> Distribution:
+    if isinstance(time, Discrete | Continuous):
+        return time
+    if not is_number(time):
+        raise ValueError(f"{name} must be a number, a Discrete or a Continuous, not {time!r:.60}")
+    return Discrete.certain(require_finite(name, time))
+
+
+def _require_function(name: str, value: Function) -> None:
+    if not (isinstance(value, Piecewise) or (is_number(value) and value < math.inf)):
+        raise ValueError(f"{name} must be a Piecewise, a finite number or minus infinity, not {value!r:.60}")

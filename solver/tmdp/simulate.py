@@ -38,11 +38,7 @@ def returns(
             outcomes = model.states[state].actions[action]
             reached = np.cumsum([_at(mu.likelihood, acts) for mu in outcomes])
             mu = outcomes[np.searchsorted(reached, random.random() * reached[-1], side="right")]
-            time = (
-                acts + sum(map(draw, mu.time.steps))
-                if isinstance(mu.time, Relative)
-                else draw(mu.time.arrival)
-            )
+            time = sum(map(draw, mu.time.steps), acts if isinstance(mu.time, Relative) else 0.0)
             reward += (
                 _at(mu.start_reward, acts)
                 + _at(mu.arrival_reward, time)

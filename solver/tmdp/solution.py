@@ -1,18 +1,19 @@
 """What solving gives: V, Q and the policy."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats
+from solver.checks import require_count, require_finite
 from solver.piecewise.function import Envelope, Piecewise
 from solver.piecewise.knots import time_slack
 from solver.tmdp.bellman import Bellman, out_of_time
-from solver.tmdp.model import Name
+from solver.tmdp.model import Name, State
 from solver.tmdp.simulate import returns
 
 
@@ -49,7 +50,7 @@ class Solution:
     ) -> None:
         self.model = bellman.model
         self.sweeps = sweeps
-        """Of value iteration, counting the last, which changed nothing."""
+        """Of value iteration, over all states, counting the last, which changed nothing."""
         self.error = 0.0
         """No value is further than this from the optimum."""
         self._bellman, self._for_policy = bellman, for_policy
@@ -62,15 +63,18 @@ class Solution:
 
     def value(self, state: Name) -> Piecewise:
         """V: the best expected reward from this state, by the time."""
+        self._state(state)
         return self._bellman.values[state]
 
     def q(self, state: Name, action: Name) -> Piecewise:
         """Q: the same if this action is taken at once. It is minus infinity outside the horizon."""
+        if action not in (actions := self._state(state).actions):
+            raise ValueError(f"state {state!r} has no action {action!r}; it has {_listed(actions)}")
         return self._bellman.q(state, action)
 
     def decide(self, state: Name, time: float) -> Decision:
-        if not time >= self.model.start:
-            raise ValueError(f"time {time} is not at or after the model's start, {self.model.start}")
+        """What to do from this state and time. In a terminal, or where all is lost, the action is None."""
+        time = self._time(time)
         wait_until, acting, actions = self._policy(state)
         time = max(time, wait_until(time))
         return Decision(time, actions[acting.winners(np.array([time]))[0]])
@@ -94,7 +98,19 @@ class Solution:
 
     def simulate(self, state: Name, time: float, episodes: int = 1000, seed: int = 0) -> Floats:
         """The total reward of each of this many episodes, following the policy in the model itself."""
-        return returns(self._bellman, self.decide, state, time, episodes, seed)
+        self._state(state)
+        require_count("episodes", episodes)
+        return returns(self._bellman, self.decide, state, self._time(time), episodes, seed)
+
+    def _state(self, name: Name) -> State:
+        if name not in self.model.states:
+            raise ValueError(f"there is no state {name!r}; the model has {_listed(self.model.states)}")
+        return self.model.states[name]
+
+    def _time(self, time: float) -> float:
+        if require_finite("the time", time) < self.model.start - time_slack(self.model.start):
+            raise ValueError(f"the time {time} is before the model's start, {self.model.start}")
+        return float(time)
 
     @cached_property
     def _tolled(self) -> tuple[Bellman, Mapping[tuple[Name, Name], float]]:
@@ -102,8 +118,8 @@ class Solution:
 
     def _policy(self, state: Name) -> _StatePolicy:
         if state not in self._policies:
+            actions = list(self._state(state).actions)
             model, (bellman, tolls) = self.model, self._tolled
-            actions = list(model.states[state].actions)
             acting = Envelope(out_of_time(model), label=len(actions))
             for label, action in enumerate(actions):
                 acting.offer(bellman.q(state, action) - tolls.get((state, action), 0.0), label)
@@ -113,3 +129,7 @@ class Solution:
                 wait_until = (acting.best + bellman.dawdled(state)).best_times(nudge=nudge)
             self._policies[state] = _StatePolicy(wait_until, acting, [*actions, None])
         return self._policies[state]
+
+
+def _listed(names: Collection[Name]) -> str:
+    return ", ".join([*map(repr, islice(names, 8)), *["..."] * (len(names) > 8)]) or "none"

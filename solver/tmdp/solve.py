@@ -1,13 +1,15 @@
 """Solve a TMDP: exactly, to a tolerance, or between bounds when its times are continuous."""
 
-import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from solver.checks import require_count, require_finite
 from solver.piecewise.function import Piecewise
 from solver.tmdp.bellman import Bellman
 from solver.tmdp.flatten import FlatModel, flatten
+from solver.tmdp.floors import from_floors
 from solver.tmdp.instants import Instants, find_instants, move_nodes, rewarding_cycle
 from solver.tmdp.iterate import MOST_KNOTS, Iterated, iterate
 from solver.tmdp.model import Model, ModelError, Name
@@ -43,8 +45,8 @@ def solve(model: Model, *, tolerance: float = 0.0, max_sweeps: int = MAX_SWEEPS)
     With a tolerance the values have fewer pieces. They are then never above the optimum, and at most the
     solution's `error` below it, which is at most the tolerance.
     """
-    if not 0 <= tolerance < math.inf:
-        raise ValueError(f"the tolerance must be finite, and 0 or more; not {tolerance}")
+    require_finite("the tolerance", tolerance, least=0)
+    require_count("max_sweeps", max_sweeps)
     model = model.copy()
     flat = flatten(model)
     # How often an error is made depends on the policy, so the total is measured against an upper bound.
@@ -64,12 +66,12 @@ def enclose(model: Model, *, cells: int = 32, max_sweeps: int = MAX_SWEEPS) -> E
     Each distribution is cut into equally likely cells. The lower bound takes the worst moment of each cell
     and the upper bound the best, so values need not fall with time for the bounds to hold.
     """
-    if cells < 1:
-        raise ValueError(f"cells must be 1 or more, not {cells}")
+    require_count("cells", cells)
+    require_count("max_sweeps", max_sweeps)
     model, solutions = model.copy(), []
     for optimistic in (False, True):
         flat = flatten(model, cells, optimistic)
-        # Unsimplified, the pieces would multiply by `cells` with each move. This error is far below the cells'.
+        # Unsimplified, pieces would multiply by `cells` with each move. This error is far below the cells'.
         step = 0.005 * _reward_scale(flat.tables) / cells
         solutions.append(_solved(model, flat, cells, step, optimistic, max_sweeps))
     both = Enclosure(*solutions)
@@ -81,9 +83,12 @@ def _solved(
     model: Model, flat: FlatModel, cells: int, step: float, optimistic: bool, max_sweeps: int
 ) -> Solution:
     instants = checked_instants(flat)
+    settle = partial(
+        iterate, instants=instants, max_sweeps=max_sweeps, tolerance=step, optimistic=optimistic
+    )
 
     def equations(tables: Tables) -> tuple[Bellman, int]:
-        found = iterate(tables, instants, max_sweeps=max_sweeps, tolerance=step, optimistic=optimistic)
+        found = from_floors(tables, instants.by_chance, settle)
         if len(found.unsettled):
             raise ConvergenceError(_unsettled(flat, instants, found))
         values = {state: found.value(node) for node, state in enumerate(flat.states)}
@@ -121,8 +126,9 @@ def _unsettled(flat: FlatModel, instants: Instants, found: Iterated) -> str:
     suspects = instants.sure_moves[np.isin(move_nodes(flat.tables)[instants.sure_moves], found.unsettled)]
     if len(suspects):
         return (
-            f"{flat.describe(suspects[0])}: the value was still changing after {found.sweeps} sweeps. The action "
-            "takes no time and may lie on a rewarding cycle; give it a duration, or raise max_sweeps"
+            f"{flat.describe(suspects[0])}: the value was still changing after {found.sweeps} sweeps. "
+            "The action can take no time and may lie on a rewarding cycle; give it a duration, or raise "
+            "max_sweeps"
         )
     state = flat.node_states[found.unsettled[0]]
     return f"state {state!r}: the value was still changing after {found.sweeps} sweeps; raise max_sweeps"
@@ -134,7 +140,9 @@ def _largest(function: Piecewise) -> float:
 
 
 def _reward_scale(tables: Tables) -> float:
-    """How much any one reward, or the total of one dawdling rate, varies."""
+    """How much any one reward, or the total of one dawdling rate, varies; failing that, how they differ."""
     functions = np.split(tables.knots[:, 1:], tables.first_knot[1:-1])
     spreads = [np.ptp(finite) for rows in functions if len(finite := rows[np.isfinite(rows)])]
-    return float(max([*spreads, np.abs(tables.rewards).max(initial=0.0)]))
+    levels = tables.knots[:, 1:][np.isfinite(tables.knots[:, 1:])]
+    scale = max([*spreads, np.abs(tables.rewards).max(initial=0.0)])
+    return float(scale or (np.ptp(levels) if len(levels) else 0.0))

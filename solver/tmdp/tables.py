@@ -28,8 +28,6 @@ class Tables(NamedTuple):
     dawdled: Ints
     """[node]: the function that is the integral of its dawdling rate, or NONE."""
     first_move: Ints
-    order: Ints
-    """The nodes in the order of a sweep."""
 
     starts: Floats
     ends: Floats
@@ -47,9 +45,6 @@ class Tables(NamedTuple):
     highs: Floats
     """[branch]: its time, or the range of a cell of a continuous distribution."""
     absolute: Ints
-
-    trend: float
-    """Roughly how fast values fall with time. Any number gives the same answer; a good one gives it sooner."""
 
 
 def pooled(functions: Sequence[Floats]) -> tuple[Floats, Ints]:
