@@ -8,45 +8,25 @@ from catalog.errors import InputError, require_between
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.values import parse_duration_s
+from scheduler.config.distributions import DAY_S, discrete, is_pair, random_duration_s
 from scheduler.telescope import EquatorialMount, Telescope
-from solver.distributions import Discrete
-
-MAX_OUTCOMES = 100
-DAY_S = 86400
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float)
-
-
-def _is_pair(value: Any) -> bool:
-    return isinstance(value, list) and len(value) == 2 and all(map(_is_number, value))
+from solver.checks import is_number
+from solver.distributions import Discrete, Distribution
 
 
 def _pair(value: Any) -> tuple[float, float]:
-    if not _is_pair(value):
+    if not is_pair(value):
         raise InputError("give two numbers in brackets, such as [-5.5, 5.5]")
     return float(value[0]), float(value[1])
 
 
-def _distribution(value: Any) -> Discrete:
-    pairs = [[value, 1]] if _is_number(value) else value
-    if not (isinstance(pairs, list) and all(map(_is_pair, pairs))):
-        raise InputError("give one number, or [[value, probability], ...] such as [[30, 0.8], [120, 0.2]]")
-    if len(pairs) > MAX_OUTCOMES:
-        raise InputError(f"there are {len(pairs)} outcomes; merge them into at most {MAX_OUTCOMES}")
-    for outcome, probability in pairs:
-        require_between("a value", outcome, 0, DAY_S)
-        require_between("a probability", probability, 0, 1)
-    return Discrete(pairs)
-
-
 def _duration_s(value: Any) -> float:
-    return parse_duration_s(f"{value:.6f}" if _is_number(value) else str(value))
+    return parse_duration_s(f"{value:.6f}" if is_number(value) else str(value))
 
 
 Pair = Annotated[tuple[float, float], PlainValidator(_pair)]
-Distribution = Annotated[Discrete, PlainValidator(_distribution)]
+Factors = Annotated[Discrete, PlainValidator(discrete)]
+RandomDuration = Annotated[Distribution, PlainValidator(random_duration_s)]
 Duration = Annotated[float, PlainValidator(_duration_s)]
 
 
@@ -82,8 +62,8 @@ class TelescopeSection(Section):
     mount: Literal["equatorial"] = "equatorial"
     slew_rate_deg_s: float = 1.5
     settle_s: float = 10.0
-    slew_factors: Distribution = Discrete.certain(1.0)
-    calibration_s: Distribution = Discrete([(30, 0.6), (90, 0.3), (300, 0.1)])
+    slew_factors: Factors = Discrete.certain(1.0)
+    calibration_s: RandomDuration = Discrete([(30, 0.6), (90, 0.3), (300, 0.1)])
 
     def build(self) -> Telescope:
         require_between("slew_rate_deg_s", self.slew_rate_deg_s, 0.01)

@@ -40,7 +40,7 @@ def settings_from(tmp_path, text, encoding="utf-8"):
             SITE + "[telescope]\ncalibration_s = [[30, 0.5], [60, 0.4]]",
             "calibration_s: the probabilities sum to 0.9",
         ),
-        (SITE + "[telescope]\ncalibration_s = [30, 60]", "[[value, probability], ...]"),
+        (SITE + "[telescope]\nslew_factors = [1, 2]", "[[value, probability], ...]"),
         (SITE + "[telescope]\ncalibration_s = -1", "a value is -1"),
         (SITE + "[targets]\ndefault_exposure_s = 0", "[targets] default_exposure_s"),
     ],
