@@ -62,7 +62,7 @@ def before_knot(f: Floats, i: int, t: float) -> float:
 
 
 @lean
-def value_at(f: Floats, t: float, side: int) -> float:
+def value_at(f: Floats, t: float, side: int | np.int64) -> float:
     """The value at t, or its limit from the LEFT or RIGHT."""
     i = first_from(f, t)
     if i < len(f) and abs(f[i, TIME] - t) <= time_slack(f[i, TIME]):

@@ -25,14 +25,14 @@ OTHER = 3
 
 
 @kernel
-def align(f: Floats, g: Floats, crossings: bool) -> Floats:
+def align(f: Floats, g: Floats, crossings: bool | np.bool_) -> Floats:
     """Both functions at every knot of either and, if asked, wherever they cross."""
     rows = np.empty(((len(f) + len(g)) * (2 if crossings else 1), 7))
     return rows[: align_into(f, g, crossings, rows)]
 
 
 @lean
-def align_into(f: Floats, g: Floats, crossings: bool, rows: Floats) -> int:
+def align_into(f: Floats, g: Floats, crossings: bool | np.bool_, rows: Floats) -> int:
     i = j = n = 0
     while i < len(f) or j < len(g):
         f_t = f[i, TIME] if i < len(f) else np.inf

@@ -35,6 +35,12 @@ def _falls_to(f: Floats, i: int, level: float) -> float:
     return np.nan
 
 
+@lean
+def _beside(t: float, nudge: float, width: float) -> float:
+    """How far to step from a knot into a piece: within the piece, unless rounding would undo the step."""
+    return min(nudge, max(width / 2, 1.25 * time_slack(t)))
+
+
 @kernel
 def future_max(f: Floats) -> Floats:
     """The supremum of f(u) over u >= t."""
@@ -76,12 +82,12 @@ def best_times(f: Floats, latest: bool, nudge: float) -> Floats:
             out[min(n, len(out) - 1), LEFT] = NOW
         right = NOW if acts else when
         if acts:
-            best, when = start, t + min(nudge, width / 2)
+            best, when = start, t + _beside(t, nudge, width)
         at = when
         if above(f[i, AT], best) or (same(f[i, AT], best) and (acts or not latest)):
             best, when, at = f[i, AT], t, NOW
         if above(f[i, LEFT], best):
-            best, when = f[i, LEFT], t - min(nudge, (t - f[i - 1, TIME]) / 2 if i > 0 else nudge)
+            best, when = f[i, LEFT], t - _beside(t, nudge, t - f[i - 1, TIME] if i > 0 else np.inf)
         n -= 1
         put(out, n, t, when, at, right)
     if not latest and same(f[0, LEFT], best):

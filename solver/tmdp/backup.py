@@ -13,7 +13,7 @@ from solver.arrays import Flags, Floats, Ints
 from solver.jit import inlined, lean
 from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
 from solver.piecewise.knots import AT, NEVER, time_slack, value_at
-from solver.tmdp.screen import FINER, POSTS, set_ceiling, Screen, bound_move, hopeful_cells, set_floor
+from solver.tmdp.screen import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
 from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
 
 LAST_CELL = POSTS - 2
@@ -25,7 +25,7 @@ class Progress(NamedTuple):
     tolerances: Floats
     """[node]"""
     afresh: bool
-    """Whether values may fall, so that each back-up must start from nothing."""
+    """Whether each back-up starts from nothing, so that simplifying does not add error upon error."""
     changed: Floats
     """[node]: times that enclose what its last back-up changed."""
     useful: Flags
@@ -53,18 +53,16 @@ class Work(NamedTuple):
 def blank_work(tables: Tables) -> Work:
     moves = np.diff(tables.first_move).max()
     terms = 1 + (tables.stop_branch - tables.first_branch).max(initial=0)
-    shortlist = (
-        np.empty(moves, np.int64),
-        np.empty((moves, 2)),
-        np.empty(moves),
-        *np.empty((2, moves), np.int64),
-    )
     return Work(
-        *shortlist,
-        np.empty(POSTS),
-        np.empty(POSTS, np.int64),
-        np.empty((terms, 3), np.int64),
-        np.empty((terms, 6)),
+        moves=np.empty(moves, np.int64),
+        spans=np.empty((moves, 2)),
+        caps=np.empty(moves),
+        stale=np.empty(moves, np.int64),
+        led=np.empty(moves, np.int64),
+        leads=np.empty(POSTS),
+        leaders=np.empty(POSTS, np.int64),
+        term_places=np.empty((terms, 3), np.int64),
+        terms=np.empty((terms, 6)),
     )
 
 
@@ -169,7 +167,7 @@ def _narrowed(
     since: float,
     until: float,
 ) -> tuple[float, float]:
-    """The part of a span that survives the fine screen, whose ceilings are drawn only when they are needed."""
+    """The part of a span that survives the fine screen, whose ceilings are drawn only when needed."""
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         node = tables.nodes[branch]
         if np.isnan(fine.tops[node]):

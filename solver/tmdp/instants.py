@@ -72,10 +72,13 @@ def rewarding_cycle(tables: Tables, instants: Instants) -> int | None:
                 gains[origin], last_moves[origin], risen = gains[origin].maximum(gain), move, origin
         if risen == NONE:
             return None
-    for _ in gains:  # from a node that merely leads to the cycle, walk onto it
+    walk = []
+    for _ in range(2 * len(gains)):
         following = int(tables.nodes[tables.first_branch[last_moves[risen]]])
         risen = following if following in last_moves else risen
-    return last_moves[risen]
+        walk.append(risen)
+    # The walk's second half is on the cycle itself, and its lowest node is a state.
+    return last_moves[min(walk[len(gains) :])]
 
 
 def _reward(tables: Tables, move: int) -> Piecewise:

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.jit import inlined, lean
-from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, value_at
+from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, time_slack, value_at
 from solver.tmdp.tables import NONE, Tables
 
 POSTS = 64
@@ -69,7 +69,7 @@ def _trace(
         line[post] = max(before_knot(f, i, t), DEEP)
         stray, slope = 0.0, (line[post] - line[post - 1]) / spacing
         bottom = min(line[post - 1], line[post])
-        for k in range(first, i + (i < len(f) and f[i, TIME] == t)):
+        for k in range(first, i + (i < len(f) and f[i, TIME] <= t + time_slack(t))):
             chord = line[post] - slope * (t - f[k, TIME])
             for side in range(LEFT if f[k, TIME] > start else AT, RIGHT + 1):
                 stray = max(stray, sign * (max(f[k, side], DEEP) - chord))
@@ -105,8 +105,8 @@ def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
 
 
 @inlined
-def bound_move(tables: Tables, screen: Screen, move: int, first_post: int, bound: Floats) -> float:
-    """Fill in a polyline, and return a constant, that the move's value never exceeds. They may be infinite."""
+def bound_move(tables: Tables, screen: Screen, move: int, first_post: int | np.int64, bound: Floats) -> float:
+    """Fill in a polyline, and return a constant, that the move's value never exceeds; perhaps infinite."""
     known, reward = tables.reward_functions[move] == NONE, tables.rewards[move]
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         delay = tables.lows[branch]
@@ -126,10 +126,10 @@ def bound_move(tables: Tables, screen: Screen, move: int, first_post: int, bound
 
 
 @inlined
-def hopeful_cells(bound: Floats, cap: float, screen: Screen, first_post: int) -> int:
+def hopeful_cells(bound: Floats, cap: float, screen: Screen, first_post: int | np.int64) -> int:
     """One bit for each cell in which the bound is somewhere above the floor."""
-    floor, bottoms, cells = screen.floor[first_post:], screen.bottoms[first_post:], 0
+    floor, bottoms, cells = screen.floor[first_post:], screen.bottoms[first_post:], np.int64(0)
     for cell in range(len(bound) - 1):
         over_line = (bound[cell] > floor[cell]) | (bound[cell + 1] > floor[cell + 1])
         cells |= np.int64(over_line & (min(max(bound[cell], bound[cell + 1]), cap) > bottoms[cell])) << cell
-    return cells
+    return int(cells)

@@ -83,9 +83,7 @@ def _solved(
     model: Model, flat: FlatModel, cells: int, step: float, optimistic: bool, max_sweeps: int
 ) -> Solution:
     instants = checked_instants(flat)
-    settle = partial(
-        iterate, instants=instants, max_sweeps=max_sweeps, tolerance=step, optimistic=optimistic
-    )
+    settle = partial(iterate, instants=instants, max_sweeps=max_sweeps, tolerance=step, optimistic=optimistic)
 
     def equations(tables: Tables) -> tuple[Bellman, int]:
         found = from_floors(tables, instants.by_chance, settle)
@@ -98,7 +96,7 @@ def _solved(
         """Going round a cycle that takes no time ties with the best action; a tiny toll breaks the tie."""
         if not len(instants.sure_moves):
             return bellman, {}
-        toll = 1e-10 * max(_largest(value) for value in bellman.values.values())
+        toll = 1e-8 * max(_largest(value) for value in bellman.values.values())
         names = list(
             zip((flat.node_states[node] for node in move_nodes(flat.tables)), flat.move_actions, strict=True)
         )

@@ -111,7 +111,7 @@ def test_a_played_night_earns_the_claim_and_stays_under_the_bound(dome, calibrat
     with Observatory(dome.config) as observatory:
         night, _ = nights.solve(observatory, date.fromisoformat(NIGHT), time_limit_s=1)
         desk, draw = Desk(observatory), random.Random(0)
-        scores = [exposures(desk, night.clock, lambda: 10.05 + draw_s(draw)) for _ in range(150)]
+        scores = [exposures(desk, night.clock, lambda: 10 + draw_s(draw)) for _ in range(150)]
     error = 4 * np.std(scores) / math.sqrt(len(scores)) + 0.002 * night.expected_score
     assert 8 < np.mean(scores) < 19
     assert np.mean(scores) == pytest.approx(night.expected_score, abs=error)

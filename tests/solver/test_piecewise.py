@@ -104,6 +104,46 @@ def test_the_future_maximum_comes_at_the_best_time(f, latest):
     np.testing.assert_allclose(reached, [max(f.between(t, 99)) for t in PROBES], atol=1e-6)
 
 
+@seeded
+@given(functions(), tenths, tenths)
+def test_a_windows_maximum_comes_at_its_best_time(f, near, width):
+    """If the maximum is only a limit, the time given is the one beside which it lies."""
+    when = f.exact.window_best_times(near, near + width)
+    for t in PROBES:
+        first, last = t + near, t + near + width
+        time, best = min(max(when(t), first), last), max(f.between(first, last))
+        assert max(f.between(max(first, time - 2e-11), min(last, time + 2e-11))) == pytest.approx(
+            best, abs=TINY
+        )
+
+
+@seeded
+@given(functions(), st.lists(st.tuples(st.integers(1, 8), st.integers(0, 8), tenths), max_size=4))
+def test_shifting_within_spans(f, parts):
+    spans, tenth = [], -10
+    for gap, length, delay in parts:
+        spans.append(((tenth + gap) / 10, (tenth + gap + length) / 10, delay))
+        tenth += gap + length
+
+    def truth(t):
+        return next((f(t + delay) for start, end, delay in spans if start - TINY < t < end + TINY), -INF)
+
+    assert_agrees(f.exact.shift_within(*np.array(spans).reshape(-1, 3).T.copy()), truth)
+
+
+def test_a_best_time_beside_a_sliver_stays_off_the_jump():
+    cliff = Piecewise.through([(0, 0), (1 - 1.5e-10, 1), (1, 1 + 1e-9), (1, -5)], "right")
+    assert cliff(cliff.best_times()(0.0)) == pytest.approx(1)
+
+
+def test_arithmetic_with_numbers_and_values_at_infinite_times():
+    ramp = Piecewise.through([(0, 0), (2, 4)])
+    assert (1 - ramp)(np.array([-INF, 1, INF])).tolist() == [1, -1, -3]
+    assert (-ramp)(INF) == -4
+    with pytest.raises(TypeError, match="only by a number"):
+        ramp * ramp
+
+
 def test_ties_go_to_the_earliest_or_the_latest_time():
     plateau = Piecewise.through([(0, 0), (1, 5), (3, 5), (4, 0)])
     assert [max(t, plateau.best_times()(t)) for t in (0, 2, 3.5)] == [1, 2, 3.5]
