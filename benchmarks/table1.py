@@ -60,7 +60,9 @@ def main() -> None:
     rows = [compare("SF-Commute", san_francisco.san_francisco(), san_francisco.PRECISION)]
     for count in (10, 25, 50, 100, 1000):
         model = telescope.telescope(count, options.seed)
-        rows.append(compare(f"Telescope-{count}", model, telescope.PRECISION_H, ONE_SECOND_H * (count == 100)))
+        rows.append(
+            compare(f"Telescope-{count}", model, telescope.PRECISION_H, ONE_SECOND_H * (count == 100))
+        )
     report(rows, options.json)
 
 

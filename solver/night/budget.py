@@ -29,9 +29,9 @@ class Budget:
     def left_s(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
-    def part(self, share: float) -> "Budget":
-        """This share of the time and the work that remain."""
-        end = self.done + share * (self._span[1] - self.done)
+    def part(self, share: float, work_share: float | None = None) -> "Budget":
+        """This share of the time that remains, and the same or another share of the work."""
+        end = self.done + (work_share or share) * (self._span[1] - self.done)
         return Budget(time.monotonic() + share * self.left_s, self.abandoned, (self.done, end), self._done)
 
     def check(self) -> None:

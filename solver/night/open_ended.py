@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Floats, Ints, Interval
+from solver.arrays import Floats, Interval, Ints
 from solver.night import rules
 from solver.night.moves import EPOCH_SEAM_S, departure_value
 from solver.night.ordered import solve_in_order

@@ -17,6 +17,8 @@ from solver.night.slots import SEAM_S, Slot, durations_s, passes_s, windows_s
 from solver.piecewise.function import Envelope, Piecewise
 
 LEAVE = -1
+NEAR = 10
+"""Skipping more slots than this is rare, so such moves are valued more roughly."""
 DETOUR_TOLL = 1e-10
 """The share of the value lost by leaving a target unobserved, so that a pointless slew never wins a tie."""
 
@@ -39,18 +41,18 @@ def solve_in_order(
 ) -> tuple[Policy, float]:
     """The policy, and its expected score from the start.
 
-    Each slot's value function is lowered by at most `tolerance` to keep its pieces few. The policy earns
-    at least the score returned, and the best policy for this order at most `tolerance` a move more.
+    Value functions are lowered by about `tolerance` to keep their pieces few. The policy earns
+    at least the score returned, and the best policy for this order at most three times that a move more.
     """
     landed: dict[int, Piecewise] = {}
+    rough: dict[int, Piecewise] = {}
     tables: list[StateTable] = []
 
     def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
         leaving_now = Envelope(0.0, PARK)
         for stop in range(first_stop, len(order)):
-            leaving_now.offer(
-                departure_value(problem, slews, origin, order[stop].request, landed[stop]), stop
-            )
+            value = landed[stop] if stop < first_stop + NEAR else rough[stop]
+            leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, value), stop)
         return leaving_now.best.future_max(), rules.leaving_rules(leaving_now)
 
     for stop, slot in reversed(list(enumerate(order))):
@@ -59,10 +61,11 @@ def solve_in_order(
         free = free.simplify(tolerance).maximum(0.0).future_max()
         acquired, exposing = _acquired(problem, slot, free, leaving)
         landed[stop] = _landed(problem, slot, acquired)
-        tables[:0] = [_table(exposing, acquired.simplify(tolerance)), _table(leaving, free)]
+        rough[stop] = landed[stop].simplify(2 * tolerance)
+        tables[:0] = [_table(exposing, acquired, tolerance), _table(leaving, free, tolerance)]
 
     starts = [free_to_leave(problem.approaches, place, 0) for place in range(problem.places)]
-    tables[:0] = [_table(leaving, free.simplify(tolerance)) for free, leaving in starts]
+    tables[:0] = [_table(leaving, free, tolerance) for free, leaving in starts]
     stops = [Stop(slot.request, slot.until_s, *durations_s(problem.requests[slot.request])) for slot in order]
     return Policy.from_tables(stops, tables), starts[0][0](problem.start_s)
 
@@ -116,5 +119,6 @@ def _landed(problem: Problem, slot: Slot, acquired: Piecewise) -> Piecewise:
     )
 
 
-def _table(rows: Floats, value: Piecewise) -> StateTable:
-    return StateTable(rules.closed(rows), value.corners())
+def _table(rows: Floats, value: Piecewise, tolerance: float) -> StateTable:
+    """The values are kept only for looking ahead when off the policy, so they can be coarser."""
+    return StateTable(rules.closed(rows), value.simplify(4 * tolerance).corners())

@@ -19,8 +19,7 @@ from solver.night.ordered import solve_in_order
 from solver.night.policy import Policy
 from solver.night.problem import Problem
 from solver.night.search import lattice
-from solver.night.search.order import Attempt, attempt_order
-from solver.night.search.terrain import survey
+from solver.night.search.order import Attempt, Search
 from solver.night.slots import Slot, windows_s
 from solver.tmdp import sweep
 
@@ -30,7 +29,7 @@ SIMPLIFICATION = 0.008
 """The tolerance of each slot's value function, as a share of what one visit earns."""
 MOST_OPEN_MOVES = 600_000
 """An open-ended night with more moves than this is solved for its most promising targets only."""
-RESOLVE_EFFORT = 0.2
+RESOLVE_EFFORT = 0.15
 """The share of the effort needed when there is an earlier order to start from."""
 
 
@@ -116,38 +115,36 @@ class _Run:
         renumbered = {request: index for index, request in enumerate(self.useful)}
         previous = [renumbered[request] for request in previous_order if request in renumbered]
         effort = self.effort * (RESOLVE_EFFORT if previous else 1)
-        terrain = survey(self.night, self.market)
+        search = Search(self.night, self.market)
+        work = effort * search.usual_work
         attempts: dict[int, Attempt] = {}
         bounds: list[float] = []
 
-        def search(lane: int, share: float, budget: Budget, begin_with: Sequence[int] = ()) -> None:
-            attempts[lane] = attempt_order(
-                self.night, self.market, terrain, share * effort, [seed, lane], budget, begin_with
-            )
+        def search_only(budget: Budget) -> None:
+            attempts[0] = search.best_of(work, [seed, 0], budget, previous)
 
         def bound_then_search(budget: Budget) -> None:
-            bounds.append(upper_bound(self.night, self.market, min(effort, 3), budget.part(0.7)))
-            if budget.left_s > 0.05:
-                search(1, 0.4, budget.part(1))
+            bounds.append(
+                upper_bound(self.night, self.market, min(effort, 2), budget.part(0.9 if previous else 0.7))
+            )
+            spare_work = work - 0.7 * min(effort, 2) * search.usual_work
+            if not previous and budget.left_s > 0.1:
+                attempts[1] = search.best_of(spare_work, [seed, 1], budget.part(1))
 
         search_until = self.deadline if math.isinf(self.deadline) else self.deadline - self._reserve_s()
-        self._side_by_side(
-            "Searching for an order",
-            search_until,
-            lambda budget: search(0, 1, budget, previous),
-            bound_then_search,
-        )
+        self._side_by_side("Searching for an order", search_until, search_only, bound_then_search)
         best = max((attempts[lane] for lane in sorted(attempts)), key=lambda attempt: attempt.value)
 
-        order = [slot._replace(request=self.useful[slot.request]) for slot in best.order]
+        order = [
+            slot._replace(request=self.useful[slot.request]) for slot in search.with_fallbacks(best.order)
+        ]
         tolerance = SIMPLIFICATION * best.value / max(best.visits, 25) if len(order) > 12 else 0.0
         policy, at_least = solve_in_order(
             self.problem, order, tolerance, lambda done: self.progress("Solving the order exactly", done)
         )
         score = expected_score(self.problem, policy)
-        return Plan(
-            policy, score, bounds[0], max(0.0, at_least + tolerance * len(order) - score) * (tolerance > 0)
-        )
+        best_for_order = min(at_least + 3 * tolerance * (len(order) + 1), bounds[0])
+        return Plan(policy, score, bounds[0], max(0.0, best_for_order - score) if tolerance else 0.0)
 
     def _reserve_s(self) -> float:
         """Time kept back for solving the order that is found."""

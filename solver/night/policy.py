@@ -65,7 +65,7 @@ class Policy:
         self._first_rule: list[int] = arrays["first_rule"].tolist()
         self._first_value: list[int] = arrays["first_value"].tolist()
         self._rules, self._values = arrays["rules"], arrays["values"]
-        self._until_s = memoryview(np.ascontiguousarray(self._rules[:, 0]))
+        self._until_s = np.ascontiguousarray(self._rules[:, 0]).data
         self.places = len(self._first_rule) - 1 - 2 * len(self.stops)
         self._stops_of: dict[int, list[int]] = {}
         for index, stop in sorted(enumerate(self.stops), key=lambda pair: pair[1].owns_until_s):

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Interval, Singles
+from solver.arrays import Floats, Interval, Ints, Singles
 from solver.distributions import Discrete, Distribution, condensed, longest
 
 PLANNED_VALUES = 10

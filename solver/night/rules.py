@@ -28,12 +28,12 @@ def rows_at(rules: Floats, times_s: Floats) -> Floats:
 
 def merged(rules: Floats) -> Floats:
     """Join neighbouring rows that say the same."""
-    return rules[np.append(np.any(rules[:-1, 1:] != rules[1:, 1:], axis=1), True)]
+    return np.compress(np.append(np.any(rules[:-1, 1:] != rules[1:, 1:], axis=1), True), rules, axis=0)
 
 
 def closed(rules: Floats) -> Floats:
     """The finished table: each row owns its end despite rounding."""
-    return rules + np.array([ROUNDING_S, 0, 0, 0])
+    return np.column_stack([rules[:, 0] + ROUNDING_S, rules[:, 1:]])
 
 
 def leaving_rules(leaving_now: Envelope, dawdled: Piecewise | None = None) -> Floats:

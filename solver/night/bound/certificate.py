@@ -14,7 +14,7 @@ from solver.arrays import Floats
 from solver.night.bound import sweeps
 from solver.night.bound.relaxation import Relaxation, relax
 from solver.night.budget import Budget
-from solver.night.fluid import Market, fluid_bound, typical_overhead_s
+from solver.night.fluid import Market, fluid_bound
 from solver.night.problem import Problem
 
 CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
@@ -23,13 +23,17 @@ MOST_VALUES = 12_000_000
 """Cells times requests, at 37 bytes each."""
 PAIRS_PER_S = 5e8
 """A cautious speed for the last evaluation, used only to fit it into a time limit."""
-import os
-
-S0, S1, MOM, CLIP = (float(os.environ.get(k, v)) for k, v in dict(S0=0.02, S1=0.001, MOM=0.7, CLIP=2).items())
+FIRST_STEP, LAST_STEP, MOMENTUM = 0.04, 0.001, 0.8
+"""Steps are shares of what a visit earns, for each visit too many or too few."""
+MOST_EXCESS = 30
+MOST_PRICED = 700
+"""Beyond this many requests, only the most appealing have their prices tuned."""
 
 
 def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget) -> float:
-    prices = tune_prices(problem, market, round(100 * effort), budget.part(0.6))
+    prices = market.visit_prices * (_owed(problem) > 0)
+    tuned = np.sort(np.argsort(-market.appeal, kind="stable")[:MOST_PRICED])
+    prices[tuned] = tune_prices(problem.only(tuned), prices[tuned], round(80 * effort), budget.part(0.6))
     bound = priced_bound(problem, prices, _proving_cell_s(problem, budget), budget)
     return bound if math.isfinite(bound) else fluid_bound(problem, market.visit_prices)
 
@@ -49,10 +53,10 @@ def priced_bound(problem: Problem, prices: Floats, cell_s: float, budget: Budget
     return float(_opening_values(night, values).max() + _owed(problem) @ prices) * (1 + 1e-10)
 
 
-def tune_prices(problem: Problem, market: Market, rounds: int, budget: Budget) -> Floats:
+def tune_prices(problem: Problem, prices: Floats, rounds: int, budget: Budget) -> Floats:
     owed = _owed(problem)
-    prices = best_prices = market.visit_prices * (owed > 0)
-    if not owed.any():
+    best_prices = prices
+    if not (owed.any() and rounds):
         return prices
     night = relax(problem, _guessing_cell_s(problem), optimistic=False)
     values, cells = sweeps.blank_values(night), len(night.epochs) - 1
@@ -65,12 +69,12 @@ def tune_prices(problem: Problem, market: Market, rounds: int, budget: Budget) -
         bound = opening.max() + owed @ prices
         if bound < best:
             best, best_prices = bound, prices
-        if os.environ.get("TRACE") and round(done * rounds) % 10 == 0:
-            print(f"{bound:.3f}", end=" ")
         visits = np.zeros(len(prices))
         sweeps.count_visits(night, values, int(opening.argmax()), visits, masses)
-        direction = MOM * direction + (1 - MOM) * np.minimum(visits / np.maximum(owed, 1) - 1, CLIP)
-        prices = np.maximum(0, prices + S0 * (S1 / S0) ** done * stakes * direction)
+        direction = MOMENTUM * direction + (1 - MOMENTUM) * np.minimum(
+            visits / np.maximum(owed, 1) - 1, MOST_EXCESS
+        )
+        prices = np.maximum(0, prices + FIRST_STEP * (LAST_STEP / FIRST_STEP) ** done * stakes * direction)
     return best_prices
 
 
@@ -95,13 +99,8 @@ def _blank_queues(night: Relaxation) -> np.ndarray:
 
 
 def _guessing_cell_s(problem: Problem) -> float:
-    if os.environ.get("GC"):
-        return float(os.environ["GC"])
-    exposure_s = np.median([min(request.longest_s, 1800) for request in problem.requests])
-    night_s = problem.end_s - problem.start_s
-    return _cell_at_least(
-        min(max((exposure_s + typical_overhead_s(problem)) / 20, night_s / 3000), night_s / 600)
-    )
+    """Slews must be told apart, or the prices are tuned to the rounding."""
+    return _cell_at_least((problem.end_s - problem.start_s) / 3600)
 
 
 def _proving_cell_s(problem: Problem, budget: Budget) -> float:

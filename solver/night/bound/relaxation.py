@@ -1,4 +1,4 @@
-"""The night without its memory, laid on a lattice: any request may be visited any number of times, at a price.
+"""The night without its memory, on a lattice: any request may be visited again and again, at a price.
 
 In the optimistic form every time is rounded down and every reward up. Arriving early never hurts, since
 the telescope can wait, so that form's value is at least the true one.
@@ -52,9 +52,8 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
     times_s = problem.start_s + cell_s * np.arange(cells + 1)
 
     def whole(seconds: Floats | float) -> Ints:
-        return np.floor(np.minimum(np.asarray(seconds) / cell_s + (0 if optimistic else 0.5), cells)).astype(
-            np.int64
-        )
+        rounded = np.floor(np.asarray(seconds) / cell_s + (0 if optimistic else 0.5))
+        return np.asarray(np.minimum(rounded, cells), dtype=np.int64)
 
     shortest = np.maximum(whole(np.array([request.shortest_s for request in requests])), not optimistic)
     longest = np.maximum(whole(np.array([request.longest_s for request in requests])), shortest)
@@ -134,9 +133,9 @@ def _tabulate(
             rewards += request.earned_by(np.clip(times_s, opens, closes))
             continue
         # Within a cell the reward peaks at an edge, or where either end of the exposure meets a new rate.
-        bends_s = (
-            np.concatenate([request.rate_edges_s, request.rate_edges_s - exposure_s]) if optimistic else []
-        )
+        bends_s = np.append(request.rate_edges_s, request.rate_edges_s - exposure_s)[
+            : None if optimistic else 0
+        ]
         starts_s = np.clip(np.concatenate([times_s[first : last + 2], bends_s]), opens, last_start_s)
         earned = request.earned_by(starts_s + exposure_s) - request.earned_by(starts_s)
         count = last + 1 - first

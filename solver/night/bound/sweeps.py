@@ -27,11 +27,12 @@ class Values(NamedTuple):
 def blank_values(night: Relaxation) -> Values:
     cells, count = night.rewards.shape
     rows = cells + night.margin
-    return Values(*np.zeros((2, rows, count)), np.zeros((count, rows)), np.zeros((rows, count), np.int32))
+    free, exposing = np.zeros((2, rows, count))
+    return Values(free, exposing, np.zeros((count, rows)), np.zeros((rows, count), np.int32))
 
 
 @lean
-def _finished(night: Relaxation, values: Values, t: int, request: int) -> float:
+def _finished(night: Relaxation, values: Values, t: int | np.int64, request: int) -> float:
     """The value of ending an exposure: leave, or expose again."""
     wait = night.repeat_after[request]
     again = values.exposing[t + wait, request] if wait != NO_REPEAT and t + wait < len(night.epochs) else 0.0

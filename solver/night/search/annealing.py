@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints
-from solver.jit import lean
+from solver.jit import inlined, lean
 from solver.night.search.terrain import Terrain
 
 START, END, NET, SCORE = range(4)
@@ -25,8 +25,6 @@ class Items(NamedTuple):
     neighbours: Ints
     """[origin, k]: the items quickest to reach."""
     time_charge: float
-    pad: float
-    """Windows are treated as closing this much early, unless the visit is waiting when they open."""
 
 
 class Route(NamedTuple):
@@ -42,19 +40,19 @@ class Route(NamedTuple):
     """[item]: where it last stood."""
 
 
-@lean
-def _random(state: Seed, below: int) -> int:
+@inlined
+def _random(state: Seed, below: int | np.int64) -> int:
     """The high bits of Knuth's 64-bit congruential generator, scaled to a whole number under `below`."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int((np.int64(state[0] >> np.uint64(33)) * below) >> 31)
 
 
-@lean
+@inlined
 def _uniform(state: Seed) -> float:
     return (_random(state, np.int64(1 << 30)) + 0.5) / (1 << 30)
 
 
-@lean
+@inlined
 def walk(
     terrain: Terrain, items: Items, route: Route, trial: Route, first: int, count: int, rest: int, bar: float
 ) -> bool:
@@ -83,7 +81,7 @@ def walk(
                     break
         for w in range(terrain.first_window[request], terrain.first_window[request + 1]):
             start = max(ready, windows[w, 0])
-            if max(ready + items.pad, start) + terrain.shortest[request] <= windows[w, 1] + 1e-9:
+            if start + terrain.shortest[request] <= windows[w, 1] + 1e-9:
                 end = min(start + route.choices[item, LENGTH], windows[w, 1])
                 a, b = int(start), int(end)
                 gain = earned[request, b] + (end - b) * (earned[request, b + 1] - earned[request, b])
@@ -110,14 +108,14 @@ def walk(
     return True
 
 
-@lean
-def _copy(source: Ints, start: int, stop: int, target: Ints, at: int) -> int:
+@inlined
+def _copy(source: Ints, start: int | np.int64, stop: int, target: Ints, at: int | np.int64) -> int:
     for k in range(start, stop):
         target[at + k - start] = source[k]
-    return at + stop - start
+    return int(at + stop - start)
 
 
-@lean
+@inlined
 def _rearrange(order: Ints, size: int, here: int, there: int, out: Ints, state: Seed) -> tuple[int, int, int]:
     """Bring the item at `there` to `here`. Returns the first position changed, the new end and the old."""
     low, high = min(here, there), min(max(here, there), size - 1)
@@ -138,7 +136,7 @@ def _rearrange(order: Ints, size: int, here: int, there: int, out: Ints, state: 
     return low, high + 1, high + 1
 
 
-@lean
+@inlined
 def _introduce(order: Ints, size: int, here: int, item: int, out: Ints, state: Seed) -> tuple[int, int, int]:
     """Put an unused item at `here`, perhaps in exchange for others. Returns as `_rearrange` does."""
     kind = _random(state, np.int64(8))
@@ -152,6 +150,24 @@ def _introduce(order: Ints, size: int, here: int, item: int, out: Ints, state: S
         return other, here, here
     out[here] = item
     return here, _copy(order, here, other, out, here + 1), other + 1
+
+
+@inlined
+def _hopeless(terrain: Terrain, route: Route, request: int, here: int, there: int) -> bool:
+    """Whether the request is plainly out of place at `here`: shut, or far poorer than it is `there`."""
+    size, shortest = route.size[0], terrain.shortest[request]
+    early = route.totals[here - 1, END] - (shortest + terrain.calibration if 0 < there < here else 0.0)
+    late = route.totals[here + 1, END] if here + 1 < size else np.inf
+    opens, closes = terrain.first_window[request], terrain.first_window[request + 1] - 1
+    if early + shortest > terrain.windows[closes, 1] + 1e-9 or late < terrain.windows[opens, 0]:
+        return True
+    earned, now, was = (
+        terrain.earned[request],
+        int(route.totals[here - 1, END]),
+        int(route.totals[there, START]),
+    )
+    wanted = 0.85 * (earned[was + 1] - earned[was]) if there else 0.5 * terrain.time_prices[now]
+    return bool(here < size and earned[now + 1] - earned[now] < wanted)
 
 
 @lean
@@ -191,7 +207,20 @@ def anneal(
         there, request = positions[item], items.requests[item]
         length, release = route.choices[item, LENGTH], route.choices[item, RELEASE]
         shortest, longest = terrain.shortest[request], terrain.longest[request]
-        if not (there < size and order[there] == item):
+        used = there < size and order[there] == item
+        changed, cell = False, int(route.totals[there, START])
+        if not used or (kind < 28 and abs(here - there) > 3):
+            if _hopeless(terrain, route, request, here, there * used):
+                continue
+        elif kind == 30:  # holding a visit back can pay only where time is cheap
+            if (
+                2 * terrain.time_prices[cell]
+                > terrain.earned[request, cell + 1] - terrain.earned[request, cell]
+            ):
+                continue
+        elif here == there and kind < 28:
+            continue
+        if not used:
             route.choices[item, LENGTH] = (
                 shortest + (longest - shortest) * min(1.0, 1.2 * _uniform(state)) ** 4
             )
@@ -204,8 +233,8 @@ def anneal(
             if kind == 30:
                 route.choices[item, RELEASE] = route.totals[there, START] + nudge
             else:
-                used = route.totals[there, END] - route.totals[there, START]
-                route.choices[item, LENGTH] = min(max(used + nudge, shortest), longest)
+                lasted = route.totals[there, END] - route.totals[there, START]
+                route.choices[item, LENGTH] = min(max(lasted + nudge, shortest), longest)
             trial.items[there] = item
             first, end, rest = there, there + 1, there + 1
         else:

@@ -79,7 +79,7 @@ def _fill(out: Singles, value: float) -> None:
 
 @lean
 def back_up(
-    terrain: Terrain, slots: Slots, values: Values, slot: int, ahead: Ints, low: int, high: int
+    terrain: Terrain, slots: Slots, values: Values, slot: int, ahead: Ints, low: int | np.int64, high: int
 ) -> None:
     """The slot's values for arrivals from cell `low` to `high`, when the slots `ahead` follow it."""
     request, cells = slots.requests[slot], len(terrain.time_prices)

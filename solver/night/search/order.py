@@ -1,42 +1,104 @@
-"""One attempt at a good order: anneal a route, add spares, polish."""
+"""The search for an order: several attempts, each annealing a route, adding spares and polishing."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.night.budget import Budget
-from solver.night.fluid import Market
+from solver.night.fluid import Market, typical_overhead_s
 from solver.night.problem import Problem
 from solver.night.search.polish import Polisher, slots_for
-from solver.night.search.route import find_route
-from solver.night.search.terrain import Terrain
+from solver.night.search.route import Recipe, find_route
+from solver.night.search.terrain import survey
 from solver.night.slots import Slot
 
 MOST_SPARES = 300
+ROOMY_ORDER = 40
+"""A short order is filled up to this length with unused requests, for nights that go far off the plan."""
+
+COOL, WARM, HOT = Recipe(0.025, 0.001, 0.4), Recipe(0.15, 0.01, 0.4), Recipe(0.35, 0.1, 0.2)
+"""Cool suits wide windows, where only slews and airmass differ. Narrow windows need heat to be untangled."""
 
 
 class Attempt(NamedTuple):
     order: list[Slot]
     value: float
-    """On the lattice: good for comparing attempts, not for reporting."""
+    """Good for comparing attempts, not for reporting."""
     visits: int
 
 
-def attempt_order(
-    problem: Problem,
-    market: Market,
-    terrain: Terrain,
-    effort: float,
-    seed: Sequence[int],
-    budget: Budget,
-    begin_with: Sequence[int],
-) -> Attempt:
-    route = find_route(problem, terrain, round(3e6 * effort), seed, budget.part(0.7), begin_with)
-    slots, placed = slots_for(
-        problem, route, np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist()
-    )
-    polisher = Polisher(problem, terrain, slots, range(placed))
-    polisher.add_spares(budget.part(0.2), 30)
-    polisher.polish(budget.part(1), round(300 * effort), seed)
-    return Attempt(polisher.order, polisher.value, placed)
+class Search:
+    """Work is counted in nominal seconds, which come from the size of the night and never from a clock."""
+
+    def __init__(self, problem: Problem, market: Market) -> None:
+        self._problem, self._market, self._terrain = problem, market, survey(problem, market)
+        self._spares = np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist()
+        requests, likely = problem.requests, [problem.requests[index] for index in self._spares]
+        visit_s = typical_overhead_s(problem) + np.mean([min(request.longest_s, 1800) for request in likely])
+        owed = sum(request.visits or 4 for request in requests)
+        visits = max(2, min(owed, (problem.end_s - problem.start_s) / visit_s))
+        self.usual_work = float(
+            np.interp(len(requests), [0, 12, 70, 110, 300, 3000], [0, 0.2, 1.8, 2.4, 8, 30])
+        )
+        self._step_work = (100 + 6 * visits) * 1e-9
+        self._polish_work = 1e-4 + 3e-5 * visits
+        self._steps = (1000 * visits**2 + 5000 * len(requests)) * max(1, len(requests) / 150) ** 0.5
+        self._polishes = 3 * visits + 30
+        self._certain = len(problem.planned_calibration_s.values) == len(problem.slew_factors.values) == 1
+
+    def best_of(
+        self, work: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int] = ()
+    ) -> Attempt:
+        """The first attempt starts from `begin_with`, and keeps it as an order too if it is given."""
+        full_work = self._steps * self._step_work + self._polishes * self._polish_work
+        count = max(1, round(work / full_work))
+        share = min(work / count / full_work, 2)
+        recipes = itertools.cycle((HOT, WARM, HOT, COOL) if self._certain else (COOL, WARM))
+        attempts = [self._revised(begin_with, seed, budget.part(0.3))] if begin_with else []
+        for index, recipe in zip(range(count), recipes, strict=False):
+            # Under a time limit, whole attempts are dropped rather than each being made hasty.
+            fitting = max(1, min(count - index, budget.left_s / full_work))
+            part = budget.part(1 / fitting, work_share=1 / (count - index))
+            attempts.append(self._attempt(recipe, share, [*seed, index], part, () if index else begin_with))
+            if fitting == 1:
+                break
+        return max(attempts, key=lambda attempt: attempt.value)
+
+    def _attempt(
+        self, recipe: Recipe, share: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
+    ) -> Attempt:
+        problem = self._problem
+        steps = round(share * self._steps)
+        route = find_route(
+            problem, self._terrain, recipe, steps, seed, budget.part(0.6), begin_with, self._certain
+        )
+        slots, placed = slots_for(problem, route, self._spares)
+        polisher = Polisher(problem, self._terrain, slots, range(placed))
+        if self._certain:
+            # The lattice blurs deadlines, so it cannot improve on a route that needs to be exactly on time.
+            score = sum(problem.requests[leg.request].earned(leg.start_s, leg.end_s) for leg in route)
+            if score > polisher.value * 1.002:
+                return Attempt(slots[:placed], score, placed)
+        polisher.add_spares(budget.part(0.2), 30)
+        polisher.polish(budget.part(1), round(max(share, 0.5) * self._polishes), seed)
+        return Attempt(polisher.order, polisher.value, placed)
+
+    def _revised(self, order: Sequence[int], seed: Sequence[int], budget: Budget) -> Attempt:
+        """An earlier order, mended for the night as it is now. Each request keeps its first place only."""
+        slots = [Slot(request) for request in dict.fromkeys([*order, *self._spares])]
+        polisher = Polisher(self._problem, self._terrain, slots, range(len(set(order))))
+        polisher.polish(budget, round(self._polishes / 3), seed)
+        return Attempt(polisher.order, polisher.value, len(polisher.order))
+
+    def with_fallbacks(self, order: list[Slot]) -> list[Slot]:
+        """The order with the best unused requests added, each near the time at which it is best."""
+        order, best_times_s = list(order), self._market.best_times_s
+        used = {slot.request for slot in order}
+        for request in [index for index in self._spares if index not in used][
+            : max(0, ROOMY_ORDER - len(order))
+        ]:
+            earlier = sum(best_times_s[slot.request] <= best_times_s[request] for slot in order)
+            order.insert(earlier, Slot(request))
+        return order

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.night.budget import Budget
 from solver.night.problem import Problem
 from solver.night.search import lattice
@@ -86,19 +86,25 @@ class Polisher:
     def polish(self, budget: Budget, moves: int, seed: Sequence[int]) -> None:
         random = np.random.default_rng(seed)
         pending: list[int] = []
-        for _ in budget.rounds(moves, at_least=0):
+        for done in budget.rounds(moves, at_least=0):
             if not pending:
                 self.add_spares(Budget(budget.deadline, budget.abandoned), 3)
                 pending = random.permutation(self._order[1:]).tolist()
                 if not pending:
                     return
-            self.reinsert(np.array([pending.pop()]))
+            moved = np.array([pending.pop()])
+            if done > 0.6 and len(pending) % 2:  # once single moves have dried up, shake a neighbourhood
+                middle = int(random.integers(len(self._order)))
+                moved = random.permutation(self._order[max(1, middle - 6) : middle + 6])[
+                    : random.integers(3, 6)
+                ]
+            self.reinsert(moved)
 
     def _adopt(self, order: Ints, changed: int) -> None:
         self._order, self._followed = order, False
         self.value = lattice.evaluate(self._terrain, self._slots, self._values, order, changed)
 
-    def _price(self, candidates: Ints) -> np.ndarray:
+    def _price(self, candidates: Ints) -> Floats:
         state = self._terrain, self._slots, self._values, self._order, self._flow
         if not self._followed:
             lattice.follow(*state, self._masses)
@@ -114,19 +120,18 @@ def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> 
     legs_of = defaultdict(list)
     for leg in route:
         legs_of[leg.request].append(leg)
-    placed, unplaced = {}, []
+    placed: dict[Leg, Slot] = {}
+    unplaced: list[Slot] = []
     for request in dict.fromkeys([*legs_of, *spares]):
         legs = legs_of[request]
-        cuts_s = [-math.inf, *_cuts_s(problem, request, legs), math.inf]
-        for from_s, until_s in itertools.pairwise(cuts_s):
+        for from_s, until_s in itertools.pairwise([-math.inf, *_cuts_s(problem, request, legs), math.inf]):
             slot = Slot(request, from_s, until_s)
             if not windows_s(problem, slot):
                 continue
-            leg = next((leg for leg in legs if from_s < (leg.start_s + leg.end_s) / 2 <= until_s), None)
-            if leg is None:
-                unplaced.append(slot)
+            if inside := [leg for leg in legs if from_s < (leg.start_s + leg.end_s) / 2 <= until_s]:
+                placed[inside[0]] = slot
             else:
-                placed[leg] = slot
+                unplaced.append(slot)
     return [placed[leg] for leg in route if leg in placed] + unplaced, len(placed)
 
 

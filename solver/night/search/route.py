@@ -16,9 +16,14 @@ NEIGHBOURS = 32
 OPEN_COPIES = 4
 """How many times a route may come back to an open-ended target."""
 STEPS_PER_ROUND = 10_000
-import os
 
-T0, T1, CH, PAD = (float(os.environ.get(k, v)) for k, v in dict(T0=0.1, T1=0.002, CH=0.8, PAD=0).items())
+
+class Recipe(NamedTuple):
+    first_temperature: float
+    last_temperature: float
+    """As shares of what a typical visit earns."""
+    time_charge: float
+    """The share of its market price that is charged for busy time."""
 
 
 class Leg(NamedTuple):
@@ -30,17 +35,18 @@ class Leg(NamedTuple):
 def find_route(
     problem: Problem,
     terrain: Terrain,
+    recipe: Recipe,
     steps: int,
     seed: Sequence[int],
     budget: Budget,
-    begin_with: Sequence[int] = (),
+    begin_with: Sequence[int],
+    certain: bool,
 ) -> list[Leg]:
-    certain = len(problem.planned_calibration_s.values) == len(problem.slew_factors.values) == 1
+    """Where durations are `certain`, time left over is worth nothing, so routes are ranked by score alone."""
     requests = _item_requests(problem, terrain)
-    near = np.argsort(terrain.slews[len(terrain.slews) // 2][:, requests], axis=1, kind="stable")
-    items = Items(
-        np.append(requests, len(problem.requests)), near[:, :NEIGHBOURS].copy(), CH, PAD / terrain.cell_s
-    )
+    slews = terrain.slews[len(terrain.slews) // 2]
+    near = np.array([np.argsort(row[requests], kind="stable")[:NEIGHBOURS] for row in slews])
+    items = Items(np.append(requests, len(problem.requests)), near, recipe.time_charge)
     route, trial, best = (_empty_route(len(requests)) for _ in range(3))
     route.choices[:-1, LENGTH] = terrain.longest[requests]
 
@@ -52,7 +58,7 @@ def find_route(
     scale = _typical_score(terrain)
     state = np.random.default_rng(seed).integers(1 << 62, size=1, dtype=np.uint64)
     for done in budget.rounds(steps // STEPS_PER_ROUND, at_least=2):
-        temperature = scale * T0 * (T1 / T0) ** done
+        temperature = scale * recipe.first_temperature ** (1 - done) * recipe.last_temperature**done
         annealing.anneal(
             terrain, items, route, trial, best, STEPS_PER_ROUND, temperature, state, SCORE if certain else NET
         )
