@@ -10,10 +10,10 @@ import numpy as np
 from measure import median_s, peak_mb, report
 
 from solver.domains import san_francisco, telescope
-from solver.tmdp.flatten import flatten
+from solver.tmdp.engine.flatten import flatten
+from solver.tmdp.engine.instants import find_instants
+from solver.tmdp.engine.iterate import Iterated, iterate
 from solver.tmdp.grid import lay_out, sweep_grid
-from solver.tmdp.instants import find_instants
-from solver.tmdp.iterate import Iterated, iterate
 from solver.tmdp.model import Model
 
 ONE_SECOND_H = 1 / 3600

@@ -21,7 +21,7 @@ from solver.night.problem import Problem
 from solver.night.search import lattice
 from solver.night.search.order import Attempt, Search
 from solver.night.slots import Slot, windows_s
-from solver.tmdp import sweep
+from solver.tmdp.engine import sweep
 
 Progress = Callable[[str, float], None]
 
@@ -85,6 +85,17 @@ def plan(
     return Plan(Policy(arrays), *(scale * score for score in scores))
 
 
+def _hurried(problem: Problem) -> Problem:
+    """The night with rates that fall by a millionth a day, so that work which could be done now is not put off."""
+    requests = (
+        replace(
+            asked, rates_per_s=asked.rates_per_s * (1 - 1e-11 * (asked.rate_edges_s[:-1] - problem.start_s))
+        )
+        for asked in problem.requests
+    )
+    return replace(problem, requests=tuple(requests))
+
+
 class _Run:
     def __init__(
         self, problem: Problem, useful: list[int], effort: float, deadline: float, progress: Progress
@@ -140,7 +151,10 @@ class _Run:
         ]
         tolerance = SIMPLIFICATION * best.value / max(best.visits, 25) if len(order) > 12 else 0.0
         policy, at_least = solve_in_order(
-            self.problem, order, tolerance, lambda done: self.progress("Solving the order exactly", done)
+            _hurried(self.problem),
+            order,
+            tolerance,
+            lambda done: self.progress("Solving the order exactly", done),
         )
         score = expected_score(self.problem, policy)
         best_for_order = min(at_least + 3 * tolerance * (len(order) + 1), bounds[0])

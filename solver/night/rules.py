@@ -43,11 +43,18 @@ def leaving_rules(leaving_now: Envelope, dawdled: Piecewise | None = None) -> Fl
     """
     value = leaving_now.best if dawdled is None else leaving_now.best + dawdled
     best_times = value.best_times(latest=True)
-    until_s, inside_s = intervals(best_times.times, leaving_now.changes)
-    leave_s = best_times(inside_s)
-    acts_s = np.maximum(inside_s, leave_s)
-    action = leaving_now.winners(acts_s)
-    early_s = acts_s - EARLY_S
-    no_loss = (leaving_now.winners(early_s) == action) & np.isclose(value(early_s), value(acts_s), 1e-9, 0)
-    start_s = np.where(action == PARK, -np.inf, leave_s - EARLY_S * no_loss)
+    waits_end_s = best_times(best_times.times, "left")
+    left_s = best_times(value.times) - value.times
+    margins_s = (
+        waits_end_s[np.isfinite(waits_end_s)] - EARLY_S,
+        value.times[(left_s >= 0) & (left_s < EARLY_S)],
+    )
+    until_s, inside_s = intervals(best_times.times, leaving_now.changes, *margins_s)
+    latest_s = best_times(inside_s)
+    no_loss = np.isclose(
+        value(np.maximum(inside_s, latest_s - EARLY_S)), value(np.maximum(inside_s, latest_s)), 1e-12, 0
+    )
+    leave_s = latest_s - EARLY_S * no_loss
+    action = leaving_now.winners(np.maximum(inside_s, leave_s))
+    start_s = np.where(action == PARK, -np.inf, leave_s)
     return merged(np.column_stack([until_s, action, start_s, np.zeros_like(until_s)]))

@@ -1,6 +1,6 @@
 """The Bellman equations of section 2, for all times at once.
 
-They give a solution its Q functions and its policy. `sweep.py` iterates the same equations, compiled.
+They give a solution its Q functions and its policy. `engine/` iterates the same equations, compiled.
 """
 
 import itertools

@@ -14,12 +14,12 @@ from solver.arrays import Flags, Floats, Ints
 from solver.checks import require_finite
 from solver.jit import lean
 from solver.piecewise.function import Piecewise, Side
-from solver.tmdp.flatten import FlatModel, flatten
-from solver.tmdp.floors import FLOOR, GAVE_UP
-from solver.tmdp.instants import move_nodes
+from solver.tmdp.engine.flatten import FlatModel, flatten
+from solver.tmdp.engine.floors import FLOOR, GAVE_UP
+from solver.tmdp.engine.instants import move_nodes
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START
 from solver.tmdp.model import Model, ModelError, Name
 from solver.tmdp.solve import ConvergenceError, checked_instants
-from solver.tmdp.tables import NONE, OPEN_END, OPEN_START
 
 MOST_ROUNDS = 20_000
 MOST_VALUES = 250_000_000

@@ -8,13 +8,13 @@ import numpy as np
 from solver.checks import require_count, require_finite
 from solver.piecewise.function import Piecewise
 from solver.tmdp.bellman import Bellman
-from solver.tmdp.flatten import FlatModel, flatten
-from solver.tmdp.floors import from_floors
-from solver.tmdp.instants import Instants, find_instants, move_nodes, rewarding_cycle
-from solver.tmdp.iterate import MOST_KNOTS, Iterated, iterate
+from solver.tmdp.engine.flatten import FlatModel, flatten
+from solver.tmdp.engine.floors import from_floors
+from solver.tmdp.engine.instants import Instants, find_instants, move_nodes, rewarding_cycle
+from solver.tmdp.engine.iterate import MOST_KNOTS, Iterated, iterate
+from solver.tmdp.engine.tables import Tables
 from solver.tmdp.model import Model, ModelError, Name
 from solver.tmdp.solution import Solution
-from solver.tmdp.tables import Tables
 
 MAX_SWEEPS = 10_000
 

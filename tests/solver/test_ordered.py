@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from solver.distributions import Discrete
 from solver.night.evaluate import expected_score
 from solver.night.ordered import solve_in_order
-from solver.night.play import likely_night, play
+from solver.night.planner import plan
+from solver.night.play import follow, likely_night, play
 from solver.night.policy import Exposure, Move, Policy
 from solver.night.problem import Problem, Request, Slews
 from solver.night.slots import Slot
@@ -99,3 +102,17 @@ def test_a_policy_survives_being_turned_into_arrays():
     problem = random_night(3, 6, ("once", "range"))
     policy, score = solve_in_order(problem, [Slot(index) for index in by_window(problem)])
     assert expected_score(problem, Policy(policy.arrays())) == pytest.approx(score)
+
+
+def test_the_margin_before_a_deadline_survives_ties_between_targets():
+    problem = night_of(*[fixed(5000, 6000, 400)] * 4, calibration_s=[(150, 1)])
+    policy, _ = solve_in_order(problem, [Slot(index) for index in range(4)])
+    assert len(follow(problem, policy, lambda request: (1, 151)).visits) == 2
+
+
+def test_work_that_could_be_done_now_is_not_put_off():
+    flat = replace(
+        fixed(0, 18_000, 600), rate_edges_s=np.arange(0, 18_001, 300.0), rates_per_s=np.full(60, 1e-3)
+    )
+    problem = night_of(flat, flat, flat)
+    assert likely_night(problem, plan(problem, effort=0.1).policy).visits[-1].end_s < 3000

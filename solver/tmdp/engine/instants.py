@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Ints
 from solver.piecewise.function import Piecewise
 from solver.piecewise.knots import AT, time_slack
-from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
 
 
 class Instants(NamedTuple):

@@ -13,8 +13,8 @@ from solver.arrays import Flags, Floats, Ints
 from solver.jit import inlined, lean
 from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
 from solver.piecewise.knots import AT, NEVER, time_slack, value_at
-from solver.tmdp.screen import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
-from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables
+from solver.tmdp.engine.screen import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
 
 LAST_CELL = POSTS - 2
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.piecewise.function import Piecewise
-from solver.tmdp.backup import Progress, blank_work
-from solver.tmdp.instants import Instants, move_nodes
-from solver.tmdp.ordering import sweep_order
-from solver.tmdp.screen import FINER, blank_screen
-from solver.tmdp.sweep import sweep
-from solver.tmdp.tables import Tables, pooled
+from solver.tmdp.engine.backup import Progress, blank_work
+from solver.tmdp.engine.instants import Instants, move_nodes
+from solver.tmdp.engine.ordering import sweep_order
+from solver.tmdp.engine.screen import FINER, blank_screen
+from solver.tmdp.engine.sweep import sweep
+from solver.tmdp.engine.tables import Tables, pooled
 
 WARM_UPS = 8
 MOST_KNOTS = 20_000_000

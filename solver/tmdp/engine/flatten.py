@@ -11,8 +11,8 @@ from solver.distributions import PROBABILITY_SLACK, Cell, Continuous, Distributi
 from solver.piecewise.function import Piecewise, as_function, total
 from solver.piecewise.knots import time_slack
 from solver.tmdp.bellman import Bellman, out_of_time, summed
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables, pooled
 from solver.tmdp.model import Absolute, Model, ModelError, Name, Outcome, where
-from solver.tmdp.tables import NONE, OPEN_END, OPEN_START, Tables, pooled
 
 
 @dataclass(frozen=True)

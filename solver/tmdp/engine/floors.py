@@ -12,8 +12,8 @@ import numpy as np
 from solver.arrays import Flags
 from solver.piecewise.function import Piecewise
 from solver.piecewise.pointwise import where_above
-from solver.tmdp.iterate import Iterated
-from solver.tmdp.tables import Tables, pooled
+from solver.tmdp.engine.iterate import Iterated
+from solver.tmdp.engine.tables import Tables, pooled
 
 FLOOR = -1e12
 GAVE_UP = FLOOR / 100

@@ -5,7 +5,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.jit import lean
 from solver.piecewise.knots import AT, value_at
-from solver.tmdp.tables import NONE, Tables
+from solver.tmdp.engine.tables import NONE, Tables
 
 SAMPLES = 48
 

@@ -12,7 +12,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.jit import inlined, lean
 from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, time_slack, value_at
-from solver.tmdp.tables import NONE, Tables
+from solver.tmdp.engine.tables import NONE, Tables
 
 POSTS = 64
 """So that the cells between them fit the bits of one signed integer."""

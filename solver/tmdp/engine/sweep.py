@@ -9,9 +9,9 @@ from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, put
 from solver.piecewise.pointwise import excess, extreme, weighted_sum
 from solver.piecewise.simplify import simplified
 from solver.piecewise.suprema import future_max, window_extreme
-from solver.tmdp.backup import Progress, Work, is_due, raise_by_moves
-from solver.tmdp.screen import Screen, set_ceiling
-from solver.tmdp.tables import NONE, Tables
+from solver.tmdp.engine.backup import Progress, Work, is_due, raise_by_moves
+from solver.tmdp.engine.screen import Screen, set_ceiling
+from solver.tmdp.engine.tables import NONE, Tables
 
 
 @lean
