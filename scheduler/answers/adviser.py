@@ -7,12 +7,12 @@ from typing import NamedTuple
 from scheduler.answers import guards, reasons
 from scheduler.answers.answer import Answer
 from scheduler.answers.lookahead import best_visit
+from scheduler.answers.lookup import OffPolicy, look_up
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Prospect, Tonight
 from scheduler.event import EventKind
 from solver.night.policy import Exposure, Move
 
-PARKED = 0
 LONGEST_DELAY_S = 60.0
 """The table's slews are rounded up, so a true one may need holding back, but never by this much."""
 
@@ -20,10 +20,6 @@ LONGEST_DELAY_S = 60.0
 class Slew(NamedTuple):
     prospect: Prospect
     start_s: float
-
-
-class OffPolicy(NamedTuple):
-    why: str
 
 
 Choice = Slew | Exposure | None
@@ -42,20 +38,14 @@ def advise(tonight: Tonight, situation: Situation) -> Answer:
 
 
 def _from_table(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Choice | OffPolicy:
-    policy, position, now_s = tonight.solved.policy, situation.position, situation.now_s
     if tonight.reconfigured:
         return OffPolicy(reasons.RECONFIGURED)
-    state = PARKED
-    if position and origin:
-        stop = tonight.stop_in_turn(position.target_id, position.since_s)
-        if stop is None:
-            return OffPolicy(reasons.strayed(tonight, origin))
-        state = policy.on(stop) if position.kind is EventKind.ACQUIRED else policy.after(stop)
-
-    decision = policy.decide(state, now_s)
+    decision = look_up(tonight, situation, origin)
+    if isinstance(decision, OffPolicy):
+        return decision
     if decision is None:
         # The policy cannot know of work that has appeared since it was solved.
-        if situation.retry_s:
+        if situation.retry_s.items() - tonight.solved.start.retry_s.items():
             return OffPolicy(reasons.FAILURES)
         return OffPolicy(reasons.OUTDATED) if tonight.outdated else None
 

@@ -37,7 +37,7 @@ def slew(tonight: Tonight, situation: Situation, prospect: Prospect, start_s: fl
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}"
     elif opens_s > situation.now_s:
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}, and is best left until later"
-    elif start_s <= situation.retry_s.get(prospect.target_id, -math.inf):
+    elif situation.now_s < situation.retry_s.get(prospect.target_id, -math.inf):
         why = f"Wait: {name} failed, and is tried again at {_clock(tonight, start_s)}"
     else:
         why = f"Wait: {name} is next, and nothing is gained by leaving sooner"
@@ -75,11 +75,12 @@ def stop_tracking(tonight: Tonight, prospect: Prospect, limit_s: float) -> str:
     )
 
 
-def strayed(tonight: Tonight, prospect: Prospect) -> str:
-    """Why the plan is stale when the telescope is where it never leads, or "" if it is not."""
-    if prospect.target_id in tonight.solved.finished:
-        return OUTDATED if tonight.outdated else ""
+def strayed(prospect: Prospect) -> str:
     return f"The plan did not lead to {prospect.target.name} at this time"
+
+
+def too_early(tonight: Tonight) -> str:
+    return f"The plan counts only from {_clock(tonight, tonight.solved.start.time_s)}"
 
 
 def stale(why: str) -> str:

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from scheduler import times
-from scheduler.cli.output import clock_span, counted, dark_time, print_json, print_table, say, warn
+from scheduler.cli.output import (
+    both_clocks,
+    clock_span,
+    counted,
+    dark_time,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
 from scheduler.cli.session import NightOption, session_of
 
 if TYPE_CHECKING:
@@ -43,7 +52,10 @@ def summary_json(solved: "SolvedNight", version: int) -> dict[str, Any]:
         "night": solved.night.isoformat(),
         "expected_score": solved.expected_score,
         "upper_bound": solved.upper_bound,
+        "simplification_error": solved.simplification_error,
         "version": version,
+        "from": times.stamp(solved.clock.instant(solved.start.time_s)),
+        "from_target": solved.start.place and solved.start.place.name,
         "dark": [[times.stamp(solved.clock.instant(edge_s)) for edge_s in span] for span in solved.dark_s],
     }
 
@@ -63,7 +75,10 @@ def print_summary(solved: "SolvedNight") -> None:
         f"{counted(len(solved.sights), 'target')}{done}: "
         f"{len(solved.request_targets):,} usable, {likely:,} likely to be observed."
     )
-    if not solved.request_targets:
+    say(_counts_from(solved))
+    if not solved.timeline and solved.start.time_s > solved.dark_s[0][0]:
+        say("Nothing more is likely to fit tonight.")
+    elif not solved.request_targets:
         say(f"The telescope stays parked. `dawdle targets windows --night {solved.night}` says why.")
     elif solved.upper_bound > 0:
         decimals = max(0, 3 - math.floor(math.log10(solved.upper_bound)))
@@ -73,6 +88,16 @@ def print_summary(solved: "SolvedNight") -> None:
             f"Expected score {solved.expected_score:.{decimals}f}; "
             f"no policy can beat {bound:.{decimals}f} (gap {gap:.1%})."
         )
+
+
+def _counts_from(solved: "SolvedNight") -> str:
+    start = solved.start
+    when = f"Counting from {both_clocks(solved.clock.instant(start.time_s), solved.site.zone, '%H:%M')}"
+    if start.place is None:
+        return f"{when}, with the telescope parked."
+    if start.exposure:
+        return f"{when}, after the exposure of {start.place.name} that is under way."
+    return f"{when}, with the telescope on {start.place.name}."
 
 
 def print_plan(tonight: "Tonight") -> None:

@@ -1,5 +1,7 @@
 """`dawdle solve`."""
 
+import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -9,39 +11,79 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError
+from scheduler import times
 from scheduler.cli.output import print_json, say, warn
 from scheduler.cli.plan import print_summary, summary_json
 from scheduler.cli.session import NightOption, night_or_tonight, session_of
 
 QUIET_S = 10.0
+CLEAR_BAR = "\r\x1b[2K\x1b[?25h"  # and show the cursor again
 
 
 def solve(
     context: typer.Context,
     night: NightOption = None,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Start from this time, and from the log up to it."),
+    ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="S", help="Search for this many seconds, and keep the best so far."),
+        typer.Option(metavar="S", help="Finish in about this many seconds, with the best so far."),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Seeds the search.")] = 0,
 ) -> None:
-    """Plan a night, and store its policy."""
+    """Plan a night, and store its policy.
+
+    A night that is under way is planned from now, or from its last logged event if that is later.
+    """
+    began = time.monotonic()
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"--time-limit is {time_limit:g}. Give a number of seconds above zero.")
     session = session_of(context)
-    with session.open() as observatory:
+    with _leaving_on_interrupt(), session.open() as observatory:
+        site = observatory.settings.site
         chosen = night_or_tonight(observatory, night)
+        instant = None if at is None else times.parse_when(at, site, lambda: chosen)
+        if instant and not night:
+            chosen = site.night_of(instant)
         with solving() as progress:
             from scheduler.operations import nights
 
             solved, version = nights.solve(
-                observatory, chosen, seed=seed, time_limit_s=time_limit, progress=progress
+                observatory,
+                chosen,
+                at=instant,
+                seed=seed,
+                time_limit_s=time_limit,
+                began=began,
+                progress=progress,
             )
     if session.as_json:
         print_json(summary_json(solved, version))
     else:
         print_summary(solved)
-        say(f"Stored as version {version}. See it with `dawdle plan{f' --night {chosen}' if night else ''}`.")
+        option = f" --night {chosen}" if night or at else ""
+        say(f"Stored as version {version}. See it with `dawdle plan{option}`.")
+
+
+@contextmanager
+def _leaving_on_interrupt() -> Iterator[None]:
+    """End the process at Ctrl-C. That is safe, because a policy is stored in one transaction.
+
+    An exception would wait for a thread that is compiling, or be swallowed by the compiler's callbacks.
+    """
+
+    def leave(*_: object) -> None:
+        line = "Interrupted. Any policy already stored stays in force.\n"
+        os.write(2, (CLEAR_BAR + line if os.isatty(2) else line).encode())
+        os._exit(128 + signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, leave)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @contextmanager

@@ -1,16 +1,26 @@
 """Looking at a night's sky, and solving it. Importing this loads astropy."""
 
+import math
+import time
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
+
+from sqlalchemy import Connection
 
 from catalog.limits import Limits
 from catalog.site import Site
 from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility import Visibility, visibility
+from scheduler import times
+from scheduler.answers.situation import Logbook
+from scheduler.answers.tonight import Tonight
+from scheduler.errors import OperationError
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.start import known_until_s, start_of
 from scheduler.operations.targets import catalogue
-from scheduler.planning.solved import SolvedNight
+from scheduler.planning.sights import clock_of, look
+from scheduler.planning.solved import SolvedNight, place_of
 from scheduler.store import events, policies, targets
 
 
@@ -32,22 +42,61 @@ def solve(
     observatory: Observatory,
     night: date,
     *,
+    at: datetime | None = None,
     seed: int = 0,
     time_limit_s: float | None = None,
+    began: float | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> tuple[SolvedNight, int]:
-    """Solve a night for the targets that are not yet done, and store it. Gives its version too."""
-    from scheduler.planning.solve import solve_night  # numba
+    """Solve the rest of a night for the targets that are not yet done, and store it. Gives its version too.
+
+    `at` replaces the clock, and hides the log after it. The time limit counts from the call, or from the
+    `time.monotonic` reading `began`.
+    """
+    began = time.monotonic() if began is None else began
+    from scheduler.planning.deadline import TimeLimit  # numba
+    from scheduler.planning.solve import solve_night
 
     settings = observatory.settings
-    _, end = settings.site.night_span(night)
+    sky = Sky(settings.site, night, settings.limits)
+    dusk_s = sky.dark_s[0][0] if sky.dark_s else math.inf
     with observatory.database.reading() as connection:
-        present, done = targets.present(connection), events.first_done(connection)
+        present, removed = targets.present(connection), targets.removed(connection)
+        logged = events.between(connection, *settings.site.night_span(night))
+        logbook = Logbook(clock_of(sky), logged, events.first_done(connection))
+        situation = logbook.situation(known_until_s(sky, logged, times.now(), at))
+        under_way = situation.logged or situation.now_s > dusk_s
+        previous = _in_force(connection, settings.site, night) if under_way else None
+
+    sights = look(sky, settings, present)
+    followed = Tonight(previous, settings, present, removed) if previous else None
+    start = start_of(sky, situation, removed | present, sights, followed)
     finished = frozenset(
-        key for key, target in present.items() if done.get(key, end) < end and settings.observed_once(target)
+        key for key, target in present.items() if situation.done(key) and settings.observed_once(target)
     )
+    # Before dusk there is time for a full search, whose result does not depend on what is stored.
+    revised = previous if start.time_s > dusk_s else None
     solved = solve_night(
-        settings, night, present, finished, seed=seed, time_limit_s=time_limit_s, progress=progress
+        settings,
+        sky,
+        present,
+        sights,
+        finished,
+        start,
+        previous_order=[revised.request_targets[s.request] for s in revised.policy.stops] if revised else (),
+        seed=seed,
+        time_limit=None if time_limit_s is None else TimeLimit(time_limit_s, began),
+        progress=progress,
     )
     with observatory.database.writing() as connection:
         return solved, policies.save(connection, solved)
+
+
+def _in_force(connection: Connection, site: Site, night: date) -> SolvedNight | None:
+    """The night's latest policy, unless it is one of those for which solving again is the cure."""
+    version = policies.latest_version(connection, night)
+    try:
+        solved = None if version is None else policies.load(connection, night, version)
+    except OperationError:
+        return None
+    return solved if solved and place_of(solved.site) == place_of(site) else None

@@ -1,1 +1,1 @@
-"""From targets to a solved night. Only `solve` and `problem` need astropy or numba."""
+"""From targets to a solved night. Only `sights`, `deadline` and `solve` need astropy or numba."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduler.planning.solved import Clock
+from scheduler.planning.solved import Clock, Place
 from scheduler.telescope import Mount, Pointing
 from solver.arrays import Floats, Interval, Singles
 from solver.night.problem import Slews
@@ -37,6 +37,13 @@ def from_park(
         peak_s = np.abs(np.diff(at_edges, axis=0)).max(axis=0) / 2
         seconds[:, 0, columns] = _rounded_up(np.maximum(at_edges[:-1], at_edges[1:]) + peak_s)
     return Slews(seconds, tuple(edges_s[1:-1].tolist()))
+
+
+def with_first_place(approaches: Slews, mount: Mount, place: Place, ra_deg: Floats, dec_deg: Floats) -> Slews:
+    """Put the slews from a target in front of the other places'."""
+    origin = Pointing(-place.ra_of_date_deg, place.dec_of_date_deg)
+    seconds = _rounded_up(mount.slew_s(origin, Pointing(-ra_deg, dec_deg)))
+    return Slews(np.insert(approaches.seconds, 0, seconds, axis=1), approaches.changes_s)
 
 
 def _rounded_up(seconds: Floats) -> Singles:

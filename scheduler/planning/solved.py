@@ -12,7 +12,7 @@ from catalog.site import Site
 from catalog.target import Target
 from scheduler.config import Settings
 from solver.arrays import Floats, Interval
-from solver.night.policy import Policy
+from solver.night.policy import Exposure, Policy
 
 SIDEREAL_DEG_PER_S = 360 / 86164.0905
 
@@ -46,6 +46,7 @@ class Sight(NamedTuple):
 
     ra_deg: float
     dec_deg: float
+    priority: float
     exposure_s: float
     not_before_s: float
     not_after_s: float
@@ -57,6 +58,28 @@ class Sight(NamedTuple):
     quality: Floats
     reason: str
     """Why it cannot be observed, or "" if it can."""
+
+
+class Place(NamedTuple):
+    """The target that the telescope was on when the night was solved, and when the log said so."""
+
+    target_id: int
+    name: str
+    ra_of_date_deg: float
+    dec_of_date_deg: float
+    since_s: float
+
+
+class Start(NamedTuple):
+    """The state from which a policy and its score count."""
+
+    time_s: float
+    place: Place | None
+    """None when parked."""
+    exposure: Exposure | None
+    """The one under way at that place. It is over by `time_s`, and its target is left out of the policy."""
+    retry_s: Mapping[int, float]
+    """When each target that had failed may be tried again."""
 
 
 class Step(NamedTuple):
@@ -81,6 +104,7 @@ class SolvedNight:
     sights: Mapping[int, Sight]
     finished: frozenset[int]
     """The targets that were left out because they were already done."""
+    start: Start
     policy: Policy
     request_targets: tuple[int, ...]
     """The target behind each of the policy's requests."""
@@ -90,6 +114,7 @@ class SolvedNight:
     chances: Mapping[int, float]
     expected_score: float
     upper_bound: float
+    simplification_error: float
     settings_fingerprint: str
     fingerprint: str
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from catalog.limits import Limits
 from catalog.site import Site
-from scheduler.planning.solved import Clock, Sight, SolvedNight, Step
-from solver.night.policy import Policy
+from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start, Step
+from solver.night.policy import Exposure, Policy
 
 FORMAT = 1
 
@@ -20,6 +20,7 @@ _Arrays = dict[str, NDArray[Any]]
 _NUMBERS = (
     "ra_deg",
     "dec_deg",
+    "priority",
     "exposure_s",
     "not_before_s",
     "not_after_s",
@@ -40,6 +41,8 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
         "settings_fingerprint": solved.settings_fingerprint,
         "dark_s": solved.dark_s,
         "finished": sorted(solved.finished),
+        "counts_from": _encode_start(solved.start),
+        "simplification_error": solved.simplification_error,
         "request_targets": solved.request_targets,
         "timeline": [step._asdict() for step in solved.timeline],
         "chances": list(solved.chances.items()),
@@ -75,6 +78,7 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         dark_s=tuple(map(tuple, details["dark_s"])),
         sights=_PackedSights(arrays, details["reasons"]),
         finished=frozenset(details["finished"]),
+        start=_decode_start(details["counts_from"]),
         policy=Policy({k.removeprefix("policy."): a for k, a in arrays.items() if k.startswith("policy.")}),
         request_targets=tuple(details["request_targets"]),
         earliest_s=arrays["earliest_s"],
@@ -82,8 +86,25 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         chances=dict(details["chances"]),
         expected_score=row["expected_score"],
         upper_bound=row["upper_bound"],
+        simplification_error=details["simplification_error"],
         settings_fingerprint=details["settings_fingerprint"],
         fingerprint=row["fingerprint"],
+    )
+
+
+def _encode_start(start: Start) -> dict[str, Any]:
+    return {
+        "time_s": start.time_s,
+        "place": start.place and start.place._asdict(),
+        "exposure": start.exposure and start.exposure._asdict(),
+        "retry_s": list(start.retry_s.items()),
+    }
+
+
+def _decode_start(stored: Mapping[str, Any]) -> Start:
+    place, exposure = stored["place"], stored["exposure"]
+    return Start(
+        stored["time_s"], place and Place(**place), exposure and Exposure(**exposure), dict(stored["retry_s"])
     )
 
 
