@@ -74,27 +74,6 @@ def typical_overhead_s(problem: Problem) -> float:
     return problem.planned_calibration_s.mean + problem.slew_factors.mean * slew_s
 
 
-def fluid_bound(problem: Problem, visit_prices: Floats) -> float:
-    """A bound that holds for any prices: let moves be free, and charge each price by the second."""
-    cells = 2000
-    edges_s = np.linspace(problem.start_s, problem.end_s, cells + 1)
-    best_rates, refund = np.zeros(cells), 0.0
-    for request, price in zip(problem.requests, visit_prices, strict=True):
-        charged = request.visits is not None and np.isfinite(request.longest_s)
-        refund += price * (request.visits or 0) * charged
-        discount = price / request.longest_s * charged
-        surplus = np.maximum(request.rates_per_s - discount, 0)
-        for opens, closes in request.windows_s:
-            # Each step of the rate counts in every cell that it touches.
-            steps_s = np.clip(request.rate_edges_s, opens, closes)
-            used = np.flatnonzero(np.diff(steps_s) > 0)
-            firsts = np.searchsorted(edges_s, steps_s[used], side="right") - 1
-            lasts = np.searchsorted(edges_s, steps_s[used + 1])
-            for first, last, rate in zip(np.maximum(firsts, 0), lasts, surplus[used], strict=True):
-                np.maximum(best_rates[first:last], rate, out=best_rates[first:last])
-    return float(best_rates @ np.diff(edges_s) + refund)
-
-
 def _soft_max(logs: Floats, axis: int) -> Floats:
     top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
     # Single precision is ample for a guess, and its exponential is several times faster.

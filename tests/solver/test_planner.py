@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
-from solver.night.bound.certificate import priced_bound
+from solver.night.bound.certificate import fluid_bound, priced_bound
 from solver.night.budget import Budget
-from solver.night.fluid import fluid_bound
 from solver.night.planner import plan
 from solver.night.play import play
 from solver.night.problem import Slews

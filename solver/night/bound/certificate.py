@@ -10,16 +10,17 @@ import math
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Ints
 from solver.night.bound import sweeps
+from solver.night.bound.ghosts import best_rates, with_ghosts
 from solver.night.bound.relaxation import Relaxation, relax
 from solver.night.budget import Budget
-from solver.night.fluid import Market, fluid_bound
+from solver.night.fluid import Market
 from solver.night.problem import Problem
 
 CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
 """Usual exposures and calibration times are whole numbers of these, and so lose nothing to rounding."""
-MOST_VALUES = 12_000_000
+MOST_VALUES = 16_000_000
 """Cells times requests, at 37 bytes each."""
 PAIRS_PER_S = 5e8
 """A cautious speed for the last evaluation, used only to fit it into a time limit."""
@@ -27,15 +28,25 @@ FIRST_STEP, LAST_STEP, MOMENTUM = 0.04, 0.001, 0.8
 """Steps are shares of what a visit earns, for each visit too many or too few."""
 MOST_EXCESS = 30
 MOST_PRICED = 700
-"""Beyond this many requests, only the most appealing have their prices tuned."""
+"""Beyond this many requests, ghosts stand in for the least appealing."""
 
 
 def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget) -> float:
-    prices = market.visit_prices * (_owed(problem) > 0)
-    tuned = np.sort(np.argsort(-market.appeal, kind="stable")[:MOST_PRICED])
-    prices[tuned] = tune_prices(problem.only(tuned), prices[tuned], round(80 * effort), budget.part(0.6))
-    bound = priced_bound(problem, prices, _proving_cell_s(problem, budget), budget)
+    kept = np.sort(np.argsort(-market.appeal, kind="stable")[:MOST_PRICED])
+    prices = (market.visit_prices * (_owed(problem) > 0))[kept]
+    prices = tune_prices(problem.only(kept), prices, round(80 * effort), budget.part(0.6))
+    smaller = with_ghosts(problem, kept)
+    prices = np.pad(prices, (0, len(smaller.requests) - len(kept)))
+    bound = priced_bound(smaller, prices, _proving_cell_s(smaller, budget), budget)
     return bound if math.isfinite(bound) else fluid_bound(problem, market.visit_prices)
+
+
+def fluid_bound(problem: Problem, prices: Floats) -> float:
+    """Looser but always at hand, and valid for any prices: moves are free, and prices are paid by the second."""
+    longest_s = np.array([request.longest_s for request in problem.requests])
+    prices = prices * (_owed(problem) > 0) * np.isfinite(longest_s)
+    edges_s, rates = best_rates(problem, list(problem.requests), prices / longest_s)
+    return float(rates @ np.diff(edges_s) + _owed(problem) @ prices)
 
 
 def priced_bound(problem: Problem, prices: Floats, cell_s: float, budget: Budget) -> float:
@@ -94,7 +105,7 @@ def _opening_values(night: Relaxation, values: sweeps.Values) -> Floats:
     return np.asarray(night.slew_chances @ values.landed[np.arange(len(values.landed)), night.approaches])
 
 
-def _blank_queues(night: Relaxation) -> np.ndarray:
+def _blank_queues(night: Relaxation) -> Ints:
     return np.zeros((night.ranged.max() + 1, len(night.epochs) + 2), np.int64)
 
 
@@ -106,7 +117,9 @@ def _guessing_cell_s(problem: Problem) -> float:
 def _proving_cell_s(problem: Problem, budget: Budget) -> float:
     count = len(problem.requests)
     pairs = count * (count * len(problem.slew_factors.values) + 100)
-    cells = min(MOST_VALUES / count, max(4e8 / pairs, 6000), 20_000, PAIRS_PER_S * budget.left_s / pairs)
+    cells = min(
+        MOST_VALUES / count, max(4e8 / pairs, 6000, 25 * count), 20_000, PAIRS_PER_S * budget.left_s / pairs
+    )
     return _cell_at_least((problem.end_s - problem.start_s) / max(cells, 300))
 
 

@@ -40,7 +40,7 @@ class Search:
         owed = sum(request.visits or 4 for request in requests)
         visits = max(2, min(owed, (problem.end_s - problem.start_s) / visit_s))
         self.usual_work = float(
-            np.interp(len(requests), [0, 12, 70, 110, 300, 3000], [0, 0.2, 1.8, 2.4, 8, 30])
+            np.interp(len(requests), [0, 12, 70, 110, 300, 3000], [0, 0.2, 1.8, 2.2, 7, 18])
         )
         self._step_work = (100 + 6 * visits) * 1e-9
         self._polish_work = 1e-4 + 3e-5 * visits

@@ -1,0 +1,73 @@
+"""Leave requests out of the bound, with a proof: ghosts stand in for them.
+
+A ghost has the best of a group: every window, the highest rate at each moment, and the shortest slews to
+and from any request left out. Whatever a policy does with those requests it can do at least as well with
+ghosts, so a bound on the smaller night is a bound on the real one. Ghosts are free, and come in pairs so that
+one visit to a group can follow another.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.night.problem import Problem, Request, Slews
+
+CELLS = 2000
+
+
+def with_ghosts(problem: Problem, kept: Ints) -> Problem:
+    """The kept requests in their order, and then the ghosts."""
+    left_out = np.setdiff1d(np.arange(len(problem.requests)), kept)
+    groups = defaultdict(list)
+    for request in (problem.requests[index] for index in left_out):
+        octave = math.log2(min(max(request.longest_s, 30), 7200))
+        groups[round(2 * octave), request.visits == 1].append(request)
+    ghosts = [_ghost(problem, group) for group in groups.values()] * 2
+
+    def quickest(slews: Slews, rows: Ints, ghost_rows: int) -> Slews:
+        table = np.empty(
+            (len(slews.seconds), len(rows) + ghost_rows, len(kept) + len(ghosts)), slews.seconds.dtype
+        )
+        for seconds, out in zip(slews.seconds, table, strict=True):
+            origins = seconds[rows]
+            if ghost_rows:
+                origins = np.vstack([origins, *[seconds[left_out].min(axis=0)] * ghost_rows])
+            out[:, : len(kept)], out[:, len(kept) :] = (
+                origins[:, kept],
+                origins[:, left_out].min(axis=1)[:, None],
+            )
+        return replace(slews, seconds=table)
+
+    if not ghosts:
+        return problem.only(kept)
+    return replace(
+        problem,
+        requests=(*(problem.requests[index] for index in kept), *ghosts),
+        slews=quickest(problem.slews, kept, len(ghosts)),
+        approaches=quickest(problem.approaches, np.arange(problem.places), 0),
+    )
+
+
+def _ghost(problem: Problem, group: list[Request]) -> Request:
+    edges_s, rates = best_rates(problem, group, np.zeros(len(group)))
+    always = ((problem.start_s, problem.end_s),)
+    shortest_s, longest_s = min(asked.shortest_s for asked in group), max(asked.longest_s for asked in group)
+    return Request(always, always, edges_s, rates, shortest_s, longest_s, 1 if group[0].visits == 1 else None)
+
+
+def best_rates(problem: Problem, requests: list[Request], discounts: Floats) -> tuple[Floats, Floats]:
+    """Even edges, and between them the most that any of these earns a second, less its discount."""
+    edges_s, best = np.linspace(problem.start_s, problem.end_s, CELLS + 1), np.zeros(CELLS)
+    for request, discount in zip(requests, discounts, strict=True):
+        for opens, closes in request.windows_s:
+            steps_s = np.clip(request.rate_edges_s, max(opens, problem.start_s), min(closes, problem.end_s))
+            used = np.flatnonzero(np.diff(steps_s) > 0)
+            # Each step of the rate counts in every cell that it touches.
+            firsts = np.searchsorted(edges_s, steps_s[used], side="right") - 1
+            counts = np.searchsorted(edges_s, steps_s[used + 1]) - firsts
+            cells = np.arange(counts.sum()) + np.repeat(firsts + counts - np.cumsum(counts), counts)
+            np.maximum.at(best, cells, np.repeat(request.rates_per_s[used] - discount, counts))
+    return edges_s, best
