@@ -1,6 +1,7 @@
 """Keeping a whole solve within its time limit."""
 
 import time
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -37,14 +38,13 @@ class TimeLimit(NamedTuple):
 def _rehearse(open_ended: bool) -> None:
     """Plan a night that is just large enough to need every part of the solver."""
     count, night_s = 16, ((0.0, 3600.0),)
-    visit = () if open_ended else (200.0, 200.0, 1)
-    requests = tuple(
-        Request(night_s, night_s, np.array([0.0, 1800, 3600]), np.array([1.0 + i, count - i]), *visit)
-        for i in range(count)
-    )
+    edges_s = np.array([0.0, 1800, 3600])
+    requests = [Request(night_s, night_s, edges_s, np.array([1.0 + i, count - i])) for i in range(count)]
+    if not open_ended:
+        requests[1:] = [replace(each, shortest_s=200.0, longest_s=200.0, visits=1) for each in requests[1:]]
     slews_s = np.full((1, count, count), 20, dtype=np.float32)
     either = Discrete([(1.0, 0.5), (2.0, 0.5)])
     plan(
-        Problem(requests, Slews(slews_s), Slews(slews_s[:, :1].copy()), *night_s[0], either, either),
+        Problem(tuple(requests), Slews(slews_s), Slews(slews_s[:, :1].copy()), *night_s[0], either, either),
         effort=0.01,
     )

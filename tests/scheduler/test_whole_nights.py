@@ -65,7 +65,7 @@ class Judge:
         return target.priority * np.trapezoid(np.sin(np.radians(altitude_deg)), times_s) / 3600
 
 
-def play(observatory, judge, seed, meddle=None):
+def play(observatory, judge, seed, meddle=None, after_logging=lambda draw, kind: None):
     """One night's score and answers. Without `meddle` the state is passed along; with it, it is logged."""
     draw, desk, sky = random.Random(seed), Desk(observatory), judge.sky
     at, pointing, state = sky.instant(sky.dark_s[0][0] - 3600), None, {"parked": True}
@@ -87,7 +87,9 @@ def play(observatory, judge, seed, meddle=None):
             scores[target.name] = judge.score(target, start_s, sky.seconds(answer.end))
             at, state, kind = answer.end, {"after": target.name}, EventKind.DONE
         if meddle:
-            log.record(observatory, meddle(draw, kind), target.name, at)
+            kind = meddle(draw, kind)
+            log.record(observatory, kind, target.name, at)
+            after_logging(draw, kind)
     return sum(scores.values()), answers
 
 
@@ -113,6 +115,23 @@ def test_a_night_of_failures_and_withdrawals_stays_safe_and_useful(observatory, 
     score, answers = play(observatory, solved.judge, 2, meddle)
     assert answers[-1].stale
     assert score > 0.8 * solved.night.expected_score
+
+
+def test_a_night_that_is_solved_again_and_again_repeats_nothing(observatory, solved):
+    starts = []
+
+    def solve_now_and_then(draw, kind):
+        if kind is EventKind.FAILED or draw.random() < 0.07:
+            starts.append(nights.solve(observatory, NIGHT, time_limit_s=0.3)[0].start)
+
+    def meddle(draw, kind):
+        return EventKind.FAILED if kind is EventKind.ACQUIRED and draw.random() < 0.1 else kind
+
+    score, answers = play(observatory, solved.judge, 4, meddle, solve_now_and_then)
+    assert {bool(start.exposure) for start in starts} == {True, False}
+    assert starts[-1].retry_s
+    assert not any(answer.stale for answer in answers)
+    assert score > 0.93 * solved.night.expected_score
 
 
 def test_looking_ahead_all_night_loses_little(observatory, solved):
