@@ -1,7 +1,13 @@
-"""The best score of any policy on a night of whole ticks, by remembering everything that has been done."""
+"""The best score of any policy on a night of whole ticks, by remembering everything that has been done.
+
+A value is an array with an axis for each request, indexed by the visits made to it. An axis has length one
+where that count is known or no longer matters, which is what keeps ten requests quick.
+"""
 
 import sys
-from functools import cache
+from functools import cache, reduce
+
+import numpy as np
 
 from tests.solver.nights import TICK_S
 
@@ -45,34 +51,43 @@ def best_score(problem, order=None):
                 stay(request, a) is not None and stay(request, a) == stay(request, a + calibrations[-1][0])
                 for a, _ in landings
             ):
-                found.append((request, [(a + c, p * q) for a, p in landings for c, q in calibrations]))
+                found.append((request, landings))
         return found
 
-    last_starts = [max((t for t in range(last) if exposures(r, t)), default=-1) for r in range(len(requests))]
+    starts = [[t for t in range(last) if exposures(r, t)] or [-1] for r in range(len(requests))]
+    nothing = np.zeros([1] * len(requests))
 
-    def value(request, acquired, t, owed):
-        """`owed` holds, for each request, its visits left and the first tick at which the next may start."""
+    def value(request, acquired, t, gaps):
+        """`gaps` pairs requests with the first tick at which they may be exposed again."""
         if t >= last:
-            return 0.0
-        live = (
-            (n, max(since, t) - t) if n and t <= last_starts[r] else (0, 0)
-            for r, (n, since) in enumerate(owed)
-        )
-        return best(request, acquired, t, tuple(live))
+            return nothing
+        return best(request, acquired, t, frozenset((r, end) for r, end in gaps if t < end))
 
     @cache
-    def best(request, acquired, t, waits):
-        owed = tuple((n, t + wait) for n, wait in waits)
-        still = acquired and stay(request, t + 1) is not None and stay(request, t + 1) == stay(request, t)
-        options = [value(request, still, t + 1, owed)]
-        options += [
-            sum(p * value(to, True, a, owed) for a, p in arrivals) for to, arrivals in moves(request, t)
-        ]
-        if acquired and waits[request][0] and not waits[request][1]:
-            left = owed[request][0] - (requests[request].visits is not None)
-            for end, earned in exposures(request, t):
-                after = (*owed[:request], (left, end + ticks(requests[request].gap_s)), *owed[request + 1 :])
-                options.append(earned + value(request, True, end, after))
-        return max(options)
+    def landed(request, t, gaps):
+        return sum(p * value(request, True, t + delay, gaps) for delay, p in calibrations)
 
-    return value(None, False, ticks(problem.start_s), tuple((request.visits or 1, 0) for request in requests))
+    def exposed(request, end, gaps):
+        """The value after one more visit, or minus infinity where none was owed."""
+        asked = requests[request]
+        again = [] if asked.visits == 1 else [(request, end + ticks(asked.gap_s))]
+        after = value(request, True, end, [*gaps, *again])
+        if asked.visits is None:
+            return after
+        owed = np.take(after, range(1, asked.visits + 1), request, mode="clip")
+        return np.concatenate([owed, np.full_like(np.take(after, [0], request), -np.inf)], request)
+
+    @cache
+    def best(request, acquired, t, gaps):
+        still = acquired and stay(request, t + 1) is not None and stay(request, t + 1) == stay(request, t)
+        options = [value(request, still, t + 1, gaps)]
+        options += [sum(p * landed(to, a, gaps) for a, p in landings) for to, landings in moves(request, t)]
+        if acquired and request not in dict(gaps):
+            options += [earned + exposed(request, end, gaps) for end, earned in exposures(request, t)]
+        unvisited = tuple(slice(1 if t <= possible[0] else None) for possible in starts)
+        return reduce(np.maximum, (option[unvisited] for option in options))
+
+    score = value(None, False, ticks(problem.start_s), ()).flat[0]
+    best.cache_clear()
+    landed.cache_clear()
+    return float(score)

@@ -17,9 +17,9 @@ EVERY_KIND = ("once", "once", "tight", "range", "repeat", "open")
 QUICK = 0.03
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(32))
 def test_the_optimum_lies_between_the_policy_and_the_bound(seed):
-    problem = random_night(seed, 3 + seed % 4, EVERY_KIND, keyholes=True)
+    problem = random_night(seed, 3 + seed % 4 if seed < 24 else 10, EVERY_KIND, keyholes=True)
     found, optimum = plan(problem, effort=QUICK), best_score(problem)
     assert 0.8 * optimum <= found.expected_score <= optimum + 1e-7
     assert optimum <= found.upper_bound + 1e-9
