@@ -1,13 +1,15 @@
 """Playing a policy through random nights. It needs numpy alone."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.arrays import Floats
 from solver.night.policy import Exposure, Policy
-from solver.night.problem import Problem
+from solver.night.problem import Problem, Request
 
 
 class Visit(NamedTuple):
@@ -26,13 +28,15 @@ class PlayedNight:
     def score(self) -> float:
         return sum(visit.score for visit in self.visits)
 
+    @property
+    def exposed_s(self) -> float:
+        return sum(visit.end_s - visit.start_s for visit in self.visits)
+
 
 Luck = Callable[[int], tuple[float, float]]
 """Gives the slew factor and the calibration time for the next move to a request."""
 
-
-class Player(Protocol):
-    def __call__(self, luck: Luck, /) -> PlayedNight: ...
+Player = Callable[[Luck], PlayedNight]
 
 
 class Telescope:
@@ -52,9 +56,22 @@ class Telescope:
 
     def expose(self, start_s: float, end_s: float) -> None:
         assert self.pointing is not None
-        score = self.problem.requests[self.pointing].earned(start_s, end_s)
+        score = _earned(self.problem.requests[self.pointing], start_s, end_s)
         self.night.visits.append(Visit(self.pointing, self._departed_s, start_s, end_s, score))
         self.time_s = self._departed_s = end_s
+
+
+def _earned(request: Request, start_s: float, end_s: float) -> float:
+    """As `Request.earned`, without the calls to numpy that would take longer than the rest of a visit."""
+    edges_s, rates_per_s = request.rate_edges_s.data, request.rates_per_s.data
+    step, score = bisect_right(edges_s, start_s), 0.0
+    if step == 0:
+        step, start_s = 1, edges_s[0]
+    while start_s < end_s and step < len(edges_s):
+        edge_s = edges_s[step]
+        score += rates_per_s[step - 1] * ((edge_s if edge_s < end_s else end_s) - start_s)
+        step, start_s = step + 1, edge_s
+    return score
 
 
 def follow(problem: Problem, policy: Policy, luck: Luck, start_s: float | None = None) -> PlayedNight:
@@ -71,26 +88,34 @@ def follow(problem: Problem, policy: Policy, luck: Luck, start_s: float | None =
     return telescope.night
 
 
-def random_luck(problem: Problem, nights: int, seed: int) -> Iterator[Luck]:
-    """Each night's draws. The k-th move to a request takes the same time whoever makes it."""
-    for night in range(nights):
-        yield _Draws(problem, np.random.default_rng([seed, night]))
+class Draws:
+    """One night's luck. The k-th move to a request takes the same time whoever makes it."""
 
-
-class _Draws:
     def __init__(self, problem: Problem, random: np.random.Generator) -> None:
         self._problem, self._random = problem, random
-        self._rounds: list[tuple[list[float], list[float]]] = []
+        self._rounds: list[tuple[Floats, Floats]] = []
         self._moves: dict[int, int] = {}
 
     def __call__(self, request: int) -> tuple[float, float]:
         move = self._moves[request] = self._moves.get(request, -1) + 1
         if move == len(self._rounds):
-            levels = self._random.random((2, len(self._problem.requests)))
-            factors = self._problem.slew_factors.quantile(levels[0]).tolist()
-            self._rounds.append((factors, self._problem.calibration_s.quantile(levels[1]).tolist()))
+            problem = self._problem
+            levels = self._random.random((2, len(problem.requests)))
+            self._rounds.append(
+                (problem.slew_factors.quantile(levels[0]), problem.calibration_s.quantile(levels[1]))
+            )
         factors, calibrations_s = self._rounds[move]
-        return factors[request], calibrations_s[request]
+        return factors.item(request), calibrations_s.item(request)
+
+    def again(self) -> "Draws":
+        """The same night from its beginning, for another player."""
+        fresh = Draws(self._problem, self._random)
+        fresh._rounds = self._rounds
+        return fresh
+
+
+def random_luck(problem: Problem, nights: int, seed: int) -> Iterator[Draws]:
+    return (Draws(problem, np.random.default_rng([seed, night])) for night in range(nights))
 
 
 def play(

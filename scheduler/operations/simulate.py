@@ -1,0 +1,60 @@
+"""Playing a stored policy and its rivals through random nights. Importing this loads numba."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scheduler.answers.tonight import Tonight
+from scheduler.planning.problem import problem_of
+from solver.night.rivals.contest import Progress, Record, contest
+
+
+class Showing(NamedTuple):
+    """How one way of running the night did."""
+
+    mean: float
+    spread: float
+    """The standard deviation of one night's score."""
+    standard_error: float
+    open_shutter_share: float
+    """Of the dark time that was left when the night was solved."""
+
+
+class Rival(NamedTuple):
+    showing: Showing
+    difference: float
+    """Its score less the policy's on the same night, on average."""
+    difference_standard_error: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    nights: int
+    policy: Showing
+    rivals: dict[str, Rival]
+    chances: dict[str, float]
+    """Of being observed under the policy, for every usable target, likeliest first."""
+
+
+def simulate(tonight: Tonight, nights: int, seed: int, progress: Progress) -> Simulation:
+    """Play two or more nights, with the targets as they were when the policy was solved."""
+    solved = tonight.solved
+    problem = problem_of(solved, tonight.settings)
+    own, others = contest(problem, solved.policy, nights, seed, progress)
+    dark_s = sum(max(0.0, end_s - max(start_s, problem.start_s)) for start_s, end_s in solved.dark_s)
+
+    def showing(record: Record) -> Showing:
+        spread = float(record.scores.std(ddof=1))
+        share = float(record.exposed_s.mean()) / dark_s if dark_s else 0.0
+        return Showing(float(record.scores.mean()), spread, spread / math.sqrt(nights), share)
+
+    def rival(record: Record) -> Rival:
+        paired = record.scores - own.scores
+        return Rival(showing(record), float(paired.mean()), float(paired.std(ddof=1)) / math.sqrt(nights))
+
+    requests = sorted(range(len(problem.requests)), key=lambda request: -own.nights_observed[request])
+    chances = {
+        tonight.prospect(solved.request_targets[request]).target.name: own.nights_observed[request] / nights
+        for request in requests
+    }
+    return Simulation(nights, showing(own), {name: rival(record) for name, record in others.items()}, chances)

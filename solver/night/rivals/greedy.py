@@ -1,0 +1,83 @@
+"""A dispatcher: whenever it is free, it takes the visit that earns most per second, overhead included."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.night.play import Luck, PlayedNight
+from solver.night.problem import Problem
+from solver.night.rivals.observer import ROUNDING_S, Entry, Guess, Observer, entries_for
+from solver.night.rivals.rehearsal import Rehearsal
+
+PATIENCES_S = (0.0, 300.0, 1200.0)
+BLOCK_S = 1200.0
+"""It thinks again this often while on a target that can be observed without end."""
+
+
+def best_dispatcher(rehearsal: Rehearsal) -> "Dispatcher":
+    dispatchers = (Dispatcher(rehearsal.problem, patience_s) for patience_s in PATIENCES_S)
+    return max(dispatchers, key=lambda dispatcher: rehearsal.score(dispatcher, nights=30))
+
+
+class Dispatcher:
+    """It waits up to `patience_s` for a better target to open, and longer only if nothing else is open."""
+
+    def __init__(self, problem: Problem, patience_s: float) -> None:
+        self._problem, self._patience_s, self._guess = problem, patience_s, Guess.mean(problem)
+        self._entries = [
+            entry._replace(longest_s=min(entry.longest_s, max(entry.shortest_s, BLOCK_S)))
+            if asked.visits is None
+            else entry
+            for request, asked in enumerate(problem.requests)
+            for entry in entries_for(problem, request)
+        ]
+        self._columns = np.array(self._entries).reshape(-1, len(Entry._fields)).T.copy()
+        self._requests = self._columns[0].astype(np.int64)
+        # Each request's earnings are laid end to end along one axis, so that one call looks up them all.
+        self._stride_s = problem.end_s - problem.start_s + 1
+        curves = [np.empty((2, 0))]
+        for request, asked in enumerate(problem.requests):
+            edges_s = np.unique(
+                np.clip([-np.inf, *asked.rate_edges_s, np.inf], problem.start_s, problem.end_s)
+            )
+            curves.append(np.array([edges_s + request * self._stride_s, asked.earned_by(edges_s)]))
+        self._axis_s, self._earned = np.concatenate(curves, axis=1)
+
+    def __call__(self, luck: Luck) -> PlayedNight:
+        observer = Observer(self._problem, luck, self._guess)
+        opens_s = self._columns[1].copy()
+        while True:
+            for row in self._ranked(observer, opens_s):
+                entry, before_s = self._entries[row], observer.time_s
+                if observer.attempt(entry):
+                    rows = self._requests == entry.request
+                    opens_s[rows] = np.maximum(opens_s[rows], observer.due_s[entry.request])
+                    break
+                if observer.time_s > before_s:
+                    break
+            else:
+                return observer.night
+
+    def _ranked(self, observer: Observer, opens_s: Floats) -> Ints:
+        """The entries that should fit, best first."""
+        _, _, closes_s, rises_s, sets_s, shortest_s, longest_s, _ = self._columns
+        now_s, pointing = observer.time_s, observer.pointing
+        slews = self._problem.approaches if pointing is None else self._problem.slews
+        slews_s = slews.seconds[bisect_right(slews.changes_s, now_s), pointing or 0][self._requests]
+        arrive_s = now_s + self._guess.slew_factor * slews_s.astype(np.float64)
+        ready_s = np.maximum(arrive_s, rises_s) + self._guess.calibration_s
+        ready_s[(self._requests == pointing) & (sets_s == observer.held_until_s)] = now_s
+        starts_s = np.maximum(ready_s, opens_s)
+        rows = np.flatnonzero(starts_s + shortest_s <= closes_s + ROUNDING_S)
+        if not len(rows):
+            return rows
+        starts_s = starts_s[rows]
+        ends_s = np.minimum(starts_s + longest_s[rows], closes_s[rows])
+        spans_s = np.array([starts_s, ends_s]) + self._requests[rows] * self._stride_s
+        before, after = np.interp(spans_s, self._axis_s, self._earned)
+        # Time in which nothing could be exposed, such as twilight, is not charged.
+        free_until_s = max(now_s, opens_s[rows].min())
+        too_long_s = starts_s - np.maximum(arrive_s[rows] + self._guess.calibration_s, free_until_s)
+        too_long_s -= self._patience_s
+        return rows[np.lexsort(((before - after) / (ends_s - free_until_s), np.maximum(too_long_s, 0)))]

@@ -1,0 +1,100 @@
+"""Making one visit by the rules. Every rival observes through this, so none can break one."""
+
+import math
+from typing import NamedTuple
+
+from solver.night.play import Luck, Telescope
+from solver.night.problem import Problem
+from solver.night.slots import Slot, durations_s, passes_s, windows_s
+
+ROUNDING_S = 1e-7
+
+
+class Entry(NamedTuple):
+    """A visit to be made in one window, during one pass of the target through the mount's reach."""
+
+    request: int
+    opens_s: float
+    closes_s: float
+    rises_s: float
+    sets_s: float
+    shortest_s: float
+    longest_s: float
+    aim_s: float = math.inf
+    """The exposure ends as near to this as its durations and its window allow."""
+
+
+def entries_for(problem: Problem, request: int) -> list[Entry]:
+    """One for each window that is long enough, or none if the request earns nothing."""
+    asked, stays = problem.requests[request], passes_s(problem, Slot(request))
+    return [
+        Entry(request, *window, *next(stay for stay in stays if window[1] <= stay[1]), *durations_s(asked))
+        for window in windows_s(problem, Slot(request))
+        if asked.earned(*window) > 0
+    ]
+
+
+class Guess(NamedTuple):
+    """What a move is assumed to take, in judging whether a visit still fits."""
+
+    slew_factor: float
+    calibration_s: float
+
+    @classmethod
+    def mean(cls, problem: Problem) -> "Guess":
+        return cls(problem.slew_factors.mean, problem.planned_calibration_s.mean)
+
+    @classmethod
+    def quickest(cls, problem: Problem) -> "Guess":
+        return cls(problem.slew_factors.values[0], problem.planned_calibration_s.values[0])
+
+
+class Observer(Telescope):
+    """A telescope that remembers what it has observed."""
+
+    def __init__(self, problem: Problem, luck: Luck, guess: Guess) -> None:
+        super().__init__(problem, luck)
+        self._guess = guess
+        self._made: dict[int, int] = {}
+        self.due_s: dict[int, float] = {}
+        """When each request that has been observed may be exposed again; infinite once it is finished."""
+        self.held_until_s = -math.inf
+        """The end of the pass in which the present target was acquired."""
+
+    def attempt(self, entry: Entry) -> bool:
+        """Go there if the visit should fit, and expose if it then does. Returns whether it was made."""
+        request = entry.request
+        opens_s = max(entry.opens_s, self.due_s.get(request, -math.inf))
+        last_start_s = entry.closes_s - entry.shortest_s + ROUNDING_S
+        if opens_s > last_start_s:
+            return False
+        if request != self.pointing or entry.sets_s != self.held_until_s:
+            depart_s = self._departure_s(entry, last_start_s)
+            if depart_s is None:
+                return False
+            self.acquire(request, depart_s)
+            self.held_until_s = entry.sets_s
+        start_s = max(self.time_s, opens_s)
+        if start_s > last_start_s:
+            return False
+        end_s = min(max(entry.aim_s, start_s + entry.shortest_s), start_s + entry.longest_s, entry.closes_s)
+        self.expose(start_s, end_s)
+        asked = self.problem.requests[request]
+        made = self._made[request] = self._made.get(request, 0) + 1
+        self.due_s[request] = math.inf if made == asked.visits else end_s + asked.gap_s
+        return True
+
+    def _departure_s(self, entry: Entry, last_start_s: float) -> float | None:
+        """The first time to leave that keeps the mount in reach whatever is drawn, if that is soon enough."""
+        problem, factors = self.problem, self.problem.slew_factors.values
+        slews = problem.approaches if self.pointing is None else problem.slews
+        depart_s = self.time_s
+        while True:
+            slew_s = slews.at(self.pointing or 0, entry.request, depart_s)
+            soonest_s = entry.rises_s - factors[0] * slew_s
+            if depart_s >= soonest_s:
+                break
+            depart_s = soonest_s
+        safe = depart_s + factors[-1] * slew_s + problem.longest_calibration_s <= entry.sets_s
+        ready_s = depart_s + self._guess.slew_factor * slew_s + self._guess.calibration_s
+        return depart_s if safe and ready_s <= last_start_s else None

@@ -1,0 +1,99 @@
+"""Routes for a whole night or the rest of one, and the entries that carry them out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver.distributions import Discrete
+from solver.night.budget import Budget
+from solver.night.fluid import clear_market
+from solver.night.play import Visit
+from solver.night.problem import Problem, Slews
+from solver.night.rivals.observer import Entry, Guess, entries_for
+from solver.night.search.route import Leg, Recipe, find_route
+from solver.night.search.terrain import survey
+from solver.night.slots import Slot, overlap, windows_s
+
+MOST_REQUESTS = 600
+"""Beyond this many, routes are made from the most appealing."""
+NOTICEABLE_S = 1.0
+
+
+def padded(problem: Problem, padding: float) -> Problem:
+    """The night on which every move takes its mean time multiplied by `padding`."""
+    mean = Guess.mean(problem)
+    return replace(
+        problem,
+        calibration_s=Discrete.certain(padding * mean.calibration_s),
+        slew_factors=Discrete.certain(padding * mean.slew_factor),
+    )
+
+
+def rest_of(problem: Problem, done: Sequence[Visit], time_s: float) -> Problem:
+    """What is left at this time, with the telescope where the last of these visits left it."""
+    requests = list(problem.requests)
+    for visit in done:
+        asked = requests[visit.request]
+        left = overlap(asked.windows_s, visit.end_s + asked.gap_s, problem.end_s) if asked.visits != 1 else []
+        requests[visit.request] = replace(
+            asked, windows_s=tuple(left), visits=asked.visits and asked.visits - 1
+        )
+    slews = problem.slews
+    approaches = Slews(slews.seconds[:, [done[-1].request]], slews.changes_s) if done else problem.approaches
+    return replace(
+        problem, requests=tuple(requests), approaches=approaches, start_s=min(time_s, problem.end_s)
+    )
+
+
+def search_route(
+    problem: Problem, recipe: Recipe, effort: float, seed: Sequence[int], begin_with: Sequence[int]
+) -> list[Leg]:
+    """The best that annealing finds. At an effort of 1 it takes about half a second for 70 requests."""
+    kept = [
+        i
+        for i, asked in enumerate(problem.requests)
+        if asked.rates_per_s.any() and windows_s(problem, Slot(i))
+    ]
+    if not kept:
+        return []
+    if len(kept) > MOST_REQUESTS:
+        appeal = clear_market(problem.only(np.array(kept))).appeal
+        kept = [kept[i] for i in np.argsort(-appeal, kind="stable")[:MOST_REQUESTS]]
+    night, renumbered = problem.only(np.array(kept)), {request: i for i, request in enumerate(kept)}
+    opening = [renumbered[request] for request in begin_with if request in renumbered]
+    # A step costs more on a longer route.
+    steps = round(
+        effort * np.interp(len(kept), [0, 70, 300], [0, 1.2e6, 2e6]) * 55 / (20 + max(len(opening), 35))
+    )
+    legs = find_route(night, survey(night, clear_market(night)), recipe, steps, seed, Budget(), opening, True)
+    return [leg._replace(request=kept[leg.request]) for leg in legs]
+
+
+def entries_of(problem: Problem, route: Sequence[Leg], lead_s: float | None) -> list[Entry]:
+    """No exposure starts more than `lead_s` before its planned time.
+
+    With None, the only ones held back are those for which the route itself waits.
+    """
+    entries: list[Entry] = []
+    guess, free_s = Guess.mean(problem), problem.start_s
+    for leg in route:
+        middle_s = (leg.start_s + leg.end_s) / 2
+        entry = next(
+            (e for e in entries_for(problem, leg.request) if e.opens_s <= middle_s <= e.closes_s), None
+        )
+        if entry is None:
+            continue
+        slews, origin = (problem.slews, entries[-1].request) if entries else (problem.approaches, 0)
+        move_s = guess.slew_factor * slews.at(origin, leg.request, free_s) + guess.calibration_s
+        waits = leg.start_s > free_s + 2 * move_s + NOTICEABLE_S
+        held_s = leg.start_s - (lead_s if lead_s is not None else 0.0 if waits else math.inf)
+        entry = entry._replace(opens_s=max(entry.opens_s, min(held_s, entry.closes_s - entry.shortest_s)))
+        if leg.end_s - leg.start_s < entry.longest_s - NOTICEABLE_S:
+            # Ending on time absorbs delays. Without a least length, an entry whose time has gone is dropped.
+            closes_s = entry.closes_s if problem.requests[leg.request].shortest_s else leg.end_s
+            entry = entry._replace(aim_s=leg.end_s, closes_s=min(closes_s, entry.closes_s))
+        entries.append(entry)
+        free_s = leg.end_s
+    return entries

@@ -1,0 +1,128 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver.distributions import Continuous, Discrete
+from solver.night.planner import plan
+from solver.night.play import Telescope, play, random_luck
+from solver.night.problem import Problem, Request, Slews
+from solver.night.rivals import rehearsal
+from solver.night.rivals.contest import contest, prepare_rivals
+from solver.night.rivals.greedy import Dispatcher
+from tests.solver.brute_force import best_score
+from tests.solver.nights import broken_rules, random_night
+
+EVERY_KIND = ("once", "tight", "range", "repeat", "open")
+
+
+def quietly(stage, done):
+    pass
+
+
+def played(problem, nights):
+    return contest(problem, plan(problem, effort=0.03).policy, nights, 0, quietly)
+
+
+def by_hand(end_s, calibration_s, *asked):
+    """Requests of (opens, closes, exposure, score), with slews of 10 s."""
+    requests = tuple(
+        Request(((a, b),), ((0, 9999),), np.array([a, b], float), np.array([score / s]), s, s, visits=1)
+        for a, b, s, score in asked
+    )
+    slews = np.full((1, len(asked), len(asked)), 10.0)
+    return Problem(requests, Slews(slews), Slews(slews[:, :1]), 0.0, end_s, calibration_s)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_rivals_keep_every_rule(seed, monkeypatch):
+    problem = random_night(seed, 12, EVERY_KIND[: 4 + seed % 2], varying=True, keyholes=True)
+    if seed % 3 == 0:
+        problem = replace(problem, calibration_s=Continuous.uniform(10, 400))
+    rivals = prepare_rivals(problem, plan(problem, effort=0.03).policy, 1, quietly)
+    acquire, expose = Telescope.acquire, Telescope.expose
+
+    def in_reach(telescope, until_s):
+        reachable_s = problem.requests[telescope.pointing].reachable_s
+        return any(a - 1e-6 <= telescope.arrived_s and until_s <= b + 1e-6 for a, b in reachable_s)
+
+    def checked_acquire(telescope, request, depart_s):
+        assert depart_s >= telescope.time_s
+        acquire(telescope, request, depart_s)
+        telescope.arrived_s = telescope.time_s - calibrations_s[-1]
+        assert in_reach(telescope, telescope.arrived_s + problem.longest_calibration_s)
+
+    def checked_expose(telescope, start_s, end_s):
+        assert start_s >= telescope.time_s
+        assert in_reach(telescope, end_s)
+        expose(telescope, start_s, end_s)
+
+    def noted(luck):
+        def draw(request):
+            factor, calibration_s = luck(request)
+            calibrations_s.append(calibration_s)
+            return factor, calibration_s
+
+        return draw
+
+    calibrations_s = []
+    monkeypatch.setattr(Telescope, "acquire", checked_acquire)
+    monkeypatch.setattr(Telescope, "expose", checked_expose)
+    for rival in rivals.values():
+        for luck in random_luck(problem, 60, 0):
+            night = rival(noted(luck))
+            assert not broken_rules(problem, night)
+            earned = (problem.requests[v.request].earned(v.start_s, v.end_s) for v in night.visits)
+            assert 0 < night.score == pytest.approx(sum(earned))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rivals_come_near_the_optimum_and_never_pass_it(seed):
+    problem = random_night(seed, 8, EVERY_KIND, keyholes=True)
+    optimum, (_, rivals) = best_score(problem), played(problem, 300)
+    for name, record in rivals.items():
+        floor = 0.6 if name == "greedy" else 0.85
+        assert floor * optimum < record.scores.mean() <= optimum + 4 * record.scores.std() / 300**0.5 + 1e-9
+
+
+def test_greedy_counts_overhead_acquires_in_twilight_and_waits_only_briefly():
+    overhead = Discrete.certain(90)
+
+    def visits(patience_s, *asked):
+        night = Dispatcher(by_hand(2000, overhead, *asked), patience_s)(lambda request: (1, 90))
+        return [(visit.request, visit.start_s) for visit in night.visits]
+
+    assert visits(0, (0, 2000, 10, 1), (0, 2000, 400, 10)) == [(1, 100), (0, 600)]
+    assert visits(0, (500, 2000, 100, 1)) == [(0, 500)]
+    poor, soon = (0, 2000, 600, 1), (300, 500, 100, 10)
+    assert visits(300, poor, soon) == [(1, 300), (0, 500)]
+    assert visits(0, poor, soon) == [(0, 100)]
+
+
+def test_a_branch_earns_what_no_fixed_sequence_can():
+    """Whether the long exposure is worth trying depends on how long the first move took."""
+    first, long, short = (0, 900, 100, 50), (0, 2000, 1200, 10), (0, 2000, 700, 6)
+    problem = by_hand(2000, Discrete([(0, 0.5), (500, 0.5)]), first, long, short)
+    own, rivals = played(problem, 400)
+    fixed, branched = (rivals[name].scores.mean() for name in ("fixed_sequence", "just_in_case"))
+    assert fixed + 0.5 < branched == pytest.approx(own.scores.mean(), abs=0.3)
+
+
+def test_all_meet_the_same_nights_and_no_rival_has_rehearsed_them(monkeypatch):
+    problem = by_hand(2000, Discrete([(100, 0.5), (900, 0.5)]), (0, 1000, 500, 1))
+    seeds = []
+    monkeypatch.setattr(rehearsal, "random_luck", lambda *a: seeds.append(a[2]) or random_luck(*a))
+    policy = plan(problem, effort=0.03).policy
+    own, rivals = contest(problem, policy, 100, 7, quietly)
+    assert len(seeds) == 1
+    assert seeds[0] != 7
+    assert own.scores.tolist() == [night.score for night in play(problem, policy, 100, 7)]
+    assert 30 < own.nights_observed[0] == round(own.scores.sum()) < 70
+    np.testing.assert_allclose(own.exposed_s, 500 * own.scores)
+    np.testing.assert_allclose(rivals["fixed_sequence"].scores, own.scores)
+
+
+def test_a_night_with_nothing_to_gain():
+    own, rivals = played(by_hand(2000, Discrete.certain(0), (0, 100, 500, 1), (0, 900, 100, 0)), 5)
+    assert all(math.fsum(record.exposed_s) == 0 for record in (own, *rivals.values()))
