@@ -20,6 +20,12 @@ class Limits:
     max_airmass: float | None = None
     min_moon_separation_deg: float = 0.0
     hour_angle_h: tuple[float, float] | None = None
+    horizon: tuple[tuple[float, float], ...] = ()
+    """(azimuth, altitude) in degrees, by rising azimuth from north through east. It binds every pointing."""
+    flip_hour_angle_h: float | None = None
+    """A German mount cannot track through this hour angle: it must let go, and come back from the other side."""
+    wrap_azimuth_deg: float | None = None
+    """Nor can an alt-azimuth mount track through its cable wrap."""
 
     def __post_init__(self) -> None:
         if self.sun_altitude_deg > 0:

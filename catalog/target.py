@@ -18,8 +18,9 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 class Target:
     """A target in ICRS degrees.
 
-    An `exposure_s` of None is the site's default, and `math.inf` is for as long as is useful.
-    The whole exposure lies between `not_before` and `not_after`.
+    An `exposure_s` of None is the site's default, and `math.inf` is for as long as is useful. A visit's
+    whole exposure lies between `not_before` and `not_after`, inside one of `time_windows` if there are any,
+    and inside the periodic window if there is one.
     """
 
     name: str
@@ -30,6 +31,41 @@ class Target:
     not_before: datetime | None = None
     not_after: datetime | None = None
     enabled: bool = True
+
+    pm_ra_mas_yr: float = 0.0
+    """Times cos(dec), as in Gaia."""
+    pm_dec_mas_yr: float = 0.0
+    epoch_year: float = 2000.0
+    """When the target was at `ra_deg` and `dec_deg`."""
+
+    frames: int = 1
+    """A visit is this many frames of `exposure_s`, each followed by the camera's readout."""
+    max_exposure_s: float | None = None
+    """If given, a visit is one exposure of any length from `exposure_s` to this."""
+    filter: str | None = None
+
+    max_airmass: float | None = None
+    min_moon_separation_deg: float | None = None
+    """Each of these two replaces the site's limit for this target."""
+    moon_sensitive: bool = True
+    """Whether moonlight lowers its quality, at a site that scores moonlight."""
+
+    time_windows: tuple[tuple[datetime, datetime], ...] = ()
+    period_d: float | None = None
+    epoch_bjd: float | None = None
+    """Phase 0, or mid-transit, as a barycentric Julian date in TDB."""
+    phases: tuple[float, float] | None = None
+    """The periodic window, from one phase to a later one; (0.9, 1.1) spans phase 0."""
+    transit_s: float | None = None
+    """Or the periodic window is this long and centred on phase 0. Without an `exposure_s`, a visit fills it."""
+
+    visits: int = 1
+    """In all, over any number of nights. An open-ended target is never finished."""
+    gap_s: float = 0.0
+    """The least time from the end of one visit to the start of the next, which may be days."""
+    visits_per_night: int | None = None
+    gap_nights: int = 0
+    """The least difference between the dates of two nights with a visit; 1 allows every night, as 0 does."""
 
     def __post_init__(self) -> None:
         check_name(self.name)

@@ -21,7 +21,8 @@ def demo(context: typer.Context, night: NightOption = None) -> None:
     with demo_observatory() as observatory:
         chosen = night_or_tonight(observatory, night)
         with solving() as progress:
-            solved, version = nights.solve(observatory, chosen, progress=progress)
+            noon, _ = observatory.settings.site.night_span(chosen)  # the whole night, even if it has begun
+            solved, version = nights.solve(observatory, chosen, at=noon, progress=progress)
         desk = Desk(observatory)
         tonight = desk.night(chosen).tonight
         fork = find_fork(desk, tonight)

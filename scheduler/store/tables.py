@@ -22,6 +22,40 @@ class Instant(sa.TypeDecorator[datetime]):
         return None if value is None else value.replace(tzinfo=UTC)
 
 
+class Spans(sa.TypeDecorator[tuple[tuple[datetime, datetime], ...]]):
+    """Pairs of aware times, as ISO 8601 intervals in UTC with spaces between them."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(
+        self, value: tuple[tuple[datetime, datetime], ...] | None, dialect: sa.Dialect
+    ) -> str:
+        return " ".join("/".join(end.astimezone(UTC).isoformat() for end in span) for span in value or ())
+
+    def process_result_value(
+        self, value: str | None, dialect: sa.Dialect
+    ) -> tuple[tuple[datetime, datetime], ...]:
+        spans = (span.split("/") for span in (value or "").split())
+        return tuple((datetime.fromisoformat(start), datetime.fromisoformat(end)) for start, end in spans)
+
+
+class Pair(sa.TypeDecorator[tuple[float, float]]):
+    """Two numbers, with a space between them."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: tuple[float, float] | None, dialect: sa.Dialect) -> str | None:
+        return None if value is None else " ".join(repr(float(number)) for number in value)
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> tuple[float, float] | None:
+        if value is None:
+            return None
+        first, second = value.split()
+        return float(first), float(second)
+
+
 metadata = sa.MetaData()
 
 # One row, which every write increments first. That puts writers in a queue on any database, and lets
@@ -41,6 +75,24 @@ targets = sa.Table(
     sa.Column("not_before", Instant),
     sa.Column("not_after", Instant),
     sa.Column("enabled", sa.Boolean, nullable=False),
+    sa.Column("pm_ra_mas_yr", sa.Double, nullable=False),
+    sa.Column("pm_dec_mas_yr", sa.Double, nullable=False),
+    sa.Column("epoch_year", sa.Double, nullable=False),
+    sa.Column("frames", sa.Integer, nullable=False),
+    sa.Column("max_exposure_s", sa.Double),
+    sa.Column("filter", sa.Text),
+    sa.Column("max_airmass", sa.Double),
+    sa.Column("min_moon_separation_deg", sa.Double),
+    sa.Column("moon_sensitive", sa.Boolean, nullable=False),
+    sa.Column("time_windows", Spans, nullable=False),
+    sa.Column("period_d", sa.Double),
+    sa.Column("epoch_bjd", sa.Double),
+    sa.Column("phases", Pair),
+    sa.Column("transit_s", sa.Double),
+    sa.Column("visits", sa.Integer, nullable=False),
+    sa.Column("gap_s", sa.Double, nullable=False),
+    sa.Column("visits_per_night", sa.Integer),
+    sa.Column("gap_nights", sa.Integer, nullable=False),
     sa.Column("present", sa.Boolean),  # true, or null once removed: nulls never clash, so the name is free
     sa.UniqueConstraint("name", "present", name="uq_targets_name"),
 )

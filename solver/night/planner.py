@@ -150,6 +150,11 @@ class _Run:
             slot._replace(request=self.useful[slot.request]) for slot in search.with_fallbacks(best.order)
         ]
         tolerance = SIMPLIFICATION * best.value / max(best.visits, 25) if len(order) > 12 else 0.0
+        if math.isfinite(self.deadline):  # a coarser tolerance is quicker, and costs the policy very little
+            tolerance *= (
+                float(np.clip(1.5e-4 * len(order) ** 2 / max(self.deadline - time.monotonic(), 1e-3), 1, 3))
+                ** 2
+            )
         policy, at_least = solve_in_order(
             _hurried(self.problem),
             order,
@@ -162,7 +167,7 @@ class _Run:
 
     def _reserve_s(self) -> float:
         """Time kept back for solving the order that is found."""
-        return min(0.3 * (self.deadline - time.monotonic()), 0.2 + 0.004 * len(self.useful))
+        return min(0.4 * (self.deadline - time.monotonic()), 0.2 + 0.006 * len(self.useful))
 
     def _side_by_side(self, stage: str, deadline: float, *lanes: Callable[[Budget], None]) -> None:
         """Each lane has its own thread and its own work, so the number of cores changes only the speed."""

@@ -9,6 +9,7 @@ one visit to a group can follow another.
 import math
 from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,13 +29,13 @@ def with_ghosts(problem: Problem, kept: Ints) -> Problem:
     ghosts = [_ghost(problem, group) for group in groups.values()] * 2
 
     def quickest(slews: Slews, rows: Ints, ghost_rows: int) -> Slews:
-        table = np.empty(
+        table: Any = np.empty(
             (len(slews.seconds), len(rows) + ghost_rows, len(kept) + len(ghosts)), slews.seconds.dtype
         )
         for seconds, out in zip(slews.seconds, table, strict=True):
             origins = seconds[rows]
             if ghost_rows:
-                origins = np.vstack([origins, *[seconds[left_out].min(axis=0)] * ghost_rows])
+                origins = np.vstack([origins, np.tile(seconds[left_out].min(axis=0), (ghost_rows, 1))])
             out[:, : len(kept)], out[:, len(kept) :] = (
                 origins[:, kept],
                 origins[:, left_out].min(axis=1)[:, None],
