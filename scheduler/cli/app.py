@@ -10,11 +10,12 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError
-from scheduler.cli import demo, init, log, next, plan, serve, solve, targets, windows
+from scheduler.cli import demo, init, log, next, plan, serve, simulate, solve, targets, windows
 from scheduler.cli.output import warn
 from scheduler.cli.session import Session
 from scheduler.errors import OperationError
 
+OBJECTS_PER_COLLECTION = 500_000
 EPILOG = "Every command also takes --config FILE, --json and --debug."
 
 app = typer.Typer(
@@ -40,6 +41,7 @@ targets_app.command("enable", epilog=EPILOG)(targets.enable)
 targets_app.command("remove", epilog=EPILOG)(targets.remove)
 app.command("solve", epilog=EPILOG)(solve.solve)
 app.command("plan", epilog=EPILOG)(plan.plan)
+app.command("simulate", epilog=EPILOG)(simulate.simulate)
 app.command("next", epilog=EPILOG)(next.what_next)
 app.command("log", epilog=EPILOG)(log.log)
 app.command("serve", epilog=EPILOG)(serve.serve)
@@ -71,9 +73,9 @@ def _shared_options(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 for success, 2 for bad input and 1 for any other failure."""
     shared, rest = _split_shared(sys.argv[1:] if arguments is None else arguments)
-    if arguments is None and rest[:1] == ["next"]:
-        # This process lives for under a second, and would spend a quarter of that collecting garbage.
-        gc.disable()
+    if arguments is None and rest[:1] != ["serve"]:
+        # Searching the libraries' objects for garbage, on import and on exit, can take most of a second.
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
     try:
         app([*shared, *rest], prog_name="dawdle")
