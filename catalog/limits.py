@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from catalog.errors import InputError, require_between
+from catalog.horizon import check_horizon
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,12 @@ class Limits:
     min_moon_separation_deg: float = 0.0
     hour_angle_h: tuple[float, float] | None = None
     horizon: tuple[tuple[float, float], ...] = ()
-    """(azimuth, altitude) in degrees, by rising azimuth from north through east. It binds every pointing."""
+    """(azimuth, altitude) in degrees, by rising azimuth from north through east. It binds every pointing.
+
+    Two points at one azimuth make a vertical wall.
+    """
     flip_hour_angle_h: float | None = None
-    """A German mount cannot track through this hour angle: it must let go, and come back from the other side."""
+    """A German mount cannot track through this hour angle: it must let go and change its side of the pier."""
     wrap_azimuth_deg: float | None = None
     """Nor can an alt-azimuth mount track through its cable wrap."""
 
@@ -50,6 +54,21 @@ class Limits:
                 raise InputError(
                     f"hour_angle_h is [{east_h:g}, {west_h:g}]; give [east, west] in hours from -12 to 12, "
                     "with east negative, such as [-5.5, 5.5]"
+                )
+        check_horizon(self.horizon)
+        if self.horizon and min(altitude for _, altitude in self.horizon) >= self.max_altitude_deg:
+            raise InputError(
+                f"no sky is left between the horizon and max_altitude_deg, {self.max_altitude_deg:g}; "
+                "check that the horizon gives altitudes, not zenith distances"
+            )
+        if self.flip_hour_angle_h is not None:
+            require_between("flip_hour_angle_h", self.flip_hour_angle_h, -6, 6)
+        if self.wrap_azimuth_deg is not None:
+            require_between("wrap_azimuth_deg", self.wrap_azimuth_deg, 0, 360)
+            if self.flip_hour_angle_h is not None:
+                raise InputError(
+                    "a meridian flip is for a German mount and a cable wrap for an alt-azimuth one; "
+                    "drop flip_hour_angle_h or wrap_azimuth_deg"
                 )
 
     @property

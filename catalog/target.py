@@ -3,12 +3,24 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 from catalog.errors import InputError, quoted, require_between
 
 MAX_NAME_LENGTH = 120
+MAX_FILTER_LENGTH = 40
 MAX_PRIORITY = 1e9
+MAX_EXPOSURE_S = 10_000_000
+MAX_COUNT = 100_000
+MAX_AIRMASS = 100
+MAX_PROPER_MOTION_MAS_YR = 100_000
+MAX_TIME_WINDOWS = 1000
+MAX_GAP_NIGHTS = 3660
+MIN_PERIOD_D = 0.001
+
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+_JULIAN_YEAR = timedelta(days=365.25)
+_MAS_PER_DEG = 3.6e6
 
 # Control codes, line separators, direction overrides and lone surrogates: all of them garble a terminal.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -69,19 +81,45 @@ class Target:
 
     def __post_init__(self) -> None:
         check_name(self.name)
-        require_between("ra", self.ra_deg, 0, 360)
-        require_between("dec", self.dec_deg, -90, 90)
         require_between("priority", self.priority, 0, MAX_PRIORITY)
-        if self.exposure_s is not None and (math.isnan(self.exposure_s) or self.exposure_s <= 0):
-            raise InputError(f"exposure_s is {self.exposure_s:g}; give a time above zero, or 'open'")
-        for key, instant in (("not_before", self.not_before), ("not_after", self.not_after)):
-            if instant is not None and instant.utcoffset() is None:
-                raise InputError(f"{key} has no time zone; give it one, such as UTC")
-        if self.not_before and self.not_after and self.not_after <= self.not_before:
-            raise InputError(
-                f"not_after ({self.not_after.isoformat()}) is not later than not_before "
-                f"({self.not_before.isoformat()}); swap them, or check the dates"
-            )
+        _check_position(self)
+        _check_exposure(self)
+        _check_limits(self)
+        _check_times(self)
+        _check_ephemeris(self)
+        _check_cadence(self)
+
+    @property
+    def fills_transit(self) -> bool:
+        """Whether a visit is the whole of a transit, readouts included."""
+        return self.transit_s is not None and self.exposure_s is None
+
+    def visit_s(self, default_exposure_s: float, readout_s: float = 0.0) -> tuple[float, float]:
+        """The shortest and the longest visit, readouts included: (0, inf) if it is open-ended."""
+        if self.transit_s is not None and self.exposure_s is None:
+            return self.transit_s, self.transit_s
+        least_s = self.exposure_s or default_exposure_s
+        if math.isinf(least_s):
+            return 0.0, math.inf
+        most_s = self.max_exposure_s or least_s
+        return self.frames * (least_s + readout_s), self.frames * (most_s + readout_s)
+
+    def shutter_share(self, default_exposure_s: float, readout_s: float) -> float:
+        """The share of the longest visit that is not spent reading out."""
+        return max(0.0, 1 - self.frames * readout_s / self.visit_s(default_exposure_s, readout_s)[1])
+
+    def position_at(self, instant: datetime) -> tuple[float, float]:
+        """ICRS right ascension and declination, after moving in a straight line since `epoch_year`."""
+        if not (self.pm_ra_mas_yr or self.pm_dec_mas_yr):
+            return self.ra_deg, self.dec_deg
+        years = 2000 + (instant - _J2000) / _JULIAN_YEAR - self.epoch_year
+        east = math.radians(self.pm_ra_mas_yr * years / _MAS_PER_DEG)
+        north = math.radians(self.pm_dec_mas_yr * years / _MAS_PER_DEG)
+        # As a vector, since dividing by cos(dec) fails near a pole.
+        sin_dec, cos_dec = math.sin(math.radians(self.dec_deg)), math.cos(math.radians(self.dec_deg))
+        outward, polar = cos_dec - north * sin_dec, sin_dec + north * cos_dec
+        ra_deg = (self.ra_deg + math.degrees(math.atan2(east, outward))) % 360
+        return ra_deg, math.degrees(math.atan2(polar, math.hypot(outward, east)))
 
 
 def name_key(name: str) -> str:
@@ -97,3 +135,124 @@ def check_name(name: str) -> None:
         raise InputError(f"the name {quoted(name)} is too long; use at most {MAX_NAME_LENGTH} characters")
     if _UNPRINTABLE.search(name):
         raise InputError(f"the name {quoted(name)} holds a control character; remove it")
+
+
+def _check_position(target: Target) -> None:
+    require_between("ra", target.ra_deg, 0, 360)
+    require_between("dec", target.dec_deg, -90, 90)
+    for key, rate in (("pm_ra_mas_yr", target.pm_ra_mas_yr), ("pm_dec_mas_yr", target.pm_dec_mas_yr)):
+        if not abs(rate) <= MAX_PROPER_MOTION_MAS_YR:
+            raise InputError(
+                f"{key} is {rate:.10g}; give milliarcseconds a year, up to {MAX_PROPER_MOTION_MAS_YR} "
+                "either way (the fastest star moves 10400)"
+            )
+    require_between("epoch_year", target.epoch_year, 1600, 2400)
+
+
+def _check_exposure(target: Target) -> None:
+    least_s, most_s = target.exposure_s, target.max_exposure_s
+    if least_s is not None and not (0 < least_s <= MAX_EXPOSURE_S or least_s == math.inf):
+        raise InputError(
+            f"exposure_s is {least_s:g}; give a time above zero and up to {MAX_EXPOSURE_S} s, or 'open'"
+        )
+    _require_count("frames", target.frames, 1, MAX_COUNT)
+    if target.frames > 1 and least_s == math.inf:
+        raise InputError("an open exposure has no number of frames; give one frame's length, or drop frames")
+    if most_s is None:
+        return
+    if least_s is None or least_s == math.inf:
+        raise InputError("max_exposure_s is the top of a range; give the shortest useful time as exposure_s")
+    if not least_s <= most_s <= MAX_EXPOSURE_S:
+        raise InputError(
+            f"max_exposure_s is {most_s:g}; give a time from exposure_s ({least_s:g}) to {MAX_EXPOSURE_S} s"
+        )
+    if target.frames > 1:
+        raise InputError("a range of durations is for a single exposure; drop frames or max_exposure_s")
+
+
+def _check_limits(target: Target) -> None:
+    if (name := target.filter) is not None and (
+        not name.strip() or len(name) > MAX_FILTER_LENGTH or _UNPRINTABLE.search(name)
+    ):
+        raise InputError(
+            f"the filter is {quoted(name)}; give a name of 1 to {MAX_FILTER_LENGTH} printable characters"
+        )
+    if target.max_airmass is not None:
+        require_between("max_airmass", target.max_airmass, 1, MAX_AIRMASS)
+    if target.min_moon_separation_deg is not None:
+        require_between("min_moon_separation_deg", target.min_moon_separation_deg, 0, 180)
+
+
+def _check_times(target: Target) -> None:
+    first, last = target.not_before, target.not_after
+    if first or last:
+        _check_span("not_before", first, "not_after", last)
+    if not target.time_windows:
+        return
+    if len(target.time_windows) > MAX_TIME_WINDOWS:
+        raise InputError(
+            f"there are {len(target.time_windows)} time windows; give at most {MAX_TIME_WINDOWS}, "
+            "or give a period if they repeat"
+        )
+    for number, (start, end) in enumerate(target.time_windows, start=1):
+        _check_span("its start", start, f"the end of time window {number}", end)
+    if all((first and end <= first) or (last and start >= last) for start, end in target.time_windows):
+        raise InputError(
+            "no time window lies between not_before and not_after; drop those, or check the dates"
+        )
+
+
+def _check_span(start_key: str, start: datetime | None, end_key: str, end: datetime | None) -> None:
+    for key, instant in ((end_key, end), (start_key, start)):
+        if instant is not None and instant.utcoffset() is None:
+            raise InputError(f"{key} has no time zone; give it one, such as UTC")
+    if start and end and end <= start:
+        raise InputError(
+            f"{end_key} ({end.isoformat()}) is not later than {start_key} ({start.isoformat()}); "
+            "swap them, or check the dates"
+        )
+
+
+def _check_ephemeris(target: Target) -> None:
+    period_d, epoch_bjd, phases, transit_s = (
+        target.period_d,
+        target.epoch_bjd,
+        target.phases,
+        target.transit_s,
+    )
+    if period_d is None and epoch_bjd is None and phases is None and transit_s is None:
+        return
+    if period_d is None or epoch_bjd is None:
+        raise InputError("a periodic window needs both period_d and epoch_bjd; give the one that is missing")
+    require_between("period_d", period_d, MIN_PERIOD_D, 100_000)
+    if not 2_300_000 <= epoch_bjd <= 2_600_000:
+        raise InputError(
+            f"epoch_bjd is {epoch_bjd:.12g}; give a full Julian date such as 2460000.5 "
+            "(add 2457000 to a TESS date, 2454833 to a Kepler date, or 2400000.5 to a modified one)"
+        )
+    if (phases is None) == (transit_s is None):
+        raise InputError(
+            "an ephemeris needs either phases or transit_s to say when to observe; give just one"
+        )
+    if phases is not None and not (-1 <= phases[0] <= 1 and 0 < phases[1] - phases[0] < 1):
+        raise InputError(
+            f"phases are {phases[0]:g} to {phases[1]:g}; give a phase from -1 to 1 and a later one, "
+            "less than a cycle apart: 0.9 to 1.1 spans phase 0"
+        )
+    if transit_s is not None and not 0 < transit_s < period_d * 86400:
+        raise InputError(
+            f"transit_s is {transit_s:g}; give seconds, above zero and less than the period of {period_d:g} days"
+        )
+
+
+def _check_cadence(target: Target) -> None:
+    _require_count("visits", target.visits, 1, MAX_COUNT)
+    if target.visits_per_night is not None:
+        _require_count("visits_per_night", target.visits_per_night, 1, MAX_COUNT)
+    require_between("gap_s", target.gap_s, 0, MAX_GAP_NIGHTS * 86400)
+    _require_count("gap_nights", target.gap_nights, 0, MAX_GAP_NIGHTS)
+
+
+def _require_count(key: str, value: int, low: int, high: int) -> None:
+    if not low <= value <= high or value % 1:
+        raise InputError(f"{key} is {value}; give a whole number from {low} to {high}")
