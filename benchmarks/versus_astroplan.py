@@ -34,7 +34,7 @@ from scheduler.planning.problem import problem_of
 from scheduler.telescope import Pointing
 from solver.night.play import likely_night, play
 
-TIME_SHARE = 0.08
+TIME_SHARE = 0.06
 PLAYED_NIGHTS = 200
 RESOLUTION_S = 20
 

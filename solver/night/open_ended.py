@@ -74,7 +74,7 @@ def solve_open_ended(
     for place in range(problem.places):
         envelope = leaving_now(problem.approaches, place, np.arange(len(passes)))
         off = envelope.best.future_max()
-        states.append(StateTable(rules.closed(rules.leaving_rules(envelope)), off.corners()))
+        states.append(StateTable(rules.closed(rules.leaving_rules(problem, envelope)), off.corners()))
         score = score if place else off(problem.start_s)
     for stop, stay in enumerate(passes):
         moves = slice(tables.first_move[stop], tables.first_move[stop + 1])
@@ -82,16 +82,16 @@ def solve_open_ended(
             problem.slews, stay.request, np.unique(destinations[moves][solved.useful[moves]])
         )
         states += 2 * [
-            StateTable(rules.closed(_dawdling_rules(stay, envelope)), solved.value(stop).corners())
+            StateTable(rules.closed(_dawdling_rules(problem, stay, envelope)), solved.value(stop).corners())
         ]
     return Policy.from_tables(
         [Stop(stay.request, stay.stay_s[1] + SEAM_S, 0.0, np.inf) for stay in passes], states
     ), score
 
 
-def _dawdling_rules(stay: _Pass, leaving_now: Envelope) -> Floats:
+def _dawdling_rules(problem: Problem, stay: _Pass, leaving_now: Envelope) -> Floats:
     """Wait as the leaving rules say, and expose for as much of the wait as lies in a window."""
-    leaving = rules.leaving_rules(leaving_now, stay.earned)
+    leaving = rules.leaving_rules(problem, leaving_now, stay.earned)
     opens_s, closes_s = np.array([*stay.windows_s, (np.inf, np.inf)]).T
     ends_s = np.concatenate([leaving[:, 2], closes_s])
     until_s, inside_s = rules.intervals(leaving[:-1, 0], ends_s[np.isfinite(ends_s)] - BRIEFEST_S)

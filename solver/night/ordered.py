@@ -53,7 +53,7 @@ def solve_in_order(
         for stop in range(first_stop, len(order)):
             value = landed[stop] if stop < first_stop + NEAR else rough[stop]
             leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, value), stop)
-        return leaving_now.best.future_max(), rules.leaving_rules(leaving_now)
+        return leaving_now.best.future_max(), rules.leaving_rules(problem, leaving_now)
 
     for stop, slot in reversed(list(enumerate(order))):
         checkpoint(1 - (stop / len(order)) ** 0.5)

@@ -27,6 +27,9 @@ Progress = Callable[[str, float], None]
 
 SIMPLIFICATION = 0.008
 """The tolerance of each slot's value function, as a share of what one visit earns."""
+SHORT_ORDER = 12
+"""Up to this length, an order is solved with no simplification."""
+FINALISTS = 5
 MOST_OPEN_MOVES = 600_000
 """An open-ended night with more moves than this is solved for its most promising targets only."""
 RESOLVE_EFFORT = 0.15
@@ -86,7 +89,7 @@ def plan(
 
 
 def _hurried(problem: Problem) -> Problem:
-    """The night with rates that fall by a millionth a day, so that work which could be done now is not put off."""
+    """With rates that fall by a millionth a day, so that work which could be done now is not put off."""
     requests = (
         replace(
             asked, rates_per_s=asked.rates_per_s * (1 - 1e-11 * (asked.rate_edges_s[:-1] - problem.start_s))
@@ -128,11 +131,11 @@ class _Run:
         effort = self.effort * (RESOLVE_EFFORT if previous else 1)
         search = Search(self.night, self.market)
         work = effort * search.usual_work
-        attempts: dict[int, Attempt] = {}
+        attempts: dict[int, list[Attempt]] = {}
         bounds: list[float] = []
 
         def search_only(budget: Budget) -> None:
-            attempts[0] = search.best_of(work, [seed, 0], budget, previous)
+            attempts[0] = search.attempts(work, [seed, 0], budget, previous)
 
         def bound_then_search(budget: Budget) -> None:
             bounds.append(
@@ -140,21 +143,27 @@ class _Run:
             )
             spare_work = work - 0.7 * min(effort, 2) * search.usual_work
             if not previous and budget.left_s > 0.1:
-                attempts[1] = search.best_of(spare_work, [seed, 1], budget.part(1))
+                attempts[1] = search.attempts(spare_work, [seed, 1], budget.part(1))
 
         search_until = self.deadline if math.isinf(self.deadline) else self.deadline - self._reserve_s()
         self._side_by_side("Searching for an order", search_until, search_only, bound_then_search)
-        best = max((attempts[lane] for lane in sorted(attempts)), key=lambda attempt: attempt.value)
+        ranked = sorted(
+            (found for lane in sorted(attempts) for found in attempts[lane]), key=lambda a: -a.value
+        )
+        # The lattice blurs deadlines, so where exact solving is cheap it has the last word.
+        finalists = list({tuple(found.order): found for found in ranked}.values())
+        finalists = finalists[: FINALISTS if len(self.useful) <= SHORT_ORDER else 1]
+        plans = [self._solved(search.with_fallbacks(found.order), found, bounds[0]) for found in finalists]
+        return max(plans, key=lambda found: found.expected_score)
 
-        order = [
-            slot._replace(request=self.useful[slot.request]) for slot in search.with_fallbacks(best.order)
-        ]
-        tolerance = SIMPLIFICATION * best.value / max(best.visits, 25) if len(order) > 12 else 0.0
-        if math.isfinite(self.deadline):  # a coarser tolerance is quicker, and costs the policy very little
-            tolerance *= (
-                float(np.clip(1.5e-4 * len(order) ** 2 / max(self.deadline - time.monotonic(), 1e-3), 1, 3))
-                ** 2
-            )
+    def _solved(self, order: list[Slot], attempt: Attempt, bound: float) -> Plan:
+        order = [slot._replace(request=self.useful[slot.request]) for slot in order]
+        tolerance = (
+            SIMPLIFICATION * attempt.value / max(attempt.visits, 25) if len(order) > SHORT_ORDER else 0.0
+        )
+        # When time is short, a coarser tolerance is quicker and costs the policy very little.
+        haste = 1.5e-4 * len(order) ** 2 / max(self.deadline - time.monotonic(), 1e-3)
+        tolerance *= min(max(haste, 1), 3) ** 2
         policy, at_least = solve_in_order(
             _hurried(self.problem),
             order,
@@ -162,8 +171,8 @@ class _Run:
             lambda done: self.progress("Solving the order exactly", done),
         )
         score = expected_score(self.problem, policy)
-        best_for_order = min(at_least + 3 * tolerance * (len(order) + 1), bounds[0])
-        return Plan(policy, score, bounds[0], max(0.0, best_for_order - score) if tolerance else 0.0)
+        best_for_order = min(at_least + 3 * tolerance * (len(order) + 1), bound)
+        return Plan(policy, score, bound, max(0.0, best_for_order - score) if tolerance else 0.0)
 
     def _reserve_s(self) -> float:
         """Time kept back for solving the order that is found."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.night.policy import PARK
+from solver.night.problem import Problem
 from solver.piecewise.function import Envelope, Piecewise
 
 EARLY_S = 5.0
@@ -36,25 +37,35 @@ def closed(rules: Floats) -> Floats:
     return np.column_stack([rules[:, 0] + ROUNDING_S, rules[:, 1:]])
 
 
-def leaving_rules(leaving_now: Envelope, dawdled: Piecewise | None = None) -> Floats:
+def leaving_rules(problem: Problem, leaving_now: Envelope, dawdled: Piecewise | None = None) -> Floats:
     """When to leave and for where, given the value of each move if made at once and what waiting earns.
 
-    Of equally good departures it takes the latest: the telescope stays free for as long as that is free.
+    Of equally good departures it takes the latest but for a margin: the telescope stays free for as long
+    as that costs nothing.
     """
-    value = leaving_now.best if dawdled is None else leaving_now.best + dawdled
-    best_times = value.best_times(latest=True)
-    waits_end_s = best_times(best_times.times, "left")
-    left_s = best_times(value.times) - value.times
-    margins_s = (
-        waits_end_s[np.isfinite(waits_end_s)] - EARLY_S,
-        value.times[(left_s >= 0) & (left_s < EARLY_S)],
+    value, margin_s = leaving_now.best if dawdled is None else leaving_now.best + dawdled, _margin_s(problem)
+    earliest, latest = value.best_times(), value.best_times(latest=True)
+    late_s = latest(latest.times, "left") - margin_s
+    left_s = latest(value.times) - value.times
+    bends_s = value.times[(left_s >= 0) & (left_s < margin_s)]
+    until_s, inside_s = intervals(
+        earliest.times, latest.times, leaving_now.changes, late_s[late_s > -np.inf], bends_s
     )
-    until_s, inside_s = intervals(best_times.times, leaving_now.changes, *margins_s)
-    latest_s = best_times(inside_s)
-    no_loss = np.isclose(
-        value(np.maximum(inside_s, latest_s - EARLY_S)), value(np.maximum(inside_s, latest_s)), 1e-12, 0
-    )
-    leave_s = latest_s - EARLY_S * no_loss
+
+    def worth(leave_s: Floats) -> Floats:
+        return value(np.maximum(inside_s, leave_s))
+
+    no_loss = np.isclose(worth(latest(inside_s) - margin_s), worth(latest(inside_s)), rtol=1e-12, atol=0)
+    leave_s = np.where(no_loss, latest(inside_s) - margin_s, earliest(inside_s))
     action = leaving_now.winners(np.maximum(inside_s, leave_s))
     start_s = np.where(action == PARK, -np.inf, leave_s)
     return merged(np.column_stack([until_s, action, start_s, np.zeros_like(until_s)]))
+
+
+def _margin_s(problem: Problem) -> float:
+    """Departures that tie for a condensed calibration need not tie for the times between its values."""
+    if problem.planned_calibration_s == problem.calibration_s:
+        return EARLY_S
+    return EARLY_S + float(
+        np.diff([*problem.planned_calibration_s.values, problem.longest_calibration_s]).max()
+    )

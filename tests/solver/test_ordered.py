@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver.distributions import Discrete
+from solver.distributions import Continuous, Discrete
 from solver.night.evaluate import expected_score
 from solver.night.ordered import solve_in_order
 from solver.night.planner import plan
@@ -116,3 +116,9 @@ def test_work_that_could_be_done_now_is_not_put_off():
     )
     problem = night_of(flat, flat, flat)
     assert likely_night(problem, plan(problem, effort=0.1).policy).visits[-1].end_s < 3000
+
+
+def test_waiting_loses_nothing_between_the_values_of_a_condensed_calibration():
+    problem = replace(night_of(fixed(0, 1040, 500)), calibration_s=Continuous.uniform(0, 1000))
+    policy, _ = solve_in_order(problem, [Slot(0)])
+    assert policy.decide(0, 0.0) == Move(0, 0.0)

@@ -42,7 +42,7 @@ def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget)
 
 
 def fluid_bound(problem: Problem, prices: Floats) -> float:
-    """Looser but always at hand, and valid for any prices: moves are free, and prices are paid by the second."""
+    """Looser but always at hand, for any prices: moves are free, and prices are paid by the second."""
     longest_s = np.array([request.longest_s for request in problem.requests])
     prices = prices * (_owed(problem) > 0) * np.isfinite(longest_s)
     edges_s, rates = best_rates(problem, list(problem.requests), prices / longest_s)

@@ -48,9 +48,9 @@ class Search:
         self._polishes = 3 * visits + 30
         self._certain = len(problem.planned_calibration_s.values) == len(problem.slew_factors.values) == 1
 
-    def best_of(
+    def attempts(
         self, work: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int] = ()
-    ) -> Attempt:
+    ) -> list[Attempt]:
         """The first attempt starts from `begin_with`, and keeps it as an order too if it is given."""
         full_work = self._steps * self._step_work + self._polishes * self._polish_work
         count = max(1, round(work / full_work))
@@ -64,7 +64,7 @@ class Search:
             attempts.append(self._attempt(recipe, share, [*seed, index], part, () if index else begin_with))
             if fitting == 1:
                 break
-        return max(attempts, key=lambda attempt: attempt.value)
+        return attempts
 
     def _attempt(
         self, recipe: Recipe, share: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
