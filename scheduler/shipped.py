@@ -1,6 +1,10 @@
-"""The example site and catalogue that come with Dawdle."""
+"""The example telescopes and the catalogue that come with Dawdle."""
 
 from pathlib import Path
+
+OBSERVATORIES = ("palomar-48", "keck-1")
+"""Real telescopes, whose files give their sites."""
+TELESCOPES = ("amateur", *OBSERVATORIES)
 
 
 def shipped_file(name: str) -> Path:

@@ -14,12 +14,16 @@ from catalog.values import parse_number
 from scheduler import times
 from scheduler.cli.output import both_clocks, print_json, say, warn
 from scheduler.cli.session import session_of
+from scheduler.shipped import OBSERVATORIES, TELESCOPES, shipped_file
 
 MOST_CLOCK_OFFSET_H = 3.5  # western China, at three hours, is the furthest that a zone strays from the Sun
 
 
 def init(
     context: typer.Context,
+    like: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"A telescope to start from: {', '.join(TELESCOPES)}.")
+    ] = None,
     name: Annotated[str | None, typer.Option(help="What to call the site.")] = None,
     latitude: Annotated[
         str | None, typer.Option(metavar="DEG", help="North is positive: 31.96 or 30.17S.")
@@ -33,7 +37,8 @@ def init(
 ) -> None:
     """Write a commented dawdle.toml for your site.
 
-    Asks for the site, unless --latitude, --longitude and --timezone are all given.
+    Asks for the site, unless --latitude, --longitude and --timezone are all given, or --like names a real
+    telescope. That brings its own site, which flags override.
     """
     from scheduler.config import load_settings
     from scheduler.config.schema import SiteSection
@@ -43,7 +48,17 @@ def init(
     path = session.config_path
     if path.exists() and not force:
         raise InputError(f"{path} already exists. Edit it, or pass --force to replace it.")
-    default_name = SiteSection.model_fields["name"].default
+    if like is not None and like not in TELESCOPES:
+        raise InputError(f"There is no telescope {quoted(like)}. Give --like one of {', '.join(TELESCOPES)}.")
+    template, default_name = (
+        shipped_file(f"{like or 'example'}.toml"),
+        SiteSection.model_fields["name"].default,
+    )
+    if like in OBSERVATORIES:
+        home = load_settings(template).site
+        name, timezone = name or home.name, timezone or home.timezone
+        latitude, longitude = latitude or str(home.latitude_deg), longitude or str(home.longitude_deg)
+        elevation = elevation or str(home.elevation_m)
     if not (latitude and longitude and timezone):
         name = name or _ask("Site name", default_name)
         latitude = latitude or _ask("Latitude in degrees, north positive")
@@ -52,7 +67,7 @@ def init(
         timezone = timezone or _ask("Timezone, such as America/Phoenix")
     place = _degrees("latitude", latitude, "NS"), _degrees("longitude", longitude, "EW")
     site = Site(name or default_name, *place, parse_number(elevation or "0"), timezone)
-    write_config(path, site)
+    write_config(path, site, template)
 
     from catalog.sky import Sky
     from scheduler.operations.nights import coming_night
@@ -70,7 +85,8 @@ def init(
             say(f"and dawn at {both_clocks(dawn, site.zone, '%H:%M')}. If that looks wrong, check the signs.")
         if not dark:
             say(f"On the night of {sky.night} there is no dusk or dawn: the sky never gets dark.")
-        say("Next, describe your telescope in that file, and run `dawdle targets import FILE`.")
+        task = "check the figures marked ASSUMED" if like else "describe your telescope"
+        say(f"Next, {task} in that file, and run `dawdle targets import FILE`.")
     _check_clock(site, sky.start)
 
 

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from catalog.errors import InputError, quoted
 from catalog.text import read_text
-from scheduler.config.schema import ConfigFile, known_keys
+from scheduler.config.schema import WINDOWS_PATHS, ConfigFile, known_keys
 from scheduler.config.settings import Settings
 
 _Built = TypeVar("_Built")
@@ -33,13 +33,16 @@ def load_settings(path: Path) -> Settings:
     text = read_text(path)
     try:
         file = _validated(text)
+        site = _built("site", file.site.build)
+        limits = _built("limits", lambda: file.limits.build(path.parent))
         return Settings(
-            site=_built("site", file.site.build),
-            limits=_built("limits", file.limits.build),
+            site=site,
+            limits=_built("telescope", lambda: file.telescope.with_turns(limits)),
             scoring=_built("score", file.score.build),
-            telescope=_built("telescope", file.telescope.build),
+            telescope=_built("telescope", lambda: file.telescope.build(site.latitude_deg, limits)),
             default_exposure_s=file.targets.default_exposure_s,
             database_url=file.database.url,
+            horizon_path=file.limits.horizon_path(path.parent),
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -57,6 +60,8 @@ def _validated(text: str) -> ConfigFile:
         return ConfigFile.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         cure = "Write each key once, as key = value, with text in straight quotes and numbers like -31.5"
+        if re.search(r"Unescaped|hex value", str(error)):
+            cure = WINDOWS_PATHS
         raise InputError(f"{error}{_line_of(error, text)}. {cure}") from None
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the better news.

@@ -1,17 +1,22 @@
 """The sections and keys of the file, with their types and defaults."""
 
-from typing import Annotated, Any, Literal
+import os
+from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+from pydantic import Field, PlainValidator
 
-from catalog.errors import InputError, require_between
+from catalog.errors import InputError, quoted
+from catalog.horizon import Horizon, read_horizon
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.values import parse_duration_s
-from scheduler.config.distributions import DAY_S, discrete, is_pair, random_duration_s
-from scheduler.telescope import EquatorialMount, Telescope
+from scheduler.config.distributions import is_pair
+from scheduler.config.section import Section
+from scheduler.config.telescope import TelescopeSection
 from solver.checks import is_number
-from solver.distributions import Discrete, Distribution
+
+WINDOWS_PATHS = "Put a path with backslashes in 'single quotes'"
 
 
 def _pair(value: Any) -> tuple[float, float]:
@@ -20,19 +25,19 @@ def _pair(value: Any) -> tuple[float, float]:
     return float(value[0]), float(value[1])
 
 
+def _points(value: Any) -> Horizon:
+    if not (isinstance(value, list) and all(map(is_pair, value))):
+        raise InputError("give [[azimuth, altitude], ...] such as [[0, 25], [180, 10]], or use horizon_file")
+    return tuple(map(_pair, value))
+
+
 def _duration_s(value: Any) -> float:
     return parse_duration_s(f"{value:.6f}" if is_number(value) else str(value))
 
 
 Pair = Annotated[tuple[float, float], PlainValidator(_pair)]
-Factors = Annotated[Discrete, PlainValidator(discrete)]
-RandomDuration = Annotated[Distribution, PlainValidator(random_duration_s)]
+Points = Annotated[Horizon, PlainValidator(_points)]
 Duration = Annotated[float, PlainValidator(_duration_s)]
-
-
-class Section(BaseModel):
-    # Strict, so that `true` is never read as 1. Deferred, so that only the whole file's validator is built.
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
 
 class SiteSection(Section):
@@ -53,27 +58,35 @@ class LimitsSection(Section):
     max_airmass: float | None = Limits.max_airmass
     min_moon_separation_deg: float = Limits.min_moon_separation_deg
     hour_angle_h: Pair | None = Limits.hour_angle_h
+    horizon: Points = Limits.horizon
+    horizon_file: str | None = None
 
-    def build(self) -> Limits:
-        return Limits(**dict(self))
+    def horizon_path(self, folder: Path) -> Path | None:
+        if self.horizon_file is None:
+            return None
+        if not self.horizon_file.strip() or any(letter < " " for letter in self.horizon_file):
+            raise InputError(
+                f"horizon_file is {quoted(self.horizon_file)}; give a file's name. {WINDOWS_PATHS}"
+            )
+        return folder / os.path.expanduser(self.horizon_file)  # noqa: PTH111 (Path's raises for unknown users)
 
-
-class TelescopeSection(Section):
-    mount: Literal["equatorial"] = "equatorial"
-    slew_rate_deg_s: float = 1.5
-    settle_s: float = 10.0
-    slew_factors: Factors = Discrete.certain(1.0)
-    calibration_s: RandomDuration = Discrete([(30, 0.6), (90, 0.3), (300, 0.1)])
-
-    def build(self) -> Telescope:
-        require_between("slew_rate_deg_s", self.slew_rate_deg_s, 0.01)
-        require_between("settle_s", self.settle_s, 0, DAY_S)
-        mount = EquatorialMount(self.slew_rate_deg_s, self.settle_s)
-        return Telescope(mount, self.slew_factors, self.calibration_s)
+    def build(self, folder: Path) -> Limits:
+        values = {key: value for key, value in self if key != "horizon_file"}
+        if path := self.horizon_path(folder):
+            if self.horizon:
+                raise InputError("horizon and horizon_file are both given; remove one of them")
+            try:
+                values["horizon"] = read_horizon(path)
+            except InputError as error:
+                raise InputError(f"horizon_file: {error}") from None
+        return Limits(**values)
 
 
 class TargetsSection(Section):
-    default_exposure_s: Duration = 600.0
+    default_exposure_s: Points = Annotated[Horizon, PlainValidator(_points)]
+
+
+Duration = 600.0
 
 
 class ScoreSection(Section):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
@@ -17,6 +18,8 @@ class Settings:
     telescope: Telescope
     default_exposure_s: float
     database_url: str
+    horizon_path: Path | None = None
+    """The file that `limits.horizon` was read from."""
 
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""

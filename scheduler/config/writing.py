@@ -1,4 +1,4 @@
-"""A new configuration: the commented example, with the user's site in it."""
+"""A new configuration: a commented example, with the user's site in it."""
 
 import json
 import re
@@ -7,17 +7,16 @@ from pathlib import Path
 
 from catalog.errors import InputError
 from catalog.site import Site
-from scheduler.shipped import shipped_file
 
 
-def write_config(path: Path, site: Site) -> None:
+def write_config(path: Path, site: Site, template: Path) -> None:
     """Write or replace the file, whole or not at all."""
     # JSON's strings and numbers are TOML's too.
     values = {key: json.dumps(value, ensure_ascii=False) for key, value in asdict(site).items()}
     text = re.sub(
         rf"^({'|'.join(values)}) = .*$",
         lambda line: f"{line[1]} = {values[line[1]]}",
-        shipped_file("example.toml").read_text(encoding="utf-8"),
+        template.read_text(encoding="utf-8"),
         flags=re.MULTILINE,
     )
     draft = path.with_name(f".{path.name}.new")
