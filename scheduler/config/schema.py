@@ -83,10 +83,7 @@ class LimitsSection(Section):
 
 
 class TargetsSection(Section):
-    default_exposure_s: Points = Annotated[Horizon, PlainValidator(_points)]
-
-
-Duration = 600.0
+    default_exposure_s: Duration = 600.0
 
 
 class ScoreSection(Section):

@@ -103,7 +103,7 @@ def _origin_times_s(track: Track, edges_s: Floats) -> Floats:
 
 
 def _destination_times_s(telescope: Telescope, tracks: Sequence[Track], edges_s: Floats) -> Floats:
-    """[edge, target]. Once it is too late to acquire a target before its flip or wrap, the far side counts."""
+    """[edge, target]. When it is too late to acquire a target before a flip or wrap, its far side counts."""
     times_s = np.repeat(edges_s[:, None], len(tracks), axis=1)
     if not telescope.varies:
         return times_s
