@@ -58,6 +58,20 @@ def apparent_deg(ra_deg: Floats, dec_deg: Floats, instant: datetime) -> tuple[Fl
     return np.degrees(ra) % 360, np.degrees(dec)
 
 
+def julian_date(instant: datetime) -> float:
+    """In UTC."""
+    return float(erfa.DJ00 + _days(instant))
+
+
+def barycentric_lead_s(ra_deg: Floats, dec_deg: Floats, start: datetime, later_s: Floats | float) -> Floats:
+    """BJD(TDB) less JD(UTC), for light from ICRS positions that reaches the Earth `later_s` after `start`."""
+    clock_s = _tdb_minus_utc_s(start)
+    # The bare ufunc, as below, does not warn outside 1900 to 2100.
+    _, earth, _ = erfa.ufunc.epv00(erfa.DJ00, _days(start) + (later_s + clock_s) / erfa.DAYSEC)
+    towards = erfa.s2c(np.radians(ra_deg), np.radians(dec_deg))
+    return np.asarray(clock_s + erfa.pdp(towards, earth["p"]) * erfa.AULT)
+
+
 def _moon_ephemeris(instant: datetime) -> str:
     """JPL's DE421 where it reaches. The built-in Moon is up to 20" out, which takes it a minute to cross."""
     package = find_spec("skyfield_data")
@@ -67,10 +81,14 @@ def _moon_ephemeris(instant: datetime) -> str:
 
 
 def _dynamical(instant: datetime, later_s: Floats | float = 0.0) -> Time:
+    days = _days(instant) + (later_s + _tdb_minus_utc_s(instant)) / erfa.DAYSEC
+    return Time(erfa.DJ00, days, format="jd", scale="tdb")
+
+
+def _tdb_minus_utc_s(instant: datetime) -> float:
     # The bare ufunc does not warn of years beyond its table, for which it gives the last known value.
     tai_minus_utc_s, _ = erfa.ufunc.dat(instant.year, instant.month, instant.day, 0.0)
-    days = _days(instant) + (later_s + tai_minus_utc_s + _TT_MINUS_TAI_S) / erfa.DAYSEC
-    return Time(erfa.DJ00, days, format="jd", scale="tdb")  # TDB is within 2 ms of TT
+    return float(tai_minus_utc_s) + _TT_MINUS_TAI_S  # TDB is within 2 ms of TT
 
 
 def _days(instant: datetime) -> float:

@@ -33,6 +33,12 @@ class Intervals:
         start_s, end_s = np.reshape(spans, (-1, 2)).T
         return cls.from_rows(np.tile(start_s, (count, 1)), np.tile(end_s, (count, 1)))
 
+    @classmethod
+    def union(cls, count: int, owner: Indices, start_s: Floats, end_s: Floats) -> Self:
+        """From intervals in any order, which may overlap."""
+        kept = start_s < end_s
+        return cls(count, owner[kept], start_s[kept], end_s[kept]) | cls.shared((), count)
+
     def __and__(self, other: Self) -> Self:
         return self._covered(other, depth=2)
 
@@ -45,6 +51,29 @@ class Intervals:
         end_s = np.where(self.end_s < duration_s, self.end_s - margin_s, duration_s)
         kept = start_s < end_s
         return type(self)(self.count, self.owner[kept], start_s[kept], end_s[kept])
+
+    def gaps(self, duration_s: float) -> Self:
+        """The rest of [0, duration_s]."""
+        everyone = np.arange(self.count)
+        first, beyond = (np.searchsorted(self.owner, everyone, side) for side in ("left", "right"))
+        start_s = np.insert(self.end_s, first, 0).clip(min=0)
+        end_s = np.insert(self.start_s, beyond, duration_s).clip(max=duration_s)
+        kept = start_s < end_s
+        return type(self)(
+            self.count, np.insert(self.owner, first, everyone)[kept], start_s[kept], end_s[kept]
+        )
+
+    def or_always(self, bound: Indices, duration_s: float) -> Self:
+        """With all of [0, duration_s] for every owner who is not among `bound`."""
+        end_s = np.full((self.count, 1), duration_s)
+        end_s[bound] = 0
+        return self | self.from_rows(np.zeros_like(end_s), end_s)
+
+    def longest_s(self) -> Floats:
+        """The length of each owner's longest interval, or 0."""
+        longest_s = np.zeros(self.count)
+        np.maximum.at(longest_s, self.owner, self.end_s - self.start_s)
+        return longest_s
 
     def nonempty(self) -> NDArray[np.bool_]:
         return np.bincount(self.owner, minlength=self.count) > 0

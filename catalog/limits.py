@@ -74,9 +74,18 @@ class Limits:
     @property
     def lowest_exposure_deg(self) -> float:
         """The altitude below which the altitude limit or the airmass limit forbids an exposure."""
-        if self.max_airmass is None:
+        return self.lowest_exposure_for_deg(None)
+
+    def lowest_exposure_for_deg(self, own_max_airmass: float | None) -> float:
+        """The same for a target, whose own airmass limit replaces the site's but not the mount's limit."""
+        max_airmass = own_max_airmass or self.max_airmass
+        if max_airmass is None:
             return self.min_altitude_deg
-        return max(self.min_altitude_deg, math.degrees(math.asin(1 / self.max_airmass)))
+        return max(self.min_altitude_deg, math.degrees(math.asin(1 / max_airmass)))
+
+    def moon_separation_for_deg(self, own_deg: float | None) -> float:
+        """How far from the Moon a target must be: its own limit, even 0, replaces the site's."""
+        return self.min_moon_separation_deg if own_deg is None else own_deg
 
 
 @dataclass(frozen=True)

@@ -62,9 +62,10 @@ class Sky:
         return np.add(self._middle_sidereal_deg, (t_s - self._middle_s) * SIDEREAL_RATE_DEG_S)
 
     def of_date(self, targets: Sequence[Target]) -> tuple[Floats, Floats]:
-        """Apparent right ascension and declination in degrees, at the middle of the night."""
-        ra_deg, dec_deg = np.reshape([(target.ra_deg, target.dec_deg) for target in targets], (-1, 2)).T
-        return ephemeris.apparent_deg(ra_deg, dec_deg, self.instant(self._middle_s))
+        """Apparent right ascension and declination at the middle of the night, with proper motion."""
+        middle = self.instant(self._middle_s)
+        ra_deg, dec_deg = np.reshape([target.position_at(middle) for target in targets], (-1, 2)).T
+        return ephemeris.apparent_deg(ra_deg, dec_deg, middle)
 
     def altitude_deg(self, ra_deg: Values, dec_deg: Values, t_s: Values) -> Floats:
         return 90 - separation_deg(ra_deg, dec_deg, self.sidereal_deg(t_s), self.site.latitude_deg)

@@ -69,7 +69,7 @@ class Target:
     phases: tuple[float, float] | None = None
     """The periodic window, from one phase to a later one; (0.9, 1.1) spans phase 0."""
     transit_s: float | None = None
-    """Or the periodic window is this long and centred on phase 0. Without an `exposure_s`, a visit fills it."""
+    """Or the periodic window is this long, centred on phase 0. With no `exposure_s`, a visit fills it."""
 
     visits: int = 1
     """In all, over any number of nights. An open-ended target is never finished."""
@@ -241,7 +241,7 @@ def _check_ephemeris(target: Target) -> None:
         )
     if transit_s is not None and not 0 < transit_s < period_d * 86400:
         raise InputError(
-            f"transit_s is {transit_s:g}; give seconds, above zero and less than the period of {period_d:g} days"
+            f"transit_s is {transit_s:g}; give seconds, above zero and under the period of {period_d:g} days"
         )
 
 

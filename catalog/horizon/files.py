@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from itertools import groupby, pairwise
 from operator import itemgetter
 from pathlib import Path
@@ -32,6 +33,14 @@ def read_horizon(path: Path) -> Horizon:
     if is_json or path.suffix.lower() == ".hrz":
         return _closed_at_north(sorted(dict(points).items()))
     return _with_walls(points, after_deg=_SURVEY_STEP_DEG)
+
+
+def horizon_of(points: Iterable[Point]) -> Horizon:
+    """From (azimuth, altitude) pairs in degrees, in any order. A repeated azimuth is a wall."""
+    rows = [Row(f"point {number}", *point) for number, point in enumerate(points, start=1)]
+    outline = [_in_degrees(row, Landscape()) for row in rows]
+    _require_outline(outline)
+    return _with_walls(outline, after_deg=0)
 
 
 def _with_landscape(path: Path) -> tuple[Path, Landscape | None]:

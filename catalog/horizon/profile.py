@@ -36,5 +36,5 @@ def check_horizon(horizon: Horizon) -> None:
     for (before_deg, _), (after_deg, _) in pairwise(horizon):
         if after_deg < before_deg:
             raise InputError(
-                f"the horizon has azimuth {after_deg:g} after {before_deg:g}; give its points by rising azimuth"
+                f"the horizon has azimuth {after_deg:g} after {before_deg:g}; sort it by azimuth"
             )

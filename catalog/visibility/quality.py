@@ -1,6 +1,9 @@
 """What a moment on a target is worth, as steps over its windows."""
 
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import NDArray
 
 from catalog.intervals import Floats, Indices, Intervals, slices_by_owner
 from catalog.limits import Scoring
@@ -27,7 +30,13 @@ def quality_at(sky: Sky, scoring: Scoring, ra_deg: Floats, dec_deg: Floats, t_s:
 
 
 def quality_steps(
-    sky: Sky, scoring: Scoring, ra_deg: Floats, dec_deg: Floats, windows: Intervals
+    sky: Sky,
+    scoring: Scoring,
+    ra_deg: Floats,
+    dec_deg: Floats,
+    windows: Intervals,
+    moon_sensitive: NDArray[np.bool_],
+    shutter_share: Floats,
 ) -> list[tuple[Floats, Floats]]:
     """Each target's edges, and its mean quality from each edge to the next: zero between windows."""
     # Moonlight jumps at the horizon, so no step may straddle moonrise or moonset.
@@ -35,10 +44,12 @@ def quality_steps(
     varies = scoring.moonlight or scoring.airmass_exponent != 0
     owner, edge_s, usable = _edges(windows, cuts_s, STEP_S if varies else sky.duration_s)
 
-    step = np.flatnonzero(usable)
-    t_s = edge_s[step] + (edge_s[step + 1] - edge_s[step]) * _GAUSS_FRACTIONS
     quality = np.zeros(len(edge_s))
-    quality[step] = quality_at(sky, scoring, ra_deg[owner[step]], dec_deg[owner[step]], t_s).mean(axis=0)
+    for chosen, rule in ((moon_sensitive, scoring), (~moon_sensitive, replace(scoring, moonlight=False))):
+        step = np.flatnonzero(usable & chosen[owner])
+        t_s = edge_s[step] + (edge_s[step + 1] - edge_s[step]) * _GAUSS_FRACTIONS
+        quality[step] = quality_at(sky, rule, ra_deg[owner[step]], dec_deg[owner[step]], t_s).mean(axis=0)
+    quality *= shutter_share[owner]
     return [(edge_s[part], quality[part][:-1]) for part in slices_by_owner(owner, windows.count)]
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from catalog.intervals import Floats, Intervals, Spans
 from catalog.sky import MARGIN_DEG, Sky
 from catalog.target import Target
+from catalog.visibility.periodic import next_window_s
 
 BEYOND_HOUR_ANGLES = "is outside the hour-angle limits whenever it is high enough in the dark"
+BEHIND_HORIZON = "is behind the local horizon whenever it is otherwise in reach in the dark"
 
 _SAME_TIME_S = 1e-7  # below the microsecond to which times are given, and above rounding error
 
@@ -22,20 +24,28 @@ def no_dark_time(sky: Sky) -> str:
     )
 
 
-def too_low(sky: Sky, dec_deg: float) -> str:
+def too_low(sky: Sky, target: Target, dec_deg: float) -> str:
     limits, best_deg = sky.limits, 90 - abs(sky.site.latitude_deg - dec_deg)
+    lowest_deg = limits.lowest_exposure_for_deg(target.max_airmass)
     if best_deg <= 0:
         return "never rises"
-    if best_deg > limits.lowest_exposure_deg + 2 * MARGIN_DEG:
+    if best_deg > lowest_deg + 2 * MARGIN_DEG:
         return "is high enough only in daylight or twilight"
     limit = f"the altitude limit of {limits.min_altitude_deg:g} degrees"
-    if limits.lowest_exposure_deg > limits.min_altitude_deg:
-        limit = f"the airmass limit of {limits.max_airmass:g} ({limits.lowest_exposure_deg:.1f} degrees)"
+    if lowest_deg > limits.min_altitude_deg:
+        whose = "its own" if target.max_airmass else "the"
+        max_airmass = target.max_airmass or limits.max_airmass
+        limit = f"{whose} airmass limit of {max_airmass:g} ({lowest_deg:.1f} degrees)"
     return f"stays below {limit}: its best altitude is {math.floor(best_deg * 10) / 10:.1f} degrees"
 
 
-def too_high(sky: Sky) -> str:
-    return f"is above the ceiling of {sky.limits.max_altitude_deg:g} degrees whenever it is dark"
+def too_high(sky: Sky, target: Target) -> str:
+    own = f" and within its own airmass limit of {target.max_airmass:g}" if target.max_airmass else ""
+    return f"is above the ceiling of {sky.limits.max_altitude_deg:g} degrees whenever it is dark{own}"
+
+
+def changing_sides(sky: Sky) -> str:
+    return f"is at {_side_change(sky)} whenever it is usable"
 
 
 def wrong_time(sky: Sky, target: Target) -> str:
@@ -50,10 +60,29 @@ def wrong_time(sky: Sky, target: Target) -> str:
     return f"is outside its time window ({bounds} UTC) {when}"
 
 
-def near_moon(sky: Sky, separation_deg: float) -> str:
+def outside_time_windows(sky: Sky, target: Target) -> str:
+    spans_s = sorted((sky.seconds(start), sky.seconds(end)) for start, end in target.time_windows)
+    coming_s = next((span_s for span_s in spans_s if span_s[1] > sky.dark_s[0][0]), None)
+    if coming_s is None:
+        return (
+            f"has no time window left: the last ended at {_utc(sky, max(end_s for _, end_s in spans_s))} UTC"
+        )
+    return f"is outside its time windows whenever it is usable; the next is {_span(sky, *coming_s)}"
+
+
+def out_of_phase(sky: Sky, target: Target) -> str:
+    missed = "has no transit while it is usable"
+    if target.phases:
+        missed = f"is outside phases {target.phases[0]:g} to {target.phases[1]:g} whenever it is usable"
+    return f"{missed}; the next is {_span(sky, *next_window_s(sky, target, sky.dark_s[0][0]))}"
+
+
+def near_moon(sky: Sky, target: Target, separation_deg: float) -> str:
+    own_deg = target.min_moon_separation_deg
+    whose = "the" if own_deg is None else "its own"
     return (
         f"is too near the Moon: {math.floor(separation_deg * 10) / 10:.1f} degrees away, "
-        f"and the limit is {sky.limits.min_moon_separation_deg:g}"
+        f"and {whose} limit is {sky.limits.moon_separation_for_deg(own_deg):g}"
     )
 
 
@@ -66,12 +95,50 @@ def widest_moon_separation_deg(sky: Sky, ra_deg: Floats, dec_deg: Floats, times:
     return widest_deg
 
 
-def too_short(exposure_s: float, windows_s: Spans) -> str | None:
-    """A complaint if there are windows, but none holds the exposure."""
-    longest_s = max((end_s - start_s for start_s, end_s in windows_s), default=math.inf) + _SAME_TIME_S
-    if exposure_s <= longest_s or math.isinf(exposure_s):
+def too_short(
+    sky: Sky, target: Target, default_s: float, readout_s: float, windows_s: Spans, uncut_s: float
+) -> str | None:
+    """A complaint if no window holds a visit. Were there no flip or wrap, the longest would be `uncut_s`."""
+    if not windows_s:
+        return None
+    if target.shutter_share(default_s, readout_s) == 0:
+        return "has no time to expose: its readouts fill its transit"
+    visit_s, _ = target.visit_s(default_s, readout_s)
+    longest_s = max(end_s - start_s for start_s, end_s in windows_s) + _SAME_TIME_S
+    if visit_s <= longest_s:
         return None
     unit, unit_s = ("min", 60) if longest_s >= 120 else ("s", 1)
     # Rounded apart, so that the two figures never look equal.
-    needs, has = math.ceil(exposure_s / unit_s), math.floor(longest_s / unit_s)
-    return f"needs {needs} {unit}, but its longest window is {has} {unit}"
+    needs, has = math.ceil(visit_s / unit_s), math.floor(longest_s / unit_s)
+    spent_on = _spent_on(target, default_s, readout_s)
+    words = f"needs {needs} {unit}{spent_on}, but its longest window is {has} {unit}"
+    if visit_s <= uncut_s:
+        words += f", cut short by {_side_change(sky)}"
+    if target.fills_transit:
+        words += f"; the next transit is {_span(sky, *next_window_s(sky, target, windows_s[-1][1]))}"
+    return words
+
+
+def _spent_on(target: Target, default_s: float, readout_s: float) -> str:
+    if target.fills_transit:
+        return " for the whole transit"
+    frames = (
+        f" for {target.frames} frames of {target.exposure_s or default_s:g} s" if target.frames > 1 else ""
+    )
+    return frames + (" with readout" if readout_s else "")
+
+
+def _side_change(sky: Sky) -> str:
+    return "the cable wrap" if sky.limits.flip_hour_angle_h is None else "the meridian flip"
+
+
+def _span(sky: Sky, start_s: float, end_s: float) -> str:
+    start, end = _utc(sky, start_s), _utc(sky, end_s)
+    day, _, _ = start.partition(" ")
+    return f"from {start} to {end.removeprefix(day).strip()} UTC"
+
+
+def _utc(sky: Sky, t_s: float) -> str:
+    # Not a datetime, whose calendar may end before a long period does.
+    instant = np.datetime64(sky.start.replace(tzinfo=None), "s") + np.timedelta64(round(t_s), "s")
+    return str(instant.astype("datetime64[m]")).replace("T", " ")

@@ -10,6 +10,7 @@ from catalog.limits import Scoring
 from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility import constraints, reasons
+from catalog.visibility.periodic import within_periodic_window
 from catalog.visibility.quality import quality_steps
 
 _BATCH = 2000  # targets at a time, which bounds the working memory
@@ -19,9 +20,10 @@ _BATCH = 2000  # targets at a time, which bounds the working memory
 class Visibility:
     """One target's night, in seconds from the sky's start.
 
-    Every limit holds in `windows_s`, and the pointing limits hold in `reachable_s`, day or night.
-    `reason` says why there is no window, and `too_short` that none holds the exposure; otherwise they are
-    None. `quality[i]` is the mean from `quality_edges_s[i]` to the next edge; with no window both are empty.
+    Every limit holds in `windows_s`, and the pointing limits hold in `reachable_s`, day or night. Both have a
+    gap at a meridian flip or a cable wrap. `reason` says why there is no window, and `too_short` that none
+    holds a visit; otherwise they are None. `quality[i]` is the mean from `quality_edges_s[i]` to the next
+    edge, times the share of a visit for which the shutter is open; with no window both are empty.
     """
 
     ra_of_date_deg: float
@@ -35,13 +37,13 @@ class Visibility:
 
 
 def visibility(
-    sky: Sky, targets: Sequence[Target], scoring: Scoring, default_exposure_s: float
+    sky: Sky, targets: Sequence[Target], scoring: Scoring, default_exposure_s: float, readout_s: float = 0.0
 ) -> list[Visibility]:
     """One result for each target, enabled or not, in the same order."""
     return [
         result
         for first in range(0, len(targets), _BATCH)
-        for result in _batch(sky, targets[first : first + _BATCH], scoring, default_exposure_s)
+        for result in _batch(sky, targets[first : first + _BATCH], scoring, default_exposure_s, readout_s)
     ]
 
 
@@ -58,25 +60,33 @@ class _Sieve:
             self.reasons[index] = explain(index)
 
 
-def _batch(sky: Sky, targets: Sequence[Target], scoring: Scoring, default_s: float) -> list[Visibility]:
-    ra_deg, dec_deg = sky.of_date(targets)
-    high_enough = constraints.above(sky, ra_deg, dec_deg, sky.limits.lowest_exposure_deg)
-    low_enough = constraints.below(sky, ra_deg, dec_deg, sky.limits.max_altitude_deg)
+def _batch(
+    sky: Sky, targets: Sequence[Target], scoring: Scoring, default_s: float, readout_s: float
+) -> list[Visibility]:
+    limits, (ra_deg, dec_deg) = sky.limits, sky.of_date(targets)
+    low_enough = constraints.below(sky, ra_deg, dec_deg, limits.max_altitude_deg)
     hour_angles = constraints.within_hour_angles(sky, ra_deg)
-    reachable = (
-        constraints.above(sky, ra_deg, dec_deg, sky.limits.min_altitude_deg) & low_enough & hour_angles
-    )
+    in_view = constraints.above_horizon(sky, ra_deg, dec_deg)
+    one_side = constraints.on_one_side(sky, ra_deg, dec_deg)
+    risen = constraints.above(sky, ra_deg, dec_deg, limits.min_altitude_deg)
+    reachable = risen & low_enough & hour_angles & in_view & one_side
 
     sieve = _Sieve(sky, len(targets))
-    sieve.keep(high_enough, lambda i: reasons.too_low(sky, dec_deg[i]))
-    sieve.keep(low_enough, lambda _: reasons.too_high(sky))
+    lowest_deg = np.array([limits.lowest_exposure_for_deg(target.max_airmass) for target in targets])
+    high_enough = constraints.above(sky, ra_deg, dec_deg, lowest_deg)
+    sieve.keep(high_enough, lambda i: reasons.too_low(sky, targets[i], dec_deg[i]))
+    sieve.keep(low_enough, lambda i: reasons.too_high(sky, targets[i]))
     sieve.keep(hour_angles, lambda _: reasons.BEYOND_HOUR_ANGLES)
-    sieve.keep(constraints.within_time_window(sky, targets), lambda i: reasons.wrong_time(sky, targets[i]))
-    moon_deg = reasons.widest_moon_separation_deg(sky, ra_deg, dec_deg, sieve.left)
-    sieve.keep(constraints.clear_of_moon(sky, ra_deg, dec_deg), lambda i: reasons.near_moon(sky, moon_deg[i]))
+    sieve.keep(in_view, lambda _: reasons.BEHIND_HORIZON)
+    _keep_times(sieve, sky, targets)
+    _keep_from_moon(sieve, sky, targets, ra_deg, dec_deg)
+    uncut_s = sieve.left.longest_s()
+    sieve.keep(one_side, lambda _: reasons.changing_sides(sky))
 
     windows_s, reachable_s = sieve.left.spans(), reachable.spans()
-    steps = quality_steps(sky, scoring, ra_deg, dec_deg, sieve.left)
+    sensitive = np.array([target.moon_sensitive for target in targets], dtype=np.bool_)
+    share = np.array([target.shutter_share(default_s, readout_s) for target in targets])
+    steps = quality_steps(sky, scoring, ra_deg, dec_deg, sieve.left, sensitive, share)
     return [
         Visibility(
             ra_of_date_deg=float(ra_deg[i]),
@@ -84,9 +94,25 @@ def _batch(sky: Sky, targets: Sequence[Target], scoring: Scoring, default_s: flo
             windows_s=windows_s[i],
             reachable_s=reachable_s[i],
             reason=sieve.reasons[i],
-            too_short=reasons.too_short(target.exposure_s or default_s, windows_s[i]),
+            too_short=reasons.too_short(sky, target, default_s, readout_s, windows_s[i], uncut_s[i]),
             quality_edges_s=steps[i][0],
             quality=steps[i][1],
         )
         for i, target in enumerate(targets)
     ]
+
+
+def _keep_times(sieve: _Sieve, sky: Sky, targets: Sequence[Target]) -> None:
+    sieve.keep(constraints.within_time_bounds(sky, targets), lambda i: reasons.wrong_time(sky, targets[i]))
+    listed = constraints.within_time_windows(sky, targets)
+    sieve.keep(listed, lambda i: reasons.outside_time_windows(sky, targets[i]))
+    sieve.keep(within_periodic_window(sky, targets), lambda i: reasons.out_of_phase(sky, targets[i]))
+
+
+def _keep_from_moon(
+    sieve: _Sieve, sky: Sky, targets: Sequence[Target], ra_deg: Floats, dec_deg: Floats
+) -> None:
+    least_deg = np.array([sky.limits.moon_separation_for_deg(t.min_moon_separation_deg) for t in targets])
+    clear = constraints.clear_of_moon(sky, ra_deg, dec_deg, least_deg * sieve.left.nonempty())
+    widest_deg = reasons.widest_moon_separation_deg(sky, ra_deg, dec_deg, sieve.left)
+    sieve.keep(clear, lambda i: reasons.near_moon(sky, targets[i], widest_deg[i]))
