@@ -5,16 +5,19 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from scheduler.answers import guards, reasons
-from scheduler.answers.answer import Answer
+from scheduler.answers.answer import Aim, Answer
 from scheduler.answers.lookahead import best_visit
 from scheduler.answers.lookup import OffPolicy, look_up
+from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Situation
-from scheduler.answers.tonight import Prospect, Tonight
+from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
+from scheduler.progress import Due
 from solver.night.policy import Exposure, Move
+from solver.night.slots import SEAM_S
 
 LONGEST_DELAY_S = 60.0
-"""The table's slews are rounded up, so a true one may need holding back, but never by this much."""
+"""The table's slews are rounded up and reports come late, so its choice may be held back by up to this."""
 
 
 class Slew(NamedTuple):
@@ -51,20 +54,36 @@ def _from_table(tonight: Tonight, situation: Situation, origin: Prospect | None)
 
     prospect = tonight.prospect_at(decision.stop) if isinstance(decision, Move) else origin
     assert prospect is not None  # only an acquired target is exposed
-    if objection := _objection(tonight, situation, prospect, decision):
+    due = prospect.due(situation)
+    if isinstance(decision, Exposure) and 0 < (delay_s := due.from_s - decision.start_s) <= LONGEST_DELAY_S:
+        decision = Exposure(due.from_s, decision.end_s + delay_s)
+    if objection := _objection(tonight, situation, prospect, due, decision):
         return OffPolicy(f"{prospect.target.name} {objection}")
     if isinstance(decision, Exposure):
         return decision
-    start_s = guards.safe_departure_s(tonight, origin, prospect, decision.start_s)
+    return _slew(tonight, situation, prospect, decision)
+
+
+def _slew(tonight: Tonight, situation: Situation, prospect: Prospect, decision: Move) -> Slew | OffPolicy:
+    """The table's move, at a time that suits the true slew."""
+    # To arrive any sooner would be to arrive at the target's previous stop.
+    arrival_s = tonight.owns_from_s[decision.stop] + SEAM_S / 2
+    leave_s, position = decision.start_s, situation.position
+    if position and leave_s > situation.now_s:
+        leave_s -= guards.unforeseen_s(tonight, position, prospect, leave_s)
+        leave_s = max(leave_s, situation.now_s, situation.retry_s.get(prospect.target_id, leave_s))
+    start_s = guards.safe_departure_s(tonight, position, prospect, leave_s, arrival_s)
     if start_s is None or start_s > decision.start_s + LONGEST_DELAY_S:
         return OffPolicy(f"{prospect.target.name} is out of the mount's reach")
     return Slew(prospect, start_s)
 
 
-def _objection(tonight: Tonight, situation: Situation, prospect: Prospect, decision: Move | Exposure) -> str:
+def _objection(
+    tonight: Tonight, situation: Situation, prospect: Prospect, due: Due, decision: Move | Exposure
+) -> str:
     """Why the table's choice cannot be taken, as words that follow the target's name."""
-    if tonight.finished(prospect, situation):
-        return "is already done"
+    if not due.visits or (due.from_s > decision.start_s and _too_soon(tonight, prospect, due, decision)):
+        return prospect.hold(situation, decision.start_s)
     if prospect.obstacle or prospect.edited:
         return prospect.obstacle or "was edited"
     if isinstance(decision, Exposure):
@@ -74,12 +93,23 @@ def _objection(tonight: Tonight, situation: Situation, prospect: Prospect, decis
     return ""
 
 
+def _too_soon(tonight: Tonight, prospect: Prospect, due: Due, decision: Move | Exposure) -> bool:
+    """A move may begin during a target's rest, if the exposure that it is made for does not."""
+    if isinstance(decision, Exposure) or guards.first_exposure(prospect, due.from_s) is None:
+        return True
+    policy, arrival_s = tonight.solved.policy, decision.start_s + tonight.settings.telescope.mean_move_s(0)
+    planned = policy.decide(
+        policy.on(decision.stop), max(arrival_s, tonight.owns_from_s[decision.stop] + SEAM_S)
+    )
+    return isinstance(planned, Exposure) and planned.start_s < due.from_s - LONGEST_DELAY_S
+
+
 def _improvise(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Choice:
-    visit = best_visit(tonight, situation, origin)
+    visit = best_visit(tonight, situation)
     acquired = situation.position is not None and situation.position.kind is EventKind.ACQUIRED
-    if origin and acquired and not tonight.finished(origin, situation):
+    if origin and acquired and (due := origin.due(situation)).visits:
         # The operator chose this target, so it is observed unless another fits into the wait for it.
-        exposure = guards.first_exposure(origin, situation.now_s)
+        exposure = guards.first_exposure(origin, max(situation.now_s, due.from_s))
         latest_s = visit.exposure.end_s if visit else math.inf
         if (
             exposure
@@ -101,24 +131,26 @@ def _answer(
     start = clock.instant(choice.start_s)
     if isinstance(choice, Exposure):
         assert origin is not None
-        length_s = choice.end_s - choice.start_s if origin.open_ended else origin.exposure_s
-        reason = reasons.observe(tonight, now_s, origin, choice) + warning
-        return Answer(
-            "observe",
-            reason,
-            at,
-            night,
-            bool(stale),
-            origin.target,
-            start,
-            start + timedelta(seconds=length_s),
-        )
+        length_s = min(max(choice.end_s - choice.start_s, origin.shortest_s), origin.longest_s)
+        reason = reasons.observe(tonight, situation, origin, choice) + warning
+        end, aim = start + timedelta(seconds=length_s), _aim(tonight, origin, length_s)
+        return Answer("observe", reason, at, night, bool(stale), origin.target, aim, start, end)
 
     reason, stop_tracking = reasons.slew(tonight, situation, *choice), None
     if origin and (limit_s := guards.tracks_until_s(origin, now_s)) < choice.start_s:
         reason += reasons.stop_tracking(tonight, origin, limit_s)
         stop_tracking = clock.instant(limit_s)
-    target = choice.prospect.target
+    prospect = choice.prospect
+    aim = _aim(tonight, prospect, prospect.longest_s if prospect.longest_s == prospect.shortest_s else None)
     return Answer(
-        "slew", reason + warning, at, night, bool(stale), target, start, stop_tracking=stop_tracking
+        "slew", reason + warning, at, night, bool(stale), prospect.target, aim, start, None, stop_tracking
     )
+
+
+def _aim(tonight: Tonight, prospect: Prospect, length_s: float | None) -> Aim:
+    target, frames, exposure_s = prospect.target, None, None
+    if not prospect.open_ended:
+        frames = target.frames
+        if length_s is not None:
+            exposure_s = round(length_s / frames - tonight.settings.telescope.readout_s, 6)
+    return Aim(prospect.ra_deg, prospect.dec_deg, target.filter, frames, exposure_s)

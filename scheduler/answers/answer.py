@@ -7,6 +7,19 @@ from catalog.target import Target
 from scheduler.times import stamp
 
 
+class Aim(NamedTuple):
+    """What the mount and the camera need."""
+
+    ra_deg: float
+    dec_deg: float
+    """ICRS, with proper motion up to tonight."""
+    filter: str | None
+    frames: int | None
+    """None if the target is open-ended."""
+    exposure_s: float | None
+    """Of one frame, without its readout. For a range of durations it is known only on arrival."""
+
+
 class Answer(NamedTuple):
     action: Literal["slew", "observe", "park"]
     reason: str
@@ -15,18 +28,17 @@ class Answer(NamedTuple):
     stale: bool
     """Whether solving again could give a better answer."""
     target: Target | None = None
+    aim: Aim | None = None
     start: datetime | None = None
     end: datetime | None = None
     stop_tracking: datetime | None = None
     """When the target that the mount is on meets a pointing limit, if it does so before `start`."""
 
     def as_json(self) -> dict[str, Any]:
-        target = self.target
         return {
             "action": self.action,
-            "target": target and target.name,
-            "ra_deg": target and target.ra_deg,
-            "dec_deg": target and target.dec_deg,
+            "target": self.target and self.target.name,
+            **(self.aim._asdict() if self.aim else dict.fromkeys(Aim._fields)),
             "start": stamp(self.start),
             "end": stamp(self.end),
             "stop_tracking": stamp(self.stop_tracking),

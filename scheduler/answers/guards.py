@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
-from scheduler.answers.tonight import Prospect, Tonight
-from scheduler.telescope import Pointing
+from scheduler.answers.prospect import Prospect
+from scheduler.answers.situation import Position
+from scheduler.answers.tonight import Tonight
+from scheduler.planning import tracks
 from solver.night.policy import Exposure
 
 ROUNDING_S = 2e-6
@@ -13,7 +15,7 @@ ARRIVAL_SLACK_S = 1.0
 """A telescope may report in this much before it was due. The sky turns 15 arcseconds meanwhile."""
 LEAD_S = 5.0
 UNPLANNED_OPEN_S = 1800.0
-"""The policy has not priced an open-ended exposure that it did not plan, so one comes up for review."""
+"""The policy has not priced an exposure that it did not plan, so one of open length comes up for review."""
 
 
 class Visit(NamedTuple):
@@ -25,25 +27,37 @@ class Visit(NamedTuple):
     exposure: Exposure
 
 
-def slew_s(tonight: Tonight, origin: Prospect | None, prospect: Prospect, depart_s: float) -> float:
+def slew_s(tonight: Tonight, origin: Position | None, prospect: Prospect, depart_s: float) -> float:
     """From a target, or from the park position if there is none."""
-    clock, settings = tonight.solved.clock, tonight.settings
-    start = origin.pointing(clock, depart_s) if origin else Pointing.parked(settings.site.latitude_deg)
-    return float(settings.telescope.mount.slew_s(start, prospect.pointing(clock, depart_s)))
+    left, since_s = (tonight.prospect(origin.target_id).track, origin.since_s) if origin else (None, 0.0)
+    telescope, clock = tonight.settings.telescope, tonight.solved.clock
+    return tracks.slew_s(telescope, clock, left, since_s, prospect.track, depart_s)
+
+
+def unforeseen_s(tonight: Tonight, origin: Position, prospect: Prospect, depart_s: float) -> float:
+    """How much longer than the policy thinks a slew takes, because the mount stopped at a limit."""
+    left = tonight.prospect(origin.target_id).track, origin.since_s
+    return tracks.unforeseen_s(
+        tonight.settings.telescope, tonight.solved.clock, *left, prospect.track, depart_s
+    )
 
 
 def safe_departure_s(
-    tonight: Tonight, origin: Prospect | None, prospect: Prospect, earliest_s: float
+    tonight: Tonight,
+    origin: Position | None,
+    prospect: Prospect,
+    earliest_s: float,
+    arrival_s: float = -math.inf,
 ) -> float | None:
-    """The first departure from `earliest_s` on that arrives within reach, however the slew goes."""
+    """The first departure from `earliest_s` on that arrives within reach, and not before `arrival_s`."""
     factors = tonight.settings.telescope.slew_factors.values
-    for rises_s, sets_s in prospect.reachable_s:
-        if sets_s < earliest_s:
+    for rises_s, sets_s in prospect.track.reachable_s:
+        if sets_s < max(earliest_s, arrival_s):
             continue
         depart_s = earliest_s
         travel_s = slew_s(tonight, origin, prospect, depart_s)
         # Waiting changes a slew from the park position, so the delay is found by repetition.
-        while (early_s := rises_s - depart_s - travel_s * factors[0]) > ROUNDING_S:
+        while (early_s := max(rises_s, arrival_s) - depart_s - travel_s * factors[0]) > ROUNDING_S:
             depart_s += early_s + 0.001
             travel_s = slew_s(tonight, origin, prospect, depart_s)
         if depart_s + travel_s * factors[-1] <= sets_s + ROUNDING_S:
@@ -53,7 +67,7 @@ def safe_departure_s(
 
 def tracks_until_s(prospect: Prospect, now_s: float) -> float:
     """When a mount that is on this target now meets a pointing limit."""
-    for rises_s, sets_s in prospect.reachable_s:
+    for rises_s, sets_s in prospect.track.reachable_s:
         if rises_s - ARRIVAL_SLACK_S <= now_s <= sets_s:
             return sets_s
     return now_s
@@ -69,15 +83,14 @@ def first_exposure(prospect: Prospect, ready_s: float) -> Exposure | None:
     """The earliest exposure that fits in a window, for a telescope that is ready at this time."""
     for opens_s, closes_s in prospect.windows_s:
         start_s = max(opens_s, ready_s)
-        if prospect.open_ended and start_s < closes_s - LEAD_S:
-            return Exposure(start_s, min(start_s + UNPLANNED_OPEN_S, closes_s))
-        if start_s + prospect.exposure_s <= closes_s + ROUNDING_S:
-            return Exposure(start_s, start_s + prospect.exposure_s)
+        if start_s + (prospect.shortest_s or LEAD_S) <= closes_s + ROUNDING_S:
+            length_s = min(prospect.longest_s, UNPLANNED_OPEN_S, closes_s - start_s)
+            return Exposure(start_s, start_s + max(length_s, prospect.shortest_s))
     return None
 
 
 def first_visit(
-    tonight: Tonight, origin: Prospect | None, prospect: Prospect, free_s: float, wanted_s: float = -math.inf
+    tonight: Tonight, origin: Position | None, prospect: Prospect, free_s: float, wanted_s: float = -math.inf
 ) -> Visit | None:
     """The earliest safe visit that exposes from `wanted_s` on, leaving no sooner than it has to."""
     telescope = tonight.settings.telescope

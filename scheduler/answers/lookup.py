@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from scheduler.answers import guards, reasons
-from scheduler.answers.situation import Situation
-from scheduler.answers.tonight import Prospect, Tonight
+from scheduler.answers.prospect import Prospect
+from scheduler.answers.situation import Position, Situation
+from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
 from solver.night.policy import Decision, Exposure
 
@@ -24,16 +25,18 @@ def look_up(tonight: Tonight, situation: Situation, origin: Prospect | None) -> 
         return _too_early(tonight, now_s) or policy.decide(policy.places - 1, now_s)
 
     acquired = position.kind is EventKind.ACQUIRED
-    stop = tonight.stop_in_turn(position.target_id, position.since_s)
+    stop = tonight.stop_in_turn(position)
     place = start.place if start.place and start.place.target_id == position.target_id else None
-    if place and position.since_s >= place.since_s:
+    # The telescope may have come back to the starting place, for a visit that the policy planned.
+    again_s = start.time_s + (origin.cycle_s if start.exposure and position.kind is EventKind.DONE else 0.0)
+    if place and place.since_s <= position.since_s and (stop is None or position.since_s <= again_s):
         if start.exposure and acquired:
             return _carry_on(tonight, situation, origin, start.exposure)
         if start.exposure and position.kind is EventKind.FAILED:
             return OffPolicy(reasons.FAILURES)
         if acquired and position.since_s <= start.time_s:
             return _stay_or_leave(tonight, now_s, position.target_id)
-        if not acquired and (stop is None or position.since_s <= start.time_s):
+        if not acquired:
             return _too_early(tonight, now_s) or policy.decide(STARTING_PLACE, now_s)
     if stop is None:
         return _too_early(tonight, now_s) or OffPolicy(reasons.strayed(origin))
@@ -60,6 +63,6 @@ def _carry_on(tonight: Tonight, situation: Situation, origin: Prospect, under_wa
 
 def _stay_or_leave(tonight: Tonight, now_s: float, target_id: int) -> Decision:
     """The starting place does not know that its target is acquired, so the target's own stop may beat it."""
-    policy, stop = tonight.solved.policy, tonight.stop_in_turn(target_id, now_s)
+    policy, stop = tonight.solved.policy, tonight.stop_in_turn(Position(target_id, EventKind.ACQUIRED, now_s))
     states = [STARTING_PLACE] if stop is None else [policy.on(stop), STARTING_PLACE]
     return policy.decide(max(states, key=lambda state: float(policy.value(state, now_s))), now_s)

@@ -1,37 +1,41 @@
-"""Altitude from a solved night's own numbers, for limits that have changed since it was solved."""
-
-import math
-from collections.abc import Iterable, Sequence
+"""Where a target may be followed, without astropy, for limits that were edited after the solve."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from catalog.limits import Limits
-from scheduler.planning.solved import Sight, SolvedNight
+from catalog.horizon import altitude_at
+from scheduler.config import Settings
+from scheduler.planning.solved import Clock
+from scheduler.planning.tracks import Track
+from scheduler.telescope import Pointing
 from solver.arrays import Floats, Interval
 
 STEP_S = 30.0
 LONGEST_NIGHT_S = 25 * 3600
 
 
-def altitude_deg(solved: SolvedNight, sight: Sight, time_s: float | Floats) -> Floats:
-    latitude, dec = math.radians(solved.site.latitude_deg), math.radians(sight.dec_of_date_deg)
-    hour_angle = np.radians(solved.clock.hour_angle_deg(sight.ra_of_date_deg, time_s))
-    sine = math.sin(latitude) * math.sin(dec) + math.cos(latitude) * math.cos(dec) * np.cos(hour_angle)
-    return np.asarray(np.degrees(np.arcsin(np.clip(sine, -1, 1))))
-
-
-def pointable_s(solved: SolvedNight, sight: Sight, limits: Limits, lowest_deg: float) -> list[Interval]:
+def pointable_s(settings: Settings, clock: Clock, track: Track, lowest_deg: float) -> tuple[Interval, ...]:
     """When a target is above an altitude and inside the mount's other limits, rounded inwards."""
-    times_s = np.arange(0.0, LONGEST_NIGHT_S + STEP_S, STEP_S)
-    height_deg = altitude_deg(solved, sight, times_s)
-    hour_angle_h = ((solved.clock.hour_angle_deg(sight.ra_of_date_deg, times_s) + 180) % 360 - 180) / 15
+    limits, times_s = settings.limits, np.arange(0.0, LONGEST_NIGHT_S + STEP_S, STEP_S)
+    hour_angle_deg = (np.asarray(clock.hour_angle_deg(track.ra_of_date_deg, times_s)) + 180) % 360 - 180
+    path = Pointing(hour_angle_deg, np.full_like(times_s, track.dec_of_date_deg))
+    azimuth_deg, altitude_deg = map(np.asarray, path.horizontal_deg(settings.site.latitude_deg))
     east_h, west_h = limits.hour_angle_h or (-12, 12)
-    inside = (lowest_deg <= height_deg) & (height_deg <= limits.max_altitude_deg)
-    inside &= (east_h <= hour_angle_h) & (hour_angle_h <= west_h)
-    flips = np.flatnonzero(np.diff(inside, prepend=False, append=False))
-    return list(zip(times_s[flips[0::2]].tolist(), times_s[flips[1::2] - 1].tolist(), strict=True))
+    inside = (lowest_deg <= altitude_deg) & (altitude_deg <= limits.max_altitude_deg)
+    inside &= (15 * east_h <= hour_angle_deg) & (hour_angle_deg <= 15 * west_h)
+    if limits.horizon:
+        inside &= altitude_deg >= [altitude_at(limits.horizon, each) for each in azimuth_deg.tolist()]
+    if limits.wrap_azimuth_deg is not None:
+        inside &= ~_passing(azimuth_deg, limits.wrap_azimuth_deg)
+    if limits.flip_hour_angle_h is not None:
+        flip_deg = 15 * limits.flip_hour_angle_h
+        inside &= ~(_passing(hour_angle_deg, flip_deg) | _passing(hour_angle_deg, flip_deg + 180))
+    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
+    return tuple(zip(times_s[edges[0::2]].tolist(), times_s[edges[1::2] - 1].tolist(), strict=True))
 
 
-def intersect(these: Iterable[Interval], those: Sequence[Interval]) -> tuple[Interval, ...]:
-    overlaps = ((max(one[0], other[0]), min(one[1], other[1])) for one in these for other in those)
-    return tuple((start, end) for start, end in overlaps if start < end)
+def _passing(angle_deg: Floats, mark_deg: float) -> NDArray[np.bool_]:
+    """The samples on either side of each passage through an angle."""
+    beyond_deg = (angle_deg - mark_deg + 180) % 360 - 180
+    passes = np.diff(beyond_deg > 0) & (np.abs(np.diff(beyond_deg)) < 180)
+    return np.asarray(np.append(passes, False) | np.append(False, passes))

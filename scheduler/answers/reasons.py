@@ -5,9 +5,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from scheduler.answers.guards import first_exposure
-from scheduler.answers.pointing import altitude_deg
+from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Situation
-from scheduler.answers.tonight import Prospect, Tonight
+from scheduler.answers.tonight import Tonight
+from scheduler.progress import finished
 from scheduler.times import duration_in_words
 from solver.night.policy import Exposure
 
@@ -39,19 +40,25 @@ def slew(tonight: Tonight, situation: Situation, prospect: Prospect, start_s: fl
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}, and is best left until later"
     elif situation.now_s < situation.retry_s.get(prospect.target_id, -math.inf):
         why = f"Wait: {name} failed, and is tried again at {_clock(tonight, start_s)}"
+    elif (from_s := prospect.due(situation).from_s) > situation.now_s:
+        why = f"Wait: {name} is next, and rests between visits until {_clock(tonight, from_s)}"
     else:
         why = f"Wait: {name} is next, and nothing is gained by leaving sooner"
     others = _census(tonight, situation, but=prospect) if wait_s >= LONG_WAIT_S else ""
     return f"{why}; {others}." if others else f"{why}."
 
 
-def observe(tonight: Tonight, now_s: float, prospect: Prospect, exposure: Exposure) -> str:
-    name = prospect.target.name
+def observe(tonight: Tonight, situation: Situation, prospect: Prospect, exposure: Exposure) -> str:
+    name, now_s = prospect.target.name, situation.now_s
     opens_s, closes_s = next(window for window in prospect.windows_s if window[1] >= exposure.start_s)
     if exposure.start_s - now_s < 1:
         return f"{name} is acquired, and usable until {_clock(tonight, closes_s)}."
     if exposure.start_s - opens_s < 1:
         return f"Wait: {name} is acquired, and usable from {_clock(tonight, opens_s)}."
+    if exposure.start_s - prospect.due(situation).from_s < 1:
+        return (
+            f"Wait: {name} is acquired, and rests between visits until {_clock(tonight, exposure.start_s)}."
+        )
     wait = duration_in_words(exposure.start_s - now_s)
     return f"Wait: {name} is acquired, and the night gains by starting it in {wait}."
 
@@ -100,8 +107,9 @@ def _census(tonight: Tonight, situation: Situation, but: Prospect | None = None)
 
 def _verdict(tonight: Tonight, situation: Situation, prospect: Prospect) -> Verdict:
     now_s = situation.now_s
-    if tonight.finished(prospect, situation):
-        return Verdict("is done", "done")
+    if hold := prospect.hold(situation, now_s):
+        done = finished(prospect.target, prospect.open_ended, prospect.due(situation).done)
+        return Verdict(hold, "done" if done else "resting between visits")
     if not prospect.windows_s:
         return Verdict(prospect.obstacle, "not usable tonight" if prospect.target.enabled else "disabled")
     closes_s = prospect.windows_s[-1][1]
@@ -122,9 +130,9 @@ def _verdict(tonight: Tonight, situation: Situation, prospect: Prospect) -> Verd
 
 
 def _sets_at(tonight: Tonight, prospect: Prospect, time_s: float) -> bool:
-    assert prospect.sight is not None  # it has windows
-    minute_later_deg = altitude_deg(tonight.solved, prospect.sight, time_s + 60)
-    return bool(minute_later_deg < tonight.settings.limits.lowest_exposure_deg)
+    settings, minute_later = tonight.settings, prospect.track.pointing(tonight.solved.clock, time_s + 60)
+    _, altitude_deg = minute_later.horizontal_deg(settings.site.latitude_deg)
+    return bool(altitude_deg < settings.limits.lowest_exposure_for_deg(prospect.target.max_airmass))
 
 
 def _clock(tonight: Tonight, time_s: float) -> str:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError
-from scheduler.cli import demo, init, log, next, plan, serve, simulate, solve, targets, windows
+from scheduler.cli import demo, init, log, next, plan, serve, simulate, solve, targets, why, windows
 from scheduler.cli.output import warn
 from scheduler.cli.session import Session
 from scheduler.errors import OperationError
@@ -42,6 +42,7 @@ targets_app.command("remove", epilog=EPILOG)(targets.remove)
 app.command("solve", epilog=EPILOG)(solve.solve)
 app.command("plan", epilog=EPILOG)(plan.plan)
 app.command("simulate", epilog=EPILOG)(simulate.simulate)
+app.command("why", epilog=EPILOG)(why.why)
 app.command("next", epilog=EPILOG)(next.what_next)
 app.command("log", epilog=EPILOG)(log.log)
 app.command("serve", epilog=EPILOG)(serve.serve)

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from scheduler import times
-from scheduler.answers.answer import Answer
-from scheduler.cli.output import both_clocks, print_json, say, sexagesimal
+from scheduler.answers.answer import Aim, Answer
+from scheduler.cli.output import both_clocks, counted, print_json, say, sexagesimal
 from scheduler.cli.session import AtOption, session_of
 
 
@@ -37,7 +37,7 @@ def what_next(
 
 
 def _print_answer(answer: Answer, zone: tzinfo) -> None:
-    if answer.target is None or answer.start is None:
+    if answer.target is None or answer.aim is None or answer.start is None:
         say("Park.", bold=True)
     else:
         wait_s = (answer.start - answer.at).total_seconds()
@@ -48,5 +48,15 @@ def _print_answer(answer: Answer, zone: tzinfo) -> None:
             length = times.duration_in_words((answer.end - answer.start).total_seconds())
             say(f"Expose for {length}, until {both_clocks(answer.end, zone)}.")
         else:
-            say("RA {}  Dec {}".format(*sexagesimal(answer.target.ra_deg, answer.target.dec_deg)))
+            say("RA {}  Dec {}".format(*sexagesimal(answer.aim.ra_deg, answer.aim.dec_deg)))
+        if camera := _camera(answer.aim, ((answer.end or answer.start) - answer.start).total_seconds()):
+            say(camera)
     say(answer.reason)
+
+
+def _camera(aim: Aim, visit_s: float) -> str:
+    """The filter, and the frames unless the visit is one plain exposure."""
+    parts = [f"Filter {aim.filter}."] if aim.filter else []
+    if aim.frames and aim.exposure_s and (aim.frames > 1 or visit_s > aim.exposure_s + 0.001):
+        parts.append(f"{counted(aim.frames, 'frame')} of {aim.exposure_s:g} s.")
+    return " ".join(parts)

@@ -63,6 +63,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def percent(chance: float) -> str:
+    """Rounded down, so that only a certainty reads 100%."""
+    return "<1%" if chance < 0.01 else f"{math.floor(chance * 100 + 1e-9)}%"
+
+
 def sexagesimal(ra_deg: float, dec_deg: float) -> tuple[str, str]:
     """Right ascension to a tenth of a second of time, and declination to an arcsecond."""
     ra_minutes, tenths = divmod(round(ra_deg * 2400) % 864_000, 600)

@@ -12,6 +12,7 @@ from scheduler.cli.output import (
     clock_span,
     counted,
     dark_time,
+    percent,
     print_json,
     print_table,
     say,
@@ -21,6 +22,7 @@ from scheduler.cli.session import NightOption, session_of
 
 if TYPE_CHECKING:
     from scheduler.answers.tonight import Tonight
+    from scheduler.operations.desk import LoadedNight
     from scheduler.planning.solved import SolvedNight
 
 
@@ -35,11 +37,14 @@ def plan(context: typer.Context, night: NightOption = None) -> None:
     with session.open() as observatory:
         desk = Desk(observatory)
         loaded = desk.coming_night(times.now()) if night is None else desk.night(times.parse_night(night))
-    tonight = loaded.tonight
+    tonight, done = loaded.tonight, _done_tonight(loaded)
     if session.as_json:
-        print_json(summary_json(tonight.solved, loaded.version) | plan_json(tonight))
+        print_json(summary_json(tonight.solved, loaded.version) | plan_json(tonight) | {"done": done})
     else:
         print_plan(tonight)
+        if done:
+            names = (name if count == 1 else f"{name} ({count} visits)" for name, count in done.items())
+            say(f"\nDone on this night: {', '.join(names)}.")
     if tonight.outdated:
         warn(
             "The targets or the configuration have changed since this was solved. "
@@ -70,6 +75,7 @@ def print_summary(solved: "SolvedNight") -> None:
         say("There are no targets. Add some with `dawdle targets import FILE`, and solve again.")
         return
     done = f", {len(solved.finished):,} already done" if solved.finished else ""
+    done += f", {len(solved.resting):,} resting between visits" if solved.resting else ""
     likely = len({step.target_id for step in solved.timeline})
     say(
         f"{counted(len(solved.sights), 'target')}{done}: "
@@ -104,25 +110,30 @@ def print_plan(tonight: "Tonight") -> None:
     solved = tonight.solved
     print_summary(solved)
     rows = []
-    for step in solved.timeline:
-        target = tonight.prospect(step.target_id).target
+    for step, number in zip(solved.timeline, _visit_numbers(solved), strict=True):
+        prospect = tonight.prospect(step.target_id)
+        target = prospect.target
         span = solved.clock.instant(step.start_s), solved.clock.instant(step.end_s)
         rows.append(
             [
                 clock_span(*span, UTC),
                 clock_span(*span, solved.site.zone),
                 target.name,
+                f"{number} of {target.visits}" if target.visits > 1 and not prospect.open_ended else "",
+                target.filter or "",
                 f"{target.priority:g}",
                 times.duration_in_words(step.end_s - step.start_s),
-                _percent(solved.chances.get(step.target_id, 0.0)),
+                percent(solved.chances.get(step.target_id, 0.0)),
             ]
         )
     if rows:
         say()
-        print_table(("UTC", "Local", "Target", "Priority", "Exposure", "Chance"), rows, "<<<>>>")
+        print_table(
+            ("UTC", "Local", "Target", "Visit", "Filter", "Priority", "Exposure", "Chance"), rows, "<<<<<>>>"
+        )
     likely = {step.target_id for step in solved.timeline}
     spares = [
-        f"{tonight.prospect(key).target.name} {_percent(chance)}"
+        f"{tonight.prospect(key).target.name} {percent(chance)}"
         for key, chance in solved.chances.items()
         if key not in likely
     ]
@@ -130,8 +141,19 @@ def print_plan(tonight: "Tonight") -> None:
         say(f"\nIf the night runs early or late: {', '.join(spares)}.")
 
 
-def _percent(chance: float) -> str:
-    return "<1%" if chance < 0.01 else f"{math.floor(chance * 100 + 1e-9)}%"
+def _visit_numbers(solved: "SolvedNight") -> list[int]:
+    """Which of its target's visits each step is, counting from the first night."""
+    counts = {key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)}
+    numbers = []
+    for step in solved.timeline:
+        counts[step.target_id] += 1
+        numbers.append(counts[step.target_id])
+    return numbers
+
+
+def _done_tonight(loaded: "LoadedNight") -> dict[str, int]:
+    ends_s = loaded.logbook.situation(math.inf).progress.ends_s
+    return {loaded.tonight.prospect(key).target.name: len(each) for key, each in ends_s.items()}
 
 
 def plan_json(tonight: "Tonight") -> dict[str, Any]:
@@ -140,13 +162,15 @@ def plan_json(tonight: "Tonight") -> dict[str, Any]:
     timeline = [
         {
             "target": tonight.prospect(step.target_id).target.name,
+            "visit": number,
+            "filter": solved.sights[step.target_id].filter,
             "slew": times.stamp(solved.clock.instant(step.depart_s)),
             "start": times.stamp(solved.clock.instant(step.start_s)),
             "end": times.stamp(solved.clock.instant(step.end_s)),
             "score": step.score,
             "chance": chances[step.target_id],
         }
-        for step in solved.timeline
+        for step, number in zip(solved.timeline, _visit_numbers(solved), strict=True)
     ]
     by_name = {tonight.prospect(key).target.name: chance for key, chance in chances.items()}
     return {"stale": tonight.outdated, "timeline": timeline, "chances": by_name}

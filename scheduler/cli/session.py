@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -36,6 +36,15 @@ class Session:
 def session_of(context: typer.Context) -> Session:
     session: Session = context.obj
     return session
+
+
+def night_and_time(
+    observatory: "Observatory", night: str | None, at: str | None
+) -> tuple[date, datetime | None]:
+    """From `--night` and `--at`. A full time names its night."""
+    site, chosen = observatory.settings.site, night_or_tonight(observatory, night)
+    instant = None if at is None else times.parse_when(at, site, lambda: chosen)
+    return site.night_of(instant) if instant and not night else chosen, instant
 
 
 def night_or_tonight(observatory: "Observatory", text: str | None) -> date:

@@ -7,7 +7,7 @@ import typer
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.cli.output import counted, print_json, print_table, say, warn
+from scheduler.cli.output import counted, percent, print_json, print_table, say, warn
 from scheduler.cli.plan import print_summary, summary_json
 from scheduler.cli.session import NightOption, session_of
 from scheduler.cli.solve import solving
@@ -79,14 +79,10 @@ def _print_results(found: "Simulation", decimals: int) -> None:
 
     groups = {
         "Observed every night": [name for name, chance in found.chances.items() if chance == 1],
-        "On some nights": [f"{name} {_percent(p)}" for name, p in found.chances.items() if 0 < p < 1],
+        "On some nights": [f"{name} {percent(p)}" for name, p in found.chances.items() if 0 < p < 1],
     }
     for heading, names in groups.items():
         if names:
             say(f"\n{heading}: {', '.join(names)}.")
     if never := sum(chance == 0 for chance in found.chances.values()):
         say(f"\nNever observed: {counted(never, 'usable target')}.")
-
-
-def _percent(chance: float) -> str:
-    return "<1%" if chance < 0.01 else f"{math.floor(chance * 100 + 1e-9)}%"

@@ -11,10 +11,9 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError
-from scheduler import times
 from scheduler.cli.output import print_json, say, warn
 from scheduler.cli.plan import print_summary, summary_json
-from scheduler.cli.session import NightOption, night_or_tonight, session_of
+from scheduler.cli.session import NightOption, night_and_time, session_of
 
 QUIET_S = 10.0
 CLEAR_BAR = "\r\x1b[2K\x1b[?25h"  # and show the cursor again
@@ -42,11 +41,7 @@ def solve(
         raise InputError(f"--time-limit is {time_limit:g}. Give a number of seconds above zero.")
     session = session_of(context)
     with _leaving_on_interrupt(), session.open() as observatory:
-        site = observatory.settings.site
-        chosen = night_or_tonight(observatory, night)
-        instant = None if at is None else times.parse_when(at, site, lambda: chosen)
-        if instant and not night:
-            chosen = site.night_of(instant)
+        chosen, instant = night_and_time(observatory, night, at)
         with solving() as progress:
             from scheduler.operations import nights
 

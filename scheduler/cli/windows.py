@@ -26,8 +26,9 @@ def windows(context: typer.Context, night: NightOption = None) -> None:
                     "reason": view.reason,
                     "too_short": view.too_short,
                     "enabled": target.enabled,
+                    "held": hold or None,
                 }
-                for target, view in views
+                for target, view, hold in views
             ]
         )
         return
@@ -39,18 +40,18 @@ def windows(context: typer.Context, night: NightOption = None) -> None:
         [
             target.name,
             *(clock_span(sky.instant(start_s), sky.instant(end_s), shown) for shown in (UTC, zone)),
-            (view.too_short or "") if target.enabled else "disabled",
+            (hold or view.too_short or "") if target.enabled else "disabled",
         ]
-        for target, view in views
+        for target, view, hold in views
         for start_s, end_s in view.windows_s
     ]
     if rows:
         print_table(("Name", "UTC", "Local", "Notes"), rows, "<<<<")
     # One line for each reason, since many targets share one.
     names: dict[str, list[str]] = {}
-    for target, view in views:
+    for target, view, hold in views:
         if view.reason:
-            names.setdefault(view.reason, []).append(target.name)
+            names.setdefault(f"{hold}, and {view.reason}" if hold else view.reason, []).append(target.name)
     if names:
         say("\nNo window:", bold=True)
     for reason, sharing in names.items():

@@ -6,14 +6,14 @@ from datetime import date, datetime, timedelta
 from catalog.errors import InputError
 from scheduler.answers.adviser import advise
 from scheduler.answers.answer import Answer
-from scheduler.answers.situation import Logbook, Position
+from scheduler.answers.situation import Logbook
 from scheduler.answers.tonight import Tonight
 from scheduler.errors import NotFoundError
-from scheduler.event import EventKind
 from scheduler.names import Names
+from scheduler.operations import log
 from scheduler.operations.observatory import Observatory
-from scheduler.planning.solved import place_of
-from scheduler.store import events, policies, targets
+from scheduler.planning.terms import place_of
+from scheduler.store import policies, targets
 from scheduler.times import parse_when
 
 DAY_S = 86400
@@ -49,9 +49,11 @@ class Desk:
         situation = loaded.logbook.situation(now_s)
         if parked:
             situation = situation._replace(position=None)
-        for name, kind in ((after, EventKind.DONE), (on, EventKind.ACQUIRED)):
-            if name is not None:
-                situation = situation._replace(position=Position(loaded.names.find(name), kind, now_s))
+        elif on is not None:
+            situation = situation.on(loaded.names.find(on))
+        elif after is not None:
+            left = loaded.tonight.prospect(loaded.names.find(after))
+            situation = situation.after(left.target_id, left.cycle_s)
         return advise(loaded.tonight, situation)
 
     def time_of(self, text: str | None, now: datetime) -> datetime:
@@ -105,8 +107,7 @@ class Desk:
                 else policies.load(connection, night, version)
             )
             present, removed = targets.present(connection), targets.removed(connection)
-            logged = events.between(connection, *settings.site.night_span(night))
-            logbook = Logbook(solved.clock, logged, events.first_done(connection))
+            logbook = log.logbook(connection, settings.site, night)
         if place_of(solved.site) != place_of(settings.site):
             raise NotFoundError(
                 f"The night of {night} was solved for another latitude, longitude or timezone. "

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -11,17 +12,24 @@ from catalog.limits import Limits
 from catalog.site import Site
 from catalog.sky import Sky
 from catalog.target import Target
-from catalog.visibility import Visibility, visibility
+from catalog.visibility import Visibility
 from scheduler import times
-from scheduler.answers.situation import Logbook
 from scheduler.answers.tonight import Tonight
 from scheduler.errors import OperationError
+from scheduler.operations import log
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.start import known_until_s, start_of
-from scheduler.operations.targets import catalogue
-from scheduler.planning.sights import clock_of, look
-from scheduler.planning.solved import SolvedNight, place_of
-from scheduler.store import events, policies, targets
+from scheduler.planning.sights import look, views_of
+from scheduler.planning.solved import SolvedNight
+from scheduler.planning.terms import place_of, visit_s
+from scheduler.store import policies, targets
+
+
+class Outlook(NamedTuple):
+    target: Target
+    view: Visibility
+    hold: str
+    """That it is finished or resting, by the log to the end of this night, or ""."""
 
 
 def coming_night(site: Site, limits: Limits, now: datetime) -> date:
@@ -31,11 +39,19 @@ def coming_night(site: Site, limits: Limits, now: datetime) -> date:
     return sky.night + timedelta(days=sky.seconds(now) >= dawn_s)
 
 
-def windows(observatory: Observatory, night: date) -> tuple[Sky, list[tuple[Target, Visibility]]]:
-    settings, listed = observatory.settings, catalogue(observatory)
+def windows(observatory: Observatory, night: date) -> tuple[Sky, list[Outlook]]:
+    settings = observatory.settings
     sky = Sky(settings.site, night, settings.limits)
-    views = visibility(sky, listed, settings.scoring, settings.default_exposure_s)
-    return sky, list(zip(listed, views, strict=True))
+    with observatory.database.reading() as connection:
+        present, logbook = targets.present(connection), log.logbook(connection, settings.site, night)
+    so_far, outlooks = logbook.situation(math.inf).progress, []
+    for (key, target), view in zip(
+        present.items(), views_of(sky, settings, list(present.values())), strict=True
+    ):
+        opens_s = max(view.windows_s[0][0] if view.windows_s else 0.0, logbook.last_s)
+        hold = so_far.hold(key, target, visit_s(settings, target)[1] == math.inf, opens_s)
+        outlooks.append(Outlook(target, view, hold))
+    return sky, outlooks
 
 
 def solve(
@@ -62,18 +78,14 @@ def solve(
     dusk_s = sky.dark_s[0][0] if sky.dark_s else math.inf
     with observatory.database.reading() as connection:
         present, removed = targets.present(connection), targets.removed(connection)
-        logged = events.between(connection, *settings.site.night_span(night))
-        logbook = Logbook(clock_of(sky), logged, events.first_done(connection))
-        situation = logbook.situation(known_until_s(sky, logged, times.now(), at))
+        logbook = log.logbook(connection, settings.site, night)
+        situation = logbook.situation(known_until_s(sky, logbook, times.now(), at))
         under_way = situation.logged or situation.now_s > dusk_s
-        previous = _in_force(connection, settings.site, night) if under_way else None
+        previous = in_force(connection, settings.site, night) if under_way else None
 
     sights = look(sky, settings, present)
     followed = Tonight(previous, settings, present, removed) if previous else None
     start = start_of(sky, situation, removed | present, sights, followed)
-    finished = frozenset(
-        key for key, target in present.items() if situation.done(key) and settings.observed_once(target)
-    )
     # Before dusk there is time for a full search, whose result does not depend on what is stored.
     revised = previous if start.time_s > dusk_s else None
     solved = solve_night(
@@ -81,7 +93,7 @@ def solve(
         sky,
         present,
         sights,
-        finished,
+        situation.progress,
         start,
         previous_order=[revised.request_targets[s.request] for s in revised.policy.stops] if revised else (),
         seed=seed,
@@ -92,7 +104,7 @@ def solve(
         return solved, policies.save(connection, solved)
 
 
-def _in_force(connection: Connection, site: Site, night: date) -> SolvedNight | None:
+def in_force(connection: Connection, site: Site, night: date) -> SolvedNight | None:
     """The night's latest policy, unless it is one of those for which solving again is the cure."""
     version = policies.latest_version(connection, night)
     try:

@@ -1,7 +1,7 @@
 """When and where a solve starts: in the twilight and parked, or as the clock and the log have it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 
 from catalog.errors import InputError
@@ -9,9 +9,9 @@ from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.answers.adviser import advise
 from scheduler.answers.guards import ROUNDING_S
-from scheduler.answers.situation import Position, Situation
+from scheduler.answers.situation import Logbook, Position, Situation
 from scheduler.answers.tonight import Tonight
-from scheduler.event import Event, EventKind
+from scheduler.event import EventKind
 from scheduler.planning.solved import Place, Sight, Start
 from solver.night.policy import Exposure
 
@@ -20,7 +20,7 @@ LONGEST_WAIT_S = 900.0
 """An exposure that is further off than this is not under way, and the wait for it is planned afresh."""
 
 
-def known_until_s(sky: Sky, logged: Sequence[Event], now: datetime, at: datetime | None) -> float:
+def known_until_s(sky: Sky, logbook: Logbook, now: datetime, at: datetime | None) -> float:
     """How far the night has come. A time that is given takes the place of both the clock and the log."""
     if at is not None:
         if (night := sky.site.night_of(at)) != sky.night:
@@ -29,7 +29,7 @@ def known_until_s(sky: Sky, logged: Sequence[Event], now: datetime, at: datetime
             )
         return sky.seconds(at)
     before_dawn = bool(sky.dark_s) and 0 <= sky.seconds(now) < sky.dark_s[-1][1]
-    return max([sky.seconds(now) if before_dawn else 0.0, *(sky.seconds(event.at) for event in logged)])
+    return max(sky.seconds(now) if before_dawn else 0.0, logbook.last_s)
 
 
 def start_of(
@@ -47,30 +47,42 @@ def start_of(
 
     target, sight = targets[position.target_id], sights.get(position.target_id)
     (ra_deg,), (dec_deg,) = sky.of_date([target])
-    place = Place(position.target_id, target.name, float(ra_deg), float(dec_deg), position.since_s)
+    reachable_s = sight.reachable_s if sight else ()
+    place = Place(
+        position.target_id,
+        target.name,
+        float(ra_deg),
+        float(dec_deg),
+        target.filter,
+        reachable_s,
+        position.since_s,
+    )
     exposure = None
-    if (
-        position.kind is EventKind.ACQUIRED
-        and sight
-        and target.enabled
-        and not situation.done(place.target_id)
-    ):
-        exposure = _under_way(sight, _told_to_start_s(previous, situation, position), time_s)
+    # An open-ended exposure can end at any time, so it commits the telescope to nothing.
+    if position.kind is EventKind.ACQUIRED and sight and target.enabled and sight.longest_s < math.inf:
+        due, told = (
+            situation.progress.due(place.target_id, target, False),
+            _told(previous, situation, position),
+        )
+        if due.visits and told:
+            exposure = _under_way(sight, max(told.start_s, due.from_s), told.end_s, time_s)
     return Start(max(time_s, exposure.end_s) if exposure else time_s, place, exposure, situation.retry_s)
 
 
-def _told_to_start_s(previous: Tonight | None, situation: Situation, position: Position) -> float:
-    """When the answer on acquiring the target said to expose: at once if it could not say, or never."""
+def _told(previous: Tonight | None, situation: Situation, position: Position) -> Exposure | None:
+    """The exposure that the answer gave on acquiring the target, or one at once if it could not say."""
     if previous is None or not previous.prospect(position.target_id).windows_s:
-        return position.since_s
-    answer = advise(previous, situation._replace(now_s=position.since_s))
-    return previous.solved.clock.seconds(answer.start) if answer.start and answer.end else math.inf
+        return Exposure(position.since_s, math.inf)
+    answer, clock = advise(previous, situation._replace(now_s=position.since_s)), previous.solved.clock
+    if answer.start is None or answer.end is None:
+        return None
+    return Exposure(clock.seconds(answer.start), clock.seconds(answer.end))
 
 
-def _under_way(sight: Sight, ready_s: float, now_s: float) -> Exposure | None:
-    """An open-ended exposure can end at any time, so it commits the telescope to nothing."""
+def _under_way(sight: Sight, ready_s: float, wanted_end_s: float, now_s: float) -> Exposure | None:
     for opens_s, closes_s in sight.windows_s:
         start_s = max(opens_s, ready_s)
-        if start_s + sight.exposure_s <= closes_s + ROUNDING_S and start_s <= now_s + LONGEST_WAIT_S:
-            return Exposure(start_s, start_s + sight.exposure_s)
+        if start_s + sight.shortest_s <= closes_s + ROUNDING_S and start_s <= now_s + LONGEST_WAIT_S:
+            end_s = min(wanted_end_s, closes_s, start_s + sight.longest_s)
+            return Exposure(start_s, max(end_s, start_s + sight.shortest_s))
     return None

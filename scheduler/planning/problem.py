@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from catalog.errors import InputError
 from scheduler.config import Settings
 from scheduler.planning import slews
-from scheduler.planning.solved import Clock, Sight, SolvedNight, Start, settings_fingerprint
-from scheduler.telescope import Pointing
+from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start
+from scheduler.planning.spans import from_time
+from scheduler.planning.terms import settings_fingerprint
+from scheduler.planning.tracks import Track
+from scheduler.progress import Due
 from solver.arrays import Interval
 from solver.night.problem import Problem, Request
 
@@ -23,29 +24,36 @@ def problem_of(solved: SolvedNight, settings: Settings) -> Problem:
             f"Run `dawdle solve --night {solved.night}`."
         )
     wanted = {key: solved.sights[key] for key in solved.request_targets}
-    return build_problem(settings, solved.clock, solved.dark_s, solved.start, wanted)
+    return build_problem(settings, solved.clock, solved.dark_s, solved.start, wanted, solved.dues)
 
 
 def build_problem(
-    settings: Settings, clock: Clock, dark_s: Sequence[Interval], start: Start, wanted: Mapping[int, Sight]
+    settings: Settings,
+    clock: Clock,
+    dark_s: Sequence[Interval],
+    start: Start,
+    wanted: Mapping[int, Sight],
+    dues: Sequence[Due],
 ) -> Problem:
     """Place 0 is where the telescope starts, and the last place is the park position. They may be one."""
     span_s = (start.time_s, max(start.time_s, dark_s[-1][1] if dark_s else 0.0))
-    ra_deg = np.array([sight.ra_of_date_deg for sight in wanted.values()])
-    dec_deg = np.array([sight.dec_of_date_deg for sight in wanted.values()])
-    telescope, park = settings.telescope, Pointing.parked(settings.site.latitude_deg)
-    between = slews.between_targets(telescope.mount, ra_deg, dec_deg)
-    approaches = slews.from_park(telescope.mount, park, clock, span_s, ra_deg, dec_deg)
-    if start.place:
-        approaches = slews.with_first_place(approaches, telescope.mount, start.place, ra_deg, dec_deg)
+    telescope, tracks, place = settings.telescope, [track_of(s) for s in wanted.values()], start.place
+    between = slews.between_targets(telescope, clock, span_s, tracks)
+    origin = (track_of(place), place.since_s) if place else (None, 0.0)
+    approaches = slews.approaches(telescope, clock, span_s, tracks, *origin)
 
-    requests = [_request(sight) for sight in wanted.values()]
+    requests = [_request(sight, due) for sight, due in zip(wanted.values(), dues, strict=True)]
     for index, key in enumerate(wanted):
         if (retry_s := start.retry_s.get(key, -math.inf)) > start.time_s:
             # A request can limit only arrivals. Nobody who arrives this late has left during the rest.
             longest_s = float(max(table.seconds[:, :, index].max() for table in (between, approaches)))
             arrival_s = retry_s + (longest_s + 1) * telescope.slew_factors.values[0]
-            requests[index] = _closed_until(requests[index], arrival_s)
+            asked = requests[index]
+            requests[index] = replace(
+                asked,
+                windows_s=from_time(asked.windows_s, arrival_s),
+                reachable_s=from_time(asked.reachable_s, arrival_s),
+            )
     return Problem(
         requests=tuple(requests),
         slews=between,
@@ -57,15 +65,18 @@ def build_problem(
     )
 
 
-def _request(sight: Sight) -> Request:
-    sky = (sight.windows_s, sight.reachable_s, sight.quality_edges_s, sight.priority * sight.quality / 3600)
-    if math.isinf(sight.exposure_s):
-        return Request(*sky)
-    return Request(*sky, shortest_s=sight.exposure_s, longest_s=sight.exposure_s, visits=1)
+def track_of(seen: Sight | Place) -> Track:
+    return Track(seen.ra_of_date_deg, seen.dec_of_date_deg, seen.filter, seen.reachable_s)
 
 
-def _closed_until(request: Request, time_s: float) -> Request:
-    def later(intervals: Sequence[Interval]) -> tuple[Interval, ...]:
-        return tuple((max(opens_s, time_s), closes_s) for opens_s, closes_s in intervals if closes_s > time_s)
-
-    return replace(request, windows_s=later(request.windows_s), reachable_s=later(request.reachable_s))
+def _request(sight: Sight, due: Due) -> Request:
+    return Request(
+        from_time(sight.windows_s, due.from_s),
+        sight.reachable_s,
+        sight.quality_edges_s,
+        sight.priority * sight.quality / 3600,
+        shortest_s=sight.shortest_s,
+        longest_s=sight.longest_s,
+        visits=None if due.visits == math.inf else int(due.visits),
+        gap_s=sight.gap_s,
+    )

@@ -1,36 +1,59 @@
 """What the sky offers each target, in the form in which it is stored."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from catalog.sky import Sky
 from catalog.target import Target
-from catalog.visibility import visibility
+from catalog.visibility import Visibility, visibility
 from scheduler.config import Settings
 from scheduler.planning.solved import Clock, Sight
+from scheduler.planning.spans import holding, intersect
+from scheduler.planning.terms import ephemeris, terms, visit_s
+from scheduler.planning.tracks import Track, clear_of_turns
+
+TURNING = "has no window that is long enough, once the mount has had time to change sides"
 
 
 def clock_of(sky: Sky) -> Clock:
     return Clock(sky.start, float(sky.sidereal_deg(0.0)))
 
 
+def views_of(sky: Sky, settings: Settings, targets: Sequence[Target]) -> list[Visibility]:
+    return visibility(
+        sky, targets, settings.scoring, settings.default_exposure_s, settings.telescope.readout_s
+    )
+
+
 def look(sky: Sky, settings: Settings, targets: Mapping[int, Target]) -> dict[int, Sight]:
     """Disabled and finished targets too, since the telescope may turn out to be on one."""
     clock = clock_of(sky)
-    views = visibility(sky, list(targets.values()), settings.scoring, settings.default_exposure_s)
+    views = views_of(sky, settings, list(targets.values()))
     return {
-        target_id: Sight(
-            target.ra_deg,
-            target.dec_deg,
-            target.priority,
-            settings.exposure_s(target),
-            *clock.allowed_s(target),
-            ra_of_date_deg=view.ra_of_date_deg,
-            dec_of_date_deg=view.dec_of_date_deg,
-            windows_s=view.windows_s,
-            reachable_s=view.reachable_s,
-            quality_edges_s=view.quality_edges_s,
-            quality=view.quality,
-            reason=view.reason or view.too_short or "",
-        )
-        for (target_id, target), view in zip(targets.items(), views, strict=True)
+        key: _sight(clock, settings, target, view)
+        for (key, target), view in zip(targets.items(), views, strict=True)
     }
+
+
+def _sight(clock: Clock, settings: Settings, target: Target, view: Visibility) -> Sight:
+    shortest_s, longest_s = visit_s(settings, target)
+    track = Track(view.ra_of_date_deg, view.dec_of_date_deg, target.filter, view.reachable_s)
+    reachable_s = clear_of_turns(settings.telescope, clock, track)
+    windows_s = view.windows_s if reachable_s == view.reachable_s else intersect(view.windows_s, reachable_s)
+    return Sight(
+        *clock.position(target),
+        priority=target.priority,
+        shortest_s=shortest_s,
+        longest_s=longest_s,
+        gap_s=target.gap_s,
+        moon_separation_deg=settings.limits.moon_separation_for_deg(target.min_moon_separation_deg),
+        filter=target.filter,
+        terms=terms(settings, target),
+        ephemeris=ephemeris(target),
+        ra_of_date_deg=view.ra_of_date_deg,
+        dec_of_date_deg=view.dec_of_date_deg,
+        windows_s=windows_s,
+        reachable_s=reachable_s,
+        quality_edges_s=view.quality_edges_s,
+        quality=view.quality,
+        reason=view.reason or view.too_short or ("" if holding(windows_s, shortest_s) else TURNING),
+    )

@@ -1,5 +1,6 @@
 """Solve one night. Nothing here touches the store."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -12,8 +13,10 @@ from scheduler.planning.chances import chances
 from scheduler.planning.deadline import TimeLimit
 from scheduler.planning.problem import build_problem
 from scheduler.planning.sights import clock_of
-from scheduler.planning.solved import Sight, SolvedNight, Start, Step, fingerprint, settings_fingerprint
+from scheduler.planning.solved import Sight, SolvedNight, Start, Step
+from scheduler.planning.terms import fingerprint, settings_fingerprint
 from scheduler.planning.turns import earliest_turns_s
+from scheduler.progress import Due, Progress, finished
 from solver.night.planner import plan
 from solver.night.play import likely_night
 
@@ -25,7 +28,7 @@ def solve_night(
     sky: Sky,
     targets: Mapping[int, Target],
     sights: Mapping[int, Sight],
-    finished: frozenset[int],
+    so_far: Progress,
     start: Start,
     *,
     previous_order: Sequence[int],
@@ -35,18 +38,26 @@ def solve_night(
 ) -> SolvedNight:
     """`previous_order` lists targets as an earlier policy had them, for the search to start from."""
     clock = clock_of(sky)
-    left_out = finished | {start.place.target_id} if start.place and start.exposure else finished
-    wanted = {
-        key: sights[key]
-        for key, target in targets.items()
-        if target.enabled and key not in left_out and not sights[key].reason
-    }
+    if start.place and start.exposure:
+        so_far = so_far.with_visit(start.place.target_id, start.exposure.end_s)
+    wanted, dues, done, resting = {}, [], set(), set()
+    for key, target in targets.items():
+        sight = sights[key]
+        open_ended = sight.longest_s == math.inf
+        due = so_far.due(key, target, open_ended)
+        if finished(target, open_ended, due.done):
+            done.add(key)
+        elif target.enabled and _rests(sight, due, start):
+            resting.add(key)
+        elif target.enabled and not sight.reason:
+            wanted[key] = sight
+            dues.append(due)
     if len(wanted) > MAX_REQUESTS:
         raise InputError(
             f"{len(wanted):,} targets are usable on {sky.night}, and the limit is {MAX_REQUESTS:,}. "
             "Disable or remove the ones that matter least."
         )
-    problem = build_problem(settings, clock, sky.dark_s, start, wanted)
+    problem = build_problem(settings, clock, sky.dark_s, start, wanted, dues)
     keys, requests = tuple(wanted), {key: request for request, key in enumerate(wanted)}
     result = plan(
         problem,
@@ -64,10 +75,12 @@ def solve_night(
         clock=clock,
         dark_s=sky.dark_s,
         sights=sights,
-        finished=finished,
+        finished=frozenset(done),
+        resting=frozenset(resting),
         start=start,
         policy=policy,
         request_targets=keys,
+        dues=tuple(dues),
         earliest_s=earliest_turns_s(policy),
         timeline=tuple(
             Step(keys[visit.request], visit.depart_s, visit.start_s, visit.end_s, visit.score)
@@ -80,3 +93,10 @@ def solve_night(
         settings_fingerprint=settings_fingerprint(settings),
         fingerprint=fingerprint(settings, targets),
     )
+
+
+def _rests(sight: Sight, due: Due, start: Start) -> bool:
+    """Whether the target's cadence leaves it nothing tonight."""
+    if not due.visits or sight.reason:
+        return not due.visits
+    return due.from_s > max(start.time_s, sight.windows_s[-1][1] - sight.shortest_s + 1e-6)

@@ -1,6 +1,5 @@
 """A solved night: the policy, and all that is needed to answer from it without the sky or the solver."""
 
-import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from catalog.limits import Limits
 from catalog.site import Site
 from catalog.target import Target
-from scheduler.config import Settings
+from scheduler.progress import Due
 from solver.arrays import Floats, Interval
 from solver.night.policy import Exposure, Policy
 
@@ -33,12 +32,16 @@ class Clock(NamedTuple):
         """Not wrapped."""
         return self.start_sidereal_deg + SIDEREAL_DEG_PER_S * time_s - ra_of_date_deg
 
-    def allowed_s(self, target: Target) -> Interval:
-        """A target's own time window, which may be endless."""
-        return (
-            self.seconds(target.not_before) if target.not_before else -math.inf,
-            self.seconds(target.not_after) if target.not_after else math.inf,
-        )
+    def position(self, target: Target) -> tuple[float, float]:
+        """ICRS, with proper motion up to midnight."""
+        return target.position_at(self.instant(12 * 3600))
+
+    def allowed_s(self, target: Target) -> tuple[Interval, ...]:
+        """A target's own time windows, which may be endless or overlap."""
+        first_s = self.seconds(target.not_before) if target.not_before else -math.inf
+        last_s = self.seconds(target.not_after) if target.not_after else math.inf
+        spans_s = sorted((self.seconds(start), self.seconds(end)) for start, end in target.time_windows)
+        return tuple((max(start, first_s), min(end, last_s)) for start, end in spans_s or [(first_s, last_s)])
 
 
 class Sight(NamedTuple):
@@ -46,10 +49,16 @@ class Sight(NamedTuple):
 
     ra_deg: float
     dec_deg: float
+    """As `Clock.position` gives them."""
     priority: float
-    exposure_s: float
-    not_before_s: float
-    not_after_s: float
+    shortest_s: float
+    longest_s: float
+    gap_s: float
+    moon_separation_deg: float
+    filter: str | None
+    terms: str
+    ephemeris: str
+    """These two are fingerprints."""
     ra_of_date_deg: float
     dec_of_date_deg: float
     windows_s: tuple[Interval, ...]
@@ -67,6 +76,8 @@ class Place(NamedTuple):
     name: str
     ra_of_date_deg: float
     dec_of_date_deg: float
+    filter: str | None
+    reachable_s: tuple[Interval, ...]
     since_s: float
 
 
@@ -77,7 +88,7 @@ class Start(NamedTuple):
     place: Place | None
     """None when parked."""
     exposure: Exposure | None
-    """The one under way at that place. It is over by `time_s`, and its target is left out of the policy."""
+    """The one under way at that place. It is over by `time_s`, and counts as a visit made."""
     retry_s: Mapping[int, float]
     """When each target that had failed may be tried again."""
 
@@ -104,10 +115,14 @@ class SolvedNight:
     sights: Mapping[int, Sight]
     finished: frozenset[int]
     """The targets that were left out because they were already done."""
+    resting: frozenset[int]
+    """Those left out because their cadence allows no more tonight."""
     start: Start
     policy: Policy
     request_targets: tuple[int, ...]
     """The target behind each of the policy's requests."""
+    dues: tuple[Due, ...]
+    """What each of those could still have."""
     earliest_s: Floats
     """For each stop, a time before which nobody who follows the policy is sent there."""
     timeline: tuple[Step, ...]
@@ -117,26 +132,3 @@ class SolvedNight:
     simplification_error: float
     settings_fingerprint: str
     fingerprint: str
-
-
-def settings_fingerprint(settings: Settings) -> str:
-    """Changes when the configuration does, in a way that matters to a policy."""
-    return _digest(place_of(settings.site), settings.limits, settings.scoring, settings.telescope)
-
-
-def fingerprint(settings: Settings, targets: Mapping[int, Target]) -> str:
-    """Changes when the configuration does, or what the enabled targets ask for."""
-    requests = [
-        (key, t.ra_deg, t.dec_deg, t.priority, settings.exposure_s(t), t.not_before, t.not_after)
-        for key, t in sorted(targets.items())
-        if t.enabled
-    ]
-    return _digest(settings_fingerprint(settings), requests)
-
-
-def place_of(site: Site) -> tuple[float, float, str]:
-    return site.latitude_deg, site.longitude_deg, site.timezone
-
-
-def _digest(*inputs: object) -> str:
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from catalog.limits import Limits
 from catalog.site import Site
 from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start, Step
+from scheduler.progress import Due
 from solver.night.policy import Exposure, Policy
 
 FORMAT = 1
@@ -21,12 +22,14 @@ _NUMBERS = (
     "ra_deg",
     "dec_deg",
     "priority",
-    "exposure_s",
-    "not_before_s",
-    "not_after_s",
+    "shortest_s",
+    "longest_s",
+    "gap_s",
+    "moon_separation_deg",
     "ra_of_date_deg",
     "dec_of_date_deg",
 )
+_TEXTS = ("filter", "terms", "ephemeris", "reason")
 _INTERVALS = ("windows_s", "reachable_s")
 _CURVES = ("quality_edges_s", "quality")
 
@@ -41,15 +44,17 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
         "settings_fingerprint": solved.settings_fingerprint,
         "dark_s": solved.dark_s,
         "finished": sorted(solved.finished),
+        "resting": sorted(solved.resting),
         "counts_from": _encode_start(solved.start),
         "simplification_error": solved.simplification_error,
         "request_targets": solved.request_targets,
         "timeline": [step._asdict() for step in solved.timeline],
         "chances": list(solved.chances.items()),
-        "reasons": [sight.reason for sight in solved.sights.values()],
+        "texts": {field: [getattr(sight, field) for sight in solved.sights.values()] for field in _TEXTS},
     }
     arrays = {f"policy.{name}": array for name, array in solved.policy.arrays().items()}
     arrays |= _pack(solved.sights) | {"earliest_s": solved.earliest_s}
+    arrays["dues"] = np.array(solved.dues, dtype=np.float64).reshape(-1, 3)
     blob = io.BytesIO()
     np.savez(blob, **arrays)  # type: ignore[arg-type]
     return {
@@ -67,20 +72,20 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
     details = row["details"]
     with np.load(io.BytesIO(row["arrays"]), allow_pickle=False) as file:
         arrays = dict(file)
-    limits: dict[str, Any] = {
-        key: tuple(v) if isinstance(v, list) else v for key, v in details["limits"].items()
-    }
+    limits = {key: _tuples(value) for key, value in details["limits"].items()}
     return SolvedNight(
         night=row["night"],
         site=Site(**details["site"]),
         limits=Limits(**limits),
         clock=Clock(datetime.fromisoformat(details["start"]), details["start_sidereal_deg"]),
         dark_s=tuple(map(tuple, details["dark_s"])),
-        sights=_PackedSights(arrays, details["reasons"]),
+        sights=_PackedSights(arrays, details["texts"]),
         finished=frozenset(details["finished"]),
+        resting=frozenset(details["resting"]),
         start=_decode_start(details["counts_from"]),
         policy=Policy({k.removeprefix("policy."): a for k, a in arrays.items() if k.startswith("policy.")}),
         request_targets=tuple(details["request_targets"]),
+        dues=tuple(Due(int(done), visits, from_s) for done, visits, from_s in arrays["dues"].tolist()),
         earliest_s=arrays["earliest_s"],
         timeline=tuple(Step(**step) for step in details["timeline"]),
         chances=dict(details["chances"]),
@@ -90,6 +95,11 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         settings_fingerprint=details["settings_fingerprint"],
         fingerprint=row["fingerprint"],
     )
+
+
+def _tuples(value: Any) -> Any:
+    """JSON has only lists."""
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
 
 
 def _encode_start(start: Start) -> dict[str, Any]:
@@ -104,7 +114,10 @@ def _encode_start(start: Start) -> dict[str, Any]:
 def _decode_start(stored: Mapping[str, Any]) -> Start:
     place, exposure = stored["place"], stored["exposure"]
     return Start(
-        stored["time_s"], place and Place(**place), exposure and Exposure(**exposure), dict(stored["retry_s"])
+        stored["time_s"],
+        place and Place(**{key: _tuples(value) for key, value in place.items()}),
+        exposure and Exposure(**exposure),
+        dict(stored["retry_s"]),
     )
 
 
@@ -123,8 +136,8 @@ def _pack(sights: Mapping[int, Sight]) -> _Arrays:
 class _PackedSights(Mapping[int, Sight]):
     """Unpacks a target only when it is asked for, since most answers look at two."""
 
-    def __init__(self, arrays: _Arrays, reasons: Sequence[str]) -> None:
-        self._arrays, self._reasons = arrays, reasons
+    def __init__(self, arrays: _Arrays, texts: Mapping[str, Sequence[Any]]) -> None:
+        self._arrays, self._texts = arrays, texts
         self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
 
     def __len__(self) -> int:
@@ -141,4 +154,4 @@ class _PackedSights(Mapping[int, Sight]):
             values[field] = self._arrays[field][first:last]
         for field in _INTERVALS:
             values[field] = tuple(map(tuple, values[field].reshape(-1, 2).tolist()))
-        return Sight(**values, reason=self._reasons[row])
+        return Sight(**values, **{field: self._texts[field][row] for field in _TEXTS})

@@ -105,6 +105,7 @@ events = sa.Table(
     sa.Column("kind", sa.Text, nullable=False),
     sa.Column("target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_events_target")),
     sa.Column("recorded_at", Instant, nullable=False),
+    sa.Index("ix_events_progress", "target_id", "kind", "at"),
 )
 
 policies = sa.Table(

@@ -90,7 +90,7 @@ def test_removal_keeps_the_log_and_frees_the_name(database):
             targets.add(connection, [Target("A", 1, 2)])
             events.append(connection, Event(NOON, EventKind.DONE, target_id))
             targets.remove(connection, [target_id])
-        assert list(targets.removed(connection)) == list(events.first_done(connection)) == [1, 2, 3]
+        assert list(targets.removed(connection)) == list(events.tallies(connection)) == [1, 2, 3]
 
 
 def test_writers_that_read_first_take_turns(database, tmp_path):

@@ -50,6 +50,7 @@ def upgrade() -> None:
         sa.Column("target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_events_target")),
         sa.Column("recorded_at", sa.DateTime, nullable=False),
     )
+    op.create_index("ix_events_progress", "events", ["target_id", "kind", "at"])
     op.create_table(
         "policies",
         sa.Column("night", sa.Date, primary_key=True),

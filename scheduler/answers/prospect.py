@@ -1,0 +1,97 @@
+"""A target as it is now, seen through what the sky offered it when the night was solved."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.target import Target
+from scheduler.answers.pointing import pointable_s
+from scheduler.answers.situation import Situation
+from scheduler.config import Settings
+from scheduler.planning.solved import Sight, SolvedNight
+from scheduler.planning.spans import holding, intersect
+from scheduler.planning.terms import ephemeris, terms, visit_s
+from scheduler.planning.tracks import Track, clear_of_turns
+from scheduler.progress import Due
+from solver.arrays import Interval
+
+BRIEFEST_OPEN_S = 60.0
+"""Two reports of an open-ended exposure that are closer than this are of the same one."""
+EDITED = "was edited after the night was solved"
+
+
+@dataclass(frozen=True, eq=False)
+class Prospect:
+    """What can be done with a target tonight."""
+
+    target_id: int
+    target: Target
+    ra_deg: float
+    dec_deg: float
+    """ICRS, with proper motion up to tonight."""
+    shortest_s: float
+    longest_s: float
+    track: Track
+    sight: Sight | None = None
+    """None if the night was solved without knowing of this place on the sky."""
+    windows_s: tuple[Interval, ...] = ()
+    obstacle: str = ""
+    """Why it has no window, as words that follow its name."""
+    edited: bool = False
+    """Whether it now asks for something other than what the policy planned."""
+
+    @property
+    def open_ended(self) -> bool:
+        return self.longest_s == math.inf
+
+    @property
+    def cycle_s(self) -> float:
+        """The least time from the end of one visit to the end of the next."""
+        return self.target.gap_s + (self.shortest_s or BRIEFEST_OPEN_S)
+
+    def due(self, situation: Situation) -> Due:
+        return situation.progress.due(self.target_id, self.target, self.open_ended)
+
+    def hold(self, situation: Situation, until_s: float) -> str:
+        return situation.progress.hold(self.target_id, self.target, self.open_ended, until_s)
+
+    def good_hours(self, start_s: float, end_s: float) -> float:
+        """What an exposure earns for each unit of priority."""
+        if self.sight is None:
+            return 0.0
+        return float(np.diff(np.clip(self.sight.quality_edges_s, start_s, end_s)) @ self.sight.quality) / 3600
+
+
+def prospect_of(solved: SolvedNight, settings: Settings, target_id: int, target: Target) -> Prospect:
+    """Windows only ever shrink, so that no edit can lead to an answer that breaks it."""
+    position, sight = solved.clock.position(target), solved.sights.get(target_id)
+    # ICRS is within half a degree of the coordinates of date, which will do for slewing away.
+    unseen = Prospect(
+        target_id, target, *position, *visit_s(settings, target), Track(*position, target.filter, ())
+    )
+    if sight is None or (sight.ra_deg, sight.dec_deg) != position:
+        return replace(unseen, obstacle=f"was {'moved' if sight else 'added'} after the night was solved")
+
+    track = Track(sight.ra_of_date_deg, sight.dec_of_date_deg, target.filter, sight.reachable_s)
+    windows_s, limits, clock = sight.windows_s, settings.limits, solved.clock
+    edited = terms(settings, target) != sight.terms
+    if limits != solved.limits:
+        tighter = track._replace(reachable_s=pointable_s(settings, clock, track, limits.min_altitude_deg))
+        reachable_s = intersect(track.reachable_s, clear_of_turns(settings.telescope, clock, tighter))
+        track, windows_s = track._replace(reachable_s=reachable_s), intersect(windows_s, reachable_s)
+    if edited or limits != solved.limits:
+        lowest_deg = limits.lowest_exposure_for_deg(target.max_airmass)
+        windows_s = intersect(windows_s, pointable_s(settings, clock, track, lowest_deg))
+    if edited:
+        windows_s = intersect(windows_s, _still_allowed_s(solved, target, sight))
+    windows_s = holding(windows_s, unseen.shortest_s)
+    obstacle = "" if windows_s else EDITED if edited else sight.reason or "has no window that is long enough"
+    return replace(unseen, track=track, sight=sight, windows_s=windows_s, obstacle=obstacle, edited=edited)
+
+
+def _still_allowed_s(solved: SolvedNight, target: Target, sight: Sight) -> tuple[Interval, ...]:
+    """The Moon and an ephemeris need astropy, so a new demand of either allows nothing."""
+    if solved.limits.moon_separation_for_deg(target.min_moon_separation_deg) > sight.moon_separation_deg:
+        return ()
+    return solved.clock.allowed_s(target) if ephemeris(target) in ("", sight.ephemeris) else ()

@@ -1,0 +1,48 @@
+"""How far each target has come, by the whole log."""
+
+import math
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from catalog.target import Target
+from scheduler.config import Settings
+from scheduler.operations.observatory import Observatory
+from scheduler.planning.terms import visit_s
+from scheduler.progress import Tally, finished
+from scheduler.store import events, targets
+from scheduler.times import stamp
+
+
+class Standing(NamedTuple):
+    visits_done: int
+    visits: int | None
+    """None if it is open-ended."""
+    last_visit: datetime | None
+    finished: bool
+
+    @property
+    def words(self) -> str:
+        """For a table: nothing for the usual target, which awaits its only visit."""
+        if self.finished:
+            return "done"
+        if self.visits is None:
+            return f"{self.visits_done} so far" if self.visits_done else ""
+        return f"{self.visits_done} of {self.visits}" if self.visits > 1 else ""
+
+    def as_json(self) -> dict[str, Any]:
+        last_visit = stamp(self.last_visit)
+        return {"visits_done": self.visits_done, "last_visit": last_visit, "finished": self.finished}
+
+
+def standings(observatory: Observatory) -> dict[str, Standing]:
+    """For every target, by name."""
+    with observatory.database.reading() as connection:
+        present, tallies = targets.present(connection), events.tallies(connection)
+    return {t.name: standing(observatory.settings, t, tallies.get(key)) for key, t in present.items()}
+
+
+def standing(settings: Settings, target: Target, tally: Tally | None) -> Standing:
+    done, last_visit = tally or (0, None)
+    open_ended = visit_s(settings, target)[1] == math.inf
+    visits = None if open_ended else target.visits
+    return Standing(done, visits, last_visit, finished(target, open_ended, done))
