@@ -195,7 +195,7 @@ def _check_times(target: Target) -> None:
             "or give a period if they repeat"
         )
     for number, (start, end) in enumerate(target.time_windows, start=1):
-        _check_span("its start", start, f"the end of time window {number}", end)
+        _check_span(f"the start of time window {number}", start, f"the end of time window {number}", end)
     if all((first and end <= first) or (last and start >= last) for start, end in target.time_windows):
         raise InputError(
             "no time window lies between not_before and not_after; drop those, or check the dates"
@@ -203,7 +203,7 @@ def _check_times(target: Target) -> None:
 
 
 def _check_span(start_key: str, start: datetime | None, end_key: str, end: datetime | None) -> None:
-    for key, instant in ((end_key, end), (start_key, start)):
+    for key, instant in ((start_key, start), (end_key, end)):
         if instant is not None and instant.utcoffset() is None:
             raise InputError(f"{key} has no time zone; give it one, such as UTC")
     if start and end and end <= start:

@@ -15,6 +15,7 @@ _COMMA_OUTSIDE_QUOTES = re.compile(r',(?=(?:[^"]*"[^"]*")*[^"]*$)')
 _UNIT = re.compile(r"[(\[][^)\]]*[)\]]")
 _AZIMUTH = re.compile(r"az(?:i|imuth?)?(?:[ _]?deg\w*)?|bearing")
 _ALTITUDE = re.compile(r"(?:alt|altitude|el|elev|elevation)(?:[ _]?deg\w*)?")
+_ZENITH_DISTANCE = re.compile(r"\bzenith[ _](?:dist|angle)|\bzd\b", re.IGNORECASE)
 _LONGEST_LINE = 1000
 
 
@@ -55,11 +56,15 @@ def text_rows(text: str) -> list[Row]:
         line, _, comment = whole_line[:_LONGEST_LINE].translate(_PLAIN).partition("#")
         cells = _cells(line)
         if not any(cells):
-            if not rows and sorted(columns := _named_columns(_cells(comment)) or ()) == [0, 1]:
-                named = (columns[0], columns[1])
+            if not rows and (commented := _named_columns(_cells(comment))) in ((0, 1), (1, 0)):
+                named = commented
             continue
         numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
         if not rows and not any(numbers) and not any(_NUMBER.match(cell) for cell in cells[:2]):
+            if _ZENITH_DISTANCE.search(line):
+                raise InputError(
+                    f"line {number}: these are zenith distances; give altitudes, from the horizontal"
+                )
             named = _named_columns(cells) or named
             continue
 
@@ -88,18 +93,18 @@ def text_rows(text: str) -> list[Row]:
 def _cells(line: str) -> list[str]:
     """A comma is a decimal mark wherever something else parts the columns."""
     line = _UNIT.sub("", line) if re.match(r"\W*[^\W\d]", line) else line
-    line = line.strip().strip(",;").strip()
+    line = line.strip().rstrip(",; \t")
     if line.count('"') == 2 and line[0] == line[-1] == '"':  # a spreadsheet took the line for one cell
         line = line[1:-1]
-    if mark := re.search(r"[;|]|(?<!,)\t", line):
+    if mark := re.search("[;|]", line):
         cells = line.split(mark[0])
+    elif re.search(r"(?<!,)\t", line):
+        cells = re.split(r"\t+", line)
     elif "," in line and (re.search(r',[\s"a-zA-Z]|[\s"],', line) or " " not in line):
         cells = _COMMA_OUTSIDE_QUOTES.split(line)
     else:
         cells = line.split()
-    return [
-        cell for raw in cells if (cell := raw.strip().strip("\"'").strip()) or mark is None or mark[0] != "\t"
-    ]
+    return [cell.strip().strip("\"'").strip() for cell in cells]
 
 
 def _named_columns(cells: list[str]) -> tuple[int, int] | None:

@@ -1,12 +1,26 @@
+import itertools
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from catalog import ephemeris
 from catalog.limits import Scoring
 from catalog.site import Site
+from catalog.sky import separation_deg
 from catalog.target import Target
 from catalog.visibility import visibility
-from tests.catalog.nights import LA_PALMA, MELBOURNE, TOLOLO, TROMSO, inside, random_targets, seen, sky_at
+from tests.catalog.nights import (
+    LA_PALMA,
+    MAUNA_KEA,
+    MELBOURNE,
+    TOLOLO,
+    TROMSO,
+    inside,
+    random_targets,
+    seen,
+    sky_at,
+)
 from tests.catalog.truth import Truth, bodies
 
 EDGE_TOLERANCE_S = 5
@@ -43,10 +57,13 @@ def targets_at_the_moon_limit(sky):
 def test_edges_are_inside_the_limits_by_under_five_seconds_and_nothing_is_missed(case, field, rule):
     site, night, limits = NIGHTS[case]
     sky = sky_at(site, night, **limits)
-    targets = random_targets(30, seed=len(case)) + targets_at_the_moon_limit(sky)
+    assert_agrees(sky, random_targets(30, seed=len(case)) + targets_at_the_moon_limit(sky), field, rule)
+
+
+def assert_agrees(sky, targets, field="windows_s", rule=Truth.usable, step_s=600.0):
     spans = [getattr(result, field) for result in visibility(sky, targets, Scoring(), 600)]
     probes = [np.concatenate(edges_and_beyond(sky, spans_s)) for spans_s in spans]
-    grid_s = np.arange(0, sky.duration_s, 600.0)
+    grid_s = np.arange(0, sky.duration_s, step_s)
     t_s = np.unique(np.concatenate([grid_s, *probes]))
     truth = Truth(sky, t_s)
 
@@ -56,6 +73,113 @@ def test_edges_are_inside_the_limits_by_under_five_seconds_and_nothing_is_missed
         rounded_off = np.abs(t_s[:, None] - np.ravel(spans_s)).min(axis=1, initial=99) < EDGE_TOLERANCE_S
         checked = np.isin(t_s, probes_s) | claimed | ~rounded_off
         np.testing.assert_array_equal(t_s[checked & (holds != claimed)], [], err_msg=str(target))
+
+
+def test_each_target_has_its_own_airmass_and_moon_limits():
+    sky = sky_at(min_altitude_deg=25, max_airmass=1.5, min_moon_separation_deg=50)
+    own = itertools.cycle(itertools.product([None, 1.2, 2, 5], [None, 0, 80]))
+    targets = [
+        replace(target, max_airmass=airmass, min_moon_separation_deg=moon_deg)
+        for target, (airmass, moon_deg) in zip(random_targets(60, seed=5), own, strict=False)
+    ]
+    assert_agrees(sky, targets)
+
+
+def ragged(seed):
+    rng = np.random.default_rng(seed)
+    return tuple(zip(np.sort(rng.uniform(0, 360, 60)), rng.uniform(5, 55, 60), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("site", "horizon"),
+    [
+        pytest.param(MAUNA_KEA, ((5.3, 18), (5.3, 33.3), (146.2, 33.3), (146.2, 18)), id="deck"),
+        pytest.param(MAUNA_KEA, ((0, 60), (100, 60), (100, 10), (360, 10)), id="wall at north"),
+        pytest.param(LA_PALMA, ragged(1), id="ragged north"),
+        pytest.param(TOLOLO, ragged(2), id="ragged south"),
+    ],
+)
+def test_horizons(site, horizon):
+    sky = sky_at(site, min_altitude_deg=18, horizon=horizon)
+    targets = [target for target in random_targets(30, seed=6) if abs(target.dec_deg) < 80]
+    assert_agrees(sky, targets, "reachable_s", Truth.reachable, step_s=120.0)
+    assert_agrees(sky, targets)
+
+
+@pytest.mark.parametrize(("most_deg", "slit_deg"), [(0, 80), (80, 0)], ids=["spike", "notch"])
+def test_a_spike_or_a_notch_a_tenth_of_a_degree_wide_is_found(most_deg, slit_deg):
+    sky = sky_at(horizon=((200, most_deg), (200, slit_deg), (200.1, slit_deg), (200.1, most_deg)))
+    targets = [Target("T", 170 + 3 * i, -25 + 3 * i) for i in range(10)]
+    for result in visibility(sky, targets, Scoring(), 600):
+        assert 5 < np.diff(np.ravel(result.windows_s)).min() < 30
+    assert_agrees(sky, targets)
+
+
+def past_the_zenith(sky):
+    """Targets that miss the zenith by 10 arcseconds to a degree, on either side."""
+    ra_deg = float(sky.sidereal_deg(sky.duration_s / 2) % 360)
+    precession_deg = sky.of_date([Target("T", ra_deg, sky.site.latitude_deg)])[1][0] - sky.site.latitude_deg
+    misses_deg = np.outer([-1, 1], [0.003, 0.02, 0.2, 1]).ravel()
+    return [Target("T", ra_deg, sky.site.latitude_deg - precession_deg + miss) for miss in misses_deg]
+
+
+def test_walls_are_met_where_azimuth_races_past_the_zenith():
+    sky = sky_at(horizon=((150, 0), (150, 90), (330, 90), (330, 0)))
+    assert_agrees(sky, past_the_zenith(sky) + past_the_zenith(sky_at(night="2026-04-10")))
+
+
+@pytest.mark.parametrize(
+    ("site", "mount"),
+    [
+        (LA_PALMA, {"flip_hour_angle_h": 0}),
+        (TROMSO, {"flip_hour_angle_h": 0.25}),
+        (MELBOURNE, {"flip_hour_angle_h": -0.5}),
+        (MAUNA_KEA, {"wrap_azimuth_deg": 270}),
+        (TROMSO, {"wrap_azimuth_deg": 0}),
+        (TOLOLO, {"wrap_azimuth_deg": 150}),
+    ],
+)
+def test_a_flip_or_a_wrap_takes_a_few_seconds_and_nothing_else(site, mount):
+    sky, free = sky_at(site, min_altitude_deg=15, **mount), sky_at(site, min_altitude_deg=15)
+    targets = [t for t in random_targets(25, seed=7) if abs(t.dec_deg) < 80] + past_the_zenith(sky)[2::4]
+    cuts = 0
+    for target, result in zip(targets, visibility(sky, targets, Scoring(), 600), strict=True):
+        whole = seen(free, target)
+        assert inside(result.reachable_s, np.ravel(result.windows_s)).all()
+        if not whole.reachable_s:
+            continue
+        t_s = np.linspace(*np.transpose(result.reachable_s), 40, axis=1)
+        side = Truth(sky, t_s.ravel()).side(target).reshape(t_s.shape)
+        assert np.abs(np.diff(side)).max() < 0.55
+        cut = inside(whole.reachable_s, t_s[:-1, -1] + 1)
+        assert (np.abs(side[1:, 0] - side[:-1, -1])[cut] > 0.55).all()
+        gaps_s = (t_s[1:, 0] - t_s[:-1, -1])[cut]
+        assert ((gaps_s > 3.99) & (gaps_s < 10)).all()
+        assert np.diff(result.reachable_s).sum() + gaps_s.sum() == pytest.approx(
+            np.diff(whole.reachable_s).sum(), abs=4
+        )
+        cuts += cut.sum()
+    assert cuts >= 3
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        Target("Barnard's star", 269.45208, 4.69339, pm_ra_mas_yr=-801.6, pm_dec_mas_yr=10362.4),
+        Target("Gaia's epoch", 165.83, 35.95, pm_ra_mas_yr=-580, pm_dec_mas_yr=-4777, epoch_year=2016),
+        Target("over the pole", 10, 89.99, pm_ra_mas_yr=3000, pm_dec_mas_yr=4000, epoch_year=1950),
+    ],
+    ids=lambda target: target.name,
+)
+def test_proper_motion_is_carried_to_the_night(target):
+    sky = sky_at()
+    ra, dec, _ = Truth(sky, [sky.duration_s / 2]).star(target).radec("date")
+    moved, still = seen(sky, target), seen(sky, Target("still", target.ra_deg, target.dec_deg))
+    moved_deg, still_deg = (
+        separation_deg(r.ra_of_date_deg, r.dec_of_date_deg, ra.hours * 15, dec.degrees)
+        for r in (moved, still)
+    )
+    assert moved_deg < 0.5 / 3600 < 40 / 3600 < still_deg
 
 
 def test_edges_where_the_moon_crosses_its_limit():
@@ -95,8 +219,8 @@ def test_positions(case):
             np.abs(((azimuth_deg - azimuth.degrees + 180) % 360 - 180) * np.cos(altitude.radians)).max()
             < turn_deg
         )
-        separation_deg = sky.moon_separation_deg(*sky.of_date([target]), t_s)
-        assert separation_deg == pytest.approx(star.separation_from(truth.moon).degrees, abs=1 / 3600)
+        apart_deg = sky.moon_separation_deg(*sky.of_date([target]), t_s)
+        assert apart_deg == pytest.approx(star.separation_from(truth.moon).degrees, abs=1 / 3600)
 
 
 def test_the_built_in_moon_is_within_twenty_arcseconds(monkeypatch):

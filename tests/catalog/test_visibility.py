@@ -11,7 +11,7 @@ from catalog.errors import InputError
 from catalog.limits import Scoring
 from catalog.site import Site
 from catalog.target import Target
-from catalog.values import parse_time
+from catalog.values import parse_dec_deg, parse_time
 from catalog.visibility import moonlight, visibility, windows
 from catalog.visibility.quality import quality_at
 from tests.catalog.nights import (
@@ -21,6 +21,7 @@ from tests.catalog.nights import (
     SOUTH_POLE,
     TOLOLO,
     TROMSO,
+    at,
     inside,
     random_targets,
     seen,
@@ -37,8 +38,8 @@ def assert_clock_times(sky, spans_s, expected):
     assert np.ravel(spans_s) == pytest.approx(times_s, abs=5)
 
 
-def at(clock):
-    return parse_time(f"2026-03-27 {clock}")
+def total_s(result):
+    return result.quality @ np.diff(result.quality_edges_s)
 
 
 @pytest.mark.parametrize(
@@ -125,6 +126,37 @@ def test_a_time_window_is_kept_exactly_and_does_not_bind_the_slew():
     assert result.reachable_s == seen(sky, M13).reachable_s
 
 
+def test_a_time_window_as_long_as_the_exposure_can_be_acquired_beforehand():
+    sky = sky_at()
+    result = seen(sky, replace(M13, exposure_s=1200, not_before=at("02:00"), not_after=at("02:20")))
+    assert result.windows_s == ((sky.seconds(at("02:00")), sky.seconds(at("02:20"))),)
+    assert result.too_short is None
+    assert inside(result.reachable_s, sky.seconds(at("01:50")) + np.arange(601)).all()
+
+
+def test_a_setting_target_has_no_room_for_a_late_exposure():
+    late = replace(M42, exposure_s=1800, not_before=parse_time("2026-03-26 21:45"))
+    assert seen(sky_at(), late).too_short == "needs 30 min, but its longest window is 11 min"
+
+
+def test_readout_is_counted():
+    sky, series = sky_at(), replace(M42, exposure_s=60, frames=60)
+    [instant], [slow] = (visibility(sky, [series], Scoring(), 600, readout_s) for readout_s in (0, 15))
+    assert instant.too_short is None
+    assert (
+        slow.too_short == "needs 75 min for 60 frames of 60 s with readout, but its longest window is 70 min"
+    )
+    assert slow.quality == pytest.approx(0.8 * instant.quality)
+
+
+def test_a_declination_keeps_its_sign_and_may_be_zero():
+    sky = sky_at()
+    decs_deg = [parse_dec_deg(text) for text in ("-00:17:57", "0", "+00:17:57")]
+    assert decs_deg == pytest.approx([-0.29917, 0, 0.29917], abs=1e-5)
+    south_s, equator_s, north_s = (np.ptp(seen(sky, Target("T", 180, dec)).windows_s) for dec in decs_deg)
+    assert south_s + 60 < equator_s < north_s - 60
+
+
 def test_an_exposure_that_does_not_fit_says_so():
     sky = sky_at()
     result = seen(sky, replace(M42, exposure_s=4500))
@@ -142,6 +174,15 @@ def test_an_exposure_that_does_not_fit_says_so():
         ({"max_airmass": 1.1}, M42, "airmass limit of 1.1"),
         ({}, Target("T", 0, 0), "only in daylight"),
         ({"min_altitude_deg": 10, "max_altitude_deg": 20}, Target("Polaris", 37.95, 89.26), "ceiling of 20"),
+        ({}, replace(M42, max_airmass=1.1), "its own airmass limit of 1.1"),
+        ({"max_altitude_deg": 70}, replace(M13, max_airmass=1.02), "dark and within its own airmass limit"),
+        ({"horizon": ((170, 0), (180, 60), (300, 60), (310, 0))}, M42, "behind the local horizon"),
+        ({}, replace(BY_THE_MOON, min_moon_separation_deg=20), "its own limit is 20"),
+        (
+            {"flip_hour_angle_h": 0},
+            Target("T", 180, 0, not_before=at("00:54:57"), not_after=at("00:54:58")),
+            "is at the meridian flip",
+        ),
         ({"hour_angle_h": (-1, 1)}, M42, "hour-angle limits"),
         ({"min_moon_separation_deg": 30}, BY_THE_MOON, "too near the Moon: 5."),
         ({}, replace(M42, not_before=at("01:00")), "(from 2026-03-27 01:00 UTC) whenever it is usable"),
@@ -188,6 +229,30 @@ def test_moonlight_costs_only_while_the_moon_is_up():
     lit, dark = seen(sky, M13, moonlight=True), seen(sky, M13)
     assert lit.quality[0] < 0.7 * dark.quality[0]
     assert lit.quality[-1] == pytest.approx(dark.quality[-1], abs=1e-3)
+
+
+def test_a_target_can_be_indifferent_to_moonlight():
+    sky, targets = sky_at(), [M13, replace(M13, moon_sensitive=False)]
+    sensitive, indifferent = visibility(sky, targets, Scoring(moonlight=True), 600)
+    assert sensitive.quality == pytest.approx(seen(sky, M13, moonlight=True).quality)
+    assert total_s(sensitive) < total_s(indifferent) == pytest.approx(total_s(seen(sky, M13)))
+
+
+@pytest.mark.parametrize(
+    ("phase_angle_deg", "nanolamberts"),
+    [
+        (30, [1160, 530, 437, 818]),
+        (60, [541, 247, 204, 381]),
+        (90, [217, 99, 82, 153]),
+        (120, [63, 29, 24, 44]),
+    ],
+)
+def test_moonlight_agrees_with_the_equations_of_krisciunas_and_schaefer(phase_angle_deg, nanolamberts):
+    """The Moon is 60 degrees from the zenith, and the targets are on the great circle through both."""
+    separation_deg, altitude_deg = np.array([30, 60, 90, 120]), np.array([60, 90, 60, 30])
+    dark_nanolamberts = np.array([88.6, 79.0, 88.6, 129.7])
+    share = moonlight.dark_over_moonlit(altitude_deg, np.array(30), separation_deg, phase_angle_deg)
+    assert dark_nanolamberts * (1 / share - 1) == pytest.approx(nanolamberts, rel=0.002, abs=0.6)
 
 
 def test_moonlight_agrees_with_the_worked_example_of_specsim(monkeypatch):
