@@ -100,7 +100,7 @@ def test_a_repeated_azimuth_is_a_wall_except_to_nina(read):
 def test_a_landscape_gives_units_and_rotation(read, tmp_path, unit, per_deg, height, rotation_deg):
     (tmp_path / "landscape.ini").write_text(
         "[landscape]\nname = 100% hills\nsome free text\npolygonal_horizon_list = hills.txt\n"
-        f"polygonal_horizon_list_mode = az{unit}_{height}{unit}\npolygonal_angle_rotatez={rotation_deg} ; true\n"
+        f"polygonal_horizon_list_mode = az{unit}_{height}{unit}\npolygonal_angle_rotatez={rotation_deg} ; N\n"
     )
     points = [(az, alt if height == "alt" else 90 - alt) for az, alt in POINTS]
     horizon = read("".join(f"{az * per_deg:.6f} {y * per_deg:.6f}\n" for az, y in points), "hills.txt")
