@@ -65,7 +65,7 @@ class Target:
     time_windows: tuple[tuple[datetime, datetime], ...] = ()
     period_d: float | None = None
     epoch_bjd: float | None = None
-    """Phase 0, or mid-transit, as a barycentric Julian date in TDB."""
+    """Phase 0, or mid-transit, as a barycentric Julian date in TDB. An ephemeris alone limits nothing."""
     phases: tuple[float, float] | None = None
     """The periodic window, from one phase to a later one; (0.9, 1.1) spans phase 0."""
     transit_s: float | None = None
@@ -223,17 +223,15 @@ def _check_ephemeris(target: Target) -> None:
     if period_d is None and epoch_bjd is None and phases is None and transit_s is None:
         return
     if period_d is None or epoch_bjd is None:
-        raise InputError("a periodic window needs both period_d and epoch_bjd; give the one that is missing")
+        raise InputError("an ephemeris needs both period_d and epoch_bjd; give the one that is missing")
     require_between("period_d", period_d, MIN_PERIOD_D, 100_000)
     if not 2_300_000 <= epoch_bjd <= 2_600_000:
         raise InputError(
             f"epoch_bjd is {epoch_bjd:.12g}; give a full Julian date such as 2460000.5 "
             "(add 2457000 to a TESS date, 2454833 to a Kepler date, or 2400000.5 to a modified one)"
         )
-    if (phases is None) == (transit_s is None):
-        raise InputError(
-            "an ephemeris needs either phases or transit_s to say when to observe; give just one"
-        )
+    if phases is not None and transit_s is not None:
+        raise InputError("a periodic window is either phases or transit_s; give just one")
     if phases is not None and not (-1 <= phases[0] <= 1 and 0 < phases[1] - phases[0] < 1):
         raise InputError(
             f"phases are {phases[0]:g} to {phases[1]:g}; give a phase from -1 to 1 and a later one, "

@@ -16,8 +16,8 @@ _TRANSIT_SLACK_S = 0.001  # so that no rounding keeps a visit from filling its t
 
 
 def within_periodic_window(sky: Sky, targets: Sequence[Target]) -> Intervals:
-    """A target with no ephemeris has the whole night."""
-    timed = np.flatnonzero([target.period_d is not None for target in targets])
+    """A target with no periodic window has the whole night."""
+    timed = np.flatnonzero([bool(target.phases or target.transit_s) for target in targets])
     cycles = _Cycles(sky, [targets[i] for i in timed.tolist()])
     # Over one night, barycentric time is as good as linear in the clock's.
     lead_s, later_lead_s = cycles.lead_s(0.0), cycles.lead_s(sky.duration_s)

@@ -48,7 +48,6 @@ PLANET = replace(M13, period_d=2, epoch_bjd=2460000.5, transit_s=7200)
         (M13, {"transit_s": 60}, "both period_d and epoch_bjd"),
         (PLANET, {"period_d": 0}, "period_d"),
         (PLANET, {"epoch_bjd": 1325.7}, "add 2457000"),
-        (PLANET, {"transit_s": None}, "either phases or transit_s"),
         (PLANET, {"phases": (0.1, 0.2)}, "either phases or transit_s"),
         (PLANET, {"transit_s": None, "phases": (0.9, 0.1)}, "0.9 to 1.1"),
         (PLANET, {"transit_s": 2e5}, "under the period"),

@@ -92,6 +92,11 @@ def test_the_reason_says_when_the_next_transit_is(days):
     assert parse_time(f"{day} {end}") == middle + timedelta(hours=1, seconds=-30)
 
 
+def test_an_ephemeris_alone_limits_nothing():
+    sky = sky_at()
+    assert seen(sky, replace(M13, period_d=3.5, epoch_bjd=2455000.0)).windows_s == seen(sky, M13).windows_s
+
+
 def test_a_missed_phase_says_so():
     sky = sky_at()
     target = planet(sky, at("01:00"), transit_s=None, phases=(0.4, 0.6))
