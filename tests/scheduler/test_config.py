@@ -34,7 +34,7 @@ def settings_from(tmp_path, text, encoding="utf-8"):
         (SITE + "[limit]", "did you mean limits?"),
         (SITE + "max_airmass = 2", "move it under [limits]"),
         (SITE + "[limits]\nhour_angle_h = 5", "[limits] hour_angle_h: give two numbers"),
-        (SITE + "[telescope]\nmount = 'alt-az'", "give 'equatorial'"),
+        (SITE + "[telescope]\nmount = 'alt-az'", "give 'equatorial', 'german-equatorial' or 'alt-azimuth'"),
         (SITE + "[telescope]\nslew_rate_deg_s = 0", "[telescope] slew_rate_deg_s is 0"),
         (
             SITE + "[telescope]\ncalibration_s = [[30, 0.5], [60, 0.4]]",
