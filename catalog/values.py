@@ -26,13 +26,25 @@ _ANGLE = re.compile(
     re.VERBOSE,
 )
 _DURATION = re.compile(
+    rf"(?:({_UNSIGNED}) ?(?:days?|d) ?)?"
     rf"(?:({_UNSIGNED}) ?(?:hours?|hrs?|h) ?)?"
     rf"(?:({_UNSIGNED}) ?(?:minutes?|mins?|m) ?)?"
     rf"(?:({_UNSIGNED}) ?(?:seconds?|secs?|s))?"
 )
-_CLOCK_DURATION = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d*)?)")
+_CLOCK_DURATION = re.compile(r"()(\d+):([0-5]\d):([0-5]\d(?:\.\d*)?)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T](\d\d?)(?=:))?")
+_PACKED = re.compile(r"^([+-]?\d\d)(\d\d)(\d\d(?:\.\d*)?)$")
 _LONGEST_VALUE = 80
+_LARGEST_COUNT = 10**9
+_BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "~", "n/a", "#n/a", "na", "nan", "none", "null"}
+_FLAGS = dict.fromkeys(["true", "t", "yes", "y", "1", "1.0", "on"], True) | dict.fromkeys(
+    ["false", "f", "no", "n", "0", "0.0", "off"], False
+)
+
+
+def is_blank(text: str) -> bool:
+    """Whether this is one of the ways to write that there is no value."""
+    return text.lower() in _BLANKS
 
 
 def parse_number(text: str) -> float:
@@ -43,41 +55,72 @@ def parse_number(text: str) -> float:
     return number
 
 
-def parse_ra_deg(text: str, *, decimal_hours: bool = False) -> float:
-    """A right ascension. Unless it names its unit, sexagesimal is hours and a decimal is degrees."""
+def parse_count(text: str) -> int:
+    number = parse_number(text)
+    if not (number.is_integer() and 0 <= number <= _LARGEST_COUNT):
+        raise InputError(f"{quoted(text)} is not a count; write a whole number, like 3")
+    return int(number)
+
+
+def parse_flag(text: str) -> bool:
+    if text.lower() not in _FLAGS:
+        raise InputError(f"{quoted(text)} is neither true nor false; write one of those")
+    return _FLAGS[text.lower()]
+
+
+def parse_year(text: str) -> float:
+    """An epoch or equinox, such as `2015.5` or `J2000`."""
+    found = re.fullmatch(r"[jb]? ?(\d{4}(?:\.\d*)?)", _plain(text).replace(",", "."))
+    if not found or not 1800 <= float(found[1]) <= 2200:
+        raise InputError(f"{quoted(text)} is not a year; write it like 2000 or J2015.5")
+    return float(found[1])
+
+
+def parse_ra_deg(text: str, *, unit_deg: float = 1.0, sexagesimal_deg: bool = False) -> float:
+    """A right ascension. Unless it names its unit, sexagesimal is hours and a decimal counts `unit_deg`."""
     angle = _parse_angle(text)
     if angle is None:
         raise InputError(f"ra {quoted(text)} is not an angle; write degrees (83.82) or hours (05:35:17)")
     value, unit, sexagesimal = angle
-    in_hours = unit == "h" if unit else sexagesimal or decimal_hours
-    if not 0 <= value <= (24 if in_hours else 360):
+    if unit:
+        value *= 15 if unit == "h" else 1
+    else:
+        value *= (1 if sexagesimal_deg else 15) if sexagesimal else unit_deg
+    if not 0 <= value <= 360:
         raise InputError(
             f"ra {quoted(text)} is out of range; give 0 to 360 degrees, or 00:00:00 to 24:00:00 in hours"
         )
-    return value * (15 if in_hours else 1) % 360
+    return value % 360
 
 
-def parse_dec_deg(text: str) -> float:
+def parse_dec_deg(text: str, *, unit_deg: float = 1.0) -> float:
     """A declination in decimal or sexagesimal degrees. `-00:17:57` keeps its sign."""
-    angle = _parse_angle(text)
+    # A final small s is seconds, so only a capital is south.
+    compass = re.fullmatch(r"([NS]) ?(\d.*)|(\d[^mM]*?) ?([NS])", text.strip())
+    signed = "-" * ("S" in compass.group(1, 4)) + (compass[2] or compass[3]) if compass else text
+    angle = _parse_angle(signed)
     if angle is None or angle[1] == "h":
         raise InputError(f"dec {quoted(text)} is not an angle in degrees; write it like -5.39 or -05:23:28")
-    if not -90 <= angle[0] <= 90:
+    value, unit, sexagesimal = angle
+    value *= 1 if unit or sexagesimal else unit_deg
+    if not -90 <= value <= 90:
         raise InputError(f"dec {quoted(text)} is out of range; give -90 to 90 degrees")
-    return angle[0]
+    return value
 
 
-def parse_duration_s(text: str, *, unit_s: float = 1.0) -> float:
+def parse_duration_s(text: str, *, unit_s: float = 1.0, zero: bool = False) -> float:
     """A duration such as `20m`, `1h30m` or `00:20:00`. A bare number counts `unit_s`; `open` is infinite."""
     plain = _without_ambiguous_comma(text)
-    if plain == "open":
+    if plain == "open" and not zero:
         return math.inf
-    seconds = 0.0
+    seconds = -1.0
     if _NUMBER.fullmatch(plain):
         seconds = float(plain) * unit_s
-    elif parts := _DURATION.fullmatch(plain) or _CLOCK_DURATION.fullmatch(plain):
-        seconds = sum(float(part or 0) * s for part, s in zip(parts.groups(), (3600, 60, 1), strict=True))
-    if not 0 < seconds < math.inf:
+    elif plain and (parts := _DURATION.fullmatch(plain) or _CLOCK_DURATION.fullmatch(plain)):
+        seconds = sum(
+            float(part or 0) * s for part, s in zip(parts.groups(), (86_400, 3600, 60, 1), strict=True)
+        )
+    if not (0 < seconds < math.inf or (zero and seconds == 0)):
         raise InputError(
             f"{quoted(text)} is not a duration above zero; write it like 600 (seconds), 20m, 1h30m or open"
         )
@@ -119,10 +162,12 @@ def _without_ambiguous_comma(text: str) -> str:
 
 def _parse_angle(text: str) -> tuple[float, str, bool] | None:
     """The value, its unit ("h", "d", or "" if it names none), and whether it was sexagesimal."""
-    plain = _plain(text).replace(",", ".")
+    plain = _PACKED.sub(r"\1:\2:\3", _plain(text).replace(",", ".").removeprefix("'"))  # 053517.3
     if _NUMBER.fullmatch(plain):
         return float(plain), "", False
     plain = re.sub(r"""(?<=\d)([s"])(\.\d+)$""", r"\2\1", plain)  # as printed in journals: 17s.3
+    if clock := re.fullmatch(r"(\d\d?)(:\d\d:[\d.]+) ?([ap])m", plain):  # a spreadsheet took it for a time
+        plain = f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p')}{clock[2]}"
     found = _ANGLE.fullmatch(plain)
     if not found:
         return None

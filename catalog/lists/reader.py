@@ -1,21 +1,71 @@
 """From a file to its targets."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from catalog.errors import InputError
-from catalog.lists.columns import match_columns
-from catalog.lists.delimited import read_delimited
+from catalog.errors import InputError, quoted
+from catalog.lists.formats import read_tables
+from catalog.lists.meaning import NoPositionsError, interpret
+from catalog.lists.options import Options
 from catalog.lists.reading import Reading
-from catalog.lists.rows import to_targets
+from catalog.lists.repeats import merge_repeats
+from catalog.lists.table import Table, require_size, some
+from catalog.target import Target
 from catalog.text import read_bytes
 
 
-def read_targets(path: Path, *, encoding: str | None = None) -> Reading:
-    """Read a list. Bad rows are returned; only a file that cannot be understood at all raises InputError."""
+def read_targets(
+    path: Path, options: Options | None = None, known: Callable[[], Sequence[Target]] = tuple
+) -> Reading:
+    """Read a list. Bad rows are returned; only a file that cannot be understood at all raises InputError.
+
+    `known` gives the catalogue, for a sheet that only adds time windows to its targets.
+    """
+    options = options or Options()
     try:
-        table = read_delimited(read_bytes(path), encoding)
-        if not table.rows and not table.bad_rows:
-            raise InputError("there are no targets below the header; add a row for each")
-        return to_targets(table, match_columns(table.headers))
+        parts = _interpret_all(_chosen(read_tables(read_bytes(path), options), options.table), options, known)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    entries, notes = merge_repeats([entry for part in parts for entry in part.entries])
+    return Reading(
+        entries,
+        [row for part in parts for row in part.bad_rows],
+        [understood for part in parts for understood in part.understood],
+        [note for part in parts for note in part.notes] + notes,
+    )
+
+
+def _chosen(tables: list[Table], wanted: str | None) -> list[Table]:
+    if wanted is None or not tables:
+        return tables
+    for number, table in enumerate(tables, start=1):
+        if wanted.casefold() in (table.name.casefold(), str(number)):
+            return [table]
+    names = [quoted(table.name) if table.name else str(n) for n, table in enumerate(tables, start=1)]
+    raise InputError(f"there is no table {quoted(wanted)}; give --table one of {some(names, 20)}")
+
+
+def _interpret_all(
+    tables: list[Table], options: Options, known: Callable[[], Sequence[Target]]
+) -> list[Reading]:
+    filled = [table for table in tables if table.lines or table.bad_rows]
+    if not filled:
+        raise InputError("there are no targets below the header; add a row for each")
+    require_size(sum(len(table.lines) for table in filled))
+    parts, left_out = [], []
+    for table in filled:
+        if len(filled) > 1:
+            table.format += f", table {quoted(table.name)}"
+            if table.counted_in == "row":
+                table.counted_in = f"table {quoted(table.name)}, row"
+        try:
+            parts.append(interpret(table, options, known))
+        except NoPositionsError as error:
+            left_out.append((quoted(table.name), error))
+    if not parts:
+        raise left_out[0][1]
+    if left_out:
+        parts[-1].notes.append(f"Tables left out, having no positions: {some([n for n, _ in left_out])}.")
+    if len(parts) > 1:
+        parts[-1].notes.append(f"Warning: {len(parts)} tables were read. For only one, pass --table NAME.")
+    return parts

@@ -1,24 +1,54 @@
 """What was read from a list."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from catalog.target import Target
 
 
-@dataclass(frozen=True)
-class BadRow:
+class BadRow(NamedTuple):
+    """`counted_in` is what `line` counts: lines of the file, or rows of one of its tables."""
+
     line: int
     message: str
+    counted_in: str = "line"
+
+    @property
+    def place(self) -> str:
+        return f"{self.counted_in} {self.line}"
+
+
+class Entry(NamedTuple):
+    """A good row. The list speaks of the target's `fields`; the others hold their defaults."""
+
+    place: str
+    target: Target
+    fields: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Understanding:
+    """How one table was read. `columns` gives the header for each field."""
+
+    format: str
+    columns: dict[str, str]
+    ra_unit: str
+    priority: str | None
+    ignored: list[str]
 
 
 @dataclass(frozen=True)
 class Reading:
     """The good rows, every bad one, and notes on what was understood or deserves a second look.
 
-    `fields` names the fields of Target that the list has a column for; the others hold their defaults.
+    Rows that ask for the same thing have been merged, but names may still repeat.
     """
 
-    targets: list[Target]
+    entries: list[Entry]
     bad_rows: list[BadRow]
+    understood: list[Understanding]
     notes: list[str]
-    fields: frozenset[str]
+
+    @property
+    def targets(self) -> list[Target]:
+        return [entry.target for entry in self.entries]

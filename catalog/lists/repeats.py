@@ -1,43 +1,117 @@
-"""Rows that share a name."""
+"""Rows that share a name, with one another or with the catalogue."""
 
+import math
+import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
+from operator import attrgetter
 
 from catalog.errors import quoted
-from catalog.lists.table import some_lines
+from catalog.lists.reading import Entry
+from catalog.lists.table import some
 from catalog.target import MAX_NAME_LENGTH, Target, name_key
 
-_MOST_WARNINGS = 10
+# Rows that differ in one of these are separate requests. The other fields only describe or rank the target.
+_request = attrgetter(
+    *("ra_deg", "dec_deg", "filter", "exposure_s", "frames", "max_exposure_s"),
+    *("not_before", "not_after", "time_windows", "phases", "visits", "visits_per_night"),
+)
+_SUFFIXED = re.compile(r"(.+) \(\d+\)")
+_SAME_PLACE_DEG = 1 / 3600
+_MOST_PAIRS = 10_000
 
 
-def settle_repeats(rows: list[tuple[int, Target]]) -> tuple[list[Target], list[str]]:
-    """Give (line, target) pairs unique names, with notes: identical rows merge, and others get a suffix."""
-    taken = {name_key(target.name) for _, target in rows}
-    suffixes: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(2))
-    seen: set[Target] = set()
-    by_name: dict[str, Target] = {}
-    merged, warnings = [], []
-    for line, target in rows:
-        first = by_name.setdefault(name_key(target.name), target)
-        respelled = target if first is target else replace(target, name=first.name)
-        if respelled in seen:
-            merged.append(line)
-        elif first is not target:
-            stem = target.name[: MAX_NAME_LENGTH - 10]
-            names = (f"{stem} ({n})" for n in suffixes[name_key(stem)])
-            name = next(name for name in names if name_key(name) not in taken)
-            by_name[name_key(name)] = replace(target, name=name)
-            warnings.append(
-                f"Warning: line {line} repeats the name {quoted(target.name)} with other values, "
-                f"and is kept as {quoted(name)}."
-            )
-        seen.add(respelled)
+def merge_repeats(entries: Sequence[Entry]) -> tuple[list[Entry], list[str]]:
+    """Keep one of the rows with the same name, position and request, with notes."""
+    kept: dict[object, Entry] = {}
+    identical: list[str] = []
+    differing: list[str] = []
+    for entry in entries:
+        key = name_key(entry.target.name), _request(entry.target)
+        first = kept.setdefault(key, entry)
+        if first is not entry:
+            same = replace(entry.target, name=first.target.name) == first.target
+            (identical if same else differing).append(entry.place)
+            kept[key] = max(first, entry, key=lambda e: (e.target.enabled, e.target.period_d is not None))
+    notes = [f"Merged with an identical row: {some(identical)}."] if identical else []
+    if differing:
+        notes.append(
+            "Warning: merged with a row of the same name, position and request, though other values "
+            f"differ: {some(differing)}."
+        )
+    return list(kept.values()), notes
 
-    notes = warnings[:_MOST_WARNINGS]
-    if len(warnings) > _MOST_WARNINGS:
-        notes.append(f"Warning: {len(warnings) - _MOST_WARNINGS} more rows were renamed in the same way.")
-    if merged:
-        notes.append(f"Merged with an identical row above: {some_lines(merged)}.")
-    return list(by_name.values()), notes
+
+def settle_names(entries: Sequence[Entry], known: Iterable[Target] = ()) -> tuple[list[Entry], list[str]]:
+    """Give each entry a name of its own, with notes: that of the known target it matches, or a new one."""
+    groups: defaultdict[str, list[int]] = defaultdict(list)
+    for index, entry in enumerate(entries):
+        groups[name_key(entry.target.name)].append(index)
+    by_key = {name_key(target.name): target for target in known}
+    suffixed: defaultdict[str, list[Target]] = defaultdict(list)
+    for key, target in by_key.items():
+        if key not in groups and (found := _SUFFIXED.fullmatch(target.name)):
+            suffixed[name_key(found[1])].append(target)
+
+    taken = {*groups, *by_key}
+    settled, renamed = list(entries), []
+    for key, indices in groups.items():
+        rows = [entries[index].target for index in indices]
+        stem = rows[0].name[: MAX_NAME_LENGTH - 10].rstrip()
+        family = suffixed.pop(name_key(stem), [])
+        if len(rows) == 1:
+            # A lone row is the target of its name, unless it stands just where a former repeat does.
+            family = [target for target in family if separation_deg(target, rows[0]) < _SAME_PLACE_DEG]
+            if not family:
+                continue
+        names = _matches(rows, [by_key[key], *family] if key in by_key else family)
+        fresh = _free_names(stem, taken)
+        plain_is_free = key not in by_key
+        for position, (index, row) in enumerate(zip(indices, rows, strict=True)):
+            if position not in names:
+                names[position], plain_is_free = row.name if plain_is_free else next(fresh), False
+            name = names[position]
+            taken.add(name_key(name))
+            if name_key(name) != key:
+                settled[index] = entries[index]._replace(target=replace(row, name=name))
+                renamed.append(f"{entries[index].place} as {quoted(name)}")
+    note = f"Warning: repeated names with another position or request were kept: {some(renamed)}."
+    return settled, [note] if renamed else []
+
+
+def separation_deg(first: Target, second: Target) -> float:
+    north, east = math.radians(first.dec_deg - second.dec_deg), math.radians(first.ra_deg - second.ra_deg)
+    narrowing = math.cos(math.radians(first.dec_deg)) * math.cos(math.radians(second.dec_deg))
+    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
+    return math.degrees(2 * math.asin(math.sqrt(min(haversine, 1))))
+
+
+def _free_names(stem: str, taken: set[str]) -> Iterator[str]:
+    return (name for n in count(2) if name_key(name := f"{stem} ({n})") not in taken)
+
+
+def _matches(rows: list[Target], family: list[Target]) -> dict[int, str]:
+    """For a row's position in `rows`, its known target's name: equal ones first, then the nearest."""
+    names: dict[int, str] = {}
+    free = {target.name: target for target in family}
+    for identity in (_request, attrgetter("ra_deg", "dec_deg", "filter"), attrgetter("ra_deg", "dec_deg")):
+        waiting = defaultdict(list)
+        for target in reversed(free.values()):
+            waiting[identity(target)].append(target.name)
+        for position, row in enumerate(rows):
+            if position not in names and (equals := waiting.get(identity(row))):
+                names[position] = free.pop(equals.pop()).name
+    left = [position for position in range(len(rows)) if position not in names]
+    if len(left) * len(free) > _MOST_PAIRS:
+        return names | dict(zip(left, free, strict=False))
+    pairs = (
+        (separation_deg(rows[p], t), rows[p].filter != t.filter, p, t.name)
+        for p in left
+        for t in free.values()
+    )
+    for *_, position, name in sorted(pairs):
+        if position not in names and name in free:
+            names[position] = free.pop(name).name
+    return names

@@ -1,30 +1,93 @@
-"""What every format's reader makes of a file: headers and rows of text, with no meaning given yet."""
+"""What every format's reader makes of a file: columns of text, with no meaning given yet."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import NamedTuple
 
+from catalog.errors import InputError
 from catalog.lists.reading import BadRow
 
 MAX_ROWS = 200_000
+MAX_COLUMNS = 1_000
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
-    """One trimmed cell for each header, and the line of the file on which the row begins."""
+class Row(NamedTuple):
+    """Cells, and the line of the file on which they begin."""
 
     line: int
     cells: list[str]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
+class Column:
+    """A column with all that the file says of it. Most are never needed, so cells are made on demand."""
+
+    header: str
+    make_cells: Callable[[], list[str]]
+    unit: str = ""
+    ucd: str = ""
+    description: str = ""
+    equinox: str = ""
+    epoch: str = ""
+    field: str = ""
+    """The field that it holds, where the format settles that."""
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return self.make_cells()
+
+
+@dataclass
 class Table:
-    headers: list[str]
-    rows: list[Row]
-    bad_rows: list[BadRow]
-    notes: list[str]
+    format: str
+    columns: list[Column]
+    lines: list[int]
+    bad_rows: list[BadRow] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    name: str = ""
+    counted_in: str = "line"
+    ra_unit: str = ""
+    """That of a decimal RA, where the format has a rule."""
+    small_priority_wins: bool = False
+    is_catalogue: bool = False
+    """A published catalogue asks for nothing: its exposures and filters are those of past observations."""
+
+    def find(self, *headers: str) -> Column | None:
+        """The column under the first of these headers that there is, in any case."""
+        found = (c for header in headers for c in self.columns if c.header.casefold() == header.casefold())
+        return next(found, None)
+
+    def warn(self, lines: Sequence[int], message: str) -> None:
+        if lines:
+            self.notes.append(f"Warning: {message}: {some_lines(lines, self.counted_in)}.")
 
 
-def some_lines(lines: list[int] | tuple[int, ...]) -> str:
-    """Line numbers for a note: the first few, and a count of the rest."""
-    shown = ", ".join(map(str, lines[:5]))
-    rest = f" and {len(lines) - 5} more" if len(lines) > 5 else ""
-    return f"line{'s' * (len(lines) > 1)} {shown}{rest}"
+def columns_of(headers: Sequence[str], rows: Sequence[Row]) -> list[Column]:
+    """Short rows end in blanks."""
+
+    def cells(index: int) -> list[str]:
+        return [trimmed(row.cells[index]) if index < len(row.cells) else "" for row in rows]
+
+    require_size(len(rows), len(headers))
+    return [Column(header, partial(cells, index)) for index, header in enumerate(headers)]
+
+
+def require_size(rows: int, columns: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"more than the limit of {MAX_ROWS:,} rows; split the list")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"more than the limit of {MAX_COLUMNS:,} columns; drop some")
+
+
+def trimmed(cell: str) -> str:
+    return cell.replace("\u200b", "").strip()
+
+
+def some_lines(lines: Sequence[int], counted_in: str = "line") -> str:
+    return f"{counted_in}{'s' * (len(lines) > 1)} {some([str(line) for line in lines])}"
+
+
+def some(words: Sequence[str], most: int = 5) -> str:
+    """For a note: the first few, and a count of the rest."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

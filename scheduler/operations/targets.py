@@ -6,18 +6,25 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from catalog.errors import InputError, quoted
-from catalog.lists import Reading, read_targets
+from catalog.lists import Options, Reading, read_targets
+from catalog.lists.repeats import separation_deg, settle_names
+from catalog.lists.table import some
 from catalog.target import Target, name_key
 from scheduler.names import Names
 from scheduler.operations.observatory import Observatory
 from scheduler.store import targets as stored
 
+_FAR_DEG = 1 / 60
+
 
 class Imported(NamedTuple):
+    """`targets` are the list's, as they stand after the import."""
+
     reading: Reading
+    targets: list[Target]
     added: int
     updated: int
-    unchanged: int
+    notes: list[str]
 
 
 def catalogue(observatory: Observatory) -> list[Target]:
@@ -25,33 +32,61 @@ def catalogue(observatory: Observatory) -> list[Target]:
         return list(stored.present(connection).values())
 
 
-def import_list(
-    observatory: Observatory, path: Path, *, skip_bad: bool = False, encoding: str | None = None
-) -> Imported:
-    """Add new names, and update known ones in the columns that the list has."""
-    reading = read_targets(path, encoding=encoding)
-    if reading.bad_rows and not (skip_bad and reading.targets):
-        rows = [f"{path}, line {row.line}: {row.message}" for row in reading.bad_rows]
-        cure = f", or pass --skip-bad to import the other {len(reading.targets)}" if reading.targets else ""
-        raise InputError(
-            "\n".join(
-                [*rows, f"Nothing was imported. Mend {'these rows' if rows[1:] else 'this row'}{cure}."]
-            )
-        )
-
-    with observatory.database.writing() as connection:
+def find(observatory: Observatory, name: str) -> Target:
+    with observatory.database.reading() as connection:
         present = stored.present(connection)
-        names, fields = Names(present), reading.fields - {"name"}
-        new, merged = [], {}
-        for target in reading.targets:
-            if (key := names.get(target.name)) is None:
-                new.append(target)
-            else:
-                merged[key] = _changed(present[key], {field: getattr(target, field) for field in fields})
-        updates = {key: target for key, target in merged.items() if target != present[key]}
-        stored.add(connection, new)
-        stored.update(connection, updates)
-    return Imported(reading, len(new), len(updates), len(merged) - len(updates))
+    return present[Names(present).find(name)]
+
+
+def import_list(
+    observatory: Observatory,
+    path: Path,
+    options: Options | None = None,
+    *,
+    skip_bad: bool = False,
+    enable: bool = False,
+    dry_run: bool = False,
+) -> Imported:
+    """Add new names, and update known ones in the columns that the list has.
+
+    A disabled target stays so, whatever the list says, unless `enable` is given.
+    """
+    reading = read_targets(path, options, lambda: catalogue(observatory))
+    if reading.bad_rows and not (skip_bad and reading.entries):
+        raise _bad_rows_error(path, reading)
+
+    with observatory.database.reading() if dry_run else observatory.database.writing() as connection:
+        present = stored.present(connection)
+        entries, notes = settle_names(reading.entries, present.values())
+        names = Names(present)
+        results, new, updates, moved, held = [], [], {}, [], []
+        for entry in entries:
+            if (key := names.get(entry.target.name)) is None:
+                new.append(entry.target)
+                results.append(entry.target)
+                continue
+            old = present[key]
+            changes = {
+                f: value for f in entry.fields if (value := getattr(entry.target, f)) != getattr(old, f)
+            }
+            if changes.get("enabled") and not enable:
+                del changes["enabled"]
+                held.append(quoted(old.name))
+            if changes:
+                updates[key] = _updated(old, changes, f"{path}, {entry.place}")
+                if separation_deg(old, entry.target) > _FAR_DEG:
+                    moved.append(quoted(old.name))
+            results.append(updates.get(key, old))
+        if not dry_run:
+            stored.add(connection, new)
+            stored.update(connection, updates)
+    if moved:
+        notes.append(f"Warning: this list moves known targets by over an arcminute: {some(moved)}.")
+    if held:
+        notes.append(
+            f"Left disabled, though the list has them enabled: {some(held)}. Pass --enable to follow it."
+        )
+    return Imported(reading, results, len(new), len(updates), reading.notes + notes)
 
 
 def add(observatory: Observatory, target: Target) -> None:
@@ -78,6 +113,25 @@ def remove(observatory: Observatory, names: Sequence[str]) -> list[Target]:
         gone = {key: present[key] for key in map(Names(present).find, names)}
         stored.remove(connection, gone)
     return list(gone.values())
+
+
+def _bad_rows_error(path: Path, reading: Reading) -> InputError:
+    rows = [f"{path}, {row.place}: {row.message}" for row in reading.bad_rows]
+    cure = f", or pass --skip-bad to import the other {len(reading.entries):,}" if reading.entries else ""
+    verdict = f"Nothing was imported. Mend {'these rows' if rows[1:] else 'this row'}{cure}."
+    return InputError("\n".join([*reading.notes, *rows, verdict]))
+
+
+def _updated(target: Target, changes: dict[str, Any], place: str) -> Target:
+    if "period_d" in changes and changes["period_d"] is None:  # its window goes with an ephemeris
+        changes |= {"phases": None, "transit_s": None}
+    try:
+        return replace(target, **changes)
+    except InputError as error:
+        raise InputError(
+            f"{place} does not fit what is stored for {quoted(target.name)}: {error}. Nothing was imported. "
+            "Edit the target, or leave the column out with --ignore."
+        ) from None
 
 
 def _changed(target: Target, changes: dict[str, Any]) -> Target:

@@ -28,12 +28,8 @@ def test_importing_again_updates_only_the_columns_given(dome):
     (dome.folder / "new.csv").write_text(
         "name,ra,dec,priority\nM13,250.42,36.46,7\nM42,83.82,-5.39,1\nX,100,1,1"
     )
-    assert dome.json("targets", "import", "new.csv") == {
-        "added": 1,
-        "updated": 1,
-        "unchanged": 1,
-        "skipped": 0,
-    }
+    report = dome.json("targets", "import", "new.csv")
+    assert [report[key] for key in ("added", "updated", "unchanged", "skipped")] == [1, 1, 1, 0]
     m13 = listed(dome)["M13"]
     assert (m13["priority"], m13["exposure_s"], m13["enabled"]) == (7, 1200, False)
 

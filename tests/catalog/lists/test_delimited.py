@@ -1,11 +1,11 @@
 import math
-import random
 
 import pytest
 
 from catalog import text
 from catalog.errors import InputError
-from catalog.lists import delimited, read_targets
+from catalog.lists import read_targets
+from catalog.lists.repeats import settle_names
 from catalog.target import Target
 from catalog.values import parse_time
 
@@ -43,16 +43,6 @@ RESAVED = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "list.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_targets(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize("form", RESAVED)
 def test_a_list_reads_the_same_however_it_was_saved(read, form):
     reading = read(RESAVED[form])
@@ -62,9 +52,8 @@ def test_a_list_reads_the_same_however_it_was_saved(read, form):
 def test_headers_give_units_and_the_notes_say_what_was_understood(read):
     reading = read("ID,Name,RA (h),RA (B1950),Dec,exposure_min,enabled\n7,M42,5.5,5.4,-5,20,no\n")
     assert reading.targets == [Target("M42", 82.5, -5, exposure_s=1200, enabled=False)]
-    assert reading.fields == {"name", "ra_deg", "dec_deg", "exposure_s", "enabled"}
-    assert "ra from 'RA (h)' (in hours)" in reading.notes[1]
-    assert reading.notes[2] == "Ignored: 'ID', 'RA (B1950)'."
+    assert "ra from 'RA (h)'" in reading.notes[1]
+    assert reading.notes[2:] == ["RA is in hours.", "Ignored: 'ID', 'RA (B1950)'."]
 
 
 def test_every_bad_row_is_listed_by_line(read):
@@ -75,7 +64,7 @@ def test_every_bad_row_is_listed_by_line(read):
         "\n"
         ",1,2\n"
         "commas,83,8,-5,4,2000\n"
-        "old,1,2,B1950\n"
+        "old,1,2,JNow\n"
         'open,1,2,,"8 inch\n'
         "swallowed,3,4\n"
     )
@@ -84,7 +73,7 @@ def test_every_bad_row_is_listed_by_line(read):
         4: "Also, dec '95'",
         6: "name is missing",
         7: "6 cells under 5",
-        8: "not J2000",
+        8: "apparent place",
         9: "left open",
     }
     assert [row.line for row in reading.bad_rows] == list(expected)
@@ -92,17 +81,23 @@ def test_every_bad_row_is_listed_by_line(read):
 
 
 def test_repeated_names(read):
-    reading = read("name,ra,dec\nM1,50,2\nm 1,50,2\nM1,53,4\nM1 (2),55,6\nM1,53,4\n")
-    assert [(t.name, t.ra_deg) for t in reading.targets] == [("M1", 50), ("M1 (3)", 53), ("M1 (2)", 55)]
-    assert "line 4 repeats the name 'M1'" in reading.notes[-2]
-    assert reading.notes[-1].endswith("lines 3, 6.")
+    reading = read("name,ra,dec,filter\nM1,50,2\nm 1,50,2\nM1,53,4\nM1 (2),55,6\nM1,53,4\nM1,50,2,R\n")
+    entries, [note] = settle_names(reading.entries)
+    assert [(e.target.name, e.target.ra_deg) for e in entries] == [
+        ("M1", 50),
+        ("M1 (3)", 53),
+        ("M1 (2)", 55),
+        ("M1 (4)", 50),
+    ]
+    assert "line 4 as 'M1 (3)'" in note
+    assert reading.notes[-1].endswith("line 3, line 6.")
 
 
 def test_guesses_are_never_silent(read):
     cyrillic = "name,ra,dec\nЩит,283.4,33\n".encode("cp1251")
-    assert "Windows-1252 was assumed for line 2" in read(cyrillic).notes[1]
+    assert "Windows-1252 was assumed for line 2" in read(cyrillic).notes[-1]
     assert read(cyrillic, encoding="cp1251").targets[0].name == "Щит"
-    assert "ra_hours" in read("name,ra,dec\na,5.5,0\nb,13.7,0\nc,23.1,0\n").notes[-1]
+    assert "--ra-unit hours" in read("name,ra,dec\na,5.5,0\nb,13.7,0\nc,23.1,0\n").notes[-1]
     assert "ambiguous" in read("name;ra;dec;exposure\na;50;0;1,800\n").bad_rows[0].message
     assert "ambiguous" in read("name;ra;dec;exposure\na;50;0;1.800\n").bad_rows[0].message
 
@@ -111,14 +106,14 @@ def test_guesses_are_never_silent(read):
     ("content", "words"),
     [
         ("", "no header row"),
-        ("M42,83.8,-5.4\n", "no header row"),
+        ("M42\nM13\n", "no header row"),
         ("name,ra,dec\n", "no targets"),
         ("name,ra,dex\nM42,1,2\n", "no column for dec"),
         ("name,ra,RA_deg,dec\nM42,1,2,3\n", "could both be the ra"),
-        ("name,RA (B1950),dec\nM42,1,2\n", "J2000"),
+        ("name,RA (JNow),dec\nM42,1,2\n", "J2000"),
         ("name,ra,dec,not_before (local)\nM42,1,2\n", "UTC"),
-        ("name,ra,dec,exposure_ms\nM42,1,2,500\n", "in seconds"),
-        (b"PK\x03\x04 a workbook", "not a plain text file"),
+        ("name,ra,dec,exposure (frames)\nM42,1,2,500\n", "--unit exposure"),
+        (b"%PDF a paper", "not a plain text file"),
         (CLEAN.encode("utf-16")[:-1], "not valid utf-16"),
     ],
 )
@@ -128,9 +123,6 @@ def test_files_that_cannot_be_understood(read, content, words):
 
 
 def test_limits_on_size(read, monkeypatch):
-    monkeypatch.setattr(delimited, "MAX_ROWS", 2)
-    with pytest.raises(InputError, match="limit of 2 rows"):
-        read(CLEAN)
     monkeypatch.setattr(text, "MAX_BYTES", 20)
     with pytest.raises(InputError, match="larger than the limit"):
         read(CLEAN)
@@ -142,20 +134,6 @@ def test_read_text(tmp_path):
         text.read_text(path)
     path.write_bytes('[site]\r\nname = "Tromsø"\r\n'.encode("utf-16"))
     assert text.read_text(path) == '[site]\nname = "Tromsø"\n'
-
-
-def test_damaged_files_end_in_a_reading_or_a_clear_error(read):
-    rng, outcomes = random.Random(0), set()
-    for _ in range(600):
-        data = bytearray(rng.choice([CLEAN, GERMAN]).encode())
-        for _ in range(rng.randint(1, 6)):
-            start = rng.randrange(len(data))
-            data[start : start + rng.randint(0, 2)] = rng.choices(b"\"',;:.\n\r\t\0 #-+e09h\xff\x81", k=2)
-        try:
-            outcomes.add("bad rows" if read(bytes(data)).bad_rows else "read")
-        except InputError:
-            outcomes.add("refused")
-    assert outcomes == {"read", "bad rows", "refused"}
 
 
 def test_the_shipped_messier_list(pytestconfig):

@@ -1,0 +1,91 @@
+"""Writing targets to a list that reads back the same."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from catalog.errors import InputError
+from catalog.lists.fields import FIELDS
+from catalog.lists.spreadsheet import guarded
+from catalog.target import Target
+
+ExportFormat = Literal["csv", "ecsv"]
+
+_TEXT_FIELDS = ("name", "filter", "not_before", "not_after", "time_windows", "phases")
+_UNITS = {"_deg": "deg", "_s": "s", "_d": "d", "_mas_yr": "mas / yr"}
+
+
+def write_targets(path: Path, targets: Sequence[Target], form: ExportFormat) -> None:
+    """The file is replaced whole or not at all."""
+    text = _as_ecsv(targets) if form == "ecsv" else _as_csv(targets)
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    data = text.encode("utf-8-sig" if form == "csv" and not text.isascii() else "utf-8")
+    destination = path.resolve()
+    if destination.exists() and not destination.is_file():
+        raise InputError(f"{path} is not a plain file; give a file's name, such as targets.csv")
+    draft = destination.with_name(f".{os.getpid()}.draft")
+    try:
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(destination)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}); check its folder and disk") from None
+
+
+def as_text(value: object) -> str:
+    """A field's value, as a cell or `--set` takes it."""
+    match value:
+        case None | ():
+            return ""
+        case bool():
+            return str(value).lower()
+        case float() if math.isinf(value):
+            return "open"
+        case datetime():
+            return value.astimezone(UTC).isoformat().replace("+00:00", "Z")
+        case (float() | int() as first, last):
+            return f"{first} to {last}"
+        case tuple():
+            return "; ".join("/".join(map(as_text, window)) for window in value)
+    return str(value)
+
+
+def _as_csv(targets: Sequence[Target]) -> str:
+    def cell(target: Target, field: str) -> str:
+        text = as_text(getattr(target, field))
+        return guarded(text) if text and field in _TEXT_FIELDS else text
+
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(FIELDS)
+    writer.writerows([cell(target, field) for field in FIELDS] for target in targets)
+    return out.getvalue()
+
+
+def _as_ecsv(targets: Sequence[Target]) -> str:
+    from astropy.table import MaskedColumn, Table
+
+    table = Table()
+    for field in FIELDS:
+        values = [getattr(target, field) for target in targets]
+        missing = [value in (None, ()) for value in values]
+        if field in _TEXT_FIELDS:
+            # Its columns have types, so a name that looks like a number needs no guard.
+            values = [text and guarded(text, numbers_too=False) for text in map(as_text, values)]
+        else:
+            values = [0 if value is None else value for value in values]
+        unit = next((unit for ending, unit in _UNITS.items() if field.endswith(ending)), None)
+        table[field] = MaskedColumn(values, mask=missing, unit=unit, dtype=float if unit else None)
+    out = io.StringIO()
+    table.write(out, format="ascii.ecsv")
+    return out.getvalue()

@@ -1,0 +1,105 @@
+"""Each field of a target, from the text of a cell or of a command's option."""
+
+import re
+from collections.abc import Callable
+from dataclasses import MISSING, fields
+from datetime import datetime
+from typing import Any
+
+from catalog.errors import InputError, quoted
+from catalog.target import Target
+from catalog.values import (
+    parse_count,
+    parse_dec_deg,
+    parse_duration_s,
+    parse_flag,
+    parse_number,
+    parse_ra_deg,
+    parse_time,
+    parse_year,
+)
+
+FIELDS = tuple(field.name for field in fields(Target))
+DEFAULTS = {field.name: field.default for field in fields(Target) if field.default is not MISSING}
+VISIT_FIELDS = ("exposure_s", "frames", "max_exposure_s")
+DAY_S = 86_400.0
+
+_PRIORITY_WORDS = {"low": 1.0, "medium": 2.0, "med": 2.0, "normal": 2.0, "high": 3.0}
+_TO = re.compile(r"(?<=[^\se])\s*(?:[-\u2013\u2014\u2212]|\.\.|\bto\b)\s*", re.IGNORECASE)
+_TIMES = re.compile(r"\s*[x\u00d7*]\s*", re.IGNORECASE)
+
+
+def parse_field(
+    field: str, text: str, unit: float = 1.0, instant: Callable[[str], datetime] = parse_time
+) -> dict[str, Any]:
+    """The fields that this text sets. A bare number counts `unit`, which is in the field's own unit."""
+    match field:
+        case "exposure_s":
+            return _visit(text, unit)
+        case "max_exposure_s" | "transit_s":
+            return {field: parse_duration_s(text, unit_s=unit)}
+        case "gap_s":
+            return {field: parse_duration_s(text, unit_s=unit, zero=True)}
+        case "period_d" if text[-1:].isalpha():
+            return {field: parse_duration_s(text) / DAY_S}
+        case "not_before" | "not_after":
+            return {field: instant(text)}
+        case "time_windows":
+            return {field: _windows(text, instant)}
+        case _ if field in _PARSERS:
+            return {field: _PARSERS[field](text)}
+    return {field: parse_number(text) * unit}
+
+
+def parse_text(text: str) -> str:
+    """On one line, with plain spaces. Runs of them stay, as SIMBAD pads its names."""
+    return re.sub(r" *[\t\n][ \t\n]*|[\u00a0\u202f]", " ", re.sub("[\u200b\ufeff]", "", text)).strip()
+
+
+def _visit(text: str, unit_s: float) -> dict[str, Any]:
+    if len(parts := _TIMES.split(text)) == 2:
+        count, length = reversed(parts) if parts[0][-1:].isalpha() else parts  # 60s x 10
+        return {"frames": parse_count(count), "exposure_s": parse_duration_s(length, unit_s=unit_s)}
+    if len(parts := _TO.split(text)) == 2:
+        shortest, longest = parts
+        if (shared := re.fullmatch(r"[\d.,]+ ?([a-z]+)", longest, re.IGNORECASE)) and shortest[-1].isdigit():
+            shortest += shared[1]  # 10-30m
+        ends = (parse_duration_s(end, unit_s=unit_s) for end in (shortest, longest))
+        return dict(zip(("exposure_s", "max_exposure_s"), ends, strict=True))
+    return {"exposure_s": parse_duration_s(text, unit_s=unit_s)}
+
+
+def _windows(text: str, instant: Callable[[str], datetime]) -> tuple[tuple[datetime, datetime], ...]:
+    windows = []
+    for window in filter(str.strip, re.split(r"[;\n]", text)):
+        ends = re.split(r"/(?=\s*(?:\d{4}|\d\d?:))| to ", window)
+        if len(ends) != 2:
+            raise InputError(
+                f"{quoted(window.strip())} is not a start and an end; write it like "
+                "2026-03-26T22:00/2026-03-27T01:00, with ; between windows"
+            )
+        windows.append((instant(ends[0]), instant(ends[1])))
+    return tuple(windows)
+
+
+def _phases(text: str) -> tuple[float, float]:
+    ends = _TO.split(text, maxsplit=1)
+    if len(ends) != 2:
+        raise InputError(f"{quoted(text)} is not a range of phases; write it like 0.2-0.3 or 0.9-1.1")
+    first, last = (parse_number(end.replace(",", ".")) for end in ends)
+    if 0 <= last < first <= 1:  # 0.9-0.1 runs through phase 0
+        last += 1
+    return first, last
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "name": parse_text,
+    "filter": parse_text,
+    "ra_deg": parse_ra_deg,
+    "dec_deg": parse_dec_deg,
+    "priority": lambda text: _PRIORITY_WORDS.get(text.lower()) or parse_number(text),
+    "epoch_year": parse_year,
+    "phases": _phases,
+    **dict.fromkeys(["enabled", "disabled", "moon_sensitive"], parse_flag),
+    **dict.fromkeys(["frames", "visits", "visits_per_night", "gap_nights", "nights"], parse_count),
+}

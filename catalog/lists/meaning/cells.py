@@ -1,0 +1,137 @@
+"""A parser for each matched column. What one cell leaves unclear, the whole column often settles."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from catalog.errors import InputError, quoted
+from catalog.lists.fields import parse_field
+from catalog.lists.meaning.columns import Match
+from catalog.lists.meaning.frames import parse_equinox
+from catalog.lists.meaning.spellings import field_called
+from catalog.lists.meaning.units import date_origin, size_of
+from catalog.lists.options import Options
+from catalog.lists.spreadsheet import unguarded
+from catalog.lists.table import Table
+from catalog.values import is_blank, parse_dec_deg, parse_number, parse_ra_deg
+
+Parser = Callable[[str], dict[str, Any]]
+
+_DECIMAL = re.compile(r"\+?\d{1,3}(?:[.,]\d*)?")
+_SEXAGESIMAL = re.compile(r"(\d{1,3})[: ]+\d")
+_TEXT_FIELDS = ("name", "filter", "phases", "time_windows")
+_DURATIONS = ("exposure_s", "max_exposure_s", "gap_s")
+_FULL_DATE = 2_300_000
+
+
+class CellParsers:
+    """Notes on what had to be assumed go to the table."""
+
+    def __init__(self, table: Table, matches: dict[str, Match], options: Options) -> None:
+        self._table, self._matches = table, matches
+        self._told = {field_called(key): unit for key, unit in options.units.items()}
+        # Coordinates have no thousands, so a mark that they do not use for decimals may group them.
+        coordinates = "".join(cell for f in ("ra_deg", "dec_deg") for cell in matches[f].column.cells)
+        unused = [mark for mark in ".," if mark not in coordinates]
+        self._thousands = unused[0] if len(unused) == 1 else ""
+        group = f"[ '\u2019\u00a0\u202f{self._thousands}]"
+        self._grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?:[.,]\d+)?")
+        self._group_mark = re.compile(group + r"(?=\d{3}(?!\d))")
+        self._ra_size, self.ra_unit = self._settle_ra()
+
+    def parser(self, field: str) -> Parser:
+        match = self._matches[field]
+        size = size_of(field, match.unit) or 1.0
+        if field == "ra_deg":
+            in_dms = self._told.get(field, match.unit) == "dms"
+            return lambda cell: {field: parse_ra_deg(cell, unit_deg=self._ra_size, sexagesimal_deg=in_dms)}
+        if field == "dec_deg":
+            return lambda cell: {field: parse_dec_deg(cell, unit_deg=size)}
+        if field == "equinox":
+            return lambda cell: {field: parse_equinox(cell)}
+        if field == "epoch_bjd":
+            return self._date_parser(match)
+        if field in _TEXT_FIELDS:
+            return lambda cell: parse_field(field, unguarded(cell))
+        if field == "transit_s" and not match.unit and any(map(_DECIMAL.fullmatch, match.column.cells)):
+            raise InputError(
+                f"the column {quoted(match.column.header)} names no unit for the transit's duration; "
+                "pass --unit transit=hours (or days, or minutes), or --ignore transit"
+            )
+        return lambda cell: parse_field(
+            field, self._plain_number(cell, field in _DURATIONS and size == 1), size
+        )
+
+    def _plain_number(self, text: str, may_be_thousands: bool = False) -> str:
+        if may_be_thousands and not self._thousands and re.fullmatch(r"[1-9]\d?\.\d{3}", text):
+            raise InputError(
+                f"{quoted(text)} is ambiguous; write {text.replace('.', '')} or {float(text):g}s"
+            )
+        if self._grouped.fullmatch(text):
+            text = self._group_mark.sub("", text)
+        return text.replace(",", ".") if self._thousands == "." else text
+
+    def _settle_ra(self) -> tuple[float, str]:
+        """The size in degrees of a bare decimal RA, and the column's unit in words."""
+        match = self._matches["ra_deg"]
+        header, cells = quoted(match.column.header), match.column.cells
+        unit = match.unit or self._table.ra_unit
+        decimals = [float(cell.replace(",", ".")) for cell in cells if _DECIMAL.fullmatch(cell)]
+        leads = [int(found[1]) for cell in cells if (found := _SEXAGESIMAL.match(cell))]
+        if unit == "dms":
+            return 1.0, "degrees"
+        if sum(lead > 24 for lead in leads) > max(1, len(leads) // 4):
+            raise InputError(
+                f"{header} is sexagesimal but runs past 24 h; if it is degrees, pass --ra-unit dms"
+            )
+        if not decimals and not any(re.search(r"\de|[d\u00b0]", cell.lower()) for cell in cells):
+            return size_of("ra_deg", unit) or 1.0, "hours"
+        if decimals and max(decimals) <= 24:
+            if unit == "hms":
+                raise InputError(
+                    f"the decimals in {header} may be hours or degrees; pass --ra-unit hours or deg"
+                )
+            if not unit:
+                self._table.notes.append(
+                    "Warning: every decimal RA is below 24, and was read as degrees. "
+                    "For hours, pass --ra-unit hours."
+                )
+        size = size_of("ra_deg", unit) or 1.0
+        if (
+            size == 15
+            and "ra_deg" not in self._told
+            and sum(d > 24 for d in decimals) > max(1, len(decimals) // 4)
+        ):
+            raise InputError(
+                f"{header} should be hours but runs past 24; if it is degrees, pass --ra-unit deg"
+            )
+        words = {1.0: "degrees", 15.0: "hours"}.get(size, "radians")
+        return size, f"{words} if decimal, and hours if sexagesimal" if leads and size != 15 else words
+
+    def _date_parser(self, match: Match) -> Parser:
+        column, told = match.column, self._told.get("epoch_bjd")
+        labels = [told] if told else [column.header, column.unit, match.unit, column.description]
+        origin = next((origin for label in labels if (origin := date_origin(label))), None)
+        unclear = f"the dates in {quoted(column.header)} are not whole Julian dates"
+        cure = "name their origin, as in --unit epoch_bjd=BJD-2457000"
+        windowed = {"phases", "transit_s"} & self._matches.keys()
+        cells = [cell for cell in column.cells if not is_blank(cell)]
+        if cells and not origin and all(re.fullmatch(r"-?\d{1,6}(?:[.,]\d*)?", cell) for cell in cells):
+            if windowed:
+                raise InputError(f"{unclear}; {cure}")
+            self._table.notes.append(f"Warning: {unclear}; to keep them, {cure}.")
+        elif origin:
+            self._table.notes.append(f"Short dates in {quoted(column.header)} count from JD {origin:.1f}.")
+        if windowed and re.search(r"(?<![a-z])[hmr]?jd|utc", " ".join(labels).lower()):
+            self._table.notes.append(
+                f"Warning: {quoted(column.header)} was taken as BJD in TDB, which is a minute from HJD "
+                "in UTC and up to ten from plain JD."
+            )
+
+        def parse(cell: str) -> dict[str, Any]:
+            date = parse_number(self._plain_number(cell))
+            if date < _FULL_DATE and not origin:
+                raise InputError(f"{quoted(cell)} is not a whole Julian date; write it like 2459229.63")
+            return {"epoch_bjd": date + origin if origin and date < _FULL_DATE else date}
+
+        return parse

@@ -1,0 +1,148 @@
+"""From a table to its targets, and a report of how it was read."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from catalog.errors import InputError, quoted
+from catalog.lists.fields import VISIT_FIELDS
+from catalog.lists.meaning import requests
+from catalog.lists.meaning.cells import CellParsers
+from catalog.lists.meaning.columns import EPHEMERIS, SHORT_NAMES, Match, match_columns
+from catalog.lists.meaning.dialects import apply_dialect
+from catalog.lists.meaning.frames import J2000, parse_equinox, to_icrs
+from catalog.lists.meaning.joins import regroup
+from catalog.lists.options import Options
+from catalog.lists.reading import BadRow, Entry, Reading, Understanding
+from catalog.lists.table import Table, some
+from catalog.target import Target
+from catalog.values import is_blank
+
+_MOST_IGNORED_SHOWN = 30
+
+
+def interpret(table: Table, options: Options, known: Callable[[], Sequence[Target]]) -> Reading:
+    apply_dialect(table, known)
+    regroup(table)
+    matches = match_columns(table, options)
+    parsers = CellParsers(table, matches, options)
+    rows = _parse(table, matches, parsers)
+
+    requests.derive(rows, matches)
+    requests.settle_epoch(table, rows, matches)
+    priority = None
+    if "priority" in matches:
+        priority = requests.settle_priorities(table, rows, matches["priority"], options)
+    for row in rows.values():
+        row.update(options.values)
+    _settle_frame(table, rows, matches, options)
+    requests.settle_ephemerides(table, rows, matches)
+    if "enabled" not in {*matches, *options.values}:
+        requests.disable_offset_stars(table, rows)
+    if "name" not in matches:
+        table.notes.append("Warning: names were made from the positions; see --column name=HEADER.")
+
+    fields, entries = _fields(matches, rows, options), []
+    for line, row in rows.items():
+        try:
+            target = Target(**row | {"name": options.prefix + row["name"]})
+            entries.append(Entry(f"{table.counted_in} {line}", target, fields))
+        except InputError as error:
+            table.bad_rows.append(BadRow(line, str(error)))
+
+    used = {match.column for match in matches.values()}
+    understood = Understanding(
+        table.format,
+        {SHORT_NAMES.get(field, field): match.column.header for field, match in matches.items()},
+        parsers.ra_unit,
+        priority,
+        [c.header for c in table.columns if c.header and c not in used and c.header != "offset star"],
+    )
+    bad_rows = [row._replace(counted_in=table.counted_in) for row in sorted(table.bad_rows)]
+    return Reading(entries, bad_rows, [understood], _report(understood, matches) + table.notes)
+
+
+def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers) -> requests.Rows:
+    rows: requests.Rows = {line: {} for line in table.lines}
+    faults = defaultdict(list)
+    # An ephemeris that limits nothing is not worth losing a row for.
+    lenient = () if {"phases", "transit_s"} & matches.keys() else EPHEMERIS
+    for field, match in matches.items():
+        required = SHORT_NAMES.get(field)
+        parse = parsers.parser(field) if required else cache(parsers.parser(field))
+        for line, cell in zip(table.lines, match.column.cells, strict=True):
+            if not cell or (field != "name" and is_blank(cell)):
+                if required:
+                    faults[line].append(f"the {required} is missing; fill it in")
+                continue
+            try:
+                values = parse(cell)
+            except InputError as error:
+                if field not in lenient:
+                    faults[line].append(str(error) if required else f"{field} {error}")
+                continue
+            row = rows[line]
+            for key, value in values.items():
+                if row.setdefault(key, value) != value:
+                    faults[line].append(
+                        f"{key} is given both in its own column and in the exposure; keep one"
+                    )
+    for line, messages in faults.items():
+        table.bad_rows.append(BadRow(line, ". Also, ".join(messages)))
+        del rows[line]
+    return rows
+
+
+def _settle_frame(table: Table, rows: requests.Rows, matches: dict[str, Match], options: Options) -> None:
+    ra, dec = matches["ra_deg"], matches["dec_deg"]
+    labels = [options.equinox] if options.equinox else [ra.equinox, dec.equinox]
+    equinoxes = {parse_equinox(label) for label in labels if label} or {J2000}
+    if len(equinoxes) > 1:
+        raise InputError(
+            f"{quoted(ra.column.header)} and {quoted(dec.column.header)} are on different equinoxes; "
+            "choose with --column ra=HEADER and --column dec=HEADER"
+        )
+    [equinox] = equinoxes
+    for row in rows.values():
+        if options.equinox or "equinox" not in row:
+            row["equinox"] = equinox
+    if converted := to_icrs(list(rows.values())):
+        table.notes.append(f"Converted to ICRS from {some(converted)}.")
+
+
+def _fields(matches: dict[str, Match], rows: requests.Rows, options: Options) -> frozenset[str]:
+    """The fields that importing this list again sets, even where a cell is blank."""
+    fields = {requests.DERIVED.get(field, field) for field in matches} | set(options.values)
+    if "exposure_s" in fields:
+        fields.update(VISIT_FIELDS)
+    if any("epoch_year" in row for row in rows.values()):
+        fields.add("epoch_year")
+    if "transit" in options.ignore:  # this also undoes an earlier import
+        fields.add("transit_s")
+    if not {"period_d", "epoch_bjd"} <= fields:
+        fields.difference_update(EPHEMERIS)
+    return frozenset(fields - {"name"})
+
+
+def _report(understood: Understanding, matches: dict[str, Match]) -> list[str]:
+    def source(field: str, match: Match) -> str:
+        unit = (
+            match.unit if field not in SHORT_NAMES and match.unit not in match.column.header.lower() else ""
+        )
+        header = quoted(match.column.header)
+        return f"{SHORT_NAMES.get(field, field)} from {header}" + f" ({unit.replace('yr', '/yr')})" * bool(
+            unit
+        )
+
+    notes = [
+        f"Read as {understood.format}.",
+        f"Columns: {', '.join(source(field, match) for field, match in matches.items())}.",
+        f"RA is in {understood.ra_unit}.",
+    ]
+    if understood.priority:
+        notes.append(f"Priority: {understood.priority}.")
+    if understood.ignored:
+        notes.append(
+            f"Ignored: {some([quoted(header) for header in understood.ignored], _MOST_IGNORED_SHOWN)}."
+        )
+    return notes

@@ -1,0 +1,30 @@
+"""What a user can tell the reader, in place of what it would work out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Format = Literal[
+    "csv", "tsv", "keck", "lick", "magellan", "vizier", "ecsv", "ipac", "votable", "fits", "xlsx"
+]
+PriorityOrder = Literal["large", "small"]
+
+
+@dataclass(frozen=True)
+class Options:
+    format: Format | None = None
+    encoding: str | None = None
+    table: str | None = None
+    """The name or number of one table or sheet."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a field, the header or number of its column."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """For a field, the unit of its bare numbers."""
+    ignore: Sequence[str] = ()
+    """Headers or fields."""
+    equinox: str | None = None
+    priority_order: PriorityOrder | None = None
+    """Which priorities win."""
+    prefix: str = ""
+    values: Mapping[str, Any] = field(default_factory=dict)
+    """Fields that every target gets, whatever its row says."""

@@ -1,0 +1,133 @@
+"""Showing targets, to people and as JSON."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from catalog.target import Target
+from scheduler import times
+from scheduler.cli.output import counted, print_json, print_table, say, sexagesimal
+from scheduler.cli.session import session_of
+
+if TYPE_CHECKING:
+    from scheduler.operations.observatory import Observatory
+
+NO_TARGETS = "There are no targets. Add some with `dawdle targets import FILE`."
+
+Name = Annotated[str, typer.Argument(metavar="NAME")]
+
+_FIELDS = [field.name for field in fields(Target)]
+_HEADINGS = ("Name", "RA", "Dec", "Priority", "Exposure", "Filter", "Progress", "Notes")
+
+
+def list_targets(context: typer.Context) -> None:
+    """Show every target, disabled ones too."""
+    from scheduler.operations import targets
+
+    with session_of(context).open() as observatory:
+        print_targets(context, observatory, targets.catalogue(observatory))
+
+
+def show(context: typer.Context, name: Name) -> None:
+    """Show every field of one target."""
+    from catalog.lists.export import as_text
+    from scheduler.operations import targets
+    from scheduler.operations.progress import standings
+
+    with session_of(context).open() as observatory:
+        target = targets.find(observatory, name)
+        progress = standings(observatory)[target.name].as_json()
+        if session_of(context).as_json:
+            print_json(as_json(target, observatory.settings.default_exposure_s) | progress)
+            return
+    print_table(("Field", "Value"), [(field, as_text(getattr(target, field))) for field in _FIELDS], "<<")
+    last = f", the last at {progress['last_visit']}" if progress["last_visit"] else ""
+    say(f"\nVisits done: {progress['visits_done']}{last}.")
+
+
+def print_targets(
+    context: typer.Context, observatory: "Observatory", targets: Sequence[Target], verb: str = ""
+) -> None:
+    from scheduler.operations.progress import standings
+
+    default_s, progress = observatory.settings.default_exposure_s, standings(observatory)
+    if session_of(context).as_json:
+        print_json(
+            [
+                as_json(t, default_s) | (progress[t.name].as_json() if t.name in progress else {})
+                for t in targets
+            ]
+        )
+    elif not targets:
+        say(NO_TARGETS)
+    else:
+        if verb:
+            say(f"{verb} {counted(len(targets), 'target')}:")
+        print_rows(targets, default_s, {name: standing.words for name, standing in progress.items()})
+
+
+def print_rows(targets: Sequence[Target], default_exposure_s: float, progress: dict[str, str]) -> None:
+    rows = [
+        [
+            target.name,
+            *sexagesimal(target.ra_deg, target.dec_deg),
+            f"{target.priority:g}",
+            _exposure(target, default_exposure_s),
+            target.filter or "",
+            progress.get(target.name, ""),
+            ", ".join(_notes(target)),
+        ]
+        for target in targets
+    ]
+    print_table(_HEADINGS, rows, "<<<>><<<")
+
+
+def as_json(target: Target, default_exposure_s: float) -> dict[str, Any]:
+    exposure_s = target.exposure_s or target.transit_s or default_exposure_s
+    return {field: getattr(target, field) for field in _FIELDS} | {
+        "exposure_s": "open" if math.isinf(exposure_s) else exposure_s,
+        "not_before": times.stamp(target.not_before),
+        "not_after": times.stamp(target.not_after),
+        "time_windows": [[times.stamp(start), times.stamp(end)] for start, end in target.time_windows],
+    }
+
+
+def _exposure(target: Target, default_s: float) -> str:
+    exposure_s = target.exposure_s or default_s
+    if target.fills_transit or math.isinf(exposure_s):
+        return "transit" if target.fills_transit else "open"
+    frames = f"{target.frames} x " if target.frames > 1 else ""
+    longest = f" to {_length(target.max_exposure_s)}" if target.max_exposure_s else ""
+    return frames + _length(exposure_s) + longest
+
+
+def _length(seconds: float) -> str:
+    if seconds >= 86_400:
+        return f"{seconds / 86_400:.4g} d"
+    return f"{seconds:g} s" if seconds < 600 and seconds % 60 else times.duration_in_words(seconds)
+
+
+def _notes(target: Target) -> list[str]:
+    def clock(word: str, instant: datetime | None) -> str:
+        return f"{word} {instant:%Y-%m-%d %H:%M} " if instant else ""
+
+    bounds = clock("from", target.not_before) + clock("until", target.not_after)
+    period = f"{target.period_d or 0:.4g} d"
+    notes = (
+        not target.enabled and "disabled",
+        bounds and f"{bounds}UTC",
+        target.time_windows and counted(len(target.time_windows), "window"),
+        target.transit_s and f"{_length(target.transit_s)} transit every {period}",
+        target.phases and f"phase {target.phases[0]:g} to {target.phases[1]:g} of {period}",
+        target.visits > 1 and counted(target.visits, "visit"),
+        target.visits > 1 and target.visits_per_night and f"{target.visits_per_night} a night",
+        target.gap_s and f"{_length(target.gap_s)} apart",
+        target.gap_nights > 1 and f"{target.gap_nights} nights apart",
+        target.max_airmass and f"airmass {target.max_airmass:.3g}",
+        target.min_moon_separation_deg is not None and f"Moon {target.min_moon_separation_deg:g} deg",
+    )
+    return [note for note in notes if isinstance(note, str) and note]
