@@ -74,7 +74,7 @@ def astroplan_night(sky: Sky, settings: Settings, listed: Sequence[Target]) -> l
 
     def transition(old, new, start, _observer):
         places = (of_date_deg[block.target.name] for block in (old, new))
-        slew_s = float(telescope.mount.slew_s(*(Pointing(-ra_deg, dec_deg) for ra_deg, dec_deg in places)))
+        slew_s = float(telescope.slew_s(*(Pointing(-ra_deg, dec_deg) for ra_deg, dec_deg in places)))
         return astroplan.TransitionBlock({"move": telescope.mean_move_s(slew_s) * u.s}, start)
 
     blocks = [
@@ -114,7 +114,7 @@ def score(sky: Sky, settings: Settings, exposures: Iterable[Exposed]) -> float:
 def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
     settings, listed = observatory.settings, targets.catalogue(observatory)
     sky = Sky(settings.site, night, settings.limits)
-    if not sky.dark_s or not all(map(settings.observed_once, listed)):
+    if not sky.dark_s or any(target.exposure_s == math.inf or target.visits > 1 for target in listed):
         raise SystemExit("astroplan needs a night with dark time, and an exposure for every target")
 
     def dawdle_night(limit_s: float):

@@ -248,7 +248,10 @@ def test_a_target_can_be_indifferent_to_moonlight():
     ],
 )
 def test_moonlight_agrees_with_the_equations_of_krisciunas_and_schaefer(phase_angle_deg, nanolamberts):
-    """The Moon is 60 degrees from the zenith, and the targets are on the great circle through both."""
+    """The Moon is 60 degrees from the zenith, and the targets are on the great circle through both.
+
+    The values were not checked against a printed copy of the paper; those of the next test have a source.
+    """
     separation_deg, altitude_deg = np.array([30, 60, 90, 120]), np.array([60, 90, 60, 30])
     dark_nanolamberts = np.array([88.6, 79.0, 88.6, 129.7])
     share = moonlight.dark_over_moonlit(altitude_deg, np.array(30), separation_deg, phase_angle_deg)
