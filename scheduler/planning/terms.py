@@ -28,7 +28,7 @@ def terms(settings: Settings, target: Target) -> str:
 
 def ephemeris(target: Target) -> str:
     """Changes when the periodic window does, and is empty if there is none."""
-    if target.period_d is None:
+    if target.phases is None and target.transit_s is None:
         return ""
     return _digest(target.period_d, target.epoch_bjd, target.phases, target.transit_s)[:16]
 

@@ -18,7 +18,10 @@ def block(clock: Clock, situation: Situation, target_id: int, target: Target, si
     if not target.enabled:
         return Finding(Status.DISABLED, "is disabled. `dawdle targets enable` brings it back")
     if finished(target, open_ended, due.done):
-        return Finding(Status.FINISHED, f"{hold}. Raise its visits with `dawdle targets edit` to have more")
+        return Finding(
+            Status.FINISHED,
+            f"{hold}. For another, use `dawdle targets edit` with `--set visits={due.done + 1}`",
+        )
     if not due.visits:
         return Finding(Status.RESTING, hold)
     if sight.reason:

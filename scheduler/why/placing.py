@@ -12,15 +12,16 @@ def placing(tonight: Tonight, situation: Situation, target_id: int) -> Finding:
     solved, prospect = tonight.solved, tonight.prospect(target_id)
     start, cure = solved.start, f"Run `dawdle solve --night {solved.night}`"
     made_s = situation.progress.ends_s.get(target_id, ())
-    place = start.place if start.exposure and situation.now_s <= start.time_s else None
-    if place and place.target_id == target_id and not any(end_s > place.since_s for end_s in made_s):
+    place = start.place if start.exposure and start.place and start.place.target_id == target_id else None
+    made = sum(end_s > (place.since_s if place else start.time_s) for end_s in made_s)
+    if place and not made and situation.now_s <= start.time_s:
         return Finding(Status.UNDER_WAY, f"is being observed, until {_clock(tonight, start.time_s)}")
     if change := _change(tonight, prospect):
         return Finding(Status.CHANGED, f"{change}. {cure}")
 
     chance = solved.chances.get(target_id, 0.0)
     steps = [step for step in solved.timeline if step.target_id == target_id]
-    made = sum(end_s > start.time_s for end_s in made_s)
+    made = max(made - 1, 0) if place else made  # the visit that was under way is not one of the steps
     if ahead := tuple(s for s in steps[0 if prospect.open_ended else made :] if s.end_s > situation.now_s):
         when = _listed([_span(tonight, step) for step in ahead])
         return Finding(Status.PLANNED, f"is planned for {when} UTC", chance, ahead)

@@ -16,7 +16,7 @@ from scheduler.event import EventKind
 from solver.night.policy import Exposure, Move
 
 BREAK_EVERY_S = 900.0
-MARGIN = 1.1
+MARGIN = 1.25
 """The stored values are simplified and the search is not exhaustive, so breaking even is not quite enough."""
 
 
