@@ -11,11 +11,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from catalog.errors import InputError, quoted
-from catalog.text import read_text
+from catalog.text import decode, read_bytes
 from scheduler.config.schema import WINDOWS_PATHS, ConfigFile, known_keys
 from scheduler.config.settings import Settings
 
 _Built = TypeVar("_Built")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}")  # Cyrillic or Chinese, read as Windows-1252
 _CURES = {
     "float_type": "give a number, without quotes",
     "finite_number": "give a finite number",
@@ -30,9 +31,8 @@ def load_settings(path: Path) -> Settings:
             f"There is no configuration at {path}. Run `dawdle init` to write one, "
             "or name yours with --config FILE or DAWDLE_CONFIG."
         )
-    text = read_text(path)
     try:
-        file = _validated(text)
+        file = _validated(_text_of(path))
         site = _built("site", file.site.build)
         limits = _built("limits", lambda: file.limits.build(path.parent))
         return Settings(
@@ -46,6 +46,16 @@ def load_settings(path: Path) -> Settings:
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _text_of(path: Path) -> str:
+    """No-break spaces come with text that is pasted from a web page."""
+    decoded = decode(read_bytes(path))
+    lines = decoded.text.split("\n")
+    for number in decoded.guessed_lines:
+        if _NOT_WESTERN.search(lines[number - 1].partition("#")[0]):
+            raise InputError(f"line {number} is in an encoding that cannot be told; save the file as UTF-8")
+    return decoded.text.replace("\u00a0", " ")
 
 
 def _built(section: str, build: Callable[[], _Built]) -> _Built:

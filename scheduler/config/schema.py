@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator
 
 from catalog.errors import InputError, quoted
-from catalog.horizon import Horizon, read_horizon
+from catalog.horizon import Horizon, horizon_of, read_horizon
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.values import parse_duration_s
@@ -28,7 +28,7 @@ def _pair(value: Any) -> tuple[float, float]:
 def _points(value: Any) -> Horizon:
     if not (isinstance(value, list) and all(map(is_pair, value))):
         raise InputError("give [[azimuth, altitude], ...] such as [[0, 25], [180, 10]], or use horizon_file")
-    return tuple(map(_pair, value))
+    return horizon_of(map(_pair, value)) if value else ()
 
 
 def _duration_s(value: Any) -> float:

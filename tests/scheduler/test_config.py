@@ -58,6 +58,13 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     assert settings_from(tmp_path, text.replace("\n", "\r\n"), encoding) == settings_from(tmp_path, text)
 
 
+def test_pasted_spaces_are_read_and_another_code_page_is_not_guessed(tmp_path):
+    assert settings_from(tmp_path, CONFIG.replace(" ", "\u00a0")) == settings_from(tmp_path, CONFIG)
+    assert settings_from(tmp_path, "# Пулково\n" + CONFIG, "cp1251").site.name == "La Palma"
+    with pytest.raises(InputError, match=r"line 2 .* save the file as UTF-8"):
+        settings_from(tmp_path, CONFIG.replace("La Palma", "Пулково"), "cp1251")
+
+
 def test_short_forms(tmp_path):
     settings = settings_from(
         tmp_path, SITE + "[telescope]\ncalibration_s = 45\n[targets]\ndefault_exposure_s = 'open'"

@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import date
+from itertools import count
 
 import numpy as np
 import pytest
@@ -16,13 +17,13 @@ from tests.scheduler.telescopes.rig import Rig, mean_score, play
 NIGHT = date(2027, 1, 7)  # a new moon, since the rig does not score moonlight
 
 
-def survey(count, exposures_s):
+def survey(size, exposures_s):
     """Targets all over the winter sky, and round the pole, in two filters."""
     random = np.random.default_rng(5)
     return [
         f"T{n},{random.uniform(0, 220):.4f},{random.uniform(-15, 85):.4f},{random.integers(1, 4)},"
         f"{random.choice(exposures_s)},{random.choice(['g', 'r'])},,"
-        for n in range(count)
+        for n in range(size)
     ]
 
 
@@ -45,6 +46,23 @@ def test_nights_break_no_limit_and_earn_the_claim(tmp_path, name):
     assert error < 0.003 * mean
     assert mean == pytest.approx(night.expected_score, rel=0.01)
     assert np.mean([answer.stale for each in played for answer in each.answers]) < 0.01
+
+
+@pytest.mark.parametrize("name", ["amateur", "keck-1"])
+def test_a_night_that_is_solved_again_starts_from_the_side_it_is_on(tmp_path, name):
+    observatory, night, rig = solved(tmp_path, name, survey(24, [1200, 1800]))
+    events = count(1)
+
+    def record(kind, target, at):
+        log.record(observatory, EventKind(kind), target, at)
+        if next(events) % 9 == 0:
+            nights.solve(observatory, NIGHT, at=at, time_limit_s=0.3)
+
+    with observatory:
+        played = play(rig, Desk(observatory), 0, record)
+    assert len(played.answers) > 18
+    assert not any(answer.stale for answer in played.answers)
+    assert played.score > 0.95 * night.expected_score
 
 
 @pytest.mark.parametrize("name", ["amateur", "keck-1"])
