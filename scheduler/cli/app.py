@@ -4,13 +4,13 @@ import atexit
 import gc
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from catalog.errors import InputError
-from scheduler.cli import demo, init, log, next, plan, serve, simulate, solve, targets, why, windows
 from scheduler.cli.output import warn
 from scheduler.cli.session import Session
 from scheduler.errors import OperationError
@@ -18,36 +18,55 @@ from scheduler.errors import OperationError
 OBJECTS_PER_COLLECTION = 500_000
 EPILOG = "Every command also takes --config FILE, --json and --debug."
 
-app = typer.Typer(
-    help="Plan a telescope's night, allowing for delays, and say what to observe next.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-targets_app = typer.Typer(help="Keep the catalogue.", no_args_is_help=True, rich_markup_mode=None)
+# Where each command is, under `scheduler.cli`. Only the one that is run is imported.
+COMMANDS = {
+    "demo": "demo:demo",
+    "init": "init:init",
+    "targets import": "targets:import_list",
+    "targets export": "targets:export",
+    "targets show": "targets:show",
+    "targets list": "targets:list_targets",
+    "targets windows": "windows:windows",
+    "targets add": "targets:add",
+    "targets edit": "targets:edit",
+    "targets disable": "targets:disable",
+    "targets enable": "targets:enable",
+    "targets remove": "targets:remove",
+    "solve": "solve:solve",
+    "plan": "plan:plan",
+    "simulate": "simulate:simulate",
+    "why": "why:why",
+    "next": "next:what_next",
+    "log": "log:log",
+    "serve": "serve:serve",
+    "backup": "backup:backup",
+    "restore": "backup:restore",
+}
+GROUPS = {"targets": "Keep the catalogue."}
 
-app.command("demo", epilog=EPILOG)(demo.demo)
-app.command("init", epilog=EPILOG)(init.init)
-app.add_typer(targets_app, name="targets")
-targets_app.command("import", epilog=EPILOG)(targets.import_list)
-targets_app.command("export", epilog=EPILOG)(targets.export)
-targets_app.command("show", epilog=EPILOG)(targets.show)
-targets_app.command("list", epilog=EPILOG)(targets.list_targets)
-targets_app.command("windows", epilog=EPILOG)(windows.windows)
-targets_app.command("add", epilog=EPILOG)(targets.add)
-targets_app.command("edit", epilog=EPILOG)(targets.edit)
-targets_app.command("disable", epilog=EPILOG)(targets.disable)
-targets_app.command("enable", epilog=EPILOG)(targets.enable)
-targets_app.command("remove", epilog=EPILOG)(targets.remove)
-app.command("solve", epilog=EPILOG)(solve.solve)
-app.command("plan", epilog=EPILOG)(plan.plan)
-app.command("simulate", epilog=EPILOG)(simulate.simulate)
-app.command("why", epilog=EPILOG)(why.why)
-app.command("next", epilog=EPILOG)(next.what_next)
-app.command("log", epilog=EPILOG)(log.log)
-app.command("serve", epilog=EPILOG)(serve.serve)
+
+def _build(first_word: str | None) -> typer.Typer:
+    """With only the command or group that is named, or with all of them for help and suggestions."""
+    app = typer.Typer(
+        help="Plan a telescope's night, allowing for delays, and say what to observe next.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_shared_options)
+    groups = {"": app}
+    for words in [words for words in COMMANDS if words.split()[0] == first_word] or COMMANDS:
+        group, _, name = words.rpartition(" ")
+        if group not in groups:
+            groups[group] = typer.Typer(help=GROUPS[group], no_args_is_help=True, rich_markup_mode=None)
+            app.add_typer(groups[group], name=group)
+        module, function = COMMANDS[words].split(":")
+        groups[group].command(name, epilog=EPILOG)(
+            getattr(import_module(f"scheduler.cli.{module}"), function)
+        )
+    return app
 
 
 def _show_version(wanted: bool) -> None:
@@ -58,7 +77,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _shared_options(
     context: typer.Context,
     config: Annotated[
@@ -81,7 +99,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
     try:
-        app([*shared, *rest], prog_name="dawdle")
+        _build(rest[0] if rest else None)([*shared, *rest], prog_name="dawdle")
     except Exception as error:
         if "--debug" in shared:
             import traceback
