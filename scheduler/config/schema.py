@@ -13,6 +13,7 @@ from catalog.site import Site
 from catalog.values import parse_duration_s
 from scheduler.config.distributions import is_pair
 from scheduler.config.section import Section
+from scheduler.config.settings import Schedule
 from scheduler.config.telescope import TelescopeSection
 from solver.checks import is_number
 
@@ -98,6 +99,14 @@ class DatabaseSection(Section):
     url: str = "sqlite:///dawdle.db"
 
 
+class ServiceSection(Section):
+    solve_before_dusk_h: float = Schedule.solve_before_dusk_h
+    solve_time_limit_s: float = Schedule.solve_time_limit_s
+
+    def build(self) -> Schedule:
+        return Schedule(self.solve_before_dusk_h, self.solve_time_limit_s)
+
+
 class ConfigFile(Section):
     site: SiteSection
     limits: LimitsSection = Field(default_factory=LimitsSection.model_construct)
@@ -105,6 +114,7 @@ class ConfigFile(Section):
     targets: TargetsSection = Field(default_factory=TargetsSection.model_construct)
     score: ScoreSection = Field(default_factory=ScoreSection.model_construct)
     database: DatabaseSection = Field(default_factory=DatabaseSection.model_construct)
+    service: ServiceSection = Field(default_factory=ServiceSection.model_construct)
 
 
 def known_keys() -> dict[str, list[str]]:

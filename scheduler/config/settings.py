@@ -4,10 +4,28 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from catalog.errors import require_between
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import Target
 from scheduler.telescope import Telescope
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """When the service solves, and for how long."""
+
+    solve_before_dusk_h: float = 6.0
+    solve_time_limit_s: float = 120.0
+
+    def __post_init__(self) -> None:
+        require_between("solve_before_dusk_h", self.solve_before_dusk_h, 0, 12)
+        require_between("solve_time_limit_s", self.solve_time_limit_s, 0.1, 3600)
+
+    @property
+    def kill_after_s(self) -> float:
+        """A solve that has run this long is stuck."""
+        return 1.5 * self.solve_time_limit_s + 60
 
 
 @dataclass(frozen=True)
@@ -20,6 +38,7 @@ class Settings:
     database_url: str
     horizon_path: Path | None = None
     """The file that `limits.horizon` was read from."""
+    schedule: Schedule = Schedule()
 
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""

@@ -114,6 +114,7 @@ policies = sa.Table(
     sa.Column("night", sa.Date, primary_key=True),
     sa.Column("version", sa.Integer, primary_key=True, autoincrement=False),
     sa.Column("solved_at", Instant, nullable=False),
+    sa.Column("writes_seen", sa.BigInteger, nullable=False),  # `writes.total` when its inputs were read
     sa.Column("fingerprint", sa.Text, nullable=False),
     sa.Column("expected_score", sa.Double, nullable=False),
     sa.Column("upper_bound", sa.Double, nullable=False),
@@ -121,3 +122,28 @@ policies = sa.Table(
     sa.Column("details", sa.JSON, nullable=False),
     sa.Column("arrays", sa.LargeBinary, nullable=False),
 )
+
+services = sa.Table(
+    "services",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("scheduling", sa.Boolean, nullable=False),
+    sa.Column("seen_at", Instant, nullable=False),
+)
+
+solves = sa.Table(
+    "solves",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("night", sa.Date, nullable=False, index=True),
+    sa.Column("service_id", sa.Text, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Column("requested", sa.Boolean, nullable=False),
+    sa.Column("replaces", sa.Integer),
+    sa.Column("started_at", Instant, nullable=False),
+    sa.Column("finished_at", Instant),
+    sa.Column("error", sa.Text),
+)
+
+solve_requests = sa.Table("solve_requests", metadata, sa.Column("night", sa.Date, primary_key=True))

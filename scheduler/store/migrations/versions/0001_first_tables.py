@@ -56,6 +56,7 @@ def upgrade() -> None:
         sa.Column("night", sa.Date, primary_key=True),
         sa.Column("version", sa.Integer, primary_key=True, autoincrement=False),
         sa.Column("solved_at", sa.DateTime, nullable=False),
+        sa.Column("writes_seen", sa.BigInteger, nullable=False),
         sa.Column("fingerprint", sa.Text, nullable=False),
         sa.Column("expected_score", sa.Double, nullable=False),
         sa.Column("upper_bound", sa.Double, nullable=False),
@@ -63,3 +64,23 @@ def upgrade() -> None:
         sa.Column("details", sa.JSON, nullable=False),
         sa.Column("arrays", sa.LargeBinary, nullable=False),
     )
+    op.create_table(
+        "services",
+        sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("url", sa.Text, nullable=False),
+        sa.Column("scheduling", sa.Boolean, nullable=False),
+        sa.Column("seen_at", sa.DateTime, nullable=False),
+    )
+    op.create_table(
+        "solves",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("night", sa.Date, nullable=False, index=True),
+        sa.Column("service_id", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text, nullable=False),
+        sa.Column("requested", sa.Boolean, nullable=False),
+        sa.Column("replaces", sa.Integer),
+        sa.Column("started_at", sa.DateTime, nullable=False),
+        sa.Column("finished_at", sa.DateTime),
+        sa.Column("error", sa.Text),
+    )
+    op.create_table("solve_requests", sa.Column("night", sa.Date, primary_key=True))

@@ -1,0 +1,42 @@
+"""Roughly when a night is dark, for processes that should not load astropy.
+
+The Sun comes from the Astronomical Almanac's low-precision formulae. Nothing that points a telescope uses it.
+"""
+
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+
+import numpy as np
+
+from catalog.limits import Limits
+from catalog.site import Site
+
+STEP = timedelta(minutes=1)
+MARGIN_DEG = 0.03  # the formulae are good to 0.01 degrees, so dusk is never late nor dawn early
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+_DAY = timedelta(days=1)
+
+
+def coming_night(site: Site, limits: Limits, now: datetime) -> date:
+    """The night that is under way, or after dawn the one that begins this evening."""
+    night = site.night_of(now)
+    return night if now < dusk_and_dawn(site, limits.sun_altitude_deg, night)[1] else night + _DAY
+
+
+@lru_cache(maxsize=16)
+def dusk_and_dawn(site: Site, sun_altitude_deg: float, night: date) -> tuple[datetime, datetime]:
+    """Rounded outwards. A night with no dark time, like one with no day, runs from noon to noon."""
+    start, end = site.night_span(night)
+    days = (start - _J2000) / _DAY + np.arange((end - start) // STEP + 1) * (STEP / _DAY)
+    anomaly = np.radians(357.528 + 0.9856003 * days)
+    longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
+    obliquity = np.radians(23.439 - 4e-7 * days)
+    ra = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
+    dec = np.arcsin(np.sin(obliquity) * np.sin(longitude))
+    hour_angle = np.radians(280.46062 + 360.98564737 * days + site.longitude_deg) - ra
+    latitude = np.radians(site.latitude_deg)
+    sine = np.sin(dec) * np.sin(latitude) + np.cos(dec) * np.cos(latitude) * np.cos(hour_angle)
+    dark = np.flatnonzero(sine < np.sin(np.radians(sun_altitude_deg + MARGIN_DEG)))
+    if not dark.size:
+        return start, end
+    return max(start + int(dark[0] - 1) * STEP, start), min(start + int(dark[-1] + 1) * STEP, end)
