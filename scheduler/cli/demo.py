@@ -4,9 +4,10 @@ import typer
 
 from scheduler import times
 from scheduler.cli.output import print_json, say
-from scheduler.cli.plan import plan_json, print_plan, summary_json
+from scheduler.cli.plan import print_plan
 from scheduler.cli.session import NightOption, night_or_tonight, session_of
 from scheduler.cli.solve import solving
+from scheduler.operations.plan import plan_json, summary_json
 
 
 def demo(context: typer.Context, night: NightOption = None) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from datetime import UTC
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -19,10 +19,10 @@ from scheduler.cli.output import (
     warn,
 )
 from scheduler.cli.session import NightOption, session_of
+from scheduler.operations.plan import done_tonight, night_asked, visit_numbers, whole_json
 
 if TYPE_CHECKING:
     from scheduler.answers.tonight import Tonight
-    from scheduler.operations.desk import LoadedNight
     from scheduler.planning.solved import SolvedNight
 
 
@@ -35,11 +35,10 @@ def plan(context: typer.Context, night: NightOption = None) -> None:
 
     session = session_of(context)
     with session.open() as observatory:
-        desk = Desk(observatory)
-        loaded = desk.coming_night(times.now()) if night is None else desk.night(times.parse_night(night))
-    tonight, done = loaded.tonight, _done_tonight(loaded)
+        loaded = night_asked(Desk(observatory), night, times.now())
+    tonight, done = loaded.tonight, done_tonight(loaded)
     if session.as_json:
-        print_json(summary_json(tonight.solved, loaded.version) | plan_json(tonight) | {"done": done})
+        print_json(whole_json(loaded))
     else:
         print_plan(tonight)
         if done:
@@ -50,19 +49,6 @@ def plan(context: typer.Context, night: NightOption = None) -> None:
             "The targets or the configuration have changed since this was solved. "
             f"Run `dawdle solve --night {tonight.solved.night}`."
         )
-
-
-def summary_json(solved: "SolvedNight", version: int) -> dict[str, Any]:
-    return {
-        "night": solved.night.isoformat(),
-        "expected_score": solved.expected_score,
-        "upper_bound": solved.upper_bound,
-        "simplification_error": solved.simplification_error,
-        "version": version,
-        "from": times.stamp(solved.clock.instant(solved.start.time_s)),
-        "from_target": solved.start.place and solved.start.place.name,
-        "dark": [[times.stamp(solved.clock.instant(edge_s)) for edge_s in span] for span in solved.dark_s],
-    }
 
 
 def print_summary(solved: "SolvedNight") -> None:
@@ -110,7 +96,7 @@ def print_plan(tonight: "Tonight") -> None:
     solved = tonight.solved
     print_summary(solved)
     rows = []
-    for step, number in zip(solved.timeline, _visit_numbers(solved), strict=True):
+    for step, number in zip(solved.timeline, visit_numbers(solved), strict=True):
         prospect = tonight.prospect(step.target_id)
         target = prospect.target
         span = solved.clock.instant(step.start_s), solved.clock.instant(step.end_s)
@@ -139,38 +125,3 @@ def print_plan(tonight: "Tonight") -> None:
     ]
     if spares:
         say(f"\nIf the night runs early or late: {', '.join(spares)}.")
-
-
-def _visit_numbers(solved: "SolvedNight") -> list[int]:
-    """Which of its target's visits each step is, counting from the first night."""
-    counts = {key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)}
-    numbers = []
-    for step in solved.timeline:
-        counts[step.target_id] += 1
-        numbers.append(counts[step.target_id])
-    return numbers
-
-
-def _done_tonight(loaded: "LoadedNight") -> dict[str, int]:
-    ends_s = loaded.logbook.situation(math.inf).progress.ends_s
-    return {loaded.tonight.prospect(key).target.name: len(each) for key, each in ends_s.items()}
-
-
-def plan_json(tonight: "Tonight") -> dict[str, Any]:
-    solved = tonight.solved
-    chances = dict.fromkeys(solved.request_targets, 0.0) | dict(solved.chances)
-    timeline = [
-        {
-            "target": tonight.prospect(step.target_id).target.name,
-            "visit": number,
-            "filter": solved.sights[step.target_id].filter,
-            "slew": times.stamp(solved.clock.instant(step.depart_s)),
-            "start": times.stamp(solved.clock.instant(step.start_s)),
-            "end": times.stamp(solved.clock.instant(step.end_s)),
-            "score": step.score,
-            "chance": chances[step.target_id],
-        }
-        for step, number in zip(solved.timeline, _visit_numbers(solved), strict=True)
-    ]
-    by_name = {tonight.prospect(key).target.name: chance for key, chance in chances.items()}
-    return {"stale": tonight.outdated, "timeline": timeline, "chances": by_name}

@@ -8,9 +8,10 @@ import typer
 from catalog.errors import InputError
 from scheduler import times
 from scheduler.cli.output import counted, percent, print_json, print_table, say, warn
-from scheduler.cli.plan import print_summary, summary_json
+from scheduler.cli.plan import print_summary
 from scheduler.cli.session import NightOption, session_of
 from scheduler.cli.solve import solving
+from scheduler.operations.plan import summary_json
 
 if TYPE_CHECKING:
     from scheduler.operations.simulate import Showing, Simulation

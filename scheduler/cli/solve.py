@@ -12,8 +12,9 @@ import typer
 
 from catalog.errors import InputError
 from scheduler.cli.output import print_json, say, warn
-from scheduler.cli.plan import print_summary, summary_json
+from scheduler.cli.plan import print_summary
 from scheduler.cli.session import NightOption, night_and_time, session_of
+from scheduler.operations.plan import summary_json
 
 QUIET_S = 10.0
 CLEAR_BAR = "\r\x1b[2K\x1b[?25h"  # and show the cursor again

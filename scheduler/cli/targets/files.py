@@ -11,7 +11,8 @@ from catalog.errors import InputError, quoted
 from scheduler.cli.output import counted, print_json, say, warn
 from scheduler.cli.session import session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
-from scheduler.cli.targets.listing import as_json, print_rows
+from scheduler.cli.targets.listing import print_rows
+from scheduler.operations.target_json import as_json
 
 if TYPE_CHECKING:
     from scheduler.operations.targets import Imported

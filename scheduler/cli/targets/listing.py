@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +11,7 @@ from catalog.target import Target
 from scheduler import times
 from scheduler.cli.output import counted, print_json, print_table, say, sexagesimal
 from scheduler.cli.session import session_of
+from scheduler.operations.target_json import FIELDS, as_json
 
 if TYPE_CHECKING:
     from scheduler.operations.observatory import Observatory
@@ -20,7 +20,6 @@ NO_TARGETS = "There are no targets. Add some with `dawdle targets import FILE`."
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 
-_FIELDS = [field.name for field in fields(Target)]
 _HEADINGS = ("Name", "RA", "Dec", "Priority", "Exposure", "Filter", "Progress", "Notes")
 
 
@@ -44,7 +43,7 @@ def show(context: typer.Context, name: Name) -> None:
         if session_of(context).as_json:
             print_json(as_json(target, observatory.settings.default_exposure_s) | progress)
             return
-    print_table(("Field", "Value"), [(field, as_text(getattr(target, field))) for field in _FIELDS], "<<")
+    print_table(("Field", "Value"), [(field, as_text(getattr(target, field))) for field in FIELDS], "<<")
     last = f", the last at {progress['last_visit']}" if progress["last_visit"] else ""
     say(f"\nVisits done: {progress['visits_done']}{last}.")
 
@@ -84,16 +83,6 @@ def print_rows(targets: Sequence[Target], default_exposure_s: float, progress: d
         for target in targets
     ]
     print_table(_HEADINGS, rows, "<<<>><<<")
-
-
-def as_json(target: Target, default_exposure_s: float) -> dict[str, Any]:
-    exposure_s = target.exposure_s or target.transit_s or default_exposure_s
-    return {field: getattr(target, field) for field in _FIELDS} | {
-        "exposure_s": "open" if math.isinf(exposure_s) else exposure_s,
-        "not_before": times.stamp(target.not_before),
-        "not_after": times.stamp(target.not_after),
-        "time_windows": [[times.stamp(start), times.stamp(end)] for start, end in target.time_windows],
-    }
 
 
 def _exposure(target: Target, default_s: float) -> str:
