@@ -6,12 +6,55 @@ from typing import NamedTuple
 
 
 class EventKind(StrEnum):
+    SLEWING = "slewing"
+    ARRIVED = "arrived"
     ACQUIRED = "acquired"
+    EXPOSING = "exposing"
     DONE = "done"
     FAILED = "failed"
+    CLOSED = "closed"
+    OPENED = "opened"
+    PARKED = "parked"
+    FORECAST = "forecast"
+    UNDO = "undo"
+
+
+TARGET_KINDS = (
+    EventKind.SLEWING,
+    EventKind.ARRIVED,
+    EventKind.ACQUIRED,
+    EventKind.EXPOSING,
+    EventKind.DONE,
+    EventKind.FAILED,
+)
+
+
+class Cause(StrEnum):
+    WEATHER = "weather"
+    FAULT = "fault"
+
+
+class Spell(NamedTuple):
+    """A stretch of a forecast, with its chance of clear sky from 0 to 1."""
+
+    start: datetime
+    end: datetime
+    clear: float
 
 
 class Event(NamedTuple):
     at: datetime
     kind: EventKind
-    target_id: int
+    target_id: int | None = None
+    part_s: float | None = None
+    """The open-shutter time of a `done` that leaves its visit unfinished."""
+    cause: Cause | None = None
+    until: datetime | None = None
+    """When a closure is expected to end."""
+    forecast: tuple[Spell, ...] = ()
+    note: str = ""
+    undoes: int | None = None
+    report_id: str | None = None
+    """Chosen by the reporter, so that a retry counts once."""
+    id: int = 0
+    """Given by the store, in the order reported."""

@@ -10,7 +10,7 @@ from catalog.target import Target
 
 
 class Tally(NamedTuple):
-    """A target's `done` events up to some time."""
+    """A target's finished visits up to some time."""
 
     visits: int
     last_end: datetime
@@ -38,10 +38,24 @@ class Progress(NamedTuple):
     """The nights before this one."""
     ends_s: Mapping[int, tuple[float, ...]]
     """When each of this night's visits ended."""
+    parts_s: Mapping[int, float]
+    """The open-shutter time so far of each visit that is done in part."""
+    spent_s: Mapping[int, float]
+    """The same, for visits that were then finished on this night."""
+
+    def with_part(self, target_id: int, part_s: float) -> "Progress":
+        return self._replace(parts_s={**self.parts_s, target_id: self.parts_s.get(target_id, 0.0) + part_s})
+
+    def without_parts(self, target_id: int) -> "Progress":
+        if target_id not in self.parts_s:
+            return self
+        parts_s = dict(self.parts_s)
+        spent_s = {**self.spent_s, target_id: parts_s.pop(target_id)}
+        return self._replace(parts_s=parts_s, spent_s=spent_s)
 
     def with_visit(self, target_id: int, end_s: float) -> "Progress":
         ends_s = {**self.ends_s, target_id: (*self.ends_s.get(target_id, ()), end_s)}
-        return Progress(self.site, self.noon, self.earlier, ends_s)
+        return Progress(self.site, self.noon, self.earlier, ends_s, self.parts_s, self.spent_s)
 
     def tally(self, target_id: int) -> Tally | None:
         tally, ends_s = self.earlier.get(target_id), self.ends_s.get(target_id)

@@ -1,19 +1,17 @@
 """Where the telescope is and what is done, as the log or the asker has it."""
 
-from bisect import bisect_right
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from catalog.site import Site
-from scheduler.event import Event, EventKind
-from scheduler.progress import Progress, Tally
+from scheduler.event import Event, EventKind, Spell
+from scheduler.progress import Progress
 
-RETRY_AFTER_S = 1800.0
+ON_TARGET = (EventKind.ACQUIRED, EventKind.EXPOSING)
+MOVING = (EventKind.SLEWING, EventKind.ARRIVED)
 
 
 class Position(NamedTuple):
-    """The last thing that happened: this target was acquired, done or failed at this time."""
+    """The last step that was reported of a target, and its time."""
 
     target_id: int
     kind: EventKind
@@ -29,6 +27,9 @@ class Situation(NamedTuple):
     """When each target that failed tonight may be tried again."""
     logged: bool
     """Whether tonight is being logged. If not, nobody knows which of the stops behind us were observed."""
+    closures: tuple[Event, ...] = ()
+    """The latest for each cause, or none while the dome is open."""
+    forecast: tuple[Spell, ...] = ()
 
     def on(self, target_id: int) -> "Situation":
         """Told that this target has just been acquired."""
@@ -41,46 +42,17 @@ class Situation(NamedTuple):
         another: `cycle_s` is the least time from one visit's end to the next one's.
         """
         ends_s, last = self.progress.ends_s.get(target_id), self.position
-        begun = last is not None and last[:2] == (target_id, EventKind.ACQUIRED)
-        if ends_s and not begun and self.now_s - ends_s[-1] < cycle_s:
-            end_s, progress = ends_s[-1], self.progress
-        else:
-            end_s, progress = self.now_s, self.progress.with_visit(target_id, self.now_s)
-        position = Position(target_id, EventKind.DONE, end_s)
-        return Situation(self.now_s, position, progress, self.retry_s, self.logged)
+        here = last if last and last.target_id == target_id else None
+        if here and here.kind is EventKind.DONE and self.now_s - here.since_s < cycle_s:
+            return self
+        if ends_s and not (here and here.kind in ON_TARGET) and self.now_s - ends_s[-1] < cycle_s:
+            return self._replace(position=Position(target_id, EventKind.DONE, ends_s[-1]))
+        return self.having_observed(target_id, self.now_s)
 
-
-class Logbook:
-    """One night's events, and the tallies of the nights before."""
-
-    def __init__(
-        self, site: Site, noon: datetime, events: Sequence[Event], earlier: Mapping[int, Tally]
-    ) -> None:
-        self._positions = [Position(e.target_id, e.kind, (e.at - noon).total_seconds()) for e in events]
-        self._times_s = [position.since_s for position in self._positions]
-        self._at_noon = Progress(site, noon, earlier, {})
-        self._kept: tuple[int, Progress, Mapping[int, float]] = (0, self._at_noon, {})
-
-    @property
-    def last_s(self) -> float:
-        """When the last event was, or noon."""
-        return self._times_s[-1] if self._times_s else 0.0
-
-    def situation(self, now_s: float) -> Situation:
-        """What had been reported by this time."""
-        count, kept = bisect_right(self._times_s, now_s), self._kept
-        if kept[0] != count:
-            kept = self._kept = count, *self._replay(count)
-        last = self._positions[count - 1] if count else None
-        return Situation(now_s, last, kept[1], kept[2], logged=last is not None)
-
-    def _replay(self, count: int) -> tuple[Progress, Mapping[int, float]]:
-        ends_s: dict[int, tuple[float, ...]] = {}
-        retry_s: dict[int, float] = {}
-        for target_id, kind, time_s in self._positions[:count]:
-            retry_s.pop(target_id, None)
-            if kind is EventKind.FAILED:
-                retry_s[target_id] = time_s + RETRY_AFTER_S
-            elif kind is EventKind.DONE:
-                ends_s[target_id] = (*ends_s.get(target_id, ()), time_s)
-        return self._at_noon._replace(ends_s=ends_s), retry_s
+    def having_observed(self, target_id: int, end_s: float) -> "Situation":
+        """Free to leave, after a visit that ends at this time."""
+        position, progress = (
+            Position(target_id, EventKind.DONE, end_s),
+            self.progress.with_visit(target_id, end_s),
+        )
+        return Situation(max(self.now_s, end_s), position, progress, *self[3:])

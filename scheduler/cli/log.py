@@ -24,13 +24,14 @@ def log(
         site = observatory.settings.site
         instant = now if at is None else times.parse_when(at, site, lambda: site.night_of(now))
         night = site.night_of(instant)
-        target, standing = record(observatory, event, name, instant)
+        entry, _, standing = record(observatory, event, name, instant)
+        assert standing
     if session.as_json:
         print_json(
-            {"event": event.value, "target": target.name, "at": times.stamp(instant), "night": str(night)}
+            {"event": event.value, "target": entry.target, "at": times.stamp(instant), "night": str(night)}
             | standing.as_json()
         )
     else:
-        say(f"Logged {target.name} {event.value} at {both_clocks(instant, site.zone)}, night of {night}.")
+        say(f"Logged {entry.target} {event.value} at {both_clocks(instant, site.zone)}, night of {night}.")
         if event is EventKind.DONE and (standing.visits or 1) > 1:
             say(f"That makes {standing.visits_done} of its {standing.visits} visits.")

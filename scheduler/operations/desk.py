@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from catalog.errors import InputError
 from scheduler.answers.adviser import advise
 from scheduler.answers.answer import Answer
-from scheduler.answers.situation import Logbook
+from scheduler.answers.logbook import Logbook
 from scheduler.answers.tonight import Tonight
 from scheduler.errors import NotFoundError
 from scheduler.names import Names

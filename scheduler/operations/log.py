@@ -1,34 +1,159 @@
-"""Reporting what happened, and reading it back."""
+"""Reporting what happened to a target, taking a report back, and reading the log."""
 
+import math
 from datetime import date, datetime
 
 from sqlalchemy import Connection
 
+from catalog.errors import InputError
 from catalog.site import Site
-from catalog.target import Target
-from scheduler.answers.situation import Logbook
-from scheduler.event import Event, EventKind
+from catalog.target import MAX_EXPOSURE_S, Target
+from scheduler import times
+from scheduler.answers.logbook import Logbook
+from scheduler.answers.situation import Situation
+from scheduler.config import Settings
+from scheduler.errors import NotFoundError
+from scheduler.event import TARGET_KINDS, Event, EventKind
 from scheduler.names import Names
+from scheduler.operations.entries import (
+    RETRY_WITHIN_S,
+    Entry,
+    Receipt,
+    check_time,
+    id_taken,
+    reported_as,
+    write,
+)
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.progress import Standing, standing
+from scheduler.planning.parts import frame_s, remainder
+from scheduler.progress import Progress
 from scheduler.store import events, targets
 
+LARGEST_ID = 2**31 - 1
 
-def record(observatory: Observatory, kind: EventKind, name: str, at: datetime) -> tuple[Target, Standing]:
-    """Log an event. A removed target is accepted, since the telescope may have been on it at the time."""
+
+def record(
+    observatory: Observatory,
+    kind: EventKind,
+    name: str,
+    at: datetime | None = None,
+    *,
+    frames: int | None = None,
+    exposed_s: float | None = None,
+    note: str = "",
+    report_id: str | None = None,
+) -> Receipt:
+    """Log a step, at `at` or now. `frames` or `exposed_s` says how much of a visit was done, if not all.
+
+    A removed target is accepted, since the telescope may have been on it at the time.
+    """
+    if kind not in TARGET_KINDS:
+        raise InputError(f"A target cannot be {kind}. Report one of {', '.join(TARGET_KINDS)}.")
+    if kind is not EventKind.DONE and (frames, exposed_s) != (None, None):
+        raise InputError(f"A part goes only with done, not with {kind}.")
+    settings = observatory.settings
     with observatory.database.writing() as connection:
         present, removed = targets.present(connection), targets.removed(connection)
-        target_id = Names(present, removed).find(name)
-        event = Event(at, kind, target_id)
-        if not (kind is EventKind.DONE and events.holds(connection, event)):  # one visit, reported twice
-            events.append(connection, event)
-        target, tally = (
-            (removed | present)[target_id],
-            events.tallies(connection, only=target_id).get(target_id),
+        key, instant = Names(present, removed).find(name), at or times.now()
+        check_time("The time", instant)
+        target = (removed | present)[key]
+        part_s = _part_s(settings, target, frames, exposed_s)
+        work_s = part_s or target.frames * frame_s(settings, target)
+        if part_s is not None:
+            earlier_s = events.parts_s(connection, events.tallies(connection, instant, key), instant)
+            if remainder(settings, target, earlier_s.get(key, 0.0) + part_s) is None:
+                part_s = None
+        event = Event(instant, kind, key, part_s, note=note, report_id=report_id)
+        # Work that is brief enough can truly be done twice in a minute.
+        within_s = min(RETRY_WITHIN_S, work_s / 2)
+        entry, repeated, _ = write(connection, settings.site, event, timed=at is not None, within_s=within_s)
+        return Receipt(
+            entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
         )
-    return target, standing(observatory.settings, target, tally)
+
+
+def undo(observatory: Observatory, event_id: int | None = None, *, report_id: str | None = None) -> Receipt:
+    """Take back an entry, or the one reported last. The receipt is for that entry."""
+    settings = observatory.settings
+    with observatory.database.writing() as connection:
+        if earlier := reported_as(connection, report_id):
+            if earlier.undoes is None or event_id not in (None, earlier.undoes):
+                raise id_taken(earlier)
+            event_id = earlier.undoes
+        wrong = _entry_to_undo(connection, event_id)
+        if not (repeated := events.is_undone(connection, wrong.id)):
+            events.append(
+                connection, Event(times.now(), EventKind.UNDO, undoes=wrong.id, report_id=report_id)
+            )
+        entry = Entry(wrong, settings.site.night_of(wrong.at), undone=True)
+        if (key := wrong.target_id) is None:
+            return Receipt(entry, repeated)
+        target = (targets.removed(connection) | targets.present(connection))[key]
+        return Receipt(
+            entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
+        )
+
+
+def entries(observatory: Observatory, night: date) -> list[Entry]:
+    """A night's log in order of time, with the entries that were undone."""
+    span = observatory.settings.site.night_span(night)
+    with observatory.database.reading() as connection:
+        known = targets.removed(connection) | targets.present(connection)
+        in_force = {event.id for event in events.between(connection, *span)}
+        return [
+            Entry(e, night, None if e.target_id is None else known[e.target_id].name, e.id not in in_force)
+            for e in events.between(connection, *span, undone=True)
+        ]
 
 
 def logbook(connection: Connection, site: Site, night: date) -> Logbook:
     noon, next_noon = site.night_span(night)
-    return Logbook(site, noon, events.between(connection, noon, next_noon), events.tallies(connection, noon))
+    earlier, forecast = events.tallies(connection, noon), events.latest(connection, EventKind.FORECAST, noon)
+    at_noon = Situation(
+        now_s=0.0,
+        position=None,
+        progress=Progress(site, noon, earlier, {}, events.parts_s(connection, earlier, noon), {}),
+        retry_s={},
+        logged=False,
+        closures=tuple(events.closures(connection, noon)),
+        forecast=forecast.forecast if forecast else (),
+    )
+    return Logbook(at_noon, events.between(connection, noon, next_noon))
+
+
+def _entry_to_undo(connection: Connection, event_id: int | None) -> Event:
+    if event_id is None:
+        if last := events.last_reported(connection):
+            return last
+        raise NotFoundError("The log has nothing to undo.")
+    if 0 < event_id <= LARGEST_ID and (event := events.numbered(connection, event_id)):
+        return event
+    raise NotFoundError(f"The log has no entry {event_id} to undo. `dawdle log list` shows the numbers.")
+
+
+def _part_s(settings: Settings, target: Target, frames: int | None, exposed_s: float | None) -> float | None:
+    """The open-shutter time that counts: of several frames, only the whole ones."""
+    each_s, nothing = frame_s(settings, target), "If nothing was obtained, report failed."
+    if frames is not None and exposed_s is not None:
+        raise InputError("Give a part as frames or as time exposed, not both.")
+    if frames is not None:
+        if not 1 <= frames <= target.frames:
+            raise InputError(
+                f"Give from 1 to {target.frames} frames, which is a visit to {target.name}. {nothing}"
+            )
+        return frames * each_s
+    if exposed_s is None:
+        return None
+    if not 0 < exposed_s <= MAX_EXPOSURE_S:
+        raise InputError(f"Give a time exposed above zero and up to {MAX_EXPOSURE_S} s. {nothing}")
+    if target.frames == 1:
+        return exposed_s
+    if not (whole := math.floor(exposed_s / each_s + 1e-6)):
+        raise InputError(f"{exposed_s:g} s is less than one frame of {target.name}, {each_s:g} s. {nothing}")
+    return whole * each_s
+
+
+def _standing(connection: Connection, settings: Settings, key: int, target: Target) -> Standing:
+    tallies = events.tallies(connection, only=key)
+    return standing(settings, target, tallies.get(key), events.parts_s(connection, tallies, None).get(key))

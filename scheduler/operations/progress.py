@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.operations.observatory import Observatory
+from scheduler.planning.parts import remainder
 from scheduler.planning.terms import visit_s
 from scheduler.progress import Tally, finished
 from scheduler.store import events, targets
@@ -19,12 +20,16 @@ class Standing(NamedTuple):
     """None if it is open-ended."""
     last_visit: datetime | None
     finished: bool
+    remainder: Target | None = None
+    """What is left of a visit that is done in part."""
 
     @property
     def words(self) -> str:
         """For a table: nothing for the usual target, which awaits its only visit."""
         if self.finished:
             return "done"
+        if self.remainder:
+            return f"{self.visits_done} of {self.visits}, and a part" if self.visits_done else "in part"
         if self.visits is None:
             return f"{self.visits_done} so far" if self.visits_done else ""
         return f"{self.visits_done} of {self.visits}" if self.visits > 1 else ""
@@ -38,11 +43,16 @@ def standings(observatory: Observatory) -> dict[str, Standing]:
     """For every target, by name."""
     with observatory.database.reading() as connection:
         present, tallies = targets.present(connection), events.tallies(connection)
-    return {t.name: standing(observatory.settings, t, tallies.get(key)) for key, t in present.items()}
+        parts_s = events.parts_s(connection, tallies, None)
+    settings = observatory.settings
+    return {t.name: standing(settings, t, tallies.get(key), parts_s.get(key)) for key, t in present.items()}
 
 
-def standing(settings: Settings, target: Target, tally: Tally | None) -> Standing:
+def standing(
+    settings: Settings, target: Target, tally: Tally | None, part_s: float | None = None
+) -> Standing:
     done, last_visit = tally or (0, None)
     open_ended = visit_s(settings, target)[1] == math.inf
     visits = None if open_ended else target.visits
-    return Standing(done, visits, last_visit, finished(target, open_ended, done))
+    left = remainder(settings, target, part_s) if part_s else None
+    return Standing(done, visits, last_visit, finished(target, open_ended, done), left)

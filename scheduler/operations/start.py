@@ -9,7 +9,8 @@ from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.answers.adviser import advise
 from scheduler.answers.guards import ROUNDING_S
-from scheduler.answers.situation import Logbook, Position, Situation
+from scheduler.answers.logbook import Logbook
+from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
 from scheduler.planning.solved import Place, Sight, Start

@@ -81,6 +81,14 @@ class Place(NamedTuple):
     since_s: float
 
 
+class Known(NamedTuple):
+    """How much of the log a solve saw: entries up to a time and a number, and a digest of them."""
+
+    until_s: float
+    last_id: int
+    digest: str
+
+
 class Start(NamedTuple):
     """The state from which a policy and its score count."""
 

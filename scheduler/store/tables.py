@@ -105,7 +105,29 @@ events = sa.Table(
     sa.Column("kind", sa.Text, nullable=False),
     sa.Column("target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_events_target")),
     sa.Column("recorded_at", Instant, nullable=False),
+    sa.Column("part_s", sa.Double, index=True),
+    sa.Column("cause", sa.Text),
+    sa.Column("until", Instant),
+    sa.Column("forecast", sa.JSON(none_as_null=True)),
+    sa.Column("note", sa.Text, nullable=False, server_default=""),
+    sa.Column("undoes", sa.Integer, sa.ForeignKey("events.id", name="fk_events_undoes")),
+    sa.Column("report_id", sa.Text),
+    sa.UniqueConstraint("undoes", name="uq_events_undoes"),
+    sa.UniqueConstraint("report_id", name="uq_events_report_id"),
+    sa.Index("ix_events_kind", "kind", "at"),
     sa.Index("ix_events_progress", "target_id", "kind", "at"),
+)
+
+# What the sky offers targets that were added or changed after their night was solved.
+sights = sa.Table(
+    "sights",
+    metadata,
+    sa.Column("night", sa.Date, primary_key=True),
+    sa.Column(
+        "target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_sights_target"), primary_key=True
+    ),
+    sa.Column("settings_fingerprint", sa.Text, nullable=False),
+    sa.Column("details", sa.Text, nullable=False),
 )
 
 policies = sa.Table(

@@ -49,8 +49,27 @@ def upgrade() -> None:
         sa.Column("kind", sa.Text, nullable=False),
         sa.Column("target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_events_target")),
         sa.Column("recorded_at", sa.DateTime, nullable=False),
+        sa.Column("part_s", sa.Double, index=True),
+        sa.Column("cause", sa.Text),
+        sa.Column("until", sa.DateTime),
+        sa.Column("forecast", sa.JSON(none_as_null=True)),
+        sa.Column("note", sa.Text, nullable=False, server_default=""),
+        sa.Column("undoes", sa.Integer, sa.ForeignKey("events.id", name="fk_events_undoes")),
+        sa.Column("report_id", sa.Text),
+        sa.UniqueConstraint("undoes", name="uq_events_undoes"),
+        sa.UniqueConstraint("report_id", name="uq_events_report_id"),
     )
     op.create_index("ix_events_progress", "events", ["target_id", "kind", "at"])
+    op.create_index("ix_events_kind", "events", ["kind", "at"])
+    op.create_table(
+        "sights",
+        sa.Column("night", sa.Date, primary_key=True),
+        sa.Column(
+            "target_id", sa.Integer, sa.ForeignKey("targets.id", name="fk_sights_target"), primary_key=True
+        ),
+        sa.Column("settings_fingerprint", sa.Text, nullable=False),
+        sa.Column("details", sa.Text, nullable=False),
+    )
     op.create_table(
         "policies",
         sa.Column("night", sa.Date, primary_key=True),

@@ -1,0 +1,120 @@
+"""Entries of the log as people and programs see them, and writing one so that a retry counts once."""
+
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from catalog.errors import InputError, quoted
+from catalog.site import Site, require_calendar
+from scheduler import times
+from scheduler.event import Event, EventKind
+from scheduler.operations.progress import Standing
+from scheduler.store import events
+
+MAX_NOTE_LENGTH = 500
+MAX_REPORT_ID_LENGTH = 120
+RETRY_WITHIN_S = 60.0
+TICK = timedelta(microseconds=1)
+
+
+class Entry(NamedTuple):
+    event: Event
+    night: date
+    target: str | None = None
+    undone: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        event, stamp = self.event, times.stamp
+        return {
+            "id": event.id,
+            "event": event.kind.value,
+            "at": stamp(event.at),
+            "night": self.night.isoformat(),
+            "target": self.target,
+            "part_s": event.part_s,
+            "cause": event.cause and event.cause.value,
+            "until": stamp(event.until),
+            "forecast": [
+                {"start": stamp(a), "end": stamp(b), "clear": clear} for a, b, clear in event.forecast
+            ],
+            "note": event.note,
+            "report_id": event.report_id,
+            "undone": self.undone,
+        }
+
+
+class Receipt(NamedTuple):
+    entry: Entry
+    repeated: bool
+    """Whether the log had this report already, so that nothing was added."""
+    standing: Standing | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        standing = self.standing.as_json() if self.standing else {}
+        return self.entry.as_json() | {"repeated": self.repeated} | standing
+
+
+def write(
+    connection: Connection, site: Site, event: Event, *, timed: bool, within_s: float = RETRY_WITHIN_S
+) -> Receipt:
+    """Add an event unless it is a retry. One that was not `timed` by its reporter has a new time on each try."""
+    check_time("The time", event.at)
+    check_text("note", event.note, MAX_NOTE_LENGTH)
+    earlier = _same_id(connection, event, timed) or _identical(connection, event, 0.0 if timed else within_s)
+    stored = earlier or events.append(connection, event)
+    undone = earlier is not None and events.is_undone(connection, earlier.id)
+    return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)
+
+
+def reported_as(connection: Connection, report_id: str | None) -> Event | None:
+    if report_id is None:
+        return None
+    check_text("report id", report_id, MAX_REPORT_ID_LENGTH)
+    if not report_id:
+        raise InputError("The report id is empty. Give one that is unique to this report, or none.")
+    return events.reported_as(connection, report_id)
+
+
+def id_taken(earlier: Event) -> InputError:
+    return InputError(
+        f"The report id {quoted(earlier.report_id or '')} belongs to entry {earlier.id}, which says something "
+        "else. Give each report an id of its own."
+    )
+
+
+def check_time(what: str, instant: datetime) -> None:
+    if instant.utcoffset() is None:
+        raise InputError(f"{what} has no time zone. Give it one, such as UTC.")
+    require_calendar(instant.date())
+
+
+def check_text(what: str, text: str, longest: int) -> None:
+    if len(text) > longest or not "".join(text.split(" ")).replace("\u00a0", "").isprintable():
+        raise InputError(f"The {what} must be one line of at most {longest} printable characters.")
+
+
+def _same_id(connection: Connection, event: Event, timed: bool) -> Event | None:
+    earlier = reported_as(connection, event.report_id)
+    if earlier and not (_says_the_same(earlier, event) and (earlier.at == event.at or not timed)):
+        raise id_taken(earlier)
+    return earlier
+
+
+def _identical(connection: Connection, event: Event, within_s: float) -> Event | None:
+    """A report with an id of its own and no time is a new one, however like the last it is."""
+    since = event.at - timedelta(seconds=0 if event.report_id else within_s)
+    recent = events.between(connection, since, event.at + TICK)
+    # Saying it again after something else is news, unless it is the same step at the very same time.
+    candidates = [e for e in recent if e.at == event.at and e.target_id is not None] + recent[-1:]
+    return next((each for each in candidates if _says_the_same(each, event)), None)
+
+
+def _says_the_same(earlier: Event, event: Event) -> bool:
+    if event.kind is EventKind.DONE:
+        # A part that completed its visit is stored as a whole one, and by its retry it looks like a part.
+        same_part = earlier.part_s in (None, event.part_s) or (
+            event.part_s is None and earlier.at == event.at
+        )
+        return earlier[1:3] == event[1:3] and same_part
+    return earlier._replace(at=event.at, report_id=event.report_id, id=event.id) == event
