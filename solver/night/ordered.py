@@ -19,6 +19,8 @@ from solver.piecewise.function import Envelope, Piecewise
 LEAVE = -1
 NEAR = 10
 """Skipping more slots than this is rare, so such moves are valued more roughly."""
+LONG_ORDER = 64
+"""Beyond this length, the further that a move skips, the fewer slots it may choose among."""
 DETOUR_TOLL = 1e-10
 """The share of the value lost by leaving a target unobserved, so that a pointless slew never wins a tie."""
 
@@ -42,7 +44,8 @@ def solve_in_order(
     """The policy, and its expected score from the start.
 
     Value functions are lowered by about `tolerance` to keep their pieces few. The policy earns
-    at least the score returned, and the best policy for this order at most three times that a move more.
+    at least the score returned, and the best policy for this order at most three times that a move more,
+    unless the order is long.
     """
     landed: dict[int, Piecewise] = {}
     rough: dict[int, Piecewise] = {}
@@ -50,7 +53,10 @@ def solve_in_order(
 
     def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
         leaving_now = Envelope(0.0, PARK)
+        thin = tolerance > 0 and first_stop > 0 and len(order) > LONG_ORDER
         for stop in range(first_stop, len(order)):
+            if thin and stop % (1 + (stop - first_stop) // NEAR) and stop < len(order) - 1:
+                continue
             value = landed[stop] if stop < first_stop + NEAR else rough[stop]
             leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, value), stop)
         return leaving_now.best.future_max(), rules.leaving_rules(problem, leaving_now)

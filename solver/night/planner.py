@@ -15,7 +15,7 @@ from solver.night.budget import Budget
 from solver.night.evaluate import expected_score
 from solver.night.fluid import clear_market
 from solver.night.open_ended import solve_open_ended
-from solver.night.ordered import solve_in_order
+from solver.night.ordered import LONG_ORDER, solve_in_order
 from solver.night.policy import Policy
 from solver.night.problem import Problem
 from solver.night.search import lattice
@@ -171,7 +171,8 @@ class _Run:
             lambda done: self.progress("Solving the order exactly", done),
         )
         score = expected_score(self.problem, policy)
-        best_for_order = min(at_least + 3 * tolerance * (len(order) + 1), bound)
+        errors = 3 * tolerance * (len(order) + 1) if len(order) <= LONG_ORDER else math.inf
+        best_for_order = min(at_least + errors, bound)
         return Plan(policy, score, bound, max(0.0, best_for_order - score) if tolerance else 0.0)
 
     def _reserve_s(self) -> float:

@@ -37,8 +37,14 @@ def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget)
     prices = tune_prices(problem.only(kept), prices, round(80 * effort), budget.part(0.6))
     smaller = with_ghosts(problem, kept)
     prices = np.pad(prices, (0, len(smaller.requests) - len(kept)))
-    bound = priced_bound(smaller, prices, _proving_cell_s(smaller, budget), budget)
-    return bound if math.isfinite(bound) else fluid_bound(problem, market.visit_prices)
+    cell_s = _proving_cell_s(smaller, budget)
+    bound = priced_bound(smaller, prices, cell_s, budget)
+    if math.isinf(bound) and budget.left_s == 0:  # a quarter of the work, and still far better than none
+        bound = priced_bound(smaller, prices, 4 * cell_s, Budget(abandoned=budget.abandoned))
+    if math.isinf(bound) or budget.left_s == 0:
+        bound = min(bound, fluid_bound(problem, market.visit_prices))
+    owed = _owed(problem)
+    return min(bound, float(owed @ _stakes(problem)) if owed.all() else math.inf)
 
 
 def fluid_bound(problem: Problem, prices: Floats) -> float:
@@ -94,7 +100,7 @@ def _owed(problem: Problem) -> Floats:
 
 
 def _stakes(problem: Problem) -> Floats:
-    """About the most that one visit can earn, which is the scale of its price."""
+    """No less than the most that one visit can earn, which is the scale of its price."""
     return np.array(
         [min(r.rates_per_s.max() * r.longest_s, r.earned(-math.inf, math.inf)) for r in problem.requests]
     )

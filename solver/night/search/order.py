@@ -54,23 +54,24 @@ class Search:
         """The first attempt starts from `begin_with`, and keeps it as an order too if it is given."""
         full_work = self._steps * self._step_work + self._polishes * self._polish_work
         count = max(1, round(work / full_work))
-        share = min(work / count / full_work, 2)
+        each = min(work / count, 2 * full_work)
         recipes = itertools.cycle((HOT, WARM, HOT, COOL) if self._certain else (COOL, WARM))
         attempts = [self._revised(begin_with, seed, budget.part(0.3))] if begin_with else []
         for index, recipe in zip(range(count), recipes, strict=False):
             # Under a time limit, whole attempts are dropped rather than each being made hasty.
             fitting = max(1, min(count - index, budget.left_s / full_work))
             part = budget.part(1 / fitting, work_share=1 / (count - index))
-            attempts.append(self._attempt(recipe, share, [*seed, index], part, () if index else begin_with))
+            attempts.append(self._attempt(recipe, each, [*seed, index], part, () if index else begin_with))
             if fitting == 1:
                 break
         return attempts
 
     def _attempt(
-        self, recipe: Recipe, share: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
+        self, recipe: Recipe, work: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
     ) -> Attempt:
         problem = self._problem
-        steps = round(share * self._steps)
+        polishes = round(max(40, min(self._polishes, 0.5 * work / self._polish_work)))
+        steps = round(max(work - polishes * self._polish_work, work / 2) / self._step_work)
         route = find_route(
             problem, self._terrain, recipe, steps, seed, budget.part(0.6), begin_with, self._certain
         )
@@ -82,14 +83,14 @@ class Search:
             if score > polisher.value * 1.002:
                 return Attempt(slots[:placed], score, placed)
         polisher.add_spares(budget.part(0.2), 30)
-        polisher.polish(budget.part(1), round(max(share, 0.5) * self._polishes), seed)
+        polisher.polish(budget.part(1), polishes, seed)
         return Attempt(polisher.order, polisher.value, placed)
 
     def _revised(self, order: Sequence[int], seed: Sequence[int], budget: Budget) -> Attempt:
         """An earlier order, mended for the night as it is now. Each request keeps its first place only."""
         slots = [Slot(request) for request in dict.fromkeys([*order, *self._spares])]
         polisher = Polisher(self._problem, self._terrain, slots, range(len(set(order))))
-        polisher.polish(budget, round(self._polishes / 3), seed)
+        polisher.polish(budget, min(round(self._polishes / 3), 60), seed)
         return Attempt(polisher.order, polisher.value, len(polisher.order))
 
     def with_fallbacks(self, order: list[Slot]) -> list[Slot]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Ints, Singles
 from solver.night.budget import Budget
 from solver.night.problem import Problem
 from solver.night.search import annealing
@@ -45,7 +45,7 @@ def find_route(
     """Where durations are `certain`, time left over is worth nothing, so routes are ranked by score alone."""
     requests = _item_requests(problem, terrain)
     slews = terrain.slews[len(terrain.slews) // 2]
-    near = np.array([np.argsort(row[requests], kind="stable")[:NEIGHBOURS] for row in slews])
+    near = np.array([_nearest(row[requests]) for row in slews])
     items = Items(np.append(requests, len(problem.requests)), near, recipe.time_charge)
     route, trial, best = (_empty_route(len(requests)) for _ in range(3))
     route.choices[:-1, LENGTH] = terrain.longest[requests]
@@ -66,6 +66,13 @@ def find_route(
     return [
         Leg(int(requests[item]), *span) for item, span in zip(best.items[1:], times_s.tolist(), strict=False)
     ]
+
+
+def _nearest(slews: Singles) -> Ints:
+    """Ties go to the lower index, so the result does not depend on how this machine partitions."""
+    keys = (slews * 4096).astype(np.int64) * len(slews) + np.arange(len(slews))
+    count = min(NEIGHBOURS, len(slews))
+    return np.asarray(np.sort(np.partition(keys, count - 1)[:count]) % len(slews))
 
 
 def _item_requests(problem: Problem, terrain: Terrain) -> Ints:
