@@ -41,7 +41,7 @@ def load_settings(path: Path) -> Settings:
             scoring=_built("score", file.score.build),
             telescope=_built("telescope", lambda: file.telescope.build(site.latitude_deg, limits)),
             default_exposure_s=file.targets.default_exposure_s,
-            schedule=_built("service", file.service.build),
+            service=_built("service", file.service.build),
             database_url=file.database.url,
             horizon_path=file.limits.horizon_path(path.parent),
         )

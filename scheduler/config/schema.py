@@ -1,6 +1,7 @@
 """The sections and keys of the file, with their types and defaults."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,11 +14,12 @@ from catalog.site import Site
 from catalog.values import parse_duration_s
 from scheduler.config.distributions import is_pair
 from scheduler.config.section import Section
-from scheduler.config.settings import Schedule
+from scheduler.config.settings import ServiceSettings
 from scheduler.config.telescope import TelescopeSection
 from solver.checks import is_number
 
 WINDOWS_PATHS = "Put a path with backslashes in 'single quotes'"
+_HOST = re.compile(r"[\w.-]+", re.ASCII)
 
 
 def _pair(value: Any) -> tuple[float, float]:
@@ -36,6 +38,13 @@ def _duration_s(value: Any) -> float:
     return parse_duration_s(f"{value:.6f}" if is_number(value) else str(value))
 
 
+def _hosts(value: Any) -> tuple[str, ...]:
+    if not (isinstance(value, list) and all(isinstance(v, str) and _HOST.fullmatch(v) for v in value)):
+        raise InputError('give names without http:// or a port, such as ["dome.example.org"]')
+    return tuple(name.lower() for name in value)
+
+
+Hosts = Annotated[tuple[str, ...], PlainValidator(_hosts)]
 Pair = Annotated[tuple[float, float], PlainValidator(_pair)]
 Points = Annotated[Horizon, PlainValidator(_points)]
 Duration = Annotated[float, PlainValidator(_duration_s)]
@@ -100,11 +109,12 @@ class DatabaseSection(Section):
 
 
 class ServiceSection(Section):
-    solve_before_dusk_h: float = Schedule.solve_before_dusk_h
-    solve_time_limit_s: float = Schedule.solve_time_limit_s
+    solve_before_dusk_h: float = ServiceSettings.solve_before_dusk_h
+    solve_time_limit_s: float = ServiceSettings.solve_time_limit_s
+    allowed_hosts: Hosts = ServiceSettings.allowed_hosts
 
-    def build(self) -> Schedule:
-        return Schedule(self.solve_before_dusk_h, self.solve_time_limit_s)
+    def build(self) -> ServiceSettings:
+        return ServiceSettings(**dict(self))
 
 
 class ConfigFile(Section):

@@ -12,11 +12,12 @@ from scheduler.telescope import Telescope
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """When the service solves, and for how long."""
+class ServiceSettings:
+    """When the service solves and for how long, and the names that it answers to."""
 
     solve_before_dusk_h: float = 6.0
     solve_time_limit_s: float = 120.0
+    allowed_hosts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_between("solve_before_dusk_h", self.solve_before_dusk_h, 0, 12)
@@ -38,7 +39,7 @@ class Settings:
     database_url: str
     horizon_path: Path | None = None
     """The file that `limits.horizon` was read from."""
-    schedule: Schedule = Schedule()
+    service: ServiceSettings = ServiceSettings()
 
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""
