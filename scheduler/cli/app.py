@@ -39,6 +39,7 @@ COMMANDS = {
     "next": "next:what_next",
     "log": "log:log",
     "serve": "serve:serve",
+    "token": "token:token",
     "backup": "backup:backup",
     "restore": "backup:restore",
 }

@@ -1,13 +1,27 @@
 """A target as JSON, for the command line and the API alike."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from catalog.target import Target
 from scheduler import times
 
+if TYPE_CHECKING:
+    from scheduler.operations.observatory import Observatory
+
 FIELDS = [field.name for field in fields(Target)]
+
+
+def with_progress(observatory: "Observatory", targets: Iterable[Target]) -> list[dict[str, Any]]:
+    """A target that has been removed has no progress."""
+    from scheduler.operations.progress import standings
+
+    default_s, progress = observatory.settings.default_exposure_s, standings(observatory)
+    return [
+        as_json(t, default_s) | (progress[t.name].as_json() if t.name in progress else {}) for t in targets
+    ]
 
 
 def as_json(target: Target, default_exposure_s: float) -> dict[str, Any]:

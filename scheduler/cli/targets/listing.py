@@ -11,7 +11,7 @@ from catalog.target import Target
 from scheduler import times
 from scheduler.cli.output import counted, print_json, print_table, say, sexagesimal
 from scheduler.cli.session import session_of
-from scheduler.operations.target_json import FIELDS, as_json
+from scheduler.operations.target_json import FIELDS, as_json, with_progress
 
 if TYPE_CHECKING:
     from scheduler.operations.observatory import Observatory
@@ -53,20 +53,15 @@ def print_targets(
 ) -> None:
     from scheduler.operations.progress import standings
 
-    default_s, progress = observatory.settings.default_exposure_s, standings(observatory)
     if session_of(context).as_json:
-        print_json(
-            [
-                as_json(t, default_s) | (progress[t.name].as_json() if t.name in progress else {})
-                for t in targets
-            ]
-        )
+        print_json(with_progress(observatory, targets))
     elif not targets:
         say(NO_TARGETS)
     else:
         if verb:
             say(f"{verb} {counted(len(targets), 'target')}:")
-        print_rows(targets, default_s, {name: standing.words for name, standing in progress.items()})
+        progress = {name: standing.words for name, standing in standings(observatory).items()}
+        print_rows(targets, observatory.settings.default_exposure_s, progress)
 
 
 def print_rows(targets: Sequence[Target], default_exposure_s: float, progress: dict[str, str]) -> None:
