@@ -6,9 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from scheduler.store.tables import metadata, policies, writes
+from scheduler.store.tables import metadata, policies, services, writes
 
-_TABLES = [table for table in metadata.sorted_tables if table is not writes]
+_TABLES = [table for table in metadata.sorted_tables if table not in (writes, services)]
 _ROWS_AT_ONCE = 1000
 
 
@@ -20,6 +20,9 @@ def counts(connection: sa.Connection) -> dict[str, int]:
 
 def replace(source: sa.Connection, destination: sa.Connection) -> None:
     """Make the destination hold what the source does. Every row keeps its id."""
+    # Policies are ranked by the count of writes, so it must not start again.
+    total = source.execute(writes.select()).scalar_one()
+    destination.execute(writes.update().values(total=writes.c.total + total))
     for table in reversed(_TABLES):
         destination.execute(table.delete())
     for table in _TABLES:

@@ -68,10 +68,13 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """All or nothing, one writer at a time, and on the disk by the end of the block."""
+    def writing(self, *, unnoticed: bool = False) -> Iterator[sa.Connection]:
+        """All or nothing, one writer at a time, and on the disk by the end of the block.
+
+        A write that no answer depends on may go `unnoticed` by `writes_so_far`.
+        """
         with self._transaction(_BEGIN_WRITING) as connection:
-            connection.execute(writes.update().values(total=writes.c.total + 1))
+            connection.execute(writes.update().values(total=writes.c.total + int(not unnoticed)))
             yield connection
             try:
                 connection.commit()
