@@ -1,0 +1,139 @@
+"""`dawdle learn`."""
+
+import textwrap
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from scheduler import times
+from scheduler.cli.output import counted, print_json, print_table, say
+from scheduler.cli.session import session_of
+
+if TYPE_CHECKING:
+    from scheduler.history.adopting import Adoption
+    from scheduler.history.lesson import Comparison, Lesson
+
+_FLAWS = {
+    "first_of_night": "first of the night",
+    "after_closure": "first after closing or parking",
+    "failure": "to or from a target that failed",
+    "out_of_order": "reports repeated or out of order",
+    "missing_reports": "too few reports to time it",
+    "same_target": "stayed on the same target",
+    "waited": "may include a planned wait",
+    "absurd": "too long or too short to be true",
+    "coarse": "roughly timed, and enough others are better",
+}
+_ROUGHLY = {
+    "slewing": "Some moves lack `arrived`, so their calibration is the time from `slewing` to `acquired` "
+    "less a mean slew. Any error in the slew is in it too.",
+    "done": "Some moves lack `slewing`, so their calibration is the time from the last `done` to `acquired` "
+    "less a mean slew. Any error in the slew is in it too, and so is any pause that nobody planned.",
+}
+
+
+def learn(
+    context: typer.Context,
+    since: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The first night to use. The whole log by default.")
+    ] = None,
+    adopt: Annotated[bool, typer.Option("--adopt", help="Write the fits into the configuration.")] = False,
+) -> None:
+    """Measure slew and calibration times from the log.
+
+    Shows them against the configured ones. Nothing changes without --adopt.
+    """
+    from scheduler.operations import learn as learning
+
+    session, first = session_of(context), None if since is None else times.parse_night(since)
+    with session.open() as observatory:
+        lesson = learning.learn(observatory, first)
+        adoption = learning.adopt(observatory, lesson) if adopt else None
+    if session.as_json:
+        adopted = adoption and {"backup": str(adoption.backup), "replaced": adoption.replaced}
+        print_json(lesson.as_json() | {"adopted": adopted})
+        return
+    if not lesson.nights:
+        say(f"The log has no moves{f' since {first}' if first else ''}, so there is nothing to learn from.")
+        say("Report `slewing`, `arrived` and `acquired` for each target with `dawdle log`.")
+        return
+    _print_lesson(lesson)
+    if adoption:
+        _print_adoption(lesson, adoption)
+    elif fits := lesson.fits():
+        command = f"dawdle learn{f' --since {first}' if first else ''} --adopt"
+        say(f"\nNothing was changed. `{command}` would write:")
+        for key, pairs in fits.items():
+            print(f"  {key} = {pairs}")
+
+
+def _print_lesson(lesson: "Lesson") -> None:
+    total = lesson.used + lesson.left_out.total()
+    say(
+        f"Used {lesson.used:,} of {counted(total, 'move')}, from {counted(lesson.nights, 'night')}.",
+        bold=True,
+    )
+    if lesson.left_out:
+        rows = [(f"{count:,}", _FLAWS[flaw]) for flaw, count in lesson.left_out.most_common()]
+        print_table(("Left out", "Why"), rows, "><")
+
+    _print_comparison("Slew, true over modelled", lesson.slew_factors, ".2f")
+    say(_verdict(lesson.slew_factors, "Slews", "`slewing` and `arrived`"))
+    if trend := lesson.trend:
+        say(
+            f"The error depends on distance, which no factor can mend: slews take about "
+            f"{trend.settle_s:.0f} s plus {trend.travel_factor:.2f} times the modelled travel. "
+            "Check settle_s and slew_rate_deg_s, then learn again."
+        )
+    _print_comparison("Calibration, seconds", lesson.calibration_s, ".0f")
+    say(_verdict(lesson.calibration_s, "Calibrations", "`arrived` and `acquired`"))
+    if lesson.timed_from in _ROUGHLY:
+        say(_ROUGHLY[lesson.timed_from])
+
+
+def _print_comparison(title: str, comparison: "Comparison", form: str) -> None:
+    say()
+    if measured := comparison.measured_summary():
+        rows = [
+            [name, count, *(format(value, form) for value in summary.values())]
+            for name, count, summary in (
+                ("configured", "", comparison.configured_summary()),
+                ("measured", f"{len(comparison.samples):,}", measured),
+            )
+        ]
+        print_table((title.ljust(24), "Count", "Mean", "10%", "50%", "90%", "99%"), rows, "<>>>>>>")
+
+
+def _verdict(comparison: "Comparison", things: str, reports: str) -> str:
+    from scheduler.history.lesson import FEWEST_MOVES
+
+    extra_s = comparison.extra_s
+    each = f"{abs(extra_s):.{0 if abs(extra_s) >= 10 else 1}f} s {'longer' if extra_s > 0 else 'less'}"
+    hundred = times.duration_in_words(100 * abs(extra_s))
+    return {
+        "too few": f"{things}: too few to fit ({len(comparison.samples)} timed, {FEWEST_MOVES} needed). "
+        f"Report {reports} to time them.",
+        "impossible": "Whole moves are quicker than the modelled slews alone, so nothing can be fitted. "
+        "Check slew_rate_deg_s and settle_s.",
+        "agrees": f"{things} agree with the configuration, as far as this log can tell.",
+        "uncertain": f"{things} take {each} than configured on average, but that may be chance. "
+        "More nights will tell.",
+        "longer": f"{things} take {each} than configured on average. That matters: "
+        f"100 moves put a night {hundred} behind its plan.",
+        "shorter": f"{things} take {each} than configured on average. That matters: "
+        f"100 moves leave {hundred} that the plan did not count on.",
+        "spread": f"{things} are spread differently from the configuration, though the mean is close. "
+        "That matters for tight windows.",
+    }[comparison.verdict]
+
+
+def _print_adoption(lesson: "Lesson", adoption: "Adoption") -> None:
+    say(f"\nWritten to {adoption.path}:", bold=True)
+    for key, pairs in lesson.fits().items():
+        old = adoption.replaced[key]
+        print(f"  {key} = {pairs}")
+        say(
+            f"    was {'the default' if old is None else textwrap.shorten(str(old), 200, placeholder=' ...')}"
+        )
+    say(f"The old file is kept as {adoption.backup.name}.")
+    say("Run `dawdle solve` to plan with these; a running service does so itself.")

@@ -1,0 +1,112 @@
+"""Rewriting keys of [telescope] in a file that someone keeps by hand. Other lines keep their bytes."""
+
+import os
+import re
+import shutil
+import tempfile
+import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
+from difflib import SequenceMatcher
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomlkit
+
+from catalog.text import decode, read_bytes
+from scheduler.config.schema import ConfigFile
+from scheduler.errors import OperationError
+
+_ENCODINGS = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_LINE = re.compile(r"([^\r\n]*)(\r{0,2}\n|\r|\Z)")
+# What `load_settings` passes over and TOML does not: byte order marks, no-break spaces and Ctrl-Z.
+_PLAIN = str.maketrans({"\ufeff": None, "\xa0": " ", "\udca0": " ", "\x1a": None})
+
+
+class Adoption(NamedTuple):
+    path: Path
+    backup: Path
+    replaced: dict[str, Any]
+    """Each key's old value, or None if the file did not have it."""
+
+
+def adopt(path: Path, values: Mapping[str, Any]) -> Adoption:
+    """Replace the file whole or not at all, keeping the old one beside it. A link stays a link."""
+    real, old = path.resolve(), read_bytes(path)
+    expected = _read(old)
+    telescope = expected.setdefault("telescope", {})
+    replaced = {key: telescope.get(key) for key in values}
+    telescope.update(values)
+    by_hand = "Put these under [telescope] yourself:\n" + "\n".join(f"{k} = {v}" for k, v in values.items())
+    try:
+        new = _edited(old, values)
+        ConfigFile.model_validate(expected)
+        sound = _read(new) == expected
+    except ValueError:
+        sound = False
+    if not sound:
+        raise OperationError(f"{path} cannot be rewritten safely, and is unchanged. {by_hand}")
+    if not os.access(real, os.W_OK):
+        raise OperationError(f"{path} is read-only, and is unchanged. {by_hand}")
+
+    backup = real.with_name(f"{real.name}.before-learn")
+    try:
+        if new != old or not backup.exists():
+            _replace(backup, old, like=real)
+            _replace(real, new, like=real)
+    except OSError as error:
+        raise OperationError(f"Cannot write {path} ({error.strerror}); it is unchanged. {by_hand}") from None
+    return Adoption(path, backup, replaced)
+
+
+def _read(data: bytes) -> dict[str, Any]:
+    return tomllib.loads(decode(data).text.replace("\xa0", " "))
+
+
+def _edited(data: bytes, values: Mapping[str, Any]) -> bytes:
+    text, encoding = _decoded(data)
+    body = text.removeprefix("\ufeff").removesuffix("\x1a")
+    head, _, tail = text.partition(body)
+    lines = [(line, end) for line, end in _LINE.findall(body) if line or end]
+    newline = lines[0][1] or "\n"
+    plain = [line.translate(_PLAIN) for line, _ in lines]
+
+    document = tomlkit.parse("\n".join(plain) + "\n")
+    if "telescope" not in document:
+        document["telescope"] = tomlkit.table()
+    section: Any = document["telescope"]
+    for key, value in values.items():
+        section[key] = value
+    edited = tomlkit.dumps(document).removesuffix("\n").split("\n")
+
+    result = []
+    for change, first, last, start, stop in SequenceMatcher(None, plain, edited).get_opcodes():
+        result += lines[first:last] if change == "equal" else [(line, "") for line in edited[start:stop]]
+    body = "".join(line + (end or newline) for line, end in result)
+    return (head + body + tail).encode(encoding, "surrogateescape")
+
+
+def _decoded(data: bytes) -> tuple[str, str]:
+    """Every configuration has a [site]. Bytes of an old code page pass through as they are."""
+    for encoding in _ENCODINGS:
+        with suppress(UnicodeError):
+            if "site" in (text := data.decode(encoding, "surrogateescape")):
+                return text, encoding
+    raise ValueError("unknown encoding")
+
+
+def _replace(path: Path, data: bytes, like: Path) -> None:
+    descriptor, name = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
+    draft = Path(name)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(descriptor)
+        if hasattr(os, "chown"):
+            with suppress(PermissionError):  # only root may give a file away
+                os.chown(draft, like.stat().st_uid, like.stat().st_gid)
+        shutil.copymode(like, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

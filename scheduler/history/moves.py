@@ -1,0 +1,143 @@
+"""Timing the moves in a log, and saying why some cannot be timed."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+from statistics import median
+from typing import NamedTuple
+
+from scheduler.event import EventKind
+from scheduler.history.record import Record
+from scheduler.history.visits import Visit, visits_of
+from scheduler.planning.tracks import Track, slew_s
+from scheduler.telescope import Telescope
+from solver.night.policy import Move as Departure
+
+PROMPT_S = 5.0
+"""A departure that was planned this soon after an exposure is no wait."""
+BRIEFEST_SLEW_S = 1.0
+"""A ratio of times below this measures the reporting, not the mount."""
+ABSURD_SLEW_RATIO = 10
+ABSURD_DELAY_RATIO = 20
+NEVER_ABSURD_S = 1800.0
+
+
+class Flaw(StrEnum):
+    FIRST = "first_of_night"
+    PAUSED = "after_closure"
+    FAILED = "failure"
+    DISORDERED = "out_of_order"
+    MISSING = "missing_reports"
+    STAYED = "same_target"
+    WAITED = "waited"
+    ABSURD = "absurd"
+    COARSE = "coarse"
+
+
+class Move(NamedTuple):
+    """From one target to being ready on the next. What was not reported is None."""
+
+    modelled_s: float
+    slew_s: float | None = None
+    calibration_s: float | None = None
+    whole_s: float | None = None
+    """Both together, when `arrived` was not reported."""
+    from_done: bool = False
+    """Whether `whole_s` counts from the last exposure's end, since `slewing` was not reported either."""
+
+    @property
+    def factor(self) -> float | None:
+        if self.slew_s is None or self.modelled_s < BRIEFEST_SLEW_S:
+            return None
+        return self.slew_s / self.modelled_s
+
+    def delay_s(self, mean_factor: float) -> float | None:
+        """The calibration, or what is left of the whole move after a mean slew, which may be negative."""
+        return self.calibration_s if self.whole_s is None else self.whole_s - mean_factor * self.modelled_s
+
+
+def timed_moves(telescope: Telescope, records: Iterable[Record]) -> tuple[list[Move], Counter[Flaw]]:
+    """The moves that can be used, and how many of the others have each flaw."""
+    found = [each for record in records for each in _moves(telescope, record)]
+    moves = [each for each in found if isinstance(each, Move)]
+    flaws = Counter(each for each in found if isinstance(each, Flaw))
+    plausible = _plausible(moves, telescope.slew_factors.mean)
+    return plausible, flaws + Counter({Flaw.ABSURD: len(moves) - len(plausible)})
+
+
+def _moves(telescope: Telescope, record: Record) -> Iterator[Move | Flaw]:
+    for visit in visits_of(record.events, record.clock):
+        before = visit.previous
+        if before is None:
+            yield Flaw.FIRST
+        elif visit.paused:
+            yield Flaw.PAUSED
+        elif "failed" in (before.outcome, visit.outcome):
+            yield Flaw.FAILED
+        elif visit.disordered:
+            yield Flaw.DISORDERED
+        elif before.target_id == visit.target_id:
+            yield Flaw.STAYED
+        elif not before.observed and before.steps_s.keys() == {EventKind.SLEWING}:
+            yield Flaw.MISSING  # nobody knows where this slew began
+        else:
+            yield _move(telescope, record, before, visit)
+
+
+def _move(telescope: Telescope, record: Record, before: Visit, visit: Visit) -> Move | Flaw:
+    left_s, arrived_s, acquired_s = map(
+        visit.steps_s.get, (EventKind.SLEWING, EventKind.ARRIVED, EventKind.ACQUIRED)
+    )
+    origin, destination = _track(record, before), _track(record, visit)
+    depart_s = before.last_s if left_s is None else left_s
+    modelled_s = slew_s(telescope, record.clock, origin, before.first_s, destination, depart_s)
+    if arrived_s is not None:
+        true_s = None if left_s is None else arrived_s - left_s
+        move = Move(modelled_s, true_s, None if acquired_s is None else acquired_s - arrived_s)
+        return Flaw.MISSING if move.factor is None and move.calibration_s is None else move
+    if acquired_s is None or (left_s is None and not before.observed):
+        return Flaw.MISSING
+    if left_s is None and _waited(record, before, visit, acquired_s):
+        return Flaw.WAITED
+    return Move(modelled_s, whole_s=acquired_s - depart_s, from_done=left_s is None)
+
+
+def _track(record: Record, visit: Visit) -> Track:
+    if sight := record.sights.get(visit.target_id):
+        return Track(sight.ra_of_date_deg, sight.dec_of_date_deg, sight.filter, sight.reachable_s)
+    target = record.targets[visit.target_id]
+    # ICRS is within half a degree of the coordinates of date.
+    return Track(*record.clock.position(target), target.filter, ())
+
+
+def _waited(record: Record, before: Visit, visit: Visit, acquired_s: float) -> bool:
+    """Whether there was cause to wait: the target was not yet usable, or a policy said to leave later."""
+    free_s, sight = before.last_s, record.sights.get(visit.target_id)
+    if sight and next((opens_s for opens_s, end_s in sight.windows_s if acquired_s < end_s), 0.0) > free_s:
+        return True
+    for solved in record.policies:
+        if solved.start.time_s > free_s or before.target_id not in solved.request_targets:
+            continue
+        policy = solved.policy
+        stop = policy.stop_of(solved.request_targets.index(before.target_id), (before.first_s + free_s) / 2)
+        decision = None if stop is None else policy.decide(policy.after(stop), free_s)
+        if isinstance(decision, Departure) and free_s + PROMPT_S < decision.start_s < acquired_s:
+            return True
+    return False
+
+
+def _plausible(moves: list[Move], mean_factor: float) -> list[Move]:
+    """The cuts are far out and follow the median, so that a real long tail or a wrong model passes them."""
+    factors = [move.factor for move in moves if move.factor and (move.slew_s or 0) >= BRIEFEST_SLEW_S / 2]
+    delays_s = [delay_s for move in moves if (delay_s := move.delay_s(mean_factor)) is not None]
+    usual = median(factors or [1.0])
+    longest_s = max(NEVER_ABSURD_S, ABSURD_DELAY_RATIO * median(delays_s or [0.0]))
+
+    def plausible(move: Move) -> bool:
+        if move.factor is not None and not 1 / ABSURD_SLEW_RATIO <= move.factor / usual <= ABSURD_SLEW_RATIO:
+            return False
+        if move.whole_s is not None and move.whole_s < move.modelled_s * usual / ABSURD_SLEW_RATIO:
+            return False
+        return (move.delay_s(mean_factor) or 0.0) <= longest_s
+
+    return list(filter(plausible, moves))
