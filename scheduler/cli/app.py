@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -106,6 +107,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Searching the libraries' objects for garbage, on import and on exit, can take most of a second.
         gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
+        # pydantic would read the metadata of every installed package, looking for plugins.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
         _build(rest[0] if rest else None)([*shared, *rest], prog_name="dawdle")
     except Exception as error:
