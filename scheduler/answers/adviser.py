@@ -1,123 +1,119 @@
-"""Follow the policy's table while it applies, and look ahead when it does not."""
+"""From the situation to the answer."""
 
-import math
-from datetime import timedelta
-from typing import NamedTuple
+from datetime import date, datetime, timedelta
 
 from scheduler.answers import guards, reasons
-from scheduler.answers.answer import Aim, Answer
-from scheduler.answers.lookahead import best_visit
-from scheduler.answers.lookup import OffPolicy, look_up
+from scheduler.answers.answer import Aim, Answer, Choices
+from scheduler.answers.choice import Choice, Slew, choose, improvise
+from scheduler.answers.live import newcomers, steps, words
 from scheduler.answers.prospect import Prospect
-from scheduler.answers.situation import Situation
+from scheduler.answers.situation import MOVING, ON_TARGET, Position, Situation
 from scheduler.answers.tonight import Tonight
-from scheduler.event import EventKind
-from scheduler.progress import Due
-from solver.night.policy import Exposure, Move
-from solver.night.slots import SEAM_S
-
-LONGEST_DELAY_S = 60.0
-"""The table's slews are rounded up and reports come late, so its choice may be held back by up to this."""
+from scheduler.event import Event, EventKind
+from solver.night.policy import Exposure
 
 
-class Slew(NamedTuple):
-    prospect: Prospect
-    start_s: float
-
-
-Choice = Slew | Exposure | None
-
-
-def advise(tonight: Tonight, situation: Situation) -> Answer:
-    position = situation.position
+def advise(tonight: Tonight, situation: Situation, lapse: str = "") -> Answer:
+    """`lapse` is why the log has already outdated the policy, if it has."""
+    solved, position = tonight.solved, situation.position
+    if situation.closures:
+        return closed(situation.closures, solved.clock.instant(situation.now_s), solved.night)
     origin = tonight.prospect(position.target_id) if position else None
-    dark_s = tonight.solved.dark_s
-    if dark_s and situation.now_s >= dark_s[-1][1] and not tonight.reconfigured:
+    if solved.dark_s and situation.now_s >= solved.dark_s[-1][1] and not tonight.reconfigured:
         return _answer(tonight, situation, origin, None, stale="")
-    choice = _from_table(tonight, situation, origin)
-    if not isinstance(choice, OffPolicy):
-        return _answer(tonight, situation, origin, choice, reasons.OUTDATED if tonight.outdated else "")
-    return _answer(tonight, situation, origin, _improvise(tonight, situation, origin), choice.why)
+    if position and origin and position.kind in MOVING:
+        return _while_moving(tonight, situation, position, origin, lapse)
+    if position and origin and position.kind is EventKind.EXPOSING:
+        return _while_exposing(tonight, situation, position, origin, lapse)
+    return _between_steps(tonight, situation, origin, lapse)
 
 
-def _from_table(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Choice | OffPolicy:
-    if tonight.reconfigured:
-        return OffPolicy(reasons.RECONFIGURED)
-    decision = look_up(tonight, situation, origin)
-    if isinstance(decision, OffPolicy):
-        return decision
-    if decision is None:
-        # The policy cannot know of work that has appeared since it was solved.
-        if situation.retry_s.items() - tonight.solved.start.retry_s.items():
-            return OffPolicy(reasons.FAILURES)
-        return OffPolicy(reasons.OUTDATED) if tonight.outdated else None
-
-    prospect = tonight.prospect_at(decision.stop) if isinstance(decision, Move) else origin
-    assert prospect is not None  # only an acquired target is exposed
-    due = prospect.due(situation)
-    if isinstance(decision, Exposure) and 0 < (delay_s := due.from_s - decision.start_s) <= LONGEST_DELAY_S:
-        decision = Exposure(due.from_s, decision.end_s + delay_s)
-    if objection := _objection(tonight, situation, prospect, due, decision):
-        return OffPolicy(f"{prospect.target.name} {objection}")
-    if isinstance(decision, Exposure):
-        return decision
-    return _slew(tonight, situation, prospect, decision)
+def closed(closures: tuple[Event, ...], at: datetime, night: date) -> Answer:
+    """This needs no policy, and no solve could better it."""
+    return Answer("park", words.closed(closures, at), at, night, stale=False)
 
 
-def _slew(tonight: Tonight, situation: Situation, prospect: Prospect, decision: Move) -> Slew | OffPolicy:
-    """The table's move, at a time that suits the true slew."""
-    # To arrive any sooner would be to arrive at the target's previous stop.
-    arrival_s = tonight.owns_from_s[decision.stop] + SEAM_S / 2
-    leave_s, position = decision.start_s, situation.position
-    if position and leave_s > situation.now_s:
-        leave_s -= guards.unforeseen_s(tonight, position, prospect, leave_s)
-        leave_s = max(leave_s, situation.now_s, situation.retry_s.get(prospect.target_id, leave_s))
-    start_s = guards.safe_departure_s(tonight, position, prospect, leave_s, arrival_s)
-    if start_s is None or start_s > decision.start_s + LONGEST_DELAY_S:
-        return OffPolicy(f"{prospect.target.name} is out of the mount's reach")
-    return Slew(prospect, start_s)
+def _between_steps(tonight: Tonight, situation: Situation, origin: Prospect | None, lapse: str) -> Answer:
+    choice, why = choose(tonight, situation, origin)
+    stale, position = lapse or why, situation.position
+    if not (tonight.outdated or tonight.solved.start.weighing):
+        return _answer(tonight, situation, origin, choice, stale)
+    if position and origin and position.kind in ON_TARGET:
+        if origin in tonight.newcomers:
+            choice = improvise(tonight, situation, origin)
+        if isinstance(choice, Exposure) or newcomers.weighed_by_solve(tonight, position):
+            # Few report the start of an exposure, so it may have been running since the acquisition.
+            running = steps.exposure(tonight, situation, position, origin)
+            if running is None or running.end_s <= situation.now_s:
+                running = choice if isinstance(choice, Exposure) else None
+            answer = _answer(tonight, situation, origin, choice, "")
+            return _weighed(tonight, situation, origin, running, answer, stale)
+    return _answer(tonight, situation, origin, newcomers.detour(tonight, situation, choice), stale)
 
 
-def _objection(
-    tonight: Tonight, situation: Situation, prospect: Prospect, due: Due, decision: Move | Exposure
-) -> str:
-    """Why the table's choice cannot be taken, as words that follow the target's name."""
-    if not due.visits or (due.from_s > decision.start_s and _too_soon(tonight, prospect, due, decision)):
-        return prospect.hold(situation, decision.start_s)
-    if prospect.obstacle or prospect.edited:
-        return prospect.obstacle or "was edited"
-    if isinstance(decision, Exposure):
-        return "" if guards.exposure_is_safe(prospect, situation.now_s, decision) else "is outside the limits"
-    if decision.start_s < situation.retry_s.get(prospect.target_id, decision.start_s):
-        return "failed a short while ago"
-    return ""
-
-
-def _too_soon(tonight: Tonight, prospect: Prospect, due: Due, decision: Move | Exposure) -> bool:
-    """A move may begin during a target's rest, if the exposure that it is made for does not."""
-    if isinstance(decision, Exposure) or guards.first_exposure(prospect, due.from_s) is None:
-        return True
-    policy, arrival_s = tonight.solved.policy, decision.start_s + tonight.settings.telescope.mean_move_s(0)
-    planned = policy.decide(
-        policy.on(decision.stop), max(arrival_s, tonight.owns_from_s[decision.stop] + SEAM_S)
+def _while_moving(
+    tonight: Tonight, situation: Situation, position: Position, origin: Prospect, lapse: str
+) -> Answer:
+    if why := steps.move_given_up(tonight, situation, position, origin):
+        choice = newcomers.detour(tonight, situation, improvise(tonight, situation, origin))
+        return _answer(tonight, situation, origin, choice, why)
+    clock, reason = tonight.solved.clock, words.moving(origin, position.kind)
+    at, start = clock.instant(situation.now_s), clock.instant(position.since_s)
+    aim = _aim(tonight, origin, _known_length_s(origin))
+    answer = Answer(
+        "slew", reason, at, tonight.solved.night, False, origin.target, aim, start, under_way=True
     )
-    return isinstance(planned, Exposure) and planned.start_s < due.from_s - LONGEST_DELAY_S
+    return _marked(answer, lapse or tonight.change)
 
 
-def _improvise(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Choice:
-    visit = best_visit(tonight, situation)
-    acquired = situation.position is not None and situation.position.kind is EventKind.ACQUIRED
-    if origin and acquired and (due := origin.due(situation)).visits:
-        # The operator chose this target, so it is observed unless another fits into the wait for it.
-        exposure = guards.first_exposure(origin, max(situation.now_s, due.from_s))
-        latest_s = visit.exposure.end_s if visit else math.inf
-        if (
-            exposure
-            and exposure.start_s <= latest_s
-            and guards.exposure_is_safe(origin, situation.now_s, exposure)
-        ):
-            return exposure
-    return Slew(visit.prospect, visit.depart_s) if visit else None
+def _while_exposing(
+    tonight: Tonight, situation: Situation, position: Position, origin: Prospect, lapse: str
+) -> Answer:
+    clock, now_s = tonight.solved.clock, situation.now_s
+    running = steps.exposure(tonight, situation, position, origin)
+    if running is None:
+        acquired = situation._replace(position=position._replace(kind=EventKind.ACQUIRED))
+        answer = _between_steps(tonight, acquired, origin, lapse)
+        return answer._replace(reason=words.not_to_be_exposed(origin) + answer.reason, break_off=True)
+    if running.end_s <= now_s:
+        if steps.cut_short(origin, running):
+            left = situation._replace(position=Position(origin.target_id, EventKind.FAILED, running.end_s))
+        else:
+            left = situation.having_observed(origin.target_id, running.end_s)
+        answer = _between_steps(tonight, left, origin, lapse)
+        return answer._replace(reason=words.unreported(clock, origin, running) + answer.reason)
+    reason = words.exposing(clock, origin, running, steps.cut_short(origin, running))
+    aim = _aim(tonight, origin, max(running.end_s - running.start_s, origin.shortest_s))
+    at, start, end = map(clock.instant, (now_s, *running))
+    answer = Answer("observe", reason, at, tonight.solved.night, False, origin.target, aim, start, end)
+    return _weighed(
+        tonight, situation, origin, running, answer._replace(under_way=True), lapse or tonight.change
+    )
+
+
+def _weighed(
+    tonight: Tonight,
+    situation: Situation,
+    origin: Prospect,
+    running: Exposure | None,
+    answer: Answer,
+    stale: str,
+) -> Answer:
+    """The answer to carry on, unless a new target is worth breaking off for."""
+    if (found := newcomers.weigh(tonight, situation, origin, running)) is None:
+        return _marked(answer, stale)
+    weighing, visit = found
+    name = visit.prospect.target.name
+    verdict = words.weighed(origin.target.name, name, weighing)
+    if weighing.worth:
+        answer = _answer(tonight, situation, origin, Slew(visit.prospect, visit.depart_s), "")
+    reason = verdict if weighing.worth else f"{answer.reason} {verdict}"
+    choices = Choices(name, weighing)
+    return _marked(answer._replace(reason=reason, break_off=weighing.worth, choices=choices), stale)
+
+
+def _marked(answer: Answer, stale: str) -> Answer:
+    return answer._replace(reason=answer.reason + reasons.stale(stale), stale=True) if stale else answer
 
 
 def _answer(
@@ -141,7 +137,7 @@ def _answer(
         reason += reasons.stop_tracking(tonight, origin, limit_s)
         stop_tracking = clock.instant(limit_s)
     prospect = choice.prospect
-    aim = _aim(tonight, prospect, prospect.longest_s if prospect.longest_s == prospect.shortest_s else None)
+    aim = _aim(tonight, prospect, _known_length_s(prospect))
     return Answer(
         "slew", reason + warning, at, night, bool(stale), prospect.target, aim, start, None, stop_tracking
     )
@@ -154,3 +150,7 @@ def _aim(tonight: Tonight, prospect: Prospect, length_s: float | None) -> Aim:
         if length_s is not None:
             exposure_s = round(length_s / frames - tonight.settings.telescope.readout_s, 6)
     return Aim(prospect.ra_deg, prospect.dec_deg, target.filter, frames, exposure_s)
+
+
+def _known_length_s(prospect: Prospect) -> float | None:
+    return prospect.longest_s if prospect.longest_s == prospect.shortest_s else None

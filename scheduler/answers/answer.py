@@ -4,6 +4,7 @@ from datetime import date, datetime
 from typing import Any, Literal, NamedTuple
 
 from catalog.target import Target
+from scheduler.planning.solved import Weighing
 from scheduler.times import stamp
 
 
@@ -20,6 +21,17 @@ class Aim(NamedTuple):
     """Of one frame, without its readout. For a range of durations it is known only on arrival."""
 
 
+class Choices(NamedTuple):
+    """A new target, weighed against the exposure that is under way."""
+
+    target: str
+    weighing: Weighing
+
+    def as_json(self) -> dict[str, Any]:
+        _, break_off_score, finish_score, _ = self.weighing
+        return {"target": self.target, "break_off_score": break_off_score, "finish_score": finish_score}
+
+
 class Answer(NamedTuple):
     action: Literal["slew", "observe", "park"]
     reason: str
@@ -33,6 +45,11 @@ class Answer(NamedTuple):
     end: datetime | None = None
     stop_tracking: datetime | None = None
     """When the target that the mount is on meets a pointing limit, if it does so before `start`."""
+    under_way: bool = False
+    """Whether this is the slew or exposure that was reported, and not a new one."""
+    break_off: bool = False
+    """Whether to stop the exposure that is under way."""
+    choices: Choices | None = None
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -42,6 +59,9 @@ class Answer(NamedTuple):
             "start": stamp(self.start),
             "end": stamp(self.end),
             "stop_tracking": stamp(self.stop_tracking),
+            "under_way": self.under_way,
+            "break_off": self.break_off,
+            "choices": self.choices and self.choices.as_json(),
             "reason": self.reason,
             "stale": self.stale,
             "at": stamp(self.at),

@@ -14,8 +14,8 @@ from solver.night.slots import SEAM_S
 
 def best_visit(tonight: Tonight, situation: Situation) -> Visit | None:
     """The best stop at which to rejoin the policy, or another target if there is time to spare for it."""
-    passed = _last_stop_passed(tonight, situation)
-    _, rejoin = max(_ways_back(tonight, situation, passed), key=lambda way: way[0], default=(0, None))
+    passed = last_stop_passed(tonight, situation)
+    _, rejoin = best_way_back(tonight, situation, passed)
     deadline_s = rejoin.depart_s if rejoin else math.inf
     if deadline_s <= situation.now_s:
         return rejoin
@@ -24,10 +24,15 @@ def best_visit(tonight: Tonight, situation: Situation) -> Visit | None:
         for prospect in _spares(tonight, situation, passed)
         if (visit := next_visit(tonight, situation, prospect)) and visit.exposure.end_s <= deadline_s
     )
-    return max(spares, key=lambda visit: _rate(visit, situation.now_s), default=rejoin)
+    return max(spares, key=lambda visit: rate(visit, situation.now_s), default=rejoin)
 
 
-def _last_stop_passed(tonight: Tonight, situation: Situation) -> int:
+def best_way_back(tonight: Tonight, situation: Situation, passed: int) -> tuple[float, Visit | None]:
+    """Where to rejoin the policy, and the expected score from there on."""
+    return max(_ways_back(tonight, situation, passed), key=lambda way: way[0], default=(0.0, None))
+
+
+def last_stop_passed(tonight: Tonight, situation: Situation) -> int:
     """How far along the policy's order the night has come. The values of earlier stops count work twice."""
     stops = [
         tonight.stop_in_turn(Position(target_id, EventKind.DONE, ends_s[-1]))
@@ -35,7 +40,8 @@ def _last_stop_passed(tonight: Tonight, situation: Situation) -> int:
     ]
     if position := situation.position:
         here = tonight.stop_in_turn(position)
-        stops.append(here - 1 if here is not None and position.kind is EventKind.ACQUIRED else here)
+        over = position.kind in (EventKind.DONE, EventKind.FAILED)
+        stops.append(here if here is None or over else here - 1)
     return max((stop for stop in stops if stop is not None), default=-1)
 
 
@@ -80,7 +86,6 @@ def next_visit(
     return first_visit(tonight, situation.position, prospect, free_s, max(wanted_s, due.from_s))
 
 
-def _rate(visit: Visit, now_s: float) -> float:
+def rate(visit: Visit, now_s: float) -> float:
     """Score per second, waiting and moving included."""
-    earned = visit.prospect.target.priority * visit.prospect.good_hours(*visit.exposure)
-    return earned / (visit.exposure.end_s - now_s)
+    return visit.prospect.earns(*visit.exposure) / (visit.exposure.end_s - now_s)

@@ -9,7 +9,8 @@ from catalog.target import Target
 from scheduler.answers.pointing import pointable_s
 from scheduler.answers.situation import Situation
 from scheduler.config import Settings
-from scheduler.planning.solved import Sight, SolvedNight
+from scheduler.planning.clouds import clouded
+from scheduler.planning.solved import Clock, Sight, SolvedNight
 from scheduler.planning.spans import holding, intersect
 from scheduler.planning.terms import ephemeris, terms, visit_s
 from scheduler.planning.tracks import Track, clear_of_turns
@@ -56,6 +57,9 @@ class Prospect:
     def hold(self, situation: Situation, until_s: float) -> str:
         return situation.progress.hold(self.target_id, self.target, self.open_ended, until_s)
 
+    def earns(self, start_s: float, end_s: float) -> float:
+        return self.target.priority * self.good_hours(start_s, end_s)
+
     def good_hours(self, start_s: float, end_s: float) -> float:
         """What an exposure earns for each unit of priority."""
         if self.sight is None:
@@ -63,9 +67,32 @@ class Prospect:
         return float(np.diff(np.clip(self.sight.quality_edges_s, start_s, end_s)) @ self.sight.quality) / 3600
 
 
-def prospect_of(solved: SolvedNight, settings: Settings, target_id: int, target: Target) -> Prospect:
-    """Windows only ever shrink, so that no edit can lead to an answer that breaks it."""
+def prospect_of(
+    solved: SolvedNight, settings: Settings, target_id: int, target: Target, late: Sight | None
+) -> Prospect:
+    """`late` is a sight that was worked out after the solve, for a target that had changed.
+
+    A sight's windows only ever shrink, so that no edit can lead to an answer that breaks it.
+    """
     position, sight = solved.clock.position(target), solved.sights.get(target_id)
+    if late and late[:2] == position and not describes(sight, solved.clock, settings, target):
+        return replace(
+            _seen(solved, settings, target_id, target, clouded(late, solved.start.forecast)), edited=True
+        )
+    return _seen(solved, settings, target_id, target, sight)
+
+
+def describes(sight: Sight | None, clock: Clock, settings: Settings, target: Target) -> bool:
+    """Whether a sight was worked out for what the target now asks."""
+    return (
+        sight is not None and sight[:2] == clock.position(target) and sight.terms == terms(settings, target)
+    )
+
+
+def _seen(
+    solved: SolvedNight, settings: Settings, target_id: int, target: Target, sight: Sight | None
+) -> Prospect:
+    position = solved.clock.position(target)
     # ICRS is within half a degree of the coordinates of date, which will do for slewing away.
     unseen = Prospect(
         target_id, target, *position, *visit_s(settings, target), Track(*position, target.filter, ())

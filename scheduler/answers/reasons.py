@@ -12,8 +12,6 @@ from scheduler.progress import finished
 from scheduler.times import duration_in_words
 from solver.night.policy import Exposure
 
-OUTDATED = "The targets have changed since the night was solved"
-RECONFIGURED = "The configuration has changed since the night was solved"
 FAILURES = "The plan did not foresee a failed target"
 
 LONG_WAIT_S = 600.0

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 from catalog.target import Target
 from scheduler.answers.prospect import Prospect, prospect_of
 from scheduler.answers.situation import Position
 from scheduler.config import Settings
 from scheduler.event import EventKind
-from scheduler.planning.solved import SolvedNight
+from scheduler.planning.solved import Sight, SolvedNight
 from scheduler.planning.terms import fingerprint, settings_fingerprint
+
+OUTDATED = "The targets have changed since the night was solved"
+RECONFIGURED = "The configuration has changed since the night was solved"
 
 
 class Tonight:
@@ -20,15 +24,40 @@ class Tonight:
         settings: Settings,
         targets: Mapping[int, Target],
         removed: Mapping[int, Target],
+        late: Mapping[int, Sight],
     ) -> None:
+        """`late` has the sights of targets that changed after the solve."""
         self.solved, self.settings, self.targets = solved, settings, targets
         self.outdated = solved.fingerprint != fingerprint(settings, targets)
         self.reconfigured = solved.settings_fingerprint != settings_fingerprint(settings)
         self.owns_from_s = _owns_from_s(solved)
         """For each stop, when the target's stop before it ends."""
-        self._removed = removed
+        self._removed, self._late = removed, late
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._prospects: dict[int, Prospect] = {}
+
+    @property
+    def change(self) -> str:
+        """What has changed since the solve, apart from the log, or ""."""
+        return RECONFIGURED if self.reconfigured else OUTDATED if self.outdated else ""
+
+    @cached_property
+    def newcomers(self) -> tuple[Prospect, ...]:
+        """The usable targets whose worth the policy does not know."""
+        if not self.outdated:
+            return ()
+        wanted = (self.prospect(key) for key, target in self.targets.items() if target.priority > 0)
+        return tuple(
+            each
+            for each in wanted
+            if each.windows_s
+            and each.sight
+            and (
+                each.edited
+                or each.target_id not in self._requests
+                or each.target.priority > each.sight.priority
+            )
+        )
 
     def prospect(self, target_id: int) -> Prospect:
         if target_id not in self._prospects:
@@ -50,7 +79,7 @@ class Tonight:
 
     def _look_at(self, target_id: int) -> Prospect:
         target = self.targets.get(target_id) or self._removed[target_id]
-        prospect = prospect_of(self.solved, self.settings, target_id, target)
+        prospect = prospect_of(self.solved, self.settings, target_id, target, self._late.get(target_id))
         if target_id in self._removed:
             return replace(prospect, windows_s=(), obstacle="was removed")
         return prospect if target.enabled else replace(prospect, windows_s=(), obstacle="is disabled")

@@ -1,37 +1,182 @@
-"""`dawdle log`."""
+"""`dawdle log`: report a step, take one back, or list the night's entries."""
 
-from typing import Annotated
+from datetime import UTC, datetime, tzinfo
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from catalog.errors import InputError, quoted
+from catalog.site import Site
+from catalog.values import parse_duration_s
 from scheduler import times
-from scheduler.cli.output import both_clocks, print_json, say
-from scheduler.cli.session import AtOption, session_of
-from scheduler.event import EventKind
+from scheduler.cli.output import both_clocks, counted, print_json, print_table, say
+from scheduler.cli.session import AtOption, Session, session_of
+from scheduler.event import TARGET_KINDS, EventKind
+
+if TYPE_CHECKING:
+    from scheduler.operations.entries import Entry, Receipt
+    from scheduler.operations.progress import Standing
+
+NoteOption = Annotated[str, typer.Option(metavar="TEXT", help="Kept with the entry.", show_default=False)]
+ReportIdOption = Annotated[
+    str | None, typer.Option(metavar="ID", help="Unique to this report, so that a retry counts once.")
+]
+_ACCEPTED: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(map(str, TARGET_KINDS), ("--at", "--frames", "--exposed", "--note", "--report-id")),
+    "parked": ("--at", "--note", "--report-id"),
+    "undo": ("--report-id",),
+    "list": ("--night",),
+}
 
 
 def log(
     context: typer.Context,
-    event: Annotated[EventKind, typer.Argument(case_sensitive=False)],
-    name: Annotated[str, typer.Argument(metavar="NAME")],
+    event: Annotated[str, typer.Argument(metavar="EVENT", help=", ".join(_ACCEPTED) + ".")] = "list",
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="The target, or for undo an entry.")
+    ] = None,
     at: AtOption = None,
+    frames: Annotated[
+        int | None, typer.Option(metavar="N", help="Done in part: the frames obtained.")
+    ] = None,
+    exposed: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Done in part: the time exposed, such as 8m.")
+    ] = None,
+    note: NoteOption = "",
+    report_id: ReportIdOption = None,
+    night: Annotated[str | None, typer.Option(metavar="DATE", help="The night to list.")] = None,
 ) -> None:
-    """Report that a target was acquired, is done, or failed."""
-    from scheduler.operations.log import record
+    """Report what happened, undo an entry, or list the log.
 
-    session, now = session_of(context), times.now()
+    Report acquired, then done or failed. The steps slewing, arrived and exposing are optional.
+    """
+    from scheduler.operations import dome
+    from scheduler.operations.log import entries, record, undo
+
+    word, session = event.lower(), session_of(context)
+    given = {"--at": at, "--frames": frames, "--exposed": exposed, "--note": note or None}
+    _check(word, name, given | {"--report-id": report_id, "--night": night})
     with session.open() as observatory:
         site = observatory.settings.site
-        instant = now if at is None else times.parse_when(at, site, lambda: site.night_of(now))
-        night = site.night_of(instant)
-        entry, _, standing = record(observatory, event, name, instant)
-        assert standing
+        if word == "list":
+            chosen = site.night_of(times.now()) if night is None else times.parse_night(night)
+            _print_entries(session, entries(observatory, chosen), str(chosen), site.zone)
+        elif word == "undo":
+            _print_undone(session, undo(observatory, _entry_number(name), report_id=report_id), site.zone)
+        elif name is None:
+            print_receipt(
+                session,
+                dome.park(observatory, time_reported(site, at), note=note, report_id=report_id),
+                site.zone,
+            )
+        else:
+            receipt = record(
+                observatory,
+                EventKind(word),
+                name,
+                time_reported(site, at),
+                frames=frames,
+                exposed_s=None if exposed is None else _exposed_s(exposed),
+                note=note,
+                report_id=report_id,
+            )
+            print_receipt(session, receipt, site.zone)
+
+
+def time_reported(site: Site, at: str | None) -> datetime | None:
+    """None for now, which lets a retry be recognised."""
+    return None if at is None else times.parse_when(at, site, lambda: site.night_of(times.now()))
+
+
+def print_receipt(session: Session, receipt: "Receipt", zone: tzinfo, advice: str = "") -> None:
     if session.as_json:
-        print_json(
-            {"event": event.value, "target": entry.target, "at": times.stamp(instant), "night": str(night)}
-            | standing.as_json()
+        print_json(receipt.as_json())
+        return
+    entry = receipt.entry
+    say(f"{'Already logged' if receipt.repeated else 'Logged'} {_in_full(entry, zone)}.")
+    if entry.undone:
+        say("That entry has since been undone.")
+    elif words := advice or (
+        entry.event.kind is EventKind.DONE and receipt.standing and _progress(receipt.standing)
+    ):
+        say(words)
+
+
+def _check(word: str, name: str | None, options: dict[str, object]) -> None:
+    if word not in _ACCEPTED:
+        raise InputError(
+            f"There is no event {quoted(word)}. Use one of {', '.join(_ACCEPTED)}; for the dome, "
+            "`dawdle close` and `dawdle open`."
         )
+    if word in TARGET_KINDS and name is None:
+        raise InputError(f"Name the target, as in `dawdle log {word} M42`.")
+    if word in ("parked", "list") and name is not None:
+        raise InputError(f"`dawdle log {word}` takes no name.")
+    for flag, value in options.items():
+        if value is not None and flag not in _ACCEPTED[word]:
+            raise InputError(f"`dawdle log {word}` takes no {flag}.")
+
+
+def _entry_number(text: str | None) -> int | None:
+    if text is not None and not (text.isdecimal() and len(text) < 20):
+        raise InputError(f"{quoted(text)} is not an entry's number. `dawdle log list` shows them.")
+    return None if text is None else int(text)
+
+
+def _exposed_s(text: str) -> float:
+    try:
+        return parse_duration_s(text)
+    except InputError as error:
+        raise InputError(f"--exposed {error}") from None
+
+
+def _print_undone(session: Session, receipt: "Receipt", zone: tzinfo) -> None:
+    if session.as_json:
+        print_json(receipt.as_json())
     else:
-        say(f"Logged {entry.target} {event.value} at {both_clocks(instant, site.zone)}, night of {night}.")
-        if event is EventKind.DONE and (standing.visits or 1) > 1:
-            say(f"That makes {standing.visits_done} of its {standing.visits} visits.")
+        say(f"{'Already undone' if receipt.repeated else 'Undone'}: {_in_full(receipt.entry, zone)}.")
+
+
+def _print_entries(session: Session, entries: "list[Entry]", night: str, zone: tzinfo) -> None:
+    if session.as_json:
+        print_json([entry.as_json() for entry in entries])
+    elif not entries:
+        say(f"Nothing is logged for the night of {night}.")
+    else:
+        rows = [
+            (
+                str(entry.event.id),
+                *(f"{entry.event.at.astimezone(shown):%H:%M:%S}" for shown in (UTC, zone)),
+                _in_words(entry) + (" (undone)" if entry.undone else ""),
+                entry.event.note,
+            )
+            for entry in entries
+        ]
+        print_table(("entry", "UTC", "local", "event", "note"), rows, "><<<<")
+
+
+def _in_full(entry: "Entry", zone: tzinfo) -> str:
+    when = both_clocks(entry.event.at, zone)
+    return f"{_in_words(entry)} at {when}, night of {entry.night}, entry {entry.event.id}"
+
+
+def _in_words(entry: "Entry") -> str:
+    event = entry.event
+    if entry.target:
+        part = "" if event.part_s is None else f" in part ({times.duration_in_words(event.part_s)})"
+        return f"{entry.target} {event.kind}{part}"
+    if event.kind is EventKind.FORECAST:
+        return (
+            f"a forecast of {counted(len(event.forecast), 'interval')}" if event.forecast else "no forecast"
+        )
+    return f"closed ({event.cause})" if event.cause else str(event.kind)
+
+
+def _progress(standing: "Standing") -> str:
+    if left := standing.remainder:
+        if left.frames > 1:
+            return f"Its visit still needs {left.frames} frames."
+        length = times.duration_in_words(left.exposure_s) if left.exposure_s else "a whole exposure"
+        return f"Its visit still needs {length}."
+    many = (standing.visits or 1) > 1
+    return f"That makes {standing.visits_done} of its {standing.visits} visits." if many else ""

@@ -33,16 +33,20 @@ def what_next(
     if session.as_json:
         print_json(answer.as_json())
     else:
-        _print_answer(answer, observatory.settings.site.zone)
+        print_answer(answer, observatory.settings.site.zone)
 
 
-def _print_answer(answer: Answer, zone: tzinfo) -> None:
+def print_answer(answer: Answer, zone: tzinfo) -> None:
+    if answer.break_off:
+        say("Break off the exposure.", bold=True)
     if answer.target is None or answer.aim is None or answer.start is None:
         say("Park.", bold=True)
     else:
         wait_s = (answer.start - answer.at).total_seconds()
         verb = "Slew to" if answer.action == "slew" else "Observe"
         when = f"in {times.duration_in_words(wait_s)}" if wait_s >= 1 else "now"
+        if answer.under_way:
+            verb, when = "Keep slewing to" if answer.action == "slew" else "Keep observing", "as begun"
         say(f"{verb} {answer.target.name} {when}, at {both_clocks(answer.start, zone)}.", bold=True)
         if answer.end:
             length = times.duration_in_words((answer.end - answer.start).total_seconds())

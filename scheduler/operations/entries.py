@@ -56,13 +56,19 @@ class Receipt(NamedTuple):
 
 
 def write(
-    connection: Connection, site: Site, event: Event, *, timed: bool, within_s: float = RETRY_WITHIN_S
+    connection: Connection,
+    site: Site,
+    event: Event,
+    *,
+    timed: bool,
+    within_s: float = RETRY_WITHIN_S,
+    completes: bool = False,
 ) -> Receipt:
-    """Add an event unless it is a retry. One that was not `timed` by its reporter has a new time on each try."""
+    """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try."""
     check_time("The time", event.at)
     check_text("note", event.note, MAX_NOTE_LENGTH)
     earlier = _same_id(connection, event, timed) or _identical(connection, event, 0.0 if timed else within_s)
-    stored = earlier or events.append(connection, event)
+    stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
     undone = earlier is not None and events.is_undone(connection, earlier.id)
     return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)
 
@@ -78,8 +84,8 @@ def reported_as(connection: Connection, report_id: str | None) -> Event | None:
 
 def id_taken(earlier: Event) -> InputError:
     return InputError(
-        f"The report id {quoted(earlier.report_id or '')} belongs to entry {earlier.id}, which says something "
-        "else. Give each report an id of its own."
+        f"The report id {quoted(earlier.report_id or '')} belongs to entry {earlier.id}, which differs. "
+        "Give each report an id of its own."
     )
 
 
@@ -112,9 +118,7 @@ def _identical(connection: Connection, event: Event, within_s: float) -> Event |
 
 def _says_the_same(earlier: Event, event: Event) -> bool:
     if event.kind is EventKind.DONE:
-        # A part that completed its visit is stored as a whole one, and by its retry it looks like a part.
-        same_part = earlier.part_s in (None, event.part_s) or (
-            event.part_s is None and earlier.at == event.at
-        )
-        return earlier[1:3] == event[1:3] and same_part
+        # The part that completes a visit is stored as the whole.
+        same_step = (earlier.kind, earlier.target_id) == (event.kind, event.target_id)
+        return same_step and earlier.part_s in (None, event.part_s)
     return earlier._replace(at=event.at, report_id=event.report_id, id=event.id) == event

@@ -60,14 +60,16 @@ def record(
         target = (removed | present)[key]
         part_s = _part_s(settings, target, frames, exposed_s)
         work_s = part_s or target.frames * frame_s(settings, target)
+        completes = False
         if part_s is not None:
             earlier_s = events.parts_s(connection, events.tallies(connection, instant, key), instant)
-            if remainder(settings, target, earlier_s.get(key, 0.0) + part_s) is None:
-                part_s = None
+            completes = remainder(settings, target, earlier_s.get(key, 0.0) + part_s) is None
         event = Event(instant, kind, key, part_s, note=note, report_id=report_id)
         # Work that is brief enough can truly be done twice in a minute.
         within_s = min(RETRY_WITHIN_S, work_s / 2)
-        entry, repeated, _ = write(connection, settings.site, event, timed=at is not None, within_s=within_s)
+        entry, repeated, _ = write(
+            connection, settings.site, event, timed=at is not None, within_s=within_s, completes=completes
+        )
         return Receipt(
             entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
         )

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection
-
 from catalog.limits import Limits
 from catalog.site import Site
 from catalog.sky import Sky
@@ -15,14 +13,17 @@ from catalog.target import Target
 from catalog.visibility import Visibility
 from scheduler import times
 from scheduler.answers.tonight import Tonight
-from scheduler.errors import OperationError
 from scheduler.operations import log
+from scheduler.operations.desk import in_force
+from scheduler.operations.desk import needs_solve as needs_solve
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.start import known_until_s, start_of
+from scheduler.planning.clouds import clouded
+from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import look, views_of
 from scheduler.planning.solved import SolvedNight
-from scheduler.planning.terms import place_of, visit_s
-from scheduler.store import policies, targets
+from scheduler.planning.terms import settings_fingerprint, visit_s
+from scheduler.store import late_sights, policies, targets
 
 
 class Outlook(NamedTuple):
@@ -45,6 +46,7 @@ def windows(observatory: Observatory, night: date) -> tuple[Sky, list[Outlook]]:
     with observatory.database.reading() as connection:
         present, logbook = targets.present(connection), log.logbook(connection, settings.site, night)
     so_far, outlooks = logbook.situation(math.inf).progress, []
+    present = still_owed(settings, present, so_far)
     for (key, target), view in zip(
         present.items(), views_of(sky, settings, list(present.values())), strict=True
     ):
@@ -77,22 +79,25 @@ def solve(
     sky = Sky(settings.site, night, settings.limits)
     dusk_s = sky.dark_s[0][0] if sky.dark_s else math.inf
     with observatory.database.reading() as connection:
+        writes_seen = policies.writes_seen(connection)
         present, removed = targets.present(connection), targets.removed(connection)
+        late = late_sights.load(connection, night, settings_fingerprint(settings))
         logbook = log.logbook(connection, settings.site, night)
         situation = logbook.situation(known_until_s(sky, logbook, times.now(), at))
         under_way = situation.logged or situation.now_s > dusk_s
         previous = in_force(connection, settings.site, night) if under_way else None
 
+    present = still_owed(settings, present, situation.progress)
     sights = look(sky, settings, present)
-    followed = Tonight(previous, settings, present, removed) if previous else None
-    start = start_of(sky, situation, removed | present, sights, followed)
+    followed = Tonight(previous, settings, present, removed, late) if previous else None
+    start = start_of(sky, situation, logbook.known(situation.now_s), removed | present, sights, followed)
     # Before dusk there is time for a full search, whose result does not depend on what is stored.
     revised = previous if start.time_s > dusk_s else None
     solved = solve_night(
         settings,
         sky,
         present,
-        sights,
+        {key: clouded(sight, start.forecast) for key, sight in sights.items()},
         situation.progress,
         start,
         previous_order=[revised.request_targets[s.request] for s in revised.policy.stops] if revised else (),
@@ -101,14 +106,5 @@ def solve(
         progress=progress,
     )
     with observatory.database.writing() as connection:
-        return solved, policies.save(connection, solved)
-
-
-def in_force(connection: Connection, site: Site, night: date) -> SolvedNight | None:
-    """The night's latest policy, unless it is one of those for which solving again is the cure."""
-    version = policies.latest_version(connection, night)
-    try:
-        solved = None if version is None else policies.load(connection, night, version)
-    except OperationError:
-        return None
-    return solved if solved and place_of(solved.site) == place_of(site) else None
+        late_sights.forget_before(connection, settings.site.night_of(times.now()), keep=night)
+        return policies.offer(connection, solved, writes_seen)

@@ -9,11 +9,13 @@ from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.answers.adviser import advise
 from scheduler.answers.guards import ROUNDING_S
+from scheduler.answers.live import steps
 from scheduler.answers.logbook import Logbook
-from scheduler.answers.situation import Position, Situation
+from scheduler.answers.situation import MOVING, ON_TARGET, Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
-from scheduler.planning.solved import Place, Sight, Start
+from scheduler.planning.clouds import forecast_for
+from scheduler.planning.solved import Known, Place, Sight, Start
 from solver.night.policy import Exposure
 
 TWILIGHT_ACQUISITION_S = 3600.0
@@ -36,15 +38,21 @@ def known_until_s(sky: Sky, logbook: Logbook, now: datetime, at: datetime | None
 def start_of(
     sky: Sky,
     situation: Situation,
+    known: Known,
     targets: Mapping[int, Target],
     sights: Mapping[int, Sight],
     previous: Tonight | None,
 ) -> Start:
     """`targets` includes the removed ones, and `previous` is the policy that was being followed."""
-    time_s = max(situation.now_s, sky.dark_s[0][0] - TWILIGHT_ACQUISITION_S) if sky.dark_s else 0.0
-    position = situation.position
-    if position is None:
-        return Start(time_s, None, None, situation.retry_s)
+    time_s = 0.0
+    if sky.dark_s:
+        reopens_s = [sky.seconds(closure.until) for closure in situation.closures if closure.until]
+        time_s = max(situation.now_s, sky.dark_s[0][0] - TWILIGHT_ACQUISITION_S)
+        time_s = max(time_s, min(max(reopens_s, default=0.0), sky.dark_s[-1][1]))
+    forecast = forecast_for(sky.start, sky.dark_s, situation.forecast)
+    start = Start(time_s, None, None, situation.retry_s, known, forecast)
+    if (position := situation.position) is None:
+        return start
 
     target, sight = targets[position.target_id], sights.get(position.target_id)
     (ra_deg,), (dec_deg,) = sky.of_date([target])
@@ -58,26 +66,34 @@ def start_of(
         reachable_s,
         position.since_s,
     )
-    exposure = None
+    answer = advise(previous, situation) if previous else None
+    start = start._replace(
+        place=place, weighing=answer.choices.weighing if answer and answer.choices else None
+    )
+    if position.kind in MOVING and (answer is None or answer.under_way):
+        position = Position(place.target_id, EventKind.ACQUIRED, situation.now_s)
+    if position.kind not in ON_TARGET or (answer and answer.break_off):
+        return start
     # An open-ended exposure can end at any time, so it commits the telescope to nothing.
-    if position.kind is EventKind.ACQUIRED and sight and target.enabled and sight.longest_s < math.inf:
+    if sight and target.enabled and sight.longest_s < math.inf:
         due, told = (
             situation.progress.due(place.target_id, target, False),
             _told(previous, situation, position),
         )
-        if due.visits and told:
-            exposure = _under_way(sight, max(told.start_s, due.from_s), told.end_s, time_s)
-    return Start(max(time_s, exposure.end_s) if exposure else time_s, place, exposure, situation.retry_s)
+        if (
+            due.visits
+            and told
+            and (exposure := _under_way(sight, max(told.start_s, due.from_s), told.end_s, time_s))
+        ):
+            return start._replace(time_s=max(time_s, exposure.end_s), exposure=exposure)
+    return start
 
 
 def _told(previous: Tonight | None, situation: Situation, position: Position) -> Exposure | None:
-    """The exposure that the answer gave on acquiring the target, or one at once if it could not say."""
-    if previous is None or not previous.prospect(position.target_id).windows_s:
+    """The exposure that the answer gave, or one at once if it could not say."""
+    if previous is None or not (origin := previous.prospect(position.target_id)).windows_s:
         return Exposure(position.since_s, math.inf)
-    answer, clock = advise(previous, situation._replace(now_s=position.since_s)), previous.solved.clock
-    if answer.start is None or answer.end is None:
-        return None
-    return Exposure(clock.seconds(answer.start), clock.seconds(answer.end))
+    return steps.exposure(previous, situation, position, origin)
 
 
 def _under_way(sight: Sight, ready_s: float, wanted_end_s: float, now_s: float) -> Exposure | None:

@@ -11,6 +11,7 @@ from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.table import some
 from catalog.target import Target, name_key
 from scheduler.names import Names
+from scheduler.operations.late_sights import look_again
 from scheduler.operations.observatory import Observatory
 from scheduler.store import targets as stored
 
@@ -80,6 +81,8 @@ def import_list(
         if not dry_run:
             stored.add(connection, new)
             stored.update(connection, updates)
+    if not dry_run:
+        look_again(observatory)
     if moved:
         notes.append(f"Warning: this list moves known targets by over an arcminute: {some(moved)}.")
     if held:
@@ -93,6 +96,7 @@ def add(observatory: Observatory, target: Target) -> None:
     with observatory.database.writing() as connection:
         _refuse_taken(target.name, list(stored.present(connection).values()))
         stored.add(connection, [target])
+    look_again(observatory)
 
 
 def edit(observatory: Observatory, names: Sequence[str], **changes: Any) -> list[Target]:
@@ -103,6 +107,7 @@ def edit(observatory: Observatory, names: Sequence[str], **changes: Any) -> list
         if "name" in changes:
             _refuse_taken(changes["name"], [target for key, target in present.items() if key not in edited])
         stored.update(connection, edited)
+    look_again(observatory)
     return list(edited.values())
 
 

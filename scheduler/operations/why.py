@@ -9,13 +9,15 @@ from scheduler import times
 from scheduler.answers.tonight import Tonight
 from scheduler.names import Names
 from scheduler.operations import log
-from scheduler.operations.nights import in_force
+from scheduler.operations.desk import in_force
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.progress import Standing, standing
 from scheduler.operations.start import known_until_s
+from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import clock_of, look
 from scheduler.planning.solved import Clock
-from scheduler.store import targets
+from scheduler.planning.terms import settings_fingerprint
+from scheduler.store import late_sights, targets
 from scheduler.why.blocks import block
 from scheduler.why.finding import Finding, Status
 from scheduler.why.placing import placing
@@ -40,11 +42,13 @@ def explain(observatory: Observatory, name: str, night: date, at: datetime | Non
         present, removed = targets.present(connection), targets.removed(connection)
         logbook = log.logbook(connection, settings.site, night)
         solved = in_force(connection, settings.site, night)
+        late = late_sights.load(connection, night, settings_fingerprint(settings))
     key, sky = Names(present).find(name), Sky(settings.site, night, settings.limits)
-    target, clock = present[key], clock_of(sky)
     situation = logbook.situation(known_until_s(sky, logbook, times.now(), at))
+    asked, present = present[key], still_owed(settings, present, situation.progress)
+    target, clock = present[key], clock_of(sky)
     sight = look(sky, settings, {key: target})[key]
-    tonight = Tonight(solved, settings, present, removed) if solved else None
+    tonight = Tonight(solved, settings, present, removed, late) if solved else None
 
     finding = block(clock, situation, key, target, sight)
     if finding is None and tonight:
@@ -52,7 +56,7 @@ def explain(observatory: Observatory, name: str, night: date, at: datetime | Non
     if finding is None:
         words = f"is usable, but the night has not been solved. Run `dawdle solve --night {night}`"
         finding = Finding(Status.UNSOLVED, words)
-    so_far = standing(settings, target, situation.progress.tally(key))
+    so_far = standing(settings, asked, situation.progress.tally(key), situation.progress.parts_s.get(key))
     return Explanation(
         target, night, clock, sight.windows_s, so_far, finding, bool(tonight and tonight.outdated)
     )

@@ -15,6 +15,9 @@ from solver.night.policy import Exposure, Policy
 
 SIDEREAL_DEG_PER_S = 360 / 86164.0905
 
+Forecast = tuple[tuple[float, float, float], ...]
+"""Rows of (start_s, end_s, chance of clear sky), in order. The sky is clear at other times."""
+
 
 class Clock(NamedTuple):
     """A night's times, which count seconds from local noon."""
@@ -89,6 +92,15 @@ class Known(NamedTuple):
     digest: str
 
 
+class Weighing(NamedTuple):
+    """What the rest of the night earns if an exposure is broken off for this target, and if it is not."""
+
+    target_id: int
+    break_off_score: float
+    finish_score: float
+    worth: bool
+
+
 class Start(NamedTuple):
     """The state from which a policy and its score count."""
 
@@ -99,6 +111,11 @@ class Start(NamedTuple):
     """The one under way at that place. It is over by `time_s`, and counts as a visit made."""
     retry_s: Mapping[int, float]
     """When each target that had failed may be tried again."""
+    known: Known
+    forecast: Forecast
+    """The one by which the sights' quality was scaled."""
+    weighing: Weighing | None = None
+    """The verdict on the exposure at that place, which must outlast the solve that it set off."""
 
 
 class Step(NamedTuple):

@@ -90,7 +90,8 @@ def parts_s(connection: sa.Connection, so_far: dict[int, Tally], before: datetim
     query = _EVENTS.where(_DONE, table.c.part_s > 0, _IN_FORCE).order_by(table.c.at, table.c.id)
     sums_s: dict[int, float] = {}
     for part in _read(connection, query if before is None else query.where(table.c.at < before)):
-        assert part.target_id is not None and part.part_s is not None
+        assert part.target_id is not None
+        assert part.part_s is not None
         if (tally := so_far.get(part.target_id)) is None or part.at > tally.last_end:
             sums_s[part.target_id] = sums_s.get(part.target_id, 0.0) + part.part_s
     return sums_s

@@ -1,6 +1,7 @@
 """A solved night as JSON details and plain arrays. Nothing is pickled."""
 
 import io
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from catalog.limits import Limits
 from catalog.site import Site
-from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start, Step
+from scheduler.planning.solved import Clock, Known, Place, Sight, SolvedNight, Start, Step, Weighing
 from scheduler.progress import Due
 from solver.night.policy import Exposure, Policy
 
@@ -97,6 +98,17 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
     )
 
 
+def encode_sight(sight: Sight) -> str:
+    """One sight on its own. This is Python's JSON, which can hold an endless exposure."""
+    return json.dumps(sight._asdict() | {field: getattr(sight, field).tolist() for field in _CURVES})
+
+
+def decode_sight(text: str) -> Sight:
+    values = {field: _tuples(value) for field, value in json.loads(text).items()}
+    values |= {field: np.array(values[field], dtype=np.float64) for field in _CURVES}
+    return Sight(**values)
+
+
 def _tuples(value: Any) -> Any:
     """JSON has only lists."""
     return tuple(map(_tuples, value)) if isinstance(value, list) else value
@@ -108,6 +120,9 @@ def _encode_start(start: Start) -> dict[str, Any]:
         "place": start.place and start.place._asdict(),
         "exposure": start.exposure and start.exposure._asdict(),
         "retry_s": list(start.retry_s.items()),
+        "known": start.known._asdict(),
+        "forecast": start.forecast,
+        "weighing": start.weighing and start.weighing._asdict(),
     }
 
 
@@ -118,6 +133,9 @@ def _decode_start(stored: Mapping[str, Any]) -> Start:
         place and Place(**{key: _tuples(value) for key, value in place.items()}),
         exposure and Exposure(**exposure),
         dict(stored["retry_s"]),
+        Known(**stored["known"]),
+        _tuples(stored["forecast"]),
+        stored["weighing"] and Weighing(**stored["weighing"]),
     )
 
 

@@ -50,6 +50,8 @@ def _change(tonight: Tonight, prospect: Prospect) -> str:
     solved = tonight.solved
     if prospect.sight is None:
         return prospect.obstacle
+    if prospect.target_id not in solved.sights:
+        return "was added after the night was solved"
     if prospect.edited or prospect.target.priority != prospect.sight.priority:
         return EDITED
     if tonight.reconfigured:

@@ -1,0 +1,98 @@
+"""`dawdle close`, `open` and `forecast`."""
+
+import re
+from datetime import date, datetime
+from typing import Annotated
+
+import typer
+
+from catalog.errors import InputError, quoted
+from catalog.site import Site
+from scheduler import times
+from scheduler.cli.log import NoteOption, ReportIdOption, print_receipt, time_reported
+from scheduler.cli.session import AtOption, session_of
+from scheduler.event import Cause, Spell
+
+_SPELL = re.compile(r"(?:(.+)/(.+)|(\d\d?:\d\d)-(\d\d?:\d\d)( ?local)?)=(\d+\.?\d*|\.\d+) ?(%?)")
+
+
+def close(
+    context: typer.Context,
+    cause: Annotated[Cause, typer.Argument(case_sensitive=False)] = Cause.WEATHER,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="When you expect to open again.")] = None,
+    note: NoteOption = "",
+    at: AtOption = None,
+    report_id: ReportIdOption = None,
+) -> None:
+    """Report that the dome is closed, for weather or a fault."""
+    from scheduler.operations import dome
+
+    session = session_of(context)
+    with session.open() as observatory:
+        site = observatory.settings.site
+        instant = time_reported(site, at)
+        reopens = None if until is None else _ahead(site, until, instant or times.now())
+        receipt = dome.close(observatory, cause, instant, until=reopens, note=note, report_id=report_id)
+    outlasts_noon = reopens is not None and site.night_of(reopens) > receipt.entry.night
+    lapses = "" if cause is Cause.FAULT or outlasts_noon else ", or until local noon"
+    print_receipt(session, receipt, site.zone, f"The answer is to park until `dawdle open`{lapses}.")
+
+
+def reopen(
+    context: typer.Context, note: NoteOption = "", at: AtOption = None, report_id: ReportIdOption = None
+) -> None:
+    """Report that the dome is open again, with the telescope parked."""
+    from scheduler.operations import dome
+
+    session = session_of(context)
+    with session.open() as observatory:
+        site = observatory.settings.site
+        receipt = dome.reopen(observatory, time_reported(site, at), note=note, report_id=report_id)
+    print_receipt(session, receipt, site.zone)
+
+
+def forecast(
+    context: typer.Context,
+    intervals: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="FROM/TO=CHANCE...", help="The chance of clear sky, as in 01:00/03:30=20%."),
+    ] = None,
+    clear: Annotated[bool, typer.Option("--clear", help="Withdraw the forecast.")] = False,
+    at: AtOption = None,
+    report_id: ReportIdOption = None,
+) -> None:
+    """Give a cloud forecast, in place of the last. The sky counts as clear at other times."""
+    from scheduler.operations import dome
+    from scheduler.twilight import coming_night
+
+    if clear == bool(intervals):
+        raise InputError("Give intervals with their chance of clear sky, as in 01:00/03:30=20%, or --clear.")
+    session = session_of(context)
+    with session.open() as observatory:
+        site = observatory.settings.site
+        instant = time_reported(site, at)
+        night = coming_night(site, observatory.settings.limits, instant or times.now())
+        spells = [_spell(site, night, text) for text in intervals or ()]
+        receipt = dome.forecast(observatory, spells, instant, report_id=report_id)
+    print_receipt(session, receipt, site.zone, "The next solve plans with it." if spells else "")
+
+
+def _ahead(site: Site, text: str, now: datetime) -> datetime:
+    """A time of day falls in the night under way, or after dawn in the coming one."""
+    night = site.night_of(now)
+    instant = times.parse_when(text, site, lambda: night)
+    if instant <= now and 6 <= now.astimezone(site.zone).hour < 12 <= instant.astimezone(site.zone).hour:
+        return times.parse_when(text, site, lambda: date.fromordinal(night.toordinal() + 1))
+    return instant
+
+
+def _spell(site: Site, night: date, text: str) -> Spell:
+    if not (found := _SPELL.fullmatch(text.strip())):
+        raise InputError(f"{quoted(text)} is not an interval with a chance. Write it like 01:00/03:30=20%.")
+    ends = [found[1] or found[3], found[2] or found[4] + (found[5] or "")]
+    if ends[1].endswith("local") and not ends[0].rstrip().endswith("local"):
+        ends[0] += " local"
+    start, end = (times.parse_when(each, site, lambda: night) for each in ends)
+    if (chance := float(found[6]) / (100 if found[7] else 1)) > 1:
+        raise InputError(f"The chance in {quoted(text)} is too large. Give 0 to 1, or 0% to 100%.")
+    return Spell(start, end, chance)

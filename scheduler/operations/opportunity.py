@@ -1,0 +1,93 @@
+"""A target of opportunity: into the catalogue and into the answer, in one step."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from catalog.errors import InputError, quoted
+from catalog.target import MAX_PRIORITY, Target
+from scheduler.answers.answer import Answer
+from scheduler.answers.lookahead import next_visit
+from scheduler.errors import NotFoundError
+from scheduler.names import Names
+from scheduler.operations.desk import Desk, LoadedNight
+from scheduler.operations.entries import check_time
+from scheduler.operations.late_sights import look_again
+from scheduler.operations.observatory import Observatory
+from scheduler.planning.terms import visit_s
+from scheduler.store import events, targets
+
+PRIORITY_FACTOR = 10
+
+
+class Opportunity(NamedTuple):
+    target: Target
+    added: bool
+    answer: Answer | None
+    """None if the night has no policy."""
+    obstacle: str = ""
+    """Why it cannot be observed in what is left of the night, as words that follow its name."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "target": self.target.name,
+            "priority": self.target.priority,
+            "added": self.added,
+            "obstacle": self.obstacle or None,
+            "answer": self.answer and self.answer.as_json(),
+        }
+
+
+def add_opportunity(
+    observatory: Observatory, name: str, fields: Mapping[str, Any], at: datetime
+) -> Opportunity:
+    """Add a target, or update and enable a known one, and answer "what next?" at this time.
+
+    Unless `fields` says otherwise it outranks every other target tenfold, and is owed a visit.
+    """
+    check_time("The time", at)
+    with observatory.database.writing() as connection:
+        present = targets.present(connection)
+        key = Names(present).get(name)
+        highest = max((t.priority for k, t in present.items() if k != key and t.enabled), default=0.0) or 1.0
+        changes: dict[str, Any] = {
+            "enabled": True,
+            "priority": min(PRIORITY_FACTOR * highest, MAX_PRIORITY),
+            **fields,
+        }
+        if key is None:
+            if not {"ra_deg", "dec_deg"} <= fields.keys():
+                raise InputError(f"{quoted(name)} is a new target, so give its ra and dec.")
+            target = Target(**{**changes, "name": name})
+            targets.add(connection, [target])
+        else:
+            target = _renewed(present[key], changes, at)
+            tally = events.tallies(connection, only=key).get(key)
+            if tally and "visits" not in fields and visit_s(observatory.settings, target)[1] < math.inf:
+                target = replace(target, visits=max(target.visits, tally.visits + 1))
+            targets.update(connection, {key: target})
+    look_again(observatory, also=[observatory.settings.site.night_of(at)])
+    desk = Desk(observatory)
+    try:
+        loaded = desk.night_at(at)
+    except NotFoundError:
+        return Opportunity(target, key is None, None)
+    return Opportunity(target, key is None, desk.next(at), _obstacle(loaded, target.name, at))
+
+
+def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
+    tonight = loaded.tonight
+    prospect = tonight.prospect(loaded.names.find(name))
+    situation = loaded.logbook.situation(tonight.solved.clock.seconds(at))
+    if next_visit(tonight, situation, prospect):
+        return ""
+    held = prospect.obstacle or prospect.hold(situation, situation.now_s)
+    return held or "cannot be reached in time for its exposure"
+
+
+def _renewed(known: Target, changes: Mapping[str, Any], at: datetime) -> Target:
+    """The deadline of an earlier alert must not rule out this one."""
+    expired: dict[str, Any] = {"not_after": None} if known.not_after and known.not_after <= at else {}
+    return replace(known, **{**expired, **changes, "name": known.name})
