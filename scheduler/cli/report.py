@@ -55,7 +55,7 @@ def report(
     _print_visits(account)
     for title, steps in (("Planned but missed", account.missed), ("Still planned", account.to_come)):
         if steps:
-            say(f"\n{title}: {', '.join(_planned(account, step) for step in steps)}.")
+            say(f"\n{title} (UTC): {', '.join(_planned(account, step) for step in steps)}.")
     _print_time(account)
 
 
@@ -90,7 +90,7 @@ def _print_visits(account: "Report") -> None:
         span = list(
             map(account.record.clock.instant, entry.exposure_s or (entry.visit.first_s, entry.visit.last_s))
         )
-        planned = f"{account.record.clock.instant(entry.step.start_s):%H:%M}" if entry.step else "no"
+        planned = f"{account.record.clock.instant(entry.step.start_s):%H:%M}" if entry.step else "unplanned"
         rows.append(
             [
                 clock_span(span[0], span[1], UTC),
@@ -115,7 +115,7 @@ def _outcome(entry: "Entry") -> str:
 
 
 def _planned(account: "Report", step: "Step") -> str:
-    return f"{account.name(step.target_id)} ({account.record.clock.instant(step.start_s):%H:%M} UTC)"
+    return f"{account.name(step.target_id)} at {account.record.clock.instant(step.start_s):%H:%M}"
 
 
 def _print_time(account: "Report") -> None:

@@ -20,6 +20,8 @@ from scheduler.store.policies import Outline
 from scheduler.times import stamp
 from solver.arrays import Interval
 
+OVERDUE_S = 1800.0
+
 
 class Carried(NamedTuple):
     """What a night inherits from those before it."""
@@ -117,6 +119,9 @@ def account(
     dusk_s, dawn_s = (record.dark_s[0][0], record.dark_s[-1][1]) if record.dark_s else (0.0, 0.0)
     if visits and visits[-1].end_s is None and now_s < dawn_s:
         visits[-1].outcome, visits[-1].end_s = "under way", now_s
+    for visit in visits:
+        if visit.outcome in ("interrupted", "under way") and _forgotten(settings, record, visit):
+            visit.outcome, visit.end_s = "unfinished", None
 
     exposures_s = dict(_exposures_s(settings, record, visits, at_noon))
     steps, left = _matched(visits, plan.timeline if plan else ())
@@ -134,6 +139,12 @@ def account(
         left,
         spending_s(record, exposures_s, at_noon.closed, now_s),
     )
+
+
+def _forgotten(settings: Settings, record: Record, visit: Visit) -> bool:
+    """Whether it must have ended long before, with nobody saying so."""
+    longest_s = visit_s(settings, record.targets[visit.target_id])[1]
+    return visit.last_s > max(visit.steps_s.values()) + longest_s + OVERDUE_S
 
 
 def _exposures_s(

@@ -79,7 +79,7 @@ def _edited(data: bytes, values: Mapping[str, Any]) -> bytes:
         section[key] = value
     edited = tomlkit.dumps(document).removesuffix("\n").split("\n")
 
-    result = []
+    result: list[tuple[str, str]] = []
     for change, first, last, start, stop in SequenceMatcher(None, plain, edited).get_opcodes():
         result += lines[first:last] if change == "equal" else [(line, "") for line in edited[start:stop]]
     body = "".join(line + (end or newline) for line, end in result)

@@ -48,7 +48,7 @@ class Comparison:
 
     def pairs(self) -> list[list[float]] | None:
         """The fit, as the configuration takes it."""
-        return self.fit and [[value, round(probability, 9)] for value, probability in self.fit]
+        return [[value, round(chance, 9)] for value, chance in self.fit] if self.fit else None
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -132,6 +132,15 @@ def test_a_night_under_way(dome, planned):
     assert {step["target"] for step in found["to_come"]} == {"M3", "M13", "M51"}
 
 
+def test_a_closure_breaks_off_a_visit_unless_that_was_long_over(dome):
+    dome.load(M3, M13)
+    enter(dome, [("23:00", "acquired", "M3"), ("23:10", "closed", None), ("01:00", "opened", None)])
+    enter(dome, [("01:05", "acquired", "M13"), ("04:00", "closed", None)])
+    found = account(dome)
+    assert [visit["outcome"] for visit in found["visits"]] == ["interrupted", "unfinished"]
+    assert (spent(found)["failures"], found["score"]) == (600, 0)
+
+
 def test_an_empty_log_with_no_policy(dome):
     found = account(dome, "2026-03-27T15:00Z", night=None)
     assert (found["night"], found["planned"], found["visits"]) == (NIGHT, None, [])
