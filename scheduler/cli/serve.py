@@ -1,35 +1,51 @@
 """`dawdle serve`."""
 
+import logging
+import os
 from typing import Annotated
 
 import typer
 
-from scheduler.cli.output import print_json, warn
+from scheduler.cli.output import print_json
 from scheduler.cli.session import session_of
+from scheduler.shipped import shipped_file
+
+logger = logging.getLogger(__name__)
 
 
 def serve(
     context: typer.Context,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Beyond the loopback, reading needs the token too.")
+    ] = "127.0.0.1",
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = 8642,
     no_schedule: Annotated[
-        bool,
-        typer.Option(
-            "--no-schedule",
-            help="Never solve. This release has no nightly job, so the flag only hides the reminder.",
-        ),
+        bool, typer.Option("--no-schedule", help="Solve only when asked to over HTTP.")
+    ] = False,
+    systemd_unit: Annotated[
+        bool, typer.Option("--systemd-unit", help="Print a unit file for systemd, and exit.")
     ] = False,
 ) -> None:
-    """Answer "what next?" over HTTP, on 127.0.0.1."""
-    from scheduler.service import server
-
+    """Answer "what next?" over HTTP, solve each night before dusk, and solve again when things change."""
     session = session_of(context)
-    with session.open() as observatory, server.listen(port) as listener:
-        url = f"http://{server.HOST}:{listener.getsockname()[1]}"
+    if systemd_unit:
+        unit = shipped_file("dawdle.service").read_text(encoding="utf-8")
+        if session.as_json:
+            print_json({"unit": unit})
+        else:
+            typer.echo(unit, nl=False)
+        return
+    from scheduler.service import logs, server
+
+    def announce(url: str) -> None:
         if session.as_json:
             print_json({"url": url})
-        warn(f"Answering at {url}/api/v1/next. Ctrl-C stops it.")
-        if not no_schedule:
-            warn(
-                "This service does not solve by itself. Run `dawdle solve` each day; it is picked up at once."
-            )
-        server.serve(observatory, listener)
+        solving = "only when asked" if no_schedule else "as needed"
+        logger.info("Answering at %s/api/v1/next, and solving %s. Ctrl-C stops it.", url, solving)
+
+    with session.open() as observatory, server.listen(host, port) as listener:
+        logs.start_logging()
+        database_url = os.environ.get("DAWDLE_DATABASE_URL")
+        server.serve(
+            observatory, listener, database_url=database_url, scheduling=not no_schedule, on_ready=announce
+        )

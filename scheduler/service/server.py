@@ -1,34 +1,114 @@
-"""Listening on the loopback address."""
+"""The service's life: listening, answering and solving, and stopping cleanly."""
 
+import logging
 import os
+import signal
 import socket
+from collections.abc import Callable
+from contextlib import ExitStack
 
 import uvicorn
 
+from catalog.errors import InputError, quoted
+from scheduler import times
 from scheduler.errors import OperationError
+from scheduler.operations.desk import needs_solve
 from scheduler.operations.observatory import Observatory
 from scheduler.service.api import create_app
+from scheduler.service.config_watch import ConfigWatch
+from scheduler.service.nightly.solving import WorkerSolver
+from scheduler.service.nightly.steward import Steward
+from scheduler.service.nightly.timer import Timer
+from scheduler.service.nightly.worker import Worker
 
-HOST = "127.0.0.1"
+LAST_ANSWERS_S = 3
+
+logger = logging.getLogger(__name__)
 
 
-def listen(port: int) -> socket.socket:
-    # asyncio turns Nagle's algorithm off only where the protocol is named. Left on, it adds 40 ms an answer.
-    listener = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
-    if os.name == "posix":
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+def listen(host: str, port: int) -> socket.socket:
     try:
-        listener.bind((HOST, port))
-        listener.listen()
-    except OSError as error:
-        listener.close()
-        raise OperationError(
-            f"Cannot listen on {HOST}:{port} ({error.strerror}). Choose another with --port."
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError):
+        raise InputError(
+            f"--host {quoted(host)} is not an address. Give one of this machine's, or 0.0.0.0 for them all."
         ) from None
+    family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+    with ExitStack() as on_failure:
+        try:
+            # asyncio turns Nagle's algorithm off only where the protocol is named. It adds 40 ms an answer.
+            listener = on_failure.enter_context(socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP))
+            if os.name == "posix":
+                listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.bind(address)
+            listener.listen()
+        except OSError as error:
+            raise OperationError(
+                f"Cannot listen on {host}:{port} ({error.strerror}). Choose another with --port or --host."
+            ) from None
+        on_failure.pop_all()
     return listener
 
 
-def serve(observatory: Observatory, listener: socket.socket) -> None:
-    """Answer until interrupted or terminated."""
-    config = uvicorn.Config(create_app(observatory), log_level="warning", access_log=False, lifespan="off")
-    uvicorn.Server(config).run([listener])
+def serve(
+    observatory: Observatory,
+    listener: socket.socket,
+    *,
+    database_url: str | None,
+    scheduling: bool,
+    on_ready: Callable[[str], None],
+) -> None:
+    """Run until interrupted or terminated. `on_ready` is given the URL."""
+    host, port = listener.getsockname()[:2]
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    timer, watch = Timer(), ConfigWatch(observatory)
+    worker = Worker(on_end=timer.wake)
+    solver = WorkerSolver(observatory, database_url, worker)
+    steward = Steward(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
+    server = _Server(create_app(observatory, host=host, on_write=timer.wake), timer)
+
+    def job() -> None:
+        watch.refresh()
+        steward.tick()
+
+    with ExitStack() as stopping:
+        # uvicorn passes a signal on once it has stopped, and the default would cut the rest short.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stopping.callback(signal.signal, number, signal.signal(number, server.handle_exit))
+        _even_if_unwritable(steward.report_alive)
+        stopping.callback(_even_if_unwritable, steward.sign_off)
+        stopping.callback(worker.stop)
+        on_ready(url)
+        timer.start(job)
+        stopping.callback(timer.stop)
+        server.run([listener])
+    logger.info("Stopped.")
+
+
+def _even_if_unwritable(write: Callable[[], None]) -> None:
+    """A full disk must keep the service neither from answering nor from stopping."""
+    try:
+        write()
+    except OperationError as error:
+        logger.warning("%s", error)
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, app: Callable[..., object], timer: Timer) -> None:
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            log_level="warning",
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            server_header=False,
+            proxy_headers=False,
+            timeout_graceful_shutdown=LAST_ANSWERS_S,
+        )
+        super().__init__(config)
+        self._timer = timer
+
+    async def on_tick(self, counter: int) -> bool:
+        self._timer.wake_if_stalled()
+        return await super().on_tick(counter)

@@ -46,14 +46,17 @@ def known_services(connection: sa.Connection) -> list[Service]:
     ]
 
 
-def report_alive(connection: sa.Connection, service: Service, solve_id: int | None) -> None:
-    """Renew this service's lease on `solve_id`, and end every lease that nobody is renewing."""
+def report_alive(connection: sa.Connection, service: Service, solve_id: int | None) -> bool:
+    """Renew this service's lease on `solve_id`, end those that nobody is renewing, and say if any were."""
     now = service.seen_at
     others = [each.id for each in known_services(connection) if each.id != service.id and each.alive(now)]
     connection.execute(services.delete().where(services.c.id.not_in(others)))
     connection.execute(services.insert().values(service._asdict()))
     lapsed = solves.c.finished_at.is_(None), solves.c.service_id.not_in(others), solves.c.id != solve_id
-    connection.execute(solves.update().where(*lapsed).values(finished_at=now, error=ABANDONED))
+    return (
+        connection.execute(solves.update().where(*lapsed).values(finished_at=now, error=ABANDONED)).rowcount
+        > 0
+    )
 
 
 def sign_off(connection: sa.Connection, service_id: str) -> None:

@@ -1,0 +1,89 @@
+"""`dawdle status`."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import typer
+
+from scheduler import times
+from scheduler.cli.output import both_clocks, dark_time, print_json, say
+from scheduler.cli.session import session_of
+
+if TYPE_CHECKING:
+    from scheduler.operations.status import Status
+
+
+def status(context: typer.Context) -> None:
+    """Show tonight's policy, the last and the next solve, and whether a service is running."""
+    from scheduler.operations import status as operation
+
+    session = session_of(context)
+    with session.open() as observatory:
+        found = operation.status(observatory, times.now())
+    if session.as_json:
+        print_json(found.as_json())
+        return
+    say(f"{found.site.name}, night of {found.tonight.night}{_dark(found)}", bold=True)
+    for problem in found.problems:
+        say(f"PROBLEM     {problem}", bold=True)
+    say(f"Policy      {_policy(found)}")
+    if found.policy and found.tonight.stale:
+        say(f"STALE       {found.tonight.stale}", bold=True)
+    say(f"Service     {_services(found)}")
+    if last := _last_solve(found):
+        say(f"Last solve  {last}")
+    say(f"Next solve  {_next_solve(found)}")
+
+
+def _dark(found: "Status") -> str:
+    if not (policy := found.policy):
+        return ""
+    spans = [(policy.clock.instant(start_s), policy.clock.instant(end_s)) for start_s, end_s in policy.dark_s]
+    return f": {dark_time(spans, found.site.zone)}"
+
+
+def _policy(found: "Status") -> str:
+    if not (policy := found.policy):
+        return "none yet. `dawdle solve` makes one now"
+    return (
+        f"version {policy.version}{'' if found.tonight.stale else ', current'}, "
+        f"solved {_since(policy.solved_at, found)} ago; "
+        f"expected score {policy.expected_score:.2f} of at most {policy.upper_bound:.2f}"
+    )
+
+
+def _services(found: "Status") -> str:
+    each = [f"running at {s.url}{'' if s.scheduling else ' with --no-schedule'}" for s in found.services]
+    return "; ".join(each) or "not running. Start it with `dawdle serve`"
+
+
+def _last_solve(found: "Status") -> str:
+    if not (last := found.last_solve):
+        return ""
+    if last.finished_at is None:
+        outcome = f"running for {_since(last.started_at, found)}" if found.solving else "cut short"
+    elif last.error:
+        outcome = f"failed {_since(last.finished_at, found)} ago"
+        if not any(last.error in problem for problem in found.problems):
+            return f"{last.night}, {outcome}: {last.error}"
+    else:
+        took = times.duration_in_words(round((last.finished_at - last.started_at).total_seconds(), 1))
+        outcome = f"finished {_since(last.finished_at, found)} ago, in {took}"
+    return f"{last.night}, {outcome} ({last.reason})"
+
+
+def _next_solve(found: "Status") -> str:
+    entry = found.next_solve
+    if entry is None or entry.due_at is None:
+        return "none is needed yet"
+    if not found.will_solve:
+        return "none by itself"
+    wait_s = (entry.due_at - found.now).total_seconds()
+    if wait_s < 1:
+        return f"{entry.night}, now"
+    clocks = both_clocks(entry.due_at, found.site.zone, "%H:%M")
+    return f"{entry.night}, in {times.duration_in_words(round(wait_s))}, at {clocks}"
+
+
+def _since(instant: datetime, found: "Status") -> str:
+    return times.duration_in_words(max(round((found.now - instant).total_seconds()), 0))

@@ -1,0 +1,118 @@
+"""How the observatory stands, and asking its service for a solve. Neither loads astropy."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from catalog.site import Site, require_calendar
+from scheduler import times, twilight
+from scheduler.operations.agenda import Entry, agenda
+from scheduler.operations.desk import needs_solve
+from scheduler.operations.observatory import Observatory
+from scheduler.store import policies, solves
+from scheduler.store.policies import Outline
+from scheduler.store.solves import Service, Solve
+
+
+@dataclass(frozen=True)
+class Status:
+    now: datetime
+    site: Site
+    tonight: Entry
+    policy: Outline | None
+    last_solve: Solve | None
+    next_solve: Entry | None
+    """What a scheduling service would do next, whether or not one is running."""
+    services: list[Service]
+    """Those that are alive."""
+    problems: list[str]
+
+    @property
+    def healthy(self) -> bool:
+        return not self.problems
+
+    @property
+    def solving(self) -> bool:
+        last = self.last_solve
+        return bool(last and not last.finished_at and any(s.id == last.service_id for s in self.services))
+
+    @property
+    def will_solve(self) -> bool:
+        """Whether a service is there to make the next solve."""
+        entry = self.next_solve
+        return entry is not None and any(entry.requested or each.scheduling for each in self.services)
+
+    def as_json(self) -> dict[str, Any]:
+        upcoming = self.next_solve if self.will_solve else None
+        return {
+            "now": times.stamp(self.now),
+            "site": {
+                key: getattr(self.site, key) for key in ("name", "timezone", "latitude_deg", "longitude_deg")
+            },
+            "healthy": self.healthy,
+            "problems": self.problems,
+            "night": self.tonight.night.isoformat(),
+            "policy": _policy_json(self.policy, self.tonight.stale) if self.policy else None,
+            "solving": self.solving,
+            "last_solve": _solve_json(self.last_solve) if self.last_solve else None,
+            "next_solve": _entry_json(upcoming) if upcoming else None,
+            "services": [
+                {"url": each.url, "scheduling": each.scheduling, "seen_at": times.stamp(each.seen_at)}
+                for each in self.services
+            ],
+        }
+
+
+def status(observatory: Observatory, now: datetime) -> Status:
+    entries = agenda(observatory, now, needs_solve)
+    tonight = entries[0]
+    with observatory.database.reading() as connection:
+        version = policies.latest_version(connection, tonight.night)
+        policy = policies.outline(connection, tonight.night, version) if version else None
+        known, last = solves.known_services(connection), solves.latest(connection, 1)
+    alive = [service for service in known if service.alive(now)]
+    problems = [f"The solve of {e.night} failed: {e.failure.error}" for e in entries if e.failure]
+    if known and not alive:
+        problems.append(
+            f"The service has been silent since {known[0].seen_at:%Y-%m-%d %H:%M} UTC. It was killed, "
+            "or cannot write to the database."
+        )
+    waiting = [entry for entry in entries if entry.due_at and (entry.requested or not entry.solving)]
+    upcoming = min(waiting, key=lambda entry: entry.due_at or now, default=None)
+    site = observatory.settings.site
+    return Status(now, site, tonight, policy, next(iter(last), None), upcoming, alive, problems)
+
+
+def request_solve(observatory: Observatory, night: date | None = None) -> date:
+    """Leave word for a service to solve this night, or the coming one. Gives the night."""
+    settings = observatory.settings
+    night = night or twilight.coming_night(settings.site, settings.limits, times.now())
+    require_calendar(night)
+    with observatory.database.writing() as connection:
+        solves.request(connection, night)
+    return night
+
+
+def _policy_json(policy: Outline, stale: str) -> dict[str, Any]:
+    return {
+        "version": policy.version,
+        "solved_at": times.stamp(policy.solved_at),
+        "expected_score": policy.expected_score,
+        "upper_bound": policy.upper_bound,
+        "stale": bool(stale),
+        "stale_reason": stale or None,
+    }
+
+
+def _solve_json(solve: Solve) -> dict[str, Any]:
+    return {
+        "night": solve.night.isoformat(),
+        "reason": solve.reason,
+        "started_at": times.stamp(solve.started_at),
+        "finished_at": times.stamp(solve.finished_at),
+        "error": solve.error,
+    }
+
+
+def _entry_json(entry: Entry) -> dict[str, Any]:
+    return {"night": entry.night.isoformat(), "at": times.stamp(entry.due_at), "reason": entry.reason}
