@@ -1,0 +1,80 @@
+"""How routes reach the operations, which block, without holding up one another."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, Request
+from fastapi.responses import JSONResponse
+
+from scheduler.errors import OperationError
+from scheduler.operations.desk import Desk
+from scheduler.operations.observatory import Observatory
+from scheduler.service.config_watch import ConfigWatch
+
+ANSWER_WAIT_S = 5.0
+READ_WAIT_S = 20.0
+WRITE_WAIT_S = 30.0
+
+Result = TypeVar("Result")
+
+
+class Backend:
+    """Answers, health checks, other reads and writes each have their own threads.
+
+    Together they are fewer than the database's connections. So however many writes wait for its lock,
+    `next` finds a thread and a connection free.
+    """
+
+    def __init__(self, observatory: Observatory, on_write: Callable[[], object]) -> None:
+        self.observatory, self._on_write = observatory, on_write
+        self.answering_desk = Desk(observatory)
+        self.desk = Desk(observatory)
+        """A second one, so that browsing another night does not evict tonight."""
+        self._config = ConfigWatch(observatory)
+        self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
+        self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
+
+    def allowed_hosts(self) -> tuple[str, ...]:
+        self._config.refresh()
+        return self.observatory.settings.service.allowed_hosts
+
+    async def answer(self, work: Callable[[], Any]) -> JSONResponse:
+        return JSONResponse(await self._within(ANSWER_WAIT_S, self._answers, work))
+
+    async def check(self, work: Callable[[], Result]) -> Result:
+        return await self._within(ANSWER_WAIT_S, self._checks, work)
+
+    async def read(self, work: Callable[[], Any]) -> JSONResponse:
+        return JSONResponse(await self._within(READ_WAIT_S, self._reads, work))
+
+    async def write(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
+        """A write that has begun is seen through, so that an error means that nothing was changed."""
+        self._config.refresh()
+        job = self._writes.submit(work)
+        result = asyncio.wrap_future(job)
+        await asyncio.wait([result], timeout=WRITE_WAIT_S)
+        if job.cancel():
+            raise OperationError(
+                "Earlier writes still wait for the database. Nothing was changed; try again."
+            )
+        document = await result
+        self._on_write()
+        return JSONResponse(document, status)
+
+    async def _within(self, wait_s: float, threads: ThreadPoolExecutor, work: Callable[[], Result]) -> Result:
+        self._config.refresh()
+        try:
+            async with asyncio.timeout(wait_s):
+                return await asyncio.wrap_future(threads.submit(work))
+        except TimeoutError:
+            raise OperationError(f"The database did not answer within {wait_s:g} s. Try again.") from None
+
+
+async def _backend_of(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+TheBackend = Annotated[Backend, Depends(_backend_of)]

@@ -1,0 +1,1 @@
+"""What the API takes and gives, from which its OpenAPI document is made."""

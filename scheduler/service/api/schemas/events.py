@@ -1,0 +1,116 @@
+"""Reports for the log, and its entries."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal, NotRequired
+
+from pydantic import BaseModel, Field
+from typing_extensions import TypedDict
+
+from scheduler.event import Cause, EventKind
+from scheduler.operations.dome import MAX_SPELLS
+from scheduler.operations.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
+from scheduler.service.api.schemas.parameters import LARGEST_ID, STRICT, WHEN
+from scheduler.service.api.schemas.targets import Name
+
+_When = Annotated[str, Field(examples=["2026-03-27T02:00:00Z"])]
+
+
+class _Report(BaseModel):
+    model_config = STRICT
+
+    report_id: str | None = Field(
+        None,
+        min_length=1,
+        max_length=MAX_REPORT_ID_LENGTH,
+        description="Unique to this report, such as a UUID. Sending it again then counts once.",
+    )
+
+
+class _TimedReport(_Report):
+    at: _When | None = Field(None, description=WHEN)
+
+
+class _NotedReport(_TimedReport):
+    note: str = Field("", max_length=MAX_NOTE_LENGTH)
+
+
+class StepReport(_NotedReport):
+    event: Literal["slewing", "arrived", "acquired", "exposing", "failed"]
+    target: Name
+
+
+class DoneReport(_NotedReport):
+    """`frames` or `exposed_s` says how much was obtained, if not the whole visit."""
+
+    event: Literal["done"]
+    target: Name
+    frames: int | None = Field(None, ge=1)
+    exposed_s: float | None = Field(None, gt=0)
+
+
+class ClosedReport(_NotedReport):
+    event: Literal["closed"]
+    cause: Literal["weather", "fault"] = "weather"
+    until: _When | None = Field(None, description="When it is expected to open. This opens nothing.")
+
+
+class DomeReport(_NotedReport):
+    event: Literal["opened", "parked"]
+
+
+class NewSpell(BaseModel):
+    model_config = STRICT
+
+    start: _When
+    end: _When
+    clear: float = Field(ge=0, le=1, description="The chance of clear sky.")
+
+
+class ForecastReport(_TimedReport):
+    """It replaces the last forecast, and an empty one withdraws it."""
+
+    event: Literal["forecast"]
+    forecast: list[NewSpell] = Field(max_length=MAX_SPELLS)
+
+
+class UndoReport(_Report):
+    event: Literal["undo"]
+    id: int | None = Field(None, ge=1, le=LARGEST_ID, description="The entry reported last by default.")
+
+
+AnyReport = StepReport | DoneReport | ClosedReport | DomeReport | ForecastReport | UndoReport
+
+
+class Spell(TypedDict):
+    start: datetime
+    end: datetime
+    clear: float
+
+
+class Entry(TypedDict):
+    id: int
+    event: EventKind
+    at: datetime
+    night: date
+    target: str | None
+    part_s: float | None
+    cause: Cause | None
+    until: datetime | None
+    forecast: list[Spell]
+    note: str
+    report_id: str | None
+    undone: bool
+
+
+class Receipt(Entry):
+    """The entry that was made, found again or undone, with the progress of its target if it has one."""
+
+    repeated: bool
+    visits_done: NotRequired[int]
+    last_visit: NotRequired[datetime | None]
+    finished: NotRequired[bool]
+
+
+class Log(TypedDict):
+    night: date
+    events: list[Entry]

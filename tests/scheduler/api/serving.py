@@ -1,0 +1,44 @@
+"""A real server on loopback, in a thread."""
+
+import socket
+import threading
+from contextlib import contextmanager
+
+import httpx
+import uvicorn
+from pydantic import TypeAdapter
+
+from scheduler.service.api import create_app
+from scheduler.service.token import token_for
+
+
+@contextmanager
+def serving(observatory, **options):
+    """Whatever `host` the app is built for, the socket is on loopback."""
+    server = uvicorn.Server(
+        uvicorn.Config(create_app(observatory, **options), log_config=None, lifespan="off")
+    )
+    with socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP) as listener:
+        listener.bind(("127.0.0.1", 0))
+        listener.listen()
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        headers = {"Authorization": f"Bearer {token_for(observatory.config_path)}"}
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            with httpx.Client(base_url=url, headers=headers, trust_env=False, timeout=60) as client:
+                yield client
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def anonymous(client):
+    return httpx.Client(base_url=client.base_url, trust_env=False, timeout=60)
+
+
+def as_documented(reply, schema):
+    """The reply's JSON, which must have exactly the fields of its schema."""
+    assert reply.is_success, reply.text
+    TypeAdapter(schema).validate_json(reply.content, strict=True, extra="forbid")
+    return reply.json()
