@@ -7,6 +7,7 @@ from datetime import date
 from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.event import Event
+from scheduler.planning.clouds import clouded
 from scheduler.planning.solved import Clock, Sight, SolvedNight
 from scheduler.planning.terms import place_of
 from solver.arrays import Interval
@@ -23,7 +24,7 @@ class Record:
     clock: Clock
     dark_s: tuple[Interval, ...]
     sights: Mapping[int, Sight]
-    """Of the targets in the log, but for any that was added and never solved for."""
+    """Of the targets in the log, under a clear sky. One that no solve saw may be missing."""
 
 
 def record_of(
@@ -32,17 +33,31 @@ def record_of(
     events: Sequence[Event],
     targets: Mapping[int, Target],
     stored: Sequence[SolvedNight],
+    late: Mapping[int, Sight],
 ) -> Record:
-    """A policy remembers the targets as they were that night. Only without one is the sky worked out anew."""
+    """A policy remembers the targets as they were that night. Only without one is the sky worked out anew.
+
+    `late` has the sights of targets that were added after a solve.
+    """
     logged = {event.target_id for event in events if event.target_id is not None}
     policies = [solved for solved in stored if place_of(solved.site) == place_of(settings.site)]
-    if policies:
-        sights = {key: p.sights[key] for p in reversed(policies) for key in logged if key in p.sights}
-        return Record(night, events, targets, policies, policies[0].clock, policies[0].dark_s, sights)
+    # A forecast of no chance at all leaves no trace of what a clear sky was worth.
+    if legible := [solved for solved in policies if all(clear for *_, clear in solved.start.forecast)]:
+        sights = {key: late[key] for key in logged & late.keys()}
+        for solved in reversed(legible):
+            sights |= {key: _unclouded(solved, key) for key in logged.intersection(solved.sights)}
+        if legible == policies or logged <= sights.keys():
+            return Record(night, events, targets, policies, legible[0].clock, legible[0].dark_s, sights)
 
     from catalog.sky import Sky  # astropy
     from scheduler.planning.sights import clock_of, look
 
     sky = Sky(settings.site, night, settings.limits)
     sights = look(sky, settings, {key: targets[key] for key in logged}) if logged else {}
-    return Record(night, events, targets, (), clock_of(sky), sky.dark_s, sights)
+    return Record(night, events, targets, policies, clock_of(sky), sky.dark_s, sights)
+
+
+def _unclouded(solved: SolvedNight, target_id: int) -> Sight:
+    """What was observed earns its whole score, whatever had been forecast."""
+    inverse = tuple((start_s, end_s, 1 / clear) for start_s, end_s, clear in solved.start.forecast)
+    return clouded(solved.sights[target_id], inverse)

@@ -32,7 +32,7 @@ def learn(observatory: Observatory, since: date | None = None) -> Lesson:
         for night, group in nights.items():
             with observatory.database.reading() as connection:
                 stored = whole_policies(connection, night)
-            yield record_of(settings, night, group, known, stored)
+            yield record_of(settings, night, group, known, stored, late={})
 
     return lesson_of(settings.telescope, *timed_moves(settings.telescope, records()), len(nights))
 

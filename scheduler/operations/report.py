@@ -1,4 +1,4 @@
-"""The account of a night. astropy is loaded only if the night has no whole policy, and numba never."""
+"""The account of a night. astropy is loaded only if no stored policy has the sky, and numba never."""
 
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -11,7 +11,8 @@ from scheduler.history.account import Carried, Report, account
 from scheduler.history.record import record_of
 from scheduler.operations.observatory import Observatory
 from scheduler.planning.solved import SolvedNight
-from scheduler.store import events, policies, targets
+from scheduler.planning.terms import settings_fingerprint
+from scheduler.store import events, late_sights, policies, targets
 
 
 def report(observatory: Observatory, night: date | None = None, now: datetime | None = None) -> Report:
@@ -26,11 +27,12 @@ def report(observatory: Observatory, night: date | None = None, now: datetime | 
     with observatory.database.reading() as connection:
         known = targets.removed(connection) | targets.present(connection)
         logged, stored = events.between(connection, noon, next_noon), whole_policies(connection, night)
+        late = late_sights.load(connection, night, settings_fingerprint(settings))
         version = policies.version_at_dusk(connection, night)
         plan = None if version is None else policies.outline(connection, night, version)
         parts_s = events.parts_s(connection, events.tallies(connection, noon), noon)
         at_noon = Carried(bool(events.closures(connection, noon)), parts_s)
-    record = record_of(settings, night, logged, known, stored)
+    record = record_of(settings, night, logged, known, stored, late)
     if plan and plan.clock.start != record.clock.start:  # solved for another time zone
         plan = None
     return account(settings, record, plan, at_noon, now)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from scheduler import times
-from scheduler.event import Cause
+from scheduler.event import Cause, Spell
 from scheduler.operations import log
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.report import report
@@ -120,6 +120,22 @@ def test_following_the_plan_earns_its_scores(dome, planned):
     )
     assert spent(found).keys() == {"exposing", "between", "unreported"}
     assert (spent(found)["exposing"], found["missed"]) == (pytest.approx(1800 + 3 * 1200), [])
+
+
+@pytest.mark.parametrize("clear", [0.4, 0.0])
+def test_a_forecast_takes_nothing_from_what_was_observed(dome, clear):
+    dome.reconfigure("[limits]", "[score]\nairmass_exponent = 1\nmoonlight = false\n[limits]")
+    spell = Spell(datetime.fromisoformat(utc("20:00")), datetime.fromisoformat(utc("05:59")), clear)
+    enter(dome, [("13:00", "forecast", None, {"forecast": (spell,)})])
+    assert dome.solve(M3)["expected_score"] == pytest.approx(clear / 3, abs=0.01)
+    enter(dome, [("02:00", "done", "M3")])
+    assert account(dome)["score"] == pytest.approx(good_hours(205.55, 28.38, "01:40", "02:00"), rel=0.02)
+
+
+def test_a_target_added_after_the_solve_is_scored(dome, planned):
+    dome.load("Nova,205.55,28.38,5,600,,")
+    enter(dome, [("02:00", "done", "Nova")])
+    assert account(dome)["score"] == pytest.approx(5 * good_hours(205.55, 28.38, "01:50", "02:00"), rel=0.02)
 
 
 def test_a_night_under_way(dome, planned):
