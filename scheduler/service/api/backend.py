@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 
 class Backend:
-    """Answers, health checks, other reads and writes each have their own threads.
+    """Answers, health checks, other reads, reports and edits each have their own threads.
 
     Together they are fewer than the database's connections. So however many writes wait for its lock,
     `next` finds a thread and a connection free.
@@ -35,6 +35,7 @@ class Backend:
         self._config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
+        self._edits = ThreadPoolExecutor(1, "edit")
 
     def allowed_hosts(self) -> tuple[str, ...]:
         self._config.refresh()
@@ -50,9 +51,18 @@ class Backend:
         return JSONResponse(await self._within(READ_WAIT_S, self._reads, work))
 
     async def write(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
+        return await self._commit(self._writes, work, status)
+
+    async def edit(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
+        """A change to the catalogue, which may take seconds to look at the sky. Reports do not wait for it."""
+        return await self._commit(self._edits, work, status)
+
+    async def _commit(
+        self, threads: ThreadPoolExecutor, work: Callable[[], Any], status: int
+    ) -> JSONResponse:
         """A write that has begun is seen through, so that an error means that nothing was changed."""
         self._config.refresh()
-        job = self._writes.submit(work)
+        job = threads.submit(work)
         result = asyncio.wrap_future(job)
         await asyncio.wait([result], timeout=WRITE_WAIT_S)
         if job.cancel():

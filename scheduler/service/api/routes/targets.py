@@ -51,7 +51,7 @@ async def add_target(backend: TheBackend, body: Annotated[NewTarget, Body()]) ->
         targets.add(backend.observatory, target)
         return _as_json(backend.observatory, target)
 
-    return await backend.write(add, 201)
+    return await backend.edit(add, 201)
 
 
 @router.get("/targets/{name:path}", response_model=StoredTarget, responses=documented(404))
@@ -66,13 +66,13 @@ async def edit_target(backend: TheBackend, name: Name, body: Annotated[TargetCha
     observatory, changes = backend.observatory, target_fields(body)
     if not changes:
         raise InputError('Say what to change, such as {"enabled": false}.')
-    return await backend.write(lambda: _as_json(observatory, *targets.edit(observatory, [name], **changes)))
+    return await backend.edit(lambda: _as_json(observatory, *targets.edit(observatory, [name], **changes)))
 
 
 @router.delete("/targets/{name:path}", status_code=204, responses=documented(404))
 async def remove_target(backend: TheBackend, name: Name) -> Response:
     """Take a target out of the catalogue. Its log stays."""
-    await backend.write(lambda: len(targets.remove(backend.observatory, [name])))
+    await backend.edit(lambda: len(targets.remove(backend.observatory, [name])))
     return Response(status_code=204)
 
 
@@ -87,7 +87,7 @@ async def add_urgent_target(backend: TheBackend, body: Annotated[UrgentTarget, B
         instant = now if at is None else times.parse_when(at, site, lambda: site.night_of(now))
         return add_opportunity(backend.observatory, name, fields, instant).as_json()
 
-    return await backend.write(add)
+    return await backend.edit(add)
 
 
 def _as_json(observatory: Observatory, target: Target) -> dict[str, Any]:
