@@ -1,0 +1,111 @@
+"""A small database of today's schema, for every later release to open.
+
+`python -m tests.scheduler.store.release` writes it to releases/, with its configuration and what it shows.
+Run that once for each new schema. The files of a schema that has been released must never change.
+"""
+
+import json
+import sqlite3
+from contextlib import closing
+from dataclasses import asdict
+from datetime import date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from catalog.target import Target
+from scheduler.event import Cause, EventKind, Spell
+from scheduler.operations import backup, dome, log, nights, opportunity, targets
+from scheduler.operations.desk import Desk
+from scheduler.operations.observatory import Observatory
+from scheduler.operations.status import request_solve
+from scheduler.store import solves
+from scheduler.store.database import REVISIONS
+from tests.scheduler.dome import CONFIG, NIGHT, utc
+
+RELEASES = Path(__file__).with_name("releases")
+EVENING = date.fromisoformat(NIGHT)
+ASKED = (
+    *((clock, {}) for clock in ("21:45", "23:05", "00:30", "02:00", "05:00", "07:00")),
+    ("23:30", {"after": "GRB"}),
+    ("00:10", {"on": "M3"}),
+    ("01:30", {"after": "M13"}),
+    ("02:00", {"on": "M51"}),
+    ("03:00", {"on": "Transit"}),
+)
+
+
+def at(clock):
+    return datetime.fromisoformat(utc(clock))
+
+
+TARGETS = [
+    Target("M42", 83.82, -5.39, 3, 300, frames=3, filter="Ha", min_moon_separation_deg=10),
+    Target("M3", 205.55, 28.38, 2, 600, at("22:00"), at("05:00"), max_exposure_s=1200, max_airmass=1.8),
+    Target("M13", 250.42, 36.46, 1, 900, visits=4, gap_s=3600, visits_per_night=2, gap_nights=2),
+    Target("M51", 202.47, 47.2, 0.1, float("inf"), time_windows=((at("01:00"), at("02:30")),)),
+    Target("Ross 128", 176.94, 0.8, pm_ra_mas_yr=607.3, pm_dec_mas_yr=-1223.0, epoch_year=2016),
+    Target("Transit", 180, 30, 4, period_d=2.5, epoch_bjd=2461126.65, transit_s=3600, moon_sensitive=False),
+    Target("Phased", 150, 40, 1, 300, period_d=0.25, epoch_bjd=2461126.5, phases=(0.9, 1.1)),
+    Target("η Car", 161.26, -59.68, enabled=False),
+    Target("Removed", 140, 20),
+]
+
+
+def observe(observatory):
+    for target in TARGETS:
+        targets.add(observatory, target)
+    log.record(observatory, EventKind.FAILED, "Removed", datetime.fromisoformat("2026-03-25T22:00Z"))
+    targets.remove(observatory, ["Removed"])
+    steps = {"slewing": "20:44", "arrived": "20:45", "acquired": "20:46", "exposing": "20:48"}
+    for kind, clock in steps.items():
+        log.record(observatory, EventKind(kind), "M42", at(clock), report_id=f"robot-{kind}")
+    log.record(observatory, EventKind.DONE, "M42", at("20:59"), frames=2, note="Guiding lost")
+    log.record(observatory, EventKind.DONE, "M42", at("21:10"))
+    log.record(observatory, EventKind.DONE, "M3", at("21:15"))
+    log.undo(observatory)
+    dome.close(observatory, Cause.WEATHER, at("21:30"), until=at("22:00"), note="Humidity")
+    dome.reopen(observatory, at("22:05"))
+    dome.close(observatory, Cause.FAULT, at("22:15"))
+    dome.reopen(observatory, at("22:20"))
+    dome.park(observatory, at("22:30"))
+    dome.forecast(observatory, [Spell(at("03:00"), at("04:00"), 0.5)], at("22:35"))
+    opportunity.add_opportunity(
+        observatory, "GRB", {"ra_deg": 170, "dec_deg": 25, "priority": 9}, at("23:00")
+    )
+    nights.solve(observatory, EVENING, at=at("23:00"))
+    request_solve(observatory, EVENING)
+    with observatory.database.writing() as connection:
+        solves.report_alive(connection, solves.Service("a", "http://127.0.0.1:8642", True, at("18:00")), None)
+        began = solves.begin(
+            connection, date(2026, 3, 25), "a", at("18:00"), reason="None yet", requested=False, replaces=None
+        )
+        solves.finish(connection, began, at("18:01"), None)
+
+
+def shown(observatory):
+    """The catalogue, the log and the night's answers, as JSON would hold them."""
+    entries = [entry for night in (date(2026, 3, 25), EVENING) for entry in log.entries(observatory, night)]
+    seen = {
+        "targets": [asdict(target) for target in targets.catalogue(observatory)],
+        "log": [entry.as_json() for entry in entries],
+        "answers": [Desk(observatory).next(at(clock), **state).as_json() for clock, state in ASKED],
+    }
+    return json.loads(json.dumps(seen, default=datetime.isoformat).replace("Infinity", '"inf"'))
+
+
+def main():
+    stem = RELEASES / REVISIONS[-1]
+    with TemporaryDirectory() as folder:
+        config = Path(folder, "dawdle.toml")
+        config.write_text(CONFIG)
+        with Observatory(config) as observatory:
+            observe(observatory)
+            backup.backup(observatory, stem.with_suffix(".sqlite"), force=True)
+            stem.with_suffix(".json").write_text(json.dumps(shown(observatory), indent=1) + "\n")
+    stem.with_suffix(".toml").write_text(CONFIG)
+    with closing(sqlite3.connect(stem.with_suffix(".sqlite"), isolation_level=None)) as connection:
+        connection.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 512; VACUUM")  # smaller
+
+
+if __name__ == "__main__":
+    main()
