@@ -35,6 +35,8 @@ def closed(closures: tuple[Event, ...], at: datetime, night: date) -> Answer:
 
 def _between_steps(tonight: Tonight, situation: Situation, origin: Prospect | None, lapse: str) -> Answer:
     choice, why = choose(tonight, situation, origin)
+    if choice is None and lapse and not why:  # the log may have given back work that the policy left out
+        choice = improvise(tonight, situation, origin)
     stale, position = lapse or why, situation.position
     if not (tonight.outdated or tonight.solved.start.weighing):
         return _answer(tonight, situation, origin, choice, stale)
