@@ -67,8 +67,7 @@ def status(observatory: Observatory, now: datetime) -> Status:
     entries = agenda(observatory, now, needs_solve)
     tonight = entries[0]
     with observatory.database.reading() as connection:
-        version = policies.latest_version(connection, tonight.night)
-        policy = policies.outline(connection, tonight.night, version) if version else None
+        policy = policies.outline(connection, tonight.night, tonight.version) if tonight.version else None
         known, last = solves.known_services(connection), solves.latest(connection, 1)
     alive = [service for service in known if service.alive(now)]
     problems = [f"The solve of {e.night} failed: {e.failure.error}" for e in entries if e.failure]

@@ -29,11 +29,15 @@ class Worker:
     def start(self, task: Task, allowed_s: float) -> None:
         # The monotonic clock ignores clock changes, and on Linux and macOS time spent suspended.
         self._began, self._allowed_s, self._failure = time.monotonic(), allowed_s, None
-        if self._child and self._child.process.poll() is not None:
-            self.stop()
+        if self._child:
+            self._child.outcome, self._child.compiling = None, False
+            if self._child.process.poll() is not None:
+                self.stop()
         try:
             self._child = self._child or _Child(self._on_end)
             self._child.send(task)
+        except BrokenPipeError:
+            pass  # it has just died, and its listener will say how
         except OSError as error:
             self.stop()
             self._failure = Outcome(False, f"The worker process could not be started ({error.strerror}).")
@@ -75,8 +79,8 @@ class _Child:
 
     def send(self, task: Task) -> None:
         assert self.process.stdin
-        self.outcome, self.compiling = None, False
-        pickle.dump(pickle.dumps(task), self.process.stdin)  # twice, so that loading it is part of the task
+        # Pickled twice, so that a failure to load it is the task's.
+        pickle.dump(pickle.dumps(task), self.process.stdin)
         self.process.stdin.flush()
 
     def kill(self) -> None:
