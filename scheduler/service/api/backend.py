@@ -54,7 +54,7 @@ class Backend:
         return await self._commit(self._writes, work, status)
 
     async def edit(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
-        """A change to the catalogue, which may take seconds to look at the sky. Reports do not wait for it."""
+        """A change to the catalogue, which may need seconds to look at the sky. No report waits for it."""
         return await self._commit(self._edits, work, status)
 
     async def _commit(

@@ -2,10 +2,12 @@ import json
 import socket
 import subprocess
 import sys
+import threading
 
 import httpx
 import pytest
 
+from scheduler.service.api import backend
 from scheduler.service.api.schemas.night import Answer, Opportunity, Plan, Roll
 from scheduler.service.api.schemas.report import Report
 from scheduler.service.api.schemas.service import SolveQueued, Status
@@ -132,6 +134,17 @@ def test_a_solve_is_queued_for_the_night_that_the_status_names(client, dome):
     assert (reply.status_code, as_documented(reply, SolveQueued)["night"]) == (202, status["night"])
     assert status["site"]["timezone"] == "Atlantic/Canary"
     assert client.post("/api/v1/solve", json={"night": NIGHT}).json() == {"night": NIGHT}
+
+
+def test_a_database_that_hangs_gives_503_and_then_answers_again(client, observatory, monkeypatch):
+    before, back = ask(client, "01:00"), threading.Event()
+    with monkeypatch.context() as patch:
+        patch.setattr(backend, "ANSWER_WAIT_S", 0.1)
+        patch.setattr(observatory.database, "writes_so_far", lambda: back.wait(30))
+        replies = [client.get("/api/v1/next") for _ in range(3)]
+    back.set()
+    assert {(r.status_code, "did not answer" in r.json()["detail"]) for r in replies} == {(503, True)}
+    assert ask(client, "01:00") == before
 
 
 def test_no_read_loads_astropy_or_numba(client):

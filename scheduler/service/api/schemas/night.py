@@ -60,7 +60,7 @@ Plan = TypedDict(
         "from": Annotated[datetime, Field(description="The scores and the timeline count from here.")],
         "from_target": str | None,
         "dark": list[Span],
-        "stale": bool,
+        "stale": Annotated[bool, Field(description="Whether the targets or the configuration have changed.")],
         "timeline": list[Visit],
         "chances": Annotated[dict[str, float], Field(description="Of being observed, by name.")],
         "done": Annotated[dict[str, int], Field(description="Visits logged on this night, by name.")],

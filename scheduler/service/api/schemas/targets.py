@@ -1,4 +1,4 @@
-"""Targets. Their ranges are checked by `catalog.target`, whose messages name the cure."""
+"""Targets. `catalog.target` has the last word, and checks that the fields fit together."""
 
 import math
 from datetime import datetime
@@ -7,13 +7,16 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import AfterValidator, Field, with_config
 from typing_extensions import TypedDict
 
-from catalog.target import MAX_NAME_LENGTH
+from catalog import target
 from catalog.values import parse_time
 from scheduler.service.api.schemas.parameters import STRICT, WHEN
 
-Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH, examples=["M13"])]
+Name = Annotated[str, Field(min_length=1, max_length=target.MAX_NAME_LENGTH, examples=["M13"])]
 Ra = Annotated[float, Field(ge=0, le=360, description="ICRS.")]
 Dec = Annotated[float, Field(ge=-90, le=90, description="ICRS.")]
+_Count = Annotated[int, Field(ge=1, le=target.MAX_COUNT)]
+_Seconds = Annotated[float, Field(gt=0, le=target.MAX_EXPOSURE_S)]
+_Motion = Annotated[float, Field(ge=-target.MAX_PROPER_MOTION_MAS_YR, le=target.MAX_PROPER_MOTION_MAS_YR)]
 _PAIR = Field(min_length=2, max_length=2)
 Span = Annotated[list[datetime], _PAIR]
 _Time = Annotated[
@@ -22,31 +25,31 @@ _Time = Annotated[
 
 
 class _Terms(TypedDict, total=False):
-    priority: float
+    priority: Annotated[float, Field(ge=0, le=target.MAX_PRIORITY)]
     exposure_s: Annotated[
-        float | Literal["open"] | None, Field(description="Of one frame. Null is the site's default.")
+        _Seconds | Literal["open"] | None, Field(description="Of one frame. Null is the site's default.")
     ]
     not_before: _Time | None
     not_after: _Time | None
     enabled: bool
-    pm_ra_mas_yr: float
-    pm_dec_mas_yr: float
-    epoch_year: float
-    frames: int
-    max_exposure_s: float | None
-    filter: str | None
-    max_airmass: float | None
-    min_moon_separation_deg: float | None
+    pm_ra_mas_yr: _Motion
+    pm_dec_mas_yr: _Motion
+    epoch_year: Annotated[float, Field(ge=1600, le=2400)]
+    frames: _Count
+    max_exposure_s: _Seconds | None
+    filter: Annotated[str, Field(min_length=1, max_length=target.MAX_FILTER_LENGTH)] | None
+    max_airmass: Annotated[float, Field(ge=1, le=target.MAX_AIRMASS)] | None
+    min_moon_separation_deg: Annotated[float, Field(ge=0, le=180)] | None
     moon_sensitive: bool
     time_windows: list[Annotated[list[_Time], _PAIR]]
     period_d: float | None
     epoch_bjd: float | None
     phases: Annotated[list[float], _PAIR] | None
     transit_s: float | None
-    visits: int
-    gap_s: float
-    visits_per_night: int | None
-    gap_nights: int
+    visits: _Count
+    gap_s: Annotated[float, Field(ge=0)]
+    visits_per_night: _Count | None
+    gap_nights: Annotated[int, Field(ge=0, le=target.MAX_GAP_NIGHTS)]
 
 
 @with_config(STRICT)
