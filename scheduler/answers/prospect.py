@@ -68,7 +68,7 @@ class Prospect:
 
 
 def prospect_of(
-    solved: SolvedNight, settings: Settings, target_id: int, target: Target, late: Sight | None
+    solved: SolvedNight, settings: Settings, target_id: int, target: Target, late: Sight | None = None
 ) -> Prospect:
     """`late` is a sight that was worked out after the solve, for a target that had changed.
 

@@ -18,6 +18,7 @@ from scheduler.operations.desk import in_force
 from scheduler.operations.desk import needs_solve as needs_solve
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.start import known_until_s, start_of
+from scheduler.planning.clouds import clouded
 from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import look, views_of
 from scheduler.planning.solved import SolvedNight
@@ -96,7 +97,7 @@ def solve(
         settings,
         sky,
         present,
-        sights,
+        {key: clouded(sight, start.forecast) for key, sight in sights.items()},
         situation.progress,
         start,
         previous_order=[revised.request_targets[s.request] for s in revised.policy.stops] if revised else (),

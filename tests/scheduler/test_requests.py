@@ -126,9 +126,9 @@ def test_answers_point_where_the_star_is_tonight(dome):
         ({"exposure_s": 900, "max_exposure_s": 1200}, "01:00", 1200),
         ({"max_airmass": 1.1}, "03:44", 600),
         ({"time_windows": ((instant("05:00"), instant("05:15")),)}, "05:00", 600),
-        ({"min_moon_separation_deg": 170}, None, None),
+        ({"min_moon_separation_deg": 170}, "03:00", 600),
         ({"period_d": 10, "epoch_bjd": 2461120, "phases": (0.0, 0.1)}, None, None),
-        ({"pm_dec_mas_yr": 9000}, None, None),
+        ({"pm_dec_mas_yr": 9000}, "01:00", 600),
     ],
     ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
 )
@@ -140,7 +140,7 @@ def test_no_answer_breaks_an_edit(dome, change, not_before, length_s):
     assert answer["stale"]
     if not_before is None:
         assert answer["action"] == dome.next("01:00")["action"] == "park"
-        assert "after the night was solved" in answer["reason"]
+        assert dome.json("targets", "windows", "--night", str(DATE))[0]["windows"] == []
     else:
         assert gap_s(answer["start"], utc(not_before)) >= 0
         assert (gap_s(answer["end"], answer["start"]), answer["filter"]) == (length_s, change.get("filter"))

@@ -16,7 +16,7 @@ def test_a_late_start(dome):
         assert all(part in answer["reason"] for part in ("weather", "fog", "22:30"))
     assert dome.next("23:00")["action"] == "park"
     assert gap_s(dome.solve()["from"], utc("22:30")) == 0
-    assert set(dome.json("plan", "--night", NIGHT)["chances"]) == {"M13", "M3"}
+    assert dome.json("plan", "--night", NIGHT)["chances"] == {"M13": 1, "M3": 1, "M42": 0}
     dome.ok("open", "--at", utc("22:30"))
     answer = dome.next("22:30")
     assert (answer["target"], answer["stale"]) == ("M3", False)
