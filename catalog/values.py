@@ -33,7 +33,10 @@ _DURATION = re.compile(
 )
 _CLOCK_DURATION = re.compile(r"()(\d+):([0-5]\d):([0-5]\d(?:\.\d*)?)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T](\d\d?)(?=:))?")
-_PACKED = re.compile(r"^([+-]?\d\d)(\d\d)(\d\d(?:\.\d*)?)$")
+_DECIMAL_DEGREES = re.compile(r"[+-]?\d{1,3}\.\d*")
+_COMPASS = re.compile(r"([NS]) ?(\d.*)|(\d[^mM]*?) ?([NS])")
+_AM_PM = re.compile(r"(\d\d?)(:\d\d:[\d.]+) ?([ap])m")
+_PACKED = re.compile(r"([+-]?\d\d)(\d\d)(\d\d(?:\.\d*)?)")
 _LONGEST_VALUE = 80
 _LARGEST_COUNT = 10**9
 _BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "~", "n/a", "#n/a", "na", "nan", "none", "null"}
@@ -96,7 +99,7 @@ def parse_ra_deg(text: str, *, unit_deg: float = 1.0, sexagesimal_deg: bool = Fa
 def parse_dec_deg(text: str, *, unit_deg: float = 1.0) -> float:
     """A declination in decimal or sexagesimal degrees. `-00:17:57` keeps its sign."""
     # A final small s is seconds, so only a capital is south.
-    compass = re.fullmatch(r"([NS]) ?(\d.*)|(\d[^mM]*?) ?([NS])", text.strip())
+    compass = _COMPASS.fullmatch(text.strip())
     signed = "-" * ("S" in compass.group(1, 4)) + (compass[2] or compass[3]) if compass else text
     angle = _parse_angle(signed)
     if angle is None or angle[1] == "h":
@@ -162,11 +165,15 @@ def _without_ambiguous_comma(text: str) -> str:
 
 def _parse_angle(text: str) -> tuple[float, str, bool] | None:
     """The value, its unit ("h", "d", or "" if it names none), and whether it was sexagesimal."""
-    plain = _PACKED.sub(r"\1:\2:\3", _plain(text).replace(",", ".").removeprefix("'"))  # 053517.3
+    if len(text) <= _LONGEST_VALUE and _DECIMAL_DEGREES.fullmatch(text):  # the usual case, made quick
+        return float(text), "", False
+    plain = _plain(text).replace(",", ".").removeprefix("'")
+    if packed := _PACKED.fullmatch(plain):  # 053517.3
+        plain = ":".join(packed.groups())
     if _NUMBER.fullmatch(plain):
         return float(plain), "", False
     plain = re.sub(r"""(?<=\d)([s"])(\.\d+)$""", r"\2\1", plain)  # as printed in journals: 17s.3
-    if clock := re.fullmatch(r"(\d\d?)(:\d\d:[\d.]+) ?([ap])m", plain):  # a spreadsheet took it for a time
+    if clock := _AM_PM.fullmatch(plain):  # a spreadsheet took it for a time
         plain = f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p')}{clock[2]}"
     found = _ANGLE.fullmatch(plain)
     if not found:

@@ -53,6 +53,8 @@ def parse_field(
 
 def parse_text(text: str) -> str:
     """On one line, with plain spaces. Runs of them stay, as SIMBAD pads its names."""
+    if text.isprintable():
+        return text.strip()
     return re.sub(r" *[\t\n][ \t\n]*|[\u00a0\u202f]", " ", re.sub("[\u200b\ufeff]", "", text)).strip()
 
 

@@ -84,7 +84,7 @@ def _read_plain(lines: list[str], options: Options) -> Table:
         table = delimited.read_with_header(lines, options) or spaced.read_with_header(lines, options)
         if table and not is_starlist:
             return table
-        if table and not table.bad_rows and all(all(column.cells) for column in table.columns[:3]):
+        if table and not table.bad_rows and _has_own_columns(table):
             if "tab" not in table.format:  # it is also a Lick starlist, in which a decimal RA is hours
                 table.ra_unit = "hms"
             return table
@@ -93,3 +93,10 @@ def _read_plain(lines: list[str], options: Options) -> Table:
     if table := delimited.read_without_header(lines, options) or spaced.read_loose(lines):
         return table
     raise no_header_error(delimited.opening_rows(lines))
+
+
+def _has_own_columns(table: Table) -> bool:
+    """Whether the header above a starlist truly splits it, and is not just a reminder of its fields."""
+    if table.format.startswith("space") and any(" " in cell for cell in table.columns[1].cells):
+        return False
+    return all(all(column.cells) for column in table.columns[:3])

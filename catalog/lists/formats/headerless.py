@@ -23,7 +23,7 @@ _EQUINOX = re.compile(r"[JB]?(?:1950|2000)(?:[.,]0*)?|", re.IGNORECASE)
 
 def has_coordinates(rows: Sequence[Row], options: Options) -> bool:
     sample = [row for row in rows if is_data(row.cells)][:SAMPLE_ROWS]
-    return bool(sample) and (_are_given(options) or _coordinates(sample) is not None)
+    return bool(sample) and (_are_given(options) or find_coordinates(sample) is not None)
 
 
 def read_headerless(form: str, rows: Sequence[Row], options: Options) -> Table:
@@ -41,7 +41,7 @@ def read_headerless(form: str, rows: Sequence[Row], options: Options) -> Table:
     if titles and sum(map(bool, titles[-1].cells)) >= max(2, sum(map(bool, rows[0].cells))):
         raise missing_columns_error(titles[-1])
 
-    at, parts = _coordinates([row for row in rows if is_data(row.cells)][:SAMPLE_ROWS]) or (0, 1)
+    at, parts = find_coordinates([row for row in rows if is_data(row.cells)][:SAMPLE_ROWS]) or (0, 1)
     if parts > 1:
         columns[at : at + 6] = [
             Column(f"columns {first + 1} to {first + 3}", joined(columns[first : first + 3]))
@@ -73,7 +73,7 @@ def _are_given(options: Options) -> bool:
     return {"ra_deg", "dec_deg"} <= set(map(field_called, options.columns))
 
 
-def _coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
+def find_coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
     """The index of the RA, which the Dec follows, and the number of cells that each takes."""
     width = min(max(len(row.cells) for row in sample), _COLUMNS_SEARCHED)
     rows = [[*map(trimmed, row.cells[:width]), *[""] * width] for row in sample]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple, TypeVar
 
 from catalog.lists.formats import delimited, headerless
@@ -20,6 +20,9 @@ _DECIMAL = r"\d*\.\d+|\d+\."
 # A decimal point ends a coordinate early. Wider gaps are between columns: "M 13    16 41.7" is no RA.
 _SHORT = rf"{_MARKED}|{_DECIMAL}|\d\d?\s\s?\d\d?(?:\.\d*|\s\s?{_SECONDS})"
 _FULL = rf"{_MARKED}|\d\d?\s{{1,4}}\d\d?\s+{_SECONDS}"
+# A name may hold spaces, but must not take in the coordinates and leave later numbers in their place.
+_NUMBER_WORD = rf"(?<=\S)\s++[-+]?(?:{_MARKED}|{_DECIMAL})"
+_CATALOGUE = "(?i:M|NGC|IC|HD|HIP|HR|UGC|PGC|SAO|GJ|Abell|Arp|Mrk)"  # M 13 10.5 is not M at 13 h 10.5 min
 _LONGEST_LINE = 2_000
 _COORDINATES = re.compile(r"\d[\s:h.]+\d.*\d[\s:d.]+\d")
 
@@ -31,15 +34,19 @@ class Line(NamedTuple):
     rest: str
 
 
-def line_parser(after: str, *, needs_sign: bool = False) -> Callable[[str], Line | None]:
+def line_parser(
+    after: str, *, needs_sign: bool = False, short_forms: bool = False
+) -> Callable[[str], Line | None]:
     """Finds a name and two coordinates, which are followed by the pattern `after`."""
     sign = r"[-+]\s?" if needs_sign else r"(?:[-+]\s?)?"
-    forms = [(r"\S.{0,120}?", _FULL), (r"\S+", _SHORT), (r"\S.{0,120}?", f"{_MARKED}|{_DECIMAL}")]
+    forms = [
+        (rf"\S(?:(?!{_NUMBER_WORD}{_NUMBER_WORD}\s).){{0,120}}?", _FULL),
+        *[(rf"(?!{_CATALOGUE}\s)\S+", _SHORT)] * short_forms,
+        (rf"\S(?:(?!{_NUMBER_WORD}\s).){{0,120}}?", f"{_MARKED}|{_DECIMAL}"),
+    ]
+    end = rf"(?=\s+(?:{after})|\s*$(?:{after}))"
     patterns = [
-        re.compile(
-            rf"\s*({name})(?<=\S)\s+({form})\s+({sign}(?:{form}))(?=\s+(?:{after})|\s*$(?:{after}))(.*)"
-        )
-        for name, form in forms
+        re.compile(rf"\s*+({name})(?<=\S)\s++({form})\s++({sign}(?:{form})){end}(.*)") for name, form in forms
     ]
 
     def parse(line: str) -> Line | None:
@@ -51,6 +58,10 @@ def line_parser(after: str, *, needs_sign: bool = False) -> Callable[[str], Line
 
 
 _LOOSE = (line_parser("", needs_sign=True), line_parser("$|#"), line_parser(""))
+
+
+def _parse_loose(line: str) -> Line | None:
+    return next(filter(None, (parser(line) for parser in _LOOSE)), None)
 
 
 def content(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -97,12 +108,15 @@ def read_with_header(lines: list[str], options: Options) -> Table | None:
         rule = next((s for s in below[:2] if is_rule(s) and len(s.split()) > 2), None)
         if rule:
             return _read_aligned(lines, number, rule)
+        fields = [meaning and meaning.field for meaning in map(recognise, words)]
         counts = [len(delimited.split(row, " ")) for row in sample(below)]
-        if counts and counts.count(len(words)) > 0.8 * len(counts):
+        # Under a plain "RA Dec", spaced sexagesimal takes six words, whatever the counts say.
+        side_by_side = ("ra_deg", "dec_deg") in pairwise(fields)
+        in_parts = side_by_side and any((s := _parse_loose(row)) and " " in s.ra for row in sample(below))
+        if counts and counts.count(len(words)) > 0.8 * len(counts) and not in_parts:
             heading = " ".join(f'"{word}"' for word in words)
             return delimited.read_below([*lines[: number - 1], heading, *lines[number:]], number, " ")
-        fields = [meaning and meaning.field for meaning in map(recognise, words[1:3])]
-        if fields == ["ra_deg", "dec_deg"] and (table := read_loose(lines, words)):
+        if fields[1:3] == ["ra_deg", "dec_deg"] and (table := read_loose(lines, words)):
             return table
     return None
 
@@ -110,16 +124,15 @@ def read_with_header(lines: list[str], options: Options) -> Table | None:
 def read_loose(lines: list[str], headers: list[str] | None = None) -> Table | None:
     """A name, RA and Dec on each line, and then any other columns."""
 
-    def parse(line: str) -> Line | None:
-        return next(filter(None, (parser(line) for parser in _LOOSE)), None)
-
     opening = sample(lines)
-    if not opening or sum(map(bool, map(parse, opening))) < len(opening) / 2:
+    found = list(filter(None, map(_parse_loose, opening)))
+    if not found or len(found) < len(opening) / 2:
         return None
     if not headers:
         headerless.refuse_other_frames(lines)
+        headerless.find_coordinates([Row(0, [*line[:3], *line.rest.split()]) for line in found])  # may refuse
     table = Table("space-separated text" + " with no header" * (not headers), [], [])
-    parsed = parse_lines(table, lines, parse, "M42 05:35:17 -05:23:28")
+    parsed = parse_lines(table, lines, _parse_loose, "M42 05:35:17 -05:23:28")
     rows = [Row(number, [*line[:3], *line.rest.partition("#")[0].split()]) for number, line in parsed]
     width = max((len(row.cells) for row in rows), default=3)
     headers = headers or ["name", "ra", "dec"]

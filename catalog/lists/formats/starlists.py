@@ -15,7 +15,7 @@ _EQUINOX = r"(?i:[BJ]?(?:18[5-9]|19\d|20\d)\d(?:\.\d*)?|APP\w*)(?![^\s#])"
 # A bare 1900 after the coordinates could as well be an exposure.
 _SURE_EQUINOX = re.compile(r"(?i:[BJA]|\d+\.|(?:1950|2000)\b)")
 _KEY = re.compile(r"(?<!\S)([A-Za-z][\w-]{0,30})\s?=\s*([^\s=]+)(?!\S)")
-_parse_star = line_parser(_EQUINOX)
+_parse_star = line_parser(_EQUINOX, short_forms=True)
 
 _POSITION = ("name", "ra_deg", "dec_deg", "equinox")
 _KECK_KEYS = {"rotmode", "rotdest", "wrap", "lgs", "dra", "ddec", "b-v", "b-r"}

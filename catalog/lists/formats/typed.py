@@ -2,9 +2,6 @@
 
 import io
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import Any, Literal
 
@@ -15,22 +12,8 @@ from astropy.io import fits
 from astropy.time import Time
 
 from catalog.errors import InputError
+from catalog.lists.formats.failures import explaining
 from catalog.lists.table import Column, Table, require_size, trimmed
-
-_LONGEST_CAUSE = 200
-
-
-@contextmanager
-def explaining(kind: str) -> Iterator[None]:
-    """Other people's parsers fail in every way on a damaged file, and warn of much that does not matter."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:_LONGEST_CAUSE] or type(error).__name__
-        raise InputError(f"cannot be read as {kind} ({cause}); export it again, or save it as CSV") from None
 
 
 def read_fits(data: bytes) -> list[Table]:

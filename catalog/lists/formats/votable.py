@@ -8,7 +8,8 @@ from typing import Any
 from astropy.io import votable
 
 from catalog.errors import InputError
-from catalog.lists.formats.typed import explaining, from_astropy
+from catalog.lists.formats.failures import explaining
+from catalog.lists.formats.typed import from_astropy
 from catalog.lists.table import Column, Table, require_size
 
 _OUTSIDE_DATA = re.compile(r"""<(?:[^\s<>:]+:)?STREAM\b[^<]*?href\s*=\s*["']""")

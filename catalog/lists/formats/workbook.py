@@ -1,4 +1,4 @@
-"""Excel workbooks. Openpyxl reads them, and with defusedxml installed it refuses XML entities."""
+"""Excel workbooks, which openpyxl reads once they are known to be safe."""
 
 import io
 import re
@@ -11,6 +11,7 @@ import openpyxl
 
 from catalog.errors import InputError, quoted
 from catalog.lists.formats import headerless
+from catalog.lists.formats.failures import explaining
 from catalog.lists.formats.grid import (
     HEADER_WITHIN_LINES,
     below_header,
@@ -18,7 +19,6 @@ from catalog.lists.formats.grid import (
     is_header,
     no_header_error,
 )
-from catalog.lists.formats.typed import explaining
 from catalog.lists.options import Options
 from catalog.lists.table import MAX_COLUMNS, Row, Table, require_size, some
 
@@ -67,7 +67,7 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
 
 
 def _check_archive(data: bytes) -> bool:
-    """Refuse what is too large before openpyxl starts on it. Returns whether a formula lacks its value."""
+    """Refuse what is too large, or could expand as XML. Returns whether a formula lacks its value."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB; split it")
@@ -75,9 +75,11 @@ def _check_archive(data: bytes) -> bool:
             raise InputError("this is an archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
         uncalculated = False
         for member in archive.infolist():
+            with archive.open(member) as file:
+                xml = file.read(member.file_size)
+            if b"<!ENTITY" in xml.replace(b"\0", b""):  # in UTF-16 too
+                raise InputError("this workbook defines XML entities; save it again as xlsx or CSV")
             if "worksheets/" in member.filename:
-                with archive.open(member) as file:
-                    xml = file.read(member.file_size)
                 require_size(len(_FILLED_ROW.findall(xml)) - HEADER_WITHIN_LINES)
                 uncalculated |= bool(_UNCALCULATED.search(_TEXT_FORMULA.sub(b"", xml)))
     return uncalculated

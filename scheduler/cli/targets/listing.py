@@ -92,7 +92,7 @@ def _exposure(target: Target, default_s: float) -> str:
 def _length(seconds: float) -> str:
     if seconds >= 86_400:
         return f"{seconds / 86_400:.4g} d"
-    return f"{seconds:g} s" if seconds < 600 and seconds % 60 else times.duration_in_words(seconds)
+    return f"{seconds:g} s" if seconds < 3600 and seconds % 60 else times.duration_in_words(seconds)
 
 
 def _notes(target: Target) -> list[str]:

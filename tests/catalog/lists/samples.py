@@ -84,6 +84,8 @@ TEXTS = {
     "keck": "M42             05 35 18.0 -05 23 24 2000.0 vmag=4\n"
     "Hen2            12 12 00.0 -00 18 00 2000.0\n",
     "lick": "name ra dec equinox\nM42 5.58833333 -5 23.4 2000 4.0 bright\nHen2\t12 12.0 -00:18 J2000 pri=1\n",
+    "keck under a header": "# name ra dec equinox mag pa exp note\nM42 05 35 18 -05 23 24 2000\n"
+    "Hen2 12 12 00 -00 18 00 2000\n",
     "starlist in degrees": "M42 83.825 -5.39 2000\nHen2 183.0 -0.3 2000\n",
     "magellan": f"001 M42 05:35:18 -05:23:24 2000.0 0.0 0.0 0.0 GRV {PROBES}2000.0 # V=4\n"
     f"007 Hen2 12.2 -0.3 2000.0 0.0 0.0 0.0 EQU {PROBES}\n",

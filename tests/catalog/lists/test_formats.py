@@ -109,12 +109,13 @@ REFUSED = {
         "(?s)<TABLEDATA>.*</TABLEDATA>", '<BINARY><STREAM href="rows.bin"/></BINARY>', VOTABLE
     ),
     "too large": VOTABLE.replace('arraysize="12"', 'arraysize="900000"'),
-    "cannot be read as an xlsx": with_entity(),
+    "workbook defines XML entities": with_entity(),
     "holds no table": image(),
     "damaged": FILES["fits, gzipped"][:-20],
     "no column for ra and dec": "name,glon,glat\nM42,209.01,-19.38\n",
     "--column ra=HEADER": "# name l b\nM42 209.01 -19.38\n",
     "several columns could be": "M42,4.0,83.825,-5.39\n",
+    "add a header": "M42 4.0 83.825 -5.394\n",
     "no coordinates were found": "M42,83,82,-5,39\n",
 }
 
@@ -123,6 +124,11 @@ REFUSED = {
 def test_what_is_unsafe_or_unclear_is_refused(read, words):
     with pytest.raises(InputError, match=words):
         read(REFUSED[words])
+
+
+@pytest.mark.parametrize("end", ["", " 2000", " 5.8", " -1.5", " 5.8 2000", " 1 2 3 4 5 6"])
+def test_a_name_with_spaces_takes_no_coordinate_and_gives_none(read, end):
+    assert places(read(f"M 13 25.42 36.46{end}\nM 3 20.55 28.38{end}\n"))[0] == ("M 13", 25.42, 36.46)
 
 
 def test_columns_can_be_named_or_numbered(read):
