@@ -76,7 +76,9 @@ def prospect_of(
     """
     position, sight = solved.clock.position(target), solved.sights.get(target_id)
     if late and late[:2] == position and not describes(sight, solved.clock, settings, target):
-        return replace(_seen(solved, settings, target_id, target, late), edited=True)
+        return replace(
+            _seen(solved, settings, target_id, target, clouded(late, solved.start.forecast)), edited=True
+        )
     return _seen(solved, settings, target_id, target, sight)
 
 
@@ -98,7 +100,6 @@ def _seen(
     if sight is None or (sight.ra_deg, sight.dec_deg) != position:
         return replace(unseen, obstacle=f"was {'moved' if sight else 'added'} after the night was solved")
 
-    sight = clouded(sight, solved.start.forecast)
     track = Track(sight.ra_of_date_deg, sight.dec_of_date_deg, target.filter, sight.reachable_s)
     windows_s, limits, clock = sight.windows_s, settings.limits, solved.clock
     edited = terms(settings, target) != sight.terms

@@ -7,7 +7,6 @@ from dataclasses import replace
 from catalog.errors import InputError
 from scheduler.config import Settings
 from scheduler.planning import slews
-from scheduler.planning.clouds import clouded
 from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start
 from scheduler.planning.spans import from_time
 from scheduler.planning.terms import settings_fingerprint
@@ -43,10 +42,7 @@ def build_problem(
     origin = (track_of(place), place.since_s) if place else (None, 0.0)
     approaches = slews.approaches(telescope, clock, span_s, tracks, *origin)
 
-    requests = [
-        _request(clouded(sight, start.forecast), due)
-        for sight, due in zip(wanted.values(), dues, strict=True)
-    ]
+    requests = [_request(sight, due) for sight, due in zip(wanted.values(), dues, strict=True)]
     for index, key in enumerate(wanted):
         if (retry_s := start.retry_s.get(key, -math.inf)) > start.time_s:
             # A request can limit only arrivals. Nobody who arrives this late has left during the rest.

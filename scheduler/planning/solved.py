@@ -113,7 +113,7 @@ class Start(NamedTuple):
     """When each target that had failed may be tried again."""
     known: Known
     forecast: Forecast
-    """The one that was planned with. Stored sights are for a clear sky."""
+    """The one by which the sights' quality was scaled."""
     weighing: Weighing | None = None
     """The verdict on the exposure at that place, which must outlast the solve that it set off."""
 
