@@ -42,6 +42,7 @@ def load_settings(path: Path) -> Settings:
             telescope=_built("telescope", lambda: file.telescope.build(site.latitude_deg, limits)),
             default_exposure_s=file.targets.default_exposure_s,
             service=_built("service", file.service.build),
+            robot=_built("robot", file.robot.checked),
             database_url=file.database.url,
             horizon_path=file.limits.horizon_path(path.parent),
         )

@@ -13,6 +13,7 @@ from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.values import parse_duration_s
 from scheduler.config.distributions import is_pair
+from scheduler.config.robot import RobotSection
 from scheduler.config.section import Section
 from scheduler.config.settings import ServiceSettings
 from scheduler.config.telescope import TelescopeSection
@@ -125,6 +126,7 @@ class ConfigFile(Section):
     score: ScoreSection = Field(default_factory=ScoreSection.model_construct)
     database: DatabaseSection = Field(default_factory=DatabaseSection.model_construct)
     service: ServiceSection = Field(default_factory=ServiceSection.model_construct)
+    robot: RobotSection = Field(default_factory=RobotSection.model_construct)
 
 
 def known_keys() -> dict[str, list[str]]:

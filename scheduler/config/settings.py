@@ -1,13 +1,14 @@
 """A configuration that has been checked."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from catalog.errors import require_between
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import Target
+from scheduler.config.robot import RobotSection
 from scheduler.telescope import Telescope
 
 
@@ -40,6 +41,7 @@ class Settings:
     horizon_path: Path | None = None
     """The file that `limits.horizon` was read from."""
     service: ServiceSettings = ServiceSettings()
+    robot: RobotSection = field(default_factory=RobotSection.model_construct, hash=False)
 
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""

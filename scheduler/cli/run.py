@@ -1,0 +1,54 @@
+"""`dawdle run`."""
+
+import shlex
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from scheduler.cli.output import print_json, say
+from scheduler.cli.session import session_of
+from scheduler.errors import OperationError
+
+
+def run(
+    context: typer.Context,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the next step. Move nothing, and log nothing.")
+    ] = False,
+) -> None:
+    """Follow the policy with an ASCOM Alpaca mount until dawn, and park it."""
+    if find_spec("alpaca") is None:
+        raise OperationError("`dawdle run` needs alpyca: pip install 'dawdle[alpaca]'")
+    from scheduler.robot import running
+    from scheduler.service import logs
+
+    session = session_of(context)
+    with session.open() as observatory:
+        if dry_run:
+            (print_json if session.as_json else _print_step)(running.dry_run(observatory))
+            return
+        logs.start_logging()
+        ending = running.run(observatory)
+    if session.as_json:
+        print_json({"ended": ending, "parked": True})
+    else:
+        say(f"{'It is dawn' if ending == 'dawn' else 'Stopped'}. The mount is parked.")
+
+
+def _print_step(step: dict[str, Any]) -> None:
+    answer, mount = step["answer"], step["mount"]
+    say(
+        f"The mount is {'parked' if mount['parked'] else 'not parked'}, and takes {mount['system']} coordinates."
+    )
+    if answer["target"] is None:
+        say("Would park.")
+    else:
+        place = f"RA {mount['ra_h']:.5f} h, Dec {mount['dec_deg']:+.4f}"
+        say(f"Would slew to {answer['target']} ({place}) at {answer['start'][11:19]} UTC.")
+    say(answer["reason"])
+    for words in step["commands"]:
+        say(f"Would run `{shlex.join(words)}`")
+    for obstacle in step["obstacles"]:
+        say(f"In the way: {obstacle}")
+    say("Nothing was moved or logged.")

@@ -1,0 +1,20 @@
+"""From an answer to the frames that it asks for."""
+
+import math
+
+from scheduler.answers.answer import Answer
+from scheduler.robot.rig import Shot
+
+LONGEST_OPEN_FRAME_S = 300.0
+SHORTEST_OPEN_FRAME_S = 1.0
+
+
+def shots(answer: Answer, readout_s: float) -> list[Shot]:
+    """An open-ended exposure is cut into equal frames, so that an interruption loses little."""
+    assert answer.target and answer.aim and answer.start and answer.end
+    frames, exposure_s = answer.aim.frames, answer.aim.exposure_s
+    if frames is None or exposure_s is None:
+        length_s = (answer.end - max(answer.start, answer.at)).total_seconds()
+        frames = max(math.ceil(length_s / (LONGEST_OPEN_FRAME_S + readout_s)), 1)
+        exposure_s = max(round(length_s / frames - readout_s, 3), SHORTEST_OPEN_FRAME_S)
+    return [Shot(answer.target.name, answer.aim, frame + 1, exposure_s) for frame in range(frames)]

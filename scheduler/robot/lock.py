@@ -1,0 +1,29 @@
+"""One run at a time."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from scheduler.errors import OperationError
+from scheduler.operations.observatory import Observatory
+
+
+@contextmanager
+def sole_run(observatory: Observatory) -> Iterator[None]:
+    """SQLite serves as a file lock that works on every system and ends with its process."""
+    home = (observatory.database.file or observatory.config_path).resolve()
+    path = home.with_name(f"{home.name}.run-lock")
+    try:
+        lock = sqlite3.connect(path, timeout=0, isolation_level=None)
+    except sqlite3.Error as error:
+        raise OperationError(f"Cannot make {path} ({error}). Check the folder's permissions.") from None
+    with closing(lock):
+        try:
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise OperationError(
+                    "Another `dawdle run` is driving this telescope. Stop it first."
+                ) from None
+            raise OperationError(f"Cannot lock {path} ({error}). Delete it if no run is under way.") from None
+        yield

@@ -1,0 +1,40 @@
+"""Parking, and knowing that it happened."""
+
+from contextlib import suppress
+
+from scheduler.errors import OperationError
+from scheduler.robot.rig import POLL_S, Clock, DeviceError, Mount
+
+
+class NotParkedError(OperationError):
+    def __init__(self, why: str) -> None:
+        super().__init__(
+            f"THE MOUNT IS NOT PARKED, as far as can be told. GO AND SECURE THE TELESCOPE. {why}"
+        )
+
+
+def park(mount: Mount, clock: Clock, timeout_s: float) -> None:
+    """Keep trying, through lost connections, until the mount itself says that it is parked."""
+    deadline_s, sent, accepted, trouble = clock.elapsed_s() + timeout_s, False, False, ""
+    while True:
+        try:
+            if trouble:
+                mount.connect()
+            if mount.parked():
+                return
+            if not sent:  # a second abort could stop a park whose reply was lost
+                with suppress(DeviceError):
+                    mount.abort()
+            if not accepted:
+                sent = True
+                mount.park()
+                accepted = True
+            trouble = ""
+        except DeviceError as error:
+            accepted, trouble = False, str(error)
+        if clock.elapsed_s() >= deadline_s:
+            break
+        clock.sleep(POLL_S)
+    with suppress(DeviceError):
+        mount.stop_tracking()
+    raise NotParkedError(trouble or f"It did not reach its park position in {timeout_s:g} s.")

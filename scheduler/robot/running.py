@@ -1,0 +1,149 @@
+"""Putting the devices, the log and the loop together, for a night or for a dry run."""
+
+import logging
+import os
+import signal
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from catalog.errors import InputError
+from scheduler import times, twilight
+from scheduler.config.robot import Address
+from scheduler.errors import OperationError
+from scheduler.operations.desk import Desk
+from scheduler.operations.observatory import Observatory
+from scheduler.robot import alpaca, sky
+from scheduler.robot.commands import Command
+from scheduler.robot.frames import shots
+from scheduler.robot.journal import Journal
+from scheduler.robot.lock import sole_run
+from scheduler.robot.parking import NotParkedError
+from scheduler.robot.pilot import Pilot
+from scheduler.robot.rig import Clock, Rig, Shot, StepError
+
+logger = logging.getLogger(__name__)
+
+
+def run(observatory: Observatory) -> str:
+    """Drive the telescope through the night. Returns "dawn" or "stopped", with the mount parked."""
+    mount, commands = alpaca.Mount(_mount_address(observatory)), _commands(observatory)
+    dawn = _dawn(observatory)
+    with sole_run(observatory), _stop_requests() as stopped:
+        rig = _connected(observatory, mount, commands)
+        logger.info("Driving the mount until %s UTC. Ctrl-C parks it.", f"{dawn:%Y-%m-%d %H:%M}")
+        pilot = Pilot(rig, Journal(observatory), Clock(times.now, time.monotonic, time.sleep), dawn, stopped)
+        try:
+            return pilot.fly()
+        except NotParkedError:
+            raise
+        except (InputError, OperationError) as error:
+            raise OperationError(f"{error} The run has ended, and the mount is parked.") from error
+
+
+def dry_run(observatory: Observatory) -> dict[str, Any]:
+    """The next step. Devices are only read, and not even connected, since that starts some mounts."""
+    mount, commands = alpaca.Mount(_mount_address(observatory)), _commands(observatory)
+    settings, answer = observatory.settings, Desk(observatory).next(times.now())
+    system, monitor = mount.system(), settings.robot.safety_monitor_address
+    danger = alpaca.SafetyMonitor(monitor, connecting=False).danger() if monitor else ""
+    obstacles, arguments, ra_h, dec_deg = [danger], [], None, None
+    if answer.target and answer.aim and answer.start:
+        ra_h, dec_deg = sky.coordinates(answer.aim, system, answer.start)
+        broken = sky.limit_broken(settings, answer.aim, answer.start)
+        obstacles += [broken and f"It is out of reach: {broken}."]
+        obstacles += ["The Sun is up."] * sky.is_daylight(settings, answer.start)
+        shot = Shot(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
+        if answer.end:
+            shot = shots(answer, settings.telescope.readout_s)[0]
+        try:
+            arguments = [command.arguments(shot) for command in commands.values()]
+        except StepError as error:
+            obstacles.append(str(error))
+    return {
+        "answer": answer.as_json(),
+        "mount": {"system": system.name, "parked": mount.parked(), "ra_h": ra_h, "dec_deg": dec_deg},
+        "commands": arguments,
+        "obstacles": list(filter(None, obstacles)),
+    }
+
+
+def _mount_address(observatory: Observatory) -> Address:
+    robot, path = observatory.settings.robot, observatory.config_path
+    if robot.mount_address is None:
+        raise InputError(f'{path} names no mount. Add mount_address = "HOST:PORT" under [robot].')
+    if not (robot.camera_address or robot.expose_command):
+        raise InputError(f"{path} has no way to expose. Add camera_address or expose_command under [robot].")
+    return robot.mount_address
+
+
+def _commands(observatory: Observatory) -> dict[str, Command]:
+    robot, folder = observatory.settings.robot, observatory.config_path.absolute().parent
+    given = {"calibrate_command": robot.calibrate_command, "expose_command": robot.expose_command}
+    return {key: Command(key, words, folder) for key, words in given.items() if words}
+
+
+def _dawn(observatory: Observatory) -> datetime:
+    site, limits = observatory.settings.site, observatory.settings.limits
+    night = twilight.coming_night(site, limits, times.now())
+    Desk(observatory).night(night)  # refuses a night that is not solved, before anything moves
+    return twilight.dusk_and_dawn(site, limits.sun_altitude_deg, night)[1]
+
+
+def _connected(observatory: Observatory, mount: alpaca.Mount, commands: dict[str, Command]) -> Rig:
+    robot, wheel = observatory.settings.robot, None
+    mount.connect()
+    logger.info("The mount takes %s coordinates.", mount.system().name)
+    if robot.filter_wheel_address:
+        wheel = alpaca.FilterWheel(robot.filter_wheel_address)
+        wheel.connect()
+    camera = None
+    if robot.camera_address:
+        folder = _image_folder(observatory)
+        camera = alpaca.Camera(robot.camera_address, wheel, folder, observatory.settings.site)
+        camera.connect()
+        if wheel is None:
+            logger.warning("There is no filter_wheel_address, so targets' filters are ignored.")
+    monitor, calibrate = robot.safety_monitor_address, commands.get("calibrate_command")
+    if monitor is None:
+        logger.warning("There is no safety_monitor_address, so only `dawdle close` stops for weather.")
+    return Rig(
+        mount,
+        danger=alpaca.SafetyMonitor(monitor, connecting=True).danger if monitor else lambda: "",
+        expose=camera.expose if camera else commands["expose_command"].start,
+        calibrate=calibrate.start if calibrate else None,
+        change_filter=wheel.turn_to if wheel else None,
+    )
+
+
+def _image_folder(observatory: Observatory) -> Path:
+    given = os.path.expanduser(observatory.settings.robot.image_folder)  # noqa: PTH111 (as for programs)
+    folder = observatory.config_path.absolute().parent / given
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {folder} ({error.strerror}). Change [robot] image_folder."
+        ) from None
+    return folder
+
+
+@contextmanager
+def _stop_requests() -> Iterator[Callable[[], bool]]:
+    """A signal is only noted, so that no second Ctrl-C can interrupt the parking."""
+    received: list[int] = []
+    numbers = [
+        getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+    ]
+    wanted = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) is not signal.SIG_IGN]  # nohup
+    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in wanted}
+    try:
+        yield lambda: bool(received)
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
