@@ -2,10 +2,13 @@
 
 import math
 from datetime import UTC
-from typing import TYPE_CHECKING
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from catalog.errors import InputError
 from scheduler import times
 from scheduler.cli.output import (
     both_clocks,
@@ -26,24 +29,78 @@ if TYPE_CHECKING:
     from scheduler.planning.solved import SolvedNight
 
 
-def plan(context: typer.Context, night: NightOption = None) -> None:
-    """Show the likely timeline, and each target's chance.
+class Export(StrEnum):
+    CSV = "csv"
+    STARLIST = "starlist"
+
+
+ENDINGS = {".csv": Export.CSV} | dict.fromkeys((".txt", ".lst", ".starlist"), Export.STARLIST)
+
+
+def plan(
+    context: typer.Context,
+    night: NightOption = None,
+    form: Annotated[
+        Export | None,
+        typer.Option("--format", case_sensitive=False, help="Export it. By default, as FILE ends."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Export it to a file.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Show or export the likely timeline, and each target's chance.
 
     This is the night as solved, with every delay at its mean. `dawdle next` adapts to what really happens.
     """
     from scheduler.operations.desk import Desk
 
     session = session_of(context)
+    if output:
+        form = form or ENDINGS.get(output.suffix.lower())
+        if not form:
+            raise InputError(f"Give {output} the ending .csv, or .txt for a starlist, or pass --format.")
+        if output.is_file() and not force:
+            raise InputError(f"{output} exists. Pass --force to replace it, or choose another name.")
+    elif form and session.as_json:
+        raise InputError("--json and --format would both be printed. Drop one, or pass --output FILE.")
     with session.open() as observatory:
         loaded = night_asked(Desk(observatory), night, times.now())
     tonight, done = loaded.tonight, done_tonight(loaded)
-    if session.as_json:
+    if form:
+        _export(tonight, form, output, session.as_json)
+    elif session.as_json:
         print_json(whole_json(loaded))
     else:
         print_plan(tonight)
         if done:
             names = (name if count == 1 else f"{name} ({count} visits)" for name, count in done.items())
             say(f"\nDone on this night: {', '.join(names)}.")
+    warn_if_outdated(tonight)
+
+
+def _export(tonight: "Tonight", form: Export, path: Path | None, as_json: bool) -> None:
+    from scheduler.operations.exports import as_csv, as_starlist
+    from scheduler.operations.saving import save
+
+    text, visits = (
+        as_csv(tonight) if form is Export.CSV else as_starlist(tonight),
+        len(tonight.solved.timeline),
+    )
+    if not visits:
+        warn(f"Nothing is planned for the night of {tonight.solved.night}, so the list is empty.")
+    if path is None:
+        typer.echo(text.encode(), nl=False)
+        return
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    save(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    if as_json:
+        print_json({"file": str(path), "format": form, "exported": visits, "stale": tonight.outdated})
+    else:
+        say(f"Exported {counted(visits, 'visit')} to {path}.")
+
+
+def warn_if_outdated(tonight: "Tonight") -> None:
     if tonight.outdated:
         warn(
             "The targets or the configuration have changed since this was solved. "
