@@ -1,7 +1,14 @@
 """`dawdle demo`."""
 
+import os
+import sys
+import threading
+import webbrowser
+from typing import Annotated
+
 import typer
 
+from catalog.errors import InputError
 from scheduler import times
 from scheduler.cli.output import print_json, say
 from scheduler.cli.plan import print_plan
@@ -10,11 +17,25 @@ from scheduler.cli.solve import solving
 from scheduler.operations.plan import plan_json, summary_json
 
 
-def demo(context: typer.Context, night: NightOption = None) -> None:
+def demo(
+    context: typer.Context,
+    night: NightOption = None,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Open the console on that night, by day too.")
+    ] = False,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="For --serve. A free one by default.")
+    ] = None,
+) -> None:
     """Schedule the Messier catalogue at Kitt Peak.
 
     Works offline in a temporary folder, and touches none of your data.
     """
+    if serve:
+        _serve(night, port or 0, session_of(context).as_json)
+        return
+    if port is not None:
+        raise InputError("--port goes only with --serve.")
     from scheduler.operations import nights
     from scheduler.operations.demo import demo_observatory, find_fork
     from scheduler.operations.desk import Desk
@@ -46,3 +67,40 @@ def demo(context: typer.Context, night: NightOption = None) -> None:
             assert answer.target is not None
             say(f"  at {answer.at:%H:%M} UTC, {label + ':':12} slew to {answer.target.name}")
     say("\nFor your own telescope, start with `dawdle init`.")
+
+
+def _serve(night: str | None, port: int, as_json: bool) -> None:
+    from scheduler.operations.demo import demo_observatory, solve_for_console
+    from scheduler.service import logs, server, token
+
+    os.environ.pop(token.VARIABLE, None)  # the demo's token is printed, so it must not be the real one
+    with server.listen("127.0.0.1", port) as listener, demo_observatory() as observatory:
+        with solving() as progress:
+            opening = solve_for_console(observatory, night_or_tonight(observatory, night), progress)
+
+        def announce(url: str) -> None:
+            link = f"{url}/#token={token.token_for(observatory.config_path)}"
+            if as_json:
+                print_json({"url": link})
+            else:
+                say(f"The console is at\n{link}")
+                say(
+                    f"Its clock starts at {opening:%Y-%m-%d %H:%M} UTC. Ctrl-C stops it, and nothing is kept."
+                )
+                _open_in_browser(link)
+            sys.stdout.flush()
+
+        logs.start_logging()
+        shift = opening - times.now()
+        server.serve(
+            observatory, listener, database_url=None, scheduling=True, on_ready=announce, clock_shift=shift
+        )
+
+
+def _open_in_browser(link: str) -> None:
+    """Without a screen, `webbrowser` would start a text browser in this terminal."""
+    has_screen = sys.platform in ("darwin", "win32") or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))
+    )
+    if has_screen and sys.stdout.isatty():
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()

@@ -1,21 +1,28 @@
 """The main job on the shipped site and catalogue, in a folder that is thrown away."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from shutil import copyfile
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import tomlkit
+
 from scheduler.answers.answer import Answer
 from scheduler.answers.tonight import Tonight
+from scheduler.config import load_settings
+from scheduler.event import EventKind
+from scheduler.operations import log, nights
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.targets import import_list
 from scheduler.shipped import shipped_file
 
 LONGEST_DELAY_MIN = 60
+CONSOLE_SOLVE_S = 10
+CONSOLE_VISITS_DONE = 2
 
 
 class Fork(NamedTuple):
@@ -33,6 +40,25 @@ def demo_observatory() -> Iterator[Observatory]:
         with Observatory(config_path) as observatory:
             import_list(observatory, shipped_file("messier.csv"))
             yield observatory
+
+
+def solve_for_console(
+    observatory: Observatory, night: date, progress: Callable[[str, float], None] | None
+) -> datetime:
+    """Solve the night and log its first visits. Gives the time at which they end. Later solves are brief."""
+    path = observatory.config_path
+    config = tomlkit.parse(path.read_text(encoding="utf-8"))
+    config.setdefault("service", {})["solve_time_limit_s"] = CONSOLE_SOLVE_S
+    path.write_text(tomlkit.dumps(config), encoding="utf-8")
+    observatory.settings = load_settings(path)
+    noon, _ = observatory.settings.site.night_span(night)
+    solved, _ = nights.solve(observatory, night, at=noon, time_limit_s=CONSOLE_SOLVE_S, progress=progress)
+    tonight, at = Desk(observatory).night(night).tonight, noon
+    for step in solved.timeline[:CONSOLE_VISITS_DONE]:
+        for kind, time_s in ((EventKind.EXPOSING, step.start_s), (EventKind.DONE, step.end_s)):
+            at = solved.clock.instant(time_s)
+            log.record(observatory, kind, tonight.prospect(step.target_id).target.name, at)
+    return at
 
 
 def find_fork(desk: Desk, tonight: Tonight) -> Fork | None:

@@ -6,6 +6,7 @@ import signal
 import socket
 from collections.abc import Callable
 from contextlib import ExitStack
+from datetime import timedelta
 
 import uvicorn
 
@@ -15,6 +16,7 @@ from scheduler.errors import OperationError
 from scheduler.operations.desk import needs_solve
 from scheduler.operations.observatory import Observatory
 from scheduler.service.api import create_app
+from scheduler.service.clock import shifted_clock
 from scheduler.service.config_watch import ConfigWatch
 from scheduler.service.nightly.solving import WorkerSolver
 from scheduler.service.nightly.steward import Steward
@@ -57,21 +59,22 @@ def serve(
     database_url: str | None,
     scheduling: bool,
     on_ready: Callable[[str], None],
+    clock_shift: timedelta = timedelta(),
 ) -> None:
-    """Run until interrupted or terminated. `on_ready` is given the URL."""
+    """Run until interrupted or terminated. `on_ready` is given the URL. `clock_shift` is for the demo."""
     host, port = listener.getsockname()[:2]
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     timer, watch = Timer(), ConfigWatch(observatory)
     worker = Worker(on_end=timer.wake)
-    solver = WorkerSolver(observatory, database_url, worker)
-    steward = Steward(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
+    solver = WorkerSolver(observatory, database_url, worker, clock_shift)
     server = _Server(create_app(observatory, host=host, on_write=timer.wake), timer)
 
     def job() -> None:
         watch.refresh()
         steward.tick()
 
-    with ExitStack() as stopping:
+    with shifted_clock(clock_shift), ExitStack() as stopping:
+        steward = Steward(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
         # uvicorn passes a signal on once it has stopped, and the default would cut the rest short.
         for number in (signal.SIGINT, signal.SIGTERM):
             stopping.callback(signal.signal, number, signal.signal(number, server.handle_exit))

@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from scheduler.operations.observatory import Observatory
+from scheduler.service import console
 from scheduler.service.api.backend import Backend
 from scheduler.service.api.errors import documented, handle_errors
 from scheduler.service.api.guards import OPEN_PATHS, Guards, is_loopback
@@ -31,6 +32,7 @@ def create_app(
     for routes in (night, targets, events, service):
         app.include_router(routes.router, prefix="/api/v1", responses=documented(400, 401, 503))
     app.include_router(health.router, responses=documented(400))
+    app.include_router(console.router())
     handle_errors(app)
     token = token_for(observatory.config_path)
     app.add_middleware(Guards, host=host, token=token, allowed_hosts=backend.allowed_hosts)

@@ -10,10 +10,11 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from catalog.errors import quoted
+from scheduler.service import console
 from scheduler.service.api.errors import refusal
 
 MAX_BODY_BYTES = 256 * 1024
-OPEN_PATHS = ("/healthz",)
+OPEN_PATHS = ("/healthz", *console.FILES)
 READS = ("GET", "HEAD", "OPTIONS")
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::\d{1,5})?")

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
 from scheduler import times
 from scheduler.config import Settings
 from scheduler.operations.observatory import Observatory
+from scheduler.service.clock import shifted_clock
 from scheduler.service.nightly.steward import Outcome
 from scheduler.service.nightly.worker import Worker
 from scheduler.store.database import Database
@@ -17,8 +18,14 @@ from scheduler.store.database import Database
 class WorkerSolver:
     """`database_url` is the override that the observatory was opened with."""
 
-    def __init__(self, observatory: Observatory, database_url: str | None, worker: Worker) -> None:
-        self._observatory, self._worker = observatory, worker
+    def __init__(
+        self,
+        observatory: Observatory,
+        database_url: str | None,
+        worker: Worker,
+        clock_shift: timedelta = timedelta(),
+    ) -> None:
+        self._observatory, self._worker, self._clock_shift = observatory, worker, clock_shift
         # Fixed now, because the service keeps its database when the configuration names another.
         self._address = (
             (database_url, Path.cwd())
@@ -29,7 +36,8 @@ class WorkerSolver:
     def start(self, night: date) -> None:
         path, settings = self._observatory.config_path, self._observatory.settings
         self._worker.start(
-            partial(_solve, path, settings, self._address, night), settings.service.kill_after_s
+            partial(_solve, path, settings, self._address, night, self._clock_shift),
+            settings.service.kill_after_s,
         )
 
     def outcome(self) -> Outcome | None:
@@ -48,6 +56,7 @@ def _solve(
     settings: Settings,
     address: tuple[str, Path],
     night: date,
+    clock_shift: timedelta,
     compiling: Callable[[], None],
 ) -> str:
     began = time.monotonic()
@@ -63,6 +72,7 @@ def _solve(
             pass
 
     with (
+        shifted_clock(clock_shift),
         _SameObservatory(config_path, settings, Database(*address)) as observatory,
         event.install_listener("numba:compile", Compiling()),
     ):

@@ -4,13 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from datetime import UTC
+from datetime import UTC, datetime
 
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from catalog.errors import InputError
-from scheduler import times
 from scheduler.errors import OperationError
 
 INTERVAL_S = 1.0
@@ -37,7 +36,7 @@ class Timer:
             args=(job,),
             id=_JOB,
             seconds=INTERVAL_S,
-            next_run_time=times.now(),
+            next_run_time=datetime.now(UTC),
             coalesce=True,
             misfire_grace_time=None,
         )
@@ -47,7 +46,7 @@ class Timer:
         # Shutting down holds the scheduler's lock while it waits for a run, which may wait for this caller.
         with self._stopping:
             if self._scheduler.running and not self._stopped:
-                self._scheduler.modify_job(_JOB, next_run_time=times.now())
+                self._scheduler.modify_job(_JOB, next_run_time=datetime.now(UTC))
 
     def wake_if_stalled(self) -> None:
         """APScheduler goes by the wall clock, and would sit out an hour by which that was set back."""
