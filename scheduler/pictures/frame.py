@@ -15,7 +15,6 @@ from solver.arrays import Interval
 INK = "#1c2330"
 FAINT = "#5f6875"
 FORBIDDEN = "#e9eaec"
-POINTS_PER_IN = 72
 _TICK_IN = 0.6
 _TICKS_MIN = (5, 15, 30, 60, 120, 180, 240)
 

@@ -19,17 +19,17 @@ def spread(wanted: Floats, gap: float, low: float, high: float) -> Floats:
     return np.asarray(np.clip(centres, low, high - gap * (len(wanted) - 1)) + steps)
 
 
-def scatter(points: Floats, gap: float) -> Floats:
-    """For each row (x, y), the nearest place on a spiral that is clear of the points and earlier places."""
+def scatter(points: Floats, obstacles: Floats, gap: float) -> Floats:
+    """For each row (x, y), the nearest place on a spiral that is clear of obstacles and earlier places."""
     turns = np.arange(2, 40 + 12 * len(points))
     spiral = 0.4 * gap * np.sqrt(turns) * np.exp(1j * _GOLDEN_ANGLE * turns)
-    anchors = points[:, 0] + 1j * points[:, 1]
+    anchors, taken = (rows[:, 0] + 1j * rows[:, 1] for rows in (points, obstacles))
     places = np.empty(0, dtype=complex)
     for anchor in anchors:
         clear = (
             place
             for place in anchor + spiral
-            if np.all(np.abs(places - place) >= gap) and np.all(np.abs(anchors - place) >= 0.65 * gap)
+            if np.all(np.abs(places - place) >= gap) and np.all(np.abs(taken - place) >= 0.65 * gap)
         )
         places = np.append(places, next(clear, anchor + spiral[-1]))
     return np.column_stack([places.real, places.imag])

@@ -11,7 +11,8 @@ from matplotlib.patches import Patch
 
 from scheduler.pictures import frame
 from scheduler.pictures.labels import spread
-from scheduler.pictures.scene import Scene, sampled_s
+from scheduler.pictures.scene import MARGIN_S, Scene, sampled_s
+from solver.arrays import Interval
 
 WIDTH_IN, WIDEST_IN, HEIGHT_IN = 11.0, 30.0, 4.0
 NAME_IN = 0.15
@@ -22,10 +23,10 @@ MOVING = "#c3c7cd"
 
 
 def draw(scene: Scene) -> Figure:
-    width_in = min(max(WIDTH_IN, NAME_IN * len(scene.solved.timeline)), WIDEST_IN)
+    span_s, width_in = _extent(scene)
     figure = Figure(figsize=(width_in, HEIGHT_IN + 1))
     axes = frame.panel(figure, "altitude", (0, 1, width_in, HEIGHT_IN))
-    frame.clocks(axes, scene, scene.span_s, width_in)
+    frame.clocks(axes, scene, span_s, width_in)
     axes.set(ylim=(0, 90), yticks=range(0, 91, 15), ylabel="Altitude (degrees)")
     airmass = axes.secondary_yaxis("right")
     airmass.set_yticks(np.degrees(np.arcsin(1 / np.array(AIRMASSES))), [f"{each:g}" for each in AIRMASSES])
@@ -34,7 +35,7 @@ def draw(scene: Scene) -> Figure:
     samples = [*_backdrop(axes, scene), *_limits(axes, scene)]
     if scene.solved.timeline:
         _curves(axes, scene)
-        _strip(frame.panel(figure, "strip", (0, 0, width_in, 0.55)), scene, width_in)
+        _strip(frame.panel(figure, "strip", (0, 0, width_in, 0.55)), scene, span_s, width_in)
         exposure = Line2D([], [], color=scene.colour(scene.planned[0]), linewidth=4, label="Exposure")
         samples = [exposure, Patch(color=MOVING, label="Slew, calibration or wait"), *samples]
     else:
@@ -42,6 +43,15 @@ def draw(scene: Scene) -> Figure:
     frame.key(axes, samples, 1, 0.68)
     frame.heading(axes, scene, 0.76)
     return figure
+
+
+def _extent(scene: Scene) -> tuple[Interval, float]:
+    """The times shown, and the width. A crowded night gives up most of its twilight, and then grows."""
+    names_in, dark_s = NAME_IN * len(scene.solved.timeline), scene.solved.dark_s
+    if names_in <= 0.7 * WIDTH_IN:
+        return scene.span_s, WIDTH_IN
+    span_s = max(scene.span_s[0], dark_s[0][0] - MARGIN_S), min(scene.span_s[1], dark_s[-1][1] + MARGIN_S)
+    return span_s, min(max(WIDTH_IN, 1.15 * names_in), WIDEST_IN)
 
 
 def _backdrop(axes: Axes, scene: Scene) -> list[Artist]:
@@ -80,10 +90,10 @@ def _curves(axes: Axes, scene: Scene) -> None:
         axes.plot(times_s, altitude_deg, color=colour, lw=4, solid_capstyle="round", zorder=3, gid="exposure")
 
 
-def _strip(axes: Axes, scene: Scene, width_in: float) -> None:
+def _strip(axes: Axes, scene: Scene, span_s: Interval, width_in: float) -> None:
     """The timeline as bars, each joined to its name."""
-    steps, (first_s, last_s) = scene.solved.timeline, scene.span_s
-    axes.set(xlim=scene.span_s, ylim=(0, 1))
+    steps, (first_s, last_s) = scene.solved.timeline, span_s
+    axes.set(xlim=span_s, ylim=(0, 1))
     axes.set_axis_off()
     moves = [(step.depart_s, step.start_s - step.depart_s) for step in steps]
     axes.broken_barh(moves, (0.65, 0.25), color=MOVING, linewidth=0)

@@ -1,6 +1,7 @@
 """Which target comes next, by where the telescope is and when: all night, and close to the likely path."""
 
 import math
+from itertools import groupby
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,14 +15,13 @@ from matplotlib.patches import Patch
 from scheduler.pictures import frame
 from scheduler.pictures.choices import Cell, Row, cells_of, rows_of
 from scheduler.pictures.scene import Scene, shortened
-from solver.arrays import Interval
 
-MAP_IN, GAP_IN, NEAR_IN = 6.0, 0.3, 6.0
+PANEL_IN, GAP_IN = 6.0, 0.45
 ROW_IN, THICKEST_IN, TALLEST_IN = 0.165, 0.4, 40.0
 LETTER_IN = 0.062
 PARKED = "#3a4150"
 GUIDE = (
-    "Find the row of the target that you have just finished, and go along it to the time.",
+    "Find the row of the last target observed, and go along it to the time.",
     "The colour there is the target to take next. A list would have one colour in each row.",
 )
 
@@ -32,9 +32,9 @@ def draw(scene: Scene) -> Figure:
         return _empty(scene)
     height_in = min(max(ROW_IN * len(rows), min(THICKEST_IN * len(rows), 5)), TALLEST_IN)
     every = math.ceil(round(ROW_IN * len(rows) / height_in, 6))  # rows too thin for text take turns
-    figure = Figure(figsize=(MAP_IN + GAP_IN + NEAR_IN, height_in))
-    whole = frame.panel(figure, "map", (0, 0, MAP_IN, height_in))
-    near = frame.panel(figure, "near", (MAP_IN + GAP_IN, 0, NEAR_IN, height_in))
+    figure = Figure(figsize=(2 * PANEL_IN + GAP_IN, height_in))
+    whole = frame.panel(figure, "map", (0, 0, PANEL_IN, height_in))
+    near = frame.panel(figure, "near", (PANEL_IN + GAP_IN, 0, PANEL_IN, height_in))
     for axes in (whole, near):
         axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])
     _whole_night(whole, scene, rows, every)
@@ -46,8 +46,8 @@ def draw(scene: Scene) -> Figure:
 
 
 def _empty(scene: Scene) -> Figure:
-    figure = Figure(figsize=(MAP_IN, 1.5))
-    axes = frame.panel(figure, "map", (0, 0, MAP_IN, 1.5))
+    figure = Figure(figsize=(PANEL_IN, 1.5))
+    axes = frame.panel(figure, "map", (0, 0, PANEL_IN, 1.5))
     axes.set_axis_off()
     frame.notice(axes, scene.why_empty)
     frame.heading(axes, scene, 0.1)
@@ -59,21 +59,21 @@ def _whole_night(axes: Axes, scene: Scene, rows: list[Row], every: int) -> None:
     first_s, last_s = solved.timeline[0].depart_s, solved.dark_s[-1][1]
     margin_s = max(60.0, 0.02 * (last_s - first_s))
     span_s = first_s - margin_s, last_s + margin_s
-    frame.clocks(axes, scene, span_s, MAP_IN)
+    frame.clocks(axes, scene, span_s, PANEL_IN)
     for index, row in enumerate(rows):
         cells = cells_of(solved, row, *span_s)
         _paint(axes, scene, index, cells, 0.0)
         if index % every == 0:
-            _name_cells(axes, scene, index, cells, 0.0, MAP_IN)
+            _name_cells(axes, scene, index, cells, 0.0, row.likely_s)
     path = [(row.likely_s, index) for index, row in enumerate(rows) if row.likely_s is not None]
-    axes.plot(*zip(*path, strict=True), "o-", color=frame.INK, markersize=3.5, linewidth=1.2, gid="path")
+    axes.plot(*zip(*path, strict=True), "o-", color=frame.INK, ms=5, mec="white", mew=0.6, lw=1.2, gid="path")
 
 
 def _near_the_path(axes: Axes, scene: Scene, rows: list[Row], every: int) -> None:
     """The same rows, each moved so that its likely time is at zero."""
     typical_s = np.median([step.end_s - step.depart_s for step in scene.solved.timeline])
-    tick_min = next((minutes for minutes in (2, 5, 10, 20) if 120 * minutes >= typical_s), 30)
-    span_s: Interval = (-120.0 * tick_min, 240.0 * tick_min)
+    tick_min = next((minutes for minutes in (5, 10, 20) if 180 * minutes >= typical_s), 30)
+    span_s = (-120.0 * tick_min, 240.0 * tick_min)
     minutes = range(-2 * tick_min, 4 * tick_min + 1, tick_min)
     words = [f"{each:+}".replace("-", "\u2212") if each else "on time" for each in minutes]
     axes.set_xlim(span_s)
@@ -85,9 +85,9 @@ def _near_the_path(axes: Axes, scene: Scene, rows: list[Row], every: int) -> Non
         if row.likely_s is not None:
             cells = cells_of(scene.solved, row, row.likely_s + span_s[0], row.likely_s + span_s[1])
             _paint(axes, scene, index, cells, row.likely_s)
-            axes.plot(0, index, "o", color=frame.INK, markersize=3.5)
+            axes.plot(0, index, "o", color=frame.INK, ms=5, mec="white", mew=0.6)
             if index % every == 0:
-                _name_cells(axes, scene, index, cells, row.likely_s, NEAR_IN, clear_s=0.0)
+                _name_cells(axes, scene, index, cells, row.likely_s, row.likely_s)
         elif row.target_id is not None and index % every == 0:
             chance = scene.solved.chances[row.target_id]
             share = f"{chance:.0%}" if chance >= 0.01 else "under 1%"
@@ -120,28 +120,24 @@ def _paint(axes: Axes, scene: Scene, index: int, cells: list[Cell], zero_s: floa
 
 
 def _name_cells(
-    axes: Axes,
-    scene: Scene,
-    index: int,
-    cells: list[Cell],
-    zero_s: float,
-    width_in: float,
-    clear_s: float = math.inf,
+    axes: Axes, scene: Scene, index: int, cells: list[Cell], zero_s: float, dot_s: float | None
 ) -> None:
-    """Wherever the name fits, beside the dot at `clear_s`."""
-    letter_s = LETTER_IN / width_in * float(np.ptp(axes.get_xlim()))
-    for cell in cells:
-        words = "park" if cell.target_id is None else "stay" if cell.stays else scene.name(cell.target_id)
-        left_s, right_s = cell.start_s - zero_s, cell.end_s - zero_s
-        if left_s < clear_s < right_s:
-            sides = (left_s, clear_s - letter_s / 2), (clear_s + letter_s / 2, right_s)
+    """Once for each run of one target, where the name fits beside the likely path's dot."""
+    letter_s = LETTER_IN / PANEL_IN * float(np.ptp(axes.get_xlim()))
+    for (target_id, stays), group in groupby(cells, lambda cell: (cell.target_id, cell.stays)):
+        words = "park" if target_id is None else "stay" if stays else scene.name(target_id)
+        run = list(group)
+        left_s, right_s = run[0].start_s, run[-1].end_s
+        if dot_s is not None and left_s - letter_s < dot_s < right_s + letter_s:
+            sides = (left_s, dot_s - letter_s / 2), (dot_s + letter_s / 2, right_s)
             left_s, right_s = max(sides, key=lambda side: side[1] - side[0])
-        if (room := int((right_s - left_s) / letter_s) - 1) >= min(len(words), 9):
-            words, colour = shortened(words, room), "white" if cell.target_id is None else frame.INK
-            middle_s = (left_s + right_s) / 2
-            axes.text(
-                middle_s, index, words, ha="center", va="center_baseline", size=7, color=colour, gid="next"
+        if (room := int((right_s - left_s) / letter_s - 0.5)) >= min(len(words), 9):
+            label = axes.text(
+                (left_s + right_s) / 2 - zero_s, index, shortened(words, room), size=7, gid="next"
             )
+            label.set(ha="center", va="center_baseline", color="white" if target_id is None else frame.INK)
+            if any(cell.waits for cell in run):
+                label.set_bbox({"facecolor": fill(scene, target_id), "linewidth": 0, "pad": 0.5})
 
 
 def _name_rows(axes: Axes, scene: Scene, rows: list[Row], every: int) -> None:
@@ -155,7 +151,7 @@ def _name_rows(axes: Axes, scene: Scene, rows: list[Row], every: int) -> None:
         )
         axes.plot(-0.017, index, "s", color=fill(scene, row.target_id), ms=8, transform=beside, clip_on=False)
     axes.annotate(
-        "Just finished", (-0.035, 1), (0, 7), "axes fraction", "offset points", ha="right", weight="bold"
+        "Last target", (-0.035, 1), (0, 7), "axes fraction", "offset points", ha="right", weight="bold"
     )
 
 

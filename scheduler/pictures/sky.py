@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
-from matplotlib.typing import ColorType
 
 from catalog.horizon import altitude_at
 from scheduler.pictures import frame
@@ -35,9 +35,12 @@ def draw(scene: Scene) -> Figure:
     samples = [*_ground(axes, scene), *_moon(axes, scene)]
     _compass(axes)
     if steps:
-        colours = [tuple(row) for row in colormaps["plasma"](np.linspace(0, 0.78, len(steps)))]
-        samples = [*_path(axes, scene, colours), *samples]
-        _numbers(axes, scene, colours, size_in)
+        colours = [to_hex(row) for row in colormaps["plasma"](np.linspace(0, 0.75, len(steps)))]
+        arcs = [
+            projected(*scene.altaz_deg(step.target_id, sampled_s(step.start_s, step.end_s))) for step in steps
+        ]
+        samples = [*_path(axes, arcs, colours), *samples]
+        _numbers(axes, scene, arcs, colours, size_in)
     else:
         frame.notice(axes, scene.why_empty)
     frame.key(axes, samples, 0, -0.05, columns=3)
@@ -93,11 +96,7 @@ def _moon(axes: Axes, scene: Scene) -> list[Artist]:
     return [*axes.plot(*way.T, "--", color=frame.INK, linewidth=1, label=scene.moon)]
 
 
-def _path(axes: Axes, scene: Scene, colours: list[ColorType]) -> list[Artist]:
-    arcs = [
-        projected(*scene.altaz_deg(step.target_id, sampled_s(step.start_s, step.end_s)))
-        for step in scene.solved.timeline
-    ]
+def _path(axes: Axes, arcs: list[Floats], colours: list[str]) -> list[Artist]:
     for before, after in pairwise(arcs):
         axes.plot(*np.transpose([before[-1], after[0]]), color=SLEW, linewidth=0.7)
     for arc, colour in zip(arcs, colours, strict=True):
@@ -108,14 +107,12 @@ def _path(axes: Axes, scene: Scene, colours: list[ColorType]) -> list[Artist]:
     ]
 
 
-def _numbers(axes: Axes, scene: Scene, colours: list[ColorType], size_in: float) -> None:
+def _numbers(axes: Axes, scene: Scene, arcs: list[Floats], colours: list[str], size_in: float) -> None:
     """Each visit's number where its exposure starts, and a list of them at the side."""
     steps, deg_per_in = scene.solved.timeline, 2 * EDGE_DEG / size_in
     chosen = range(0, len(steps), math.ceil(len(steps) / MOST_NUMBERED))
-    starts = np.concatenate(
-        [projected(*scene.altaz_deg(steps[i].target_id, np.array([steps[i].start_s]))) for i in chosen]
-    )
-    places = scatter(starts, (NUMBER_IN + 0.04 * (len(steps) > 99)) * deg_per_in)
+    starts = np.array([arcs[index][0] for index in chosen])
+    places = scatter(starts, np.concatenate(arcs), (NUMBER_IN + 0.04 * (len(steps) > 99)) * deg_per_in)
     lines = math.ceil(len(chosen) / math.ceil(len(chosen) / (size_in // LINE_IN)))
     column_in = 1.1 + 0.075 * max(len(scene.name(key)) for key in scene.planned)
     axes.text(EDGE_DEG + 0.6 * deg_per_in, EDGE_DEG, "UTC", size=8, color=frame.FAINT)
