@@ -38,9 +38,8 @@ def run(
 
 def _print_step(step: dict[str, Any]) -> None:
     answer, mount = step["answer"], step["mount"]
-    say(
-        f"The mount is {'parked' if mount['parked'] else 'not parked'}, and takes {mount['system']} coordinates."
-    )
+    state = "parked" if mount["parked"] else "not parked"
+    say(f"The mount is {state}, and takes {mount['system']} coordinates.")
     if answer["target"] is None:
         say("Would park.")
     else:

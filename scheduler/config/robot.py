@@ -2,7 +2,7 @@
 
 import re
 from string import Formatter
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import PlainValidator
 
@@ -52,6 +52,7 @@ FrameCommand = Annotated[tuple[str, ...], PlainValidator(lambda v: _command(v, F
 
 class RobotSection(Section):
     mount_address: Device | None = None
+    mount_coordinates: Literal["topocentric", "J2000", "J2050", "B1950"] | None = None
     safety_monitor_address: Device | None = None
     camera_address: Device | None = None
     filter_wheel_address: Device | None = None

@@ -69,17 +69,23 @@ class _Device:
 
 
 class Mount(_Device):
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, unless_reported: str | None) -> None:
         super().__init__("mount", telescope.Telescope, address)
+        self._unless_reported = unless_reported
 
     def system(self) -> System:
         """The coordinates that it takes. A mount that could not be driven and parked is refused."""
         for ability in ("CanPark", "CanUnpark", "CanSlewAsync", "CanSetTracking"):
             if not self._read(ability):
                 raise DeviceError(f"{self._label} cannot be driven, since it lacks {ability}.")
-        if (number := int(self._read("EquatorialSystem"))) not in tuple(System):
-            raise DeviceError(f"{self._label} names no coordinate system. Choose one in its driver.")
-        return System(number)
+        if (number := int(self._read("EquatorialSystem"))) in tuple(System):
+            return System(number)
+        if self._unless_reported is None:
+            raise DeviceError(
+                f"{self._label} does not say which coordinates it takes. "
+                'Add mount_coordinates = "J2000" or "topocentric" under [robot].'
+            )
+        return System[self._unless_reported.upper()]
 
     def parked(self) -> bool:
         return self._read("AtPark") is True

@@ -11,10 +11,12 @@ SHORTEST_OPEN_FRAME_S = 1.0
 
 def shots(answer: Answer, readout_s: float) -> list[Shot]:
     """An open-ended exposure is cut into equal frames, so that an interruption loses little."""
-    assert answer.target and answer.aim and answer.start and answer.end
-    frames, exposure_s = answer.aim.frames, answer.aim.exposure_s
+    target, aim, start, end = answer.target, answer.aim, answer.start, answer.end
+    if not (target and aim and start and end):
+        return []
+    frames, exposure_s = aim.frames, aim.exposure_s
     if frames is None or exposure_s is None:
-        length_s = (answer.end - max(answer.start, answer.at)).total_seconds()
+        length_s = (end - max(start, answer.at)).total_seconds()
         frames = max(math.ceil(length_s / (LONGEST_OPEN_FRAME_S + readout_s)), 1)
         exposure_s = max(round(length_s / frames - readout_s, 3), SHORTEST_OPEN_FRAME_S)
-    return [Shot(answer.target.name, answer.aim, frame + 1, exposure_s) for frame in range(frames)]
+    return [Shot(target.name, aim, frame + 1, exposure_s) for frame in range(frames)]

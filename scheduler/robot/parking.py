@@ -1,9 +1,12 @@
 """Parking, and knowing that it happened."""
 
+import logging
 from contextlib import suppress
 
 from scheduler.errors import OperationError
 from scheduler.robot.rig import POLL_S, Clock, DeviceError, Mount
+
+logger = logging.getLogger(__name__)
 
 
 class NotParkedError(OperationError):
@@ -31,6 +34,8 @@ def park(mount: Mount, clock: Clock, timeout_s: float) -> None:
                 accepted = True
             trouble = ""
         except DeviceError as error:
+            if not trouble:
+                logger.error("THE MOUNT IS NOT PARKED YET. Trying for up to %g s. %s", timeout_s, error)
             accepted, trouble = False, str(error)
         if clock.elapsed_s() >= deadline_s:
             break

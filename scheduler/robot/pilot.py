@@ -40,7 +40,7 @@ class Pilot:
         self._cut_at: datetime | None = None
 
     def fly(self) -> str:
-        """Observe until dawn or a request to stop, and say which. Only `NotParkedError` leaves it unparked."""
+        """Observe until "dawn" or until "stopped". Only `NotParkedError` leaves the mount unparked."""
         try:
             if self._journal.closed_by_robot_alone(self._clock.now()):
                 self._note_danger("The weather was unsafe when the last run ended.")
@@ -75,8 +75,10 @@ class Pilot:
     def _step(self) -> None:
         self._keep_watch()
         now = self._clock.now()
-        self._journal.reopen(now)
-        answer = self._journal.next(self._clock.now())
+        answer = self._journal.next(now)
+        if answer.action == "park" and self._journal.closed_by_robot_alone(now):
+            self._journal.reopen(now)  # opening ends every closure, so it waits while any is a person's
+            return
         if not (answer.target and answer.aim and answer.start):
             self._say(answer.reason)
             raise _HaltError
@@ -166,7 +168,10 @@ class Pilot:
         self._report(EventKind.SLEWING, shot)
         if rig.mount.parked():
             self._see_through(rig.mount.unpark(), timeout_s, lambda _: None)
-        # A slew is never given up for another target, which would leave the mount tracking nobody knows where.
+            self._keep_watch()
+            if broken := sky.limit_broken(self._journal.settings, shot.aim, self._clock.now()):
+                raise _HaltError(broken)  # unparking took that long
+        # A slew is not given up for another target, which would leave the mount tracking an unchecked place.
         self._see_through(rig.mount.slew(shot.aim, self._clock.now()), timeout_s, lambda _: None)
         self._on = shot
         if shot.aim.filter and rig.change_filter:

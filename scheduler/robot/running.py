@@ -13,7 +13,6 @@ from typing import Any
 
 from catalog.errors import InputError
 from scheduler import times, twilight
-from scheduler.config.robot import Address
 from scheduler.errors import OperationError
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
@@ -24,17 +23,22 @@ from scheduler.robot.journal import Journal
 from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
 from scheduler.robot.pilot import Pilot
-from scheduler.robot.rig import Clock, Rig, Shot, StepError
+from scheduler.robot.rig import Clock, DeviceError, Rig, Shot, StepError
 
 logger = logging.getLogger(__name__)
 
 
 def run(observatory: Observatory) -> str:
     """Drive the telescope through the night. Returns "dawn" or "stopped", with the mount parked."""
-    mount, commands = alpaca.Mount(_mount_address(observatory)), _commands(observatory)
+    mount, commands = _mount(observatory), _commands(observatory)
     dawn = _dawn(observatory)
     with sole_run(observatory), _stop_requests() as stopped:
-        rig = _connected(observatory, mount, commands)
+        try:
+            rig = _connected(observatory, mount, commands)
+        except DeviceError as error:
+            raise DeviceError(
+                f"{error} The run has not begun: the mount was neither moved nor parked."
+            ) from error
         logger.info("Driving the mount until %s UTC. Ctrl-C parks it.", f"{dawn:%Y-%m-%d %H:%M}")
         pilot = Pilot(rig, Journal(observatory), Clock(times.now, time.monotonic, time.sleep), dawn, stopped)
         try:
@@ -47,7 +51,7 @@ def run(observatory: Observatory) -> str:
 
 def dry_run(observatory: Observatory) -> dict[str, Any]:
     """The next step. Devices are only read, and not even connected, since that starts some mounts."""
-    mount, commands = alpaca.Mount(_mount_address(observatory)), _commands(observatory)
+    mount, commands = _mount(observatory), _commands(observatory)
     settings, answer = observatory.settings, Desk(observatory).next(times.now())
     system, monitor = mount.system(), settings.robot.safety_monitor_address
     danger = alpaca.SafetyMonitor(monitor, connecting=False).danger() if monitor else ""
@@ -57,9 +61,8 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
         broken = sky.limit_broken(settings, answer.aim, answer.start)
         obstacles += [broken and f"It is out of reach: {broken}."]
         obstacles += ["The Sun is up."] * sky.is_daylight(settings, answer.start)
-        shot = Shot(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
-        if answer.end:
-            shot = shots(answer, settings.telescope.readout_s)[0]
+        foreseen = Shot(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
+        shot = next(iter(shots(answer, settings.telescope.readout_s)), foreseen)
         try:
             arguments = [command.arguments(shot) for command in commands.values()]
         except StepError as error:
@@ -72,13 +75,13 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
     }
 
 
-def _mount_address(observatory: Observatory) -> Address:
+def _mount(observatory: Observatory) -> alpaca.Mount:
     robot, path = observatory.settings.robot, observatory.config_path
     if robot.mount_address is None:
         raise InputError(f'{path} names no mount. Add mount_address = "HOST:PORT" under [robot].')
     if not (robot.camera_address or robot.expose_command):
         raise InputError(f"{path} has no way to expose. Add camera_address or expose_command under [robot].")
-    return robot.mount_address
+    return alpaca.Mount(robot.mount_address, robot.mount_coordinates)
 
 
 def _commands(observatory: Observatory) -> dict[str, Command]:
