@@ -1,0 +1,60 @@
+import os
+import shutil
+from contextlib import ExitStack
+from datetime import date, datetime
+from importlib.util import find_spec
+
+import pytest
+
+from scheduler import times
+from scheduler.operations import nights
+from scheduler.operations.observatory import Observatory
+from scheduler.operations.targets import import_list
+from scheduler.service.clock import shifted_clock
+from tests.scheduler.console.person import HTML_NAME, Operator
+from tests.scheduler.dome import CONFIG, HEADER, LMC, M13, NIGHT, utc
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None or find_spec("playwright") is None:
+        verdict = pytest.fail if os.environ.get("DAWDLE_REQUIRE_BROWSER") else pytest.skip
+        verdict(
+            "The console is not tested: Chromium (Debian: chromium) or the extra `browser` is not installed"
+        )
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def solved_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("solved")
+    (folder / "dawdle.toml").write_text(CONFIG)
+    (folder / "list.csv").write_text("\n".join([HEADER, f"{HTML_NAME},83.82,-5.39,1,1800,,", M13, LMC]))
+    with Observatory(folder / "dawdle.toml") as observatory:
+        import_list(observatory, folder / "list.csv")
+        nights.solve(observatory, date.fromisoformat(NIGHT), at=datetime.fromisoformat(utc("19:00")))
+    return folder
+
+
+@pytest.fixture
+def operator(browser, solved_folder, tmp_path):
+    """At 20:50 UTC, with a browser that is in another year and zone. It may reach only the service."""
+    folder = shutil.copytree(solved_folder, tmp_path / "dome")
+    with (
+        shifted_clock(datetime.fromisoformat(utc("20:50")) - times.now()),
+        Observatory(folder / "dawdle.toml") as observatory,
+        ExitStack() as service,
+        browser.new_context(timezone_id="Asia/Tokyo") as context,
+    ):
+        operator = Operator(context.new_page(), observatory, service)
+        yield operator
+        assert operator.faults == []
+        assert [url for url in operator.requests if not url.startswith(operator.url)] == []
+        assert [url for url in operator.requests if operator.token in url] == []

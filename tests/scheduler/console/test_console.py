@@ -1,0 +1,155 @@
+import re
+from datetime import timedelta
+
+from scheduler import times
+from scheduler.service.clock import shifted_clock
+from tests.scheduler.console.person import HTML_NAME
+from tests.scheduler.dome import gap_s
+
+
+def test_part_of_a_night_with_a_target_whose_name_is_html(operator):
+    operator.arrive()
+    operator.sees("#order", f"Slew to {HTML_NAME}")
+    operator.sees("#clock", re.compile(r"(20:5\d:\d\d) UTC \(\1 local\)"))
+    operator.sees("#aim", "RA 05:35:16.8, Dec \N{MINUS SIGN}05:23:24")
+    operator.sees("#score", "No policy can beat")
+    assert operator.page.url == operator.url
+
+    operator.presses("Acquired")
+    operator.sees("#order", f"Observe {HTML_NAME}")
+    operator.presses("Exposing")
+    operator.sees("#countdown", re.compile(r"29 min \d\d s left"))
+    operator.page.get_by_label("Delay").fill("45")
+    operator.sees("#supposed", re.compile(r"Only a what-if.* 45 min late, at 22:0\d UTC.*M13"))
+    operator.sees("#order", f"Keep observing {HTML_NAME}")
+
+    with shifted_clock(timedelta(minutes=31)):
+        operator.sees("#clock", "21:2")
+        operator.page.get_by_role("button", name=f"Done {HTML_NAME}").dblclick()
+        operator.sees("#visits .done", HTML_NAME)
+        operator.sees("#visits .likely", "M13")
+        operator.sees("#countdown", re.compile(r"in \d h \d\d min"))
+        operator.presses("Close for weather")
+        operator.sees("#order", "Park")
+        operator.presses("Open")
+        operator.sees("#order", "M13")
+        operator.presses("Failed M13")
+        operator.presses("Undo M13 failed")
+        operator.sees("#receipt", "Undone: M13 failed")
+    steps = [(step, HTML_NAME) for step in ("acquired", "exposing", "done")]
+    assert operator.log() == [*steps, ("closed", None), ("opened", None)]
+    operator.sees("#targets", HTML_NAME)
+    operator.expects("img").to_have_count(0)
+
+
+def test_an_opportunity_breaks_off_the_exposure_and_makes_the_policy_stale(operator):
+    operator.arrive()
+    operator.reports_elsewhere(event="exposing", target=HTML_NAME)
+    operator.sees("#order", "Keep observing")
+    operator.expects("#notice").to_be_hidden()
+    typed = {
+        "Name": "GRB",
+        "RA (ICRS)": "10:00:24",
+        "Dec": "-00:30",
+        "Exposure,": "10",
+        "Finish within": "18",
+    }
+    for label, text in typed.items():
+        operator.page.get_by_label(label).fill(text)
+    operator.presses("Add and advise")
+    operator.sees("#advice", "Give Dec in degrees")
+    operator.page.get_by_label("Dec").fill("-00:30:00")
+    operator.presses("Add and advise")
+    operator.sees("#advice", "Break off the exposure")
+    operator.sees("#order", "Break off. Slew to GRB")
+    operator.sees("#notice", "The policy is stale")
+    stored = operator.client.get("/api/v1/targets/GRB").json()
+    assert (round(stored["ra_deg"], 6), stored["dec_deg"], stored["exposure_s"]) == (150.1, -0.5, 600)
+
+    operator.page.get_by_label("minutes exposed").fill("4")
+    operator.presses(f"Done {HTML_NAME}")
+    operator.sees("#receipt", "done in part")
+    assert operator.entries()[-1]["part_s"] == 240
+
+
+def test_a_press_is_dropped_if_the_answer_changes_under_the_finger(operator):
+    operator.arrive()
+    operator.expects("[data-event=done]").to_be_enabled()
+    operator.page.hover("[data-event=done]")
+    operator.page.mouse.down()
+    operator.reports_elsewhere(event="done", target=HTML_NAME)
+    operator.sees("[data-event=done]", "M13")
+    operator.expects("[data-event=done]").to_be_enabled()
+    operator.page.hover("[data-event=done]")
+    operator.page.mouse.up()
+    operator.sees("#receipt", "the answer changed")
+    assert operator.log() == [("done", HTML_NAME)]
+
+
+def test_reports_count_once_and_keep_their_time_when_the_service_is_lost(operator):
+    def lose_the_reply(route):
+        route.fetch()
+        route.abort()
+
+    operator.arrive()
+    operator.page.route("**/events", lose_the_reply, times=1)
+    operator.presses("Acquired")
+    operator.sees("#receipt", "Not confirmed")
+    operator.sees("#receipt", "Logged")
+
+    operator.page.context.set_offline(True)
+    operator.sees("#lost", "Lost the service")
+    operator.presses("Exposing")
+    pressed = times.stamp(times.now())
+    with shifted_clock(timedelta(minutes=10)):
+        operator.page.context.set_offline(False)
+        operator.sees("#order", "Keep observing")
+    operator.expects("#lost").to_be_hidden()
+    assert operator.log() == [("acquired", HTML_NAME), ("exposing", HTML_NAME)]
+    assert abs(gap_s(operator.entries()[-1]["at"], pressed)) < 60
+
+    operator.stop_service()
+    operator.sees("#lost", "Do not act on this page")
+    operator.expects("#countdown").to_be_empty()
+
+
+def test_by_keyboard_alone_where_reads_need_the_token(operator):
+    operator.arrive(with_token=False, host="0.0.0.0")
+    keyboard = operator.page.keyboard
+    for token, words in (("not-the-token", "dawdle token"), (operator.token, "The token is wrong")):
+        operator.sees("#token-form", words)
+        operator.expects("#token").to_be_focused()
+        keyboard.insert_text(token)
+        keyboard.press("Enter")
+    operator.sees("#order", "Slew to")
+
+    operator.page.reload()
+    operator.expects("[data-event=slewing]").to_be_enabled()
+    for key in ("Tab", "Space", "Tab", "Tab"):
+        keyboard.press(key)
+    operator.expects("[data-event=slewing]").to_have_css("outline-style", "solid")
+    keyboard.press("Enter")
+    operator.sees("#order", "Keep slewing")
+    operator.expects("[data-event=slewing]").to_be_focused()
+
+    operator.page.route("**/main.js", lambda route: route.abort())  # red light must not wait for it
+    operator.page.reload()
+    operator.expects("html").to_have_css("color", "rgb(255, 0, 0)")
+
+
+def test_thousands_of_targets_on_a_phone_and_a_night_with_no_policy(operator):
+    rows = "".join(f"Field {n},{n / 10},-80\n" for n in range(2500))
+    operator.imports(f"name,ra_deg,dec_deg\n{rows}")
+    operator.page.set_viewport_size({"width": 360, "height": 740})
+    operator.arrive()
+    operator.sees("#found", "2503 of 2503")
+    operator.expects("#targets li").to_have_count(100)
+    operator.page.get_by_label("Search").fill("field2499")
+    operator.expects("#targets b").to_have_text(["Field 2499"])
+    assert operator.page.locator("html").evaluate("page => page.scrollWidth") == 360
+
+    with shifted_clock(timedelta(days=20)):
+        operator.sees("#order", "No policy for tonight")
+        operator.expects("[data-event=done]").to_be_disabled()
+        operator.presses("Solve now")
+        operator.sees("#receipt", "Asked for a solve of 2026-04-15")
