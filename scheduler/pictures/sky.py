@@ -77,7 +77,7 @@ def _compass(axes: Axes) -> None:
     for altitude_deg in (30, 60):
         axes.add_patch(Circle((0, 0), 90 - altitude_deg, fill=False, color=SLEW, lw=0.6, linestyle=":"))
         axes.text(altitude_deg - 89, 1, f"{altitude_deg}°", color=frame.FAINT, size=8)
-    for letter, (x, y) in zip("NESW", projected(np.zeros(4), np.arange(4) * 90.0), strict=True):
+    for letter, (x, y) in zip("NESW", projected(np.zeros(4), np.linspace(0, 270, 4)), strict=True):
         axes.plot([0, x], [0, y], ":", color=SLEW, linewidth=0.6)
         axes.text(1.045 * x, 1.045 * y, letter, ha="center", va="center", size=12, weight="bold")
 

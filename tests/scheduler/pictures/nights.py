@@ -1,0 +1,36 @@
+"""Small nights of each kind."""
+
+import math
+from datetime import date
+
+from catalog.target import Target
+from scheduler.operations import nights, targets
+from scheduler.operations.desk import Desk
+from scheduler.operations.observatory import Observatory
+from tests.scheduler.dome import CONFIG
+
+DATE = date(2026, 3, 26)
+SOUTH = (
+    CONFIG.replace("28.76", "-31.27")
+    .replace("-17.88", "149.06")
+    .replace("Atlantic/Canary", "Australia/Adelaide")
+    .replace("[limits]", "[limits]\nhorizon = [[0, 5], [80, 5], [90, 50], [100, 5]]")
+)
+KINDS = {
+    "fixed": (CONFIG, [Target(f"T{i}", 100 + 15 * i, 10 + 13 * (i % 4), exposure_s=3000) for i in range(12)]),
+    "open": (CONFIG, [Target(f"T{i}", 120 + 55 * i, 30, exposure_s=math.inf) for i in range(3)]),
+    "repeats": (
+        SOUTH,
+        [Target(f"T{i}", 170 + 20 * i, -50, exposure_s=900, visits=3, gap_s=3600) for i in range(2)],
+    ),
+}
+
+
+def solved_night(folder, kind):
+    config, listed = KINDS[kind]
+    (folder / "dawdle.toml").write_text(config)
+    with Observatory(folder / "dawdle.toml") as observatory:
+        for target in listed:
+            targets.add(observatory, target)
+        nights.solve(observatory, DATE)
+        return Desk(observatory).night(DATE).tonight
