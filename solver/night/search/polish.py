@@ -50,7 +50,7 @@ class Polisher:
     def add_spares(self, budget: Budget, rounds: int) -> None:
         """Insert the unused slots that gain most, several at once if they are far apart."""
         unused = np.setdiff1d(np.arange(len(self._named)), self._order)
-        for _ in budget.rounds(rounds):
+        for _ in budget.rounds(rounds, at_least=3):
             gains = self._price(unused)
             best_gains, positions = gains.max(axis=1), gains.argmax(axis=1)
             chosen: list[int] = []
@@ -86,7 +86,7 @@ class Polisher:
     def polish(self, budget: Budget, moves: int, seed: Sequence[int]) -> None:
         random = np.random.default_rng(seed)
         pending: list[int] = []
-        for done in budget.rounds(moves, at_least=0):
+        for done in budget.rounds(moves, at_least=min(moves, 40) if len(self._named) < 25 else 0):
             if not pending:
                 self.add_spares(Budget(budget.deadline, budget.abandoned), 3)
                 pending = random.permutation(self._order[1:]).tolist()
