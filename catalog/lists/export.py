@@ -3,15 +3,14 @@
 import csv
 import io
 import math
-import os
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
-from catalog.errors import InputError
 from catalog.lists.fields import FIELDS
 from catalog.lists.spreadsheet import guarded
+from catalog.saving import save
 from catalog.target import Target
 
 ExportFormat = Literal["csv", "ecsv"]
@@ -25,21 +24,7 @@ def write_targets(path: Path, targets: Sequence[Target], form: ExportFormat) -> 
     text = _as_ecsv(targets) if form == "ecsv" else _as_csv(targets)
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     data = text.encode("utf-8-sig" if form == "csv" and not text.isascii() else "utf-8")
-    destination = path.resolve()
-    if destination.exists() and not destination.is_file():
-        raise InputError(f"{path} is not a plain file; give a file's name, such as targets.csv")
-    draft = destination.with_name(f".{os.getpid()}.draft")
-    try:
-        try:
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(destination)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}); check its folder and disk") from None
+    save(path, data)
 
 
 def as_text(value: object) -> str:

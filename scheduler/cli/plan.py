@@ -80,8 +80,8 @@ def plan(
 
 
 def _export(tonight: "Tonight", form: Export, path: Path | None, as_json: bool) -> None:
+    from catalog.saving import save
     from scheduler.operations.exports import as_csv, as_starlist
-    from scheduler.operations.saving import save
 
     text, visits = (
         as_csv(tonight) if form is Export.CSV else as_starlist(tonight),

@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError, quoted
+from catalog.saving import save
 from scheduler import times
 from scheduler.cli.output import print_json, say
 from scheduler.cli.plan import warn_if_outdated
 from scheduler.cli.session import NightOption, session_of
 from scheduler.operations.plan import night_asked
-from scheduler.operations.saving import save
 
 PICTURES = ("night", "sky", "policy")
 ENDINGS = (".png", ".svg", ".pdf")
