@@ -1,5 +1,6 @@
 """`dawdle run`."""
 
+import logging
 import shlex
 from importlib.util import find_spec
 from typing import Annotated, Any
@@ -29,6 +30,7 @@ def run(
             (print_json if session.as_json else _print_step)(running.dry_run(observatory))
             return
         logs.start_logging()
+        logging.getLogger("urllib3").setLevel(logging.ERROR)  # its retries would bury what matters
         ending = running.run(observatory)
     if session.as_json:
         print_json({"ended": ending, "parked": True})

@@ -32,7 +32,7 @@ class Journal:
 
     def step(self, kind: EventKind, name: str, at: datetime, note: str = "") -> None:
         log.record(self._observatory, kind, name, at, note=_one_line(note))
-        logger.log(logging.WARNING if note else logging.INFO, "%s %s. %s", name, kind, _one_line(note))
+        logger.log(logging.WARNING if note else logging.INFO, "%s", f"{name} {kind}. {note}".rstrip())
 
     def part(self, name: str, at: datetime, exposed_s: float, note: str) -> None:
         try:

@@ -35,7 +35,8 @@ class Pilot:
         self._parked = False
         self._on: Shot | None = None  # what the mount is tracking
         self._acquired = False
-        self._danger, self._calm_from_s = "", clock.elapsed_s()
+        self._danger = ""  # stands until the weather has been safe for long enough
+        self._safe_since_s: float | None = None
         self._said = ""
         self._cut_at: datetime | None = None
 
@@ -43,7 +44,7 @@ class Pilot:
         """Observe until "dawn" or until "stopped". Only `NotParkedError` leaves the mount unparked."""
         try:
             if self._journal.closed_by_robot_alone(self._clock.now()):
-                self._note_danger("The weather was unsafe when the last run ended.")
+                self._danger = "The weather was unsafe when the last run ended."
             self._park()  # an earlier run may have been killed anywhere
             while not (ending := self._ending()):
                 try:
@@ -51,7 +52,7 @@ class Pilot:
                 except _HaltError:
                     self._shelter()
                     self._clock.sleep(POLL_S)
-            self._parked = False  # so that the mount is asked once more
+            self._parked = self._parked and self._rig.mount.parked()  # someone may have moved it since
             self._park()
         except parking.NotParkedError:
             raise
@@ -106,16 +107,15 @@ class Pilot:
         if ending := self._ending():
             raise _HaltError("It is dawn." if ending == "dawn" else "The run was stopped.")
         if danger := self._rig.danger():
-            self._note_danger(danger)
-        elif self._clock.elapsed_s() >= self._calm_from_s:
+            self._danger, self._safe_since_s = danger, None
+        elif self._safe_since_s is None:
+            self._safe_since_s = self._clock.elapsed_s()
+        elif self._clock.elapsed_s() - self._safe_since_s >= self._robot.calm_s:
             self._danger = ""
         if self._danger:
             raise _HaltError(self._danger)
         if self._on and not self._rig.mount.tracking():
             raise DeviceError("The mount has stopped tracking by itself.")
-
-    def _note_danger(self, danger: str) -> None:
-        self._danger, self._calm_from_s = danger, self._clock.elapsed_s() + self._robot.calm_s
 
     def _shelter(self) -> None:
         """The mount comes before the log, which may be what is broken."""

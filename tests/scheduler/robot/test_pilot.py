@@ -60,7 +60,7 @@ def test_weather_keeps_the_whole_frames_and_resumes_after_a_calm(bench):
     unsafe, safe = bench.set(danger=UNSAFE), bench.set(danger="")
     bench.fly("21:10", "21:30", {"21:14": unsafe, "21:15": safe, "21:16": unsafe, "21:17": safe})
     assert bench.calls[2:5] == ["cancel frame", "abort", "park"]
-    assert (bench.times_of("closed"), bench.times_of("opened")) == (["21:14:00"], ["21:18:50"])
+    assert (bench.times_of("closed"), bench.times_of("opened")) == (["21:14:00"], ["21:19:00"])
     assert [entry.event.part_s for entry in bench.entries() if entry.event.kind == "done"] == [120, None]
     assert [frame for _, frame, _ in bench.frames] == [1, 2, 1, 2]
 
