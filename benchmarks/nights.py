@@ -72,9 +72,10 @@ def resolving(folder: Path, seed: int) -> Row:
     """One random night is logged until midnight. The baseline is a full search from the same state."""
     # Imported late, because a child's peak memory starts from its parent's.
     from scheduler.event import EventKind
-    from scheduler.operations import log, nights
     from scheduler.operations.desk import Desk
     from scheduler.operations.observatory import Observatory
+    from scheduler.operations.reporting import log
+    from scheduler.operations.solving import nights
     from scheduler.planning.problem import problem_of
     from solver.night.planner import plan
     from solver.night.play import play

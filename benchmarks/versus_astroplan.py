@@ -27,9 +27,10 @@ from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility.quality import quality_at
 from scheduler.config import Settings
-from scheduler.operations import nights, targets
+from scheduler.operations.catalogue import targets
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving import nights
 from scheduler.planning.problem import problem_of
 from scheduler.telescope import Pointing
 from solver.night.play import likely_night, play

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Position
 from scheduler.answers.tonight import Tonight
-from scheduler.planning import tracks
+from scheduler.planning.moves import tracks
 from solver.night.policy import Exposure
 
 ROUNDING_S = 2e-6

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from catalog.horizon import altitude_at
 from scheduler.config import Settings
+from scheduler.planning.moves.tracks import Track
 from scheduler.planning.solved import Clock
-from scheduler.planning.tracks import Track
 from scheduler.telescope import Pointing
 from solver.arrays import Floats, Interval
 

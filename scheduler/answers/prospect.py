@@ -10,10 +10,10 @@ from scheduler.answers.pointing import pointable_s
 from scheduler.answers.situation import Situation
 from scheduler.config import Settings
 from scheduler.planning.clouds import clouded
+from scheduler.planning.moves.tracks import Track, clear_of_turns
 from scheduler.planning.solved import Clock, Sight, SolvedNight
 from scheduler.planning.spans import holding, intersect
 from scheduler.planning.terms import ephemeris, terms, visit_s
-from scheduler.planning.tracks import Track, clear_of_turns
 from scheduler.progress import Due
 from solver.arrays import Interval
 

@@ -50,6 +50,6 @@ def night_and_time(
 def night_or_tonight(observatory: "Observatory", text: str | None) -> date:
     if text is not None:
         return times.parse_night(text)
-    from scheduler.operations.nights import coming_night
+    from scheduler.operations.solving.nights import coming_night
 
     return coming_night(observatory.settings.site, observatory.settings.limits, times.now())

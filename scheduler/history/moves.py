@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scheduler.event import EventKind
 from scheduler.history.record import Record
 from scheduler.history.visits import Visit, visits_of
-from scheduler.planning.tracks import Track, slew_s
+from scheduler.planning.moves.tracks import Track, slew_s
 from scheduler.telescope import Telescope
 from solver.night.policy import Move as Departure
 

@@ -14,10 +14,11 @@ from scheduler.answers.answer import Answer
 from scheduler.answers.tonight import Tonight
 from scheduler.config import load_settings
 from scheduler.event import EventKind
-from scheduler.operations import log, nights
+from scheduler.operations.catalogue.targets import import_list
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.targets import import_list
+from scheduler.operations.reporting import log
+from scheduler.operations.solving import nights
 from scheduler.shipped import shipped_file
 
 LONGEST_DELAY_MIN = 60

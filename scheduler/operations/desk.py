@@ -16,8 +16,8 @@ from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.errors import NotFoundError, OperationError
 from scheduler.names import Names
-from scheduler.operations import dome, log
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import dome, log
 from scheduler.planning.parts import still_owed
 from scheduler.planning.solved import SolvedNight
 from scheduler.planning.terms import place_of, settings_fingerprint

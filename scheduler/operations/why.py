@@ -8,11 +8,11 @@ from catalog.target import Target
 from scheduler import times
 from scheduler.answers.tonight import Tonight
 from scheduler.names import Names
-from scheduler.operations import log
+from scheduler.operations.catalogue.progress import Standing, standing
 from scheduler.operations.desk import in_force
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.progress import Standing, standing
-from scheduler.operations.start import known_until_s
+from scheduler.operations.reporting import log
+from scheduler.operations.solving.start import known_until_s
 from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import clock_of, look
 from scheduler.planning.solved import Clock

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from catalog.errors import InputError
 from scheduler.config import Settings
-from scheduler.planning import slews
+from scheduler.planning.moves import slews
+from scheduler.planning.moves.tracks import Track
 from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start
 from scheduler.planning.spans import from_time
 from scheduler.planning.terms import settings_fingerprint
-from scheduler.planning.tracks import Track
 from scheduler.progress import Due
 from solver.arrays import Interval
 from solver.night.problem import Problem, Request

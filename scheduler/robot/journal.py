@@ -8,10 +8,10 @@ from catalog.errors import InputError
 from scheduler.answers.answer import Answer
 from scheduler.config import Settings
 from scheduler.event import Event, EventKind
-from scheduler.operations import dome, log
 from scheduler.operations.desk import Desk
-from scheduler.operations.entries import MAX_NOTE_LENGTH
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import dome, log
+from scheduler.operations.reporting.entries import MAX_NOTE_LENGTH
 from scheduler.service.config_watch import ConfigWatch
 
 logger = logging.getLogger(__name__)

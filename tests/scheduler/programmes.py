@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from catalog.target import Target
 from scheduler.event import EventKind
-from scheduler.operations import log, nights, targets
+from scheduler.operations.catalogue import targets
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import log
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import NIGHT, utc
 
 DATE = date.fromisoformat(NIGHT)

@@ -9,9 +9,10 @@ import pytest
 
 from catalog.target import Target
 from scheduler.event import EventKind
-from scheduler.operations import nights, targets
+from scheduler.operations.catalogue import targets
+from scheduler.operations.catalogue.progress import standings
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.progress import standings
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, m13, run_night, solve
 
@@ -92,7 +93,10 @@ def test_after_counts_its_visit_once(dome):
     assert unlogged["target"] == "M13"
     for _ in range(2):  # the same report again is no second visit
         dome.log("done", "M13", "02:00")
-        assert dome.next("02:00", "--after", "M13") == dome.next("02:00") == unlogged
+        logged = dome.next("02:00")
+        assert dome.next("02:00", "--after", "M13") == logged
+        # Only a logged visit can show that the plan was left, which makes the answer stale.
+        assert logged | {"stale": False, "reason": unlogged["reason"]} == unlogged
     assert dome.next("02:20", "--after", "M13") == dome.next("02:20")
     assert gap_s(dome.next("02:30", "--on", "M13")["start"], utc("03:00")) >= 0
     assert "M13 is done, after 2 visits" in dome.next("04:00", "--after", "M13")["reason"]

@@ -11,8 +11,8 @@ from astropy.utils import iers
 
 from catalog.target import Target
 from scheduler.answers.prospect import prospect_of
-from scheduler.operations import nights
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, instant, m13, solve
 

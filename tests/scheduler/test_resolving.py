@@ -8,9 +8,11 @@ import pytest
 from catalog.errors import InputError
 from scheduler import times
 from scheduler.event import EventKind
-from scheduler.operations import log, nights, targets
+from scheduler.operations.catalogue import targets
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import log
+from scheduler.operations.solving import nights
 from scheduler.planning import solve
 from scheduler.planning.problem import problem_of
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, gap_s, utc

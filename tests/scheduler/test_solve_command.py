@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from scheduler.operations import nights
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving import nights
 from scheduler.planning import deadline
 from scheduler.planning.problem import problem_of
 from solver.night.play import play
@@ -21,7 +21,8 @@ from tests.scheduler.dome import M3, M13, M42, NIGHT
 # The command, except that it says when the search's threads are at work and reports no other progress.
 ANNOUNCING = """
 import threading
-from scheduler.cli import main, solve
+from scheduler.cli import main
+from scheduler.cli.planning import solve
 solve._occasional_lines = lambda: lambda *_: threading.active_count() > 1 and print(flush=True)
 main()
 """

@@ -3,8 +3,8 @@
 import pytest
 
 from catalog.target import Target
-from scheduler.operations import nights
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import NIGHT, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, instant, m13
 

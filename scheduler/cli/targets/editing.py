@@ -36,7 +36,7 @@ def add(
     assignments: SetOption = None,
 ) -> None:
     """Add one target."""
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     texts = _given(name, ra, dec, priority, exposure, filter_name, not_before, not_after)
     with session_of(context).open() as observatory:
@@ -65,7 +65,7 @@ def edit(
     assignments: SetOption = None,
 ) -> None:
     """Change a target. It keeps its progress."""
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     texts = _given(new_name, ra, dec, priority, exposure, filter_name, not_before, not_after)
     if not (texts := texts | pairs("--set", assignments)):
@@ -87,14 +87,14 @@ def enable(context: typer.Context, names: Names) -> None:
 
 def remove(context: typer.Context, names: Names) -> None:
     """Take targets out of the catalogue. Their log stays."""
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     with session_of(context).open() as observatory:
         print_targets(context, observatory, targets.remove(observatory, names), "Removed")
 
 
 def _set_enabled(context: typer.Context, names: list[str], *, enabled: bool) -> None:
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     with session_of(context).open() as observatory:
         changed = targets.edit(observatory, names, enabled=enabled)

@@ -12,10 +12,10 @@ from scheduler.cli.output import counted, print_json, say, warn
 from scheduler.cli.session import session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
 from scheduler.cli.targets.listing import print_rows
-from scheduler.operations.target_json import as_json
+from scheduler.operations.catalogue.target_json import as_json
 
 if TYPE_CHECKING:
-    from scheduler.operations.targets import Imported
+    from scheduler.operations.catalogue.targets import Imported
 
 _PREVIEW_ROWS = 10
 
@@ -61,7 +61,7 @@ def import_list(
     and Magellan starlists are read. The simplest list has the columns name, ra and dec.
     """
     from catalog.lists.options import Format, Options, PriorityOrder
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     session = session_of(context)
     with session.open() as observatory:
@@ -100,7 +100,7 @@ def export(
 ) -> None:
     """Write every target to a CSV or ECSV file that `targets import` reads back."""
     from catalog.lists.export import write_targets
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     ending = form or file.suffix.lower().removeprefix(".")
     if ending not in tuple(ExportFormat):

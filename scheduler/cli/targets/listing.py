@@ -11,7 +11,7 @@ from catalog.target import Target
 from scheduler import times
 from scheduler.cli.output import counted, print_json, print_table, say, sexagesimal
 from scheduler.cli.session import session_of
-from scheduler.operations.target_json import FIELDS, as_json, with_progress
+from scheduler.operations.catalogue.target_json import FIELDS, as_json, with_progress
 
 if TYPE_CHECKING:
     from scheduler.operations.observatory import Observatory
@@ -25,7 +25,7 @@ _HEADINGS = ("Name", "RA", "Dec", "Priority", "Exposure", "Filter", "Progress", 
 
 def list_targets(context: typer.Context) -> None:
     """Show every target, disabled ones too."""
-    from scheduler.operations import targets
+    from scheduler.operations.catalogue import targets
 
     with session_of(context).open() as observatory:
         print_targets(context, observatory, targets.catalogue(observatory))
@@ -34,8 +34,8 @@ def list_targets(context: typer.Context) -> None:
 def show(context: typer.Context, name: Name) -> None:
     """Show every field of one target."""
     from catalog.lists.export import as_text
-    from scheduler.operations import targets
-    from scheduler.operations.progress import standings
+    from scheduler.operations.catalogue import targets
+    from scheduler.operations.catalogue.progress import standings
 
     with session_of(context).open() as observatory:
         target = targets.find(observatory, name)
@@ -51,7 +51,7 @@ def show(context: typer.Context, name: Name) -> None:
 def print_targets(
     context: typer.Context, observatory: "Observatory", targets: Sequence[Target], verb: str = ""
 ) -> None:
-    from scheduler.operations.progress import standings
+    from scheduler.operations.catalogue.progress import standings
 
     if session_of(context).as_json:
         print_json(with_progress(observatory, targets))

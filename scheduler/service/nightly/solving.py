@@ -62,7 +62,7 @@ def _solve(
     began = time.monotonic()
     from numba.core import event
 
-    from scheduler.operations import nights
+    from scheduler.operations.solving import nights
 
     class Compiling(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:

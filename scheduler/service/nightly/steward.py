@@ -6,8 +6,8 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple, Protocol
 
-from scheduler.operations.agenda import Entry, NeedsSolve, agenda
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving.agenda import Entry, NeedsSolve, agenda
 from scheduler.store import policies, solves
 
 HEARTBEAT = solves.LEASE / 3

@@ -7,9 +7,9 @@ from importlib.util import find_spec
 import pytest
 
 from scheduler import times
-from scheduler.operations import nights
+from scheduler.operations.catalogue.targets import import_list
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.targets import import_list
+from scheduler.operations.solving import nights
 from scheduler.service.clock import shifted_clock
 from tests.scheduler.console.person import HTML_NAME, Operator
 from tests.scheduler.dome import CONFIG, HEADER, LMC, M13, NIGHT, utc

@@ -1,6 +1,6 @@
 """Someone at the console, with a real server behind it."""
 
-from scheduler.operations.targets import import_list
+from scheduler.operations.catalogue.targets import import_list
 from scheduler.service.token import token_for
 from tests.scheduler.api.serving import serving
 

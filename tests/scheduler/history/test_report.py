@@ -10,9 +10,9 @@ import pytest
 
 from scheduler import times
 from scheduler.event import Cause, Spell
-from scheduler.operations import log
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.report import report
+from scheduler.operations.reporting import log
+from scheduler.operations.upkeep.report import report
 from scheduler.store import policies
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, gap_s, utc
 from tests.scheduler.history.logs import write_log

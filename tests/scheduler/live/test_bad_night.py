@@ -5,11 +5,12 @@ from datetime import timedelta
 import pytest
 
 from scheduler.event import Cause, EventKind, Spell
-from scheduler.operations import dome as weather
-from scheduler.operations import log, nights
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.opportunity import add_opportunity
+from scheduler.operations.reporting import dome as weather
+from scheduler.operations.reporting import log
+from scheduler.operations.reporting.opportunity import add_opportunity
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import M13, M42
 from tests.scheduler.programmes import DATE, instant, solve
 

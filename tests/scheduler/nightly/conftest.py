@@ -2,8 +2,8 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from scheduler.operations import nights
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import CONFIG, NIGHT
 from tests.scheduler.nightly.rig import Rig
 

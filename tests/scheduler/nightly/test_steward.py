@@ -5,7 +5,7 @@ import pytest
 import sqlalchemy as sa
 
 from scheduler.errors import OperationError
-from scheduler.operations.status import request_solve, status
+from scheduler.operations.upkeep.status import request_solve, status
 from scheduler.service.nightly.steward import Outcome
 from scheduler.store import policies, tables
 

@@ -4,9 +4,10 @@ import math
 from datetime import date
 
 from catalog.target import Target
-from scheduler.operations import nights, targets
+from scheduler.operations.catalogue import targets
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving import nights
 from tests.scheduler.dome import CONFIG
 
 DATE = date(2026, 3, 26)

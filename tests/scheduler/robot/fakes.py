@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from scheduler.operations import log
+from scheduler.operations.reporting import log
 from scheduler.robot.journal import Journal
 from scheduler.robot.pilot import Pilot
 from scheduler.robot.rig import Clock, DeviceError, Rig, StepError

@@ -8,8 +8,8 @@ import pytest
 from scheduler.cli import main
 from scheduler.errors import OperationError
 from scheduler.event import Cause
-from scheduler.operations import dome as shutter
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import dome as shutter
 from scheduler.robot.parking import NotParkedError
 from scheduler.robot.rig import DeviceError
 from tests.scheduler.dome import CONFIG, NIGHT, utc

@@ -11,8 +11,8 @@ import pytest
 from astropy.io import fits
 
 from catalog.ephemeris import sidereal_angle_deg
-from scheduler.operations import log
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import log
 from tests.scheduler.robot.simulator import Simulator, find_program, wait_for
 
 CONFIG = """\

@@ -14,10 +14,13 @@ from tempfile import TemporaryDirectory
 
 from catalog.target import Target
 from scheduler.event import Cause, EventKind, Spell
-from scheduler.operations import backup, dome, log, nights, opportunity, targets
+from scheduler.operations.catalogue import targets
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.status import request_solve
+from scheduler.operations.reporting import dome, log, opportunity
+from scheduler.operations.solving import nights
+from scheduler.operations.upkeep import backup
+from scheduler.operations.upkeep.status import request_solve
 from scheduler.store import solves
 from scheduler.store.database import REVISIONS
 from tests.scheduler.dome import CONFIG, NIGHT, utc

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 from scheduler.event import EventKind
-from scheduler.operations import log, nights, targets
+from scheduler.operations.catalogue import targets
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import log
+from scheduler.operations.solving import nights
 from scheduler.shipped import TELESCOPES, shipped_file
 from tests.scheduler.telescopes.rig import Rig, mean_score, play
 

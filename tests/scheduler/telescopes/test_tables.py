@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from scheduler.config import load_settings
-from scheduler.planning import slews, tracks
+from scheduler.planning.moves import slews, tracks
+from scheduler.planning.moves.tracks import Track
 from scheduler.planning.solved import SIDEREAL_DEG_PER_S, Clock
-from scheduler.planning.tracks import Track
 from scheduler.shipped import TELESCOPES, shipped_file
 
 CLOCK, SPAN_S = Clock(datetime(2026, 3, 26, 12, tzinfo=UTC), 0.0), (20_000.0, 56_000.0)

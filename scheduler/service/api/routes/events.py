@@ -7,9 +7,9 @@ from fastapi import APIRouter, Body, Response
 
 from scheduler import times
 from scheduler.event import Cause, EventKind, Spell
-from scheduler.operations import dome, log
-from scheduler.operations.entries import Receipt
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import dome, log
+from scheduler.operations.reporting.entries import Receipt
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas import events as schemas

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.status import status
+from scheduler.operations.upkeep.status import status
 from scheduler.service.api.backend import TheBackend
 
 router = APIRouter(tags=["service"])

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from scheduler import times
+from scheduler.operations.catalogue.roll import roll_json
 from scheduler.operations.plan import night_asked, whole_json
-from scheduler.operations.roll import roll_json
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.night import Answer, Plan, Roll

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Response
 
 from scheduler import times
-from scheduler.operations.report import report
-from scheduler.operations.status import request_solve, status
+from scheduler.operations.upkeep.report import report
+from scheduler.operations.upkeep.status import request_solve, status
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.parameters import Night

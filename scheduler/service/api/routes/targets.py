@@ -7,10 +7,10 @@ from fastapi import APIRouter, Body, Path, Response
 from catalog.errors import InputError
 from catalog.target import Target
 from scheduler import times
-from scheduler.operations import targets
+from scheduler.operations.catalogue import targets
+from scheduler.operations.catalogue.target_json import with_progress
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.opportunity import add_opportunity
-from scheduler.operations.target_json import with_progress
+from scheduler.operations.reporting.opportunity import add_opportunity
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.night import Opportunity

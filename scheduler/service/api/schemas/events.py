@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
 from scheduler.event import Cause, EventKind
-from scheduler.operations.dome import MAX_SPELLS
-from scheduler.operations.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
+from scheduler.operations.reporting.dome import MAX_SPELLS
+from scheduler.operations.reporting.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
 from scheduler.service.api.schemas.parameters import LARGEST_ID, STRICT, WHEN
 from scheduler.service.api.schemas.targets import Name
 

@@ -16,7 +16,7 @@ FIELDS = [field.name for field in fields(Target)]
 
 def with_progress(observatory: "Observatory", targets: Iterable[Target]) -> list[dict[str, Any]]:
     """A target that has been removed has no progress."""
-    from scheduler.operations.progress import standings
+    from scheduler.operations.catalogue.progress import standings
 
     default_s, progress = observatory.settings.default_exposure_s, standings(observatory)
     return [

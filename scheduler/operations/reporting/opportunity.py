@@ -12,10 +12,10 @@ from scheduler.answers.answer import Answer
 from scheduler.answers.lookahead import next_visit
 from scheduler.errors import NotFoundError
 from scheduler.names import Names
+from scheduler.operations.catalogue.late_sights import look_again
 from scheduler.operations.desk import Desk, LoadedNight
-from scheduler.operations.entries import check_time
-from scheduler.operations.late_sights import look_again
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting.entries import check_time
 from scheduler.planning.terms import visit_s
 from scheduler.store import events, targets
 

@@ -70,7 +70,7 @@ def init(
     write_config(path, site, template)
 
     from catalog.sky import Sky
-    from scheduler.operations.nights import coming_night
+    from scheduler.operations.solving.nights import coming_night
 
     limits = load_settings(path).limits
     sky = Sky(site, coming_night(site, limits, times.now()), limits)

@@ -9,7 +9,7 @@ from catalog.errors import InputError, quoted
 from catalog.saving import save
 from scheduler import times
 from scheduler.cli.output import print_json, say
-from scheduler.cli.plan import warn_if_outdated
+from scheduler.cli.planning.plan import warn_if_outdated
 from scheduler.cli.session import NightOption, session_of
 from scheduler.operations.plan import night_asked
 

@@ -9,7 +9,7 @@ import typer
 from catalog.errors import InputError, quoted
 from catalog.site import Site
 from scheduler import times
-from scheduler.cli.log import NoteOption, ReportIdOption, print_receipt, time_reported
+from scheduler.cli.night.log import NoteOption, ReportIdOption, print_receipt, time_reported
 from scheduler.cli.session import AtOption, session_of
 from scheduler.event import Cause, Spell
 
@@ -25,7 +25,7 @@ def close(
     report_id: ReportIdOption = None,
 ) -> None:
     """Report that the dome is closed, for weather or a fault."""
-    from scheduler.operations import dome
+    from scheduler.operations.reporting import dome
 
     session = session_of(context)
     with session.open() as observatory:
@@ -42,7 +42,7 @@ def reopen(
     context: typer.Context, note: NoteOption = "", at: AtOption = None, report_id: ReportIdOption = None
 ) -> None:
     """Report that the dome is open again, with the telescope parked."""
-    from scheduler.operations import dome
+    from scheduler.operations.reporting import dome
 
     session = session_of(context)
     with session.open() as observatory:
@@ -62,7 +62,7 @@ def forecast(
     report_id: ReportIdOption = None,
 ) -> None:
     """Give a cloud forecast, in place of the last. The sky counts as clear at other times."""
-    from scheduler.operations import dome
+    from scheduler.operations.reporting import dome
     from scheduler.twilight import coming_night
 
     if clear == bool(intervals):

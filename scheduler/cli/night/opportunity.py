@@ -8,7 +8,7 @@ import typer
 from catalog.errors import InputError
 from catalog.values import parse_duration_s
 from scheduler import times
-from scheduler.cli.next import print_answer
+from scheduler.cli.night.next import print_answer
 from scheduler.cli.output import print_json, say
 from scheduler.cli.session import AtOption, session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
@@ -36,7 +36,7 @@ def opportunity(
 ) -> None:
     """Add a target of opportunity, and say whether to break off for it."""
     from scheduler.operations.desk import Desk
-    from scheduler.operations.opportunity import add_opportunity
+    from scheduler.operations.reporting.opportunity import add_opportunity
 
     session = session_of(context)
     texts = {"ra": ra, "dec": dec, "priority": priority, "exposure": exposure, "filter": filter_name}

@@ -9,7 +9,7 @@ from catalog.errors import InputError, quoted
 from catalog.site import Site, require_calendar
 from scheduler import times
 from scheduler.event import Event, EventKind
-from scheduler.operations.progress import Standing
+from scheduler.operations.catalogue.progress import Standing
 from scheduler.store import events
 
 MAX_NOTE_LENGTH = 500

@@ -43,7 +43,7 @@ def learn(
 
     Shows them against the configured ones. Nothing changes without --adopt.
     """
-    from scheduler.operations import learn as learning
+    from scheduler.operations.upkeep import learn as learning
 
     session, first = session_of(context), None if since is None else times.parse_night(since)
     with session.open() as observatory:

@@ -10,7 +10,7 @@ from scheduler.history.lesson import FEWEST_MOVES, Lesson, lesson_of
 from scheduler.history.moves import timed_moves
 from scheduler.history.record import Record, record_of
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.report import whole_policies
+from scheduler.operations.upkeep.report import whole_policies
 from scheduler.store import events, targets
 
 _FIRST_NIGHT, _LAST_NIGHT = date(2, 1, 1), date(9998, 12, 31)

@@ -14,8 +14,8 @@ from scheduler.cli.session import AtOption, Session, session_of
 from scheduler.event import TARGET_KINDS, EventKind
 
 if TYPE_CHECKING:
-    from scheduler.operations.entries import Entry, Receipt
-    from scheduler.operations.progress import Standing
+    from scheduler.operations.catalogue.progress import Standing
+    from scheduler.operations.reporting.entries import Entry, Receipt
 
 NoteOption = Annotated[str, typer.Option(metavar="TEXT", help="Kept with the entry.", show_default=False)]
 ReportIdOption = Annotated[
@@ -50,8 +50,8 @@ def log(
 
     Report acquired, then done or failed. The steps slewing, arrived and exposing are optional.
     """
-    from scheduler.operations import dome
-    from scheduler.operations.log import entries, record, undo
+    from scheduler.operations.reporting import dome
+    from scheduler.operations.reporting.log import entries, record, undo
 
     word, session = event.lower(), session_of(context)
     given = {"--at": at, "--frames": frames, "--exposed": exposed, "--note": note or None}

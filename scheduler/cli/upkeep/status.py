@@ -10,12 +10,12 @@ from scheduler.cli.output import both_clocks, dark_time, print_json, say
 from scheduler.cli.session import session_of
 
 if TYPE_CHECKING:
-    from scheduler.operations.status import Status
+    from scheduler.operations.upkeep.status import Status
 
 
 def status(context: typer.Context) -> None:
     """Show tonight's policy, the last and the next solve, and whether a service is running."""
-    from scheduler.operations import status as operation
+    from scheduler.operations.upkeep import status as operation
 
     session = session_of(context)
     with session.open() as observatory:

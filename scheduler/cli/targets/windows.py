@@ -12,7 +12,7 @@ from scheduler.times import stamp
 
 def windows(context: typer.Context, night: NightOption = None) -> None:
     """Show when each target is usable, or why it is not."""
-    from scheduler.operations import nights
+    from scheduler.operations.solving import nights
 
     session = session_of(context)
     with session.open() as observatory:

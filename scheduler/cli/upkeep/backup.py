@@ -17,7 +17,7 @@ def backup(
     force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
 ) -> None:
     """Copy the database to one SQLite file, and check the copy. The service may keep running."""
-    from scheduler.operations import backup as operations
+    from scheduler.operations.upkeep import backup as operations
 
     with session_of(context).open() as observatory:
         rows = operations.backup(observatory, file, force=force)
@@ -26,7 +26,7 @@ def backup(
 
 def restore(context: typer.Context, file: File) -> None:
     """Fill a new or empty database from a backup."""
-    from scheduler.operations import backup as operations
+    from scheduler.operations.upkeep import backup as operations
 
     with session_of(context).open() as observatory:
         rows = operations.restore(observatory, file)

@@ -11,9 +11,9 @@ import typer
 from catalog.errors import InputError
 from scheduler import times
 from scheduler.cli.output import print_json, say
-from scheduler.cli.plan import print_plan
+from scheduler.cli.planning.plan import print_plan
+from scheduler.cli.planning.solve import solving
 from scheduler.cli.session import NightOption, night_or_tonight, session_of
-from scheduler.cli.solve import solving
 from scheduler.operations.plan import plan_json, summary_json
 
 
@@ -36,9 +36,9 @@ def demo(
         return
     if port is not None:
         raise InputError("--port goes only with --serve.")
-    from scheduler.operations import nights
     from scheduler.operations.demo import demo_observatory, find_fork
     from scheduler.operations.desk import Desk
+    from scheduler.operations.solving import nights
 
     with demo_observatory() as observatory:
         chosen = night_or_tonight(observatory, night)

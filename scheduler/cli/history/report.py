@@ -35,7 +35,7 @@ def report(
     ] = None,
 ) -> None:
     """Compare a night with its plan, and say where the time went."""
-    from scheduler.operations.report import report as report_of
+    from scheduler.operations.upkeep.report import report as report_of
 
     session, chosen = session_of(context), None if night is None else times.parse_night(night)
     with session.open() as observatory:

@@ -12,7 +12,7 @@ import typer
 
 from catalog.errors import InputError
 from scheduler.cli.output import print_json, say, warn
-from scheduler.cli.plan import print_summary
+from scheduler.cli.planning.plan import print_summary
 from scheduler.cli.session import NightOption, night_and_time, session_of
 from scheduler.operations.plan import summary_json
 
@@ -44,7 +44,7 @@ def solve(
     with _leaving_on_interrupt(), session.open() as observatory:
         chosen, instant = night_and_time(observatory, night, at)
         with solving() as progress:
-            from scheduler.operations import nights
+            from scheduler.operations.solving import nights
 
             solved, version = nights.solve(
                 observatory,

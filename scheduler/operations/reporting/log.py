@@ -15,7 +15,9 @@ from scheduler.config import Settings
 from scheduler.errors import NotFoundError
 from scheduler.event import TARGET_KINDS, Event, EventKind
 from scheduler.names import Names
-from scheduler.operations.entries import (
+from scheduler.operations.catalogue.progress import Standing, standing
+from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting.entries import (
     RETRY_WITHIN_S,
     Entry,
     Receipt,
@@ -24,8 +26,6 @@ from scheduler.operations.entries import (
     reported_as,
     write,
 )
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.progress import Standing, standing
 from scheduler.planning.parts import frame_s, remainder
 from scheduler.progress import Progress
 from scheduler.store import events, targets

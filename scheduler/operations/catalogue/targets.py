@@ -11,7 +11,7 @@ from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.table import some
 from catalog.target import Target, name_key
 from scheduler.names import Names
-from scheduler.operations.late_sights import look_again
+from scheduler.operations.catalogue.late_sights import look_again
 from scheduler.operations.observatory import Observatory
 from scheduler.store import targets as stored
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from catalog.site import Site, require_calendar
 from scheduler import times, twilight
-from scheduler.operations.agenda import Entry, agenda
 from scheduler.operations.desk import needs_solve
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.solving.agenda import Entry, agenda
 from scheduler.store import policies, solves
 from scheduler.store.policies import Outline
 from scheduler.store.solves import Service, Solve

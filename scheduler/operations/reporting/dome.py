@@ -7,9 +7,9 @@ from itertools import pairwise
 from catalog.errors import InputError
 from scheduler import times
 from scheduler.event import Cause, Event, EventKind, Spell
-from scheduler.operations import log
-from scheduler.operations.entries import Receipt, check_time, write
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import log
+from scheduler.operations.reporting.entries import Receipt, check_time, write
 
 MAX_SPELLS = 500
 

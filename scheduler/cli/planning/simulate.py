@@ -8,13 +8,13 @@ import typer
 from catalog.errors import InputError
 from scheduler import times
 from scheduler.cli.output import counted, percent, print_json, print_table, say, warn
-from scheduler.cli.plan import print_summary
+from scheduler.cli.planning.plan import print_summary
+from scheduler.cli.planning.solve import solving
 from scheduler.cli.session import NightOption, session_of
-from scheduler.cli.solve import solving
 from scheduler.operations.plan import summary_json
 
 if TYPE_CHECKING:
-    from scheduler.operations.simulate import Showing, Simulation
+    from scheduler.operations.solving.simulate import Showing, Simulation
 
 MOST_NIGHTS = 100_000
 RIVALS = {"just_in_case": "Just-in-case", "fixed_sequence": "Best fixed sequence", "greedy": "Greedy"}
@@ -40,7 +40,7 @@ def simulate(
         loaded = desk.coming_night(times.now()) if night is None else desk.night(times.parse_night(night))
     tonight, solved = loaded.tonight, loaded.tonight.solved
     with solving() as progress:
-        from scheduler.operations import simulate as operation
+        from scheduler.operations.solving import simulate as operation
 
         found = operation.simulate(tonight, nights, seed, progress)
     if session.as_json:

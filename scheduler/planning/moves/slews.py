@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from scheduler.planning.moves.tracks import MARGIN_S, Track, followed_until_s, turning_s
 from scheduler.planning.solved import Clock
-from scheduler.planning.tracks import MARGIN_S, Track, followed_until_s, turning_s
 from scheduler.telescope import Pointing, Telescope
 from solver.arrays import Floats, Interval, Singles
 from solver.night.problem import Slews

@@ -1,0 +1,1 @@
+"""Commands for during the night."""

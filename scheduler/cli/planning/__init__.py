@@ -1,0 +1,1 @@
+"""Commands that plan a night, and show the plan."""

@@ -1,0 +1,1 @@
+"""Keeping the targets, and saying how each stands."""

@@ -1,0 +1,1 @@
+"""Telling the observatory what has happened."""

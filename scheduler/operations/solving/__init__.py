@@ -1,0 +1,1 @@
+"""Solving nights: which, from when, and how well the result plays."""

@@ -1,0 +1,1 @@
+"""Looking after the observatory, and looking back at its nights."""
