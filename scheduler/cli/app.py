@@ -111,6 +111,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         atexit.register(gc.freeze)
         # pydantic would read the metadata of every installed package, looking for plugins.
         os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    if arguments is None and rest[:1] == ["next"]:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for every core
     try:
         _build(rest[0] if rest else None)([*shared, *rest], prog_name="dawdle")
     except Exception as error:
