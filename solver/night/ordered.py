@@ -40,12 +40,13 @@ def solve_in_order(
     order: Sequence[Slot],
     tolerance: float = 0.0,
     checkpoint: Callable[[float], None] = lambda fraction: None,
+    margin_cost: float = 0.0,
 ) -> tuple[Policy, float]:
     """The policy, and its expected score from the start.
 
     Value functions are lowered by about `tolerance` to keep their pieces few. The policy earns
     at least the score returned, and the best policy for this order at most three times that a move more,
-    unless the order is long.
+    unless the order is long. Up to `margin_cost` of that score is given up at each exposure, for a margin.
     """
     landed: dict[int, Piecewise] = {}
     rough: dict[int, Piecewise] = {}
@@ -65,7 +66,7 @@ def solve_in_order(
         checkpoint(1 - (stop / len(order)) ** 0.5)
         free, leaving = free_to_leave(problem.slews, slot.request, stop + 1)
         free = free.simplify(tolerance).maximum(0.0).future_max()
-        acquired, exposing = _acquired(problem, slot, free, leaving)
+        acquired, exposing = _acquired(problem, slot, free, leaving, margin_cost)
         landed[stop] = _landed(problem, slot, acquired)
         rough[stop] = landed[stop].simplify(2 * tolerance)
         tables[:0] = [_table(exposing, acquired, tolerance), _table(leaving, free, tolerance)]
@@ -76,11 +77,13 @@ def solve_in_order(
     return Policy.from_tables(stops, tables), starts[0][0](problem.start_s)
 
 
-def _acquired(problem: Problem, slot: Slot, free: Piecewise, leaving: Floats) -> tuple[Piecewise, Floats]:
+def _acquired(
+    problem: Problem, slot: Slot, free: Piecewise, leaving: Floats, margin_cost: float
+) -> tuple[Piecewise, Floats]:
     """The value of having just acquired the slot, and the rules: expose in some window, or leave."""
     request, stays = problem.requests[slot.request], passes_s(problem, slot)
     options = [
-        _exposing(request, window, next(start for start, end in stays if window[1] <= end), free)
+        _exposing(request, window, next(start for start, end in stays if window[1] <= end), free, margin_cost)
         for window in windows_s(problem, slot)
     ]
     best = Envelope((1 - DETOUR_TOLL) * free, LEAVE)
@@ -99,7 +102,9 @@ def _acquired(problem: Problem, slot: Slot, free: Piecewise, leaving: Floats) ->
     return best.best, rules.merged(table)
 
 
-def _exposing(request: Request, window: Interval, stay_from_s: float, free: Piecewise) -> _Exposing:
+def _exposing(
+    request: Request, window: Interval, stay_from_s: float, free: Piecewise, margin_cost: float
+) -> _Exposing:
     """sup over s >= t, and e a permitted time after s, both in the window, of C(e) - C(s) + free(e)."""
     opens, closes = window
     shortest, longest = durations_s(request)
@@ -111,9 +116,23 @@ def _exposing(request: Request, window: Interval, stay_from_s: float, free: Piec
     fixed = longest - shortest < 1e-6
     return _Exposing(
         value=starting.future_max().restrict(stay_from_s - SEAM_S / 2, closes),
-        start_s=starting.best_times(),
+        start_s=_with_margin(starting, margin_cost),
         end_s=Piecewise.constant(-np.inf) if fixed else ending.window_best_times(shortest, longest),
     )
+
+
+def _with_margin(starting: Piecewise, margin_cost: float) -> Piecewise:
+    """The best times to start, each a little sooner where that costs less than `margin_cost`.
+
+    Waiting for a better sky ends just as the rest of the night would stop fitting, and then the least
+    error in a later slew would lose a whole visit.
+    """
+    rows = starting.best_times().knots.copy()
+    best_s = rows[:, 1:]
+    waits = np.isfinite(best_s)
+    cheap = starting(best_s[waits] - rules.EARLY_S) > starting(best_s[waits]) - margin_cost
+    best_s[waits] -= rules.EARLY_S * cheap * (margin_cost > 0)
+    return Piecewise(rows)
 
 
 def _landed(problem: Problem, slot: Slot, acquired: Piecewise) -> Piecewise:

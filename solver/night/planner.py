@@ -169,6 +169,7 @@ class _Run:
             order,
             tolerance,
             lambda done: self.progress("Solving the order exactly", done),
+            margin_cost=tolerance,
         )
         score = expected_score(self.problem, policy)
         errors = 3 * tolerance * (len(order) + 1) if len(order) <= LONG_ORDER else math.inf

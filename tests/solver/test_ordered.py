@@ -122,3 +122,13 @@ def test_waiting_loses_nothing_between_the_values_of_a_condensed_calibration():
     problem = replace(night_of(fixed(0, 1040, 500)), calibration_s=Continuous.uniform(0, 1000))
     policy, _ = solve_in_order(problem, [Slot(0)])
     assert policy.decide(0, 0.0) == Move(0, 0.0)
+
+
+def test_waiting_for_a_better_sky_leaves_a_margin_for_the_rest_of_the_night():
+    rising = replace(
+        fixed(0, 9000, 600), rate_edges_s=np.linspace(0, 9000, 31), rates_per_s=np.linspace(1e-3, 2e-3, 30)
+    )
+    problem = night_of(rising, fixed(0, 9000, 600), calibration_s=[(30, 1)])
+    for margin_cost, visits in ((0.0, 1), (0.01, 2)):
+        policy, _ = solve_in_order(problem, [Slot(0), Slot(1)], margin_cost=margin_cost)
+        assert len(follow(problem, policy, lambda request: (1, 30.01)).visits) == visits
