@@ -1,6 +1,5 @@
 """A configuration that has been checked."""
 
-import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -46,7 +45,3 @@ class Settings:
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""
         return self.default_exposure_s if target.exposure_s is None else target.exposure_s
-
-    def observed_once(self, target: Target) -> bool:
-        """Whether one exposure finishes a target. An open-ended one is never finished."""
-        return math.isfinite(self.exposure_s(target))
