@@ -8,7 +8,8 @@ from scheduler import times
 
 if TYPE_CHECKING:
     from scheduler.answers.tonight import Tonight
-    from scheduler.operations.desk import Desk, LoadedNight
+    from scheduler.operations.desk import Desk
+    from scheduler.operations.shelf import LoadedNight
     from scheduler.planning.solved import SolvedNight
 
 

@@ -9,9 +9,9 @@ from scheduler import times
 from scheduler.answers.tonight import Tonight
 from scheduler.names import Names
 from scheduler.operations.catalogue.progress import Standing, standing
-from scheduler.operations.desk import in_force
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
+from scheduler.operations.shelf import in_force
 from scheduler.operations.solving.start import known_until_s
 from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import clock_of, look

@@ -13,8 +13,9 @@ import uvicorn
 from catalog.errors import InputError, quoted
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.desk import needs_solve
+from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.shelf import Shelf
 from scheduler.service.api import create_app
 from scheduler.service.clock import shifted_clock
 from scheduler.service.config_watch import ConfigWatch
@@ -67,7 +68,9 @@ def serve(
     timer, watch = Timer(), ConfigWatch(observatory)
     worker = Worker(on_end=timer.wake)
     solver = WorkerSolver(observatory, database_url, worker, clock_shift)
-    server = _Server(create_app(observatory, host=host, on_write=timer.wake), timer)
+    shelf = Shelf(observatory)  # shared, so that looking for a reason to solve also readies the next answer
+    server = _Server(create_app(observatory, host=host, on_write=timer.wake, shelf=shelf), timer)
+    needs_solve = Desk(observatory, shelf.fetch).needs_solve
 
     def job() -> None:
         watch.refresh()

@@ -1,24 +1,26 @@
 """The event log. It is only ever added to: a wrong entry is taken back by a later one."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any
-
-import sqlalchemy as sa
+from typing import TYPE_CHECKING, Any
 
 from scheduler.event import Cause, Event, EventKind, Spell
 from scheduler.progress import Tally
-from scheduler.store.tables import events as table
-from scheduler.store.tables import targets
+from scheduler.store.plain import Reader, instant_of, json_of, rows
 
-_undos = table.alias("undos")
-_IN_FORCE = ~sa.exists().where(_undos.c.undoes == table.c.id)
-_EVENTS = sa.select(*(table.c[field] for field in Event._fields))
-_ENTRIES = _EVENTS.where(table.c.kind != EventKind.UNDO.value)
-_DONE = table.c.kind == EventKind.DONE.value
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+_IN_FORCE = "NOT EXISTS (SELECT 1 FROM events AS undos WHERE undos.undoes = events.id)"
+_ENTRY = "kind != 'undo'"
+_OLDEST_FIRST = "ORDER BY at, id"
+_FOR_EVER = datetime.max.replace(tzinfo=UTC)
 
 
-def append(connection: sa.Connection, event: Event) -> Event:
+def append(connection: "Connection", event: Event) -> Event:
     """Gives the event with its id."""
+    from scheduler.store.tables import events as table
+
     spells = [[start.isoformat(), end.isoformat(), clear] for start, end, clear in event.forecast]
     row = event._asdict() | {
         "kind": event.kind.value,
@@ -32,64 +34,64 @@ def append(connection: sa.Connection, event: Event) -> Event:
     )
 
 
-def between(
-    connection: sa.Connection, start: datetime, end: datetime, *, undone: bool = False
-) -> list[Event]:
+def between(connection: Reader, start: datetime, end: datetime, *, undone: bool = False) -> list[Event]:
     """Events in force from `start` until just before `end`, by time and then in the order reported."""
-    query = _ENTRIES.where(table.c.at >= start, table.c.at < end).order_by(table.c.at, table.c.id)
-    return _read(connection, query if undone else query.where(_IN_FORCE))
+    wanted = _ENTRY if undone else f"{_ENTRY} AND {_IN_FORCE}"
+    return _where(
+        connection, f"at >= :start AND at < :end AND {wanted} {_OLDEST_FIRST}", start=start, end=end
+    )
 
 
-def numbered(connection: sa.Connection, event_id: int) -> Event | None:
-    return _first(connection, _ENTRIES.where(table.c.id == event_id))
+def numbered(connection: Reader, event_id: int) -> Event | None:
+    return _first(connection, f"id = :id AND {_ENTRY}", id=event_id)
 
 
-def reported_as(connection: sa.Connection, report_id: str) -> Event | None:
-    return _first(connection, _EVENTS.where(table.c.report_id == report_id))
+def reported_as(connection: Reader, report_id: str) -> Event | None:
+    return _first(connection, "report_id = :report_id", report_id=report_id)
 
 
-def last_reported(connection: sa.Connection) -> Event | None:
-    return _first(connection, _ENTRIES.where(_IN_FORCE).order_by(table.c.id.desc()))
+def last_reported(connection: Reader) -> Event | None:
+    return _first(connection, f"{_ENTRY} AND {_IN_FORCE} ORDER BY id DESC")
 
 
-def is_undone(connection: sa.Connection, event_id: int) -> bool:
-    return connection.execute(sa.select(table.c.id).where(table.c.undoes == event_id)).first() is not None
+def is_undone(connection: Reader, event_id: int) -> bool:
+    return _first(connection, "undoes = :id", id=event_id) is not None
 
 
-def latest(connection: sa.Connection, kind: EventKind, before: datetime) -> Event | None:
-    query = _EVENTS.where(table.c.kind == kind.value, table.c.at < before, _IN_FORCE)
-    return _first(connection, query.order_by(table.c.at.desc(), table.c.id.desc()))
+def latest(connection: Reader, kind: EventKind, before: datetime) -> Event | None:
+    condition = f"kind = :kind AND at < :before AND {_IN_FORCE} ORDER BY at DESC, id DESC"
+    return _first(connection, condition, kind=kind.value, before=before)
 
 
-def closures(connection: sa.Connection, before: datetime) -> list[Event]:
+def closures(connection: Reader, before: datetime) -> list[Event]:
     """Those that last into the night that starts at this noon: a fault, or weather expected to."""
-    query = _EVENTS.where(table.c.kind == EventKind.CLOSED.value, table.c.at < before, _IN_FORCE)
+    condition, since = f"kind = 'closed' AND at < :before AND {_IN_FORCE}", {}
     if opened := latest(connection, EventKind.OPENED, before):
-        query = query.where((table.c.at > opened.at) | ((table.c.at == opened.at) & (table.c.id > opened.id)))
-    by_cause = {event.cause: event for event in _read(connection, query.order_by(table.c.at, table.c.id))}
+        condition += " AND (at > :at OR (at = :at AND id > :id))"
+        since = {"at": opened.at, "id": opened.id}
+    by_cause = {
+        e.cause: e for e in _where(connection, f"{condition} {_OLDEST_FIRST}", before=before, **since)
+    }
     return [e for e in by_cause.values() if e.cause is Cause.FAULT or (e.until and e.until > before)]
 
 
-def tallies(
-    connection: sa.Connection, before: datetime | None = None, only: int | None = None
-) -> dict[int, Tally]:
+def tallies(connection: Reader, before: datetime | None = None, only: int | None = None) -> dict[int, Tally]:
     """The finished visits of each target that has had any, by id."""
-    visits = [table.c.target_id == targets.c.id, _DONE, table.c.part_s.is_(None), _IN_FORCE]
-    if before is not None:
-        visits.append(table.c.at < before)
-    count = sa.select(sa.func.count()).select_from(table).where(*visits).scalar_subquery()
-    last = sa.select(sa.func.max(table.c.at)).where(*visits).scalar_subquery()
-    query = sa.select(targets.c.id, count, last).where(last.is_not(None)).order_by(targets.c.id)
-    if only is not None:
-        query = query.where(targets.c.id == only)
-    return {key: Tally(visits, last_end) for key, visits, last_end in connection.execute(query)}
+    query = f"""
+        SELECT target_id, count(*), max(at) FROM events
+        WHERE kind = 'done' AND part_s IS NULL AND at < :before AND {_IN_FORCE}
+            {"" if only is None else "AND target_id = :only"}
+        GROUP BY target_id ORDER BY target_id
+    """
+    found = rows(connection, query, before=before or _FOR_EVER, only=only)
+    return {key: Tally(visits, instant_of(last_end)) for key, visits, last_end in found}
 
 
-def parts_s(connection: sa.Connection, so_far: dict[int, Tally], before: datetime | None) -> dict[int, float]:
+def parts_s(connection: Reader, so_far: dict[int, Tally], before: datetime | None) -> dict[int, float]:
     """The open-shutter time that each target has had since its last finished visit in `so_far`."""
-    query = _EVENTS.where(_DONE, table.c.part_s > 0, _IN_FORCE).order_by(table.c.at, table.c.id)
+    condition = f"kind = 'done' AND part_s > 0 AND at < :before AND {_IN_FORCE} {_OLDEST_FIRST}"
     sums_s: dict[int, float] = {}
-    for part in _read(connection, query if before is None else query.where(table.c.at < before)):
+    for part in _where(connection, condition, before=before or _FOR_EVER):
         assert part.target_id is not None
         assert part.part_s is not None
         if (tally := so_far.get(part.target_id)) is None or part.at > tally.last_end:
@@ -97,17 +99,18 @@ def parts_s(connection: sa.Connection, so_far: dict[int, Tally], before: datetim
     return sums_s
 
 
-def _first(connection: sa.Connection, query: "sa.Select[*tuple[Any, ...]]") -> Event | None:
-    return next(iter(_read(connection, query.limit(1))), None)
+def _first(connection: Reader, condition: str, **values: object) -> Event | None:
+    return next(iter(_where(connection, f"{condition} LIMIT 1", **values)), None)
 
 
-def _read(connection: sa.Connection, query: "sa.Select[*tuple[Any, ...]]") -> list[Event]:
+def _where(connection: Reader, condition: str, **values: object) -> list[Event]:
+    query = f"SELECT {', '.join(Event._fields)} FROM events WHERE {condition}"
+    return [_event(row) for row in rows(connection, query, **values)]
+
+
+def _event(row: Sequence[Any]) -> Event:
+    at, kind, target_id, part_s, cause, until, forecast, *rest = row
     instant = datetime.fromisoformat
-    return [
-        Event(*row)._replace(
-            kind=EventKind(row.kind),
-            cause=row.cause and Cause(row.cause),
-            forecast=tuple(Spell(instant(a), instant(b), clear) for a, b, clear in row.forecast or ()),
-        )
-        for row in connection.execute(query)
-    ]
+    spells = tuple(Spell(instant(a), instant(b), clear) for a, b, clear in json_of(forecast) or ())
+    cause, until = cause and Cause(cause), until and instant_of(until)
+    return Event(instant_of(at), EventKind(kind), target_id, part_s, cause, until, spells, *rest)

@@ -2,39 +2,45 @@
 
 from collections.abc import Mapping
 from datetime import date, timedelta
-
-import sqlalchemy as sa
+from typing import TYPE_CHECKING
 
 from scheduler.planning.solved import Sight
 from scheduler.store.night_format import decode_sight, encode_sight
-from scheduler.store.tables import policies
-from scheduler.store.tables import sights as table
+from scheduler.store.plain import Reader, rows
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 
-def nights_in_use(connection: sa.Connection, tonight: date) -> list[date]:
+def load(connection: Reader, night: date, settings_fingerprint: str) -> dict[int, Sight]:
+    """Those that were worked out under this configuration."""
+    query = "SELECT target_id, details FROM sights WHERE night = :night AND settings_fingerprint = :settings"
+    found = rows(connection, query, night=night, settings=settings_fingerprint)
+    return {key: decode_sight(details) for key, details in found}
+
+
+def nights_in_use(connection: "Connection", tonight: date) -> list[date]:
     """The solved ones of tonight and tomorrow, and the one solved last, which may be a rehearsal."""
-    nights = sa.select(policies.c.night)
+    from scheduler.store.tables import policies
+
+    nights = policies.select().with_only_columns(policies.c.night)
     near = nights.where(policies.c.night.between(tonight, tonight + timedelta(days=1)))
     last = nights.order_by(policies.c.solved_at.desc()).limit(1)
     return sorted({*connection.scalars(near), *connection.scalars(last)})
 
 
-def load(connection: sa.Connection, night: date, settings_fingerprint: str) -> dict[int, Sight]:
-    """Those that were worked out under this configuration."""
-    query = sa.select(table.c.target_id, table.c.details).where(
-        table.c.night == night, table.c.settings_fingerprint == settings_fingerprint
-    )
-    return {key: decode_sight(details) for key, details in connection.execute(query)}
-
-
 def save(
-    connection: sa.Connection, night: date, settings_fingerprint: str, sights: Mapping[int, Sight]
+    connection: "Connection", night: date, settings_fingerprint: str, sights: Mapping[int, Sight]
 ) -> None:
+    from scheduler.store.tables import sights as table
+
     connection.execute(table.delete().where(table.c.night == night, table.c.target_id.in_(list(sights))))
     shared = {"night": night, "settings_fingerprint": settings_fingerprint}
-    rows = [shared | {"target_id": key, "details": encode_sight(sight)} for key, sight in sights.items()]
-    connection.execute(table.insert(), rows)
+    new = [shared | {"target_id": key, "details": encode_sight(sight)} for key, sight in sights.items()]
+    connection.execute(table.insert(), new)
 
 
-def forget_before(connection: sa.Connection, night: date, *, keep: date) -> None:
+def forget_before(connection: "Connection", night: date, *, keep: date) -> None:
+    from scheduler.store.tables import sights as table
+
     connection.execute(table.delete().where(table.c.night < night, table.c.night != keep))

@@ -1,43 +1,36 @@
-"""The schema as it is today. A change here needs a migration, and an entry in `database.REVISIONS`."""
+"""The schema as it is today. A change here needs a migration, and an entry in `revisions.REVISIONS`."""
 
 from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from scheduler.store import plain
+
 
 class Instant(sa.TypeDecorator[datetime]):
-    """An aware time, stored as naive UTC because SQLite would drop an offset without applying it."""
+    """An aware time."""
 
     impl = sa.DateTime
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
-        if value is None:
-            return None
-        if value.tzinfo is None:
-            raise ValueError(f"{value} has no time zone")
-        return value.astimezone(UTC).replace(tzinfo=None)
+        return None if value is None else plain.naive_utc(value)
 
     def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
-        return None if value is None else value.replace(tzinfo=UTC)
+        return None if value is None else plain.instant_of(value)
 
 
-class Spans(sa.TypeDecorator[tuple[tuple[datetime, datetime], ...]]):
+class Spans(sa.TypeDecorator[plain.Spans]):
     """Pairs of aware times, as ISO 8601 intervals in UTC with spaces between them."""
 
     impl = sa.Text
     cache_ok = True
 
-    def process_bind_param(
-        self, value: tuple[tuple[datetime, datetime], ...] | None, dialect: sa.Dialect
-    ) -> str:
+    def process_bind_param(self, value: plain.Spans | None, dialect: sa.Dialect) -> str:
         return " ".join("/".join(end.astimezone(UTC).isoformat() for end in span) for span in value or ())
 
-    def process_result_value(
-        self, value: str | None, dialect: sa.Dialect
-    ) -> tuple[tuple[datetime, datetime], ...]:
-        spans = (span.split("/") for span in (value or "").split())
-        return tuple((datetime.fromisoformat(start), datetime.fromisoformat(end)) for start, end in spans)
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> plain.Spans:
+        return plain.spans_of(value or "")
 
 
 class Pair(sa.TypeDecorator[tuple[float, float]]):
@@ -50,10 +43,7 @@ class Pair(sa.TypeDecorator[tuple[float, float]]):
         return None if value is None else " ".join(repr(float(number)) for number in value)
 
     def process_result_value(self, value: str | None, dialect: sa.Dialect) -> tuple[float, float] | None:
-        if value is None:
-            return None
-        first, second = value.split()
-        return float(first), float(second)
+        return None if value is None else plain.pair_of(value)
 
 
 metadata = sa.MetaData()

@@ -10,7 +10,7 @@ from tests.scheduler.dome import M13, utc
 HEAVY = {
     *("alembic", "apscheduler", "astropy", "erfa", "fastapi", "llvmlite", "matplotlib", "numba"),
     *("openpyxl", "psycopg", "rich", "scipy", "uvicorn"),
-    *("catalog.lists", "scheduler.cli.planning.solve", "scheduler.cli.targets", "sqlalchemy.orm"),
+    *("catalog.lists", "scheduler.cli.planning.solve", "scheduler.cli.targets", "sqlalchemy"),
 }
 
 

@@ -5,8 +5,8 @@ from datetime import date
 
 from scheduler import times
 from scheduler.answers.prospect import describes
-from scheduler.operations.desk import in_force
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.shelf import in_force
 from scheduler.planning.terms import settings_fingerprint
 from scheduler.store import late_sights, targets
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
-from scheduler.operations.desk import LoadedNight
+from scheduler.operations.shelf import LoadedNight
 from scheduler.times import stamp
 from scheduler.why.blocks import block
 from scheduler.why.finding import Finding, Status

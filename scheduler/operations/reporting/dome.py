@@ -85,7 +85,7 @@ def closures(observatory: Observatory, at: datetime) -> tuple[Event, ...]:
     """What keeps the dome closed at this time, if anything."""
     site = observatory.settings.site
     night = site.night_of(at)
-    with observatory.database.reading() as connection:
+    with observatory.database.reading_plainly() as connection:
         logbook = log.logbook(connection, site, night)
     return logbook.situation((at - site.night_span(night)[0]).total_seconds()).closures
 

@@ -1,9 +1,7 @@
 """Entries of the log as people and programs see them, and writing one so that a retry counts once."""
 
 from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
-
-from sqlalchemy import Connection
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catalog.errors import InputError, quoted
 from catalog.site import Site, require_calendar
@@ -11,6 +9,10 @@ from scheduler import times
 from scheduler.event import Event, EventKind
 from scheduler.operations.catalogue.progress import Standing
 from scheduler.store import events
+from scheduler.store.plain import Reader
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 MAX_NOTE_LENGTH = 500
 MAX_REPORT_ID_LENGTH = 120
@@ -56,7 +58,7 @@ class Receipt(NamedTuple):
 
 
 def write(
-    connection: Connection,
+    connection: "Connection",
     site: Site,
     event: Event,
     *,
@@ -73,7 +75,7 @@ def write(
     return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)
 
 
-def reported_as(connection: Connection, report_id: str | None) -> Event | None:
+def reported_as(connection: Reader, report_id: str | None) -> Event | None:
     if report_id is None:
         return None
     check_text("report id", report_id, MAX_REPORT_ID_LENGTH)
@@ -100,14 +102,14 @@ def check_text(what: str, text: str, longest: int) -> None:
         raise InputError(f"The {what} must be one line of at most {longest} printable characters.")
 
 
-def _same_id(connection: Connection, event: Event, timed: bool) -> Event | None:
+def _same_id(connection: Reader, event: Event, timed: bool) -> Event | None:
     earlier = reported_as(connection, event.report_id)
     if earlier and not (_says_the_same(earlier, event) and (earlier.at == event.at or not timed)):
         raise id_taken(earlier)
     return earlier
 
 
-def _identical(connection: Connection, event: Event, within_s: float) -> Event | None:
+def _identical(connection: Reader, event: Event, within_s: float) -> Event | None:
     """A report with an id of its own and no time is a new one, however like the last it is."""
     since = event.at - timedelta(seconds=0 if event.report_id else within_s)
     recent = events.between(connection, since, event.at + TICK)

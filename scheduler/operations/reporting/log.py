@@ -3,8 +3,6 @@
 import math
 from datetime import date, datetime
 
-from sqlalchemy import Connection
-
 from catalog.errors import InputError
 from catalog.site import Site
 from catalog.target import MAX_EXPOSURE_S, Target
@@ -29,6 +27,7 @@ from scheduler.operations.reporting.entries import (
 from scheduler.planning.parts import frame_s, remainder
 from scheduler.progress import Progress
 from scheduler.store import events, targets
+from scheduler.store.plain import Reader
 
 LARGEST_ID = 2**31 - 1
 
@@ -109,7 +108,7 @@ def entries(observatory: Observatory, night: date) -> list[Entry]:
         ]
 
 
-def logbook(connection: Connection, site: Site, night: date) -> Logbook:
+def logbook(connection: Reader, site: Site, night: date) -> Logbook:
     noon, next_noon = site.night_span(night)
     earlier, forecast = events.tallies(connection, noon), events.latest(connection, EventKind.FORECAST, noon)
     at_noon = Situation(
@@ -124,7 +123,7 @@ def logbook(connection: Connection, site: Site, night: date) -> Logbook:
     return Logbook(at_noon, events.between(connection, noon, next_noon))
 
 
-def _entry_to_undo(connection: Connection, event_id: int | None) -> Event:
+def _entry_to_undo(connection: Reader, event_id: int | None) -> Event:
     if event_id is None:
         if last := events.last_reported(connection):
             return last
@@ -156,6 +155,6 @@ def _part_s(settings: Settings, target: Target, frames: int | None, exposed_s: f
     return whole * each_s
 
 
-def _standing(connection: Connection, settings: Settings, key: int, target: Target) -> Standing:
+def _standing(connection: Reader, settings: Settings, key: int, target: Target) -> Standing:
     tallies = events.tallies(connection, only=key)
     return standing(settings, target, tallies.get(key), events.parts_s(connection, tallies, None).get(key))

@@ -13,9 +13,10 @@ from scheduler.answers.lookahead import next_visit
 from scheduler.errors import NotFoundError
 from scheduler.names import Names
 from scheduler.operations.catalogue.late_sights import look_again
-from scheduler.operations.desk import Desk, LoadedNight
+from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting.entries import check_time
+from scheduler.operations.shelf import LoadedNight
 from scheduler.planning.terms import visit_s
 from scheduler.store import events, targets
 

@@ -11,7 +11,7 @@ from scheduler.operations.observatory import Observatory
 from scheduler.store import policies, solves
 from scheduler.store.solves import Solve
 
-NeedsSolve = Callable[[Observatory, date, datetime], str]
+NeedsSolve = Callable[[date, datetime], str]
 
 FIRST_RETRY = timedelta(seconds=10)
 LONGEST_RETRY = timedelta(minutes=10)
@@ -57,7 +57,7 @@ def agenda(observatory: Observatory, now: datetime, needs_solve: NeedsSolve) -> 
     entries = []
     for night, (history, version) in records.items():
         failures = list(takewhile(lambda each: each.error and each.replaces == version, history))  # noqa: B023
-        stale = needs_solve(observatory, night, now) if night in coming else ""
+        stale = needs_solve(night, now) if night in coming else ""
         due_at = None
         if night in asked:
             due_at = now

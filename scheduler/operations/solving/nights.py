@@ -13,10 +13,9 @@ from catalog.target import Target
 from catalog.visibility import Visibility
 from scheduler import times
 from scheduler.answers.tonight import Tonight
-from scheduler.operations.desk import in_force
-from scheduler.operations.desk import needs_solve as needs_solve
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
+from scheduler.operations.shelf import in_force
 from scheduler.operations.solving.start import known_until_s, start_of
 from scheduler.planning.clouds import clouded
 from scheduler.planning.parts import still_owed

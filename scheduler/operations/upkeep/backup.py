@@ -12,8 +12,9 @@ from catalog.errors import InputError
 from scheduler.errors import OperationError
 from scheduler.operations.observatory import Observatory
 from scheduler.store import copies
-from scheduler.store.database import Database, failure, revision_of_file
-from scheduler.store.engines import sqlite_url
+from scheduler.store.database import Database, sqlite
+from scheduler.store.database.failures import failure
+from scheduler.store.database.revisions import revision_of_file
 
 _COMPANIONS = ("-wal", "-shm", "-journal")
 
@@ -67,7 +68,7 @@ def restore(observatory: Observatory, file: Path) -> dict[str, int]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Database]:
-    with closing(Database(sqlite_url(path), path.parent)) as database:
+    with closing(Database(sqlite.url_of(path), path.parent)) as database:
         yield database
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from catalog.site import Site, require_calendar
 from scheduler import times, twilight
-from scheduler.operations.desk import needs_solve
+from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving.agenda import Entry, agenda
 from scheduler.store import policies, solves
@@ -63,8 +63,9 @@ class Status:
         }
 
 
-def status(observatory: Observatory, now: datetime) -> Status:
-    entries = agenda(observatory, now, needs_solve)
+def status(observatory: Observatory, now: datetime, desk: Desk | None = None) -> Status:
+    """A `desk` that has tonight loaded spares reading it again."""
+    entries = agenda(observatory, now, (desk or Desk(observatory)).needs_solve)
     tonight = entries[0]
     with observatory.database.reading() as connection:
         policy = policies.outline(connection, tonight.night, tonight.version) if tonight.version else None

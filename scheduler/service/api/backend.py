@@ -8,9 +8,12 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request
 from fastapi.responses import JSONResponse
 
+from scheduler import times
 from scheduler.errors import OperationError
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
+from scheduler.operations.shelf import NotAtHandError, Shelf
+from scheduler.operations.upkeep.status import Status, status
 from scheduler.service.config_watch import ConfigWatch
 
 ANSWER_WAIT_S = 5.0
@@ -27,11 +30,11 @@ class Backend:
     `next` finds a thread and a connection free.
     """
 
-    def __init__(self, observatory: Observatory, on_write: Callable[[], object]) -> None:
+    def __init__(self, observatory: Observatory, on_write: Callable[[], object], shelf: Shelf) -> None:
         self.observatory, self._on_write = observatory, on_write
-        self.answering_desk = Desk(observatory)
+        self._at_once, self._patiently = Desk(observatory, shelf.at_hand), Desk(observatory, shelf.fetch)
         self.desk = Desk(observatory)
-        """A second one, so that browsing another night does not evict tonight."""
+        """On a shelf of its own, so that browsing another night does not evict tonight."""
         self._config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
@@ -41,8 +44,18 @@ class Backend:
         self._config.refresh()
         return self.observatory.settings.service.allowed_hosts
 
-    async def answer(self, work: Callable[[], Any]) -> JSONResponse:
-        return JSONResponse(await self._within(ANSWER_WAIT_S, self._answers, work))
+    async def answer(self, ask: Callable[[Desk], Any]) -> JSONResponse:
+        """Handing a question to a thread costs more than answering it, so only one that must wait is."""
+        self._config.refresh()
+        try:
+            return JSONResponse(ask(self._at_once))
+        except NotAtHandError:
+            return JSONResponse(
+                await self._within(ANSWER_WAIT_S, self._answers, lambda: ask(self._patiently))
+            )
+
+    def status(self) -> Status:
+        return status(self.observatory, times.now(), self._patiently)
 
     async def check(self, work: Callable[[], Result]) -> Result:
         return await self._within(ANSWER_WAIT_S, self._checks, work)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving.agenda import Entry, NeedsSolve, agenda
-from scheduler.store import policies, solves
+from scheduler.store import policies, pruning, solves
 
 HEARTBEAT = solves.LEASE / 3
 TIDYING = timedelta(hours=6)
@@ -124,5 +124,5 @@ class Steward:
     def _tidy(self) -> None:
         now = self._tidied_at = self._clock()
         with self._database.writing(unnoticed=True) as connection:
-            policies.prune(connection, now)
+            pruning.prune(connection, now)
             solves.forget(connection, now - SOLVES_KEPT)

@@ -13,7 +13,7 @@ from scheduler.event import Cause, Spell
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
 from scheduler.operations.upkeep.report import report
-from scheduler.store import policies
+from scheduler.store import pruning
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, gap_s, utc
 from tests.scheduler.history.logs import write_log
 
@@ -181,7 +181,7 @@ def test_pruning_changes_no_account(dome, planned):
     enter(dome, BAD_NIGHT)
     before = account(dome)
     with Observatory(dome.config) as observatory, observatory.database.writing() as connection:
-        policies.prune(connection, times.now() + timedelta(days=4000))
+        pruning.prune(connection, times.now() + timedelta(days=4000))
     assert account(dome) == before
 
 

@@ -10,7 +10,6 @@ from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import dome as weather
 from scheduler.operations.reporting import log
 from scheduler.operations.reporting.opportunity import add_opportunity
-from scheduler.operations.solving import nights
 from tests.scheduler.dome import M13, M42
 from tests.scheduler.programmes import DATE, instant, solve
 
@@ -26,10 +25,10 @@ class Robot:
         self.at, self.made, self.solves = instant("19:00"), [], []
 
     def ask(self):
-        if self.served and (why := nights.needs_solve(self.observatory, DATE, self.at)):
+        if self.served and (why := Desk(self.observatory).needs_solve(DATE, self.at)):
             self.solves.append(why)
             solve(self.observatory, at=self.at)
-            assert not nights.needs_solve(self.observatory, DATE, self.at)
+            assert not Desk(self.observatory).needs_solve(DATE, self.at)
         answer = self.desk.next(self.at)
         assert answer == self.desk.next(self.at)
         assert not (self.served and answer.stale), answer
@@ -115,4 +114,4 @@ def test_following_the_plan_needs_no_solve_and_leaving_it_does(dome):
         robot.report("acquired", other, robot.at + MOVE)
         robot.run_until("01:00")
         assert robot.ask().stale
-        assert f"did not lead to {other}" in nights.needs_solve(observatory, DATE, robot.at)
+        assert f"did not lead to {other}" in Desk(observatory).needs_solve(DATE, robot.at)

@@ -25,7 +25,7 @@ class Rig:
             scheduling=scheduling,
         )
 
-    def needs_solve(self, observatory, night, now):
+    def needs_solve(self, night, now):
         return self.stale if night in self._stored else "none yet"
 
     def store(self, night, **changes):

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from scheduler.errors import OperationError
 from scheduler.operations.upkeep.status import request_solve, status
 from scheduler.service.nightly.steward import Outcome
-from scheduler.store import policies, tables
+from scheduler.store import policies, pruning, tables
 
 NIGHT = date(2026, 3, 26)
 DUSK = datetime(2026, 3, 26, 20, 45, 30, tzinfo=UTC)
@@ -126,7 +126,7 @@ def test_pruning_keeps_the_plan_at_dusk_and_the_last(rig):
     for days, kept in [(0, [2, 5, 6, 7]), (3, [2, 7]), (32, [2, 7])]:
         with rig.observatory.database.writing() as connection:
             assert policies.load(connection, NIGHT, 7).expected_score == 14
-            policies.prune(connection, now + timedelta(days))
+            pruning.prune(connection, now + timedelta(days))
         assert versions(rig) == kept
     with rig.observatory.database.reading() as connection:
         assert policies.outline(connection, NIGHT, 2).expected_score == 7

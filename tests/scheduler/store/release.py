@@ -22,7 +22,7 @@ from scheduler.operations.solving import nights
 from scheduler.operations.upkeep import backup
 from scheduler.operations.upkeep.status import request_solve
 from scheduler.store import solves
-from scheduler.store.database import REVISIONS
+from scheduler.store.database.revisions import REVISIONS
 from tests.scheduler.dome import CONFIG, NIGHT, utc
 
 RELEASES = Path(__file__).with_name("releases")

@@ -19,7 +19,7 @@ from catalog.target import Target
 from scheduler.errors import OperationError
 from scheduler.event import Event, EventKind
 from scheduler.store import events, migrations, tables, targets
-from scheduler.store.database import REVISIONS
+from scheduler.store.database.revisions import REVISIONS
 from tests.scheduler.dome import M3, M13, M42, gap_s
 from tests.scheduler.store.access import everything, opened, sql
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from scheduler.errors import OperationError
-from scheduler.store import engines
+from scheduler.store.database import engine
 from tests.postgres import PASSWORD
 from tests.scheduler.store.access import opened, sql
 
@@ -39,7 +39,7 @@ def test_a_faulty_url_is_explained_without_its_password(dome, postgres, monkeypa
 
 
 def test_a_server_that_never_answers_is_given_up(postgres, monkeypatch):
-    monkeypatch.setitem(engines._POSTGRES_TIMEOUTS, "connect_timeout", "2")
+    monkeypatch.setitem(engine._POSTGRES_TIMEOUTS, "connect_timeout", "2")
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(OperationError, match="timeout"):
         opened(f"postgresql://dawdle@127.0.0.1:{silent.getsockname()[1]}/dawdle")
 

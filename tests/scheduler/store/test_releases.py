@@ -10,7 +10,7 @@ from catalog.target import Target
 from scheduler.event import EventKind
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.upkeep.backup import restore
-from scheduler.store.database import REVISIONS
+from scheduler.store.database.revisions import REVISIONS
 from tests.scheduler.store.access import opened, sql
 from tests.scheduler.store.release import RELEASES, TARGETS, shown
 

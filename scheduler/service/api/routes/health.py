@@ -6,9 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from typing_extensions import TypedDict
 
-from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.upkeep.status import status
 from scheduler.service.api.backend import TheBackend
 
 router = APIRouter(tags=["service"])
@@ -28,7 +26,7 @@ class Health(TypedDict):
 async def health(backend: TheBackend, request: Request) -> Response:
     """200 while the service is sound."""
     try:
-        problems = await backend.check(lambda: status(backend.observatory, times.now()).problems)
+        problems = await backend.check(lambda: backend.status().problems)
     except OperationError as error:
         problems = [str(error)]
     if not problems:

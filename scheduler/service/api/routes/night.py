@@ -25,9 +25,8 @@ async def what_next(
     on: Annotated[str | None, Query(description="This target has just been acquired.")] = None,
 ) -> Response:
     """What to do. The log gives the state, unless one of `parked`, `after` and `on` does."""
-    desk = backend.answering_desk
     return await backend.answer(
-        lambda: desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
+        lambda desk: desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
     )
 
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Body, Response
 
 from scheduler import times
 from scheduler.operations.upkeep.report import report
-from scheduler.operations.upkeep.status import request_solve, status
+from scheduler.operations.upkeep.status import request_solve
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.parameters import Night
@@ -27,7 +27,7 @@ async def solve(backend: TheBackend, body: Annotated[SolveRequest | None, Body()
 @router.get("/status", response_model=Status)
 async def get_status(backend: TheBackend) -> Response:
     """The site, the server's time, and the state of tonight's policy and of the solves."""
-    return await backend.read(lambda: status(backend.observatory, times.now()).as_json())
+    return await backend.read(lambda: backend.status().as_json())
 
 
 @router.get("/report", response_model=Report)

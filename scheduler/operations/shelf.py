@@ -1,0 +1,113 @@
+"""Nights that have been read from the store, kept until it or the settings change."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+from catalog.site import Site
+from scheduler.answers.adviser import advise
+from scheduler.answers.answer import Answer
+from scheduler.answers.live.lapses import Lapse, first_lapse
+from scheduler.answers.logbook import Logbook
+from scheduler.answers.situation import Situation
+from scheduler.answers.tonight import Tonight
+from scheduler.errors import NotFoundError, OperationError
+from scheduler.names import Names
+from scheduler.operations.observatory import Observatory
+from scheduler.operations.reporting import log
+from scheduler.planning.parts import still_owed
+from scheduler.planning.solved import SolvedNight
+from scheduler.planning.terms import place_of, settings_fingerprint
+from scheduler.progress import Progress
+from scheduler.store import late_sights, policies, targets
+from scheduler.store.plain import Reader
+
+NIGHTS_KEPT = 2
+
+
+class NotAtHandError(Exception):
+    """The night would have to be read from the store, which may take a while."""
+
+
+class LoadedNight(NamedTuple):
+    """A night as the store held it at one moment."""
+
+    tonight: Tonight
+    logbook: Logbook
+    names: Names
+    version: int
+    writes_so_far: int
+    lapse: Lapse | None
+    as_of: Callable[[Progress], Tonight]
+    """The night at an earlier time, when visits that were done in part had other remainders."""
+
+    def answer(self, situation: Situation) -> Answer:
+        current = situation.progress.parts_s is self.logbook.situations[-1].progress.parts_s
+        lapse = self.lapse.why if self.lapse and situation.now_s >= self.lapse.since_s else ""
+        return advise(self.tonight if current else self.as_of(situation.progress), situation, lapse)
+
+
+class Shelf:
+    """Threads may share it."""
+
+    def __init__(self, observatory: Observatory) -> None:
+        self._observatory = observatory
+        self._kept: dict[date, LoadedNight] = {}
+
+    def at_hand(self, night: date) -> LoadedNight:
+        """As `fetch`, but it never waits. Even asking a database server whether it has changed might."""
+        database, kept = self._observatory.database, self._kept.get(night)
+        if kept and database.file and self._is_current(kept, database.writes_so_far()):
+            return kept
+        raise NotAtHandError
+
+    def fetch(self, night: date) -> LoadedNight | None:
+        """None if the night has no policy."""
+        # Read before the data, so that a write in between is noticed by the next question.
+        writes_so_far, kept = self._observatory.database.writes_so_far(), self._kept.get(night)
+        if kept and self._is_current(kept, writes_so_far):
+            return kept
+        if loaded := self._read(night, writes_so_far, kept):
+            others = [pair for pair in self._kept.items() if pair[0] != night]
+            self._kept = dict([*others, (night, loaded)][-NIGHTS_KEPT:])
+        return loaded
+
+    def _is_current(self, kept: LoadedNight, writes_so_far: int) -> bool:
+        return kept.writes_so_far == writes_so_far and kept.tonight.settings is self._observatory.settings
+
+    def _read(self, night: date, writes_so_far: int, kept: LoadedNight | None) -> LoadedNight | None:
+        settings = self._observatory.settings
+        with self._observatory.database.reading_plainly() as connection:
+            version = policies.latest_version(connection, night)
+            if version is None:
+                return None
+            solved = (
+                kept.tonight.solved
+                if kept and kept.version == version
+                else policies.load(connection, night, version)
+            )
+            present, removed = targets.present(connection), targets.removed(connection)
+            logbook = log.logbook(connection, settings.site, night)
+            late = late_sights.load(connection, night, settings_fingerprint(settings))
+        if place_of(solved.site) != place_of(settings.site):
+            raise NotFoundError(
+                f"The night of {night} was solved for another latitude, longitude or timezone. "
+                f"Run `dawdle solve --night {night}`."
+            )
+
+        def as_of(progress: Progress) -> Tonight:
+            return Tonight(solved, settings, still_owed(settings, present, progress), removed, late)
+
+        tonight, names = as_of(logbook.situations[-1].progress), Names(present, removed)
+        lapse = first_lapse(tonight, logbook)
+        return LoadedNight(tonight, logbook, names, version, writes_so_far, lapse, as_of)
+
+
+def in_force(connection: Reader, site: Site, night: date) -> SolvedNight | None:
+    """The night's latest policy, unless it is one of those for which solving again is the cure."""
+    version = policies.latest_version(connection, night)
+    try:
+        solved = None if version is None else policies.load(connection, night, version)
+    except OperationError:
+        return None
+    return solved if solved and place_of(solved.site) == place_of(site) else None

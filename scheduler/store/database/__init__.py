@@ -1,0 +1,5 @@
+"""Reaching SQLite or PostgreSQL."""
+
+from scheduler.store.database.transactions import Database
+
+__all__ = ["Database"]

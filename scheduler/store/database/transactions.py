@@ -1,0 +1,73 @@
+"""Transactions, on a schema that is current before any is begun."""
+
+from contextlib import AbstractContextManager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from scheduler.store.database import sqlite
+from scheduler.store.database.revisions import REVISIONS, revision_of, revision_of_file
+from scheduler.store.plain import Reader
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+    from scheduler.store.database.engine import Engine
+
+_WRITES_SO_FAR = "SELECT total FROM writes"
+
+
+class Database:
+    """SQLite or PostgreSQL, created or migrated on opening. A relative SQLite path starts at `folder`."""
+
+    def __init__(self, url: str, folder: Path) -> None:
+        self._url, self.file = url, sqlite.file_of(url, folder)
+        self._direct = sqlite.Connections(self.file) if self.file else None
+        self.name = str(self.file) if self.file else self._engine.name
+        try:
+            self._make_current()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        if "_engine" in vars(self):
+            self._engine.close()
+        if self._direct:
+            self._direct.close()
+
+    def reading(self) -> AbstractContextManager["Connection"]:
+        """One snapshot, whatever is written meanwhile."""
+        return self._engine.reading()
+
+    def reading_plainly(self) -> AbstractContextManager[Reader]:
+        """As `reading`, but only for plain SQL, so that on SQLite it can do without SQLAlchemy."""
+        return self._direct.reading() if self._direct else self.reading()
+
+    def writing(self, *, unnoticed: bool = False) -> AbstractContextManager["Connection"]:
+        """All or nothing, one writer at a time, and on the disk by the end of the block.
+
+        A write that no answer depends on may go `unnoticed` by `writes_so_far`.
+        """
+        return self._engine.writing(unnoticed)
+
+    def writes_so_far(self) -> int:
+        """A number that changes whenever any process changes anything. On SQLite it waits for nobody."""
+        return (self._direct or self._engine).count(_WRITES_SO_FAR)
+
+    @cached_property
+    def _engine(self) -> "Engine":
+        from scheduler.store.database.engine import Engine
+
+        return Engine(self.file or self._url)
+
+    def _make_current(self) -> None:
+        if self.file and self.file.exists() and Path(f"{self.file}-wal").exists():
+            revision = revision_of_file(self.file)
+        else:
+            with self.reading_plainly() as connection:
+                revision = revision_of(connection, self.name)
+        if self._direct:
+            self._direct.log_ahead()
+        if revision != REVISIONS[-1]:
+            self._engine.migrate()
