@@ -107,6 +107,7 @@ class _Server(uvicorn.Server):
             log_level="warning",
             access_log=False,
             lifespan="off",
+            http="h11",  # httptools, if it were installed, would take headers of any size
             ws="none",
             server_header=False,
             proxy_headers=False,

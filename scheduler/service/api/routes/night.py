@@ -11,12 +11,11 @@ from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.night import Answer, Plan, Roll
 from scheduler.service.api.schemas.parameters import PAGE, At, Limit, Night, Offset
-from scheduler.service.api.strict import StrictRoute
+from scheduler.service.api.strict import BriskRoute, StrictRoute
 
 router = APIRouter(route_class=StrictRoute, tags=["night"], responses=documented(404))
 
 
-@router.get("/next", response_model=Answer)
 async def what_next(
     backend: TheBackend,
     at: At = None,
@@ -28,6 +27,9 @@ async def what_next(
     return await backend.answer(
         lambda desk: desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
     )
+
+
+router.add_api_route("/next", what_next, response_model=Answer, route_class_override=BriskRoute)
 
 
 @router.get("/plan", response_model=Plan)
