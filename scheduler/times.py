@@ -1,7 +1,8 @@
 """Times as they are typed, shown and sent."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from catalog.errors import InputError, quoted
@@ -10,10 +11,22 @@ from catalog.values import parse_time
 
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?(?:utc?|z)?", re.IGNORECASE)
 _OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:z|utc?|gmt|[+-]\d\d(?::?\d\d)?)$", re.IGNORECASE)
+_shift = timedelta()
 
 
 def now() -> datetime:
-    return datetime.now(UTC)
+    return datetime.now(UTC) + _shift
+
+
+@contextmanager
+def shifted_clock(shift: timedelta) -> Iterator[None]:
+    """Sets the whole process's clock on, so that the demo can show a night by day."""
+    global _shift
+    _shift += shift
+    try:
+        yield
+    finally:
+        _shift -= shift
 
 
 def stamp(instant: datetime | None) -> str | None:

@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import timedelta
@@ -17,7 +18,6 @@ from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.shelf import Shelf
 from scheduler.service.api import create_app
-from scheduler.service.clock import shifted_clock
 from scheduler.service.config_watch import ConfigWatch
 from scheduler.service.nightly.solving import WorkerSolver
 from scheduler.service.nightly.steward import Steward
@@ -25,6 +25,8 @@ from scheduler.service.nightly.timer import Timer
 from scheduler.service.nightly.worker import Worker
 
 LAST_ANSWERS_S = 3
+SWITCH_INTERVAL_S = 0.0005
+"""How long a busy thread may keep an answer waiting for the interpreter. Python's default is 5 ms."""
 
 logger = logging.getLogger(__name__)
 
@@ -76,11 +78,13 @@ def serve(
         watch.refresh()
         steward.tick()
 
-    with shifted_clock(clock_shift), ExitStack() as stopping:
+    with times.shifted_clock(clock_shift), ExitStack() as stopping:
         steward = Steward(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
         # uvicorn passes a signal on once it has stopped, and the default would cut the rest short.
         for number in (signal.SIGINT, signal.SIGTERM):
             stopping.callback(signal.signal, number, signal.signal(number, server.handle_exit))
+        stopping.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(SWITCH_INTERVAL_S)
         _even_if_unwritable(steward.report_alive)
         stopping.callback(_even_if_unwritable, steward.sign_off)
         stopping.callback(worker.stop)

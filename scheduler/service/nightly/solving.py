@@ -9,7 +9,6 @@ from pathlib import Path
 from scheduler import times
 from scheduler.config import Settings
 from scheduler.operations.observatory import Observatory
-from scheduler.service.clock import shifted_clock
 from scheduler.service.nightly.steward import Outcome
 from scheduler.service.nightly.worker import Worker
 from scheduler.store.database import Database
@@ -72,7 +71,7 @@ def _solve(
             pass
 
     with (
-        shifted_clock(clock_shift),
+        times.shifted_clock(clock_shift),
         _SameObservatory(config_path, settings, Database(*address)) as observatory,
         event.install_listener("numba:compile", Compiling()),
     ):

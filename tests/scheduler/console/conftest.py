@@ -10,7 +10,6 @@ from scheduler import times
 from scheduler.operations.catalogue.targets import import_list
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving import nights
-from scheduler.service.clock import shifted_clock
 from tests.scheduler.console.person import HTML_NAME, Operator
 from tests.scheduler.dome import CONFIG, HEADER, LMC, M13, NIGHT, utc
 
@@ -48,7 +47,7 @@ def operator(browser, solved_folder, tmp_path):
     """At 20:50 UTC, with a browser that is in another year and zone. It may reach only the service."""
     folder = shutil.copytree(solved_folder, tmp_path / "dome")
     with (
-        shifted_clock(datetime.fromisoformat(utc("20:50")) - times.now()),
+        times.shifted_clock(datetime.fromisoformat(utc("20:50")) - times.now()),
         Observatory(folder / "dawdle.toml") as observatory,
         ExitStack() as service,
         browser.new_context(timezone_id="Asia/Tokyo") as context,

@@ -2,7 +2,7 @@ import re
 from datetime import timedelta
 
 from scheduler import times
-from scheduler.service.clock import shifted_clock
+from scheduler.times import shifted_clock
 from tests.scheduler.console.person import HTML_NAME
 from tests.scheduler.dome import gap_s
 
