@@ -5,7 +5,7 @@ import re
 from dataclasses import asdict
 from pathlib import Path
 
-from catalog.errors import InputError
+from catalog.saving import save
 from catalog.site import Site
 
 
@@ -19,13 +19,4 @@ def write_config(path: Path, site: Site, template: Path) -> None:
         template.read_text(encoding="utf-8"),
         flags=re.MULTILINE,
     )
-    draft = path.with_name(f".{path.name}.new")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
-    except OSError as error:
-        if draft.exists():
-            draft.unlink()
-        raise InputError(
-            f"Cannot write {path} ({error.strerror}). Check the folder, and its permissions."
-        ) from None
+    save(path, text.encode())

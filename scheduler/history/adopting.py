@@ -2,8 +2,6 @@
 
 import os
 import re
-import shutil
-import tempfile
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,6 +11,7 @@ from typing import Any, NamedTuple
 
 import tomlkit
 
+from catalog.saving import replace_file
 from catalog.text import decode, read_bytes
 from scheduler.config.schema import ConfigFile
 from scheduler.errors import OperationError
@@ -52,8 +51,8 @@ def adopt(path: Path, values: Mapping[str, Any]) -> Adoption:
     backup = real.with_name(f"{real.name}.before-learn")
     try:
         if new != old or not backup.exists():
-            _replace(backup, old, like=real)
-            _replace(real, new, like=real)
+            replace_file(backup, old, like=real)
+            replace_file(real, new, like=real)
     except OSError as error:
         raise OperationError(f"Cannot write {path} ({error.strerror}); it is unchanged. {by_hand}") from None
     return Adoption(path, backup, replaced)
@@ -93,20 +92,3 @@ def _decoded(data: bytes) -> tuple[str, str]:
             if "site" in (text := data.decode(encoding, "surrogateescape")):
                 return text, encoding
     raise ValueError("unknown encoding")
-
-
-def _replace(path: Path, data: bytes, like: Path) -> None:
-    descriptor, name = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
-    draft = Path(name)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(descriptor)
-        if hasattr(os, "chown"):
-            with suppress(PermissionError):  # only root may give a file away
-                os.chown(draft, like.stat().st_uid, like.stat().st_gid)
-        shutil.copymode(like, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
