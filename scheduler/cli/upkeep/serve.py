@@ -2,6 +2,9 @@
 
 import logging
 import os
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Annotated
 
 import typer
@@ -35,7 +38,6 @@ def serve(
         else:
             typer.echo(unit, nl=False)
         return
-    from scheduler.service import logs, server
 
     def announce(url: str) -> None:
         if session.as_json:
@@ -43,9 +45,21 @@ def serve(
         solving = "only when asked" if no_schedule else "as needed"
         logger.info("Answering at %s/api/v1/next, and solving %s. Ctrl-C stops it.", url, solving)
 
-    with session.open() as observatory, server.listen(host, port) as listener:
-        logs.start_logging()
-        database_url = os.environ.get("DAWDLE_DATABASE_URL")
-        server.serve(
-            observatory, listener, database_url=database_url, scheduling=not no_schedule, on_ready=announce
-        )
+    with _stopping_at_once():
+        from scheduler.service import logs, server
+
+        with session.open() as observatory, server.listen(host, port) as listener:
+            logs.start_logging()
+            url = os.environ.get("DAWDLE_DATABASE_URL")
+            server.serve(
+                observatory, listener, database_url=url, scheduling=not no_schedule, on_ready=announce
+            )
+
+
+@contextmanager
+def _stopping_at_once() -> Iterator[None]:
+    """Until the server takes these signals over there is nothing to wind up, and a stop is no failure."""
+    with ExitStack() as restoring:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            restoring.callback(signal.signal, number, signal.signal(number, lambda *_: os._exit(0)))
+        yield

@@ -83,6 +83,14 @@ def test_two_services_solve_once_and_again_after_each_change(afternoon, serve):
     assert "not running" in afternoon.ok("status")
 
 
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_stop_during_start_up_is_clean(afternoon, serve, number):
+    service = serve()
+    eventually(lambda: "/numpy/" in Path(f"/proc/{service.pid}/maps").read_text())  # amid its imports
+    stopped(service, number)
+    assert afternoon.json("status")["healthy"]
+
+
 def test_a_lost_worker_shows_in_the_health_check_and_a_stop_does_not_wait_for_a_solve(afternoon, serve):
     service = serve("--no-schedule")
     with httpx.Client(base_url=url_of(service), trust_env=False, timeout=30) as client:
