@@ -1,7 +1,8 @@
 """How long "what next?" takes on a night of 300 targets, each against the least that its route could cost.
 
 - A loaded policy, against reading one row from SQLite, which a table of ready answers would need.
-- HTTP on one connection, against FastAPI on uvicorn returning a constant; again while the service solves.
+- HTTP on one connection, against FastAPI on uvicorn returning a constant; again while the service solves,
+  and straight after each report of a night that is played.
 - A cold command, against Python importing the libraries that it uses.
 """
 
@@ -33,16 +34,17 @@ from scheduler.operations.observatory import Observatory
 
 TARGETS = 300
 QUESTIONS = 2000
+NIGHTS_PLAYED = 8
 COLD_RUNS = 11
 TOKEN = "a-token-for-a-throw-away-service"
 DAWDLE = [sys.executable, "-m", "scheduler"]
-LIBRARIES = "import gc; gc.disable(); import numpy, pydantic.main, sqlalchemy, typer; gc.freeze()"
+LIBRARIES = "import gc; gc.disable(); import numpy, pydantic.main, typer; gc.freeze()"
 CONSTANT_SERVICE = """
 import json, fastapi, uvicorn
 from scheduler.service.server import listen
 app = fastapi.FastAPI()
 @app.get("/api/v1/next")
-async def constant(at: str, after: str):
+async def constant(at: str, after: str = ""):
     return {"action": "park"}
 listener = listen("127.0.0.1", 0)
 print(json.dumps({"url": "http://127.0.0.1:%d" % listener.getsockname()[1]}), flush=True)
@@ -105,13 +107,14 @@ def serving(*command: str) -> Iterator[http.client.HTTPConnection]:
             process.terminate()
 
 
-def call(connection: http.client.HTTPConnection, path: str, body: object = None) -> None:
+def call(connection: http.client.HTTPConnection, path: str, body: object = None) -> bytes:
     headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
     connection.request("POST" if body else "GET", f"/api/v1/{path}", body and json.dumps(body), headers)
     response = connection.getresponse()
     text = response.read()
     if response.status >= 300:
         raise RuntimeError(f"{path}: {text!r}")
+    return text
 
 
 def p99_s(connections: Sequence[http.client.HTTPConnection], paths: Iterator[str]) -> list[float]:
@@ -133,6 +136,24 @@ def until_solved_again(paths: list[str]) -> Iterator[str]:
         raise RuntimeError(f"The solve failed: {ended}")
 
 
+def after_each_report(service: http.client.HTTPConnection, start: datetime) -> Iterator[str]:
+    """Plays the night as a robot would, and takes it back, until there have been enough questions."""
+    for _ in range(NIGHTS_PLAYED):
+        at, reports = start, 0
+        while True:
+            yield (path := f"next?{urlencode({'at': at.isoformat()})}")
+            answer = json.loads(call(service, path))
+            if answer["action"] == "park":
+                break
+            at = datetime.fromisoformat(answer["end"] or answer["start"])
+            at += timedelta(seconds=0 if answer["end"] else 100)
+            event = "done" if answer["end"] else "acquired"
+            call(service, "events", {"event": event, "target": answer["target"], "at": at.isoformat()})
+            reports += 1
+        for _ in range(reports):
+            call(service, "events", {"event": "undo"})
+
+
 def over_http(questions: list[Question]) -> list[dict[str, object]]:
     paths = [f"next?{urlencode({'at': at.isoformat(), 'after': name})}" for at, name in questions]
     with (
@@ -145,7 +166,9 @@ def over_http(questions: list[Question]) -> list[dict[str, object]]:
         p99_s(both, iter(paths[:100]))
         idle = row("HTTP, 99th percentile", "ms", *p99_s(both, iter(paths)), 5)
         call(service, "solve", {"night": str(NIGHT)})
-        return [idle, row("the same, during a solve", "ms", *p99_s(both, until_solved_again(paths)), 25)]
+        solving = row("the same, during a solve", "ms", *p99_s(both, until_solved_again(paths)), 25)
+        played = after_each_report(service, min(at for at, _ in questions) - timedelta(hours=1))
+        return [idle, solving, row("the same, straight after a report", "ms", *p99_s(both, played))]
 
 
 def wall_and_cpu_s(*command: str) -> tuple[float, float]:

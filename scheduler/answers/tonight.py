@@ -36,6 +36,17 @@ class Tonight:
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._prospects: dict[int, Prospect] = {}
 
+    def is_of(
+        self,
+        solved: SolvedNight,
+        settings: Settings,
+        targets: Mapping[int, Target],
+        late: Mapping[int, Sight],
+    ) -> bool:
+        """Whether these would make the same night again. Late sights are rare, and count as a change."""
+        same = solved is self.solved and settings is self.settings and targets == self.targets
+        return same and not (late or self._late)
+
     @property
     def change(self) -> str:
         """What has changed since the solve, apart from the log, or ""."""

@@ -1,6 +1,7 @@
 """Nights that have been read from the store, kept until it or the settings change."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class LoadedNight(NamedTuple):
     tonight: Tonight
     logbook: Logbook
     names: Names
+    catalogue: targets.Catalogue
     version: int
     writes_so_far: int
     lapse: Lapse | None
@@ -72,10 +74,17 @@ class Shelf:
             self._kept = dict([*others, (night, loaded)][-NIGHTS_KEPT:])
         return loaded
 
+    def refresh(self) -> None:
+        """Read again what a write has outdated, so that the next question finds it at hand."""
+        for night in self._kept:
+            with suppress(Exception):  # the write has succeeded, and whoever asks will be told of this
+                self.fetch(night)
+
     def _is_current(self, kept: LoadedNight, writes_so_far: int) -> bool:
         return kept.writes_so_far == writes_so_far and kept.tonight.settings is self._observatory.settings
 
     def _read(self, night: date, writes_so_far: int, kept: LoadedNight | None) -> LoadedNight | None:
+        """Most writes add to the log and change nothing else, so all that can be is taken from `kept`."""
         settings = self._observatory.settings
         with self._observatory.database.reading_plainly() as connection:
             version = policies.latest_version(connection, night)
@@ -86,7 +95,7 @@ class Shelf:
                 if kept and kept.version == version
                 else policies.load(connection, night, version)
             )
-            present, removed = targets.present(connection), targets.removed(connection)
+            catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
             logbook = log.logbook(connection, settings.site, night)
             late = late_sights.load(connection, night, settings_fingerprint(settings))
         if place_of(solved.site) != place_of(settings.site):
@@ -96,11 +105,19 @@ class Shelf:
             )
 
         def as_of(progress: Progress) -> Tonight:
-            return Tonight(solved, settings, still_owed(settings, present, progress), removed, late)
+            owed = still_owed(settings, catalogue.present, progress)
+            return Tonight(solved, settings, owed, catalogue.removed, late)
 
-        tonight, names = as_of(logbook.situations[-1].progress), Names(present, removed)
+        progress = logbook.situations[-1].progress
+        same_targets = kept and kept.catalogue is catalogue
+        names = kept.names if kept and same_targets else Names(catalogue.present, catalogue.removed)
+        owed = still_owed(settings, catalogue.present, progress)
+        if kept and same_targets and kept.tonight.is_of(solved, settings, owed, late):
+            tonight = kept.tonight
+        else:
+            tonight = as_of(progress)
         lapse = first_lapse(tonight, logbook)
-        return LoadedNight(tonight, logbook, names, version, writes_so_far, lapse, as_of)
+        return LoadedNight(tonight, logbook, names, catalogue, version, writes_so_far, lapse, as_of)
 
 
 def in_force(connection: Reader, site: Site, night: date) -> SolvedNight | None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catalog.target import Target
 from scheduler.store.plain import Reader, instant_of, pair_of, rows, spans_of
@@ -11,7 +12,9 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 _FIELDS = [field.name for field in fields(Target)]
-_TARGETS = f"SELECT id, {', '.join(f'targets.{name}' for name in _FIELDS)} FROM targets"
+_TARGETS = f"SELECT id, {', '.join(_FIELDS)} FROM targets"
+_PRESENT = f"{_TARGETS} WHERE present IS NOT NULL ORDER BY id"
+_REMOVED = f"{_TARGETS} WHERE present IS NULL ORDER BY id"
 _PARSERS: dict[str, Callable[[Any], object]] = {
     "not_before": instant_of,
     "not_after": instant_of,
@@ -23,20 +26,40 @@ _PARSERS: dict[str, Callable[[Any], object]] = {
 _PARSED = [(_FIELDS.index(name), parse) for name, parse in _PARSERS.items()]
 
 
+class Catalogue(NamedTuple):
+    present: dict[int, Target]
+    removed: dict[int, Target]
+    stored: object
+    """The rows that these were made from."""
+
+
 def present(connection: Reader) -> dict[int, Target]:
     """The catalogue by id, oldest first."""
-    return _by_id(rows(connection, f"{_TARGETS} WHERE present IS NOT NULL ORDER BY id"))
+    return _by_id(rows(connection, _PRESENT))
 
 
 def removed(connection: Reader) -> dict[int, Target]:
-    return _by_id(rows(connection, f"{_TARGETS} WHERE present IS NULL ORDER BY id"))
+    return _by_id(rows(connection, _REMOVED))
 
 
-def add(connection: "Connection", targets: Iterable[Target]) -> None:
+def catalogue(connection: Reader, earlier: Catalogue | None) -> Catalogue:
+    """`earlier` itself if no row has changed, since making targets takes far longer than reading them."""
+    stored = rows(connection, _PRESENT), rows(connection, _REMOVED)
+    if earlier and earlier.stored == stored:
+        return earlier
+    return Catalogue(_by_id(stored[0]), _by_id(stored[1]), stored)
+
+
+def add(connection: "Connection", targets: Sequence[Target]) -> None:
+    from sqlalchemy import true
+
     from scheduler.store import tables
 
-    if new := [_row(target) | {"present": True} for target in targets]:
-        connection.execute(tables.targets.insert(), new)
+    # Every value costs time, and most lists leave most columns null.
+    columns = {name: list(map(attrgetter(name), targets)) for name in _FIELDS}
+    used = {name: values for name, values in columns.items() if values.count(None) < len(values)}
+    if new := [dict(zip(used, row, strict=True)) for row in zip(*used.values(), strict=True)]:
+        connection.execute(tables.targets.insert().values(present=true()), new)
 
 
 def update(connection: "Connection", targets: Mapping[int, Target]) -> None:

@@ -31,7 +31,7 @@ class Backend:
     """
 
     def __init__(self, observatory: Observatory, on_write: Callable[[], object], shelf: Shelf) -> None:
-        self.observatory, self._on_write = observatory, on_write
+        self.observatory, self._on_write, self._shelf = observatory, on_write, shelf
         self._at_once, self._patiently = Desk(observatory, shelf.at_hand), Desk(observatory, shelf.fetch)
         self.desk = Desk(observatory)
         """On a shelf of its own, so that browsing another night does not evict tonight."""
@@ -75,7 +75,7 @@ class Backend:
     ) -> JSONResponse:
         """A write that has begun is seen through, so that an error means that nothing was changed."""
         self._config.refresh()
-        job = threads.submit(work)
+        job = threads.submit(self._ready_after, work)
         result = asyncio.wrap_future(job)
         await asyncio.wait([result], timeout=WRITE_WAIT_S)
         if job.cancel():
@@ -85,6 +85,12 @@ class Backend:
         document = await result
         self._on_write()
         return JSONResponse(document, status)
+
+    def _ready_after(self, work: Callable[[], Result]) -> Result:
+        """Whoever reports something asks "what next?" at once."""
+        result = work()
+        self._shelf.refresh()
+        return result
 
     async def _within(self, wait_s: float, threads: ThreadPoolExecutor, work: Callable[[], Result]) -> Result:
         self._config.refresh()
