@@ -27,6 +27,7 @@ _LAST_ROW = 1_048_576
 _MOST_CELLS = 20_000_000
 _FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*</row>")
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_PADDED = re.compile(r"(0+)(?:\.(0+))?")
 _TEXT_FORMULA = re.compile(rb'<c [^<>]*t="str"[^<>]*><f[^<]*</f>')
 
 
@@ -117,6 +118,10 @@ def _table(form: str, rows: list[Row], options: Options) -> Table | None:
 def _text(cell: Any) -> str:
     """What was typed. Excel stores 05:35:17 as a time of day, and 41:16:09 as a span or a day in 1900."""
     value = cell.value
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, int | float):
+        return _number(value, cell.number_format)
     if isinstance(value, datetime) and value.year <= 1900:
         value -= datetime.fromisoformat("1899-12-31")
     elif isinstance(value, time):
@@ -124,11 +129,13 @@ def _text(cell: Any) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
         return f"{'-' * (value < timedelta(0))}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, int | float) and (
-        shown := re.fullmatch(r"(0+)(?:\.(0+))?", cell.number_format or "")
-    ):
+    return str(value)
+
+
+def _number(value: float, number_format: str | None) -> str:
+    if shown := _PADDED.fullmatch(number_format or ""):
         places = len(shown[2] or "")
         padded = f"{value:0{len(shown[0])}.{places}f}"  # a name such as 1000.10 or 0042
         if float(padded) == value:
             return padded
-    return "" if value is None else str(value)
+    return str(value)
