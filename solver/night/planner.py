@@ -44,7 +44,7 @@ class Plan:
     upper_bound: float
     """On the expected score of every policy, however much it remembers."""
     simplification_error: float = 0.0
-    """The most that simplifying value functions can have cost, against the best policy for this order."""
+    """The most that simplified values and margins can have cost, against the best policy for this order."""
 
 
 def is_compiled() -> bool:
@@ -158,9 +158,8 @@ class _Run:
 
     def _solved(self, order: list[Slot], attempt: Attempt, bound: float) -> Plan:
         order = [slot._replace(request=self.useful[slot.request]) for slot in order]
-        tolerance = (
-            SIMPLIFICATION * attempt.value / max(attempt.visits, 25) if len(order) > SHORT_ORDER else 0.0
-        )
+        trifle = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
+        tolerance = trifle if len(order) > SHORT_ORDER else 0.0
         # When time is short, a coarser tolerance is quicker and costs the policy very little.
         haste = 1.5e-4 * len(order) ** 2 / max(self.deadline - time.monotonic(), 1e-3)
         tolerance *= min(max(haste, 1), 3) ** 2
@@ -169,12 +168,12 @@ class _Run:
             order,
             tolerance,
             lambda done: self.progress("Solving the order exactly", done),
-            margin_cost=tolerance,
+            margin_cost=max(tolerance, trifle),
         )
         score = expected_score(self.problem, policy)
         errors = 3 * tolerance * (len(order) + 1) if len(order) <= LONG_ORDER else math.inf
         best_for_order = min(at_least + errors, bound)
-        return Plan(policy, score, bound, max(0.0, best_for_order - score) if tolerance else 0.0)
+        return Plan(policy, score, bound, max(0.0, best_for_order - score))
 
     def _reserve_s(self) -> float:
         """Time kept back for solving the order that is found."""

@@ -68,7 +68,7 @@ def test_the_certificate_is_shown(dome):
     shown = re.search(r"Expected score (\S+); no policy can beat (\S+) ", dome.ok("plan", "--night", NIGHT))
     assert float(shown[1]) == pytest.approx(solved["expected_score"], rel=1e-3)
     assert 0 <= float(shown[2]) - solved["upper_bound"] < 0.01
-    assert solved["simplification_error"] == 0
+    assert 0 <= solved["simplification_error"] < 1e-5
 
 
 @pytest.mark.parametrize("exposure", ["1500", "open"])
