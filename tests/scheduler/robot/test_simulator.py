@@ -1,6 +1,7 @@
 """The real `dawdle run`, in real time, against a real Alpaca server."""
 
 import os
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -111,8 +112,20 @@ def test_two_targets_a_closure_a_signal_and_a_lost_connection(simulator, empty):
         assert run.wait(60) == 0, output.read_text()
         assert simulator.get("telescope", "atpark")
 
+        frame = (
+            f"['{sys.executable}', '-c', 'import sys, time; print(*sys.argv[1:], flush=True); time.sleep(99)'"
+        )
+        empty.reconfigure(
+            f'camera_address = "{simulator.address}"', f"expose_command = {frame}, 'took', '{{name}}']"
+        )
         run = start()
-        until("exposing", "Field", 3)
+        wait_for(lambda: "took Field" in output.read_text(), run, output)
+        run.send_signal(signal.SIGINT)
+        assert run.wait(60) == 0, output.read_text()
+        assert simulator.get("telescope", "atpark")
+
+        run = start()
+        until("exposing", "Field", 4)
         parkings = logged().count(("parked", None))
         simulator.kill()
         assert run.wait(60) == 1
