@@ -32,7 +32,9 @@ def slew(tonight: Tonight, situation: Situation, prospect: Prospect, start_s: fl
     opens_s = next((opens_s for opens_s, closes_s in prospect.windows_s if closes_s > start_s), -math.inf)
     if opens_s > start_s and any(opens_s == dusk_s for dusk_s, _ in tonight.solved.dark_s):
         return f"It is dark from {_clock(tonight, opens_s)}, and {name} comes first."
-    if opens_s > start_s:
+    if any(opens_s > closes_s > situation.now_s >= since_s for since_s, closes_s in prospect.windows_s):
+        why = f"Wait: {name} is best left for a later window, from {_clock(tonight, opens_s)}"
+    elif opens_s > start_s:
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}"
     elif opens_s > situation.now_s:
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}, and is best left until later"

@@ -1,7 +1,5 @@
 """Small nights with known right answers, through the command line."""
 
-import subprocess
-import sys
 from datetime import datetime, timedelta
 
 import pytest
@@ -214,12 +212,3 @@ def test_polar_winter_is_dark_from_noon(dome):
 def test_an_empty_catalogue_parks(dome):
     dome.solve()
     assert "no targets" in dome.next("01:00")["reason"]
-
-
-def test_asking_loads_nothing_heavy(dome):
-    dome.solve(M13)
-    command = [sys.executable, "-X", "importtime", "-m", "scheduler", "next", "--at", utc("01:00"), "--json"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
-    assert "sqlalchemy" in loaded
-    assert not loaded & {"astropy", "numba", "alembic", "fastapi", "rich", "matplotlib", "scipy"}

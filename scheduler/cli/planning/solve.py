@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,6 +15,10 @@ from scheduler.cli.output import print_json, say, warn
 from scheduler.cli.planning.plan import print_summary
 from scheduler.cli.session import NightOption, night_and_time, session_of
 from scheduler.operations.plan import summary_json
+
+if TYPE_CHECKING:
+    from scheduler.config import Settings
+    from scheduler.planning.solved import SolvedNight
 
 QUIET_S = 10.0
 CLEAR_BAR = "\r\x1b[2K\x1b[?25h"  # and show the cursor again
@@ -55,12 +59,24 @@ def solve(
                 began=began,
                 progress=progress,
             )
+    _warn_if_coarse(observatory.settings, solved)
     if session.as_json:
         print_json(summary_json(solved, version))
     else:
         print_summary(solved)
         option = f" --night {chosen}" if night or at else ""
         say(f"Stored as version {version}. See it with `dawdle plan{option}`.")
+
+
+def _warn_if_coarse(settings: "Settings", solved: "SolvedNight") -> None:
+    from scheduler.planning.moves.slews import is_coarse
+
+    count = len(solved.request_targets)
+    if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
+        warn(
+            f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
+            "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
+        )
 
 
 @contextmanager

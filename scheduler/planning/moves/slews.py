@@ -17,6 +17,7 @@ from solver.arrays import Floats, Interval, Singles
 from solver.night.problem import Slews
 
 EPOCH_S = 240.0
+COARSE_EPOCH_S = 3600.0
 APPROACH_EPOCH_S = 60.0
 MOST_ENTRIES = 62_500_000  # 250 MB
 BLOCK_ENTRIES = 32_768  # fits the processor's cache
@@ -44,6 +45,12 @@ def between_targets(telescope: Telescope, clock: Clock, span_s: Interval, tracks
         for epoch, ends in enumerate(pairwise(at_edges)):
             seconds[epoch, rows] = np.maximum(*ends)
     return Slews(seconds, tuple(edges_s[1:-1].tolist()))
+
+
+def is_coarse(telescope: Telescope, span_s: Interval, count: int) -> bool:
+    """Whether so many targets make the epochs long enough to hide most flips and wraps."""
+    edges_s = _edges_s(span_s, EPOCH_S, count * count)
+    return telescope.varies and bool(edges_s[1] - edges_s[0] > COARSE_EPOCH_S)
 
 
 def approaches(

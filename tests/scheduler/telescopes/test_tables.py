@@ -11,6 +11,7 @@ from scheduler.planning.moves import slews, tracks
 from scheduler.planning.moves.tracks import Track
 from scheduler.planning.solved import SIDEREAL_DEG_PER_S, Clock
 from scheduler.shipped import TELESCOPES, shipped_file
+from tests.scheduler.dome import M3, M13, NIGHT
 
 CLOCK, SPAN_S = Clock(datetime(2026, 3, 26, 12, tzinfo=UTC), 0.0), (20_000.0, 56_000.0)
 RA_DEG, DEC_DEG = np.random.default_rng(0).uniform((0, -90), (360, 90), (300, 2)).T
@@ -92,3 +93,19 @@ def test_a_mount_that_was_left_behind_still_has_to_flip():
     assert tracks.slew_s(*stayed) == pytest.approx(15 + 30 + (180 - 2600 * SIDEREAL_DEG_PER_S) / 4, abs=0.01)
     assert tracks.unforeseen_s(*stayed) == pytest.approx(tracks.slew_s(*stayed) - tracks.slew_s(*followed))
     assert tracks.unforeseen_s(*followed) == 0
+
+
+def test_solve_warns_when_the_table_has_to_be_coarse(dome, monkeypatch):
+    dome.load(M3, M13)
+    monkeypatch.setattr(slews, "MOST_ENTRIES", 16)
+    solve = ("solve", "--night", NIGHT, "--time-limit", "0.2")
+    assert "Warning" not in dome.run(*solve).err
+    dome.reconfigure("[telescope]", '[telescope]\nmount = "german-equatorial"')
+    assert "with 2 usable targets they were planned only roughly" in dome.run(*solve).err
+
+
+def test_a_wait_for_the_flip_does_not_call_the_target_unusable(dome):
+    dome.reconfigure("[telescope]", '[telescope]\nmount = "german-equatorial"\nflip_hour_angle_h = -0.5')
+    dome.solve(M3)  # best on the meridian, half an hour after its flip
+    assert "M3 is best left for a later window" in dome.next("00:30")["reason"]
+    assert "M3 is usable from" in dome.next("21:00")["reason"]
