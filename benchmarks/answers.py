@@ -90,9 +90,13 @@ def in_process(desk: Desk, questions: list[Question]) -> list[dict[str, object]]
         query = "SELECT * FROM targets WHERE name = ?"
         lookup_s = median_each_s(lambda _, name: connection.execute(query, [name]).fetchall(), questions)
     checked_s = median_each_s(lambda at, name: desk.next(at, after=name), questions)
+    random = Random(1)
+    strays = [(at, f"T{random.randrange(TARGETS)}") for at, _ in questions[:500]]
+    strayed_s = median_each_s(lambda at, name: desk.next(at, after=name), strays)
     return [
         row("loaded policy, median", "us", median_each_s(advise, situations), lookup_s, 50),
         row("the same, after checking the store for changes", "us", checked_s, lookup_s),
+        row("the same, off the plan", "us", strayed_s, lookup_s),
     ]
 
 

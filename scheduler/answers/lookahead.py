@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from scheduler.answers.guards import Visit, first_visit
+from scheduler.answers.guards import Visit, first_exposure, first_visit
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
@@ -22,14 +22,26 @@ def best_visit(tonight: Tonight, situation: Situation) -> Visit | None:
     spares = (
         visit
         for prospect in _spares(tonight, situation, passed)
-        if (visit := next_visit(tonight, situation, prospect)) and visit.exposure.end_s <= deadline_s
+        if _could_end_by(prospect, situation.now_s, deadline_s)
+        and (visit := next_visit(tonight, situation, prospect))
+        and visit.exposure.end_s <= deadline_s
     )
     return max(spares, key=lambda visit: rate(visit, situation.now_s), default=rejoin)
 
 
 def best_way_back(tonight: Tonight, situation: Situation, passed: int) -> tuple[float, Visit | None]:
-    """Where to rejoin the policy, and the expected score from there on."""
-    return max(_ways_back(tonight, situation, passed), key=lambda way: way[0], default=(0.0, None))
+    """Where to rejoin the policy, and the expected score from there on. The earlier stop wins a tie."""
+    ceilings = [(-each.at_most(situation.now_s), stop) for stop, each in enumerate(tonight.ceilings)]
+    best: tuple[float, int, Visit | None] = (0.0, -len(ceilings), None)
+    for ceiling, stop in sorted(ceilings):
+        if -ceiling < best[0]:
+            break
+        prospect = tonight.prospect_at(stop)
+        if prospect.edited or (stop <= passed and not prospect.open_ended):
+            continue
+        if (way := _way_back(tonight, situation, stop)) and (way[0], -stop) > best[:2]:
+            best = way[0], -stop, way[1]
+    return best[0], best[2]
 
 
 def last_stop_passed(tonight: Tonight, situation: Situation) -> int:
@@ -45,23 +57,24 @@ def last_stop_passed(tonight: Tonight, situation: Situation) -> int:
     return max((stop for stop in stops if stop is not None), default=-1)
 
 
-def _ways_back(tonight: Tonight, situation: Situation, passed: int) -> Iterator[tuple[float, Visit]]:
-    """Each stop at which the policy would expose, with the expected score from there on."""
-    policy, telescope = tonight.solved.policy, tonight.settings.telescope
-    for stop in range(len(policy.stops)):
-        prospect = tonight.prospect_at(stop)
-        if prospect.edited or (stop <= passed and not prospect.open_ended):
-            continue
-        opens_s = tonight.owns_from_s[stop] + max(prospect.target.gap_s / 2, SEAM_S)
-        visit = next_visit(tonight, situation, prospect, opens_s)
-        if visit is None or not isinstance(
-            planned := policy.decide(policy.on(stop), visit.exposure.start_s), Exposure
-        ):
-            continue
-        if planned.start_s > visit.exposure.start_s:
-            visit = next_visit(tonight, situation, prospect, planned.start_s) or visit
-        moves_s, probabilities = telescope.moves_s(visit.slew_s)
-        yield float(probabilities @ policy.value(policy.on(stop), visit.depart_s + moves_s)), visit
+def _way_back(tonight: Tonight, situation: Situation, stop: int) -> tuple[float, Visit] | None:
+    """The expected score from this stop on, if the policy would expose there."""
+    policy, prospect = tonight.solved.policy, tonight.prospect_at(stop)
+    opens_s = tonight.owns_from_s[stop] + max(prospect.target.gap_s / 2, SEAM_S)
+    if (visit := next_visit(tonight, situation, prospect, opens_s)) is None:
+        return None
+    if not isinstance(planned := policy.decide(policy.on(stop), visit.exposure.start_s), Exposure):
+        return None
+    if planned.start_s > visit.exposure.start_s:
+        visit = next_visit(tonight, situation, prospect, planned.start_s) or visit
+    moves_s, probabilities = tonight.settings.telescope.moves_s(visit.slew_s)
+    return float(probabilities @ policy.value(policy.on(stop), visit.depart_s + moves_s)), visit
+
+
+def _could_end_by(prospect: Prospect, now_s: float, deadline_s: float) -> bool:
+    """Even with no move. This is far cheaper to find than a visit, and rules most targets out."""
+    exposure = first_exposure(prospect, now_s)
+    return exposure is not None and exposure.start_s + prospect.shortest_s <= deadline_s
 
 
 def _spares(tonight: Tonight, situation: Situation, passed: int) -> Iterator[Prospect]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from catalog.target import Target
+from scheduler.answers.live.ceiling import Ceiling
 from scheduler.answers.prospect import Prospect, prospect_of
 from scheduler.answers.situation import Position
 from scheduler.config import Settings
@@ -69,6 +70,12 @@ class Tonight:
                 or each.target.priority > each.sight.priority
             )
         )
+
+    @cached_property
+    def ceilings(self) -> list[Ceiling]:
+        """One for each stop."""
+        policy = self.solved.policy
+        return [Ceiling(policy.table(policy.on(stop))) for stop in range(len(policy.stops))]
 
     def prospect(self, target_id: int) -> Prospect:
         if target_id not in self._prospects:
