@@ -21,7 +21,7 @@ from scheduler.planning.clouds import clouded
 from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import look, views_of
 from scheduler.planning.solved import SolvedNight
-from scheduler.planning.terms import settings_fingerprint, visit_s
+from scheduler.planning.terms import visit_s
 from scheduler.store import late_sights, policies, targets
 
 
@@ -80,7 +80,6 @@ def solve(
     with observatory.database.reading() as connection:
         writes_seen = policies.writes_seen(connection)
         present, removed = targets.present(connection), targets.removed(connection)
-        late = late_sights.load(connection, night, settings_fingerprint(settings))
         logbook = log.logbook(connection, settings.site, night)
         situation = logbook.situation(known_until_s(sky, logbook, times.now(), at))
         under_way = situation.logged or situation.now_s > dusk_s
@@ -88,7 +87,8 @@ def solve(
 
     present = still_owed(settings, present, situation.progress)
     sights = look(sky, settings, present)
-    followed = Tonight(previous, settings, present, removed, late) if previous else None
+    # Not with the stored late sights: those may still lack a new target that is worth breaking off for.
+    followed = Tonight(previous, settings, present, removed, sights) if previous else None
     start = start_of(sky, situation, logbook.known(situation.now_s), removed | present, sights, followed)
     # Before dusk there is time for a full search, whose result does not depend on what is stored.
     revised = previous if start.time_s > dusk_s else None
