@@ -9,3 +9,7 @@ class NotFoundError(InputError):
 
 class OperationError(Exception):
     """Something other than the input is wrong, such as the disk, the database or a port."""
+
+
+class UnreadablePolicyError(OperationError):
+    """Solving the night again is a cure."""

@@ -57,6 +57,8 @@ def _while_moving(
     tonight: Tonight, situation: Situation, position: Position, origin: Prospect, lapse: str
 ) -> Answer:
     if why := steps.move_given_up(tonight, situation, position, origin):
+        if steps.given_up_by_solve(tonight, situation, position, origin):
+            return _between_steps(tonight, situation, origin, lapse)
         choice = newcomers.detour(tonight, situation, improvise(tonight, situation, origin))
         return _answer(tonight, situation, origin, choice, why)
     clock, reason = tonight.solved.clock, words.moving(origin, position.kind)

@@ -27,6 +27,16 @@ class Logbook:
         """When the last event was, or noon."""
         return self.times_s[-1] if self.times_s else 0.0
 
+    def reached_s(self, now_s: float, dawn_s: float) -> float:
+        """How far the night has come: by the clock if it is in this night, and by the log.
+
+        A rehearsal runs ahead of the clock. So does a mistyped time, but only until a step is next reported.
+        """
+        if not 0 <= now_s < dawn_s:
+            return self.last_s
+        step_id = max((event.id for event in self.events if event.target_id is not None), default=0)
+        return max([now_s, *(t for e, t in zip(self.events, self.times_s, strict=True) if e.id >= step_id)])
+
     def situation(self, now_s: float) -> Situation:
         """What had been reported by this time."""
         return Situation(now_s, *self.situations[bisect_right(self.times_s, now_s)][1:])

@@ -87,7 +87,9 @@ def strayed(prospect: Prospect) -> str:
 
 
 def too_early(tonight: Tonight) -> str:
-    return f"The plan counts only from {_clock(tonight, tonight.solved.start.time_s)}"
+    start = tonight.solved.start
+    hint = " (if an entry in the log is dated too late, undo it)" if start.known.last_id else ""
+    return f"The plan counts only from {_clock(tonight, start.time_s)}{hint}"
 
 
 def stale(why: str) -> str:

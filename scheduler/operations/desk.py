@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from catalog.errors import InputError
 from scheduler.answers.adviser import closed
 from scheduler.answers.answer import Answer
-from scheduler.errors import NotFoundError
+from scheduler.errors import NotFoundError, UnreadablePolicyError
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import dome
 from scheduler.operations.shelf import LoadedNight, Shelf
@@ -14,6 +14,7 @@ from scheduler.times import parse_when
 
 DAY_S = 86400
 MORNING_HOUR = 7
+CLOCK_SKEW = timedelta(seconds=30)
 
 
 class Desk:
@@ -51,8 +52,16 @@ class Desk:
     def time_of(self, text: str | None, now: datetime) -> datetime:
         """The time that someone asks about. A time of day falls in the night that `coming_night` gives."""
         if text is None:
-            return now
+            return self._after_reports(now)
         return parse_when(text, self._observatory.settings.site, lambda: self._night_meant(now))
+
+    def _after_reports(self, now: datetime) -> datetime:
+        """A reporter's clock may be a little ahead of ours, and a closure must count at once."""
+        try:
+            events = self.night_at(now).logbook.events
+        except NotFoundError:
+            return now
+        return max(now, next((e.at for e in reversed(events) if e.at <= now + CLOCK_SKEW), now))
 
     def _night_meant(self, now: datetime) -> date:
         try:
@@ -83,17 +92,26 @@ class Desk:
             loaded = self.night(night)
         except NotFoundError:
             return "There is no policy for this site and night"
-        tonight, logbook, solved = loaded.tonight, loaded.logbook, loaded.tonight.solved
-        now_s = solved.clock.seconds(now)
-        if solved.dark_s and now_s >= solved.dark_s[-1][1]:
+        except UnreadablePolicyError:
+            return "The stored policy cannot be read"
+        tonight, logbook, solved, lapse = loaded.tonight, loaded.logbook, loaded.tonight.solved, loaded.lapse
+        now_s, dawn_s = solved.clock.seconds(now), solved.dark_s[-1][1] if solved.dark_s else 0.0
+        if solved.dark_s and now_s >= dawn_s:
             return ""
-        if why := loaded.lapse.why if loaded.lapse else tonight.change:
+        reached_s = logbook.reached_s(now_s, dawn_s)
+        if why := lapse.why if lapse and lapse.since_s <= reached_s else tonight.change:
             return why
         # Only news in the log can call for a solve: what the last one knew, another would not mend.
         known = solved.start.known
-        news = logbook.last_s > known.until_s or any(event.id > known.last_id for event in logbook.events)
-        stale = news and loaded.answer(logbook.situation(max(now_s, logbook.last_s))).stale
-        return "The night has left the plan" if stale else ""
+        news = any(
+            time_s <= reached_s and (time_s > known.until_s or event.id > known.last_id)
+            for event, time_s in zip(logbook.events, logbook.times_s, strict=True)
+        )
+        return (
+            "The night has left the plan"
+            if news and loaded.answer(logbook.situation(reached_s)).stale
+            else ""
+        )
 
     def _after_dawn(self, night: date, at: datetime) -> LoadedNight | None:
         """The following night, if its dawn is less than a day away."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from catalog.site import Site
@@ -12,7 +12,7 @@ from scheduler.answers.live.lapses import Lapse, first_lapse
 from scheduler.answers.logbook import Logbook
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
-from scheduler.errors import NotFoundError, OperationError
+from scheduler.errors import NotFoundError, UnreadablePolicyError
 from scheduler.names import Names
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
@@ -38,6 +38,7 @@ class LoadedNight(NamedTuple):
     names: Names
     catalogue: targets.Catalogue
     version: int
+    solved_at: datetime
     writes_so_far: int
     lapse: Lapse | None
     as_of: Callable[[Progress], Tonight]
@@ -87,12 +88,12 @@ class Shelf:
         """Most writes add to the log and change nothing else, so all that can be is taken from `kept`."""
         settings = self._observatory.settings
         with self._observatory.database.reading_plainly() as connection:
-            version = policies.latest_version(connection, night)
-            if version is None:
+            if (edition := policies.latest_edition(connection, night)) is None:
                 return None
+            version, solved_at = edition
             solved = (
                 kept.tonight.solved
-                if kept and kept.version == version
+                if kept and (kept.version, kept.solved_at) == edition
                 else policies.load(connection, night, version)
             )
             catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
@@ -117,7 +118,9 @@ class Shelf:
         else:
             tonight = as_of(progress)
         lapse = first_lapse(tonight, logbook)
-        return LoadedNight(tonight, logbook, names, catalogue, version, writes_so_far, lapse, as_of)
+        return LoadedNight(
+            tonight, logbook, names, catalogue, version, solved_at, writes_so_far, lapse, as_of
+        )
 
 
 def in_force(connection: Reader, site: Site, night: date) -> SolvedNight | None:
@@ -125,6 +128,6 @@ def in_force(connection: Reader, site: Site, night: date) -> SolvedNight | None:
     version = policies.latest_version(connection, night)
     try:
         solved = None if version is None else policies.load(connection, night, version)
-    except OperationError:
+    except UnreadablePolicyError:
         return None
     return solved if solved and place_of(solved.site) == place_of(site) else None

@@ -5,26 +5,26 @@ import os
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import timedelta
+from types import FrameType
 
 import uvicorn
 
 from catalog.errors import InputError, quoted
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.shelf import Shelf
 from scheduler.service.api import create_app
-from scheduler.service.config_watch import ConfigWatch
 from scheduler.service.nightly.solving import WorkerSolver
 from scheduler.service.nightly.steward import Steward
 from scheduler.service.nightly.timer import Timer
 from scheduler.service.nightly.worker import Worker
 
 LAST_ANSWERS_S = 3
+STOP_WITHIN_S = 10
 SWITCH_INTERVAL_S = 0.0005
 """How long a busy thread may keep an answer waiting for the interpreter. Python's default is 5 ms."""
 
@@ -67,15 +67,15 @@ def serve(
     """Run until interrupted or terminated. `on_ready` is given the URL. `clock_shift` is for the demo."""
     host, port = listener.getsockname()[:2]
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    timer, watch = Timer(), ConfigWatch(observatory)
+    timer = Timer()
     worker = Worker(on_end=timer.wake)
     solver = WorkerSolver(observatory, database_url, worker, clock_shift)
-    shelf = Shelf(observatory)  # shared, so that looking for a reason to solve also readies the next answer
-    server = _Server(create_app(observatory, host=host, on_write=timer.wake, shelf=shelf), timer)
-    needs_solve = Desk(observatory, shelf.fetch).needs_solve
+    app = create_app(observatory, host=host, on_write=timer.wake)
+    server, backend = _Server(app, timer), app.state.backend
+    needs_solve = backend.answering_desk.needs_solve  # which also readies the next answer
 
     def job() -> None:
-        watch.refresh()
+        backend.config.refresh()
         steward.tick()
 
     with times.shifted_clock(clock_shift), ExitStack() as stopping:
@@ -119,6 +119,13 @@ class _Server(uvicorn.Server):
         )
         super().__init__(config)
         self._timer = timer
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """A locked database could hold up the stop for a minute. Leaving is safe: every write is atomic."""
+        patience = threading.Timer(STOP_WITHIN_S, os._exit, [0])
+        patience.daemon = True
+        patience.start()
+        super().handle_exit(sig, frame)
 
     async def on_tick(self, counter: int) -> bool:
         self._timer.wake_if_stalled()

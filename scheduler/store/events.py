@@ -1,5 +1,6 @@
 """The event log. It is only ever added to: a wrong entry is taken back by a later one."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,16 @@ from scheduler.store.plain import Reader, instant_of, json_of, rows
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
+LARGEST_ID = 2**31 - 1
+
 _IN_FORCE = "NOT EXISTS (SELECT 1 FROM events AS undos WHERE undos.undoes = events.id)"
 _ENTRY = "kind != 'undo'"
 _OLDEST_FIRST = "ORDER BY at, id"
+_LATEST = "ORDER BY at DESC LIMIT 1"
+_PARTS_AND_UNDONE = """
+    SELECT target_id, kind, at FROM events
+    WHERE id IN (SELECT id FROM events WHERE part_s > 0 UNION SELECT undoes FROM events WHERE undoes > 0)
+"""
 _FOR_EVER = datetime.max.replace(tzinfo=UTC)
 
 
@@ -77,26 +85,37 @@ def closures(connection: Reader, before: datetime) -> list[Event]:
 
 def tallies(connection: Reader, before: datetime | None = None, only: int | None = None) -> dict[int, Tally]:
     """The finished visits of each target that has had any, by id."""
+    # A winter's reports are counted in the index alone, and the few parts and undone ones then taken off.
+    before = before or _FOR_EVER
+    done = "FROM events WHERE target_id = targets.id AND kind = 'done' AND at < :before"
     query = f"""
-        SELECT target_id, count(*), max(at) FROM events
-        WHERE kind = 'done' AND part_s IS NULL AND at < :before AND {_IN_FORCE}
-            {"" if only is None else "AND target_id = :only"}
-        GROUP BY target_id ORDER BY target_id
+        SELECT id, (SELECT count(*) {done}), (SELECT at {done} AND part_s IS NULL AND {_IN_FORCE} {_LATEST})
+        FROM targets WHERE EXISTS (SELECT 1 {done}) {"" if only is None else "AND id = :only"} ORDER BY id
     """
-    found = rows(connection, query, before=before or _FOR_EVER, only=only)
-    return {key: Tally(visits, instant_of(last_end)) for key, visits, last_end in found}
+    no_visits = Counter(
+        key
+        for key, kind, at in rows(connection, _PARTS_AND_UNDONE)
+        if kind == EventKind.DONE and instant_of(at) < before
+    )
+    found = rows(connection, query, before=before, only=only)
+    return {key: Tally(count - no_visits[key], instant_of(last)) for key, count, last in found if last}
 
 
 def parts_s(connection: Reader, so_far: dict[int, Tally], before: datetime | None) -> dict[int, float]:
     """The open-shutter time that each target has had since its last finished visit in `so_far`."""
-    condition = f"kind = 'done' AND part_s > 0 AND at < :before AND {_IN_FORCE} {_OLDEST_FIRST}"
+    query = f"SELECT at, target_id, part_s FROM events WHERE part_s > 0 AND {_IN_FORCE}"
+    parts = sorted((instant_of(at), key, part_s) for at, key, part_s in rows(connection, query))
     sums_s: dict[int, float] = {}
-    for part in _where(connection, condition, before=before or _FOR_EVER):
-        assert part.target_id is not None
-        assert part.part_s is not None
-        if (tally := so_far.get(part.target_id)) is None or part.at > tally.last_end:
-            sums_s[part.target_id] = sums_s.get(part.target_id, 0.0) + part.part_s
+    for at, key, part_s in parts:
+        if at < (before or _FOR_EVER) and ((tally := so_far.get(key)) is None or at > tally.last_end):
+            sums_s[key] = sums_s.get(key, 0.0) + part_s
     return sums_s
+
+
+def done_after(connection: Reader, target_id: int, after: datetime) -> list[Event]:
+    """A target's visits and parts since this time, in order."""
+    condition = f"target_id = :id AND kind = 'done' AND at > :after AND {_IN_FORCE} {_OLDEST_FIRST}"
+    return _where(connection, condition, id=target_id, after=after)
 
 
 def _first(connection: Reader, condition: str, **values: object) -> Event | None:

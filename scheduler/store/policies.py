@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
+from zipfile import BadZipFile
 
-from scheduler.errors import OperationError
+from scheduler.errors import UnreadablePolicyError
 from scheduler.planning.solved import Clock, SolvedNight, Step
 from scheduler.store.night_format import FORMAT, decode, encode
 from scheduler.store.plain import Reader, instant_of, json_of, rows, scalar
@@ -39,6 +40,12 @@ def latest_version(connection: Reader, night: date) -> int | None:
     return max(versions(connection, night), default=None)
 
 
+def latest_edition(connection: Reader, night: date) -> tuple[int, datetime] | None:
+    """The version in force and when it was solved. After a restore, the number alone may mean another."""
+    query = "SELECT version, solved_at FROM policies WHERE night = :night ORDER BY version DESC LIMIT 1"
+    return next(((version, instant_of(at)) for version, at in rows(connection, query, night=night)), None)
+
+
 def any_stored(connection: Reader) -> bool:
     return bool(rows(connection, "SELECT 1 FROM policies LIMIT 1"))
 
@@ -70,11 +77,16 @@ def save(connection: "Connection", solved: SolvedNight, seen: int | None = None)
 def load(connection: Reader, night: date, version: int) -> SolvedNight:
     row = _row(connection, night, version, "fingerprint", "arrays")
     if not row["arrays"]:
-        raise OperationError(
+        raise UnreadablePolicyError(
             f"The policy for {night} is over {ARRAYS_KEPT.days} days old, and only its plan was kept. "
             f"See that with `dawdle report --night {night}`, or run `dawdle solve --night {night}`."
         )
-    return decode(row)
+    try:
+        return decode(row)
+    except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
+        raise UnreadablePolicyError(
+            f"The policy for {night} is damaged. Run `dawdle solve --night {night}`, and check the disk."
+        ) from error
 
 
 def outline(connection: Reader, night: date, version: int) -> Outline:
@@ -95,12 +107,10 @@ def outline(connection: Reader, night: date, version: int) -> Outline:
 
 def version_at_dusk(connection: Reader, night: date) -> int | None:
     """The last version that planned the whole night, or the first of all if the night began without one."""
-    stored = versions(connection, night)
-    for version in reversed(stored):
-        plan = outline(connection, night, version)
-        if not plan.dark_s or plan.start_s <= plan.dark_s[0][0]:
-            return version
-    return stored[0] if stored else None
+    plans = [outline(connection, night, version) for version in versions(connection, night)]
+    plans = [plan for plan in plans if plan.timeline] or plans  # a service may start before there are targets
+    whole = [plan for plan in plans if not plan.dark_s or plan.start_s <= plan.dark_s[0][0]]
+    return whole[-1].version if whole else plans[0].version if plans else None
 
 
 def _row(connection: Reader, night: date, version: int, *more_columns: str) -> dict[str, Any]:
@@ -109,7 +119,7 @@ def _row(connection: Reader, night: date, version: int, *more_columns: str) -> d
     [values] = rows(connection, query, night=night, version=version)
     row = dict(zip(columns, values, strict=True))
     if row["format"] > FORMAT:
-        raise OperationError(
+        raise UnreadablePolicyError(
             f"The policy for {night} was stored by a newer release of Dawdle. "
             f"Upgrade, or run `dawdle solve --night {night}`."
         )

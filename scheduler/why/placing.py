@@ -35,6 +35,8 @@ def placing(tonight: Tonight, situation: Situation, target_id: int) -> Finding:
             Status.TOO_LATE, "cannot be reached in time for a visit, from where the plan leads", chance
         )
     words = "loses its time to other targets" if rivals else "is left out, since a visit would delay others"
+    if (retry_s := situation.retry_s.get(target_id, 0.0)) > situation.now_s:
+        words = f"failed, and rests until {_clock(tonight, retry_s)}. After that it {words}"
     return Finding(
         Status.OUTRANKED,
         f"has no further visit planned: it {words}" if steps else words,
@@ -63,7 +65,9 @@ def _change(tonight: Tonight, prospect: Prospect) -> str:
 
 
 def _rivals(tonight: Tonight, situation: Situation, prospect: Prospect) -> tuple[Rival, ...]:
-    from_s = max(situation.now_s, prospect.due(situation).from_s)
+    from_s = max(
+        situation.now_s, prospect.due(situation).from_s, situation.retry_s.get(prospect.target_id, 0.0)
+    )
     rivals = []
     for step in tonight.solved.timeline:
         shared = any(

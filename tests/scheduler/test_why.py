@@ -5,7 +5,7 @@ import pytest
 from catalog.target import Target
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving import nights
-from tests.scheduler.dome import NIGHT, utc
+from tests.scheduler.dome import M13, NIGHT, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, instant, m13
 
 CROWD = [Target(f"T{n}", 120 + 6 * n, 10 + n * 17 % 40, 2 + n % 4, 1200 + 600 * (n % 3)) for n in range(24)]
@@ -105,3 +105,10 @@ def test_losing_to_an_open_ended_target(dome):
         edit(dome, "M13", priority=share * found["priority_needed"])
         solve(dome)
         assert why(dome, "M13")["status"] == status
+
+
+def test_a_failure_and_its_rest_are_named(dome):
+    dome.solve(M13, "Rival,250,36,100,open,,")
+    dome.log("failed", "M13", "02:00")
+    dome.solve()
+    assert "failed, and rests until 02:30 UTC" in dome.ok("why", "M13", "--night", NIGHT)

@@ -28,6 +28,14 @@ def move_given_up(tonight: Tonight, situation: Situation, position: Position, or
     return "" if in_reach and guards.first_exposure(origin, now_s) else f"{name} cannot be observed now"
 
 
+def given_up_by_solve(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> bool:
+    """Whether the policy was made for a telescope that is free to leave this very move."""
+    start = tonight.solved.start
+    if start.exposure or not start.place or start.place.since_s != position.since_s:
+        return False
+    return bool(move_given_up(tonight, situation._replace(now_s=start.time_s), position, origin))
+
+
 def exposure(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> Exposure | None:
     """The one that began at `position`, or that the answer gave on acquiring, unless none is allowed."""
     since_s, start = position.since_s, tonight.solved.start

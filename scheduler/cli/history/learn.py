@@ -78,10 +78,16 @@ def _print_lesson(lesson: "Lesson") -> None:
         print_table(("Left out", "Why"), rows, "><")
 
     _print_comparison("Slew, true over modelled", lesson.slew_factors, ".2f")
-    say(_verdict(lesson.slew_factors, "Slews", "`slewing` and `arrived`"))
+    say(
+        _verdict(
+            lesson.slew_factors,
+            "Slews, taken together," if lesson.trend else "Slews",
+            "`slewing` and `arrived`",
+        )
+    )
     if trend := lesson.trend:
         say(
-            f"The error depends on distance, which no factor can mend: slews take about "
+            f"But the error depends on distance, which no factor can mend: slews take about "
             f"{trend.settle_s:.0f} s plus {trend.travel_factor:.2f} times the modelled travel. "
             "Check settle_s and slew_rate_deg_s, then learn again."
         )

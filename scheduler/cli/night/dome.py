@@ -1,7 +1,7 @@
 """`dawdle close`, `open` and `forecast`."""
 
 import re
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from typing import Annotated
 
 import typer
@@ -10,6 +10,7 @@ from catalog.errors import InputError, quoted
 from catalog.site import Site
 from scheduler import times
 from scheduler.cli.night.log import NoteOption, ReportIdOption, print_receipt, time_reported
+from scheduler.cli.output import both_clocks, clock_span
 from scheduler.cli.session import AtOption, session_of
 from scheduler.event import Cause, Spell
 
@@ -35,7 +36,9 @@ def close(
         receipt = dome.close(observatory, cause, instant, until=reopens, note=note, report_id=report_id)
     outlasts_noon = reopens is not None and site.night_of(reopens) > receipt.entry.night
     lapses = "" if cause is Cause.FAULT or outlasts_noon else ", or until local noon"
-    print_receipt(session, receipt, site.zone, f"The answer is to park until `dawdle open`{lapses}.")
+    expected = f" It is expected to open at {both_clocks(reopens, site.zone, '%H:%M')}." if reopens else ""
+    advice = f"From then the answer is to park, until `dawdle open`{lapses}.{expected}"
+    print_receipt(session, receipt, site.zone, advice)
 
 
 def reopen(
@@ -47,8 +50,11 @@ def reopen(
     session = session_of(context)
     with session.open() as observatory:
         site = observatory.settings.site
-        receipt = dome.reopen(observatory, time_reported(site, at), note=note, report_id=report_id)
-    print_receipt(session, receipt, site.zone)
+        instant = time_reported(site, at)
+        faults = [e for e in dome.closures(observatory, instant or times.now()) if e.cause is Cause.FAULT]
+        receipt = dome.reopen(observatory, instant, note=note, report_id=report_id)
+    ended = (f"That ends the fault of entry {e.id}{f' ({e.note})' if e.note else ''}." for e in faults)
+    print_receipt(session, receipt, site.zone, "".join(ended))
 
 
 def forecast(
@@ -74,7 +80,14 @@ def forecast(
         night = coming_night(site, observatory.settings.limits, instant or times.now())
         spells = [_spell(site, night, text) for text in intervals or ()]
         receipt = dome.forecast(observatory, spells, instant, report_id=report_id)
-    print_receipt(session, receipt, site.zone, "The next solve plans with it." if spells else "")
+    lines = [
+        f"{clock_span(start, end, UTC)} UTC ({clock_span(start, end, site.zone)} local): "
+        f"{chance:.0%} chance of clear sky"
+        for start, end, chance in receipt.entry.event.forecast
+    ]
+    print_receipt(
+        session, receipt, site.zone, "\n".join([*lines, "The next solve plans with it."] if lines else [])
+    )
 
 
 def _ahead(site: Site, text: str, now: datetime) -> datetime:

@@ -9,13 +9,16 @@ from catalog.errors import InputError, quoted
 from catalog.site import Site
 from catalog.values import parse_duration_s
 from scheduler import times
-from scheduler.cli.output import both_clocks, counted, print_json, print_table, say
+from scheduler.cli.output import both_clocks, counted, print_json, print_table, say, warn
 from scheduler.cli.session import AtOption, Session, session_of
 from scheduler.event import TARGET_KINDS, EventKind
 
 if TYPE_CHECKING:
     from scheduler.operations.catalogue.progress import Standing
     from scheduler.operations.reporting.entries import Entry, Receipt
+
+MIND_AHEAD_S = (120, 86400)
+"""Less is a difference between clocks, and more is a rehearsal."""
 
 NoteOption = Annotated[str, typer.Option(metavar="TEXT", help="Kept with the entry.", show_default=False)]
 ReportIdOption = Annotated[
@@ -32,8 +35,8 @@ _ACCEPTED: dict[str, tuple[str, ...]] = {
 def log(
     context: typer.Context,
     event: Annotated[str, typer.Argument(metavar="EVENT", help=", ".join(_ACCEPTED) + ".")] = "list",
-    name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="The target, or for undo an entry.")
+    name_words: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME", help="The target, or for undo an entry.")
     ] = None,
     at: AtOption = None,
     frames: Annotated[
@@ -54,6 +57,7 @@ def log(
     from scheduler.operations.reporting.log import entries, record, undo
 
     word, session = event.lower(), session_of(context)
+    name = " ".join(name_words) if name_words else None  # NGC 2442 needs no quotes
     given = {"--at": at, "--frames": frames, "--exposed": exposed, "--note": note or None}
     _check(word, name, given | {"--report-id": report_id, "--night": night})
     with session.open() as observatory:
@@ -89,10 +93,15 @@ def time_reported(site: Site, at: str | None) -> datetime | None:
 
 
 def print_receipt(session: Session, receipt: "Receipt", zone: tzinfo, advice: str = "") -> None:
+    entry = receipt.entry
+    if MIND_AHEAD_S[0] < (ahead_s := (entry.event.at - times.now()).total_seconds()) < MIND_AHEAD_S[1]:
+        warn(
+            f"Warning: that time is {times.duration_in_words(ahead_s)} from now, and a solve would start "
+            "there. If it is a slip, run `dawdle log undo`."
+        )
     if session.as_json:
         print_json(receipt.as_json())
         return
-    entry = receipt.entry
     say(f"{'Already logged' if receipt.repeated else 'Logged'} {_in_full(entry, zone)}.")
     if entry.undone:
         say("That entry has since been undone.")
@@ -135,6 +144,9 @@ def _print_undone(session: Session, receipt: "Receipt", zone: tzinfo) -> None:
         print_json(receipt.as_json())
     else:
         say(f"{'Already undone' if receipt.repeated else 'Undone'}: {_in_full(receipt.entry, zone)}.")
+        event, last_visit = receipt.entry.event, receipt.standing and receipt.standing.last_visit
+        if event.part_s and last_visit and last_visit >= event.at:
+            say("A later entry finished that visit, and still counts. If it should not, undo it too.")
 
 
 def _print_entries(session: Session, entries: "list[Entry]", night: str, zone: tzinfo) -> None:

@@ -9,7 +9,7 @@ from catalog.errors import InputError
 from catalog.values import parse_duration_s
 from scheduler import times
 from scheduler.cli.night.next import print_answer
-from scheduler.cli.output import print_json, say
+from scheduler.cli.output import both_clocks, print_json, say
 from scheduler.cli.session import AtOption, session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
 from scheduler.cli.targets.editing import Dec, Exposure, Filter, Ra
@@ -49,14 +49,19 @@ def opportunity(
     if session.as_json:
         print_json(found.as_json())
         return
-    verb = "Added" if found.added else "Updated"
-    say(f"{verb} {found.target.name}, with priority {found.target.priority:g}.")
+    target, zone = found.target, observatory.settings.site.zone
+    deadline = f", to be over by {both_clocks(target.not_after, zone)}" if within and target.not_after else ""
+    say(
+        f"{'Added' if found.added else 'Updated'} {target.name}, with priority {target.priority:g}{deadline}."
+    )
+    if not found.added:
+        say("That holds for its later visits too, until you change it with `dawdle targets edit`.")
+    if found.obstacle:
+        say(f"{target.name} {found.obstacle}.", bold=True)
     if found.answer is None:
         say("The night has no policy yet. Run `dawdle solve`.")
-        return
-    print_answer(found.answer, observatory.settings.site.zone)
-    if found.obstacle:
-        say(f"{found.target.name} {found.obstacle}.")
+    else:
+        print_answer(found.answer, zone)
 
 
 def _within(text: str) -> timedelta:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,9 +10,12 @@ from typing import Annotated
 
 import typer
 
+from catalog.errors import InputError, quoted
 from scheduler.cli.output import print_json
 from scheduler.cli.session import session_of
 from scheduler.shipped import shipped_file
+
+LOOPBACK, PORT = "127.0.0.1", 8642
 
 logger = logging.getLogger(__name__)
 
@@ -20,8 +24,8 @@ def serve(
     context: typer.Context,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Beyond the loopback, reading needs the token too.")
-    ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = 8642,
+    ] = LOOPBACK,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = PORT,
     no_schedule: Annotated[
         bool, typer.Option("--no-schedule", help="Solve only when asked to over HTTP.")
     ] = False,
@@ -33,6 +37,8 @@ def serve(
     session = session_of(context)
     if systemd_unit:
         unit = shipped_file("dawdle.service").read_text(encoding="utf-8")
+        options = f" --host {_checked(host)}" * (host != LOOPBACK) + f" --port {port}" * (port != PORT)
+        unit = unit.replace("/dawdle serve\n", f"/dawdle serve{options}{' --no-schedule' * no_schedule}\n")
         if session.as_json:
             print_json({"unit": unit})
         else:
@@ -54,6 +60,12 @@ def serve(
             server.serve(
                 observatory, listener, database_url=url, scheduling=not no_schedule, on_ready=announce
             )
+
+
+def _checked(host: str) -> str:
+    if not re.fullmatch(r"[\w.:-]+", host, re.ASCII):
+        raise InputError(f"--host {quoted(host)} is not an address. Give one of this machine's, or 0.0.0.0.")
+    return host
 
 
 @contextmanager

@@ -69,7 +69,7 @@ def _last_solve(found: "Status") -> str:
     else:
         took = times.duration_in_words(round((last.finished_at - last.started_at).total_seconds(), 1))
         outcome = f"finished {_since(last.finished_at, found)} ago, in {took}"
-    return f"{last.night}, {outcome} ({last.reason})"
+    return f"{last.night}, {outcome} (begun because: {last.reason})"
 
 
 def _next_solve(found: "Status") -> str:

@@ -69,7 +69,10 @@ def write(
     """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try."""
     check_time("The time", event.at)
     check_text("note", event.note, MAX_NOTE_LENGTH)
-    earlier = _same_id(connection, event, timed) or _identical(connection, event, 0.0 if timed else within_s)
+    earlier = _same_id(connection, event, timed)
+    if earlier and timed and not completes and earlier.part_s != event.part_s:
+        raise id_taken(earlier)
+    earlier = earlier or _identical(connection, event, 0.0 if timed else within_s)
     stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
     undone = earlier is not None and events.is_undone(connection, earlier.id)
     return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)

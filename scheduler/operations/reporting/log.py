@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, datetime
+from typing import TYPE_CHECKING
 
 from catalog.errors import InputError
 from catalog.site import Site
@@ -29,7 +30,8 @@ from scheduler.progress import Progress
 from scheduler.store import events, targets
 from scheduler.store.plain import Reader
 
-LARGEST_ID = 2**31 - 1
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 
 def record(
@@ -59,16 +61,19 @@ def record(
         target = (removed | present)[key]
         part_s = _part_s(settings, target, frames, exposed_s)
         work_s = part_s or target.frames * frame_s(settings, target)
-        completes = False
+        completes, had_s = False, 0.0
         if part_s is not None:
             earlier_s = events.parts_s(connection, events.tallies(connection, instant, key), instant)
-            completes = remainder(settings, target, earlier_s.get(key, 0.0) + part_s) is None
+            had_s = earlier_s.get(key, 0.0) + part_s
+            completes = remainder(settings, target, had_s) is None
         event = Event(instant, kind, key, part_s, note=note, report_id=report_id)
         # Work that is brief enough can truly be done twice in a minute.
         within_s = min(RETRY_WITHIN_S, work_s / 2)
         entry, repeated, _ = write(
             connection, settings.site, event, timed=at is not None, within_s=within_s, completes=completes
         )
+        if had_s and not (completes or repeated):
+            _complete_later(connection, settings, target, events.done_after(connection, key, instant), had_s)
         return Receipt(
             entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
         )
@@ -123,12 +128,25 @@ def logbook(connection: Reader, site: Site, night: date) -> Logbook:
     return Logbook(at_noon, events.between(connection, noon, next_noon))
 
 
+def _complete_later(
+    connection: "Connection", settings: Settings, target: Target, later: list[Event], had_s: float
+) -> None:
+    """A part reported late can make a later one complete the visit, which is then logged again as done."""
+    for part in later:
+        if part.part_s is None:
+            return
+        if remainder(settings, target, had_s := had_s + part.part_s) is None:
+            events.append(connection, Event(times.now(), EventKind.UNDO, undoes=part.id))
+            events.append(connection, part._replace(part_s=None, report_id=None))
+            return
+
+
 def _entry_to_undo(connection: Reader, event_id: int | None) -> Event:
     if event_id is None:
         if last := events.last_reported(connection):
             return last
         raise NotFoundError("The log has nothing to undo.")
-    if 0 < event_id <= LARGEST_ID and (event := events.numbered(connection, event_id)):
+    if 0 < event_id <= events.LARGEST_ID and (event := events.numbered(connection, event_id)):
         return event
     raise NotFoundError(f"The log has no entry {event_id} to undo. `dawdle log list` shows the numbers.")
 
@@ -140,9 +158,8 @@ def _part_s(settings: Settings, target: Target, frames: int | None, exposed_s: f
         raise InputError("Give a part as frames or as time exposed, not both.")
     if frames is not None:
         if not 1 <= frames <= target.frames:
-            raise InputError(
-                f"Give from 1 to {target.frames} frames, which is a visit to {target.name}. {nothing}"
-            )
+            allowed = f"from 1 to {target.frames} frames" if target.frames > 1 else "1 frame"
+            raise InputError(f"Give {allowed}, which is a visit to {target.name}. {nothing}")
         return frames * each_s
     if exposed_s is None:
         return None

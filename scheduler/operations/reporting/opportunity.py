@@ -13,12 +13,15 @@ from scheduler.answers.lookahead import next_visit
 from scheduler.errors import NotFoundError
 from scheduler.names import Names
 from scheduler.operations.catalogue.late_sights import look_again
+from scheduler.operations.catalogue.progress import standing
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting.entries import check_time
 from scheduler.operations.shelf import LoadedNight
 from scheduler.planning.terms import visit_s
+from scheduler.progress import Tally
 from scheduler.store import events, targets
+from scheduler.times import duration_in_words
 
 PRIORITY_FACTOR = 10
 
@@ -46,13 +49,15 @@ def add_opportunity(
 ) -> Opportunity:
     """Add a target, or update and enable a known one, and answer "what next?" at this time.
 
-    Unless `fields` says otherwise it outranks every other target tenfold, and is owed a visit.
+    Unless `fields` says otherwise it outranks every target that is still wanted tenfold, and is owed a visit.
     """
     check_time("The time", at)
     with observatory.database.writing() as connection:
         present = targets.present(connection)
         key = Names(present).get(name)
-        highest = max((t.priority for k, t in present.items() if k != key and t.enabled), default=0.0) or 1.0
+        tallies = events.tallies(connection)
+        rivals = (t for k, t in present.items() if k != key and _competes(observatory, t, tallies.get(k), at))
+        highest = max((rival.priority for rival in rivals), default=0.0) or 1.0
         changes: dict[str, Any] = {
             "enabled": True,
             "priority": min(PRIORITY_FACTOR * highest, MAX_PRIORITY),
@@ -65,7 +70,7 @@ def add_opportunity(
             targets.add(connection, [target])
         else:
             target = _renewed(present[key], changes, at)
-            tally = events.tallies(connection, only=key).get(key)
+            tally = tallies.get(key)
             if tally and "visits" not in fields and visit_s(observatory.settings, target)[1] < math.inf:
                 target = replace(target, visits=max(target.visits, tally.visits + 1))
             targets.update(connection, {key: target})
@@ -78,6 +83,12 @@ def add_opportunity(
     return Opportunity(target, key is None, desk.next(at), _obstacle(loaded, target.name, at))
 
 
+def _competes(observatory: Observatory, target: Target, tally: Tally | None, at: datetime) -> bool:
+    """Earlier alerts that are over must not count, or a winter's priorities would compound."""
+    expired = target.not_after is not None and target.not_after <= at
+    return target.enabled and not expired and not standing(observatory.settings, target, tally).finished
+
+
 def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
     tonight = loaded.tonight
     prospect = tonight.prospect(loaded.names.find(name))
@@ -85,7 +96,8 @@ def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
     if next_visit(tonight, situation, prospect):
         return ""
     held = prospect.obstacle or prospect.hold(situation, situation.now_s)
-    return held or "cannot be reached in time for its exposure"
+    length = f" of {duration_in_words(prospect.shortest_s)}" if prospect.shortest_s else ""
+    return held or f"cannot be reached in time for its exposure{length}"
 
 
 def _renewed(known: Target, changes: Mapping[str, Any], at: datetime) -> Target:

@@ -66,17 +66,19 @@ def agenda(observatory: Observatory, now: datetime, needs_solve: NeedsSolve) -> 
         elif stale and night == tonight and (version or first_ever):
             due_at = _after_rest(history, now)
         elif stale:
-            due_at = max(start_time(settings, night), _after_rest(history, now))
+            # In polar winter each visit tonight outdates tomorrow's policy, so that is mended last thing.
+            ahead_h = 0.0 if version else settings.service.solve_before_dusk_h
+            due_at = max(_start_time(settings, night, ahead_h), _after_rest(history, now))
         requested = night in asked or bool(failures and failures[0].requested)
         last, failure = next(iter(history), None), next(iter(failures), None)
         entries.append(Entry(night, version, stale, requested, last, failure, due_at))
     return entries
 
 
-def start_time(settings: Settings, night: date) -> datetime:
+def _start_time(settings: Settings, night: date, ahead_h: float) -> datetime:
     """Early enough that a solve which takes all the time it may is still ready when it was promised."""
     dusk, _ = twilight.dusk_and_dawn(settings.site, settings.limits.sun_altitude_deg, night)
-    return dusk - timedelta(hours=settings.service.solve_before_dusk_h, seconds=settings.service.kill_after_s)
+    return dusk - timedelta(hours=ahead_h, seconds=settings.service.kill_after_s)
 
 
 def _after_rest(history: Sequence[Solve], now: datetime) -> datetime:

@@ -31,8 +31,7 @@ def known_until_s(sky: Sky, logbook: Logbook, now: datetime, at: datetime | None
                 f"--at falls in the night of {night}, not of {sky.night}. Leave out --night, or mend a date."
             )
         return sky.seconds(at)
-    before_dawn = bool(sky.dark_s) and 0 <= sky.seconds(now) < sky.dark_s[-1][1]
-    return max(sky.seconds(now) if before_dawn else 0.0, logbook.last_s)
+    return logbook.reached_s(sky.seconds(now), sky.dark_s[-1][1] if sky.dark_s else 0.0)
 
 
 def start_of(

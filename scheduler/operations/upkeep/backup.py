@@ -17,6 +17,7 @@ from scheduler.store.database.failures import failure
 from scheduler.store.database.revisions import revision_of_file
 
 _COMPANIONS = ("-wal", "-shm", "-journal")
+_SQLITE_HEADER = b"SQLite format 3\0"
 
 
 def backup(observatory: Observatory, file: Path, *, force: bool = False) -> dict[str, int]:
@@ -80,6 +81,9 @@ def _migrated_copy(file: Path) -> Iterator[Database]:
             shutil.copyfile(file, spare)
             if Path(f"{file}-wal").exists():  # a database that was moved aside after a crash
                 shutil.copyfile(f"{file}-wal", f"{spare}-wal")
+            with spare.open("rb") as copy:
+                if copy.read(len(_SQLITE_HEADER)) not in (_SQLITE_HEADER, b""):
+                    raise OperationError(f"{file} is not a database. Name a file that `dawdle backup` wrote.")
             if revision_of_file(spare) is None:
                 raise InputError(f"{file} is empty. Name a file that `dawdle backup` wrote.")
             _check_pages(spare)
@@ -109,6 +113,9 @@ def _check_destination(observatory: Observatory, file: Path, force: bool) -> Non
     live = observatory.database.file
     if live and file.resolve() in [Path(f"{live.resolve()}{ending}") for ending in ("", *_COMPANIONS)]:
         raise InputError(f"{file} is the database itself. Choose another name.")
+    kept = observatory.config_path, observatory.settings.horizon_path
+    if file.resolve() in [path.resolve() for path in kept if path]:
+        raise InputError(f"{file} is part of the configuration. Choose another name.")
     for companion in (Path(f"{file}{ending}") for ending in _COMPANIONS):
         if companion.exists():  # SQLite would apply it to the backup
             raise InputError(f"{companion} shows that {file} is in use as a database. Choose another name.")

@@ -7,7 +7,6 @@ from typing import Any
 from fastapi import FastAPI
 
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.shelf import Shelf
 from scheduler.service import console
 from scheduler.service.api.backend import Backend
 from scheduler.service.api.errors import documented, handle_errors
@@ -20,7 +19,6 @@ def create_app(
     observatory: Observatory,
     host: str = "127.0.0.1",
     on_write: Callable[[], object] = lambda: None,
-    shelf: Shelf | None = None,
 ) -> FastAPI:
     """`host` is the address that it will be served on. `on_write` follows each write, and must not block."""
     app = FastAPI(
@@ -32,7 +30,7 @@ def create_app(
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    backend = app.state.backend = Backend(observatory, on_write, shelf or Shelf(observatory))
+    backend = app.state.backend = Backend(observatory, on_write)
     for routes in (night, targets, events, service):
         app.include_router(routes.router, prefix="/api/v1", responses=documented(400, 401, 503))
     app.include_router(health.router, responses=documented(400))

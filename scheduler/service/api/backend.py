@@ -26,36 +26,39 @@ Result = TypeVar("Result")
 class Backend:
     """Answers, health checks, other reads, reports and edits each have their own threads.
 
-    Together they are fewer than the database's connections. So however many writes wait for its lock,
-    `next` finds a thread and a connection free.
+    So however many writes wait for the database's lock, `next` finds a thread free.
     """
 
-    def __init__(self, observatory: Observatory, on_write: Callable[[], object], shelf: Shelf) -> None:
-        self.observatory, self._on_write, self._shelf = observatory, on_write, shelf
-        self._at_once, self._patiently = Desk(observatory, shelf.at_hand), Desk(observatory, shelf.fetch)
+    def __init__(self, observatory: Observatory, on_write: Callable[[], object]) -> None:
+        self.observatory, self._on_write, self._shelf = observatory, on_write, Shelf(observatory)
+        self._at_once = Desk(observatory, self._shelf.at_hand)
+        self.answering_desk = Desk(observatory, self._shelf.fetch)
         self.desk = Desk(observatory)
         """On a shelf of its own, so that browsing another night does not evict tonight."""
-        self._config = ConfigWatch(observatory)
+        self.config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
         self._edits = ThreadPoolExecutor(1, "edit")
 
     def allowed_hosts(self) -> tuple[str, ...]:
-        self._config.refresh()
+        self.config.refresh()
         return self.observatory.settings.service.allowed_hosts
 
     async def answer(self, ask: Callable[[Desk], Any]) -> JSONResponse:
         """Handing a question to a thread costs more than answering it, so only one that must wait is."""
-        self._config.refresh()
+        self.config.refresh()
         try:
             return JSONResponse(ask(self._at_once))
         except NotAtHandError:
             return JSONResponse(
-                await self._within(ANSWER_WAIT_S, self._answers, lambda: ask(self._patiently))
+                await self._within(ANSWER_WAIT_S, self._answers, lambda: ask(self.answering_desk))
             )
 
     def status(self) -> Status:
-        return status(self.observatory, times.now(), self._patiently)
+        found = status(self.observatory, times.now(), self.answering_desk)
+        if fault := self.config.fault:
+            found.problems.append(f"The last good configuration is in force, and not this one: {fault}")
+        return found
 
     async def check(self, work: Callable[[], Result]) -> Result:
         return await self._within(ANSWER_WAIT_S, self._checks, work)
@@ -74,7 +77,7 @@ class Backend:
         self, threads: ThreadPoolExecutor, work: Callable[[], Any], status: int
     ) -> JSONResponse:
         """A write that has begun is seen through, so that an error means that nothing was changed."""
-        self._config.refresh()
+        self.config.refresh()
         job = threads.submit(self._ready_after, work)
         result = asyncio.wrap_future(job)
         await asyncio.wait([result], timeout=WRITE_WAIT_S)
@@ -93,7 +96,7 @@ class Backend:
         return result
 
     async def _within(self, wait_s: float, threads: ThreadPoolExecutor, work: Callable[[], Result]) -> Result:
-        self._config.refresh()
+        self.config.refresh()
         try:
             async with asyncio.timeout(wait_s):
                 return await asyncio.wrap_future(threads.submit(work))

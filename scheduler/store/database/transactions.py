@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from scheduler.errors import OperationError
 from scheduler.store.database import sqlite
 from scheduler.store.database.revisions import REVISIONS, revision_of, revision_of_file
 from scheduler.store.plain import Reader
@@ -24,8 +25,10 @@ class Database:
         self._url, self.file = url, sqlite.file_of(url, folder)
         self._direct = sqlite.Connections(self.file) if self.file else None
         self.name = str(self.file) if self.file else self._engine.name
+        self._identity: tuple[int, int] | None = None
         try:
             self._make_current()
+            self._identity = self._identity_now()
         except BaseException:
             self.close()
             raise
@@ -38,10 +41,12 @@ class Database:
 
     def reading(self) -> AbstractContextManager["Connection"]:
         """One snapshot, whatever is written meanwhile."""
+        self._require_same_file()
         return self._engine.reading()
 
     def reading_plainly(self) -> AbstractContextManager[Reader]:
         """As `reading`, but only for plain SQL, so that on SQLite it can do without SQLAlchemy."""
+        self._require_same_file()
         return self._direct.reading() if self._direct else self.reading()
 
     def writing(self, *, unnoticed: bool = False) -> AbstractContextManager["Connection"]:
@@ -49,10 +54,12 @@ class Database:
 
         A write that no answer depends on may go `unnoticed` by `writes_so_far`.
         """
+        self._require_same_file()
         return self._engine.writing(unnoticed)
 
     def writes_so_far(self) -> int:
         """A number that changes whenever any process changes anything. On SQLite it waits for nobody."""
+        self._require_same_file()
         return (self._direct or self._engine).count(_WRITES_SO_FAR)
 
     @cached_property
@@ -60,6 +67,21 @@ class Database:
         from scheduler.store.database.engine import Engine
 
         return Engine(self.file or self._url)
+
+    def _require_same_file(self) -> None:
+        """Open connections would go on with the old file, and part ways with every other process."""
+        if self._identity and self._identity != self._identity_now():
+            raise OperationError(
+                f"The database {self.name} was moved or replaced while it was open. Nothing was changed. "
+                "Restart `dawdle serve` or `dawdle run`."
+            )
+
+    def _identity_now(self) -> tuple[int, int] | None:
+        try:
+            status = self.file.stat() if self.file else None
+        except OSError:
+            return None
+        return (status.st_dev, status.st_ino) if status else None
 
     def _make_current(self) -> None:
         if self.file and self.file.exists() and Path(f"{self.file}-wal").exists():

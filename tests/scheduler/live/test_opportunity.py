@@ -2,6 +2,7 @@
 
 import pytest
 
+from scheduler.operations.reporting import opportunity
 from tests.scheduler.dome import M3, M13, M51, gap_s, utc
 
 BURST = ("opportunity", "GRB", "--ra", "190", "--dec", "20", "--exposure", "10m", "--at", utc("01:05"))
@@ -78,3 +79,27 @@ def test_the_night_goes_on_while_a_new_target_rises(dome):
     dome.solve("M42,83.82,-5.39,1,1800,,")
     found = dome.json("opportunity", "M13", "--ra", "250.42", "--dec", "36.46", "--at", utc("21:00"))
     assert found["answer"]["target"] == "M42"
+
+
+def test_a_solve_that_starts_before_the_new_sky_is_stored_still_breaks_off(exposing, monkeypatch):
+    monkeypatch.setattr(opportunity, "look_again", lambda *_, **__: None)
+    exposing.ok(*BURST, "--within", "20m")
+    exposing.ok("solve", "--at", utc("01:05"), "--time-limit", "0.2")
+    answer = exposing.next("01:05")
+    assert (answer["target"], answer["break_off"]) == ("GRB", True)
+
+
+def test_alerts_that_are_over_do_not_raise_the_next_one(exposing):
+    def alert(name, clock, *more):
+        return exposing.json("opportunity", name, *BURST[2:8], "--at", utc(clock), *more)["priority"]
+
+    assert alert("A", "01:05", "--within", "20m") == 10
+    assert alert("B", "01:10") == 100
+    exposing.log("done", "B", "01:25")
+    assert alert("C", "01:30") == 10
+
+
+def test_one_that_is_longer_than_its_deadline_shows_both(exposing):
+    shown = exposing.ok(*BURST, "--within", "10m")
+    assert "over by 01:15:00 UTC" in shown
+    assert "its exposure of 10 min" in shown

@@ -73,3 +73,13 @@ def test_an_exposure_that_was_never_reported_does_not_outlive_its_night(dome):
     answer = dome.json("next", "--at", "2026-03-27T19:00")
     assert (answer["action"], answer["under_way"], answer["stale"]) == ("slew", False, False)
     assert gap_s(answer["start"], "2026-03-28T00:00Z") > 0
+
+
+def test_a_solve_after_a_move_was_given_up_is_current(dome):
+    dome.solve(M13, M3)
+    dome.log("slewing", "M13", "01:00")
+    dome.ok("targets", "disable", "M13")
+    assert dome.next("01:01")["stale"]
+    dome.ok("solve", "--at", utc("01:01"), "--time-limit", "0.2")
+    answer = dome.next("01:01")
+    assert (answer["target"], answer["stale"]) == ("M3", False)

@@ -4,8 +4,10 @@ import json
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import httpx
@@ -89,6 +91,20 @@ def test_a_stop_during_start_up_is_clean(afternoon, serve, number):
     eventually(lambda: "/numpy/" in Path(f"/proc/{service.pid}/maps").read_text())  # amid its imports
     stopped(service, number)
     assert afternoon.json("status")["healthy"]
+
+
+def test_a_locked_database_does_not_hold_up_a_stop(afternoon, serve):
+    service = serve("--no-schedule")
+    httpx.get(f"{url_of(service)}/healthz", trust_env=False, timeout=30)
+    with closing(sqlite3.connect("dawdle.db", timeout=30)) as holder:
+        holder.execute("BEGIN IMMEDIATE")
+        assert "Stopped." not in stopped(service, signal.SIGTERM)
+
+
+def test_the_unit_carries_the_options(empty):
+    unit = empty.ok("serve", "--systemd-unit", "--host", "::", "--port", "9000", "--no-schedule")
+    assert "/dawdle serve --host :: --port 9000 --no-schedule\n" in unit
+    assert "not an address" in empty.refused("serve", "--systemd-unit", "--host", "a\nUser=root")
 
 
 def test_a_lost_worker_shows_in_the_health_check_and_a_stop_does_not_wait_for_a_solve(afternoon, serve):

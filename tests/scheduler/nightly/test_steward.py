@@ -5,6 +5,7 @@ import pytest
 import sqlalchemy as sa
 
 from scheduler.errors import OperationError
+from scheduler.operations.solving.agenda import agenda
 from scheduler.operations.upkeep.status import request_solve, status
 from scheduler.service.nightly.steward import Outcome
 from scheduler.store import policies, pruning, tables
@@ -25,6 +26,15 @@ def test_the_policy_is_ready_the_set_time_before_dusk(rig):
     [(night, at)] = rig.started
     assert night == NIGHT
     assert timedelta(minutes=3) <= DUSK - timedelta(hours=6) - at < timedelta(minutes=7)
+
+
+def test_tomorrow_is_solved_again_only_just_before_it_begins(rig):
+    """In polar winter, every visit tonight makes it stale."""
+    rig.store(NIGHT)
+    rig.stale, rig.now = "stale", datetime(2026, 3, 26, 2, tzinfo=UTC)
+    entries = agenda(rig.observatory, rig.now, rig.needs_solve)
+    assert entries[1].night == NIGHT
+    assert timedelta() < DUSK - entries[1].due_at < timedelta(minutes=7)
 
 
 @pytest.mark.parametrize(("hour", "night"), [(2, NIGHT), (7, NIGHT + timedelta(days=1))])

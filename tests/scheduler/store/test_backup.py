@@ -121,3 +121,9 @@ def test_any_file_name_will_do(dome, monkeypatch):
     dome.ok("backup", name)
     monkeypatch.setenv("DAWDLE_DATABASE_URL", "sqlite:///new.db")
     assert dome.json("restore", name)["targets"] == 1
+
+
+def test_a_backup_never_replaces_the_configuration_and_a_list_is_no_backup(dome):
+    dome.load(M13)
+    assert "part of the configuration" in dome.refused("backup", "dawdle.toml", "--force")
+    assert "list.csv is not a database. Name a file" in dome.run("restore", "list.csv").err

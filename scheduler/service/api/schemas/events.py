@@ -9,8 +9,9 @@ from typing_extensions import TypedDict
 from scheduler.event import Cause, EventKind
 from scheduler.operations.reporting.dome import MAX_SPELLS
 from scheduler.operations.reporting.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
-from scheduler.service.api.schemas.parameters import LARGEST_ID, STRICT, WHEN
+from scheduler.service.api.schemas.parameters import STRICT, WHEN
 from scheduler.service.api.schemas.targets import Name
+from scheduler.store.events import LARGEST_ID
 
 _When = Annotated[str, Field(examples=["2026-03-27T02:00:00Z"])]
 

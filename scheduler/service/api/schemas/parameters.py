@@ -5,12 +5,13 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import ConfigDict
 
+from scheduler.store.events import LARGEST_ID
+
 STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
 """For bodies: an unknown field, a number in quotes and NaN are all refused."""
 
 PAGE = 500
 LARGEST_PAGE = 5000
-LARGEST_ID = 2**31 - 1
 
 WHEN = "ISO 8601, which is UTC unless it has a zone; or `03:15` or `23:30 local` tonight. Now by default."
 NIGHT = "The local date of the evening. Tonight by default."
