@@ -22,6 +22,7 @@ from scheduler.service.nightly.solving import WorkerSolver
 from scheduler.service.nightly.steward import Steward
 from scheduler.service.nightly.timer import Timer
 from scheduler.service.nightly.worker import Worker
+from scheduler.service.protocol import BoundedProtocol
 
 LAST_ANSWERS_S = 3
 STOP_WITHIN_S = 10
@@ -111,7 +112,7 @@ class _Server(uvicorn.Server):
             log_level="warning",
             access_log=False,
             lifespan="off",
-            http="h11",  # httptools, if it were installed, would take headers of any size
+            http=BoundedProtocol,
             ws="none",
             server_header=False,
             proxy_headers=False,

@@ -9,6 +9,7 @@ import uvicorn
 from pydantic import TypeAdapter
 
 from scheduler.service.api import create_app
+from scheduler.service.protocol import BoundedProtocol
 from scheduler.service.token import token_for
 
 
@@ -16,7 +17,9 @@ from scheduler.service.token import token_for
 def serving(observatory, **options):
     """Whatever `host` the app is built for, the socket is on loopback."""
     server = uvicorn.Server(
-        uvicorn.Config(create_app(observatory, **options), log_config=None, lifespan="off")
+        uvicorn.Config(
+            create_app(observatory, **options), log_config=None, lifespan="off", http=BoundedProtocol
+        )
     )
     with socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP) as listener:
         listener.bind(("127.0.0.1", 0))

@@ -1,6 +1,7 @@
 import stat
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import pytest
 
 from scheduler.service.api.guards import MAX_BODY_BYTES
@@ -64,8 +65,15 @@ def test_a_body_is_limited(client, chunked):
         body = b'{"event": "parked"}'.ljust(size)
         return client.post("/api/v1/events", content=iter([body[:9], body[9:]]) if chunked else body)
 
-    assert post(MAX_BODY_BYTES + 1).status_code == 413
+    assert post(MAX_BODY_BYTES + 1).status_code == post(40 * MAX_BODY_BYTES).status_code == 413
     assert post(MAX_BODY_BYTES).json()["repeated"] is False
+
+
+def test_headers_are_limited(client):
+    with pytest.raises(httpx.TransportError):
+        client.get("/healthz", headers={"Padding": "x" * 2**20})
+    for _ in range(5):  # on one connection
+        assert client.get("/healthz", headers={"Padding": "x" * 30_000}).is_success
 
 
 def test_other_origins_get_nothing(client):
