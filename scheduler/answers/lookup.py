@@ -47,7 +47,7 @@ def look_up(tonight: Tonight, situation: Situation, origin: Prospect | None) -> 
 def _too_early(tonight: Tonight, now_s: float) -> OffPolicy | None:
     dark_s, start_s = tonight.solved.dark_s, tonight.solved.start.time_s
     if dark_s and max(now_s, dark_s[0][0]) < start_s - MOST_EARLY_S:
-        return OffPolicy(reasons.too_early(tonight))
+        return OffPolicy(reasons.too_early(tonight, now_s))
     return None
 
 

@@ -86,9 +86,10 @@ def strayed(prospect: Prospect) -> str:
     return f"The plan did not lead to {prospect.target.name} at this time"
 
 
-def too_early(tonight: Tonight) -> str:
+def too_early(tonight: Tonight, now_s: float) -> str:
     start = tonight.solved.start
-    hint = " (if an entry in the log is dated too late, undo it)" if start.known.last_id else ""
+    logged_ahead = start.known.last_id and start.known.until_s > now_s
+    hint = " (if an entry in the log is dated too late, undo it)" if logged_ahead else ""
     return f"The plan counts only from {_clock(tonight, start.time_s)}{hint}"
 
 

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from catalog.errors import InputError
 from scheduler.answers.adviser import closed
 from scheduler.answers.answer import Answer
+from scheduler.answers.live.steps import fell_silent
 from scheduler.errors import NotFoundError, UnreadablePolicyError
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import dome
@@ -101,17 +102,13 @@ class Desk:
         reached_s = logbook.reached_s(now_s, dawn_s)
         if why := lapse.why if lapse and lapse.since_s <= reached_s else tonight.change:
             return why
-        # Only news in the log can call for a solve: what the last one knew, another would not mend.
-        known = solved.start.known
-        news = any(
+        # Only news can call for a solve: what the last one knew, another would not mend.
+        known, situation = solved.start.known, logbook.situation(reached_s)
+        news = fell_silent(tonight, situation) or any(
             time_s <= reached_s and (time_s > known.until_s or event.id > known.last_id)
             for event, time_s in zip(logbook.events, logbook.times_s, strict=True)
         )
-        return (
-            "The night has left the plan"
-            if news and loaded.answer(logbook.situation(reached_s)).stale
-            else ""
-        )
+        return "The night has left the plan" if news and loaded.answer(situation).stale else ""
 
     def _after_dawn(self, night: date, at: datetime) -> LoadedNight | None:
         """The following night, if its dawn is less than a day away."""

@@ -4,7 +4,7 @@ from scheduler.answers import guards
 from scheduler.answers.choice import LONGEST_DELAY_S, choose
 from scheduler.answers.live.words import clock_time
 from scheduler.answers.prospect import Prospect
-from scheduler.answers.situation import Position, Situation
+from scheduler.answers.situation import MOVING, Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
 from solver.night.policy import Exposure
@@ -15,8 +15,7 @@ PATIENCE_S = 600.0
 
 def move_given_up(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> str:
     """Why a move that was begun is not to be carried on, or "" if it is."""
-    telescope, now_s, name = tonight.settings.telescope, situation.now_s, origin.target.name
-    due_s = position.since_s + telescope.longest_move_s(telescope.longest_slew_s)
+    now_s, name, due_s = situation.now_s, origin.target.name, _due_s(tonight, position)
     if now_s > due_s + PATIENCE_S:
         since = clock_time(tonight.solved.clock, position.since_s)
         return f"Nothing has been heard of the move to {name} since {since}"
@@ -34,6 +33,15 @@ def given_up_by_solve(tonight: Tonight, situation: Situation, position: Position
     if start.exposure or not start.place or start.place.since_s != position.since_s:
         return False
     return bool(move_given_up(tonight, situation._replace(now_s=start.time_s), position, origin))
+
+
+def fell_silent(tonight: Tonight, situation: Situation) -> bool:
+    """Whether a move has run out of time since the solve. It is the one news that comes with no report."""
+    if not (tonight.solved.dark_s and (position := situation.position) and position.kind in MOVING):
+        return False
+    overdue = situation.now_s > _due_s(tonight, position) + PATIENCE_S
+    origin = tonight.prospect(position.target_id)
+    return overdue and not given_up_by_solve(tonight, situation, position, origin)
 
 
 def exposure(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> Exposure | None:
@@ -57,6 +65,11 @@ def exposure(tonight: Tonight, situation: Situation, position: Position, origin:
 def cut_short(origin: Prospect, running: Exposure) -> bool:
     """Whether the target's window closes well before its visit is complete."""
     return running.end_s - running.start_s < origin.shortest_s - min(LONGEST_DELAY_S, origin.shortest_s / 10)
+
+
+def _due_s(tonight: Tonight, position: Position) -> float:
+    telescope = tonight.settings.telescope
+    return position.since_s + telescope.longest_move_s(telescope.longest_slew_s)
 
 
 def _told(

@@ -34,6 +34,18 @@ def test_a_time_that_is_hours_ahead_holds_the_plan_only_until_the_next_report(do
     assert (needs_solve(dome), dome.json("next")["stale"]) == ("", False)
 
 
+def test_a_move_that_is_never_heard_of_again_gets_one_solve(dome, set_clock):
+    set_clock("01:00")
+    dome.solve(M3, M13)
+    dome.ok("log", "slewing", "M13")
+    dome.solve()
+    assert needs_solve(dome) == ""
+    set_clock("01:40")
+    assert needs_solve(dome)
+    dome.solve()
+    assert (needs_solve(dome), dome.json("next")["stale"]) == ("", False)
+
+
 def test_tonight_can_be_rehearsed_in_the_afternoon(dome, set_clock):
     set_clock("15:00")
     dome.solve(M3, M13)
