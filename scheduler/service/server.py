@@ -71,7 +71,7 @@ def serve(
     timer = Timer()
     worker = Worker(on_end=timer.wake)
     solver = WorkerSolver(observatory, database_url, worker, clock_shift)
-    app = create_app(observatory, host=host, on_write=timer.wake)
+    app = create_app(observatory, host=host)
     server, backend = _Server(app, timer), app.state.backend
     needs_solve = backend.answering_desk.needs_solve  # which also readies the next answer
 

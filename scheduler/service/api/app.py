@@ -1,6 +1,5 @@
 """The routes, put together behind their guards."""
 
-from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any
 
@@ -12,15 +11,12 @@ from scheduler.service.api.backend import Backend
 from scheduler.service.api.errors import documented, handle_errors
 from scheduler.service.api.guards import OPEN_PATHS, Guards, is_loopback
 from scheduler.service.api.routes import events, health, night, service, targets
+from scheduler.service.api.shortcut import Shortcut
 from scheduler.service.token import token_for
 
 
-def create_app(
-    observatory: Observatory,
-    host: str = "127.0.0.1",
-    on_write: Callable[[], object] = lambda: None,
-) -> FastAPI:
-    """`host` is the address that it will be served on. `on_write` follows each write, and must not block."""
+def create_app(observatory: Observatory, host: str = "127.0.0.1") -> FastAPI:
+    """`host` is the address that it will be served on."""
     app = FastAPI(
         title="Dawdle",
         version=version("dawdle"),
@@ -30,13 +26,14 @@ def create_app(
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    backend = app.state.backend = Backend(observatory, on_write)
+    backend = app.state.backend = Backend(observatory)
     for routes in (night, targets, events, service):
         app.include_router(routes.router, prefix="/api/v1", responses=documented(400, 401, 503))
     app.include_router(health.router, responses=documented(400))
     app.include_router(console.router())
     handle_errors(app)
     token = token_for(observatory.config_path)
+    app.add_middleware(Shortcut, backend=backend)  # added first, so it lies behind the guards
     app.add_middleware(Guards, host=host, token=token, allowed_hosts=backend.allowed_hosts)
     _correct(app.openapi(), open_reads=is_loopback(host))
     return app

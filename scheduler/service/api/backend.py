@@ -12,7 +12,7 @@ from scheduler import times
 from scheduler.errors import OperationError
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
-from scheduler.operations.shelf import NotAtHandError, Shelf
+from scheduler.operations.shelf import Shelf
 from scheduler.operations.upkeep.status import Status, status
 from scheduler.service.config_watch import ConfigWatch
 
@@ -29,10 +29,11 @@ class Backend:
     So however many writes wait for the database's lock, `next` finds a thread free.
     """
 
-    def __init__(self, observatory: Observatory, on_write: Callable[[], object]) -> None:
-        self.observatory, self._on_write, self._shelf = observatory, on_write, Shelf(observatory)
-        self._at_once = Desk(observatory, self._shelf.at_hand)
+    def __init__(self, observatory: Observatory) -> None:
+        self.observatory, self._shelf = observatory, Shelf(observatory)
         self.answering_desk = Desk(observatory, self._shelf.fetch)
+        self.hasty_desk = Desk(observatory, self._shelf.at_hand)
+        """It never waits, and so is the only one for the event loop."""
         self.desk = Desk(observatory)
         """On a shelf of its own, so that browsing another night does not evict tonight."""
         self.config = ConfigWatch(observatory)
@@ -44,15 +45,8 @@ class Backend:
         self.config.refresh()
         return self.observatory.settings.service.allowed_hosts
 
-    async def answer(self, ask: Callable[[Desk], Any]) -> JSONResponse:
-        """Handing a question to a thread costs more than answering it, so only one that must wait is."""
-        self.config.refresh()
-        try:
-            return JSONResponse(ask(self._at_once))
-        except NotAtHandError:
-            return JSONResponse(
-                await self._within(ANSWER_WAIT_S, self._answers, lambda: ask(self.answering_desk))
-            )
+    async def answer(self, work: Callable[[], Any]) -> JSONResponse:
+        return JSONResponse(await self._within(ANSWER_WAIT_S, self._answers, work))
 
     def status(self) -> Status:
         found = status(self.observatory, times.now(), self.answering_desk)
@@ -85,9 +79,7 @@ class Backend:
             raise OperationError(
                 "Earlier writes still wait for the database. Nothing was changed; try again."
             )
-        document = await result
-        self._on_write()
-        return JSONResponse(document, status)
+        return JSONResponse(await result, status)
 
     def _ready_after(self, work: Callable[[], Result]) -> Result:
         """Whoever reports something asks "what next?" at once."""

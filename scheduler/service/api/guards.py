@@ -5,6 +5,7 @@ import ipaddress
 import re
 import socket
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -91,6 +92,7 @@ class Guards:
         return await self._app(scope, replay, send)
 
 
+@lru_cache(maxsize=16)
 def is_loopback(host: str) -> bool:
     """Names are not looked up, so any but `localhost` counts as open to the network."""
     address = _address(host)

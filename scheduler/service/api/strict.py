@@ -4,7 +4,6 @@ import json
 from collections import Counter
 from collections.abc import Callable, Coroutine
 from typing import Any
-from urllib.parse import parse_qsl
 
 from fastapi import HTTPException, Request, Response
 from fastapi.routing import APIRoute
@@ -26,28 +25,6 @@ class StrictRoute(APIRoute):
             return await handle(_JsonRequest({**request.scope, "headers": headers}, request.receive))
 
         return handle_strictly
-
-
-class BriskRoute(StrictRoute):
-    """For an endpoint that takes the backend and optional parameters, and that is asked all night.
-
-    FastAPI takes as long to convert the parameters as Dawdle does to answer, and text needs no converting.
-    """
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-        texts = {p.name for p in self.dependant.query_params if p.field_info.annotation == str | None}
-
-        async def handle_briskly(request: Request) -> Response:
-            query = dict(
-                pairs := parse_qsl(request.scope["query_string"].decode("latin-1"), keep_blank_values=True)
-            )
-            if len(query) < len(pairs) or not query.keys() <= texts:
-                return await handle(request)
-            response: Response = await self.endpoint(request.app.state.backend, **query)
-            return response
-
-        return handle_briskly
 
 
 def _refuse_strays(request: Request, known: list[str]) -> None:

@@ -11,7 +11,8 @@ from scheduler.service.api import backend
 from scheduler.service.api.schemas.night import Answer, Opportunity, Plan, Roll
 from scheduler.service.api.schemas.report import Report
 from scheduler.service.api.schemas.service import SolveQueued, Status
-from tests.scheduler.api.serving import as_documented
+from scheduler.service.api.shortcut import Shortcut
+from tests.scheduler.api.serving import anonymous, as_documented, serving
 from tests.scheduler.dome import M3, M13, M42, NIGHT, utc
 
 READING = """
@@ -134,6 +135,28 @@ def test_a_solve_is_queued_for_the_night_that_the_status_names(client, dome):
     assert (reply.status_code, as_documented(reply, SolveQueued)["night"]) == (202, status["night"])
     assert status["site"]["timezone"] == "Atlantic/Canary"
     assert client.post("/api/v1/solve", json={"night": NIGHT}).json() == {"night": NIGHT}
+
+
+def test_the_shortcut_replies_as_the_route_does(client, monkeypatch):
+    states = ["", "parked=true", "parked=1", "parked=false", "after=m+42", "on=M13", "on=", "on=%FF", "on=X"]
+    states += ["on=M13&on=M42", "on=M13&after=M42", "parked=maybe", "colour=red", "at=01:00"]
+
+    def replies():
+        found = [client.get(f"/api/v1/next?at={utc('21:30')}&{state}") for state in states]
+        return [(each.status_code, each.json(), each.headers["cache-control"]) for each in found]
+
+    short = replies()
+    assert [status for status, *_ in short].count(200) == 6
+    monkeypatch.setattr(Shortcut, "_answer", lambda *_: None)
+    assert replies() == short
+
+
+def test_the_shortcut_lies_behind_the_guards(client, observatory):
+    with serving(observatory, host="0.0.0.0") as owner, anonymous(owner) as stranger:
+        path = f"/api/v1/next?at={utc('21:30')}"
+        assert owner.get(path).is_success
+        assert stranger.get(path).status_code == 401
+        assert owner.get(path, headers={"Host": "elsewhere.example"}).status_code == 400
 
 
 def test_a_database_that_hangs_gives_503_and_then_answers_again(client, observatory, monkeypatch):

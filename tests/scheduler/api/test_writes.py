@@ -53,13 +53,11 @@ def test_every_kind_is_logged_once_however_often_it_is_sent(observatory):
         {"event": "parked"},
     ]
     reports += [{"event": "forecast", "forecast": [{"start": "02:00", "end": "04:00", "clear": 0.25}]}]
-    wakes = []
-    with serving(observatory, on_write=lambda: wakes.append(1)) as client:
+    with serving(observatory) as client:
         for number, report in enumerate(reports):
             body = report | {"at": utc(f"01:{number:02}"), "report_id": f"r{number}"}
             first, again = (as_documented(client.post(EVENTS, json=body), Receipt) for _ in range(2))
             assert (first["repeated"], again) == (False, first | {"repeated": True})
-        assert len(wakes) == 2 * len(reports)
         assert not as_documented(client.post(EVENTS, json={"event": "undo", "id": 7}), Receipt)["finished"]
         logged = as_documented(client.get(EVENTS, params={"night": NIGHT}), Log)["events"]
     assert [entry["event"] for entry in logged] == [report["event"] for report in reports]

@@ -6,16 +6,18 @@ from fastapi import APIRouter, Query, Response
 
 from scheduler import times
 from scheduler.operations.catalogue.roll import roll_json
+from scheduler.operations.desk import Desk
 from scheduler.operations.plan import night_asked, whole_json
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.night import Answer, Plan, Roll
 from scheduler.service.api.schemas.parameters import PAGE, At, Limit, Night, Offset
-from scheduler.service.api.strict import BriskRoute, StrictRoute
+from scheduler.service.api.strict import StrictRoute
 
 router = APIRouter(route_class=StrictRoute, tags=["night"], responses=documented(404))
 
 
+@router.get("/next", response_model=Answer)
 async def what_next(
     backend: TheBackend,
     at: At = None,
@@ -24,12 +26,13 @@ async def what_next(
     on: Annotated[str | None, Query(description="This target has just been acquired.")] = None,
 ) -> Response:
     """What to do. The log gives the state, unless one of `parked`, `after` and `on` does."""
-    return await backend.answer(
-        lambda desk: desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
-    )
+    return await backend.answer(lambda: answer_json(backend.answering_desk, at, parked, after, on))
 
 
-router.add_api_route("/next", what_next, response_model=Answer, route_class_override=BriskRoute)
+def answer_json(
+    desk: Desk, at: str | None, parked: bool, after: str | None, on: str | None
+) -> dict[str, Any]:
+    return desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
 
 
 @router.get("/plan", response_model=Plan)
