@@ -1,5 +1,6 @@
 """From a file to its targets."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from catalog.lists.repeats import merge_repeats
 from catalog.lists.table import Table, require_size, some
 from catalog.target import Target
 from catalog.text import read_bytes
+
+# The sums of a short list can pass for a position.
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
 def read_targets(
@@ -27,6 +31,12 @@ def read_targets(
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     entries, notes = merge_repeats([entry for part in parts for entry in part.entries])
+    notes += [
+        f"Warning: {last.place}, {quoted(last.target.name)}, looks like a summary, but was read as a target."
+        for part in parts
+        for last in part.entries[-1:]
+        if _SUMMARY.fullmatch(last.target.name)
+    ]
     return Reading(
         entries,
         [row for part in parts for row in part.bad_rows],

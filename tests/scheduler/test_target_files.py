@@ -159,3 +159,8 @@ def test_a_name_is_resolved_only_online(dome, monkeypatch):
     assert dome.json("targets", "add", "M31", "--online")[0]["ra_deg"] == 10.68
     assert "does not know" in dome.refused("targets", "add", "M311", "--online")
     assert dome.run("targets", "add", "M33", "--online").code == 1
+
+
+def test_a_row_of_totals_is_not_taken_for_a_target_in_silence(dome):
+    (dome.folder / "short.csv").write_text("name,ra,dec\nA,10.5,5\nB,100,20\nTotal,110.5,25\n")
+    assert "line 4, 'Total', looks like a summary" in dome.run("targets", "import", "short.csv").err
