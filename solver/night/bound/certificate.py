@@ -83,7 +83,7 @@ def tune_prices(problem: Problem, prices: Floats, rounds: int, budget: Budget) -
     for done in budget.rounds(rounds, at_least=0):
         sweeps.sweep_back(night, prices, values, cells - 1, 0, _blank_queues(night))
         opening = _opening_values(night, values)
-        bound = opening.max() + owed @ prices
+        bound = float(opening.max() + owed @ prices)
         if bound < best:
             best, best_prices = bound, prices
         visits = np.zeros(len(prices))
