@@ -60,7 +60,7 @@ class Desk:
         """A reporter's clock may be a little ahead of ours, and a closure must count at once."""
         try:
             events = self.night_at(now).logbook.events
-        except NotFoundError:
+        except (NotFoundError, UnreadablePolicyError):
             return now
         return max(now, next((e.at for e in reversed(events) if e.at <= now + CLOCK_SKEW), now))
 
