@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from catalog.target import Target
 from scheduler.answers.pointing import pointable_s
 from scheduler.answers.situation import Situation
@@ -61,10 +59,7 @@ class Prospect:
         return self.target.priority * self.good_hours(start_s, end_s)
 
     def good_hours(self, start_s: float, end_s: float) -> float:
-        """What an exposure earns for each unit of priority."""
-        if self.sight is None:
-            return 0.0
-        return float(np.diff(np.clip(self.sight.quality_edges_s, start_s, end_s)) @ self.sight.quality) / 3600
+        return self.sight.good_hours(start_s, end_s) if self.sight else 0.0
 
 
 def prospect_of(

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from scheduler.answers.guards import first_exposure
+from scheduler.answers.live.words import clock_time
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
@@ -139,5 +140,4 @@ def _sets_at(tonight: Tonight, prospect: Prospect, time_s: float) -> bool:
 
 
 def _clock(tonight: Tonight, time_s: float) -> str:
-    instant = tonight.solved.clock.instant(time_s)
-    return f"{instant.hour:02}:{instant.minute:02} UTC"
+    return clock_time(tonight.solved.clock, time_s)

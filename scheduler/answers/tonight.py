@@ -85,6 +85,14 @@ class Tonight:
     def prospect_at(self, stop: int) -> Prospect:
         return self.prospect(self.solved.request_targets[self.solved.policy.stops[stop].request])
 
+    def starts_on(self, position: Position) -> bool:
+        """Whether the night was solved from this very report."""
+        place = self.solved.start.place
+        return place is not None and (place.target_id, place.since_s) == (
+            position.target_id,
+            position.since_s,
+        )
+
     def stop_in_turn(self, position: Position) -> int | None:
         """The stop that is meant, or None if the policy never leads there, or not yet."""
         target_id, kind, time_s = position

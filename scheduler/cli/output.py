@@ -51,12 +51,16 @@ def clock_span(start: datetime, end: datetime, zone: tzinfo) -> str:
     return f"{start.astimezone(zone):%H:%M}-{end.astimezone(zone):%H:%M}"
 
 
+def spans_by_both_clocks(spans: Sequence[tuple[datetime, datetime]], zone: tzinfo) -> str:
+    utc, local = (" and ".join(clock_span(*span, shown) for span in spans) for shown in (UTC, zone))
+    return f"{utc} UTC ({local} local)"
+
+
 def dark_time(spans: Sequence[tuple[datetime, datetime]], zone: tzinfo) -> str:
     """Such as `dark 02:01-13:02 UTC (19:01-06:02 local)`."""
     if not spans:
         return "no dark time"
-    utc, local = (" and ".join(clock_span(*span, shown) for span in spans) for shown in (UTC, zone))
-    return f"dark {utc} UTC ({local} local)"
+    return f"dark {spans_by_both_clocks(spans, zone)}"
 
 
 def counted(count: int, noun: str) -> str:

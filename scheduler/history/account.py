@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from catalog.site import Site
 from scheduler.config import Settings
 from scheduler.history.record import Record
@@ -172,7 +170,7 @@ def _score(sight: Sight | None, visit: Visit, exposure_s: Interval | None) -> fl
         return 0.0
     if sight is None or exposure_s is None:
         return None
-    return sight.priority * float(np.diff(np.clip(sight.quality_edges_s, *exposure_s)) @ sight.quality) / 3600
+    return sight.priority * sight.good_hours(*exposure_s)
 
 
 def _matched(visits: list[Visit], timeline: tuple[Step, ...]) -> tuple[dict[Visit, Step], list[Step]]:

@@ -10,6 +10,7 @@ from scheduler.event import EventKind
 from scheduler.history.record import Record
 from scheduler.history.visits import Visit, visits_of
 from scheduler.planning.moves.tracks import Track, slew_s
+from scheduler.planning.problem import track_of
 from scheduler.telescope import Telescope
 from solver.night.policy import Move as Departure
 
@@ -104,7 +105,7 @@ def _move(telescope: Telescope, record: Record, before: Visit, visit: Visit) -> 
 
 def _track(record: Record, visit: Visit) -> Track:
     if sight := record.sights.get(visit.target_id):
-        return Track(sight.ra_of_date_deg, sight.dec_of_date_deg, sight.filter, sight.reachable_s)
+        return track_of(sight)
     target = record.targets[visit.target_id]
     # ICRS is within half a degree of the coordinates of date.
     return Track(*record.clock.position(target), target.filter, ())

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from scheduler.answers.situation import ON_TARGET
 from scheduler.event import EventKind
 from scheduler.history.record import Record
 from scheduler.history.visits import Visit
@@ -27,8 +28,6 @@ class Use(StrEnum):
 
 
 Stretch = tuple[float, float, Use]
-
-_ON_TARGET = (EventKind.ACQUIRED, EventKind.EXPOSING)
 
 
 def spending_s(
@@ -70,10 +69,10 @@ def _around(visit: Visit, exposure_s: Interval | None) -> Iterator[Stretch]:
         return
     if steps and visit.end_s is not None:
         kind, since_s = steps[-1]
-        if visit.outcome == "under way" and kind not in _ON_TARGET:
+        if visit.outcome == "under way" and kind not in ON_TARGET:
             yield since_s, visit.end_s, Use.MOVING if kind is EventKind.SLEWING else Use.CALIBRATING
         elif exposure_s and visit.observed:
-            yield since_s, visit.end_s, Use.WAITING if kind in _ON_TARGET else Use.BETWEEN
+            yield since_s, visit.end_s, Use.WAITING if kind in ON_TARGET else Use.BETWEEN
     if not visit.disordered:
         for (kind, start_s), (following, end_s) in pairwise(steps):
             yield start_s, end_s, _use(kind, following)

@@ -109,14 +109,13 @@ class Shelf:
             owed = still_owed(settings, catalogue.present, progress)
             return Tonight(solved, settings, owed, catalogue.removed, late)
 
-        progress = logbook.situations[-1].progress
         same_targets = kept and kept.catalogue is catalogue
         names = kept.names if kept and same_targets else Names(catalogue.present, catalogue.removed)
-        owed = still_owed(settings, catalogue.present, progress)
+        owed = still_owed(settings, catalogue.present, logbook.situations[-1].progress)
         if kept and same_targets and kept.tonight.is_of(solved, settings, owed, late):
             tonight = kept.tonight
         else:
-            tonight = as_of(progress)
+            tonight = Tonight(solved, settings, owed, catalogue.removed, late)
         lapse = first_lapse(tonight, logbook)
         return LoadedNight(
             tonight, logbook, names, catalogue, version, solved_at, writes_so_far, lapse, as_of

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+import numpy as np
+
 from catalog.limits import Limits
 from catalog.site import Site
 from catalog.target import Target
@@ -70,6 +72,10 @@ class Sight(NamedTuple):
     quality: Floats
     reason: str
     """Why it cannot be observed, or "" if it can."""
+
+    def good_hours(self, start_s: float, end_s: float) -> float:
+        """What an exposure earns for each unit of priority."""
+        return float(np.diff(np.clip(self.quality_edges_s, start_s, end_s)) @ self.quality) / 3600
 
 
 class Place(NamedTuple):

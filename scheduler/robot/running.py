@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
-from scheduler import times, twilight
+from scheduler import signals, times, twilight
 from scheduler.errors import OperationError
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
@@ -144,9 +144,5 @@ def _stop_requests() -> Iterator[Callable[[], bool]]:
         getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
     ]
     wanted = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) is not signal.SIG_IGN]  # nohup
-    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in wanted}
-    try:
+    with signals.handling(wanted, lambda number, _: received.append(number)):
         yield lambda: bool(received)
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 import socket
 import sys
 import threading
@@ -14,7 +13,7 @@ from types import FrameType
 import uvicorn
 
 from catalog.errors import InputError, quoted
-from scheduler import times
+from scheduler import signals, times
 from scheduler.errors import OperationError
 from scheduler.operations.observatory import Observatory
 from scheduler.service.api import create_app
@@ -82,8 +81,7 @@ def serve(
     with times.shifted_clock(clock_shift), ExitStack() as stopping:
         steward = Steward(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
         # uvicorn passes a signal on once it has stopped, and the default would cut the rest short.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            stopping.callback(signal.signal, number, signal.signal(number, server.handle_exit))
+        stopping.enter_context(signals.handling(signals.STOPS, server.handle_exit))
         stopping.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         _even_if_unwritable(steward.report_alive)

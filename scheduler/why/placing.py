@@ -1,5 +1,6 @@
 """What the policy makes of a target that could be observed."""
 
+from scheduler.answers.live.words import clock_time
 from scheduler.answers.prospect import EDITED, Prospect
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
@@ -15,7 +16,7 @@ def placing(tonight: Tonight, situation: Situation, target_id: int) -> Finding:
     place = start.place if start.exposure and start.place and start.place.target_id == target_id else None
     made = sum(end_s > (place.since_s if place else start.time_s) for end_s in made_s)
     if place and not made and situation.now_s <= start.time_s:
-        return Finding(Status.UNDER_WAY, f"is being observed, until {_clock(tonight, start.time_s)}")
+        return Finding(Status.UNDER_WAY, f"is being observed, until {clock_time(solved.clock, start.time_s)}")
     if change := _change(tonight, prospect):
         return Finding(Status.CHANGED, f"{change}. {cure}")
 
@@ -36,7 +37,7 @@ def placing(tonight: Tonight, situation: Situation, target_id: int) -> Finding:
         )
     words = "loses its time to other targets" if rivals else "is left out, since a visit would delay others"
     if (retry_s := situation.retry_s.get(target_id, 0.0)) > situation.now_s:
-        words = f"failed, and rests until {_clock(tonight, retry_s)}. After that it {words}"
+        words = f"failed, and rests until {clock_time(solved.clock, retry_s)}. After that it {words}"
     return Finding(
         Status.OUTRANKED,
         f"has no further visit planned: it {words}" if steps else words,
@@ -85,10 +86,6 @@ def _rivals(tonight: Tonight, situation: Situation, prospect: Prospect) -> tuple
 
 def _span(tonight: Tonight, step: Step) -> str:
     return "-".join(f"{tonight.solved.clock.instant(t_s):%H:%M}" for t_s in (step.start_s, step.end_s))
-
-
-def _clock(tonight: Tonight, time_s: float) -> str:
-    return f"{tonight.solved.clock.instant(time_s):%H:%M} UTC"
 
 
 def _listed(parts: list[str]) -> str:

@@ -65,9 +65,7 @@ def weigh(
 
 def weighed_by_solve(tonight: Tonight, position: Position | None) -> Weighing | None:
     """The verdict that stood when the night was solved, if the telescope has reported nothing since."""
-    place = tonight.solved.start.place
-    same = place and position and (place.target_id, place.since_s) == (position.target_id, position.since_s)
-    return tonight.solved.start.weighing if same else None
+    return tonight.solved.start.weighing if position and tonight.starts_on(position) else None
 
 
 def _best(

@@ -30,7 +30,7 @@ def move_given_up(tonight: Tonight, situation: Situation, position: Position, or
 def given_up_by_solve(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> bool:
     """Whether the policy was made for a telescope that is free to leave this very move."""
     start = tonight.solved.start
-    if start.exposure or not start.place or start.place.since_s != position.since_s:
+    if start.exposure or not tonight.starts_on(position):
         return False
     return bool(move_given_up(tonight, situation._replace(now_s=start.time_s), position, origin))
 

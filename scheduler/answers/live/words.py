@@ -65,4 +65,5 @@ def weighed(current: str, new: str, weighing: Weighing) -> str:
 
 
 def clock_time(clock: Clock, time_s: float) -> str:
-    return f"{clock.instant(time_s):%H:%M} UTC"
+    instant = clock.instant(time_s)
+    return f"{instant.hour:02}:{instant.minute:02} UTC"  # quicker than strftime, and most answers need it

@@ -1,7 +1,7 @@
 """`dawdle close`, `open` and `forecast`."""
 
 import re
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from typing import Annotated
 
 import typer
@@ -10,7 +10,7 @@ from catalog.errors import InputError, quoted
 from catalog.site import Site
 from scheduler import times
 from scheduler.cli.night.log import NoteOption, ReportIdOption, print_receipt, time_reported
-from scheduler.cli.output import both_clocks, clock_span
+from scheduler.cli.output import both_clocks, spans_by_both_clocks
 from scheduler.cli.session import AtOption, session_of
 from scheduler.event import Cause, Spell
 
@@ -81,8 +81,7 @@ def forecast(
         spells = [_spell(site, night, text) for text in intervals or ()]
         receipt = dome.forecast(observatory, spells, instant, report_id=report_id)
     lines = [
-        f"{clock_span(start, end, UTC)} UTC ({clock_span(start, end, site.zone)} local): "
-        f"{chance:.0%} chance of clear sky"
+        f"{spans_by_both_clocks([(start, end)], site.zone)}: {chance:.0%} chance of clear sky"
         for start, end, chance in receipt.entry.event.forecast
     ]
     print_receipt(

@@ -5,12 +5,13 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from catalog.errors import InputError
+from scheduler import signals
 from scheduler.cli.output import print_json, say, warn
 from scheduler.cli.planning.plan import print_summary
 from scheduler.cli.session import NightOption, night_and_time, session_of
@@ -79,8 +80,7 @@ def _warn_if_coarse(settings: "Settings", solved: "SolvedNight") -> None:
         )
 
 
-@contextmanager
-def _leaving_on_interrupt() -> Iterator[None]:
+def _leaving_on_interrupt() -> AbstractContextManager[None]:
     """End the process at Ctrl-C. That is safe, because a policy is stored in one transaction.
 
     An exception would wait for a thread that is compiling, or be swallowed by the compiler's callbacks.
@@ -91,11 +91,7 @@ def _leaving_on_interrupt() -> Iterator[None]:
         os.write(2, (CLEAR_BAR + line if os.isatty(2) else line).encode())
         os._exit(128 + signal.SIGINT)
 
-    before = signal.signal(signal.SIGINT, leave)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
+    return signals.handling([signal.SIGINT], leave)
 
 
 @contextmanager

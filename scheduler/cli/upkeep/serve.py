@@ -3,14 +3,12 @@
 import logging
 import os
 import re
-import signal
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from typing import Annotated
 
 import typer
 
 from catalog.errors import InputError, quoted
+from scheduler import signals
 from scheduler.cli.output import print_json
 from scheduler.cli.session import session_of
 from scheduler.shipped import shipped_file
@@ -51,7 +49,8 @@ def serve(
         solving = "only when asked" if no_schedule else "as needed"
         logger.info("Answering at %s/api/v1/next, and solving %s. Ctrl-C stops it.", url, solving)
 
-    with _stopping_at_once():
+    # Until the server takes these signals over there is nothing to wind up, and a stop is no failure.
+    with signals.handling(signals.STOPS, lambda *_: os._exit(0)):
         from scheduler.service import logs, server
 
         with session.open() as observatory, server.listen(host, port) as listener:
@@ -66,12 +65,3 @@ def _checked(host: str) -> str:
     if not re.fullmatch(r"[\w.:-]+", host, re.ASCII):
         raise InputError(f"--host {quoted(host)} is not an address. Give one of this machine's, or 0.0.0.0.")
     return host
-
-
-@contextmanager
-def _stopping_at_once() -> Iterator[None]:
-    """Until the server takes these signals over there is nothing to wind up, and a stop is no failure."""
-    with ExitStack() as restoring:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            restoring.callback(signal.signal, number, signal.signal(number, lambda *_: os._exit(0)))
-        yield

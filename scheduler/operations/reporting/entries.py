@@ -69,9 +69,7 @@ def write(
     """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try."""
     check_time("The time", event.at)
     check_text("note", event.note, MAX_NOTE_LENGTH)
-    earlier = _same_id(connection, event, timed)
-    if earlier and timed and not completes and earlier.part_s != event.part_s:
-        raise id_taken(earlier)
+    earlier = _same_id(connection, event, timed, completes)
     earlier = earlier or _identical(connection, event, 0.0 if timed else within_s)
     stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
     undone = earlier is not None and events.is_undone(connection, earlier.id)
@@ -105,9 +103,11 @@ def check_text(what: str, text: str, longest: int) -> None:
         raise InputError(f"The {what} must be one line of at most {longest} printable characters.")
 
 
-def _same_id(connection: Reader, event: Event, timed: bool) -> Event | None:
-    earlier = reported_as(connection, event.report_id)
-    if earlier and not (_says_the_same(earlier, event) and (earlier.at == event.at or not timed)):
+def _same_id(connection: Reader, event: Event, timed: bool, completes: bool) -> Event | None:
+    if (earlier := reported_as(connection, event.report_id)) is None:
+        return None
+    exact = earlier.at == event.at and (completes or earlier.part_s == event.part_s)
+    if not _says_the_same(earlier, event) or (timed and not exact):
         raise id_taken(earlier)
     return earlier
 

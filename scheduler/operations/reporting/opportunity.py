@@ -85,8 +85,12 @@ def add_opportunity(
 
 def _competes(observatory: Observatory, target: Target, tally: Tally | None, at: datetime) -> bool:
     """Earlier alerts that are over must not count, or a winter's priorities would compound."""
-    expired = target.not_after is not None and target.not_after <= at
-    return target.enabled and not expired and not standing(observatory.settings, target, tally).finished
+    over = _expired(target, at) or standing(observatory.settings, target, tally).finished
+    return target.enabled and not over
+
+
+def _expired(target: Target, at: datetime) -> bool:
+    return target.not_after is not None and target.not_after <= at
 
 
 def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
@@ -102,5 +106,5 @@ def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
 
 def _renewed(known: Target, changes: Mapping[str, Any], at: datetime) -> Target:
     """The deadline of an earlier alert must not rule out this one."""
-    expired: dict[str, Any] = {"not_after": None} if known.not_after and known.not_after <= at else {}
+    expired: dict[str, Any] = {"not_after": None} if _expired(known, at) else {}
     return replace(known, **{**expired, **changes, "name": known.name})

@@ -69,10 +69,8 @@ def _in_words(fault: Mapping[str, Any]) -> str:
     parts = fault["loc"][1:]
     if parts[1:] and parts[0] in list(EventKind):  # which kind of report it was read as
         parts = parts[1:]
-    if parts and str(parts[-1]).startswith(
-        ("constrained-", "literal[")
-    ):  # which of a field's types it failed
-        parts = parts[:-1]
+    if parts and str(parts[-1]).startswith(("constrained-", "literal[")):
+        parts = parts[:-1]  # which of a field's types it failed
     where = ".".join(map(str, parts))
     if fault["type"].startswith("union_tag"):
         return f"event: Give one of {', '.join(EventKind)}."
