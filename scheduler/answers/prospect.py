@@ -8,10 +8,11 @@ from scheduler.answers.pointing import pointable_s
 from scheduler.answers.situation import Situation
 from scheduler.config import Settings
 from scheduler.planning.clouds import clouded
+from scheduler.planning.fingerprints import ephemeris, same_ephemeris, same_terms
 from scheduler.planning.moves.tracks import Track, clear_of_turns
 from scheduler.planning.solved import Clock, Sight, SolvedNight
 from scheduler.planning.spans import holding, intersect
-from scheduler.planning.terms import ephemeris, terms, visit_s
+from scheduler.planning.terms import visit_s
 from scheduler.progress import Due
 from solver.arrays import Interval
 
@@ -80,7 +81,9 @@ def prospect_of(
 def describes(sight: Sight | None, clock: Clock, settings: Settings, target: Target) -> bool:
     """Whether a sight was worked out for what the target now asks."""
     return (
-        sight is not None and sight[:2] == clock.position(target) and sight.terms == terms(settings, target)
+        sight is not None
+        and sight[:2] == clock.position(target)
+        and same_terms(sight.terms, settings, target)
     )
 
 
@@ -97,7 +100,7 @@ def _seen(
 
     track = Track(sight.ra_of_date_deg, sight.dec_of_date_deg, target.filter, sight.reachable_s)
     windows_s, limits, clock = sight.windows_s, settings.limits, solved.clock
-    edited = terms(settings, target) != sight.terms
+    edited = not same_terms(sight.terms, settings, target)
     if limits != solved.limits:
         tighter = track._replace(reachable_s=pointable_s(settings, clock, track, limits.min_altitude_deg))
         reachable_s = intersect(track.reachable_s, clear_of_turns(settings.telescope, clock, tighter))
@@ -116,4 +119,6 @@ def _still_allowed_s(solved: SolvedNight, target: Target, sight: Sight) -> tuple
     """The Moon and an ephemeris need astropy, so a new demand of either allows nothing."""
     if solved.limits.moon_separation_for_deg(target.min_moon_separation_deg) > sight.moon_separation_deg:
         return ()
-    return solved.clock.allowed_s(target) if ephemeris(target) in ("", sight.ephemeris) else ()
+    if ephemeris(target) and not same_ephemeris(sight.ephemeris, target):
+        return ()
+    return solved.clock.allowed_s(target)

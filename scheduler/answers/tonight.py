@@ -11,8 +11,8 @@ from scheduler.answers.prospect import Prospect, prospect_of
 from scheduler.answers.situation import Position
 from scheduler.config import Settings
 from scheduler.event import EventKind
+from scheduler.planning.fingerprints import same_inputs, same_settings
 from scheduler.planning.solved import Sight, SolvedNight
-from scheduler.planning.terms import fingerprint, settings_fingerprint
 
 OUTDATED = "The targets have changed since the night was solved"
 RECONFIGURED = "The configuration has changed since the night was solved"
@@ -29,8 +29,8 @@ class Tonight:
     ) -> None:
         """`late` has the sights of targets that changed after the solve."""
         self.solved, self.settings, self.targets = solved, settings, targets
-        self.outdated = solved.fingerprint != fingerprint(settings, targets)
-        self.reconfigured = solved.settings_fingerprint != settings_fingerprint(settings)
+        self.outdated = not same_inputs(solved.fingerprint, settings, targets)
+        self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
         self.owns_from_s = _owns_from_s(solved)
         """For each stop, when the target's stop before it ends."""
         self._removed, self._late = removed, late

@@ -18,7 +18,7 @@ from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
 from scheduler.planning.parts import still_owed
 from scheduler.planning.solved import SolvedNight
-from scheduler.planning.terms import place_of, settings_fingerprint
+from scheduler.planning.terms import place_of
 from scheduler.progress import Progress
 from scheduler.store import late_sights, policies, targets
 from scheduler.store.plain import Reader
@@ -98,7 +98,7 @@ class Shelf:
             )
             catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
             logbook = log.logbook(connection, settings.site, night)
-            late = late_sights.load(connection, night, settings_fingerprint(settings))
+            late = late_sights.load(connection, night, settings)
         if place_of(solved.site) != place_of(settings.site):
             raise NotFoundError(
                 f"The night of {night} was solved for another latitude, longitude or timezone. "

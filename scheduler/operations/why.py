@@ -16,7 +16,6 @@ from scheduler.operations.solving.start import known_until_s
 from scheduler.planning.parts import still_owed
 from scheduler.planning.sights import clock_of, look
 from scheduler.planning.solved import Clock
-from scheduler.planning.terms import settings_fingerprint
 from scheduler.store import late_sights, targets
 from scheduler.why.blocks import block
 from scheduler.why.finding import Finding, Status
@@ -42,7 +41,7 @@ def explain(observatory: Observatory, name: str, night: date, at: datetime | Non
         present, removed = targets.present(connection), targets.removed(connection)
         logbook = log.logbook(connection, settings.site, night)
         solved = in_force(connection, settings.site, night)
-        late = late_sights.load(connection, night, settings_fingerprint(settings))
+        late = late_sights.load(connection, night, settings)
     key, sky = Names(present).find(name), Sky(settings.site, night, settings.limits)
     situation = logbook.situation(known_until_s(sky, logbook, times.now(), at))
     asked, present = present[key], still_owed(settings, present, situation.progress)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from catalog.errors import InputError
 from scheduler.config import Settings
+from scheduler.planning.fingerprints import same_settings
 from scheduler.planning.moves import slews
 from scheduler.planning.moves.tracks import Track
 from scheduler.planning.solved import Clock, Place, Sight, SolvedNight, Start
 from scheduler.planning.spans import from_time
-from scheduler.planning.terms import settings_fingerprint
 from scheduler.progress import Due
 from solver.arrays import Interval
 from solver.night.problem import Problem, Request
@@ -18,7 +18,7 @@ from solver.night.problem import Problem, Request
 
 def problem_of(solved: SolvedNight, settings: Settings) -> Problem:
     """The problem that a policy was solved for, whatever has happened to the targets or the log since."""
-    if solved.settings_fingerprint != settings_fingerprint(settings):
+    if not same_settings(solved.settings_fingerprint, settings):
         raise InputError(
             f"The configuration has changed since the night of {solved.night} was solved. "
             f"Run `dawdle solve --night {solved.night}`."

@@ -6,10 +6,11 @@ from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility import Visibility, visibility
 from scheduler.config import Settings
+from scheduler.planning.fingerprints import ephemeris, terms
 from scheduler.planning.moves.tracks import Track, clear_of_turns
 from scheduler.planning.solved import Clock, Sight
 from scheduler.planning.spans import holding, intersect
-from scheduler.planning.terms import ephemeris, terms, visit_s
+from scheduler.planning.terms import visit_s
 
 TURNING = "has no window that is long enough, once the mount has had time to change sides"
 

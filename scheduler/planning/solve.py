@@ -11,10 +11,10 @@ from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.planning.chances import chances
 from scheduler.planning.deadline import TimeLimit
+from scheduler.planning.fingerprints import fingerprint, settings_fingerprint
 from scheduler.planning.problem import build_problem
 from scheduler.planning.sights import clock_of
 from scheduler.planning.solved import Sight, SolvedNight, Start, Step
-from scheduler.planning.terms import fingerprint, settings_fingerprint
 from scheduler.planning.turns import earliest_turns_s
 from scheduler.progress import Due, Progress, finished
 from solver.night.planner import plan

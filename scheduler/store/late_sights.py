@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
+from scheduler.config import Settings
+from scheduler.planning.fingerprints import same_settings, settings_fingerprint
 from scheduler.planning.solved import Sight
 from scheduler.store.night_format import decode_sight, encode_sight
 from scheduler.store.plain import Reader, rows
@@ -12,11 +14,12 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 
-def load(connection: Reader, night: date, settings_fingerprint: str) -> dict[int, Sight]:
+def load(connection: Reader, night: date, settings: Settings) -> dict[int, Sight]:
     """Those that were worked out under this configuration."""
-    query = "SELECT target_id, details FROM sights WHERE night = :night AND settings_fingerprint = :settings"
-    found = rows(connection, query, night=night, settings=settings_fingerprint)
-    return {key: decode_sight(details) for key, details in found}
+    query = "SELECT target_id, settings_fingerprint, details FROM sights WHERE night = :night"
+    found = rows(connection, query, night=night)
+    current = {stored for stored in {stored for _, stored, _ in found} if same_settings(stored, settings)}
+    return {key: decode_sight(details) for key, stored, details in found if stored in current}
 
 
 def nights_in_use(connection: "Connection", tonight: date) -> list[date]:
@@ -29,13 +32,11 @@ def nights_in_use(connection: "Connection", tonight: date) -> list[date]:
     return sorted({*connection.scalars(near), *connection.scalars(last)})
 
 
-def save(
-    connection: "Connection", night: date, settings_fingerprint: str, sights: Mapping[int, Sight]
-) -> None:
+def save(connection: "Connection", night: date, settings: Settings, sights: Mapping[int, Sight]) -> None:
     from scheduler.store.tables import sights as table
 
     connection.execute(table.delete().where(table.c.night == night, table.c.target_id.in_(list(sights))))
-    shared = {"night": night, "settings_fingerprint": settings_fingerprint}
+    shared = {"night": night, "settings_fingerprint": settings_fingerprint(settings)}
     new = [shared | {"target_id": key, "details": encode_sight(sight)} for key, sight in sights.items()]
     connection.execute(table.insert(), new)
 

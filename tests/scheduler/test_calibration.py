@@ -14,7 +14,7 @@ from scheduler.config import load_settings
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving import nights
-from scheduler.planning.terms import settings_fingerprint
+from scheduler.planning.fingerprints import settings_fingerprint
 from tests.scheduler.dome import CONFIG, M3, M13, M51, NIGHT, utc
 
 PAIRS = "[[30, 0.7], [200, 0.3]]"

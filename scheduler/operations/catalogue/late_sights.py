@@ -9,7 +9,6 @@ from scheduler.answers.prospect import describes
 from scheduler.errors import OperationError
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.shelf import in_force
-from scheduler.planning.terms import settings_fingerprint
 from scheduler.store import late_sights, targets
 
 MOST_TARGETS = 500
@@ -35,11 +34,11 @@ def look_again(observatory: Observatory, also: Collection[date] = ()) -> None:
 
 
 def _look_at(observatory: Observatory, night: date) -> None:
-    settings, configured = observatory.settings, settings_fingerprint(observatory.settings)
+    settings = observatory.settings
     with observatory.database.reading() as connection:
         if (solved := in_force(connection, settings.site, night)) is None:
             return
-        present, late = targets.present(connection), late_sights.load(connection, night, configured)
+        present, late = targets.present(connection), late_sights.load(connection, night, settings)
     unseen = [
         (key, target)
         for key, target in present.items()
@@ -56,4 +55,4 @@ def _look_at(observatory: Observatory, night: date) -> None:
     chosen = dict(sorted(unseen, key=lambda pair: -pair[1].priority)[:MOST_TARGETS])
     sights = look(Sky(settings.site, night, settings.limits), settings, chosen)
     with observatory.database.writing() as connection:
-        late_sights.save(connection, night, configured, sights)
+        late_sights.save(connection, night, settings, sights)

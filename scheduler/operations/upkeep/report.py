@@ -11,7 +11,6 @@ from scheduler.history.account import Carried, Report, account
 from scheduler.history.record import record_of
 from scheduler.operations.observatory import Observatory
 from scheduler.planning.solved import SolvedNight
-from scheduler.planning.terms import settings_fingerprint
 from scheduler.store import events, late_sights, policies, targets
 
 
@@ -27,7 +26,7 @@ def report(observatory: Observatory, night: date | None = None, now: datetime | 
     with observatory.database.reading() as connection:
         known = targets.removed(connection) | targets.present(connection)
         logged, stored = events.between(connection, noon, next_noon), whole_policies(connection, night)
-        late = late_sights.load(connection, night, settings_fingerprint(settings))
+        late = late_sights.load(connection, night, settings)
         version = policies.version_at_dusk(connection, night)
         plan = None if version is None else policies.outline(connection, night, version)
         parts_s = events.parts_s(connection, events.tallies(connection, noon), noon)

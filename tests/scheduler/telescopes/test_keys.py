@@ -10,7 +10,7 @@ from catalog.errors import InputError
 from scheduler.config import load_settings
 from scheduler.config.schema import known_keys
 from scheduler.operations.observatory import Observatory
-from scheduler.planning.terms import settings_fingerprint
+from scheduler.planning.fingerprints import settings_fingerprint
 from scheduler.service.config_watch import ConfigWatch
 from scheduler.shipped import OBSERVATORIES, TELESCOPES, shipped_file
 from scheduler.telescope import Drive
