@@ -8,31 +8,16 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from catalog.limits import Limits
 from catalog.site import Site
 from scheduler.planning.solved import Clock, Known, Place, Sight, SolvedNight, Start, Step, Weighing
 from scheduler.progress import Due
+from scheduler.store.night_checks import CURVES, INTERVALS, NUMBERS, check
+from scheduler.store.night_upgrades import FORMAT, Arrays, upgrade
 from solver.night.policy import Exposure, Policy
 
-FORMAT = 1
-
-_Arrays = dict[str, NDArray[Any]]
-_NUMBERS = (
-    "ra_deg",
-    "dec_deg",
-    "priority",
-    "shortest_s",
-    "longest_s",
-    "gap_s",
-    "moon_separation_deg",
-    "ra_of_date_deg",
-    "dec_of_date_deg",
-)
 _TEXTS = ("filter", "terms", "ephemeris", "reason")
-_INTERVALS = ("windows_s", "reachable_s")
-_CURVES = ("quality_edges_s", "quality")
 
 
 def encode(solved: SolvedNight) -> dict[str, Any]:
@@ -70,15 +55,16 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
 
 
 def decode(row: Mapping[Any, Any]) -> SolvedNight:
-    details = row["details"]
-    with np.load(io.BytesIO(row["arrays"]), allow_pickle=False) as file:
-        arrays = dict(file)
+    """The night in a row of `policies`, of today's format or an earlier one. Damage raises an exception."""
+    details, arrays = row["details"], _read_arrays(row["arrays"])
+    upgrade(row["format"], details, arrays)
+    check(row, details, arrays)
     limits = {key: _tuples(value) for key, value in details["limits"].items()}
     return SolvedNight(
         night=row["night"],
         site=Site(**details["site"]),
         limits=Limits(**limits),
-        clock=Clock(datetime.fromisoformat(details["start"]), details["start_sidereal_deg"]),
+        clock=decode_clock(details),
         dark_s=tuple(map(tuple, details["dark_s"])),
         sights=_PackedSights(arrays, details["texts"]),
         finished=frozenset(details["finished"]),
@@ -98,15 +84,30 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
     )
 
 
+def decode_clock(details: Mapping[str, Any]) -> Clock:
+    start = datetime.fromisoformat(details["start"])
+    if start.tzinfo is None:
+        raise ValueError("the start has no time zone")
+    return Clock(start, details["start_sidereal_deg"])
+
+
 def encode_sight(sight: Sight) -> str:
     """One sight on its own. This is Python's JSON, which can hold an endless exposure."""
-    return json.dumps(sight._asdict() | {field: getattr(sight, field).tolist() for field in _CURVES})
+    return json.dumps(sight._asdict() | {field: getattr(sight, field).tolist() for field in CURVES})
 
 
 def decode_sight(text: str) -> Sight:
     values = {field: _tuples(value) for field, value in json.loads(text).items()}
-    values |= {field: np.array(values[field], dtype=np.float64) for field in _CURVES}
+    values |= {field: np.array(values[field], dtype=np.float64) for field in CURVES}
     return Sight(**values)
+
+
+def _read_arrays(blob: bytes) -> Arrays:
+    try:
+        with np.load(io.BytesIO(blob), allow_pickle=False) as file:
+            return dict(file)
+    except Exception as error:  # by the byte that is hit, zipfile and numpy raise a dozen kinds
+        raise ValueError("the arrays cannot be read") from error
 
 
 def _tuples(value: Any) -> Any:
@@ -139,12 +140,12 @@ def _decode_start(stored: Mapping[str, Any]) -> Start:
     )
 
 
-def _pack(sights: Mapping[int, Sight]) -> _Arrays:
+def _pack(sights: Mapping[int, Sight]) -> Arrays:
     """One array for each field. Fields of varying length lie end to end, with each target's offset."""
-    arrays: _Arrays = {"target_ids": np.array(list(sights), dtype=np.int64)}
-    for field in _NUMBERS:
+    arrays: Arrays = {"target_ids": np.array(list(sights), dtype=np.int64)}
+    for field in NUMBERS:
         arrays[field] = np.array([getattr(sight, field) for sight in sights.values()], dtype=np.float64)
-    for field in _INTERVALS + _CURVES:
+    for field in INTERVALS + CURVES:
         parts = [np.ravel(getattr(sight, field)) for sight in sights.values()]
         arrays[field] = np.concatenate([np.empty(0), *parts])
         arrays[f"{field}.offsets"] = np.cumsum([0, *map(len, parts)])
@@ -154,7 +155,7 @@ def _pack(sights: Mapping[int, Sight]) -> _Arrays:
 class _PackedSights(Mapping[int, Sight]):
     """Unpacks a target only when it is asked for, since most answers look at two."""
 
-    def __init__(self, arrays: _Arrays, texts: Mapping[str, Sequence[Any]]) -> None:
+    def __init__(self, arrays: Arrays, texts: Mapping[str, Sequence[Any]]) -> None:
         self._arrays, self._texts = arrays, texts
         self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
 
@@ -166,10 +167,10 @@ class _PackedSights(Mapping[int, Sight]):
 
     def __getitem__(self, target_id: int) -> Sight:
         row = self._rows[target_id]
-        values: dict[str, Any] = {field: float(self._arrays[field][row]) for field in _NUMBERS}
-        for field in _INTERVALS + _CURVES:
+        values: dict[str, Any] = {field: float(self._arrays[field][row]) for field in NUMBERS}
+        for field in INTERVALS + CURVES:
             first, last = self._arrays[f"{field}.offsets"][row : row + 2]
             values[field] = self._arrays[field][first:last]
-        for field in _INTERVALS:
+        for field in INTERVALS:
             values[field] = tuple(map(tuple, values[field].reshape(-1, 2).tolist()))
         return Sight(**values, **{field: self._texts[field][row] for field in _TEXTS})

@@ -1,13 +1,14 @@
 """Solved nights. Solving again adds a version, and the highest is in force."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
-from zipfile import BadZipFile
 
 from scheduler.errors import UnreadablePolicyError
 from scheduler.planning.solved import Clock, SolvedNight, Step
-from scheduler.store.night_format import FORMAT, decode, encode
+from scheduler.store.night_format import decode, decode_clock, encode
+from scheduler.store.night_upgrades import FORMAT
 from scheduler.store.plain import Reader, instant_of, json_of, rows, scalar
 from solver.arrays import Interval
 
@@ -81,28 +82,25 @@ def load(connection: Reader, night: date, version: int) -> SolvedNight:
             f"The policy for {night} is over {ARRAYS_KEPT.days} days old, and only its plan was kept. "
             f"See that with `dawdle report --night {night}`, or run `dawdle solve --night {night}`."
         )
-    try:
+    with _reporting_damage(night):
         return decode(row)
-    except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
-        raise UnreadablePolicyError(
-            f"The policy for {night} is damaged. Run `dawdle solve --night {night}`, and check the disk."
-        ) from error
 
 
 def outline(connection: Reader, night: date, version: int) -> Outline:
     row = _row(connection, night, version, "solved_at")
     details = row["details"]
-    return Outline(
-        version,
-        instant_of(row["solved_at"]),
-        Clock(datetime.fromisoformat(details["start"]), details["start_sidereal_deg"]),
-        tuple(map(tuple, details["dark_s"])),
-        details["counts_from"]["time_s"],
-        tuple(Step(**step) for step in details["timeline"]),
-        dict(details["chances"]),
-        row["expected_score"],
-        row["upper_bound"],
-    )
+    with _reporting_damage(night):
+        return Outline(
+            version,
+            instant_of(row["solved_at"]),
+            decode_clock(details),
+            tuple(map(tuple, details["dark_s"])),
+            details["counts_from"]["time_s"],
+            tuple(Step(**step) for step in details["timeline"]),
+            dict(details["chances"]),
+            row["expected_score"],
+            row["upper_bound"],
+        )
 
 
 def version_at_dusk(connection: Reader, night: date) -> int | None:
@@ -118,9 +116,21 @@ def _row(connection: Reader, night: date, version: int, *more_columns: str) -> d
     query = f"SELECT {', '.join(columns)} FROM policies WHERE night = :night AND version = :version"
     [values] = rows(connection, query, night=night, version=version)
     row = dict(zip(columns, values, strict=True))
-    if row["format"] > FORMAT:
+    with _reporting_damage(night):
+        if row["format"] > FORMAT:
+            raise UnreadablePolicyError(
+                f"The policy for {night} was stored by a newer release of Dawdle. "
+                f"Upgrade, or run `dawdle solve --night {night}`."
+            )
+        return row | {"night": night, "details": json_of(row["details"])}
+
+
+@contextmanager
+def _reporting_damage(night: date) -> Iterator[None]:
+    """Turn what reading malformed values raises into one message. An upgrade meets them before any check."""
+    try:
+        yield
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise UnreadablePolicyError(
-            f"The policy for {night} was stored by a newer release of Dawdle. "
-            f"Upgrade, or run `dawdle solve --night {night}`."
-        )
-    return row | {"night": night, "details": json_of(row["details"])}
+            f"The policy for {night} is damaged. Run `dawdle solve --night {night}`, and check the disk."
+        ) from error
