@@ -14,7 +14,6 @@ from measure import report, timed
 
 from solver.arrays import Floats
 from solver.night.planner import plan
-from solver.night.play import likely_night
 from solver.night.problem import Problem, Request, Slews
 
 SERVICE, PROFIT, OPENS, CLOSES = 3, 4, -2, -1
@@ -63,9 +62,7 @@ def main() -> None:
         if not rows:
             plan(night, effort=0.01)  # load the compiled code
         found, seconds = timed(lambda night=night: plan(night, effort=1000, time_limit_s=options.seconds))
-        score = checked_score(
-            stops, travel, [visit.request + 1 for visit in likely_night(night, found.policy).visits]
-        )
+        score = checked_score(stops, travel, [visit.request + 1 for visit in found.likely.visits])
         shortfalls.append(100 * (1 - score / best["score"]))
         row = {"instance": name, "score": score, "best_known": best["score"], "short_percent": shortfalls[-1]}
         rows.append(row | {"bound": found.upper_bound, "seconds": seconds})

@@ -33,7 +33,8 @@ from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving import nights
 from scheduler.planning.problem import problem_of
 from scheduler.telescope import Pointing
-from solver.night.play import likely_night, play
+from solver.night.luck import steady_draws
+from solver.night.play import Player, play
 
 TIME_SHARE = 0.06
 PLAYED_NIGHTS = 200
@@ -127,7 +128,8 @@ def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
     solved, our_s = timed(lambda: dawdle_night(TIME_SHARE * their_s))
 
     problem, by_id = problem_of(solved, settings), Desk(observatory).night(night).tonight.targets
-    likely = likely_night(problem, solved.policy)
+    means = steady_draws(problem.slew_factors.mean, problem.planned_calibration_s.mean)
+    likely = Player(problem).play(solved.policy, means)[0]
     at_means, *at_random = (
         score(
             sky,

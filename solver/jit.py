@@ -7,9 +7,11 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,6 +36,22 @@ def lean(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A lean kernel that is built into its callers, because passing a tuple of arrays copies every field."""
     return _compiled(function, allocates=False, forceinline=True)
+
+
+def within_kernels(function: Function) -> Function:
+    """A plain function that lean kernels may call too. It is compiled and cached as a part of them."""
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+def module_within_kernels(module: ModuleType, but: object = None) -> None:
+    """The same for a module's own functions, so that it need not import the compiler."""
+    for function in vars(module).values():
+        if (
+            isinstance(function, FunctionType)
+            and function.__module__ == module.__name__
+            and function is not but
+        ):
+            within_kernels(function)
 
 
 def _compiled(function: Function, allocates: bool, forceinline: bool = False) -> Function:

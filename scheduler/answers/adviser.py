@@ -13,8 +13,7 @@ from scheduler.event import Event, EventKind
 from solver.night.policy import Exposure
 
 
-def advise(tonight: Tonight, situation: Situation, lapse: str = "") -> Answer:
-    """`lapse` is why the log has already outdated the policy, if it has."""
+def advise(tonight: Tonight, situation: Situation) -> Answer:
     solved, position = tonight.solved, situation.position
     if situation.closures:
         return closed(situation.closures, solved.clock.instant(situation.now_s), solved.night)
@@ -22,10 +21,10 @@ def advise(tonight: Tonight, situation: Situation, lapse: str = "") -> Answer:
     if solved.dark_s and situation.now_s >= solved.dark_s[-1][1] and not tonight.reconfigured:
         return _answer(tonight, situation, origin, None, stale="")
     if position and origin and position.kind in MOVING:
-        return _while_moving(tonight, situation, position, origin, lapse)
+        return _while_moving(tonight, situation, position, origin)
     if position and origin and position.kind is EventKind.EXPOSING:
-        return _while_exposing(tonight, situation, position, origin, lapse)
-    return _between_steps(tonight, situation, origin, lapse)
+        return _while_exposing(tonight, situation, position, origin)
+    return _between_steps(tonight, situation, origin)
 
 
 def closed(closures: tuple[Event, ...], at: datetime, night: date) -> Answer:
@@ -33,11 +32,9 @@ def closed(closures: tuple[Event, ...], at: datetime, night: date) -> Answer:
     return Answer("park", words.closed(closures, at), at, night, stale=False)
 
 
-def _between_steps(tonight: Tonight, situation: Situation, origin: Prospect | None, lapse: str) -> Answer:
+def _between_steps(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Answer:
     choice, why = choose(tonight, situation, origin)
-    if choice is None and lapse and not why:  # the log may have given back work that the policy left out
-        choice = improvise(tonight, situation, origin)
-    stale, position = lapse or why, situation.position
+    stale, position = situation.lapse or why, situation.position
     if not (tonight.outdated or tonight.solved.start.weighing):
         return _answer(tonight, situation, origin, choice, stale)
     if position and origin and position.kind in ON_TARGET:
@@ -53,12 +50,10 @@ def _between_steps(tonight: Tonight, situation: Situation, origin: Prospect | No
     return _answer(tonight, situation, origin, newcomers.detour(tonight, situation, choice), stale)
 
 
-def _while_moving(
-    tonight: Tonight, situation: Situation, position: Position, origin: Prospect, lapse: str
-) -> Answer:
+def _while_moving(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> Answer:
     if why := steps.move_given_up(tonight, situation, position, origin):
         if steps.given_up_by_solve(tonight, situation, position, origin):
-            return _between_steps(tonight, situation, origin, lapse)
+            return _between_steps(tonight, situation, origin)
         choice = newcomers.detour(tonight, situation, improvise(tonight, situation, origin))
         return _answer(tonight, situation, origin, choice, why)
     clock, reason = tonight.solved.clock, words.moving(origin, position.kind)
@@ -67,31 +62,34 @@ def _while_moving(
     answer = Answer(
         "slew", reason, at, tonight.solved.night, False, origin.target, aim, start, under_way=True
     )
-    return _marked(answer, lapse or tonight.change)
+    return _marked(answer, situation.lapse or tonight.change)
 
 
-def _while_exposing(
-    tonight: Tonight, situation: Situation, position: Position, origin: Prospect, lapse: str
-) -> Answer:
+def _while_exposing(tonight: Tonight, situation: Situation, position: Position, origin: Prospect) -> Answer:
     clock, now_s = tonight.solved.clock, situation.now_s
     running = steps.exposure(tonight, situation, position, origin)
     if running is None:
         acquired = situation._replace(position=position._replace(kind=EventKind.ACQUIRED))
-        answer = _between_steps(tonight, acquired, origin, lapse)
+        answer = _between_steps(tonight, acquired, origin)
         return answer._replace(reason=words.not_to_be_exposed(origin) + answer.reason, break_off=True)
     if running.end_s <= now_s:
         if steps.cut_short(origin, running):
             left = situation._replace(position=Position(origin.target_id, EventKind.FAILED, running.end_s))
         else:
             left = situation.having_observed(origin.target_id, running.end_s)
-        answer = _between_steps(tonight, left, origin, lapse)
+        answer = _between_steps(tonight, left, origin)
         return answer._replace(reason=words.unreported(clock, origin, running) + answer.reason)
     reason = words.exposing(clock, origin, running, steps.cut_short(origin, running))
     aim = _aim(tonight, origin, max(running.end_s - running.start_s, origin.shortest_s))
     at, start, end = map(clock.instant, (now_s, *running))
     answer = Answer("observe", reason, at, tonight.solved.night, False, origin.target, aim, start, end)
     return _weighed(
-        tonight, situation, origin, running, answer._replace(under_way=True), lapse or tonight.change
+        tonight,
+        situation,
+        origin,
+        running,
+        answer._replace(under_way=True),
+        situation.lapse or tonight.change,
     )
 
 

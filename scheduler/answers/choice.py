@@ -1,18 +1,18 @@
 """Follow the policy's table while it applies, and look ahead when it does not."""
 
-import math
 from typing import NamedTuple
 
-from scheduler.answers import guards, reasons
-from scheduler.answers.lookahead import best_visit
+from scheduler.answers import format_1, guards, reasons
+from scheduler.answers.lookahead import look_ahead
 from scheduler.answers.lookup import OffPolicy, look_up
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
 from scheduler.progress import Due
-from solver.night.policy import Exposure, Move
-from solver.night.slots import SEAM_S
+from solver.night.lookahead.exposures import STAY
+from solver.night.lookahead.travel import CLEAR_S
+from solver.night.policy import Exposure, Method, Move
 
 LONGEST_DELAY_S = 60.0
 """The table's slews are rounded up and reports come late, so its choice may be held back by up to this."""
@@ -30,7 +30,10 @@ def choose(tonight: Tonight, situation: Situation, origin: Prospect | None) -> t
     """For a telescope that is parked, acquired or free to leave. Also why the choice is stale, or ""."""
     choice = _from_table(tonight, situation, origin)
     if isinstance(choice, OffPolicy):
-        return improvise(tonight, situation, origin), choice.why
+        why = choice.why or tonight.change
+        return improvise(tonight, situation, origin, off_plan=bool(choice.why or situation.lapse)), why
+    if choice is None and situation.lapse:  # the log may have given back work that the tables left out
+        choice = improvise(tonight, situation, origin)
     return choice, tonight.change
 
 
@@ -61,7 +64,7 @@ def _from_table(tonight: Tonight, situation: Situation, origin: Prospect | None)
 def _slew(tonight: Tonight, situation: Situation, prospect: Prospect, decision: Move) -> Slew | OffPolicy:
     """The table's move, at a time that suits the true slew."""
     # To arrive any sooner would be to arrive at the target's previous stop.
-    arrival_s = tonight.owns_from_s[decision.stop] + SEAM_S / 2
+    arrival_s = tonight.solved.policy.owns_from_s[decision.stop] + CLEAR_S
     leave_s, position = decision.start_s, situation.position
     if position and leave_s > situation.now_s:
         leave_s -= guards.unforeseen_s(tonight, position, prospect, leave_s)
@@ -93,22 +96,35 @@ def _too_soon(tonight: Tonight, prospect: Prospect, due: Due, decision: Move | E
         return True
     policy, arrival_s = tonight.solved.policy, decision.start_s + tonight.settings.telescope.mean_move_s(0)
     planned = policy.decide(
-        policy.on(decision.stop), max(arrival_s, tonight.owns_from_s[decision.stop] + SEAM_S)
+        policy.on(decision.stop), max(arrival_s, policy.owns_from_s[decision.stop] + 2 * CLEAR_S)
     )
     return isinstance(planned, Exposure) and planned.start_s < due.from_s - LONGEST_DELAY_S
 
 
-def improvise(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Choice:
-    visit = best_visit(tonight, situation)
+def improvise(
+    tonight: Tonight, situation: Situation, origin: Prospect | None, off_plan: bool = True
+) -> Choice:
+    """The look-ahead's choice. Off the plan, a target that is acquired may be the operator's own."""
+    choice, planned = _looking_ahead(tonight, situation, off_plan)
     acquired = situation.position is not None and situation.position.kind is EventKind.ACQUIRED
-    if origin and acquired and (due := origin.due(situation)).visits:
-        # The operator chose this target, so it is observed unless another fits into the wait for it.
-        exposure = guards.first_exposure(origin, max(situation.now_s, due.from_s))
-        latest_s = visit.exposure.end_s if visit else math.inf
-        if (
-            exposure
-            and exposure.start_s <= latest_s
-            and guards.exposure_is_safe(origin, situation.now_s, exposure)
-        ):
-            return exposure
-    return Slew(visit.prospect, visit.depart_s) if visit else None
+    if not (origin and acquired and off_plan and (due := origin.due(situation)).visits):
+        return choice
+    # So it is observed at once, unless another fits into the wait for it.
+    exposure = guards.first_exposure(origin, max(situation.now_s, due.from_s))
+    if exposure is None or not guards.exposure_is_safe(origin, situation.now_s, exposure):
+        return choice
+    if isinstance(choice, Exposure):
+        return choice if choice.start_s <= exposure.start_s else exposure
+    return choice if planned and planned.end_s < exposure.start_s else exposure
+
+
+def _looking_ahead(tonight: Tonight, situation: Situation, off_plan: bool) -> tuple[Choice, Exposure | None]:
+    """The choice, and the exposure that it is made for."""
+    if tonight.solved.policy.method is Method.STRETCHES:
+        visit = format_1.best_visit(tonight, situation)
+        return (Slew(visit.prospect, visit.depart_s), visit.exposure) if visit else (None, None)
+    if (found := look_ahead(tonight, situation, off_plan)) is None:
+        return None, None
+    prospect, option = found
+    exposure = Exposure(float(option.start_s), float(option.end_s))
+    return exposure if option.depart_s == STAY else Slew(prospect, float(option.depart_s)), exposure

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheduler.answers.prospect import Prospect
-from scheduler.answers.situation import Position
+from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.planning.moves import tracks
 from solver.night.policy import Exposure
@@ -25,6 +25,10 @@ class Visit(NamedTuple):
     depart_s: float
     slew_s: float
     exposure: Exposure
+
+    def rate(self, now_s: float) -> float:
+        """Score per second, waiting and moving included."""
+        return self.prospect.earns(*self.exposure) / (self.exposure.end_s - now_s)
 
 
 def slew_s(tonight: Tonight, origin: Position | None, prospect: Prospect, depart_s: float) -> float:
@@ -89,13 +93,19 @@ def first_exposure(prospect: Prospect, ready_s: float) -> Exposure | None:
     return None
 
 
-def first_visit(
-    tonight: Tonight, origin: Position | None, prospect: Prospect, free_s: float, wanted_s: float = -math.inf
+def next_visit(
+    tonight: Tonight, situation: Situation, prospect: Prospect, wanted_s: float = -math.inf
 ) -> Visit | None:
-    """The earliest safe visit that exposes from `wanted_s` on, leaving no sooner than it has to."""
-    telescope = tonight.settings.telescope
+    """The earliest safe visit from `wanted_s` on that the cadence and any rest after a failure allow.
+
+    It leaves no sooner than it has to.
+    """
+    telescope, origin, due = tonight.settings.telescope, situation.position, prospect.due(situation)
+    if not due.visits:
+        return None
+    free_s = max(situation.now_s, situation.retry_s.get(prospect.target_id, -math.inf))
     for opens_s, closes_s in prospect.windows_s:
-        ready_s = max(opens_s, wanted_s, free_s)
+        ready_s = max(opens_s, wanted_s, due.from_s, free_s)
         if ready_s >= closes_s:
             continue
         lead_s = telescope.longest_move_s(slew_s(tonight, origin, prospect, ready_s)) + LEAD_S

@@ -1,104 +1,74 @@
-"""What to do when the policy's table does not apply: one step of look-ahead over its stored values."""
+"""The solver's look-ahead, run on the log's memory and the mount's true slews."""
 
-import math
-from collections.abc import Iterator
+from functools import partial
 
-from scheduler.answers.guards import Visit, first_exposure, first_visit
+import numpy as np
+
+from scheduler.answers import format_1, guards
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
-from solver.night.policy import Exposure
-from solver.night.slots import SEAM_S
+from solver.night.lookahead.choose import best_in_turn, next_move, next_step
+from solver.night.lookahead.exposures import Option
+from solver.night.lookahead.inputs import NONE, Memory, fresh_memory
+from solver.night.policy import Method
 
 
-def best_visit(tonight: Tonight, situation: Situation) -> Visit | None:
-    """The best stop at which to rejoin the policy, or another target if there is time to spare for it."""
-    passed = last_stop_passed(tonight, situation)
-    _, rejoin = best_way_back(tonight, situation, passed)
-    deadline_s = rejoin.depart_s if rejoin else math.inf
-    if deadline_s <= situation.now_s:
-        return rejoin
-    spares = (
-        visit
-        for prospect in _spares(tonight, situation, passed)
-        if _could_end_by(prospect, situation.now_s, deadline_s)
-        and (visit := next_visit(tonight, situation, prospect))
-        and visit.exposure.end_s <= deadline_s
+def look_ahead(tonight: Tonight, situation: Situation, off_plan: bool) -> tuple[Prospect, Option] | None:
+    """The best next step, or None to park."""
+    inputs, position, now_s = tonight.lookahead, situation.position, situation.now_s
+    values = inputs.values if situation.trusts_log else inputs.values._replace(by_rents=False)
+    first_stop = 0 if situation.trusts_log else tonight.first_stop_ahead(situation)
+    known = (
+        inputs.requests,
+        values,
+        _memory(tonight, situation, first_stop, off_plan),
+        partial(_slew_s, tonight, position),
     )
-    return max(spares, key=lambda visit: rate(visit, situation.now_s), default=rejoin)
+    if position and position.kind is EventKind.ACQUIRED and position.target_id in inputs.numbers:
+        here = inputs.numbers[position.target_id]
+        option = next_step(*known, here, now_s, guards.tracks_until_s(inputs.prospects[here], now_s))
+    else:
+        option = next_move(*known, NONE, now_s)
+    return None if option.request == NONE else (inputs.prospects[option.request], option)
 
 
-def best_way_back(tonight: Tonight, situation: Situation, passed: int) -> tuple[float, Visit | None]:
-    """Where to rejoin the policy, and the expected score from there on. The earlier stop wins a tie."""
-    ceilings = [(-each.at_most(situation.now_s), stop) for stop, each in enumerate(tonight.ceilings)]
-    best: tuple[float, int, Visit | None] = (0.0, -len(ceilings), None)
-    for ceiling, stop in sorted(ceilings):
-        if -ceiling < best[0]:
-            break
-        prospect = tonight.prospect_at(stop)
-        if prospect.edited or (stop <= passed and not prospect.open_ended):
-            continue
-        if (way := _way_back(tonight, situation, stop)) and (way[0], -stop) > best[:2]:
-            best = way[0], -stop, way[1]
-    return best[0], best[2]
+def rest_of_night(tonight: Tonight, situation: Situation, first_stop: int) -> float:
+    """The expected score from going on with the policy's order, for a telescope that is free to leave.
+
+    Where the log does not say what is done, the stops before `first_stop` may be.
+    """
+    if tonight.solved.policy.method is Method.STRETCHES:
+        return format_1.best_way_back(tonight, situation, first_stop)[0]
+    inputs, slews = tonight.lookahead, partial(_slew_s, tonight, situation.position)
+    values, memory = (
+        inputs.values._replace(by_rents=False),
+        _memory(tonight, situation, first_stop, off_plan=False),
+    )
+    return float(best_in_turn(inputs.requests, values, memory, slews, NONE, situation.now_s).worth)
 
 
-def last_stop_passed(tonight: Tonight, situation: Situation) -> int:
-    """How far along the policy's order the night has come. The values of earlier stops count work twice."""
-    stops = [
-        tonight.stop_in_turn(Position(target_id, EventKind.DONE, ends_s[-1]))
-        for target_id, ends_s in situation.progress.ends_s.items()
-    ]
-    if position := situation.position:
-        here = tonight.stop_in_turn(position)
-        over = position.kind in (EventKind.DONE, EventKind.FAILED)
-        stops.append(here if here is None or over else here - 1)
-    return max((stop for stop in stops if stop is not None), default=-1)
+def _memory(tonight: Tonight, situation: Situation, first_stop: int, off_plan: bool) -> Memory:
+    inputs = tonight.lookahead
+    memory = fresh_memory(inputs.values, np.zeros(len(inputs.prospects)))
+    for number in inputs.usable:
+        _, memory.owed[number], memory.due_s[number] = inputs.prospects[number].due(situation)
+    for target_id in situation.retry_s.keys() & inputs.numbers.keys():
+        memory.retry_s[inputs.numbers[target_id]] = situation.retry_s[target_id]
+    if situation.trusts_log:
+        return memory
+    # Nobody knows which stops behind were observed, and a visit out of turn would be forgotten at once.
+    first_stop *= tonight.solved.policy.method is not Method.TABLES  # those have no order
+    memory.spare[:] = off_plan
+    for stop in range(first_stop):
+        if not (prospect := tonight.prospect_at(stop)).open_ended:
+            memory.spare[inputs.numbers[prospect.target_id]] = False
+    return memory._replace(first_stop=first_stop, by_clock=True)
 
 
-def _way_back(tonight: Tonight, situation: Situation, stop: int) -> tuple[float, Visit] | None:
-    """The expected score from this stop on, if the policy would expose there."""
-    policy, prospect = tonight.solved.policy, tonight.prospect_at(stop)
-    opens_s = tonight.owns_from_s[stop] + max(prospect.target.gap_s / 2, SEAM_S)
-    if (visit := next_visit(tonight, situation, prospect, opens_s)) is None:
-        return None
-    if not isinstance(planned := policy.decide(policy.on(stop), visit.exposure.start_s), Exposure):
-        return None
-    if planned.start_s > visit.exposure.start_s:
-        visit = next_visit(tonight, situation, prospect, planned.start_s) or visit
-    moves_s, probabilities = tonight.settings.telescope.moves_s(visit.slew_s)
-    return float(probabilities @ policy.value(policy.on(stop), visit.depart_s + moves_s)), visit
-
-
-def _could_end_by(prospect: Prospect, now_s: float, deadline_s: float) -> bool:
-    """Even with no move. This is far cheaper to find than a visit, and rules most targets out."""
-    exposure = first_exposure(prospect, now_s)
-    return exposure is not None and exposure.start_s + prospect.shortest_s <= deadline_s
-
-
-def _spares(tonight: Tonight, situation: Situation, passed: int) -> Iterator[Prospect]:
-    maybe_done = set() if situation.logged else {tonight.prospect_at(stop) for stop in range(passed + 1)}
-    for target_id, target in tonight.targets.items():
-        prospect = tonight.prospect(target_id)
-        if target.priority > 0 and (prospect.open_ended or prospect not in maybe_done):
-            yield prospect
-
-
-def next_visit(
-    tonight: Tonight,
-    situation: Situation,
-    prospect: Prospect,
-    wanted_s: float = -math.inf,
-) -> Visit | None:
-    """The earliest visit that the target's cadence and its rest after a failure allow."""
-    due = prospect.due(situation)
-    if not due.visits:
-        return None
-    free_s = max(situation.now_s, situation.retry_s.get(prospect.target_id, -math.inf))
-    return first_visit(tonight, situation.position, prospect, free_s, max(wanted_s, due.from_s))
-
-
-def rate(visit: Visit, now_s: float) -> float:
-    """Score per second, waiting and moving included."""
-    return visit.prospect.earns(*visit.exposure) / (visit.exposure.end_s - now_s)
+def _slew_s(tonight: Tonight, position: Position | None, origin: int, request: int, depart_s: float) -> float:
+    prospects = tonight.lookahead.prospects
+    if origin != NONE and not (position and position.target_id == prospects[origin].target_id):
+        position = Position(prospects[origin].target_id, EventKind.DONE, depart_s)
+    return guards.slew_s(tonight, position, prospects[request], depart_s)

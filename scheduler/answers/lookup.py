@@ -7,7 +7,7 @@ from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
-from solver.night.policy import Decision, Exposure
+from solver.night.policy import PROMPT_S, Decision, Exposure, Method, Move
 
 STARTING_PLACE = 0
 MOST_EARLY_S = 120.0
@@ -16,9 +16,55 @@ MOST_EARLY_S = 120.0
 
 class OffPolicy(NamedTuple):
     why: str
+    """Why the answer is stale, or "" if looking ahead is the policy's own way."""
+
+
+LOOK_AHEAD = OffPolicy("")
 
 
 def look_up(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Decision | OffPolicy:
+    """The tables' decision, if the policy's method is to follow them here."""
+    policy, decision = tonight.solved.policy, table_decision(tonight, situation, origin)
+    if policy.method.is_tables or not (situation.trusts_log or policy.needs_memory):
+        return decision
+    if _is_under_way(tonight, situation) and isinstance(decision, Exposure):
+        return decision
+    if isinstance(decision, OffPolicy):  # with a log, it is the log that shows who left the plan
+        return _too_early(tonight, situation.now_s) or (LOOK_AHEAD if situation.trusts_log else decision)
+    dusk_s = tonight.solved.dark_s[0][0]
+    prompt = decision is not None and decision.start_s <= max(situation.now_s, dusk_s) + PROMPT_S
+    return (
+        decision
+        if policy.method is Method.TABLES_FIRST and prompt and _in_step(tonight, situation)
+        else LOOK_AHEAD
+    )
+
+
+def _is_under_way(tonight: Tonight, situation: Situation) -> bool:
+    """Whether the telescope is on the visit that it was making when the night was solved."""
+    start, position = tonight.solved.start, situation.position
+    if not (start.exposure and start.place and position and position.target_id == start.place.target_id):
+        return False
+    ends_s = situation.progress.ends_s.get(position.target_id, ())
+    return position.since_s <= start.time_s and not (ends_s and ends_s[-1] > start.place.since_s)
+
+
+def _in_step(tonight: Tonight, situation: Situation) -> bool:
+    """Whether the tables led here from the furthest stop that is done, so that they count nothing twice."""
+    policy, stops, position = tonight.solved.policy, tonight.only_stops, situation.position
+    state, free_s, furthest = STARTING_PLACE, tonight.solved.start.time_s, -1
+    here = stops.get(position.target_id, -1) if position else -1
+    for target_id, ends_s in situation.progress.ends_s.items():
+        if (stop := stops.get(target_id, -1)) > furthest and stop != here:
+            state, free_s, furthest = policy.after(stop), ends_s[-1], stop
+    if here == -1:
+        return furthest == -1
+    sent = policy.decide(state, free_s)
+    return isinstance(sent, Move) and sent.stop == here
+
+
+def table_decision(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Decision | OffPolicy:
+    """What the tables say in the state that the target and the time point to."""
     solved, position, now_s = tonight.solved, situation.position, situation.now_s
     policy, start = solved.policy, solved.start
     if position is None or origin is None:

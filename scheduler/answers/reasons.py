@@ -10,13 +10,13 @@ from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.progress import finished
-from scheduler.times import duration_in_words
 from solver.night.policy import Exposure
 
 FAILURES = "The plan did not foresee a failed target"
 
 LONG_WAIT_S = 600.0
 MOST_NAMED = 6
+NOTICEABLE = 0.01
 
 
 class Verdict(NamedTuple):
@@ -38,13 +38,14 @@ def slew(tonight: Tonight, situation: Situation, prospect: Prospect, start_s: fl
     elif opens_s > start_s:
         why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}"
     elif opens_s > situation.now_s:
-        why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}, and is best left until later"
+        gain = _gain(tonight, prospect, opens_s, start_s)
+        why = f"Wait: {name} is usable from {_clock(tonight, opens_s)}, and {gain}"
     elif situation.now_s < situation.retry_s.get(prospect.target_id, -math.inf):
         why = f"Wait: {name} failed, and is tried again at {_clock(tonight, start_s)}"
     elif (from_s := prospect.due(situation).from_s) > situation.now_s:
         why = f"Wait: {name} is next, and rests between visits until {_clock(tonight, from_s)}"
     else:
-        why = f"Wait: {name} is next, and nothing is gained by leaving sooner"
+        why = f"Wait: {name} is next, and {_gain(tonight, prospect, situation.now_s, start_s)}"
     others = _census(tonight, situation, but=prospect) if wait_s >= LONG_WAIT_S else ""
     return f"{why}; {others}." if others else f"{why}."
 
@@ -60,8 +61,16 @@ def observe(tonight: Tonight, situation: Situation, prospect: Prospect, exposure
         return (
             f"Wait: {name} is acquired, and rests between visits until {_clock(tonight, exposure.start_s)}."
         )
-    wait = duration_in_words(exposure.start_s - now_s)
-    return f"Wait: {name} is acquired, and the night gains by starting it in {wait}."
+    return f"Wait: {name} is acquired, and {_gain(tonight, prospect, now_s, exposure.start_s)}."
+
+
+def _gain(tonight: Tonight, prospect: Prospect, soonest_s: float, later_s: float) -> str:
+    """What putting a visit off is for, as words that follow the target's name."""
+    length_s, when = max(prospect.shortest_s, LONG_WAIT_S), _clock(tonight, later_s)
+    now, later = (prospect.good_hours(start_s, start_s + length_s) for start_s in (soonest_s, later_s))
+    if later > now * (1 + NOTICEABLE) > 0:
+        return f"earns {later / now - 1:.0%} more from {when}, when it is better placed"
+    return f"is best placed from {when}, and no other visit needs that time"
 
 
 def park(tonight: Tonight, situation: Situation) -> str:

@@ -26,10 +26,14 @@ class Situation(NamedTuple):
     retry_s: Mapping[int, float]
     """When each target that failed tonight may be tried again."""
     logged: bool
-    """Whether tonight is being logged. If not, nobody knows which of the stops behind us were observed."""
+    """Whether the log has any step of a target tonight."""
     closures: tuple[Event, ...] = ()
     """The latest for each cause, or none while the dome is open."""
     forecast: tuple[Spell, ...] = ()
+    trusts_log: bool = True
+    """False if the asker gives the state and logs nothing, so that nobody knows what has been observed."""
+    lapse: str = ""
+    """Why the log has already outdated the policy, if it has."""
 
     def on(self, target_id: int) -> "Situation":
         """Told that this target has just been acquired."""

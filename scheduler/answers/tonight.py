@@ -1,14 +1,13 @@
 """A solved night, seen through the catalogue and the configuration as they are now."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from catalog.target import Target
-from scheduler.answers.live.ceiling import Ceiling
+from scheduler.answers.lookahead_inputs import LookaheadInputs
 from scheduler.answers.prospect import Prospect, prospect_of
-from scheduler.answers.situation import Position
+from scheduler.answers.situation import Position, Situation
 from scheduler.config import Settings
 from scheduler.event import EventKind
 from scheduler.planning.fingerprints import same_inputs, same_settings
@@ -31,8 +30,6 @@ class Tonight:
         self.solved, self.settings, self.targets = solved, settings, targets
         self.outdated = not same_inputs(solved.fingerprint, settings, targets)
         self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
-        self.owns_from_s = _owns_from_s(solved)
-        """For each stop, when the target's stop before it ends."""
         self._removed, self._late = removed, late
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._prospects: dict[int, Prospect] = {}
@@ -72,10 +69,18 @@ class Tonight:
         )
 
     @cached_property
-    def ceilings(self) -> list[Ceiling]:
-        """One for each stop."""
-        policy = self.solved.policy
-        return [Ceiling(policy.table(policy.on(stop))) for stop in range(len(policy.stops))]
+    def only_stops(self) -> dict[int, int]:
+        """Each target's stop, where none has more than one."""
+        targets = self.solved.request_targets
+        return {targets[stop.request]: number for number, stop in enumerate(self.solved.policy.stops)}
+
+    @cached_property
+    def lookahead(self) -> LookaheadInputs:
+        planned = [self.prospect(key) for key in self.solved.request_targets]
+        # A visit that was under way at the solve may yet fail, and a correction to the log can undo others.
+        unplanned = (self.prospect(key) for key in self.targets if key not in self._requests)
+        others = dict.fromkeys([*self.newcomers, *(each for each in unplanned if each.windows_s)])
+        return LookaheadInputs(self.solved.policy, self.settings.telescope, planned, others)
 
     def prospect(self, target_id: int) -> Prospect:
         if target_id not in self._prospects:
@@ -101,7 +106,21 @@ class Tonight:
         # A visit belongs to the stop that owns its middle, so that a late report does not pass for the next.
         half_s = self.prospect(target_id).shortest_s / 2 if kind is EventKind.DONE else 0.0
         stop = self.solved.policy.stop_of(request, time_s - half_s)
-        return stop if stop is not None and time_s >= self.solved.earliest_s[stop] else None
+        if stop is None or self.solved.policy.needs_memory:
+            return stop
+        return stop if time_s >= self.solved.earliest_s[stop] else None
+
+    def first_stop_ahead(self, situation: Situation) -> int:
+        """How far along the order the night has come, by the targets that were named and their times."""
+        done = [
+            Position(key, EventKind.DONE, ends_s[-1]) for key, ends_s in situation.progress.ends_s.items()
+        ]
+        stops = [
+            stop + (position.kind in (EventKind.DONE, EventKind.FAILED))
+            for position in filter(None, [*done, situation.position])
+            if (stop := self.stop_in_turn(position)) is not None
+        ]
+        return max(stops, default=0)
 
     def _look_at(self, target_id: int) -> Prospect:
         target = self.targets.get(target_id) or self._removed[target_id]
@@ -109,11 +128,3 @@ class Tonight:
         if target_id in self._removed:
             return replace(prospect, windows_s=(), obstacle="was removed")
         return prospect if target.enabled else replace(prospect, windows_s=(), obstacle="is disabled")
-
-
-def _owns_from_s(solved: SolvedNight) -> list[float]:
-    stops = solved.policy.stops
-    from_s, until_s = [-math.inf] * len(stops), dict[int, float]()
-    for index, stop in sorted(enumerate(stops), key=lambda pair: pair[1].owns_until_s):
-        from_s[index], until_s[stop.request] = until_s.get(stop.request, -math.inf), stop.owns_until_s
-    return from_s

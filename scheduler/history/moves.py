@@ -112,9 +112,11 @@ def _track(record: Record, visit: Visit) -> Track:
 
 
 def _waited(record: Record, before: Visit, visit: Visit, acquired_s: float) -> bool:
-    """Whether there was cause to wait: the target was not yet usable, or a policy said to leave later."""
+    """Whether there was cause to wait: the target was not usable or due, or a policy said to wait."""
     free_s, sight = before.last_s, record.sights.get(visit.target_id)
     if sight and next((opens_s for opens_s, end_s in sight.windows_s if acquired_s < end_s), 0.0) > free_s:
+        return True
+    if sight and sight.gap_s:  # it may have been resting, which no table knows
         return True
     for solved in record.policies:
         if solved.start.time_s > free_s or before.target_id not in solved.request_targets:

@@ -41,6 +41,8 @@ class Desk:
             raise
         now_s = loaded.tonight.solved.clock.seconds(at)
         situation = loaded.logbook.situation(now_s)
+        if not situation.logged and (parked or after is not None or on is not None):
+            situation = situation._replace(trusts_log=False)
         if parked:
             situation = situation._replace(position=None)
         elif on is not None:

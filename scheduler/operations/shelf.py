@@ -8,7 +8,7 @@ from typing import NamedTuple
 from catalog.site import Site
 from scheduler.answers.adviser import advise
 from scheduler.answers.answer import Answer
-from scheduler.answers.live.lapses import Lapse, first_lapse
+from scheduler.answers.live.lapses import Lapse, first_lapse, with_lapse
 from scheduler.answers.logbook import Logbook
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
@@ -46,8 +46,8 @@ class LoadedNight(NamedTuple):
 
     def answer(self, situation: Situation) -> Answer:
         current = situation.progress.parts_s is self.logbook.situations[-1].progress.parts_s
-        lapse = self.lapse.why if self.lapse and situation.now_s >= self.lapse.since_s else ""
-        return advise(self.tonight if current else self.as_of(situation.progress), situation, lapse)
+        tonight = self.tonight if current else self.as_of(situation.progress)
+        return advise(tonight, with_lapse(situation, self.lapse))
 
 
 class Shelf:

@@ -1,10 +1,21 @@
-"""The policy's tables as rows of cells, in the order in which an observer meets them."""
+"""The policy's choices as rows of cells, in the order in which an observer meets them."""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from scheduler.answers.choice import Slew, choose
+from scheduler.answers.situation import Position, Situation
+from scheduler.answers.tonight import Tonight
+from scheduler.event import EventKind
 from scheduler.planning.solved import SolvedNight
-from solver.night.policy import EXPOSE, PARK
+from scheduler.progress import Progress, Tally
+from solver.night.policy import EXPOSE, PARK, Method
+
+EARLY_S, LATE_S = 1200.0, 2400.0
+"""How far from its likely time a policy that looks ahead is asked. Its memory is that of the likely night."""
+QUESTIONS = 1500
 
 
 class Row(NamedTuple):
@@ -18,6 +29,8 @@ class Row(NamedTuple):
     from_s: float
     until_s: float
     """The state does not arise outside these times."""
+    asked: tuple["Cell", ...] = ()
+    """What the policy answered, where no table says it."""
 
 
 class Cell(NamedTuple):
@@ -29,14 +42,16 @@ class Cell(NamedTuple):
     stays: bool
 
 
-def rows_of(solved: SolvedNight) -> list[Row]:
+def rows_of(tonight: Tonight) -> list[Row]:
     """The start, the end of each likely visit, and the spare targets that some nights have instead."""
+    solved = tonight.solved
     policy, start = solved.policy, solved.start
     requests = {key: request for request, key in enumerate(solved.request_targets)}
     visits: list[tuple[int, float | None]] = []
     for step in solved.timeline:
         stop = policy.stop_of(requests[step.target_id], (step.start_s + step.end_s) / 2)
-        assert stop is not None  # the timeline was played from this policy
+        if stop is None or not (policy.method.is_tables or _in_order(policy.method, visits, stop)):
+            return _asked_rows(tonight)
         visits.append((stop, step.end_s))
     spares = solved.chances.keys() - {step.target_id for step in solved.timeline}
     for stop, (request, *_) in enumerate(policy.stops):
@@ -50,6 +65,9 @@ def rows_of(solved: SolvedNight) -> list[Row]:
 
 def cells_of(solved: SolvedNight, row: Row, start_s: float, end_s: float) -> list[Cell]:
     """What a row's state leads to between two times. Neighbours that say the same are joined."""
+    if row.asked:
+        clipped = (c._replace(start_s=max(c.start_s, start_s), end_s=min(c.end_s, end_s)) for c in row.asked)
+        return [cell for cell in clipped if cell.start_s < cell.end_s]
     policy, cells = solved.policy, list[Cell]()
     time_s, end_s = max(start_s, row.from_s), min(end_s, row.until_s)
     for until_s, action, begin_s, _ in policy.table(row.state).rules.tolist():
@@ -59,12 +77,58 @@ def cells_of(solved: SolvedNight, row: Row, start_s: float, end_s: float) -> lis
             target_id = solved.request_targets[policy.stops[int(action)].request]
         for edge_s, waits in ((min(begin_s, until_s), action != PARK), (until_s, False)):
             if (edge_s := min(edge_s, end_s)) > time_s:
-                cell = Cell(time_s, edge_s, target_id, waits, action == EXPOSE)
-                if cells and cells[-1][2:] == cell[2:]:
-                    cell = cells.pop()._replace(end_s=edge_s)
-                cells.append(cell)
+                _append(cells, Cell(time_s, edge_s, target_id, waits, action == EXPOSE))
                 time_s = edge_s
     return cells
+
+
+def _append(cells: list[Cell], cell: Cell) -> None:
+    same = cells and cells[-1][2:] == cell[2:]
+    cells.append(cells.pop()._replace(end_s=cell.end_s) if same else cell)
+
+
+def _in_order(method: Method, visits: list[tuple[int, float | None]], stop: int) -> bool:
+    return method is Method.TABLES_FIRST and not (visits and stop < visits[-1][0])
+
+
+def _asked_rows(tonight: Tonight) -> list[Row]:
+    """The likely night's rows, from the answers around each of its decisions."""
+    solved, start = tonight.solved, tonight.solved.start
+    dues = zip(solved.request_targets, solved.dues, strict=True)
+    earlier = {
+        key: Tally(due.done, solved.clock.instant(max(due.from_s - solved.sights[key].gap_s, -1e9)))
+        for key, due in dues
+        if due.done
+    }
+    position = start.place and Position(start.place.target_id, EventKind.DONE, start.place.since_s)
+    progress = Progress(solved.site, solved.clock.start, earlier, {}, {}, {})
+    before = Situation(start.time_s, position, progress, start.retry_s, logged=True)
+    step_s = (EARLY_S + LATE_S) / min(max(QUESTIONS // (len(solved.timeline) + 1), 6), 60)
+    offsets_s = step_s * np.arange(-(EARLY_S // step_s), LATE_S // step_s + 1)
+    rows = [
+        _asked(
+            tonight, [before._replace(now_s=t) for t in solved.timeline[0].depart_s + offsets_s], step_s
+        )._replace(likely_s=solved.timeline[0].depart_s)
+    ]
+    for step in solved.timeline:
+        before = before._replace(now_s=-math.inf)
+        ends = [before.having_observed(step.target_id, end_s) for end_s in step.end_s + offsets_s]
+        rows.append(_asked(tonight, ends, step_s)._replace(likely_s=step.end_s))
+        before = before.having_observed(step.target_id, step.end_s)
+    return rows
+
+
+def _asked(tonight: Tonight, situations: list[Situation], step_s: float) -> Row:
+    cells, position = list[Cell](), situations[0].position
+    origin = tonight.prospect(position.target_id) if position else None
+    for situation in situations:
+        choice, now_s = choose(tonight, situation, origin)[0], situation.now_s
+        target_id = choice.prospect.target_id if isinstance(choice, Slew) else None
+        waits = choice is not None and choice.start_s > now_s
+        _append(cells, Cell(now_s - step_s / 2, now_s + step_s / 2, target_id, waits, False))
+    return Row(
+        0, position.target_id if position else None, None, cells[0].start_s, cells[-1].end_s, tuple(cells)
+    )
 
 
 def _after(solved: SolvedNight, stop: int, likely_s: float | None) -> Row:

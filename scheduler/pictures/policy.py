@@ -27,7 +27,7 @@ GUIDE = (
 
 
 def draw(scene: Scene) -> Figure:
-    solved, rows = scene.solved, rows_of(scene.solved)
+    solved, rows = scene.solved, rows_of(scene.tonight)
     if not solved.timeline:
         return _empty(scene)
     height_in = min(max(ROW_IN * len(rows), min(THICKEST_IN * len(rows), 5)), TALLEST_IN)

@@ -9,7 +9,6 @@ from catalog.errors import InputError
 from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.config import Settings
-from scheduler.planning.chances import chances
 from scheduler.planning.deadline import TimeLimit
 from scheduler.planning.fingerprints import fingerprint, settings_fingerprint
 from scheduler.planning.problem import build_problem
@@ -18,7 +17,6 @@ from scheduler.planning.solved import Sight, SolvedNight, Start, Step
 from scheduler.planning.turns import earliest_turns_s
 from scheduler.progress import Due, Progress, finished
 from solver.night.planner import plan
-from solver.night.play import likely_night
 
 MAX_REQUESTS = 10_000  # their slew table takes 400 MB
 
@@ -66,8 +64,7 @@ def solve_night(
         previous_order=[requests[key] for key in previous_order if key in requests],
         progress=progress,
     )
-    policy = result.policy
-    chance = chances(problem, policy, seed)
+    policy, chance = result.policy, result.chances
     return SolvedNight(
         night=sky.night,
         site=settings.site,
@@ -84,7 +81,7 @@ def solve_night(
         earliest_s=earliest_turns_s(policy),
         timeline=tuple(
             Step(keys[visit.request], visit.depart_s, visit.start_s, visit.end_s, visit.score)
-            for visit in likely_night(problem, policy).visits
+            for visit in result.likely.visits
         ),
         chances={keys[i]: float(chance[i]) for i in np.argsort(-chance, kind="stable") if chance[i]},
         expected_score=float(result.expected_score),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.store.night_upgrades import Arrays, Details
-from solver.night.policy import EXPOSE, PARK
+from solver.night.policy import EXPOSE, PARK, Method
 
 NUMBERS = (
     "ra_deg",
@@ -31,6 +31,11 @@ _ARRAYS: dict[str, tuple[type, tuple[str | int, ...]]] = {
     "policy.values": (np.float64, ("corners", 2)),
     "policy.first_rule": (np.int64, ("states + 1",)),
     "policy.first_value": (np.int64, ("states + 1",)),
+    "policy.method": (np.int64, (1,)),
+    "policy.usual_s": (np.float64, ("stops",)),
+    "policy.first_surplus": (np.int64, ("priced + 1",)),
+    "policy.surpluses": (np.float32, ("surpluses", "cells")),
+    "policy.rent_terms": (np.float64, (4,)),
     "earliest_s": (np.float64, ("stops",)),
     "dues": (np.float64, ("requests", 3)),
     "target_ids": (np.int64, ("targets",)),
@@ -97,6 +102,7 @@ def check(columns: Mapping[str, Any], details: Details, arrays: Arrays) -> None:
     _check_sights(details, arrays)
     _check_requests(details, arrays)
     _check_policy(arrays)
+    _check_surpluses(arrays)
 
 
 def _all_fit(values: list[Any], form: Any) -> bool:
@@ -166,6 +172,14 @@ def _check_policy(arrays: Arrays) -> None:
     _require(rising.all() and (until_s[last] == np.inf).all(), "a state's rules do not cover all time")
     _require(_whole_numbers(actions, PARK, stops), "a rule leads to no stop")
     _require((actions[: first_rule[places]] != EXPOSE).all(), "a rule exposes with no target")
+
+
+def _check_surpluses(arrays: Arrays) -> None:
+    first, (rows, cells) = arrays["policy.first_surplus"], arrays["policy.surpluses"].shape
+    _require(arrays["policy.method"][0] in list(Method), "the method is unknown")
+    _require(cells >= 2 and arrays["policy.rent_terms"][1] > 0, "the surpluses have no grid")
+    _require(1 <= len(first) <= len(arrays["dues"]) + 1, "the surpluses are for other requests")
+    _require(first[0] == 1 and first[-1] == rows and (np.diff(first) >= 0).all(), "a surplus is missing")
 
 
 def _part_sizes(arrays: Arrays, offsets_name: str, name: str) -> NDArray[np.int64]:

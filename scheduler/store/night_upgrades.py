@@ -8,6 +8,7 @@ as they were stored, because the arrays may be gone by then.
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Details: TypeAlias = dict[str, Any]
@@ -15,7 +16,15 @@ Arrays: TypeAlias = dict[str, NDArray[Any]]
 
 
 def _from_1_to_2(details: Details, arrays: Arrays) -> None:
-    """Format 2 has other fingerprints. The old ones are kept, since a digest cannot be converted."""
+    """Format 2 can look ahead as its own way, where format 1 always follows its tables.
+
+    It also has other fingerprints. The old ones are kept, since a digest cannot be converted.
+    """
+    arrays["policy.usual_s"] = arrays["earliest_s"].copy()
+    arrays["policy.method"] = np.array([4], dtype=np.int64)
+    arrays["policy.first_surplus"] = np.ones(1, dtype=np.int64)
+    arrays["policy.surpluses"] = np.zeros((1, 2), dtype=np.float32)
+    arrays["policy.rent_terms"] = np.array([0.0, 1.0, 0.0, 0.0])
 
 
 _STEPS: tuple[Callable[[Details, Arrays], None], ...] = (_from_1_to_2,)

@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
 
@@ -50,3 +51,22 @@ class Budget:
             self._done[0] = first + min(fraction, 1) * (self._span[1] - first)
             yield min(fraction, 1.0)
         self._done[0] = self._span[1]
+
+
+Progress = Callable[[str, float], None]
+
+
+def side_by_side(progress: Progress, stage: str, deadline: float, *lanes: Callable[[Budget], None]) -> None:
+    """Each lane has its own thread and its own work, so the number of cores changes only the speed."""
+    abandoned = threading.Event()
+    budgets = [Budget(deadline, abandoned) for _ in lanes]
+    with ThreadPoolExecutor(len(lanes)) as pool:
+        try:
+            pending = {pool.submit(lane, budget) for lane, budget in zip(lanes, budgets, strict=True)}
+            while pending:
+                progress(stage, sum(budget.done for budget in budgets) / len(budgets))
+                finished, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+        finally:
+            abandoned.set()

@@ -17,7 +17,7 @@ from solver.night.moves import EPOCH_SEAM_S, departure_value
 from solver.night.ordered import solve_in_order
 from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
 from solver.night.problem import Problem, Slews
-from solver.night.slots import SEAM_S, overlap
+from solver.night.slots import overlap
 from solver.piecewise.function import Envelope, Piecewise, total
 from solver.tmdp.engine.instants import find_instants
 from solver.tmdp.engine.iterate import iterate
@@ -25,6 +25,8 @@ from solver.tmdp.engine.tables import NONE, Tables, pooled
 
 BRIEFEST_S = 1e-3
 """An exposure with less than this still to run is over, so that a rounded clock cannot restart it."""
+SEAM_S = 1.0
+"""A pass owns this long after its end, so that rounding cannot make it the next one."""
 INSTANT_TOLL = 1e-9
 """Where moves can take no time, each costs this, so that the policy never goes round in circles."""
 

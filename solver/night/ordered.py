@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Interval
+from solver.arrays import Floats
 from solver.night import rules
 from solver.night.moves import departure_value, expected_after
 from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
 from solver.night.problem import Problem, Request, Slews
-from solver.night.slots import SEAM_S, Slot, durations_s, passes_s, windows_s
+from solver.night.slots import Slot, Usable, durations_s, windows_s
 from solver.piecewise.function import Envelope, Piecewise
 
 LEAVE = -1
@@ -21,6 +21,8 @@ NEAR = 10
 """Skipping more slots than this is rare, so such moves are valued more roughly."""
 LONG_ORDER = 64
 """Beyond this length, the further that a move skips, the fewer slots it may choose among."""
+EARLY_ARRIVAL_S = 0.5
+"""A telescope that reports in this long before its target rises still counts as on it."""
 DETOUR_TOLL = 1e-10
 """The share of the value lost by leaving a target unobserved, so that a pointless slew never wins a tie."""
 
@@ -41,12 +43,14 @@ def solve_in_order(
     tolerance: float = 0.0,
     checkpoint: Callable[[float], None] = lambda fraction: None,
     margin_cost: float = 0.0,
+    late_s: float = 0.0,
 ) -> tuple[Policy, float]:
     """The policy, and its expected score from the start.
 
     Value functions are lowered by about `tolerance` to keep their pieces few. The policy earns
     at least the score returned, and the best policy for this order at most three times that a move more,
     unless the order is long. Up to `margin_cost` of that score is given up at each exposure, for a margin.
+    Each exposure is planned as if nothing could follow it for `late_s`.
     """
     landed: dict[int, Piecewise] = {}
     rough: dict[int, Piecewise] = {}
@@ -55,9 +59,13 @@ def solve_in_order(
     def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
         leaving_now = Envelope(0.0, PARK)
         thin = tolerance > 0 and first_stop > 0 and len(order) > LONG_ORDER
+        offered: set[Slot] = set()
         for stop in range(first_stop, len(order)):
             if thin and stop % (1 + (stop - first_stop) // NEAR) and stop < len(order) - 1:
                 continue
+            if order[stop] in offered:  # the nearer copy can do all that this one can
+                continue
+            offered.add(order[stop])
             value = landed[stop] if stop < first_stop + NEAR else rough[stop]
             leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, value), stop)
         return leaving_now.best.future_max(), rules.leaving_rules(problem, leaving_now)
@@ -66,24 +74,24 @@ def solve_in_order(
         checkpoint(1 - (stop / len(order)) ** 0.5)
         free, leaving = free_to_leave(problem.slews, slot.request, stop + 1)
         free = free.simplify(tolerance).maximum(0.0).future_max()
-        acquired, exposing = _acquired(problem, slot, free, leaving, margin_cost)
+        acquired, exposing = _acquired(problem, slot, free, leaving, margin_cost, late_s)
         landed[stop] = _landed(problem, slot, acquired)
         rough[stop] = landed[stop].simplify(2 * tolerance)
         tables[:0] = [_table(exposing, acquired, tolerance), _table(leaving, free, tolerance)]
 
     starts = [free_to_leave(problem.approaches, place, 0) for place in range(problem.places)]
     tables[:0] = [_table(leaving, free, tolerance) for free, leaving in starts]
-    stops = [Stop(slot.request, slot.until_s, *durations_s(problem.requests[slot.request])) for slot in order]
+    stops = [Stop(slot.request, np.inf, *durations_s(problem.requests[slot.request])) for slot in order]
     return Policy.from_tables(stops, tables), starts[0][0](problem.start_s)
 
 
 def _acquired(
-    problem: Problem, slot: Slot, free: Piecewise, leaving: Floats, margin_cost: float
+    problem: Problem, slot: Slot, free: Piecewise, leaving: Floats, margin_cost: float, late_s: float
 ) -> tuple[Piecewise, Floats]:
     """The value of having just acquired the slot, and the rules: expose in some window, or leave."""
-    request, stays = problem.requests[slot.request], passes_s(problem, slot)
+    request = problem.requests[slot.request]
     options = [
-        _exposing(request, window, next(start for start, end in stays if window[1] <= end), free, margin_cost)
+        _exposing(request, window, slot.aim_s, free.shift(late_s), margin_cost)
         for window in windows_s(problem, slot)
     ]
     best = Envelope((1 - DETOUR_TOLL) * free, LEAVE)
@@ -103,20 +111,21 @@ def _acquired(
 
 
 def _exposing(
-    request: Request, window: Interval, stay_from_s: float, free: Piecewise, margin_cost: float
+    request: Request, window: Usable, aim_s: float, free: Piecewise, margin_cost: float
 ) -> _Exposing:
     """sup over s >= t, and e a permitted time after s, both in the window, of C(e) - C(s) + free(e)."""
-    opens, closes = window
+    opens, closes, rises_s, _ = window
     shortest, longest = durations_s(request)
     longest = max(shortest, min(longest, closes - opens))
     rate = Piecewise.steps(request.rate_edges_s, np.pad(request.rates_per_s, 1))
     earned = rate.integral(opens, closes)
     ending = (earned + free).restrict(opens, closes)
     starting = (ending.window_max(shortest, longest) - earned).restrict(opens, closes - shortest)
+    start_s = _with_margin(starting, margin_cost)
     fixed = longest - shortest < 1e-6
     return _Exposing(
-        value=starting.future_max().restrict(stay_from_s - SEAM_S / 2, closes),
-        start_s=_with_margin(starting, margin_cost),
+        value=starting.future_max().restrict(rises_s - EARLY_ARRIVAL_S, closes),
+        start_s=start_s.minimum(max(aim_s, opens)) if aim_s < closes else start_s,
         end_s=Piecewise.constant(-np.inf) if fixed else ending.window_best_times(shortest, longest),
     )
 
@@ -137,7 +146,8 @@ def _with_margin(starting: Piecewise, margin_cost: float) -> Piecewise:
 
 def _landed(problem: Problem, slot: Slot, acquired: Piecewise) -> Piecewise:
     """The value of ending a slew at the slot; minus infinity unless the longest calibration would be safe."""
-    spans = [(start, end - problem.longest_calibration_s) for start, end in passes_s(problem, slot)]
+    passes = problem.requests[slot.request].reachable_s
+    spans = [(start, end - problem.longest_calibration_s) for start, end in passes]
     starts_s, ends_s = np.array([span for span in spans if span[0] <= span[1]]).reshape(-1, 2).T.copy()
     return expected_after(acquired, problem.planned_calibration_s).shift_within(
         starts_s, ends_s, np.zeros_like(starts_s)

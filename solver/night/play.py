@@ -1,15 +1,19 @@
-"""Playing a policy through random nights. It needs numpy alone."""
+"""Playing a policy through random nights, as a telescope that logs every step would."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.night.policy import Exposure, Policy
+from solver.arrays import Floats, Ints
+from solver.night.lookahead.inputs import flat_requests, flat_values, fresh_memory
+from solver.night.luck import Draws, random_draws
+from solver.night.playing import END, NIGHT, REQUEST, SCORE, START, SlewTables, play_nights
+from solver.night.policy import Method, Policy
 from solver.night.problem import Problem, Request
+from solver.night.slots import overlap
 
 
 class Visit(NamedTuple):
@@ -33,98 +37,86 @@ class PlayedNight:
         return sum(visit.end_s - visit.start_s for visit in self.visits)
 
 
-Luck = Callable[[int], tuple[float, float]]
-"""Gives the slew factor and the calibration time for the next move to a request."""
+@dataclass(frozen=True, eq=False)
+class PlayedNights:
+    """Every visit of many nights."""
 
-Player = Callable[[Luck], PlayedNight]
+    count: int
+    rows: Floats
+    """Of the night's number and then a `Visit`, in order."""
 
+    def __getitem__(self, night: int) -> PlayedNight:
+        if night >= self.count:
+            raise IndexError(night)
+        rows = self.rows[slice(*np.searchsorted(self.nights, [night, night + 1])), REQUEST:]
+        return PlayedNight([Visit(int(request), *rest) for request, *rest in rows.tolist()])
 
-class Telescope:
-    """The clock and the pointing during one played night."""
+    @cached_property
+    def nights(self) -> Ints:
+        """The night of each visit."""
+        return self.rows[:, NIGHT].astype(np.int64)
 
-    def __init__(self, problem: Problem, luck: Luck, start_s: float | None = None) -> None:
-        self.problem, self._luck = problem, luck
-        self.time_s = self._departed_s = problem.start_s if start_s is None else start_s
-        self.pointing: int | None = None
-        self.night = PlayedNight([])
+    @cached_property
+    def requests(self) -> Ints:
+        """The request of each visit."""
+        return self.rows[:, REQUEST].astype(np.int64)
 
-    def acquire(self, request: int, depart_s: float) -> None:
-        slews = self.problem.approaches if self.pointing is None else self.problem.slews
-        factor, calibration_s = self._luck(request)
-        self.time_s = depart_s + factor * slews.at(self.pointing or 0, request, depart_s) + calibration_s
-        self.pointing, self._departed_s = request, depart_s
+    @cached_property
+    def scores(self) -> Floats:
+        return self.by_night(self.rows[:, SCORE])
 
-    def expose(self, start_s: float, end_s: float) -> None:
-        assert self.pointing is not None
-        score = _earned(self.problem.requests[self.pointing], start_s, end_s)
-        self.night.visits.append(Visit(self.pointing, self._departed_s, start_s, end_s, score))
-        self.time_s = self._departed_s = end_s
+    @property
+    def exposed_s(self) -> Floats:
+        return self.by_night(self.rows[:, END] - self.rows[:, START])
 
+    @property
+    def standard_error(self) -> float:
+        """Of the mean score."""
+        return float(self.scores.std() / math.sqrt(max(self.count - 1, 1)))
 
-def _earned(request: Request, start_s: float, end_s: float) -> float:
-    """As `Request.earned`, without the calls to numpy that would take longer than the rest of a visit."""
-    edges_s, rates_per_s = request.rate_edges_s.data, request.rates_per_s.data
-    step, score = bisect_right(edges_s, start_s), 0.0
-    if step == 0:
-        step, start_s = 1, edges_s[0]
-    while start_s < end_s and step < len(edges_s):
-        edge_s = edges_s[step]
-        score += rates_per_s[step - 1] * ((edge_s if edge_s < end_s else end_s) - start_s)
-        step, start_s = step + 1, edge_s
-    return score
+    def by_night(self, amounts: Floats) -> Floats:
+        """Each night's total of an amount that every visit has."""
+        return np.bincount(self.nights, amounts, self.count).astype(np.float64)
 
-
-def follow(problem: Problem, policy: Policy, luck: Luck, start_s: float | None = None) -> PlayedNight:
-    """One night. As in a dome, the stop is known only from the target and the time."""
-    telescope, state = Telescope(problem, luck, start_s), 0
-    while (decision := policy.decide(state, telescope.time_s)) is not None:
-        if isinstance(decision, Exposure):
-            telescope.expose(*decision)
-        else:
-            telescope.acquire(policy.stops[decision.stop].request, decision.start_s)
-        stop = policy.stop_of(telescope.pointing or 0, telescope.time_s)
-        assert stop is not None
-        state = policy.after(stop) if isinstance(decision, Exposure) else policy.on(stop)
-    return telescope.night
+    def chances(self, requests: int) -> Floats:
+        """For each request, the share of nights with a visit."""
+        seen = np.unique(self.nights * requests + self.requests) % max(requests, 1)
+        return np.bincount(seen, minlength=requests) / self.count
 
 
-class Draws:
-    """One night's luck. The k-th move to a request takes the same time whoever makes it."""
+class Player:
+    """Plays any policy for one problem. Threads may share it."""
 
-    def __init__(self, problem: Problem, random: np.random.Generator) -> None:
-        self._problem, self._random = problem, random
-        self._rounds: list[tuple[Floats, Floats]] = []
-        self._moves: dict[int, int] = {}
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        requests = [_within(request, problem) for request in problem.requests]
+        self._requests = flat_requests(requests, problem.calibration_s, problem.slew_factors)
+        self._owed = np.array([request.most_visits for request in requests], dtype=np.float64)
+        self._slews = SlewTables(
+            np.ascontiguousarray(problem.slews.seconds, dtype=np.float32),
+            np.array(problem.slews.changes_s, dtype=np.float64),
+            np.ascontiguousarray(problem.approaches.seconds, dtype=np.float32),
+            np.array(problem.approaches.changes_s, dtype=np.float64),
+        )
 
-    def __call__(self, request: int) -> tuple[float, float]:
-        move = self._moves[request] = self._moves.get(request, -1) + 1
-        if move == len(self._rounds):
-            problem = self._problem
-            levels = self._random.random((2, len(problem.requests)))
-            self._rounds.append(
-                (problem.slew_factors.quantile(levels[0]), problem.calibration_s.quantile(levels[1]))
-            )
-        factors, calibrations_s = self._rounds[move]
-        return factors.item(request), calibrations_s.item(request)
-
-    def again(self) -> "Draws":
-        """The same night from its beginning, for another player."""
-        fresh = Draws(self._problem, self._random)
-        fresh._rounds = self._rounds
-        return fresh
-
-
-def random_luck(problem: Problem, nights: int, seed: int) -> Iterator[Draws]:
-    return (Draws(problem, np.random.default_rng([seed, night])) for night in range(nights))
+    def play(self, policy: Policy, draws: Draws, start_s: float | None = None) -> PlayedNights:
+        values, nights = flat_values(policy, len(self._owed)), len(draws.offsets)
+        start_s = float(self.problem.start_s if start_s is None else start_s)
+        memory, moves = fresh_memory(values, self._owed.copy()), np.zeros(len(self._owed), np.int64)
+        method = Method.TABLES if policy.method.is_tables else policy.method
+        inputs = self._requests, values, memory, self._slews, int(method), draws, self._owed, start_s
+        rows = np.empty((min(nights * 1000, 2_000_000), 6))
+        while (count := play_nights(*inputs, moves, rows)) > len(rows):
+            rows = np.empty((count, 6))
+        return PlayedNights(nights, rows[:count].copy())
 
 
 def play(
     problem: Problem, policy: Policy, nights: int, seed: int = 0, start_s: float | None = None
-) -> list[PlayedNight]:
-    return [follow(problem, policy, luck, start_s) for luck in random_luck(problem, nights, seed)]
+) -> PlayedNights:
+    return Player(problem).play(policy, random_draws(problem, nights, seed), start_s)
 
 
-def likely_night(problem: Problem, policy: Policy) -> PlayedNight:
-    """The night on which every slew and calibration takes its mean time."""
-    means = problem.slew_factors.mean, problem.planned_calibration_s.mean
-    return follow(problem, policy, lambda request: means)
+def _within(request: Request, problem: Problem) -> Request:
+    windows_s = tuple(overlap(request.windows_s, problem.start_s, problem.end_s))
+    return request if windows_s == request.windows_s else replace(request, windows_s=windows_s)

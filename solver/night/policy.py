@@ -3,9 +3,12 @@
 Reading one needs numpy alone, so a process that only answers never loads the compiler.
 """
 
+import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from enum import IntEnum
+from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +18,27 @@ from solver.arrays import Floats
 
 PARK = -2
 EXPOSE = -1
+PROMPT_S = 1.0
+"""A step that begins this soon is no wait."""
+
+
+class Method(IntEnum):
+    """How a policy is followed when the log says what has been done."""
+
+    TABLES = 0
+    """By its tables alone, with each stop known from its target and the time."""
+    TABLES_FIRST = 1
+    """By its tables while they act at once and the night keeps to them, and otherwise as `ORDER`."""
+    ORDER = 2
+    """By looking ahead over the order's values."""
+    RENTS = 3
+    """By looking ahead over the rent on time and each request's surplus."""
+    STRETCHES = 4
+    """As `TABLES`, where each copy has its own stretch of the night. Only format 1 stored these."""
+
+    @property
+    def is_tables(self) -> bool:
+        return self in (Method.TABLES, Method.STRETCHES)
 
 
 class Move(NamedTuple):
@@ -36,10 +60,11 @@ Decision = Move | Exposure | None
 
 
 class Stop(NamedTuple):
-    """One appearance of a request. Stops of one request own successive stretches of the night."""
+    """One appearance of a request."""
 
     request: int
     owns_until_s: float
+    """With no log to count visits, a target at a time means its first stop that owns that time."""
     shortest_s: float
     longest_s: float
 
@@ -55,6 +80,17 @@ class StateTable(NamedTuple):
     """Corners (time_s, expected score from here on). A jump is two corners at one time."""
 
 
+def tables_only(usual_s: Floats) -> dict[str, NDArray[Any]]:
+    """What a policy with no rents has beside its tables. `usual_s` is when each stop's turn comes."""
+    return {
+        "method": np.array([Method.TABLES], dtype=np.int64),
+        "usual_s": usual_s,
+        "first_surplus": np.ones(1, dtype=np.int64),
+        "surpluses": np.zeros((1, 2), dtype=np.float32),
+        "rent_terms": np.array([0.0, 1.0, 0.0, 0.0]),
+    }
+
+
 class Policy:
     """States are numbered: the places first, then `on` and `after` for each stop."""
 
@@ -67,6 +103,7 @@ class Policy:
         self._rules, self._values = arrays["rules"], arrays["values"]
         self._until_s = np.ascontiguousarray(self._rules[:, 0]).data
         self.places = len(self._first_rule) - 1 - 2 * len(self.stops)
+        self.method = Method(int(arrays["method"][0]))
         self._stops_of: dict[int, list[int]] = {}
         for index, stop in sorted(enumerate(self.stops), key=lambda pair: pair[1].owns_until_s):
             self._stops_of.setdefault(stop.request, []).append(index)
@@ -81,11 +118,34 @@ class Policy:
                 "rules": np.concatenate([table.rules for table in tables]),
                 "values": np.concatenate([table.values for table in tables]),
             }
+            | tables_only(np.full(len(stops), -np.inf))
         )
+
+    def using(self, method: Method, **arrays: NDArray[Any]) -> "Policy":
+        """The same tables, followed in another way or with some arrays replaced."""
+        return Policy(self._arrays | arrays | {"method": np.array([method], dtype=np.int64)})
+
+    @cached_property
+    def needs_memory(self) -> bool:
+        """Whether a request has several stops that its tables cannot tell apart."""
+        return not self.method.is_tables and len(self._stops_of) < len(self.stops)
+
+    @cached_property
+    def owns_from_s(self) -> list[float]:
+        """For each stop, when the stretch of its request's stop before it ends."""
+        from_s = [-math.inf] * len(self.stops)
+        for stops in self._stops_of.values():
+            for earlier, stop in pairwise(stops):
+                from_s[stop] = self.stops[earlier].owns_until_s
+        return from_s
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Everything in the policy, as plain numeric arrays."""
         return dict(self._arrays)
+
+    def rent_arrays(self) -> dict[str, NDArray[Any]]:
+        """Those that `Method.RENTS` reads."""
+        return {name: self._arrays[name] for name in ("first_surplus", "surpluses", "rent_terms")}
 
     def on(self, stop: int) -> int:
         """The state of having just acquired this stop."""

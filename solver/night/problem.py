@@ -53,10 +53,16 @@ class Request:
 
     def earned_by(self, times_s: Floats) -> Floats:
         """The integral of the rate up to each time."""
-        return np.interp(times_s, self.rate_edges_s, self._earned_by_edges)
+        return np.interp(times_s, self.rate_edges_s, self.earned_by_edges)
+
+    @property
+    def most_visits(self) -> float:
+        """How many are still owed, which is infinite if there is no limit."""
+        return math.inf if self.visits is None else self.visits
 
     @cached_property
-    def _earned_by_edges(self) -> Floats:
+    def earned_by_edges(self) -> Floats:
+        """The integral of the rate up to each edge."""
         return np.concatenate(([0.0], np.cumsum(self.rates_per_s * np.diff(self.rate_edges_s))))
 
     def earned(self, start_s: float, end_s: float) -> float:

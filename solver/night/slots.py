@@ -1,4 +1,4 @@
-"""A slot is one place in an order: a request, and the stretch of the night that this copy of it owns."""
+"""A slot is one place in an order: a request, and the times between which its exposure is planned."""
 
 import math
 from collections.abc import Iterable
@@ -7,17 +7,30 @@ from typing import NamedTuple
 from solver.arrays import Interval
 from solver.night.problem import Problem, Request
 
-SEAM_S = 1.0
-"""Copies keep this far from the time that divides them, so that rounding cannot confuse the two."""
-
 LEAST_EXPOSURE_S = 1.0
 """An exposure of open length is not begun for less."""
 
 
 class Slot(NamedTuple):
+    """Only copies with a gap between them have times. Those shape the values, and bind no answer."""
+
     request: int
     from_s: float = -math.inf
     until_s: float = math.inf
+    aim_s: float = math.inf
+    """The exposure is not put off beyond this, since the next copy's gap would then end too late."""
+
+    def widened(self, leeway_s: float, lead_s: float = 0.0) -> "Slot":
+        return Slot(self.request, self.from_s - leeway_s, self.until_s + leeway_s, self.aim_s - lead_s)
+
+
+class Usable(NamedTuple):
+    """A window that is long enough, and the pass through the mount's reach that holds it."""
+
+    opens_s: float
+    closes_s: float
+    rises_s: float
+    sets_s: float
 
 
 def durations_s(request: Request) -> Interval:
@@ -25,20 +38,33 @@ def durations_s(request: Request) -> Interval:
     return request.shortest_s or min(LEAST_EXPOSURE_S, request.longest_s), request.longest_s
 
 
-def passes_s(problem: Problem, slot: Slot) -> list[Interval]:
-    """The stretches for which the telescope may stay on this slot's target."""
-    request = problem.requests[slot.request]
-    return overlap(request.reachable_s, slot.from_s + SEAM_S, slot.until_s - SEAM_S)
+def usable_s(request: Request, from_s: float = -math.inf, until_s: float = math.inf) -> list[Usable]:
+    """The request's windows between two times."""
+    windows, shortest_s = overlap(request.windows_s, from_s, until_s), durations_s(request)[0]
+    return [
+        Usable(opens, closes, *stay)
+        for stay in request.reachable_s
+        for opens, closes in overlap(windows, *stay)
+        if closes - opens >= shortest_s - 1e-9
+    ]
 
 
-def windows_s(problem: Problem, slot: Slot) -> list[Interval]:
-    """The windows that are long enough. Each copy gives up half of the least gap, so the gap holds."""
+def windows_s(problem: Problem, slot: Slot) -> list[Usable]:
+    """The slot's windows in what is left of the night."""
     request = problem.requests[slot.request]
-    start_s = max(slot.from_s + request.gap_s / 2, problem.start_s)
-    end_s = min(slot.until_s - request.gap_s / 2, problem.end_s)
-    usable = overlap(request.windows_s, start_s, end_s)
-    inside = (window for stay in passes_s(problem, slot) for window in overlap(usable, *stay))
-    return [(opens, closes) for opens, closes in inside if closes - opens >= durations_s(request)[0] - 1e-9]
+    return usable_s(request, max(slot.from_s, problem.start_s), min(slot.until_s, problem.end_s))
+
+
+def room_for(problem: Problem, index: int, move_s: float = 0.0) -> int:
+    """The most visits that a request is owed and has time for, if each needs a move of this length."""
+    request, count, due_s = problem.requests[index], 0, -math.inf
+    shortest_s = durations_s(request)[0]
+    cycle_s = shortest_s + max(request.gap_s, move_s)
+    for opens_s, closes_s, _, _ in windows_s(problem, Slot(index)):
+        start_s = max(opens_s, due_s)
+        fit = max(0, math.floor((closes_s - shortest_s - start_s) / cycle_s + 1e-6) + 1)
+        count, due_s = count + fit, start_s + fit * cycle_s
+    return int(min(count, request.most_visits))
 
 
 def overlap(intervals: Iterable[Interval], start_s: float, end_s: float) -> list[Interval]:

@@ -15,6 +15,7 @@ from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving import nights
 from scheduler.planning import deadline
 from scheduler.planning.problem import problem_of
+from solver.night import candidates
 from solver.night.play import play
 from tests.scheduler.dome import M3, M13, M42, NIGHT
 
@@ -86,3 +87,12 @@ def test_chances_agree_with_nights_played_one_by_one(dome, exposure):
         assert solved.chances.get(key, 0) == pytest.approx(
             np.mean([key in night for night in seen]), abs=0.07
         )
+
+
+def test_a_wide_gap_is_explained(dome, monkeypatch):
+    dome.load("M13,250.42,36.46,1,1200,,")
+    assert "gap is wide" not in dome.run("solve", "--night", NIGHT).err
+    monkeypatch.setattr(candidates, "upper_bound", lambda *_: 1000.0)
+    warning = dome.run("solve", "--night", NIGHT, "--time-limit", "5").err
+    assert "gap is wide" in warning
+    assert "A longer --time-limit" in warning

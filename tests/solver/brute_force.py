@@ -9,21 +9,22 @@ from functools import cache, reduce
 
 import numpy as np
 
-from tests.solver.nights import TICK_S
+from tests.solver.nights import LONG_TICK_S, LONG_TICKS, TICK_S
 
 
 def best_score(problem, order=None):
     """With an order, the telescope may only move forward through those requests."""
     sys.setrecursionlimit(20_000)
-    requests, last = problem.requests, round(problem.end_s / TICK_S)
-    calibrations = [(round(seconds / TICK_S), p) for seconds, p in problem.calibration_s]
+    tick_s = LONG_TICK_S if problem.end_s == LONG_TICKS * LONG_TICK_S else TICK_S
+    requests, last = problem.requests, round(problem.end_s / tick_s)
+    calibrations = [(round(seconds / tick_s), p) for seconds, p in problem.calibration_s]
 
     def ticks(seconds):
-        return round(min(seconds, problem.end_s) / TICK_S)
+        return round(min(seconds, problem.end_s) / tick_s)
 
     def stay(request, t):
         return next(
-            (k for k, (a, b) in enumerate(requests[request].reachable_s) if a <= t * TICK_S <= b), None
+            (k for k, (a, b) in enumerate(requests[request].reachable_s) if a <= t * tick_s <= b), None
         )
 
     @cache
@@ -32,8 +33,8 @@ def best_score(problem, order=None):
         ends = range(
             t + max(1, ticks(asked.shortest_s)), t + (1 if asked.open_ended else ticks(asked.longest_s)) + 1
         )
-        fitting = (e for e in ends if any(a <= t * TICK_S and e * TICK_S <= b for a, b in asked.windows_s))
-        return [(end, asked.earned(t * TICK_S, end * TICK_S)) for end in fitting]
+        fitting = (e for e in ends if any(a <= t * tick_s and e * tick_s <= b for a, b in asked.windows_s))
+        return [(end, asked.earned(t * tick_s, end * tick_s)) for end in fitting]
 
     @cache
     def moves(origin, t):
@@ -45,7 +46,7 @@ def best_score(problem, order=None):
         )
         for request in ahead:
             slews = problem.approaches if origin is None else problem.slews
-            slew = slews.at(origin or 0, request, t * TICK_S) / TICK_S
+            slew = slews.at(origin or 0, request, t * tick_s) / tick_s
             landings = [(t + round(factor * slew), p) for factor, p in problem.slew_factors]
             if all(
                 stay(request, a) is not None and stay(request, a) == stay(request, a + calibrations[-1][0])
@@ -68,10 +69,10 @@ def best_score(problem, order=None):
         return sum(p * value(request, True, t + delay, gaps) for delay, p in calibrations)
 
     def exposed(request, end, gaps):
-        """The value after one more visit, or minus infinity where none was owed."""
+        """The value after one more visit, no longer acquired, or minus infinity where none was owed."""
         asked = requests[request]
         again = [] if asked.visits == 1 else [(request, end + ticks(asked.gap_s))]
-        after = value(request, True, end, [*gaps, *again])
+        after = value(request, asked.open_ended, end, [*gaps, *again])
         if asked.visits is None:
             return after
         owed = np.take(after, range(1, asked.visits + 1), request, mode="clip")

@@ -7,6 +7,8 @@ from solver.night.problem import Problem, Request, Slews
 
 TICK_S = 60.0
 TICKS = 90
+LONG_TICK_S = 240.0
+LONG_TICKS = 120
 
 
 def random_night(seed, count=6, kinds=("once",), varying=False, keyholes=False):
@@ -53,6 +55,56 @@ def _request(random, kind, keyholes):
         else {"shortest_s": TICK_S * exposure, "longest_s": TICK_S * exposure, "visits": 1}
     )
     return Request(_seconds(windows), _seconds(reachable), TICK_S * edges, rates, **(fixed | lengths))
+
+
+def long_night(seed, kinds):
+    """Eight hours, in ticks of four minutes, for a few targets that rise and set.
+
+    `kinds` are drawn from: once, range, open, spread (a few visits hours apart), many (short visits with no
+    gap) and paced (a cadence). The first request is of the first kind.
+    """
+    random = np.random.default_rng(seed)
+    count = 1 + seed % (6 if "spread" in kinds else 3)
+    requests = tuple(_arc(random, kind) for kind in [kinds[0], *random.choice(kinds, count - 1)])
+    places = random.integers(0, 2, size=count + 1)
+    slews_s = LONG_TICK_S * (places[:, None] != places[:count])[None]
+    calibrations = [[(1, 0.6), (2, 0.3), (4, 0.1)], [(1, 0.8), (3, 0.2)], [(1, 1.0)]][random.integers(3)]
+    calibration_s = Discrete((LONG_TICK_S * value, p) for value, p in calibrations)
+    return Problem(
+        requests,
+        Slews(slews_s[:, :count]),
+        Slews(slews_s[:, count:]),
+        0.0,
+        LONG_TICKS * LONG_TICK_S,
+        calibration_s,
+    )
+
+
+def _arc(random, kind):
+    middle, half = int(random.integers(10, 110)), int(random.integers(25, 70))
+    opens, closes = max(5, middle - half), min(LONG_TICKS, middle + half)
+    edges = np.unique([*range(opens, closes, 4), closes])
+    rates = random.integers(1, 6) * np.cos((edges[:-1] + 2 - middle) / half) / 3600
+    brief, full = int(random.integers(1, 4)), int(random.integers(3, 12))
+    shortest, longest, visits, gap = {
+        "once": (full, full, 1, 0),
+        "range": (full, full + 8, 1, 0),
+        "open": (0, np.inf, None, 0),
+        "spread": (full, full, int(random.integers(2, 4)), int(random.integers(10, 25))),
+        "many": (brief, brief, int(random.integers(8, 25)), 0),
+        "paced": (brief, brief, int(random.integers(5, 16)), int(random.integers(3, 13))),
+    }[kind]
+    window, reachable = (LONG_TICK_S * np.array([opens - lead, closes + lead]) for lead in (0, 8))
+    lengths_s = LONG_TICK_S * shortest, LONG_TICK_S * longest
+    return Request(
+        (tuple(window),),
+        (tuple(reachable),),
+        LONG_TICK_S * edges,
+        rates,
+        *lengths_s,
+        visits,
+        LONG_TICK_S * gap,
+    )
 
 
 def _seconds(intervals):

@@ -3,6 +3,7 @@ import pytest
 
 from solver.night.bound.certificate import priced_bound
 from solver.night.bound.ghosts import with_ghosts
+from solver.night.bound.relaxation import BLOCKS
 from solver.night.budget import Budget
 from tests.solver.brute_force import best_score
 from tests.solver.nights import random_night
@@ -16,4 +17,6 @@ def test_a_bound_with_ghosts_holds_for_the_requests_left_out(seed):
     smaller = with_ghosts(problem, np.arange(1 + seed % 4))
     prices = np.zeros(len(smaller.requests))
     prices[0] = 0.1 * (problem.requests[0].visits is not None)
-    assert priced_bound(smaller, prices, 20.0, Budget()) >= best_score(problem)
+    assert priced_bound(smaller, prices, np.zeros((BLOCKS, len(prices))), 20.0, Budget()) >= best_score(
+        problem
+    )

@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
-from solver.night.evaluate import expected_score
+from solver.night.luck import steady_draws
 from solver.night.ordered import solve_in_order
 from solver.night.planner import plan
-from solver.night.play import follow, likely_night, play
+from solver.night.play import Player, play
 from solver.night.policy import Exposure, Move, Policy
 from solver.night.problem import Problem, Request, Slews
 from solver.night.slots import Slot
 from tests.solver.brute_force import best_score
 from tests.solver.nights import broken_rules, random_night
+from tests.solver.table_score import expected_score
 
 
 def by_window(problem):
@@ -23,6 +24,10 @@ def night_of(*requests, calibration_s=((30, 0.5), (400, 0.5))):
     count = len(requests)
     slews, approaches = Slews(np.full((1, count, count), 20.0)), Slews(np.full((1, 1, count), 50.0))
     return Problem(requests, slews, approaches, 0.0, 20_000.0, Discrete(calibration_s))
+
+
+def follow(problem, policy, calibration_s):
+    return Player(problem).play(policy, steady_draws(1, calibration_s))[0]
 
 
 def fixed(opens, closes, exposure_s, rate=1e-3, reachable_s=((0.0, 30_000.0),), **more):
@@ -91,11 +96,10 @@ def test_slack_is_not_spent_on_pointless_slews():
     assert policy.decide(policy.after(0), 1600.0).stop == 2
 
 
-def test_copies_of_a_request_keep_their_gap():
-    problem = night_of(fixed(0, 9000, 600, visits=2, gap_s=3000), calibration_s=[(30, 1)])
-    policy, _ = solve_in_order(problem, [Slot(0, until_s=2500), Slot(0, from_s=2500)])
-    first, second = likely_night(problem, policy).visits
-    assert second.start_s - first.end_s >= 3000
+def test_copies_with_no_gap_score_what_separate_requests_do():
+    _, copies = solve_in_order(night_of(fixed(0, 3000, 600, visits=5)), [Slot(0)] * 5)
+    _, rows = solve_in_order(night_of(*[fixed(0, 3000, 600)] * 5), [Slot(index) for index in range(5)])
+    assert copies == pytest.approx(rows)
 
 
 def test_a_policy_survives_being_turned_into_arrays():
@@ -107,7 +111,7 @@ def test_a_policy_survives_being_turned_into_arrays():
 def test_the_margin_before_a_deadline_survives_ties_between_targets():
     problem = night_of(*[fixed(5000, 6000, 400)] * 4, calibration_s=[(150, 1)])
     policy, _ = solve_in_order(problem, [Slot(index) for index in range(4)])
-    assert len(follow(problem, policy, lambda request: (1, 151)).visits) == 2
+    assert len(follow(problem, policy, 151).visits) == 2
 
 
 def test_work_that_could_be_done_now_is_not_put_off():
@@ -115,7 +119,7 @@ def test_work_that_could_be_done_now_is_not_put_off():
         fixed(0, 18_000, 600), rate_edges_s=np.arange(0, 18_001, 300.0), rates_per_s=np.full(60, 1e-3)
     )
     problem = night_of(flat, flat, flat)
-    assert likely_night(problem, plan(problem, effort=0.1).policy).visits[-1].end_s < 3000
+    assert plan(problem, effort=0.1).likely.visits[-1].end_s < 3000
 
 
 def test_waiting_loses_nothing_between_the_values_of_a_condensed_calibration():
@@ -131,4 +135,4 @@ def test_waiting_for_a_better_sky_leaves_a_margin_for_the_rest_of_the_night():
     problem = night_of(rising, fixed(0, 9000, 600), calibration_s=[(30, 1)])
     for margin_cost, visits in ((0.0, 1), (0.01, 2)):
         policy, _ = solve_in_order(problem, [Slot(0), Slot(1)], margin_cost=margin_cost)
-        assert len(follow(problem, policy, lambda request: (1, 30.01)).visits) == visits
+        assert len(follow(problem, policy, 30.01).visits) == visits

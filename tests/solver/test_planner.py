@@ -6,6 +6,8 @@ import pytest
 
 from solver.distributions import Continuous, Discrete
 from solver.night.bound.certificate import fluid_bound, priced_bound
+from solver.night.bound.relaxation import BLOCKS
+from solver.night.bound.tolls import paced
 from solver.night.budget import Budget
 from solver.night.planner import plan
 from solver.night.play import play
@@ -21,7 +23,7 @@ QUICK = 0.03
 def test_the_optimum_lies_between_the_policy_and_the_bound(seed):
     problem = random_night(seed, 3 + seed % 4 if seed < 24 else 10, EVERY_KIND, keyholes=True)
     found, optimum = plan(problem, effort=QUICK), best_score(problem)
-    assert 0.8 * optimum <= found.expected_score <= optimum + 1e-7
+    assert 0.8 * optimum <= found.expected_score <= optimum + 4 * found.standard_error + 1e-7
     assert optimum <= found.upper_bound + 1e-9
 
 
@@ -31,7 +33,8 @@ def test_any_prices_and_any_lattice_give_a_bound(seed):
     optimum, random = best_score(problem), np.random.default_rng(seed)
     for cell_s in (7.0, 60.0, 97.0, 333.0):
         prices = random.uniform(0, 0.4, 5) * [request.visits is not None for request in problem.requests]
-        assert priced_bound(problem, prices, cell_s, Budget()) >= optimum
+        tolls = random.uniform(0, 0.3, (8, 5)).repeat(BLOCKS // 8, axis=0) * np.isin(range(5), paced(problem))
+        assert priced_bound(problem, prices, tolls, cell_s, Budget()) >= optimum
         assert fluid_bound(problem, prices) >= optimum
 
 
@@ -58,7 +61,8 @@ def test_the_same_seed_gives_the_same_policy():
 def test_no_time_at_all_still_gives_a_policy_and_a_bound():
     problem = random_night(2, 6, ("once", "tight"))
     found = plan(problem, time_limit_s=0)
-    assert 0 < found.expected_score <= best_score(problem) + 1e-7 <= found.upper_bound + 2e-7
+    assert 0 < found.expected_score - 4 * found.standard_error <= best_score(problem) + 1e-7
+    assert best_score(problem) <= found.upper_bound + 1e-7
 
 
 @pytest.mark.parametrize("kinds", [("once",), ("open",), EVERY_KIND])

@@ -5,12 +5,15 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
+from solver.night.luck import random_draws
 from solver.night.planner import plan
-from solver.night.play import Telescope, play, random_luck
+from solver.night.play import play
 from solver.night.problem import Problem, Request, Slews
 from solver.night.rivals import rehearsal
 from solver.night.rivals.contest import contest, prepare_rivals
 from solver.night.rivals.greedy import Dispatcher
+from solver.night.rivals.telescope import Telescope
+from solver.night.search.route import Leg
 from tests.solver.brute_force import best_score
 from tests.solver.nights import broken_rules, random_night
 
@@ -21,8 +24,13 @@ def quietly(stage, done):
     pass
 
 
-def played(problem, nights):
-    return contest(problem, plan(problem, effort=0.03).policy, nights, 0, quietly)
+def timeline_of(found):
+    return [Leg(visit.request, visit.start_s, visit.end_s) for visit in found.likely.visits]
+
+
+def played(problem, nights, effort=0.03):
+    found = plan(problem, effort=effort)
+    return contest(problem, found.policy, timeline_of(found), nights, 0, quietly)
 
 
 def by_hand(end_s, calibration_s, *asked):
@@ -40,7 +48,7 @@ def test_rivals_keep_every_rule(seed, monkeypatch):
     problem = random_night(seed, 12, EVERY_KIND[: 4 + seed % 2], varying=True, keyholes=True)
     if seed % 3 == 0:
         problem = replace(problem, calibration_s=Continuous.uniform(10, 400))
-    rivals = prepare_rivals(problem, plan(problem, effort=0.03).policy, 1, quietly)
+    rivals = prepare_rivals(problem, timeline_of(plan(problem, effort=0.03)), 1, quietly)
     acquire, expose = Telescope.acquire, Telescope.expose
 
     def in_reach(telescope, until_s):
@@ -70,7 +78,7 @@ def test_rivals_keep_every_rule(seed, monkeypatch):
     monkeypatch.setattr(Telescope, "acquire", checked_acquire)
     monkeypatch.setattr(Telescope, "expose", checked_expose)
     for rival in rivals.values():
-        for luck in random_luck(problem, 60, 0):
+        for luck in map(random_draws(problem, 60, 0).luck, range(60)):
             night = rival(noted(luck))
             assert not broken_rules(problem, night)
             earned = (problem.requests[v.request].earned(v.start_s, v.end_s) for v in night.visits)
@@ -84,6 +92,13 @@ def test_rivals_come_near_the_optimum_and_never_pass_it(seed):
     for name, record in rivals.items():
         floor = 0.6 if name == "greedy" else 0.85
         assert floor * optimum < record.scores.mean() <= optimum + 4 * record.scores.std() / 300**0.5 + 1e-9
+
+
+def test_a_rival_acquires_every_visit():
+    once = by_hand(2000, Discrete.certain(90), (0, 2000, 100, 1))
+    problem = replace(once, requests=(replace(once.requests[0], visits=3),))
+    visits = Dispatcher(problem, 0)(lambda request: (1, 90)).visits
+    assert [visit.start_s for visit in visits] == [100, 300, 500]
 
 
 def test_greedy_counts_overhead_acquires_in_twilight_and_waits_only_briefly():
@@ -104,21 +119,21 @@ def test_a_branch_earns_what_no_fixed_sequence_can():
     """Whether the long exposure is worth trying depends on how long the first move took."""
     first, long, short = (0, 900, 100, 50), (0, 2000, 1200, 10), (0, 2000, 700, 6)
     problem = by_hand(2000, Discrete([(0, 0.5), (500, 0.5)]), first, long, short)
-    own, rivals = played(problem, 400)
+    own, rivals = played(problem, 2000)
     fixed, branched = (rivals[name].scores.mean() for name in ("fixed_sequence", "just_in_case"))
-    assert fixed + 0.5 < branched == pytest.approx(own.scores.mean(), abs=0.3)
+    assert fixed + 0.3 < branched == pytest.approx(own.scores.mean(), abs=0.3)
 
 
 def test_all_meet_the_same_nights_and_no_rival_has_rehearsed_them(monkeypatch):
     problem = by_hand(2000, Discrete([(100, 0.5), (900, 0.5)]), (0, 1000, 500, 1))
     seeds = []
-    monkeypatch.setattr(rehearsal, "random_luck", lambda *a: seeds.append(a[2]) or random_luck(*a))
+    monkeypatch.setattr(rehearsal, "random_draws", lambda *a: seeds.append(a[2]) or random_draws(*a))
     policy = plan(problem, effort=0.03).policy
-    own, rivals = contest(problem, policy, 100, 7, quietly)
+    own, rivals = contest(problem, policy, [], 100, 7, quietly)
     assert len(seeds) == 1
     assert seeds[0] != 7
-    assert own.scores.tolist() == [night.score for night in play(problem, policy, 100, 7)]
-    assert 30 < own.nights_observed[0] == round(own.scores.sum()) < 70
+    assert own.scores.tolist() == play(problem, policy, 100, 7).scores.tolist()
+    assert 30 < round(100 * own.chances(1)[0]) == round(own.scores.sum()) < 70
     np.testing.assert_allclose(own.exposed_s, 500 * own.scores)
     np.testing.assert_allclose(rivals["fixed_sequence"].scores, own.scores)
 

@@ -4,22 +4,29 @@ import math
 from typing import NamedTuple
 
 from scheduler.answers import reasons
+from scheduler.answers.choice import Slew, choose
 from scheduler.answers.logbook import Logbook
-from scheduler.answers.lookup import MOST_EARLY_S, look_up
+from scheduler.answers.lookup import MOST_EARLY_S, table_decision
 from scheduler.answers.situation import MOVING, ON_TARGET, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import Event, EventKind, Spell
 from scheduler.planning.clouds import forecast_for
-from solver.night.policy import Move
+from solver.night.policy import Method, Move
 
 FORECAST = "The forecast has changed since the night was solved"
 STEP_S = 20.0
 MOST_STEPS = 360
+LOOKS = 6
+"""How many times between two reports the look-ahead is asked, to learn whether it named a target."""
 
 
 class Lapse(NamedTuple):
     since_s: float
     why: str
+
+
+def with_lapse(situation: Situation, lapse: Lapse | None) -> Situation:
+    return situation._replace(lapse=lapse.why) if lapse and situation.now_s >= lapse.since_s else situation
 
 
 def first_lapse(tonight: Tonight, logbook: Logbook) -> Lapse | None:
@@ -28,27 +35,41 @@ def first_lapse(tonight: Tonight, logbook: Logbook) -> Lapse | None:
         return Lapse(-math.inf, "The log has changed since the night was solved")
     if _is_news(tonight, logbook.situation(known.until_s).forecast):
         return Lapse(-math.inf, FORECAST)
-    for event, time_s, before in zip(logbook.events, logbook.times_s, logbook.situations, strict=False):
-        if (event.id > known.last_id or time_s > known.until_s) and (
-            why := _why(tonight, before, event, time_s)
-        ):
+    entries = list(zip(logbook.events, logbook.times_s, logbook.situations, strict=False))
+    last_move = next((event for event, _, before in reversed(entries) if _is_move(before, event)), None)
+    # A policy that always looks ahead holds wherever the log has led, so only the last move can have left it.
+    every_move = tonight.solved.policy.method not in (Method.ORDER, Method.RENTS)
+    for event, time_s, before in entries:
+        if event.id <= known.last_id and time_s <= known.until_s:
+            continue
+        why = _why(tonight, before, event, time_s)
+        if not why and _is_move(before, event) and (every_move or event is last_move):
+            assert event.target_id is not None
+            sent = _was_sent(tonight, before, event.target_id, time_s)
+            why = "" if sent else reasons.strayed(tonight.prospect(event.target_id))
+        if why:
             return Lapse(time_s, why)
     return None
+
+
+def _is_move(before: Situation, event: Event) -> bool:
+    """Whether this is the first that is heard of a visit."""
+    last = before.position
+    carries_on = last and last.target_id == event.target_id and last.kind in (*MOVING, *ON_TARGET)
+    return event.target_id is not None and not carries_on
 
 
 def _why(tonight: Tonight, before: Situation, event: Event, time_s: float) -> str:
     if event.target_id is None:
         return _about_the_dome(tonight, before, event, time_s)
-    prospect, last = tonight.prospect(event.target_id), before.position
+    last = before.position
     if event.kind is EventKind.FAILED:
         return reasons.FAILURES
     if event.part_s is not None:
-        return f"{prospect.target.name} was done only in part"
-    if last and last.target_id == event.target_id and last.kind in (*MOVING, *ON_TARGET):
-        return ""
-    if last and last.kind is EventKind.EXPOSING:
+        return f"{tonight.prospect(event.target_id).target.name} was done only in part"
+    if last and last.kind is EventKind.EXPOSING and _is_move(before, event):
         return f"The exposure of {tonight.prospect(last.target_id).target.name} was never reported done"
-    return "" if _was_sent(tonight, before, event.target_id, time_s) else reasons.strayed(prospect)
+    return ""
 
 
 def _about_the_dome(tonight: Tonight, before: Situation, event: Event, time_s: float) -> str:
@@ -76,16 +97,26 @@ def _is_news(tonight: Tonight, spells: tuple[Spell, ...]) -> bool:
 
 
 def _was_sent(tonight: Tonight, before: Situation, target_id: int, time_s: float) -> bool:
-    """Whether the table named this target at some time since the last report. Nobody logs when they asked."""
-    first_s = max(before.now_s, tonight.solved.start.known.until_s)
+    """Whether the policy named this target at any time since the last report, as nobody logs asking."""
+    first_s, method = max(before.now_s, tonight.solved.start.known.until_s), tonight.solved.policy.method
     origin = tonight.prospect(before.position.target_id) if before.position else None
     steps = min(math.ceil((time_s - first_s) / STEP_S), MOST_STEPS)
     for asked_s in (first_s, *(time_s - step * STEP_S for step in range(steps))):
-        decision = look_up(tonight, before._replace(now_s=asked_s), origin)
+        decision = table_decision(tonight, before._replace(now_s=asked_s), origin)
         if (
             isinstance(decision, Move)
             and decision.start_s <= time_s + MOST_EARLY_S
             and tonight.prospect_at(decision.stop).target_id == target_id
+        ):
+            return True
+    for look in range(0 if method.is_tables else LOOKS):
+        choice, _ = choose(
+            tonight, before._replace(now_s=first_s + (time_s - first_s) * look / LOOKS), origin
+        )
+        if (
+            isinstance(choice, Slew)
+            and choice.start_s <= time_s + MOST_EARLY_S
+            and choice.prospect.target_id == target_id
         ):
             return True
     return False

@@ -4,8 +4,8 @@ import heapq
 from collections.abc import Iterator
 
 from scheduler.answers.choice import Choice, Slew
-from scheduler.answers.guards import Visit
-from scheduler.answers.lookahead import best_way_back, last_stop_passed, next_visit, rate
+from scheduler.answers.guards import Visit, next_visit
+from scheduler.answers.lookahead import rest_of_night
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
@@ -19,9 +19,9 @@ LEAST_GAIN = 0.05
 
 def detour(tonight: Tonight, situation: Situation, usual: Choice) -> Choice:
     """The slew to a new target if the night gains by it, or else the usual choice."""
-    passed = last_stop_passed(tonight, situation)
-    score, visit = _best(tonight, situation, passed)
-    if visit is None or score <= best_way_back(tonight, situation, passed)[0]:
+    first_stop = tonight.first_stop_ahead(situation)
+    score, visit = _best(tonight, situation, first_stop)
+    if visit is None or score <= rest_of_night(tonight, situation, first_stop):
         return usual
     if visit.depart_s > situation.now_s and isinstance(usual, Slew) and usual.start_s < visit.depart_s:
         # The wait for it is put to use, unless that would lose it.
@@ -51,13 +51,15 @@ def weigh(
         return standing
 
     ended = situation.having_observed(origin.target_id, running.end_s)
-    passed = last_stop_passed(tonight, ended)
-    break_off_score, visit = _best(tonight, free, passed, but=origin)
+    first_stop = tonight.first_stop_ahead(ended)
+    break_off_score, visit = _best(tonight, free, first_stop, but=origin)
     if visit is None:
         return standing
-    afterwards = max(best_way_back(tonight, ended, passed)[0], _best(tonight, ended, passed, but=origin)[0])
+    afterwards = max(
+        rest_of_night(tonight, ended, first_stop), _best(tonight, ended, first_stop, but=origin)[0]
+    )
     finish_score = origin.earns(max(situation.now_s, running.start_s), running.end_s) + afterwards
-    to_beat = max(finish_score, best_way_back(tonight, free, passed)[0])
+    to_beat = max(finish_score, rest_of_night(tonight, free, first_stop))
     gains = break_off_score - to_beat > LEAST_GAIN * visit.prospect.earns(*visit.exposure)
     worth = gains and visit.depart_s < running.end_s
     return Weighing(visit.prospect.target_id, break_off_score, finish_score, worth), visit
@@ -69,14 +71,14 @@ def weighed_by_solve(tonight: Tonight, position: Position | None) -> Weighing | 
 
 
 def _best(
-    tonight: Tonight, situation: Situation, passed: int, but: Prospect | None = None
+    tonight: Tonight, situation: Situation, first_stop: int, but: Prospect | None = None
 ) -> tuple[float, Visit | None]:
     """The visit to a new target that makes the most of the rest of the night, and that score."""
     visits = heapq.nlargest(
-        MOST_WEIGHED, _visits(tonight, situation, but), key=lambda v: rate(v, situation.now_s)
+        MOST_WEIGHED, _visits(tonight, situation, but), key=lambda v: v.rate(situation.now_s)
     )
     scored = (
-        (v.prospect.earns(*v.exposure) + best_way_back(tonight, _after(situation, v), passed)[0], v)
+        (v.prospect.earns(*v.exposure) + rest_of_night(tonight, _after(situation, v), first_stop), v)
         for v in visits
     )
     return max(scored, key=lambda pair: pair[0], default=(0.0, None))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from scheduler.config import Settings
     from scheduler.planning.solved import SolvedNight
 
+WIDE_GAP = 0.05
 QUIET_S = 10.0
 CLEAR_BAR = "\r\x1b[2K\x1b[?25h"  # and show the cursor again
 
@@ -61,12 +62,29 @@ def solve(
                 progress=progress,
             )
     _warn_if_coarse(observatory.settings, solved)
+    _warn_if_wide(solved, time_limit)
     if session.as_json:
         print_json(summary_json(solved, version))
     else:
         print_summary(solved)
         option = f" --night {chosen}" if night or at else ""
         say(f"Stored as version {version}. See it with `dawdle plan{option}`.")
+
+
+def _warn_if_wide(solved: "SolvedNight", time_limit_s: float | None) -> None:
+    if solved.expected_score >= (1 - WIDE_GAP) * solved.upper_bound:
+        return
+    if time_limit_s is not None:
+        cause = "A longer --time-limit may narrow it."
+    elif any(solved.sights[key].gap_s for key in solved.request_targets):
+        cause = "The proof lets cadences interleave more neatly than whole visits can."
+    else:
+        cause = "The proof is loosest on a night with few visits, or very many short ones."
+    gap = 1 - solved.expected_score / solved.upper_bound
+    warn(
+        f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {gap:.0%} short "
+        f"of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."
+    )
 
 
 def _warn_if_coarse(settings: "Settings", solved: "SolvedNight") -> None:

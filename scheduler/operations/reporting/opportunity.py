@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from catalog.errors import InputError, quoted
 from catalog.target import MAX_PRIORITY, Target
 from scheduler.answers.answer import Answer
-from scheduler.answers.lookahead import next_visit
+from scheduler.answers.guards import next_visit
 from scheduler.errors import NotFoundError
 from scheduler.names import Names
 from scheduler.operations.catalogue.late_sights import look_again

@@ -12,6 +12,7 @@ from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility import Visibility
 from scheduler import times
+from scheduler.answers.live.lapses import first_lapse, with_lapse
 from scheduler.answers.tonight import Tonight
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
@@ -89,6 +90,7 @@ def solve(
     sights = look(sky, settings, present)
     # Not with the stored late sights: those may still lack a new target that is worth breaking off for.
     followed = Tonight(previous, settings, present, removed, sights) if previous else None
+    situation = with_lapse(situation, first_lapse(followed, logbook) if followed else None)
     start = start_of(sky, situation, logbook.known(situation.now_s), removed | present, sights, followed)
     # Before dusk there is time for a full search, whose result does not depend on what is stored.
     revised = previous if start.time_s > dusk_s else None

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from scheduler.answers.tonight import Tonight
 from scheduler.planning.problem import problem_of
-from solver.night.rivals.contest import Progress, Record, contest
+from solver.night.budget import Progress
+from solver.night.rivals.contest import Record, contest
+from solver.night.search.route import Leg
 
 
 class Showing(NamedTuple):
@@ -40,7 +42,10 @@ def simulate(tonight: Tonight, nights: int, seed: int, progress: Progress) -> Si
     """Play two or more nights, with the targets as they were when the policy was solved."""
     solved = tonight.solved
     problem = problem_of(solved, tonight.settings)
-    own, others = contest(problem, solved.policy, nights, seed, progress)
+    numbers = {key: request for request, key in enumerate(solved.request_targets)}
+    timeline = [Leg(numbers[step.target_id], step.start_s, step.end_s) for step in solved.timeline]
+    played, others = contest(problem, solved.policy, timeline, nights, seed, progress)
+    own, observed = Record(played.scores, played.exposed_s), played.chances(len(numbers)).tolist()
     dark_s = sum(max(0.0, end_s - max(start_s, problem.start_s)) for start_s, end_s in solved.dark_s)
 
     def showing(record: Record) -> Showing:
@@ -52,9 +57,9 @@ def simulate(tonight: Tonight, nights: int, seed: int, progress: Progress) -> Si
         paired = record.scores - own.scores
         return Rival(showing(record), float(paired.mean()), float(paired.std(ddof=1)) / math.sqrt(nights))
 
-    requests = sorted(range(len(problem.requests)), key=lambda request: -own.nights_observed[request])
+    requests = sorted(range(len(problem.requests)), key=lambda request: -observed[request])
     chances = {
-        tonight.prospect(solved.request_targets[request]).target.name: own.nights_observed[request] / nights
+        tonight.prospect(solved.request_targets[request]).target.name: observed[request]
         for request in requests
     }
     return Simulation(nights, showing(own), {name: rival(record) for name, record in others.items()}, chances)

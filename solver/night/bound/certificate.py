@@ -2,8 +2,9 @@
 
 Drop the limit on visits, and charge a price for each visit instead. What remains needs no memory, so it
 can be solved. Its value, plus the price of all the visits owed, is at least the score of any real policy,
-which pays for no more visits than that. Any prices will do: they are tuned by subgradient steps on a coarse
-lattice, and only the last evaluation has to be rigorous.
+which pays for no more visits than that. Gaps are dropped and priced likewise, in `tolls`.
+Any prices will do: they are tuned by subgradient steps on a coarse lattice, and only the last evaluation
+has to be rigorous.
 """
 
 import math
@@ -13,10 +14,12 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.night.bound import sweeps
 from solver.night.bound.ghosts import best_rates, with_ghosts
-from solver.night.bound.relaxation import Relaxation, relax
+from solver.night.bound.relaxation import BLOCKS, Relaxation, relax
+from solver.night.bound.tolls import Cadences, refund
 from solver.night.budget import Budget
 from solver.night.fluid import Market
 from solver.night.problem import Problem
+from solver.night.slots import room_for
 
 CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
 """Usual exposures and calibration times are whole numbers of these, and so lose nothing to rounding."""
@@ -34,13 +37,14 @@ MOST_PRICED = 700
 def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget) -> float:
     kept = np.sort(np.argsort(-market.appeal, kind="stable")[:MOST_PRICED])
     prices = (market.visit_prices * (_owed(problem) > 0))[kept]
-    prices = tune_prices(problem.only(kept), prices, round(80 * effort), budget.part(0.6))
+    prices, tolls = tune_prices(problem.only(kept), market, prices, round(80 * effort), budget.part(0.6))
     smaller = with_ghosts(problem, kept)
-    prices = np.pad(prices, (0, len(smaller.requests) - len(kept)))
+    ghosts = (0, len(smaller.requests) - len(kept))
+    prices, tolls = np.pad(prices, ghosts), np.pad(tolls, ((0, 0), ghosts))
     cell_s = _proving_cell_s(smaller, budget)
-    bound = priced_bound(smaller, prices, cell_s, budget)
+    bound = priced_bound(smaller, prices, tolls, cell_s, budget)
     if math.isinf(bound) and budget.left_s == 0:  # a quarter of the work, and still far better than none
-        bound = priced_bound(smaller, prices, 4 * cell_s, Budget(abandoned=budget.abandoned))
+        bound = priced_bound(smaller, prices, tolls, 4 * cell_s, Budget(abandoned=budget.abandoned))
     if math.isinf(bound) or budget.left_s == 0:
         bound = min(bound, fluid_bound(problem, market.visit_prices))
     owed = _owed(problem)
@@ -55,48 +59,59 @@ def fluid_bound(problem: Problem, prices: Floats) -> float:
     return float(rates @ np.diff(edges_s) + _owed(problem) @ prices)
 
 
-def priced_bound(problem: Problem, prices: Floats, cell_s: float, budget: Budget) -> float:
-    """Valid for any prices of 0 or more. Infinite if time runs out, or a whole visit rounds to no time."""
+def priced_bound(problem: Problem, prices: Floats, tolls: Floats, cell_s: float, budget: Budget) -> float:
+    """Valid for any prices and tolls from 0 up. Infinite if time runs out, or a visit rounds to no time."""
     night = relax(problem, cell_s, optimistic=True)
+    tolls = tolls * [request.shortest_s + request.gap_s >= cell_s for request in problem.requests]
     values, queues = sweeps.blank_values(night), _blank_queues(night)
     cells = len(night.epochs) - 1
     stride = max(1, int(1e8 / len(prices) ** 2))
     for late in range(cells - 1, -1, -stride):
         budget.check()
-        if not sweeps.sweep_back(night, prices, values, late, max(late - stride + 1, 0), queues):
+        if not sweeps.sweep_back(night, prices + tolls, values, late, max(late - stride + 1, 0), queues):
             return math.inf
         if late >= stride and budget.left_s == 0:
             return math.inf
-    return float(_opening_values(night, values).max() + _owed(problem) @ prices) * (1 + 1e-10)
+    handed = _owed(problem) @ prices + refund(problem, night, tolls)
+    return float(_opening_values(night, values).max() + handed) * (1 + 1e-10)
 
 
-def tune_prices(problem: Problem, prices: Floats, rounds: int, budget: Budget) -> Floats:
-    owed = _owed(problem)
-    best_prices = prices
+def tune_prices(
+    problem: Problem, market: Market, prices: Floats, rounds: int, budget: Budget
+) -> tuple[Floats, Floats]:
+    """The prices and the tolls that gave the lowest bound on a guessing lattice."""
+    owed, cadences = _owed(problem), Cadences(problem, market, prices)
+    best_prices = prices, cadences.tolls()
     if not (owed.any() and rounds):
-        return prices
+        return best_prices
     night = relax(problem, _guessing_cell_s(problem), optimistic=False)
     values, cells = sweeps.blank_values(night), len(night.epochs) - 1
     masses = np.zeros((3, len(values.free) + night.margin, len(prices)))
     stakes = _stakes(problem) * (owed > 0)
     best, direction = math.inf, np.zeros(len(prices))
     for done in budget.rounds(rounds, at_least=0):
-        sweeps.sweep_back(night, prices, values, cells - 1, 0, _blank_queues(night))
+        tolls = cadences.tolls()
+        sweeps.sweep_back(night, prices + tolls, values, cells - 1, 0, _blank_queues(night))
         opening = _opening_values(night, values)
-        bound = float(opening.max() + owed @ prices)
+        bound = float(opening.max() + owed @ prices) + refund(problem, night, tolls)
         if bound < best:
-            best, best_prices = bound, prices
-        visits = np.zeros(len(prices))
+            best, best_prices = bound, (prices, tolls)
+        visits = np.zeros((BLOCKS, len(prices)))
         sweeps.count_visits(night, values, int(opening.argmax()), visits, masses)
-        direction = MOMENTUM * direction + (1 - MOMENTUM) * np.minimum(
-            visits / np.maximum(owed, 1) - 1, MOST_EXCESS
-        )
-        prices = np.maximum(0, prices + FIRST_STEP * (LAST_STEP / FIRST_STEP) ** done * stakes * direction)
+        excess = np.minimum(visits.sum(axis=0) / np.maximum(owed, 1) - 1, MOST_EXCESS)
+        direction = MOMENTUM * direction + (1 - MOMENTUM) * excess
+        steps = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** done * stakes
+        prices = np.maximum(0, prices + steps * direction)
+        cadences.step(visits, steps, MOMENTUM)
     return best_prices
 
 
 def _owed(problem: Problem) -> Floats:
-    return np.array([request.visits or 0 for request in problem.requests], dtype=np.float64)
+    """The visits that each request is owed and has room for, or 0 if it has no limit."""
+    counts = [
+        room_for(problem, i) if (r.visits or 0) > 1 else r.visits or 0 for i, r in enumerate(problem.requests)
+    ]
+    return np.array(counts, dtype=np.float64)
 
 
 def _stakes(problem: Problem) -> Floats:

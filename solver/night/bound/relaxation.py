@@ -15,12 +15,17 @@ from solver.night.slots import overlap
 
 NO_REPEAT = -1
 GUESSING_EPOCHS = 36
+BLOCKS = 240
+"""A toll is constant in each of this many equal parts of the night."""
 
 
 class Relaxation(NamedTuple):
     """Times are whole cells from the start of the night."""
 
     optimistic: bool
+    cell_s: float
+    blocks: Ints
+    """[cell]"""
     rewards: Floats
     """[cell, request]: what an exposure of fixed length earns; for the others, the integral of the rate."""
     can_start: Flags
@@ -29,7 +34,9 @@ class Relaxation(NamedTuple):
     ranged: Ints
     """[request]: its number among those whose length is not fixed, or -1."""
     repeat_after: Ints
-    """[request]: the wait before exposing again without a move, or NO_REPEAT."""
+    """[request]: the gap before another exposure straight after one, or NO_REPEAT."""
+    returns: Ints
+    """[request]: the slew that begins acquiring it again."""
     rises: Ints
     sets: Ints
     """[request]: a slew to it may end from `rises` to `sets`."""
@@ -58,6 +65,9 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
     shortest = np.maximum(whole(np.array([request.shortest_s for request in requests])), not optimistic)
     longest = np.maximum(whole(np.array([request.longest_s for request in requests])), shortest)
     gaps = whole(np.array([request.gap_s for request in requests]))
+    if not optimistic and len(requests) > 1:
+        # A gap is forgotten on a detour to any other request, and a guess does not consider idle detours.
+        gaps = np.minimum(gaps, whole(2 * problem.planned_calibration_s.mean))
     repeats = np.array([request.visits != 1 for request in requests])
     # Exposures too brief for the lattice to count are taken together, as one of any length.
     longest[repeats & (shortest + gaps == 0)] = cells
@@ -82,19 +92,22 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
     delays = np.empty((len(slews), len(factors), *slews.shape[1:]), np.uint16)
     for (epoch, kind), _ in np.ndenumerate(delays[:, :, 0, 0]):
         whole_cells = whole(factors[kind] * slews[epoch].T.astype(np.float64))
-        np.fill_diagonal(whole_cells, 1)  # never used: staying is at least as good
+        np.fill_diagonal(whole_cells, 1)  # never used: `returns` stands for it
         delays[epoch, kind] = np.clip(whole_cells + lent, not optimistic, np.iinfo(np.uint16).max)
 
     rises_s = np.array([request.reachable_s[0][0] for request in requests])
     sets_s = np.array([request.reachable_s[-1][1] for request in requests])
     return Relaxation(
         optimistic=optimistic,
+        cell_s=float(cell_s),
+        blocks=np.minimum(np.arange(cells + 1) * BLOCKS // cells, BLOCKS - 1),
         rewards=np.ascontiguousarray(rewards.T),
         can_start=np.ascontiguousarray(can_start.T),
         shortest=shortest,
         longest=longest + optimistic * ranged,
         ranged=np.where(ranged, np.cumsum(ranged) - 1, -1),
         repeat_after=np.where(repeats & (longest < cells), gaps, NO_REPEAT),
+        returns=whole(factors[0] * slews.diagonal(axis1=1, axis2=2).min(axis=0).astype(np.float64)) + lent,
         rises=whole(np.maximum(rises_s - problem.start_s, 0)) + lent,
         sets=whole(np.maximum(sets_s - problem.start_s, 0)) + lent,
         slews=delays,

@@ -33,9 +33,12 @@ def blank_values(night: Relaxation) -> Values:
 
 @lean
 def _finished(night: Relaxation, values: Values, t: int | np.int64, request: int) -> float:
-    """The value of ending an exposure: leave, or expose again."""
-    wait = night.repeat_after[request]
-    again = values.exposing[t + wait, request] if wait != NO_REPEAT and t + wait < len(night.epochs) else 0.0
+    """The value of ending an exposure: leave, or acquire the target again and keep its gap."""
+    gap, last, again = night.repeat_after[request], len(night.epochs) - 1, 0.0
+    for k in range(len(night.calibrations) if gap != NO_REPEAT else 0):
+        ready = min(t + night.returns[request] + night.calibrations[k], last)
+        best = max(values.free[ready, request], values.exposing[min(max(ready, t + gap), last), request])
+        again += night.calibration_chances[k] * best
     return float(max(values.free[t, request], again))
 
 
@@ -88,9 +91,10 @@ def sweep_back(
 ) -> bool:
     """Fill in cells from `late` back to `early`. Returns False if the value is unbounded on this lattice.
 
+    `prices` is [block, request].
     Row r of `queues` holds the candidate ends for ranged request r, best first, then its head and tail.
     """
-    cells, count = len(night.epochs) - 1, len(prices)
+    cells, count = len(night.epochs) - 1, prices.shape[1]
     rewards, exposing, spill = night.rewards, values.exposing, int(night.optimistic)
     paid_at, expected = np.zeros(count, np.int64), np.empty(count)
     for request in range(count):
@@ -129,8 +133,9 @@ def sweep_back(
                             earned = rewards[best + spill, request] - rewards[t, request]
                             if earned + _finished(night, values, best, request) > value:
                                 end, value = best, earned + _finished(night, values, best, request)
-                    if value - prices[request] >= exposing[t, request]:
-                        exposing[t, request], values.ends[t, request] = value - prices[request], end
+                    value -= prices[night.blocks[t], request]
+                    if value >= exposing[t, request]:
+                        exposing[t, request], values.ends[t, request] = value, end
                 if exposing[t, request] > values.free[t, request]:
                     paid_at[request] = t
             if not (_land(night, values, t) and circular):
@@ -144,9 +149,10 @@ def sweep_back(
 def count_visits(night: Relaxation, values: Values, first: int, visits: Floats, masses: Floats) -> None:
     """Add up the expected visits when the night opens with a move to `first`. For a guessing lattice only.
 
-    `masses` is [landed, acquired or free][cell, request], all zero before and after.
+    `visits` is [block, request]. `masses` is [landed, acquired or free][cell, request], all zero before
+    and after.
     """
-    cells, count = len(night.epochs) - 1, len(visits)
+    cells, count = len(night.epochs) - 1, visits.shape[1]
     landing, acquired, leaving = masses[0], masses[1], masses[2]
     landing[max(night.approaches[0, first], night.rises[first]), first] = 1.0
     for t in range(landing.shape[0]):
@@ -165,10 +171,14 @@ def count_visits(night: Relaxation, values: Values, first: int, visits: Floats, 
             if values.exposing[t, request] <= values.free[t, request]:
                 free += mass
             elif mass > 0:
-                visits[request] += mass
                 end = values.ends[t, request]
+                visits[night.blocks[max(t, end - night.longest[request])], request] += mass
                 if _finished(night, values, np.int64(end), request) > values.free[end, request]:
-                    acquired[end + night.repeat_after[request], request] += mass
+                    for k in range(len(night.calibrations)):
+                        wait = max(
+                            night.returns[request] + night.calibrations[k], night.repeat_after[request]
+                        )
+                        acquired[min(end + wait, cells), request] += mass * night.calibration_chances[k]
                 else:
                     leaving[end, request] += mass
             if free > 1e-5:

@@ -1,11 +1,13 @@
 """A dispatcher: whenever it is free, it takes the visit that earns most per second, overhead included."""
 
+import math
 from bisect import bisect_right
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.night.play import Luck, PlayedNight
+from solver.night.luck import Luck
+from solver.night.play import PlayedNight
 from solver.night.problem import Problem
 from solver.night.rivals.observer import ROUNDING_S, Entry, Guess, Observer, entries_for
 from solver.night.rivals.rehearsal import Rehearsal
@@ -27,7 +29,7 @@ class Dispatcher:
         self._problem, self._patience_s, self._guess = problem, patience_s, Guess.mean(problem)
         self._entries = [
             entry._replace(longest_s=min(entry.longest_s, max(entry.shortest_s, BLOCK_S)))
-            if asked.visits is None
+            if asked.longest_s == math.inf
             else entry
             for request, asked in enumerate(problem.requests)
             for entry in entries_for(problem, request)
@@ -61,14 +63,16 @@ class Dispatcher:
 
     def _ranked(self, observer: Observer, opens_s: Floats) -> Ints:
         """The entries that should fit, best first."""
-        _, _, closes_s, rises_s, sets_s, shortest_s, longest_s, _ = self._columns
+        _, _, closes_s, rises_s, _, shortest_s, longest_s, _ = self._columns
         now_s, pointing = observer.time_s, observer.pointing
         slews = self._problem.approaches if pointing is None else self._problem.slews
         slews_s = slews.seconds[bisect_right(slews.changes_s, now_s), pointing or 0][self._requests]
         arrive_s = now_s + self._guess.slew_factor * slews_s.astype(np.float64)
         ready_s = np.maximum(arrive_s, rises_s) + self._guess.calibration_s
-        ready_s[(self._requests == pointing) & (sets_s == observer.held_until_s)] = now_s
         starts_s = np.maximum(ready_s, opens_s)
+        for row in np.flatnonzero(self._requests == pointing):
+            if observer.can_carry_on(self._entries[row]):
+                starts_s[row] = now_s
         rows = np.flatnonzero(starts_s + shortest_s <= closes_s + ROUNDING_S)
         if not len(rows):
             return rows
@@ -77,7 +81,7 @@ class Dispatcher:
         spans_s = np.array([starts_s, ends_s]) + self._requests[rows] * self._stride_s
         before, after = np.interp(spans_s, self._axis_s, self._earned)
         # Time in which nothing could be exposed, such as twilight, is not charged.
-        free_until_s = max(now_s, opens_s[rows].min())
+        free_until_s = max(now_s, np.minimum(opens_s[rows], starts_s).min())
         too_long_s = starts_s - np.maximum(arrive_s[rows] + self._guess.calibration_s, free_until_s)
         too_long_s -= self._patience_s
         return rows[np.lexsort(((before - after) / (ends_s - free_until_s), np.maximum(too_long_s, 0)))]

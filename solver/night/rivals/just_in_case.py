@@ -8,14 +8,16 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.night.play import Draws, PlayedNight
+from solver.night.luck import Luck
+from solver.night.play import PlayedNight
 from solver.night.problem import Problem
 from solver.night.rivals.observer import Guess
-from solver.night.rivals.rehearsal import Rehearsal
+from solver.night.rivals.rehearsal import NIGHTS, Rehearsal
 from solver.night.rivals.routes import entries_of, padded, rest_of, search_route
 from solver.night.rivals.script import Branch, Script, Turn
 from solver.night.search.order import COOL
@@ -29,7 +31,7 @@ FEWEST_NIGHTS = 4
 
 
 class _Run(NamedTuple):
-    draws: Draws
+    luck: Callable[[], Luck]
     night: PlayedNight
     turns: dict[tuple[Script, int], Turn]
 
@@ -43,7 +45,7 @@ class _Fork(NamedTuple):
 def with_branches(rehearsal: Rehearsal, sequence: Script, progress: Callable[[float], None]) -> Script:
     """A branch is kept only for the times at which it gains in rehearsal."""
     trunk = replace(sequence, branches={})
-    runs = [_run(trunk, draws) for draws in rehearsal.nights]
+    runs = [_run(trunk, partial(rehearsal.draws.luck, night)) for night in range(NIGHTS)]
     tried: set[_Fork] = set()
     for index in range(TRIES):
         progress(index / TRIES)
@@ -56,10 +58,10 @@ def with_branches(rehearsal: Rehearsal, sequence: Script, progress: Callable[[fl
     return trunk
 
 
-def _run(trunk: Script, draws: Draws) -> _Run:
+def _run(trunk: Script, luck: Callable[[], Luck]) -> _Run:
     turns: list[Turn] = []
-    night = trunk(draws.again(), turns)
-    return _Run(draws, night, {(turn.script, turn.position): turn for turn in turns})
+    night = trunk(luck(), turns)
+    return _Run(luck, night, {(turn.script, turn.position): turn for turn in turns})
 
 
 def _breaks(problem: Problem, runs: list[_Run]) -> dict[_Fork, list[_Run]]:
@@ -107,7 +109,7 @@ def _grow(trunk: Script, fork: _Fork, fresh: Script, runs: list[_Run]) -> list[_
     times_s = np.array([runs[index].turns[place].time_s for index in passing])
     branches = fork.script.branches.setdefault(fork.position, [])
     branches.append(Branch(-math.inf, math.inf, fresh))
-    diverted = {index: _run(trunk, runs[index].draws) for index in passing}
+    diverted = {index: _run(trunk, runs[index].luck) for index in passing}
     branches.pop()
 
     gains = np.cumsum(

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-from solver.night.play import Luck, Telescope
+from solver.night.luck import Luck
 from solver.night.problem import Problem
-from solver.night.slots import Slot, durations_s, passes_s, windows_s
+from solver.night.rivals.telescope import Telescope
+from solver.night.slots import Slot, durations_s, windows_s
 
 ROUNDING_S = 1e-7
 
@@ -26,11 +27,11 @@ class Entry(NamedTuple):
 
 def entries_for(problem: Problem, request: int) -> list[Entry]:
     """One for each window that is long enough, or none if the request earns nothing."""
-    asked, stays = problem.requests[request], passes_s(problem, Slot(request))
+    asked = problem.requests[request]
     return [
-        Entry(request, *window, *next(stay for stay in stays if window[1] <= stay[1]), *durations_s(asked))
+        Entry(request, *window, *durations_s(asked))
         for window in windows_s(problem, Slot(request))
-        if asked.earned(*window) > 0
+        if asked.earned(window.opens_s, window.closes_s) > 0
     ]
 
 
@@ -58,29 +59,36 @@ class Observer(Telescope):
         self._made: dict[int, int] = {}
         self.due_s: dict[int, float] = {}
         """When each request that has been observed may be exposed again; infinite once it is finished."""
-        self.held_until_s = -math.inf
-        """The end of the pass in which the present target was acquired."""
+
+    def can_carry_on(self, entry: Entry) -> bool:
+        """Whether this only lengthens the open-ended exposure just made. Any new visit is acquired."""
+        asked, last = self.problem.requests[entry.request], self.night.visits[-1:]
+        just_made = bool(last) and last[0].request == entry.request and last[0].end_s == self.time_s
+        return just_made and asked.longest_s == math.inf and entry.opens_s < self.time_s < entry.closes_s
 
     def attempt(self, entry: Entry) -> bool:
         """Go there if the visit should fit, and expose if it then does. Returns whether it was made."""
         request = entry.request
-        opens_s = max(entry.opens_s, self.due_s.get(request, -math.inf))
+        carries_on = self.can_carry_on(entry)
+        opens_s = self.time_s if carries_on else max(entry.opens_s, self.due_s.get(request, -math.inf))
         last_start_s = entry.closes_s - entry.shortest_s + ROUNDING_S
         if opens_s > last_start_s:
             return False
-        if request != self.pointing or entry.sets_s != self.held_until_s:
+        if not carries_on:
             depart_s = self._departure_s(entry, last_start_s)
             if depart_s is None:
                 return False
             self.acquire(request, depart_s)
-            self.held_until_s = entry.sets_s
         start_s = max(self.time_s, opens_s)
         if start_s > last_start_s:
             return False
         end_s = min(max(entry.aim_s, start_s + entry.shortest_s), start_s + entry.longest_s, entry.closes_s)
+        if carries_on:
+            _, self._departed_s, start_s, _, _ = self.night.visits.pop()
+            self.time_s = start_s
         self.expose(start_s, end_s)
         asked = self.problem.requests[request]
-        made = self._made[request] = self._made.get(request, 0) + 1
+        made = self._made[request] = self._made.get(request, 0) + (not carries_on)
         self.due_s[request] = math.inf if made == asked.visits else end_s + asked.gap_s
         return True
 

@@ -2,8 +2,9 @@
 
 from statistics import fmean
 
-from solver.night.play import Player, random_luck
+from solver.night.luck import random_draws
 from solver.night.problem import Problem
+from solver.night.rivals.telescope import Rival
 
 NIGHTS = 200
 
@@ -13,7 +14,7 @@ class Rehearsal:
 
     def __init__(self, problem: Problem, seed: int) -> None:
         self.problem, self.seed = problem, seed
-        self.nights = list(random_luck(problem, NIGHTS, seed))
+        self.draws = random_draws(problem, NIGHTS, seed)
 
-    def score(self, player: Player, nights: int = NIGHTS) -> float:
-        return fmean(player(draws.again()).score for draws in self.nights[:nights])
+    def score(self, rival: Rival, nights: int = NIGHTS) -> float:
+        return fmean(rival(self.draws.luck(night)).score for night in range(nights))

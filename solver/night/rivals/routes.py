@@ -62,7 +62,7 @@ def search_route(
         appeal = clear_market(problem.only(np.array(kept))).appeal
         kept = [kept[i] for i in np.argsort(-appeal, kind="stable")[:MOST_REQUESTS]]
     night, renumbered = problem.only(np.array(kept)), {request: i for i, request in enumerate(kept)}
-    opening = [renumbered[request] for request in begin_with if request in renumbered]
+    opening = [Leg(renumbered[request]) for request in begin_with if request in renumbered]
     # A step costs more on a longer route.
     steps = round(
         effort * np.interp(len(kept), [0, 70, 300], [0, 1.2e6, 2e6]) * 55 / (20 + max(len(opening), 35))

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from solver.night.play import Luck, PlayedNight
+from solver.night.luck import Luck
+from solver.night.play import PlayedNight
 from solver.night.problem import Problem
 from solver.night.rivals.observer import Entry, Guess, Observer
 

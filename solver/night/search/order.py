@@ -10,16 +10,21 @@ from solver.night.budget import Budget
 from solver.night.fluid import Market, typical_overhead_s
 from solver.night.problem import Problem
 from solver.night.search.polish import Polisher, slots_for
-from solver.night.search.route import Recipe, find_route
+from solver.night.search.route import Leg, Recipe, find_route, item_requests
 from solver.night.search.terrain import survey
 from solver.night.slots import Slot
 
 MOST_SPARES = 300
+MOST_COUNTED = 110
+"""Repeat visits call for more work as requests do, up to this many."""
 ROOMY_ORDER = 40
 """A short order is filled up to this length with unused requests, for nights that go far off the plan."""
 
 COOL, WARM, HOT = Recipe(0.025, 0.001, 0.4), Recipe(0.15, 0.01, 0.4), Recipe(0.35, 0.1, 0.2)
 """Cool suits wide windows, where only slews and airmass differ. Narrow windows need heat to be untangled."""
+PACED_RECIPES = COOL, HOT, WARM, HOT, WARM, COOL
+LEAST_PACED_WORK = 1.2
+POLISHING_LEEWAY = 0.75
 
 
 class Attempt(NamedTuple):
@@ -27,6 +32,8 @@ class Attempt(NamedTuple):
     value: float
     """Good for comparing attempts, not for reporting."""
     visits: int
+    late_s: float = 0.0
+    """How late a report its order is to allow for."""
 
 
 class Search:
@@ -37,11 +44,11 @@ class Search:
         self._spares = np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist()
         requests, likely = problem.requests, [problem.requests[index] for index in self._spares]
         visit_s = typical_overhead_s(problem) + np.mean([min(request.longest_s, 1800) for request in likely])
-        owed = sum(request.visits or 4 for request in requests)
+        owed = len(item_requests(problem))
         visits = max(2, min(owed, (problem.end_s - problem.start_s) / visit_s))
-        self.usual_work = float(
-            np.interp(len(requests), [0, 12, 70, 110, 300, 3000], [0, 0.2, 1.8, 2.2, 7, 18])
-        )
+        self.visits = round(visits)
+        size = max(len(requests), min(owed, visits, MOST_COUNTED))
+        self.usual_work = float(np.interp(size, [0, 12, 70, 110, 300, 3000], [0, 0.2, 1.8, 2.2, 7, 18]))
         self._step_work = (100 + 6 * visits) * 1e-9
         self._polish_work = 1e-4 + 3e-5 * visits
         self._steps = (1000 * visits**2 + 5000 * len(requests)) * max(1, len(requests) / 150) ** 0.5
@@ -73,18 +80,68 @@ class Search:
         polishes = round(max(40, min(self._polishes, 0.5 * work / self._polish_work)))
         steps = round(max(work - polishes * self._polish_work, work / 2) / self._step_work)
         route = find_route(
-            problem, self._terrain, recipe, steps, seed, budget.part(0.6), begin_with, self._certain
+            problem,
+            self._terrain,
+            recipe,
+            steps,
+            seed,
+            budget.part(0.6),
+            list(map(Leg, begin_with)),
+            self._certain,
         )
-        slots, placed = slots_for(problem, route, self._spares)
+        slots, placed = slots_for(problem, route, self._spares), len(route)
         polisher = Polisher(problem, self._terrain, slots, range(placed))
         if self._certain:
             # The lattice blurs deadlines, so it cannot improve on a route that needs to be exactly on time.
-            score = sum(problem.requests[leg.request].earned(leg.start_s, leg.end_s) for leg in route)
+            score = self._score(route)
             if score > polisher.value * 1.002:
                 return Attempt(slots[:placed], score, placed)
         polisher.add_spares(budget.part(0.2), 30)
         polisher.polish(budget.part(1), polishes, seed)
         return Attempt(polisher.order, polisher.value, placed)
+
+    def paced_attempts(
+        self, effort: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[Leg]
+    ) -> list[Attempt]:
+        """For a night with gaps, where one change shifts a whole cadence and good routes are hard to find.
+
+        Each route starts from the best so far. The lattice misjudges gaps, so routes compete unpolished too.
+        """
+        problem, terrain, work = self._problem, self._terrain, effort * max(self.usual_work, LEAST_PACED_WORK)
+        steps, best, most = round(0.8 * work / self._step_work / len(PACED_RECIPES)), begin_with, -1.0
+        for index, recipe in enumerate(PACED_RECIPES):
+            part = budget.part(1 / (len(PACED_RECIPES) + 1 - index))
+            route = find_route(problem, terrain, recipe, steps, [*seed, index], part, best, True)
+            if self._score(route) > most:
+                best, most = route, self._score(route)
+        leeway_s = POLISHING_LEEWAY * typical_overhead_s(problem)
+        slots = [slot.widened(leeway_s) for slot in slots_for(problem, best, self._spares)]
+        polisher = Polisher(problem, terrain, slots, range(len(best)))
+        polisher.add_spares(budget.part(0.3), 30)
+        polisher.polish(
+            budget.part(1), round(min(self._polishes, max(40, 0.3 * work / self._polish_work))), seed
+        )
+        order = [slot.widened(-leeway_s) for slot in polisher.order]
+        return [self._unpolished(best), Attempt(order, polisher.value, len(best))]
+
+    def padded_attempt(
+        self, effort: float, late_s: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[Leg]
+    ) -> Attempt:
+        """A route near one that plays well, with this much to spare in every move and every gap."""
+        terrain, route, late = self._terrain, begin_with, late_s / self._terrain.cell_s
+        terrain = terrain._replace(
+            calibration=terrain.calibration + late, gaps=terrain.gaps + late * (terrain.gaps > 0)
+        )
+        steps = round(0.2 * effort * max(self.usual_work, LEAST_PACED_WORK) / self._step_work)
+        for recipe in (WARM, COOL):
+            route = find_route(self._problem, terrain, recipe, steps, seed, budget.part(0.6), route, True)
+        return self._unpolished(route)._replace(late_s=late_s)
+
+    def _unpolished(self, route: Sequence[Leg]) -> Attempt:
+        return Attempt(slots_for(self._problem, route, ())[: len(route)], self._score(route), len(route))
+
+    def _score(self, route: Sequence[Leg]) -> float:
+        return sum(self._problem.requests[leg.request].earned(leg.start_s, leg.end_s) for leg in route)
 
     def _revised(self, order: Sequence[int], seed: Sequence[int], budget: Budget) -> Attempt:
         """An earlier order, mended for the night as it is now. Each request keeps its first place only."""

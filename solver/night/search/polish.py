@@ -13,12 +13,12 @@ from solver.night.problem import Problem
 from solver.night.search import lattice
 from solver.night.search.route import Leg
 from solver.night.search.terrain import Terrain
-from solver.night.slots import Slot, durations_s, windows_s
+from solver.night.slots import Slot, durations_s, room_for, windows_s
 
 WORTHWHILE = 2e-6
 """The least gain, as a share of the score, for which a slot is kept in the order."""
-FILLER_S = 2700.0
-"""An open-ended target gets a spare slot about this often, to fill waits."""
+MOST_SPARE_COPIES = 8
+ROUNDING_S = 1e-3
 
 
 class Polisher:
@@ -112,40 +112,27 @@ class Polisher:
         return lattice.price_insertions(*state, candidates)
 
 
-def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> tuple[list[Slot], int]:
-    """A slot for each leg, in the route's order, and then slots for the spare requests.
-
-    Also returns how many are the route's.
-    """
+def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> list[Slot]:
+    """A slot for each leg, in the route's order, and then slots for visits that the route leaves out."""
     legs_of = defaultdict(list)
     for leg in route:
         legs_of[leg.request].append(leg)
     placed: dict[Leg, Slot] = {}
     unplaced: list[Slot] = []
-    for request in dict.fromkeys([*legs_of, *spares]):
-        legs = legs_of[request]
-        for from_s, until_s in itertools.pairwise([-math.inf, *_cuts_s(problem, request, legs), math.inf]):
-            slot = Slot(request, from_s, until_s)
-            if not windows_s(problem, slot):
-                continue
-            if inside := [leg for leg in legs if from_s < (leg.start_s + leg.end_s) / 2 <= until_s]:
-                placed[inside[0]] = slot
-            else:
-                unplaced.append(slot)
-    return [placed[leg] for leg in route if leg in placed] + unplaced, len(placed)
-
-
-def _cuts_s(problem: Problem, index: int, legs: Sequence[Leg]) -> list[float]:
-    """The times that divide a request among its copies."""
-    request = problem.requests[index]
-    cuts_s = [(leg.end_s + later.start_s) / 2 for leg, later in itertools.pairwise(legs)]
-    if request.visits is None and request.longest_s == math.inf:
-        step_s = max(FILLER_S, 2 * (request.shortest_s + request.gap_s))
-        taken = [(leg.start_s - step_s / 2, leg.end_s + step_s / 2) for leg in legs]
-        taken += [(cut - step_s / 2, cut + step_s / 2) for cut in cuts_s]
-        extra = np.arange(request.windows_s[0][0] + step_s, request.windows_s[-1][1], step_s).tolist()
-        cuts_s += [cut for cut in extra if not any(start < cut < end for start, end in taken)]
-    return sorted(cuts_s)
+    for index in dict.fromkeys([*legs_of, *spares]):
+        legs, gap_s = legs_of[index], problem.requests[index].gap_s
+        # The time to spare beyond a gap is shared between the copies on either side.
+        cuts_s = [(leg.end_s + later.start_s) / 2 for leg, later in itertools.pairwise(legs)]
+        for leg, (from_s, until_s) in zip(
+            legs, itertools.pairwise([-math.inf, *cuts_s, math.inf]), strict=False
+        ):
+            timed = Slot(
+                index, from_s + gap_s / 2 - ROUNDING_S, until_s - gap_s / 2 + ROUNDING_S, leg.start_s
+            )
+            placed[leg] = timed if gap_s and windows_s(problem, timed) else Slot(index)
+        left = room_for(problem, index) - len(legs)
+        unplaced += [Slot(index)] * (min(left, MOST_SPARE_COPIES) if not gap_s else not legs)
+    return [placed[leg] for leg in route] + unplaced
 
 
 def _tabulate(problem: Problem, terrain: Terrain, slots: Sequence[Slot]) -> lattice.Slots:
@@ -154,7 +141,7 @@ def _tabulate(problem: Problem, terrain: Terrain, slots: Sequence[Slot]) -> latt
     spans = np.tile([0, cells - 1], (len(slots) + 1, 1))
     for index, slot in enumerate(slots):
         shortest_s, _ = durations_s(problem.requests[slot.request])
-        for opens_s, closes_s in np.array(windows_s(problem, slot)) - problem.start_s:
+        for opens_s, closes_s in np.array(windows_s(problem, slot))[:, :2] - problem.start_s:
             last = max(0, int((closes_s - shortest_s) / terrain.cell_s))
             closes[index, min(round(opens_s / terrain.cell_s), last) : last + 1] = closes_s // terrain.cell_s
         spans[index] = np.flatnonzero(closes[index] >= 0)[[0, -1]] + [0, 1]

@@ -7,14 +7,18 @@ import numpy as np
 
 from solver.arrays import Ints, Singles
 from solver.night.budget import Budget
+from solver.night.fluid import typical_overhead_s
 from solver.night.problem import Problem
 from solver.night.search import annealing
-from solver.night.search.annealing import END, LENGTH, NET, SCORE, START, Items, Route
+from solver.night.search.annealing import END, LENGTH, NET, RELEASE, SCORE, START, Items, Route
 from solver.night.search.terrain import Terrain
+from solver.night.slots import room_for
 
 NEIGHBOURS = 32
-OPEN_COPIES = 4
-"""How many times a route may come back to an open-ended target."""
+OPEN_COPIES = 4, 24
+"""A route may come to an open-ended target between so many times, by how many others there are."""
+MOST_COPIES = 200
+"""Any further visits are left to the look-ahead."""
 STEPS_PER_ROUND = 10_000
 
 
@@ -28,8 +32,8 @@ class Recipe(NamedTuple):
 
 class Leg(NamedTuple):
     request: int
-    start_s: float
-    end_s: float
+    start_s: float = -np.inf
+    end_s: float = np.inf
 
 
 def find_route(
@@ -39,19 +43,18 @@ def find_route(
     steps: int,
     seed: Sequence[int],
     budget: Budget,
-    begin_with: Sequence[int],
+    begin_with: Sequence[Leg],
     certain: bool,
 ) -> list[Leg]:
     """Where durations are `certain`, time left over is worth nothing, so routes are ranked by score alone."""
-    requests = _item_requests(problem, terrain)
+    requests = item_requests(problem)
     slews = terrain.slews[len(terrain.slews) // 2]
     near = np.array([_nearest(row[requests]) for row in slews])
     items = Items(np.append(requests, len(problem.requests)), near, recipe.time_charge)
     route, trial, best = (_empty_route(len(requests)) for _ in range(3))
     route.choices[:-1, LENGTH] = terrain.longest[requests]
 
-    unused = {request: list(np.flatnonzero(requests == request)) for request in begin_with}
-    opening = [unused[request].pop() for request in begin_with if unused[request]]
+    opening = _adopt(problem, terrain, requests, route, begin_with)
     trial.items[1 : len(opening) + 1] = opening
     annealing.walk(terrain, items, route, trial, 1, len(opening), 1, -np.inf)
 
@@ -68,6 +71,26 @@ def find_route(
     ]
 
 
+def _adopt(
+    problem: Problem, terrain: Terrain, requests: Ints, route: Route, legs: Sequence[Leg]
+) -> list[int]:
+    """An item for each leg. One with times keeps its length, and any wait that no gap explains."""
+    unused = {leg.request: np.flatnonzero(requests == leg.request).tolist() for leg in legs}
+    items, free_s, due_s = [], problem.start_s, dict[int, float]()
+    for request, start_s, end_s in legs:
+        if not unused[request]:
+            continue
+        items.append(unused[request].pop())
+        if np.isfinite(end_s):
+            route.choices[items[-1], LENGTH] = max(
+                (end_s - start_s) / terrain.cell_s, terrain.shortest[request]
+            )
+            if start_s > max(free_s, due_s.get(request, free_s)) + problem.longest_calibration_s:
+                route.choices[items[-1], RELEASE] = (start_s - problem.start_s) / terrain.cell_s
+            free_s, due_s[request] = end_s, end_s + problem.requests[request].gap_s
+    return items
+
+
 def _nearest(slews: Singles) -> Ints:
     """Ties go to the lower index, so the result does not depend on how this machine partitions."""
     keys = (slews * 4096).astype(np.int64) * len(slews) + np.arange(len(slews))
@@ -75,16 +98,15 @@ def _nearest(slews: Singles) -> Ints:
     return np.asarray(np.sort(np.partition(keys, count - 1)[:count]) % len(slews))
 
 
-def _item_requests(problem: Problem, terrain: Terrain) -> Ints:
+def item_requests(problem: Problem) -> Ints:
     """Each request, as many times as it could be visited."""
-    open_cells = np.add.reduceat(np.diff(terrain.windows).ravel(), terrain.first_window[:-1])
-    spans = terrain.windows[terrain.first_window[1:] - 1, 1] - terrain.windows[terrain.first_window[:-1], 0]
-    fit = np.minimum(open_cells / terrain.shortest + 1e-6, 1 + spans / (terrain.shortest + terrain.gaps))
-    wanted = [
-        request.visits or (OPEN_COPIES if request.longest_s == np.inf else 100)
-        for request in problem.requests
-    ]
-    return np.repeat(np.arange(len(wanted)), np.clip(np.minimum(wanted, fit), 1, 100).astype(np.int64))
+    move_s, count = typical_overhead_s(problem) / 2, len(problem.requests)
+    copies = np.array(
+        [1 if asked.visits == 1 else room_for(problem, i, move_s) for i, asked in enumerate(problem.requests)]
+    )
+    endless = np.array([asked.longest_s == np.inf for asked in problem.requests])
+    returns = np.clip((count + copies[~endless].sum()) // max(endless.sum(), 1), *OPEN_COPIES)
+    return np.repeat(np.arange(count), np.minimum(copies, np.where(endless, returns, MOST_COPIES)))
 
 
 def _empty_route(items: int) -> Route:

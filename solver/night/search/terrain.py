@@ -37,7 +37,8 @@ class Terrain(NamedTuple):
 
 def survey(problem: Problem, market: Market) -> Terrain:
     requests, night_s = problem.requests, problem.end_s - problem.start_s
-    windows = [windows_s(problem, Slot(index)) for index in range(len(requests))]
+    usable = [windows_s(problem, Slot(index)) for index in range(len(requests))]
+    windows = [np.array(rows)[:, :2] for rows in usable]
     shortest_s, longest_s = np.array([durations_s(request) for request in requests]).T
     visit_s = typical_overhead_s(problem) + np.median(np.minimum(longest_s, np.maximum(shortest_s, 600)))
     cell_s = float(np.clip(visit_s / 12, night_s / MOST_CELLS, night_s / (MOST_CELLS * 0.6)))
@@ -45,7 +46,7 @@ def survey(problem: Problem, market: Market) -> Terrain:
 
     earned = np.zeros((len(requests), len(times_s)))
     for index, request in enumerate(requests):
-        inside_s = np.clip(times_s, *np.array(windows[index]).T[:, :, None])
+        inside_s = np.clip(times_s, *windows[index].T[:, :, None])
         open_s = np.diff(inside_s).sum(axis=0)
         used = open_s > 0
         rates = np.diff(request.earned_by(inside_s)).sum(axis=0)[used] / open_s[used]
@@ -56,10 +57,7 @@ def survey(problem: Problem, market: Market) -> Terrain:
     between = problem.slews.seconds[np.searchsorted(problem.slews.changes_s, middles_s, side="right")]
     first = problem.approaches.seconds[np.searchsorted(problem.approaches.changes_s, problem.start_s), 0]
     slews = np.concatenate([between, np.broadcast_to(first, (len(between), 1, len(requests)))], axis=1)
-    rises_s = [
-        next(start for start, end in request.reachable_s if end >= usable[0][1])
-        for request, usable in zip(requests, windows, strict=True)
-    ]
+    rises_s = [rows[0].rises_s for rows in usable]
     return Terrain(
         cell_s=cell_s,
         earned=earned,

@@ -20,6 +20,8 @@ from tests.scheduler.store.test_format_1 import unpack
 VERSION = 2
 """It was solved during an exposure, so its details have a place and an exposure."""
 
+FORMAT_2_FAULTS = [("policy.first_surplus", 0, 2), ("policy.method", 0, 9), ("policy.rent_terms", 1, 0)]
+
 
 class Stored:
     """A sound policy, which is stored again with some columns replaced."""
@@ -81,7 +83,7 @@ def paths(value, path=()):
 def test_every_array_must_be_there_and_whole(stored):
     for name, array in stored.arrays.items():
         assert stored.refused(arrays={k: a for k, a in stored.arrays.items() if k != name}), name
-        wrongs = [array[:-1], array[:0], array[None], array.astype(np.float32), array.astype(str)]
+        wrongs = [array[:-1], array[:0], array[None], array.astype(np.float16), array.astype(str)]
         wrongs += [with_value(array, -1, math.nan)] if array.dtype == np.float64 else []
         wrongs += [array[:, :-1]] if array.ndim == 2 else []
         for number, wrong in enumerate(wrongs):
@@ -91,7 +93,7 @@ def test_every_array_must_be_there_and_whole(stored):
 
 def test_offsets_and_references_must_be_in_range(stored):
     arrays, stops = stored.arrays, len(stored.arrays["policy.stops"])
-    offsets = [name for name in arrays if "offsets" in name or "first_" in name]
+    offsets = [name for name in arrays if name.endswith(("offsets", "first_rule", "first_value"))]
     for name, index, value in [
         *(
             (name, index, value)
@@ -99,6 +101,7 @@ def test_offsets_and_references_must_be_in_range(stored):
             for index, value in ((0, 1), (1, -2), (1, 10**6), (-1, 10**6))
         ),
         ("windows_s.offsets", 1, 1),
+        *(each for each in FORMAT_2_FAULTS if each[0] in arrays),
         ("quality.offsets", 1, 1),
         ("policy.first_value", 1, 0),
         ("target_ids", 0, arrays["target_ids"][1]),

@@ -1,4 +1,4 @@
-"""The expected score of an ordered policy as it is stored, by carrying probability through its tables."""
+"""The expected score of an ordered policy's tables, by carrying probability through them."""
 
 import numpy as np
 

@@ -1,0 +1,208 @@
+"""Policies for a night that needs a memory: orders and rents are found, and play chooses among them."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.night.bound.certificate import upper_bound
+from solver.night.budget import Budget, Progress, side_by_side
+from solver.night.fluid import clear_market, typical_overhead_s
+from solver.night.luck import random_draws
+from solver.night.ordered import LONG_ORDER, solve_in_order
+from solver.night.play import Player
+from solver.night.policy import Method, Policy
+from solver.night.problem import Problem
+from solver.night.rents import RECIPES, Rents
+from solver.night.search.order import Attempt, Search
+from solver.night.search.route import Leg
+from solver.night.selection import best_played, nights_to_play
+from solver.night.slots import Slot
+from solver.night.turns import with_turns
+
+SIMPLIFICATION = 0.008
+"""The tolerance of each slot's value function, as a share of what one visit earns."""
+SHORT_ORDER = 12
+"""Up to this length, an order is solved with no simplification."""
+FINALISTS = 5
+CAREFUL_ORDER = 40
+"""A longer order has spares to absorb a late report, and one visit is little of its night."""
+RESOLVE_EFFORT = 0.15
+"""The share of the effort needed when there is an earlier order to start from."""
+LEEWAYS = (2, 2), (0.75, 0.05), (6, 4), (6, 0.05)
+"""In moves: by how much copies with a gap may be planned to overlap, since answers will keep the true gap,
+and how much sooner than on their route they aim to start. Each pair was best on some random programme."""
+ALLOWANCES_S = 30.0, 90.0
+"""Orders are also solved for reports that come this late."""
+
+
+class Found(NamedTuple):
+    policy: Policy
+    upper_bound: float
+    visits: int
+    """About how many a night has."""
+    exact_score: float | None = None
+    best_for_order: float = 0.0
+    """No tables for the orders that were solved can score more."""
+
+
+class Candidates:
+    """`useful` lists the requests that can earn anything. The search knows only those, renumbered."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        useful: list[int],
+        seed: int,
+        effort: float,
+        deadline: float,
+        progress: Progress,
+    ) -> None:
+        self._problem, self._useful, self._seed, self._effort = problem, useful, seed, effort
+        self._deadline, self._progress = deadline, progress
+        self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
+        self._numbers = {request: index for index, request in enumerate(useful)}
+        self._market = clear_market(self._night)
+        self._search, self._player = Search(self._night, self._market), Player(problem)
+        nights = nights_to_play(self._search.visits, Method.ORDER, effort, deadline)
+        self._draws = random_draws(problem, nights // 2, seed)
+
+    def best(self, previous_order: Sequence[int]) -> Found:
+        """`previous_order` lists requests as an earlier plan had them."""
+        began = time.monotonic()
+        repeats = [request for request in self._night.requests if request.visits != 1]
+        rents = self._best_rents() if repeats else None
+        guide = rents if any(request.gap_s for request in repeats) else None
+        finalists, bound = self._search_and_bound(
+            [self._numbers[r] for r in previous_order if r in self._numbers], guide
+        )
+        if not guide and len(finalists[0].order) <= CAREFUL_ORDER:
+            finalists += [finalists[0]._replace(late_s=late_s) for late_s in ALLOWANCES_S]
+        solved = self._solve(finalists)
+        if rents:  # the best order still serves a night with no log, and the pricing of new targets
+            order = self._best_of(list(solved))
+            policy = self._best_of([order, order.using(Method.RENTS, **rents.rent_arrays())])
+            if guide and self._deadline - time.monotonic() > (time.monotonic() - began) / 2:
+                variations = self._solve(self._variations(policy))
+                policy, solved = self._best_of([policy, *variations]), solved | variations
+        else:  # with no log these tables are followed as they stand, so they must be good by themselves
+            tables = self._best_of([each.using(Method.TABLES) for each in solved])
+            policy = self._best_of([tables.using(Method.TABLES_FIRST), tables.using(Method.ORDER)])
+        return Found(policy, bound, finalists[0].visits, best_for_order=max(solved.values()))
+
+    def _best_of(self, policies: Sequence[Policy]) -> Policy:
+        return best_played(
+            self._player, policies, self._draws, lambda: self._progress("Playing the candidates", 0)
+        )
+
+    def _best_rents(self) -> Policy:
+        rents, blank = Rents(self._night, self._market, self._useful), solve_in_order(self._problem, [])[0]
+        return self._best_of([blank.using(Method.RENTS, **rents.arrays(recipe)) for recipe in RECIPES])
+
+    def _search_and_bound(self, previous: list[int], guide: Policy | None) -> tuple[list[Attempt], float]:
+        """The orders worth solving exactly. With gaps, routes start from the nights of a `guide`."""
+        search, effort = self._search, self._effort * (RESOLVE_EFFORT if previous else 1)
+        attempts: dict[int, list[Attempt]] = {}
+        bounds: list[float] = []
+
+        def lane(number: int, work: float, budget: Budget) -> None:
+            if guide is None:
+                attempts[number] = search.attempts(
+                    work * search.usual_work, [self._seed, number], budget, previous
+                )
+                return
+            route = self._route_of(guide, 1 - number / 2)
+            attempts[number] = search.paced_attempts(effort, [self._seed, number], budget, route)
+
+        def bound_then_search(budget: Budget) -> None:
+            part = budget.part(0.9 if previous else 0.7)
+            bounds.append(upper_bound(self._night, self._market, min(effort, 2), part))
+            if not previous and budget.left_s > 0.1:
+                lane(1, effort - 0.7 * min(effort, 2), budget.part(1))
+
+        # Time is kept back for solving the orders that are found, and for playing them.
+        kept_s = min(
+            0.45 * (self._deadline - time.monotonic()), 0.5 + 0.006 * len(self._useful) + 2 * bool(guide)
+        )
+        until = self._deadline - kept_s
+        side_by_side(
+            self._progress, "Searching for an order", until, partial(lane, 0, effort), bound_then_search
+        )
+        lanes = [attempts[number] for number in sorted(attempts)]
+        if guide:  # only attempts of one kind have values that can be compared
+            return [max(kind, key=lambda found: found.value) for kind in zip(*lanes, strict=True)], bounds[0]
+        # The lattice blurs deadlines, so where exact solving is cheap it has the last word.
+        ranked = sorted((found for each in lanes for found in each), key=lambda found: -found.value)
+        distinct = list({tuple(found.order): found for found in ranked}.values())
+        return distinct[: FINALISTS if len(distinct[0].order) <= 2 * SHORT_ORDER else 1], bounds[0]
+
+    def _variations(self, policy: Policy) -> list[Attempt]:
+        """Routes near a policy's own, with time to spare for late reports."""
+        route, found = self._route_of(policy, 1), dict[float, Attempt]()
+
+        def lane(late_s: float, budget: Budget) -> None:
+            found[late_s] = self._search.padded_attempt(self._effort, late_s, [self._seed], budget, route)
+
+        until = time.monotonic() + (self._deadline - time.monotonic()) / 3
+        side_by_side(
+            self._progress, "Allowing for late reports", until, *(partial(lane, s) for s in ALLOWANCES_S)
+        )
+        return [found[late_s] for late_s in ALLOWANCES_S]
+
+    def _route_of(self, policy: Policy, calm: float) -> list[Leg]:
+        """One of its nights, with delays this share of the way to their means."""
+        night = self._player.play(policy, self._draws.first(1).toward_mean(calm))[0]
+        return [Leg(self._numbers[visit.request], visit.start_s, visit.end_s) for visit in night.visits]
+
+    def _solve(self, finalists: Sequence[Attempt]) -> dict[Policy, float]:
+        """As many orders as there is time for: each one's policy, and a score that its tables cannot beat."""
+        move_s, solved = typical_overhead_s(self._night), dict[Policy, float]()
+        orders = {
+            (
+                tuple(
+                    slot.widened(leeway * move_s, lead * move_s)
+                    for slot in self._search.with_fallbacks(found.order)
+                ),
+                found.late_s,
+            ): found
+            for leeway, lead in LEEWAYS
+            for found in finalists
+        }
+        until = time.monotonic() + (self._deadline - time.monotonic()) / 3
+        for (order, _), found in orders.items():
+            if not solved or time.monotonic() < until:
+                solved.update([self._solve_order(order, found)])
+        return solved
+
+    def _solve_order(self, order: Sequence[Slot], attempt: Attempt) -> tuple[Policy, float]:
+        order = [slot._replace(request=self._useful[slot.request]) for slot in order]
+        trifle = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
+        tolerance = trifle if len(order) > SHORT_ORDER else 0.0
+        # When time is short, a coarser tolerance is quicker and costs the policy very little.
+        haste = 1.5e-4 * len(order) ** 2 / max(self._deadline - time.monotonic(), 1e-3)
+        tolerance *= min(max(haste, 1), 3) ** 2
+        policy, at_least = solve_in_order(
+            _hurried(self._problem),
+            order,
+            tolerance,
+            lambda done: self._progress("Solving the order exactly", done),
+            margin_cost=max(tolerance, trifle),
+            late_s=attempt.late_s,
+        )
+        errors = 3 * tolerance * (len(order) + 1) if len(order) <= LONG_ORDER else math.inf
+        return with_turns(self._problem, policy), at_least + errors
+
+
+def _hurried(problem: Problem) -> Problem:
+    """With rates that fall by a millionth a day, so that work which could be done now is not put off."""
+    requests = (
+        replace(
+            asked, rates_per_s=asked.rates_per_s * (1 - 1e-11 * (asked.rate_edges_s[:-1] - problem.start_s))
+        )
+        for asked in problem.requests
+    )
+    return replace(problem, requests=tuple(requests))

@@ -1,0 +1,158 @@
+"""Visits out of turn: what was skipped, what the order lacks, and whatever fits into a wait."""
+
+import math
+
+from solver.night.lookahead.exposures import (
+    ROUNDING_S,
+    Option,
+    after_move,
+    fitted,
+    follows_table,
+    no_option,
+    out_of_turn,
+    soonest_wish,
+    tuned,
+    valued,
+)
+from solver.night.lookahead.inputs import (
+    CALIBRATION,
+    CHANCE,
+    CLOSES,
+    FACTOR,
+    NONE,
+    OPENS,
+    SETS,
+    Memory,
+    Requests,
+    Values,
+)
+from solver.night.lookahead.travel import Slews, departing, slew_time_s, soonest_s
+from solver.night.lookahead.worth import ceiling, earned, forgone
+
+LEAST_GAIN = 0.02
+"""Of its own score. Stored values are simplified, so a visit out of turn must gain more than their error."""
+LEAST_OPEN_S = 30.0
+"""An open-ended request is not acquired out of turn for less."""
+
+
+def with_detour(
+    requests: Requests,
+    values: Values,
+    memory: Memory,
+    slews: Slews,
+    origin: int,
+    now_s: float,
+    planned: Option,
+) -> Option:
+    """The visit out of turn that gains fastest, or one that fills the wait for that, or else the plan."""
+    best, until_s = planned, math.inf
+    if values.by_rents and planned.depart_s <= now_s:
+        return best
+    while until_s > now_s:
+        best_rate = 0.0
+        for request in range(len(memory.owed)):
+            if memory.spare[request] and memory.owed[request] >= 1:
+                option = _detour(requests, values, memory, slews, origin, request, now_s, until_s, planned)
+                rate = (
+                    0.0 if option.request == NONE else (option.worth - planned.worth) / (option.end_s - now_s)
+                )
+                if rate > best_rate:
+                    best, best_rate = option, rate
+        until_s = best.depart_s if best_rate > 0 else now_s
+    return best
+
+
+def may_precede(requests: Requests, values: Values, request: int, then: Option) -> bool:
+    """The worth of the planned visit does not allow for another to the same request moving its gap."""
+    return request != then.request or follows_table(requests, values, request)
+
+
+def onward_slew_s(slews: Slews, option: Option, then: Option) -> float:
+    if then.request == NONE:
+        return 0.0
+    return slew_time_s(slews, option.request, then.request, max(option.end_s, then.depart_s))
+
+
+def _detour(
+    requests: Requests,
+    values: Values,
+    memory: Memory,
+    slews: Slews,
+    origin: int,
+    request: int,
+    now_s: float,
+    until_s: float,
+    then: Option,
+) -> Option:
+    """The first visit to a request, if it can be over by `until_s` and gains by coming before `then`."""
+    nothing, wish = no_option(-math.inf), soonest_wish(request, NONE)
+    if not may_precede(requests, values, request, then):
+        return nothing
+    for window in range(requests.first_window[request], requests.first_window[request + 1]):
+        opens_s, sets_s = max(now_s, requests.windows[window, OPENS]), requests.windows[window, SETS]
+        if opens_s + requests.shortest_s[request] > min(
+            until_s, requests.windows[window, CLOSES] + ROUNDING_S
+        ):
+            continue
+        if max(opens_s, memory.due_s[request]) >= then.end_s or _hopeless(
+            requests, values, memory, request, opens_s, then
+        ):
+            return nothing
+        free_s, ready_s = soonest_s(requests, values, memory, slews, origin, wish, window, now_s)
+        option = fitted(requests, values, memory, wish, ready_s, sets_s)
+        option, slew_s = departing(requests, slews, origin, option, free_s)
+        if option.request == NONE or option.end_s > until_s:
+            continue
+        onward_s = onward_slew_s(slews, option, then)
+        option = out_of_turn(requests, values, memory, option, then, onward_s)
+        if option.request == NONE:
+            continue
+        option = tuned(requests, values, memory, option, ready_s, then, onward_s)
+        too_brief = requests.longest_s[request] == math.inf and option.end_s - option.start_s < LEAST_OPEN_S
+        if too_brief or option.worth <= then.worth:
+            return nothing
+        worth = _after_detour(requests, values, memory, option, slew_s, then, onward_s)
+        if worth - then.worth > LEAST_GAIN * earned(requests, request, option.start_s, option.end_s):
+            return valued(option, worth)
+    return nothing
+
+
+def _hopeless(
+    requests: Requests, values: Values, memory: Memory, request: int, start_s: float, then: Option
+) -> bool:
+    """Whether an exposure of fixed length would lose even with no slew, which is quick to find."""
+    length_s = requests.shortest_s[request]
+    if then.stop == NONE or requests.longest_s[request] > length_s:
+        return False
+    most = requests.best_rates_per_s[request] * length_s
+    most += ceiling(requests, values, memory, then.stop, start_s + length_s + requests.delays[0, CALIBRATION])
+    if most <= then.worth:
+        return True
+    end_s = start_s + length_s
+    return bool(
+        most - forgone(requests, values, memory, request, then.stop, end_s, end_s, False) <= then.worth
+    )
+
+
+def _after_detour(
+    requests: Requests,
+    values: Values,
+    memory: Memory,
+    option: Option,
+    slew_s: float,
+    then: Option,
+    onward_s: float,
+) -> float:
+    """As `after_move`, for a visit out of turn."""
+    worth, sets_s = 0.0, requests.windows[option.window, SETS]
+    for delay in requests.delays:
+        ready_s, outcome = option.depart_s + delay[FACTOR] * slew_s + delay[CALIBRATION], option.worth
+        if ready_s > option.start_s:
+            late = fitted(requests, values, memory, option, ready_s, sets_s)
+            outcome = out_of_turn(requests, values, memory, late, then, onward_s).worth
+            unseen = (
+                0.0 if then.request == NONE else after_move(requests, values, memory, then, ready_s, onward_s)
+            )
+            outcome = max(outcome, unseen)
+        worth += delay[CHANCE] * outcome
+    return worth

@@ -1,0 +1,53 @@
+"""Choosing among policies by playing them through the same random nights."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from solver.night.luck import Draws
+from solver.night.play import Player
+from solver.night.policy import Method, Policy
+
+PLAYED_VISITS = 20_000
+"""A score is the mean of nights that hold about this many visits, or ten times more if tables decide them."""
+NIGHTS = 24, 20_000
+VISIT_S = 1e-4
+"""A cautious time for looking ahead once, used only to fit play into a time limit."""
+LATE_S, LATE_WEIGHT = 120.0, 0.15
+"""Nights with reports up to this late count for this much, so that cheap insurance is bought."""
+WORTH_LOOKING_AHEAD = 0.002
+"""Tables answer far sooner than the look-ahead, which must gain this share of the score to replace them."""
+
+
+def nights_to_play(visits: int, method: Method, effort: float, deadline: float) -> int:
+    """How many nights of about so many visits give a score its usual precision, or fit in the time left."""
+    allowed = min(
+        PLAYED_VISITS * min(max(effort, 0.25), 1), 0.2 * max(deadline - time.monotonic(), 0.1) / VISIT_S
+    )
+    speed = 1 if method in (Method.ORDER, Method.RENTS) else 10
+    return int(np.clip(speed * allowed / max(visits, 1), *NIGHTS))
+
+
+def best_played(
+    player: Player, policies: Sequence[Policy], draws: Draws, check: Callable[[], None]
+) -> Policy:
+    """The poorer half drops out after each round of nights, and each round doubles the number played."""
+    left, played = list(policies), 0
+    totals = dict.fromkeys(left, 0.0)
+    with ThreadPoolExecutor(2) as pool:
+        while len(left) > 1:
+            check()
+            later_rounds = (len(left) - 1).bit_length() - 1
+            until = max(played + 1, len(draws.offsets) >> later_rounds)
+            prompt = draws._replace(offsets=draws.offsets[played:until])
+            late = prompt.first(1 + (until - played) // 3)._replace(late_s=LATE_S)
+            for nights, weight in ((prompt, 1 - LATE_WEIGHT), (late, LATE_WEIGHT)):
+                for policy, record in zip(
+                    left, pool.map(player.play, left, [nights] * len(left)), strict=True
+                ):
+                    favour = WORTH_LOOKING_AHEAD if policy.method is Method.TABLES_FIRST else 0.0
+                    totals[policy] += record.scores.mean() * (until - played) * weight * (1 + favour)
+            left, played = sorted(left, key=lambda policy: -totals[policy])[: (len(left) + 1) // 2], until
+    return left[0]
