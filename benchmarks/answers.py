@@ -81,11 +81,10 @@ def median_each_s(work: Callable[..., object], cases: Sequence[tuple]) -> float:
 
 def in_process(desk: Desk, questions: list[Question]) -> list[dict[str, object]]:
     loaded = desk.night(NIGHT)
-    situations = []
-    for at, name in questions:
-        left = loaded.tonight.prospect(loaded.names.find(name))
-        situation = loaded.logbook.situation(loaded.tonight.solved.clock.seconds(at))
-        situations.append((loaded.tonight, situation.after(left.target_id, left.cycle_s)))
+    situations, so_far = [], loaded.logbook.situation(0)
+    for step in loaded.tonight.solved.timeline:
+        so_far = so_far.having_observed(step.target_id, step.end_s)
+        situations += [(loaded.tonight, so_far)] * (QUESTIONS // len(loaded.tonight.solved.timeline))
     with closing(sqlite3.connect("dawdle.db")) as connection:
         query = "SELECT * FROM targets WHERE name = ?"
         lookup_s = median_each_s(lambda _, name: connection.execute(query, [name]).fetchall(), questions)

@@ -96,7 +96,7 @@ class Candidates:
 
     def _best_of(self, policies: Sequence[Policy]) -> Policy:
         return best_played(
-            self._player, policies, self._draws, lambda: self._progress("Playing the candidates", 0)
+            self._player, policies, self._draws, partial(self._progress, "Playing the candidates")
         )
 
     def _best_rents(self) -> Policy:
@@ -173,12 +173,14 @@ class Candidates:
             for found in finalists
         }
         until = time.monotonic() + (self._deadline - time.monotonic()) / 3
-        for (order, _), found in orders.items():
+        for number, ((order, _), found) in enumerate(orders.items()):
             if not solved or time.monotonic() < until:
-                solved.update([self._solve_order(order, found)])
+                solved.update([self._solve_order(order, found, number, len(orders))])
         return solved
 
-    def _solve_order(self, order: Sequence[Slot], attempt: Attempt) -> tuple[Policy, float]:
+    def _solve_order(
+        self, order: Sequence[Slot], attempt: Attempt, number: int, count: int
+    ) -> tuple[Policy, float]:
         order = [slot._replace(request=self._useful[slot.request]) for slot in order]
         trifle = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
         tolerance = trifle if len(order) > SHORT_ORDER else 0.0
@@ -189,7 +191,7 @@ class Candidates:
             _hurried(self._problem),
             order,
             tolerance,
-            lambda done: self._progress("Solving the order exactly", done),
+            lambda done: self._progress("Solving orders exactly", (number + done) / count),
             margin_cost=max(tolerance, trifle),
             late_s=attempt.late_s,
         )

@@ -3,6 +3,7 @@
 Nothing can repeat, so the state is (slot, time) and one backward pass solves it in continuous time.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -21,6 +22,8 @@ NEAR = 10
 """Skipping more slots than this is rare, so such moves are valued more roughly."""
 LONG_ORDER = 64
 """Beyond this length, the further that a move skips, the fewer slots it may choose among."""
+MOST_COPIES = 3
+"""A move chooses among so many copies of one request. The look-ahead can rejoin the order further on."""
 EARLY_ARRIVAL_S = 0.5
 """A telescope that reports in this long before its target rises still counts as on it."""
 DETOUR_TOLL = 1e-10
@@ -59,13 +62,16 @@ def solve_in_order(
     def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
         leaving_now = Envelope(0.0, PARK)
         thin = tolerance > 0 and first_stop > 0 and len(order) > LONG_ORDER
-        offered: set[Slot] = set()
+        offered, copies = set[Slot](), Counter[int]()
         for stop in range(first_stop, len(order)):
             if thin and stop % (1 + (stop - first_stop) // NEAR) and stop < len(order) - 1:
                 continue
             if order[stop] in offered:  # the nearer copy can do all that this one can
                 continue
             offered.add(order[stop])
+            copies[order[stop].request] += 1
+            if first_stop > 0 and copies[order[stop].request] > MOST_COPIES:
+                continue
             value = landed[stop] if stop < first_stop + NEAR else rough[stop]
             leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, value), stop)
         return leaving_now.best.future_max(), rules.leaving_rules(problem, leaving_now)

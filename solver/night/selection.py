@@ -31,14 +31,14 @@ def nights_to_play(visits: int, method: Method, effort: float, deadline: float) 
 
 
 def best_played(
-    player: Player, policies: Sequence[Policy], draws: Draws, check: Callable[[], None]
+    player: Player, policies: Sequence[Policy], draws: Draws, progress: Callable[[float], None]
 ) -> Policy:
     """The poorer half drops out after each round of nights, and each round doubles the number played."""
     left, played = list(policies), 0
     totals = dict.fromkeys(left, 0.0)
     with ThreadPoolExecutor(2) as pool:
         while len(left) > 1:
-            check()
+            progress(played / len(draws.offsets))
             later_rounds = (len(left) - 1).bit_length() - 1
             until = max(played + 1, len(draws.offsets) >> later_rounds)
             prompt = draws._replace(offsets=draws.offsets[played:until])

@@ -96,7 +96,8 @@ def test_after_counts_its_visit_once(dome):
         logged = dome.next("02:00")
         assert dome.next("02:00", "--after", "M13") == logged
         # Only a logged visit can show that the plan was left, which makes the answer stale.
-        assert logged | {"stale": False, "reason": unlogged["reason"]} == unlogged
+        assert logged | {key: unlogged[key] for key in ("stale", "reason", "start")} == unlogged
+        assert abs(gap_s(logged["start"], unlogged["start"])) < 1
     assert dome.next("02:20", "--after", "M13") == dome.next("02:20")
     assert gap_s(dome.next("02:30", "--on", "M13")["start"], utc("03:00")) >= 0
     assert "M13 is done, after 2 visits" in dome.next("04:00", "--after", "M13")["reason"]

@@ -95,7 +95,7 @@ def _detour(
         ):
             continue
         if max(opens_s, memory.due_s[request]) >= then.end_s or _hopeless(
-            requests, values, memory, request, opens_s, then
+            requests, values, memory, request, opens_s, then, 0.0
         ):
             return nothing
         free_s, ready_s = soonest_s(requests, values, memory, slews, origin, wish, window, now_s)
@@ -104,6 +104,8 @@ def _detour(
         if option.request == NONE or option.end_s > until_s:
             continue
         onward_s = onward_slew_s(slews, option, then)
+        if _hopeless(requests, values, memory, request, option.start_s, then, onward_s):
+            return nothing
         option = out_of_turn(requests, values, memory, option, then, onward_s)
         if option.request == NONE:
             continue
@@ -118,17 +120,24 @@ def _detour(
 
 
 def _hopeless(
-    requests: Requests, values: Values, memory: Memory, request: int, start_s: float, then: Option
+    requests: Requests,
+    values: Values,
+    memory: Memory,
+    request: int,
+    start_s: float,
+    then: Option,
+    onward_s: float,
 ) -> bool:
-    """Whether an exposure of fixed length would lose even with no slew, which is quick to find."""
+    """Whether an exposure of fixed length would lose even at its best rate, which is quick to find."""
     length_s = requests.shortest_s[request]
     if then.stop == NONE or requests.longest_s[request] > length_s:
         return False
-    most = requests.best_rates_per_s[request] * length_s
-    most += ceiling(requests, values, memory, then.stop, start_s + length_s + requests.delays[0, CALIBRATION])
+    most, end_s = requests.best_rates_per_s[request] * length_s, start_s + length_s
+    for delay in requests.delays if onward_s else requests.delays[:1]:
+        ready_s = end_s + delay[FACTOR] * onward_s + delay[CALIBRATION]
+        most += (delay[CHANCE] if onward_s else 1.0) * ceiling(requests, values, memory, then.stop, ready_s)
     if most <= then.worth:
         return True
-    end_s = start_s + length_s
     return bool(
         most - forgone(requests, values, memory, request, then.stop, end_s, end_s, False) <= then.worth
     )
