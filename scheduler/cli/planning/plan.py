@@ -51,7 +51,7 @@ def plan(
 ) -> None:
     """Show or export the likely timeline, and each target's chance.
 
-    This is the night as solved, with every delay at its mean. `dawdle next` adapts to what really happens.
+    This is one likely night, as solved. `dawdle next` adapts to what really happens.
     """
     from scheduler.operations.desk import Desk
 
