@@ -6,9 +6,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from scheduler.store.tables import metadata, policies, services, writes
+from scheduler.store.tables import alerts, configurations, metadata, notifications, policies, services, writes
 
-_TABLES = [table for table in metadata.sorted_tables if table not in (writes, services)]
+# These describe the processes around one database. A copy would take them for its own.
+_NOT_COPIED = (writes, services, configurations, alerts, notifications)
+_TABLES = [table for table in metadata.sorted_tables if table not in _NOT_COPIED]
 _ROWS_AT_ONCE = 1000
 
 

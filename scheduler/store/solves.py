@@ -20,10 +20,12 @@ class Service(NamedTuple):
     scheduling: bool
     """Whether it starts solves that nobody asked for."""
     seen_at: datetime
+    stopped: bool = False
+    """Whether it signed off. Its row stays until another service reports."""
 
     def alive(self, now: datetime) -> bool:
         # A time well in the future means that the clock has since been set back.
-        return -10 * LEASE < now - self.seen_at < LEASE
+        return not self.stopped and -10 * LEASE < now - self.seen_at < LEASE
 
 
 class Solve(NamedTuple):
@@ -65,7 +67,7 @@ def sign_off(connection: sa.Connection, service_id: str) -> None:
     for night in connection.scalars(sa.select(solves.c.night).where(*unfinished, solves.c.requested)).all():
         request(connection, night)
     connection.execute(solves.delete().where(*unfinished))
-    connection.execute(services.delete().where(services.c.id == service_id))
+    connection.execute(services.update().where(services.c.id == service_id).values(stopped=True))
 
 
 def request(connection: sa.Connection, night: date) -> None:

@@ -142,6 +142,7 @@ services = sa.Table(
     sa.Column("url", sa.Text, nullable=False),
     sa.Column("scheduling", sa.Boolean, nullable=False),
     sa.Column("seen_at", Instant, nullable=False),
+    sa.Column("stopped", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 
 solves = sa.Table(
@@ -159,3 +160,38 @@ solves = sa.Table(
 )
 
 solve_requests = sa.Table("solve_requests", metadata, sa.Column("night", sa.Date, primary_key=True))
+
+configurations = sa.Table(
+    "configurations",
+    metadata,
+    sa.Column("host", sa.Text, primary_key=True),
+    sa.Column("path", sa.Text, primary_key=True),
+    sa.Column("site_name", sa.Text, nullable=False),
+    sa.Column("fingerprint", sa.Text, nullable=False),
+    sa.Column("used_at", Instant, nullable=False),
+)
+
+alerts = sa.Table(
+    "alerts",
+    metadata,
+    sa.Column("recipient", sa.Text, primary_key=True),
+    sa.Column("subject", sa.Text, primary_key=True),
+    sa.Column("words", sa.Text, nullable=False),
+    sa.Column("gone_since", Instant),
+)
+
+notifications = sa.Table(
+    "notifications",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("recipient", sa.Text, nullable=False),
+    sa.Column("night", sa.Date),  # of a morning's report, and otherwise null
+    sa.Column("level", sa.Text, nullable=False),
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("queued_at", Instant, nullable=False),
+    sa.Column("due_at", Instant),  # null once it is delivered
+    sa.Column("failures", sa.Integer, nullable=False),
+    sa.Column("error", sa.Text),
+    sa.UniqueConstraint("recipient", "night", name="uq_notifications_night"),
+)

@@ -1,6 +1,6 @@
 """Stored targets. Each keeps its id through edits, renaming and removal."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,6 +15,8 @@ _FIELDS = [field.name for field in fields(Target)]
 _TARGETS = f"SELECT id, {', '.join(_FIELDS)} FROM targets"
 _PRESENT = f"{_TARGETS} WHERE present IS NOT NULL ORDER BY id"
 _REMOVED = f"{_TARGETS} WHERE present IS NULL ORDER BY id"
+_BATCH = 200
+_PRESENT_AFTER = f"{_TARGETS} WHERE present IS NOT NULL AND id > :after ORDER BY id LIMIT {_BATCH}"
 _PARSERS: dict[str, Callable[[Any], object]] = {
     "not_before": instant_of,
     "not_after": instant_of,
@@ -36,6 +38,14 @@ class Catalogue(NamedTuple):
 def present(connection: Reader) -> dict[int, Target]:
     """The catalogue by id, oldest first."""
     return _by_id(rows(connection, _PRESENT))
+
+
+def each_present(connection: Reader) -> Iterator[tuple[int, Target]]:
+    """The catalogue, read in batches for a search that may end early."""
+    after = 0
+    while batch := _by_id(rows(connection, _PRESENT_AFTER, after=after)):
+        yield from batch.items()
+        after = max(batch)
 
 
 def removed(connection: Reader) -> dict[int, Target]:

@@ -10,7 +10,7 @@ from scheduler.store.database.failures import failure
 from scheduler.store.plain import Reader, rows, scalar
 
 # Listed here so that opening a current database need not import Alembic.
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 
 _HALLMARKS = {"alembic_version", "writes"}  # every release has these tables
 

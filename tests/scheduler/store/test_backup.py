@@ -5,6 +5,7 @@ import pytest
 
 from catalog.target import Target
 from scheduler.store import copies, targets
+from scheduler.store.database.revisions import REVISIONS
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT
 from tests.scheduler.store.access import opened, sql
 
@@ -102,7 +103,7 @@ def test_a_copy_that_differs_never_replaces_a_good_one(dome, monkeypatch):
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: data[:-4096] + bytes(4096), "damaged"),
         (lambda data: b"name,ra,dec\n" * 100, "not a database"),
-        (lambda data: data.replace(b"0001", b"9999"), "newer release"),
+        (lambda data: data.replace(REVISIONS[-1].encode(), b"9999"), "newer release"),
     ],
 )
 def test_a_bad_backup_is_named_and_restores_nothing(dome, monkeypatch, spoil, told):
