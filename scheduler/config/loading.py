@@ -82,9 +82,10 @@ def _validated(text: str) -> ConfigFile:
 
 
 def _line_of(error: tomllib.TOMLDecodeError, text: str) -> str:
-    """The start of the offending line. The value is left out, since it might hold a password."""
+    """The start of the offending line. A value is left out, since it might hold a password."""
     found = re.search(r"at line (\d+)", str(error))
-    key = text.split("\n")[int(found[1]) - 1].partition("=")[0].strip() if found else ""
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    key = re.split("[=:]", line)[0].strip()  # in a list of URLs, a line has no key
     return f", near {quoted(key)}" if key else ""
 
 

@@ -15,7 +15,7 @@ from catalog.values import parse_duration_s
 from scheduler.config.distributions import is_pair
 from scheduler.config.robot import RobotSection
 from scheduler.config.section import Section
-from scheduler.config.settings import ServiceSettings
+from scheduler.config.settings import WARNING_KINDS, ServiceSettings
 from scheduler.config.telescope import TelescopeSection
 from solver.checks import is_number
 
@@ -45,6 +45,21 @@ def _hosts(value: Any) -> tuple[str, ...]:
     return tuple(name.lower() for name in value)
 
 
+def _urls(value: Any) -> tuple[str, ...]:
+    """The message never quotes a value, since each holds a secret."""
+    if not (isinstance(value, list) and all(isinstance(url, str) and "://" in url for url in value)):
+        raise InputError('give Apprise URLs in brackets, such as ["ntfys://HOST/TOPIC"]')
+    return tuple(dict.fromkeys(url.strip() for url in value))
+
+
+def _warning_kinds(value: Any) -> tuple[str, ...]:
+    if not (isinstance(value, list) and all(kind in WARNING_KINDS for kind in value)):
+        raise InputError(f"give names in quotes and brackets, from {', '.join(WARNING_KINDS)}")
+    return tuple(value)
+
+
+Urls = Annotated[tuple[str, ...], PlainValidator(_urls)]
+WarningKinds = Annotated[tuple[str, ...], PlainValidator(_warning_kinds)]
 Hosts = Annotated[tuple[str, ...], PlainValidator(_hosts)]
 Pair = Annotated[tuple[float, float], PlainValidator(_pair)]
 Points = Annotated[Horizon, PlainValidator(_points)]
@@ -113,6 +128,8 @@ class ServiceSection(Section):
     solve_before_dusk_h: float = ServiceSettings.solve_before_dusk_h
     solve_time_limit_s: float = ServiceSettings.solve_time_limit_s
     allowed_hosts: Hosts = ServiceSettings.allowed_hosts
+    notify_urls: Urls = ServiceSettings.notify_urls
+    mute_warnings: WarningKinds = ServiceSettings.mute_warnings
 
     def build(self) -> ServiceSettings:
         return ServiceSettings(**dict(self))

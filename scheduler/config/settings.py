@@ -10,14 +10,26 @@ from catalog.target import Target
 from scheduler.config.robot import RobotSection
 from scheduler.telescope import Telescope
 
+WARNING_KINDS = (
+    "no_targets",
+    "old_fault",
+    "no_policy",
+    "no_reports",
+    "service_stopped",
+    "second_telescope",
+    "undelivered",
+)
+
 
 @dataclass(frozen=True)
 class ServiceSettings:
-    """When the service solves and for how long, and the names that it answers to."""
+    """When the service solves and for how long, the names that it answers to, and whom it warns of what."""
 
     solve_before_dusk_h: float = 6.0
     solve_time_limit_s: float = 120.0
     allowed_hosts: tuple[str, ...] = ()
+    notify_urls: tuple[str, ...] = field(default=(), repr=False)
+    mute_warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_between("solve_before_dusk_h", self.solve_before_dusk_h, 0, 12)

@@ -21,6 +21,7 @@ from scheduler.service.nightly.solving import WorkerSolver
 from scheduler.service.nightly.steward import Steward
 from scheduler.service.nightly.timer import Timer
 from scheduler.service.nightly.worker import Worker
+from scheduler.service.notifier import Notifier
 from scheduler.service.protocol import BoundedProtocol
 
 LAST_ANSWERS_S = 3
@@ -90,6 +91,7 @@ def serve(
         on_ready(url)
         timer.start(job)
         stopping.callback(timer.stop)
+        stopping.enter_context(Notifier(observatory, backend.status, times.now).running())
         server.run([listener])
     logger.info("Stopped.")
 

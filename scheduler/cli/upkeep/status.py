@@ -1,31 +1,60 @@
 """`dawdle status`."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from catalog.errors import InputError
 from scheduler import times
-from scheduler.cli.output import both_clocks, dark_time, print_json, say
+from scheduler.cli.output import both_clocks, dark_time, print_json, say, warn
 from scheduler.cli.session import session_of
 
 if TYPE_CHECKING:
+    from scheduler.operations.observatory import Observatory
     from scheduler.operations.upkeep.status import Status
 
 
-def status(context: typer.Context) -> None:
-    """Show tonight's policy, the last and the next solve, and whether a service is running."""
+def status(
+    context: typer.Context,
+    check: Annotated[bool, typer.Option("--check", help="Exit with 1 on any problem or warning.")] = False,
+    notify: Annotated[
+        bool, typer.Option("--notify", help="Also send the notifications that are due, as the service does.")
+    ] = False,
+) -> None:
+    """Show problems and warnings, tonight's policy, the solves, and whether a service is running."""
     from scheduler.operations.upkeep import status as operation
 
     session = session_of(context)
     with session.open() as observatory:
         found = operation.status(observatory, times.now())
+        failures = _notify(observatory, found) if notify else []
     if session.as_json:
         print_json(found.as_json())
-        return
+    else:
+        _show(found)
+    for failure in failures:
+        warn(failure)
+    if failures or (check and (found.problems or found.warnings)):
+        raise typer.Exit(1)
+
+
+def _notify(observatory: "Observatory", found: "Status") -> list[str]:
+    from scheduler.operations.upkeep.notify.delivery import notify
+
+    if not observatory.settings.service.notify_urls:
+        raise InputError(
+            f"There is nobody to notify. Set [service] notify_urls in {observatory.config_path}."
+        )
+    return notify(observatory, found, times.now)
+
+
+def _show(found: "Status") -> None:
     say(f"{found.site.name}, night of {found.tonight.night}{_dark(found)}", bold=True)
     for problem in found.problems:
         say(f"PROBLEM     {problem}", bold=True)
+    for warning in found.warnings:
+        say(f"WARNING     {warning.words}", bold=True)
     say(f"Policy      {_policy(found)}")
     if found.policy and found.tonight.stale:
         say(f"STALE       {found.tonight.stale}", bold=True)

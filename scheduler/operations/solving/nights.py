@@ -17,6 +17,7 @@ from scheduler.answers.tonight import Tonight
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
 from scheduler.operations.shelf import in_force
+from scheduler.operations.solving.sharing import record_use
 from scheduler.operations.solving.start import known_until_s, start_of
 from scheduler.planning.clouds import clouded
 from scheduler.planning.parts import still_owed
@@ -108,4 +109,5 @@ def solve(
     )
     with observatory.database.writing() as connection:
         late_sights.forget_before(connection, settings.site.night_of(times.now()), keep=night)
+        record_use(connection, observatory, times.now())
         return policies.offer(connection, solved, writes_seen)

@@ -9,6 +9,8 @@ from scheduler import times, twilight
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving.agenda import Entry, agenda
+from scheduler.operations.upkeep.health.concern import Concern
+from scheduler.operations.upkeep.health.warnings import find_warnings
 from scheduler.store import policies, solves
 from scheduler.store.policies import Outline
 from scheduler.store.solves import Service, Solve
@@ -25,7 +27,12 @@ class Status:
     """What a scheduling service would do next, whether or not one is running."""
     services: list[Service]
     """Those that are alive."""
-    problems: list[str]
+    faults: list[Concern]
+    warnings: list[Concern]
+
+    @property
+    def problems(self) -> list[str]:
+        return [fault.words for fault in self.faults]
 
     @property
     def healthy(self) -> bool:
@@ -51,6 +58,7 @@ class Status:
             },
             "healthy": self.healthy,
             "problems": self.problems,
+            "warnings": [warning.words for warning in self.warnings],
             "night": self.tonight.night.isoformat(),
             "policy": _policy_json(self.policy, self.tonight.stale) if self.policy else None,
             "solving": self.solving,
@@ -63,24 +71,34 @@ class Status:
         }
 
 
-def status(observatory: Observatory, now: datetime, desk: Desk | None = None) -> Status:
-    """A `desk` that has tonight loaded spares reading it again."""
-    entries = agenda(observatory, now, (desk or Desk(observatory)).needs_solve)
+def status(observatory: Observatory, now: datetime, desk: Desk | None = None, *, warn: bool = True) -> Status:
+    """How things stand. A `desk` that has tonight loaded spares reading it again.
+
+    With `warn` false, warnings are not looked for.
+    """
+    desk = desk or Desk(observatory)
+    entries = agenda(observatory, now, desk.needs_solve)
     tonight = entries[0]
     with observatory.database.reading() as connection:
         policy = policies.outline(connection, tonight.night, tonight.version) if tonight.version else None
         known, last = solves.known_services(connection), solves.latest(connection, 1)
     alive = [service for service in known if service.alive(now)]
-    problems = [f"The solve of {e.night} failed: {e.failure.error}" for e in entries if e.failure]
-    if known and not alive:
-        problems.append(
-            f"The service has been silent since {known[0].seen_at:%Y-%m-%d %H:%M} UTC. It was killed, "
+    faults = [
+        Concern("solve_failed", f"The solve of {entry.night} failed: {entry.failure.error}", str(entry.night))
+        for entry in entries
+        if entry.failure
+    ]
+    if not alive and (silent := [service for service in known if not service.stopped]):
+        words = (
+            f"The service has been silent since {silent[0].seen_at:%Y-%m-%d %H:%M} UTC. It was killed, "
             "or cannot write to the database."
         )
+        faults.append(Concern("service_silent", words))
+    warnings = find_warnings(observatory, now, desk) if warn else []
     waiting = [entry for entry in entries if entry.due_at and (entry.requested or not entry.solving)]
     upcoming = min(waiting, key=lambda entry: entry.due_at or now, default=None)
     site = observatory.settings.site
-    return Status(now, site, tonight, policy, next(iter(last), None), upcoming, alive, problems)
+    return Status(now, site, tonight, policy, next(iter(last), None), upcoming, alive, faults, warnings)
 
 
 def request_solve(observatory: Observatory, night: date | None = None) -> date:

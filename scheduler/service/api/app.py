@@ -10,7 +10,7 @@ from scheduler.service import console
 from scheduler.service.api.backend import Backend
 from scheduler.service.api.errors import documented, handle_errors
 from scheduler.service.api.guards import OPEN_PATHS, Guards, is_loopback
-from scheduler.service.api.routes import events, health, night, service, targets
+from scheduler.service.api.routes import events, health, metrics, night, service, targets
 from scheduler.service.api.shortcut import Shortcut
 from scheduler.service.token import token_for
 
@@ -30,6 +30,7 @@ def create_app(observatory: Observatory, host: str = "127.0.0.1") -> FastAPI:
     for routes in (night, targets, events, service):
         app.include_router(routes.router, prefix="/api/v1", responses=documented(400, 401, 503))
     app.include_router(health.router, responses=documented(400))
+    app.include_router(metrics.router, responses=documented(400, 401))
     app.include_router(console.router())
     handle_errors(app)
     token = token_for(observatory.config_path)

@@ -13,18 +13,21 @@ from scheduler.errors import OperationError
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.shelf import Shelf
+from scheduler.operations.upkeep.health.concern import Concern
 from scheduler.operations.upkeep.status import Status, status
 from scheduler.service.config_watch import ConfigWatch
+from scheduler.store import policies
 
 ANSWER_WAIT_S = 5.0
 READ_WAIT_S = 20.0
 WRITE_WAIT_S = 30.0
+PROBE_WAIT_S = 1.0
 
 Result = TypeVar("Result")
 
 
 class Backend:
-    """Answers, health checks, other reads, reports and edits each have their own threads.
+    """Answers, health checks, surveys, other reads, reports and edits each have their own threads.
 
     So however many writes wait for the database's lock, `next` finds a thread free.
     """
@@ -40,6 +43,7 @@ class Backend:
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
         self._edits = ThreadPoolExecutor(1, "edit")
+        self._surveys, self._probes = ThreadPoolExecutor(1, "survey"), ThreadPoolExecutor(1, "probe")
 
     def allowed_hosts(self) -> tuple[str, ...]:
         self.config.refresh()
@@ -48,10 +52,11 @@ class Backend:
     async def answer(self, work: Callable[[], Any]) -> JSONResponse:
         return JSONResponse(await self._within(ANSWER_WAIT_S, self._answers, work))
 
-    def status(self) -> Status:
-        found = status(self.observatory, times.now(), self.answering_desk)
+    def status(self, *, warn: bool = True) -> Status:
+        found = status(self.observatory, times.now(), self.answering_desk, warn=warn)
         if fault := self.config.fault:
-            found.problems.append(f"The last good configuration is in force, and not this one: {fault}")
+            words = f"The last good configuration is in force, and not this one: {fault}"
+            found.faults.append(Concern("configuration", words))
         return found
 
     async def check(self, work: Callable[[], Result]) -> Result:
@@ -59,6 +64,10 @@ class Backend:
 
     async def read(self, work: Callable[[], Any]) -> JSONResponse:
         return JSONResponse(await self._within(READ_WAIT_S, self._reads, work))
+
+    async def survey(self, work: Callable[[], Any]) -> JSONResponse:
+        """A read whose cost grows with the catalogue. No other read waits for it."""
+        return await self._within(READ_WAIT_S, self._surveys, lambda: JSONResponse(work()))
 
     async def write(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
         return await self._commit(self._writes, work, status)
@@ -77,7 +86,8 @@ class Backend:
         await asyncio.wait([result], timeout=WRITE_WAIT_S)
         if job.cancel():
             raise OperationError(
-                "Earlier writes still wait for the database. Nothing was changed; try again."
+                "The service is busy with earlier writes, which are slow or wait for the database's lock. "
+                "Nothing was changed; try again."
             )
         return JSONResponse(await result, status)
 
@@ -93,7 +103,26 @@ class Backend:
             async with asyncio.timeout(wait_s):
                 return await asyncio.wrap_future(threads.submit(work))
         except TimeoutError:
+            if await self._database_answers():
+                raise OperationError(
+                    f"The service is busy, and did not finish this within {wait_s:g} s. "
+                    "The database is answering. Try again."
+                ) from None
             raise OperationError(f"The database did not answer within {wait_s:g} s. Try again.") from None
+
+    async def _database_answers(self) -> bool:
+        """Whether a trivial query comes back. A timeout alone does not say who was slow."""
+
+        def probe() -> None:
+            with self.observatory.database.reading_plainly() as connection:
+                policies.writes_seen(connection)
+
+        try:
+            async with asyncio.timeout(PROBE_WAIT_S):
+                await asyncio.wrap_future(self._probes.submit(probe))
+        except (TimeoutError, OperationError):
+            return False
+        return True
 
 
 async def _backend_of(request: Request) -> Backend:

@@ -19,7 +19,7 @@ _MEANINGS = {
     401: "The token is missing or wrong.",
     404: "The target, the event or the night's policy is not there.",
     413: "The body is too large.",
-    503: "The database cannot be used at the moment. Try again.",
+    503: "The database cannot be used at the moment, or the service is busy. Try again.",
 }
 
 

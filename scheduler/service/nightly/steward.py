@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving.agenda import Entry, NeedsSolve, agenda
+from scheduler.operations.solving.sharing import record_use
 from scheduler.store import policies, pruning, solves
 
 HEARTBEAT = solves.LEASE / 3
@@ -126,3 +127,4 @@ class Steward:
         with self._database.writing(unnoticed=True) as connection:
             pruning.prune(connection, now)
             solves.forget(connection, now - SOLVES_KEPT)
+            record_use(connection, self._observatory, now)

@@ -26,7 +26,7 @@ class Health(TypedDict):
 async def health(backend: TheBackend, request: Request) -> Response:
     """200 while the service is sound."""
     try:
-        problems = await backend.check(lambda: backend.status().problems)
+        problems = await backend.check(lambda: backend.status(warn=False).problems)
     except OperationError as error:
         problems = [str(error)]
     if not problems:

@@ -63,4 +63,4 @@ async def get_plan_targets(
             "targets": roll_json(loaded, every[offset : offset + limit], instant),
         }
 
-    return await backend.read(page)
+    return await backend.survey(page)

@@ -59,6 +59,7 @@ class Status(TypedDict):
     site: Site
     healthy: bool
     problems: list[str]
+    warnings: list[str]
     night: date
     policy: Policy | None
     solving: bool

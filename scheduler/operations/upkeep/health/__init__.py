@@ -1,0 +1,1 @@
+"""What is wrong with an observatory: its problems and its warnings."""

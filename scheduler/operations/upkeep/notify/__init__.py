@@ -1,0 +1,1 @@
+"""Telling people of problems, of their end, and of each night."""
