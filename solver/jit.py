@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -13,11 +12,12 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from solver.kernel_cache import KernelCache, can_hold_kernels
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from (solver[\w.]*) import", re.MULTILINE)
-_config_lock = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
@@ -55,23 +55,17 @@ def module_within_kernels(module: ModuleType, but: object = None) -> None:
 
 
 def _compiled(function: Function, allocates: bool, forceinline: bool = False) -> Function:
-    folder = _cache_folder(function.__module__)
-    # numba reads this setting as it decorates; restoring it leaves other libraries' caches alone.
-    with _config_lock:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            options = {"cache": folder is not None, "nogil": True, "error_model": "numpy", "_nrt": allocates}
-            return cast(
-                Function, numba.njit(no_cfunc_wrapper=True, forceinline=forceinline, **options)(function)
-            )
-        finally:
-            numba.config.CACHE_DIR = previous
+    options = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
+    dispatcher = numba.njit(no_cfunc_wrapper=True, forceinline=forceinline, **options)(function)
+    if folder := _cache_folder(function.__module__):
+        dispatcher._cache = KernelCache(function, folder)
+    return cast(Function, dispatcher)
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
     """Whether this kernel has been compiled, in this process or an earlier one."""
     folder = _cache_folder(function.__module__)
-    on_disk = folder is not None and any(folder.glob(f"*/*.{function.__name__}-*.nbi"))
+    on_disk = folder is not None and KernelCache(function, folder).has_files()
     return on_disk or bool(getattr(function, "signatures", ()))
 
 
@@ -79,7 +73,7 @@ def is_cached(function: Callable[..., Any]) -> bool:
 def _cache_folder(module: str) -> Path | None:
     """A folder named after the module's source and all that it imports, or None if none is writable.
 
-    numba notices a change only in a kernel's own file, not in the kernels it calls.
+    A kernel holds the code of the kernels that it calls, so a change in any of them makes it stale.
     """
     digest = hashlib.sha256()
     for name in sorted(_imported_by(module)):
@@ -89,11 +83,7 @@ def _cache_folder(module: str) -> Path | None:
         if not parent:
             continue
         folder = Path(parent) / "dawdle-kernels" / digest.hexdigest()[:16]
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
+        if can_hold_kernels(folder):
             return folder
     return None
 
