@@ -15,6 +15,7 @@ from scheduler.planning.solved import Clock, Known, Place, Sight, SolvedNight, S
 from scheduler.progress import Due
 from scheduler.store.night_checks import CURVES, INTERVALS, NUMBERS, check
 from scheduler.store.night_upgrades import FORMAT, Arrays, upgrade
+from scheduler.store.npz import read_arrays
 from solver.night.policy import Exposure, Policy
 
 _TEXTS = ("filter", "terms", "ephemeris", "reason")
@@ -56,7 +57,7 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
 
 def decode(row: Mapping[Any, Any]) -> SolvedNight:
     """The night in a row of `policies`, of today's format or an earlier one. Damage raises an exception."""
-    details, arrays = row["details"], _read_arrays(row["arrays"])
+    details, arrays = row["details"], read_arrays(row["arrays"])
     upgrade(row["format"], details, arrays)
     check(row, details, arrays)
     limits = {key: _tuples(value) for key, value in details["limits"].items()}
@@ -100,14 +101,6 @@ def decode_sight(text: str) -> Sight:
     values = {field: _tuples(value) for field, value in json.loads(text).items()}
     values |= {field: np.array(values[field], dtype=np.float64) for field in CURVES}
     return Sight(**values)
-
-
-def _read_arrays(blob: bytes) -> Arrays:
-    try:
-        with np.load(io.BytesIO(blob), allow_pickle=False) as file:
-            return dict(file)
-    except Exception as error:  # by the byte that is hit, zipfile and numpy raise a dozen kinds
-        raise ValueError("the arrays cannot be read") from error
 
 
 def _tuples(value: Any) -> Any:

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from scheduler.operations.observatory import Observatory
-from scheduler.store import late_sights
+from scheduler.store import late_sights, tables
+from scheduler.store.night_format import decode
 from scheduler.store.night_upgrades import FORMAT
 from tests.scheduler.programmes import DATE
 from tests.scheduler.store.access import sql
@@ -68,3 +69,15 @@ def test_late_sights_of_both_formats_serve_beside_policies_of_both(empty):
     assert empty.json("report", "--night", str(DATE))
     empty.reconfigure("[site]", "[limits]\nmin_altitude_deg = 25\n[site]")
     assert late_filters() == []
+
+
+def test_loading_a_policy_does_without_the_parser_that_threads_cannot_share(empty, monkeypatch):
+    def collide(*_, **__):
+        raise SystemError("AST constructor recursion depth mismatch")
+
+    unpack("german")
+    with Observatory(Path("dawdle.toml")) as observatory, observatory.database.reading() as connection:
+        row = connection.execute(tables.policies.select()).mappings().first()
+    with monkeypatch.context() as patch:
+        patch.setattr("ast.parse", collide)
+        assert decode(row).sights
