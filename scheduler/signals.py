@@ -1,11 +1,15 @@
 """Taking signals over for a while."""
 
 import signal
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from types import FrameType
 
-STOPS = (signal.SIGINT, signal.SIGTERM)
+STOPS = [signal.SIGINT, signal.SIGTERM]
+"""The signals that ask a process to stop."""
+if sys.platform == "win32":  # nothing can send SIGTERM there, and service managers send Ctrl-Break
+    STOPS.append(signal.SIGBREAK)
 
 
 @contextmanager

@@ -8,8 +8,10 @@ import signal
 import sys
 import threading
 import traceback
+from typing import BinaryIO
 
 from catalog.errors import InputError
+from scheduler import signals
 from scheduler.errors import OperationError
 
 NICENESS = 10
@@ -18,11 +20,10 @@ _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
-    replies = os.fdopen(os.dup(1), "wb", buffering=0)
-    os.dup2(2, 1)  # so that a stray print is not taken for a reply
+    requests, replies = _private_pipes()
     _defer_to_parent()
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_receive, args=(requests, tasks), daemon=True).start()
 
     def reply(message: object) -> None:
         replies.write(pickle.dumps(message))
@@ -41,20 +42,35 @@ def main() -> None:
             os._exit(0)
 
 
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """The pipes from and to the parent, moved off the standard streams so that no library meets them.
+
+    On Windows, loading numpy touches standard input, and hangs if a thread is reading it. A stray print would
+    be taken for a reply.
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    os.dup2(2, 1)
+    return requests, replies
+
+
 def _defer_to_parent() -> None:
-    # systemd may signal every process of a service, and it is for the parent to end this one.
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    # systemd, or a Windows console, may signal every process, and it is for the parent to end this one.
+    for number in signals.STOPS:
+        signal.signal(number, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(NICENESS)
     if sys.platform == "linux":  # this works even when stuck code holds the interpreter lock
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def _receive(tasks: "queue.SimpleQueue[bytes]") -> None:
+def _receive(requests: BinaryIO, tasks: "queue.SimpleQueue[bytes]") -> None:
     """The pipe closes however the parent ends, and this process ends with it."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(requests))
     finally:
         os._exit(0)
 

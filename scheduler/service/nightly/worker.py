@@ -12,6 +12,10 @@ from scheduler import times
 from scheduler.service.nightly.steward import Outcome
 
 COMPILING_S = 900.0
+if sys.platform == "win32":  # which has neither sessions nor `nice`
+    _CREATION_FLAGS = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+else:
+    _CREATION_FLAGS = 0
 
 Task = Callable[[Callable[[], None]], str]
 """Must pickle. It calls its argument if it has to compile, and returns a line for the log."""
@@ -35,12 +39,13 @@ class Worker:
                 self.stop()
         try:
             self._child = self._child or _Child(self._on_end)
-            self._child.send(task)
-        except BrokenPipeError:
-            pass  # it has just died, and its listener will say how
         except OSError as error:
             self.stop()
             self._failure = Outcome(False, f"The worker process could not be started ({error.strerror}).")
+            return
+        # If it has just died, its listener will say how. Windows calls a broken pipe an invalid argument.
+        with suppress(OSError):
+            self._child.send(task)
 
     def outcome(self) -> Outcome | None:
         child = self._child
@@ -72,7 +77,11 @@ class _Child:
         # -P keeps the current folder off the import path, and a session of its own keeps Ctrl-C from it.
         command = [sys.executable, "-P", "-m", "scheduler.service.nightly.child"]
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=_CREATION_FLAGS,
         )
         self._listener = threading.Thread(target=self._listen, args=(on_end,), daemon=True)
         self._listener.start()

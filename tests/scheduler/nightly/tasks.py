@@ -33,3 +33,8 @@ def compile_slowly(compiling):
     compiling()
     time.sleep(1)
     return "compiled"
+
+
+def touch_standard_input(compiling):
+    """As numpy's libraries do when Windows loads them."""
+    return f"read {len(os.read(0, 1))} bytes"

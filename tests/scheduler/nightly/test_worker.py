@@ -1,5 +1,6 @@
 import logging
 import os
+import signal
 import subprocess
 import sys
 from datetime import timedelta
@@ -40,6 +41,17 @@ def test_each_kind_of_failure_is_explained_and_the_next_task_runs(worker):
     assert run(worker, tasks.stumble) == (False, "Unexpected ZeroDivisionError: division by zero")
     assert "lack of memory" in run(worker, tasks.die).message
     assert run(worker, tasks.identify).succeeded
+
+
+def test_a_task_never_waits_on_the_pipe_that_brought_it(worker):
+    assert run(worker, tasks.touch_standard_input, allowed_s=20) == (True, "read 0 bytes")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_only_its_parent_stops_the_worker(worker, number):
+    first = run(worker, tasks.identify)
+    os.kill(int(first.message.split()[0]), number)
+    assert run(worker, tasks.identify) == first
 
 
 def test_a_task_that_hangs_is_killed_but_one_that_compiles_is_not(worker):
