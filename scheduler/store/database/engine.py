@@ -119,7 +119,9 @@ def _postgres(url: str) -> sa.Engine:
         raise InputError(f"The database URL names neither an SQLite file nor PostgreSQL. {_CURE}")
     if "@" in f"{address.host}{address.database}" or (address.password and url.count("@") > 1):
         raise InputError("The database URL has an @ too many. In a password, write it as %40.")
-    address = address.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **address.query})
+    # In a database whose encoding is SQL_ASCII, text would otherwise come back as bytes.
+    query = {**_POSTGRES_TIMEOUTS, "client_encoding": "utf8", **address.query}
+    address = address.set(drivername="postgresql+psycopg", query=query)
     try:
         return sa.create_engine(address, pool_pre_ping=True, max_overflow=_UNLIMITED)
     except ImportError as error:

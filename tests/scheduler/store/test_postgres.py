@@ -38,6 +38,12 @@ def test_a_faulty_url_is_explained_without_its_password(dome, postgres, monkeypa
     assert PASSWORD not in outcome.out + outcome.err
 
 
+def test_a_database_in_sql_ascii_keeps_any_name(dome, postgres, monkeypatch):
+    monkeypatch.setenv("DAWDLE_DATABASE_URL", postgres.new_database("SQL_ASCII"))
+    dome.ok("targets", "add", "ω Centauri", "--ra", "201.7", "--dec", "-47.48")
+    assert "ω Centauri" in dome.ok("targets", "list")
+
+
 def test_a_server_that_never_answers_is_given_up(postgres, monkeypatch):
     monkeypatch.setitem(engine._POSTGRES_TIMEOUTS, "connect_timeout", "2")
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(OperationError, match="timeout"):
