@@ -31,11 +31,22 @@ DETOUR_TOLL = 1e-10
 
 
 @dataclass(frozen=True)
-class _Exposing:
+class _Dawdling:
     """Bounded dawdling in one window."""
 
     value: Piecewise
     """Of being on the target with this exposure still to make."""
+    starting: Piecewise
+    ending: Piecewise
+    """What it is worth to start, and to end, at each time."""
+    durations_s: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Exposing:
+    """The value of bounded dawdling in one window, and when to start and end."""
+
+    value: Piecewise
     start_s: Piecewise
     end_s: Piecewise
 
@@ -91,6 +102,32 @@ def solve_in_order(
     return Policy.from_tables(stops, tables), starts[0][0](problem.start_s)
 
 
+def order_ceiling(problem: Problem, order: Sequence[Slot], tolerance: float) -> float:
+    """A score that no policy for this order can beat: the same pass, for values only, rounding upwards.
+
+    Each rounding adds up to `tolerance`. All skips of more than `NEAR` are valued as one move that takes no
+    time, which keeps the work in proportion to the length of the order.
+    """
+    landed: dict[int, Piecewise] = {}
+    far = Piecewise.constant(0.0)
+
+    def free_to_leave(slews: Slews, origin: int, stops: range, best: Piecewise) -> Piecewise:
+        for stop in stops:
+            best = best.maximum(departure_value(problem, slews, origin, order[stop].request, landed[stop]))
+        return best.future_max()
+
+    for stop, slot in reversed(list(enumerate(order))):
+        near = range(stop + 1, min(stop + 1 + NEAR, len(order)))
+        if near.stop < len(order):
+            far = far.maximum(landed[near.stop].future_max())
+        free = free_to_leave(problem.slews, slot.request, near, far).simplify(tolerance, "above").future_max()
+        acquired = free
+        for window in windows_s(problem, slot):
+            acquired = acquired.maximum(_dawdling(problem.requests[slot.request], window, free).value)
+        landed[stop] = _landed(problem, slot, acquired)
+    return free_to_leave(problem.approaches, 0, range(len(order)), far)(problem.start_s)
+
+
 def _acquired(
     problem: Problem, slot: Slot, free: Piecewise, leaving: Floats, margin_cost: float, late_s: float
 ) -> tuple[Piecewise, Floats]:
@@ -116,9 +153,7 @@ def _acquired(
     return best.best, rules.merged(table)
 
 
-def _exposing(
-    request: Request, window: Usable, aim_s: float, free: Piecewise, margin_cost: float
-) -> _Exposing:
+def _dawdling(request: Request, window: Usable, free: Piecewise) -> _Dawdling:
     """sup over s >= t, and e a permitted time after s, both in the window, of C(e) - C(s) + free(e)."""
     opens, closes, rises_s, _ = window
     shortest, longest = durations_s(request)
@@ -127,12 +162,22 @@ def _exposing(
     earned = rate.integral(opens, closes)
     ending = (earned + free).restrict(opens, closes)
     starting = (ending.window_max(shortest, longest) - earned).restrict(opens, closes - shortest)
-    start_s = _with_margin(starting, margin_cost)
+    value = starting.future_max().restrict(rises_s - EARLY_ARRIVAL_S, closes)
+    return _Dawdling(value, starting, ending, (shortest, longest))
+
+
+def _exposing(
+    request: Request, window: Usable, aim_s: float, free: Piecewise, margin_cost: float
+) -> _Exposing:
+    opens, closes, *_ = window
+    dawdling = _dawdling(request, window, free)
+    shortest, longest = dawdling.durations_s
+    start_s = _with_margin(dawdling.starting, margin_cost)
     fixed = longest - shortest < 1e-6
     return _Exposing(
-        value=starting.future_max().restrict(rises_s - EARLY_ARRIVAL_S, closes),
+        value=dawdling.value,
         start_s=start_s.minimum(max(aim_s, opens)) if aim_s < closes else start_s,
-        end_s=Piecewise.constant(-np.inf) if fixed else ending.window_best_times(shortest, longest),
+        end_s=Piecewise.constant(-np.inf) if fixed else dawdling.ending.window_best_times(shortest, longest),
     )
 
 

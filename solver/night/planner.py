@@ -16,7 +16,7 @@ from solver.night.fluid import clear_market
 from solver.night.likely import likely_night
 from solver.night.luck import random_draws
 from solver.night.open_ended import solve_open_ended
-from solver.night.ordered import solve_in_order
+from solver.night.ordered import order_ceiling, solve_in_order
 from solver.night.play import PlayedNight, Player
 from solver.night.playing import play_nights
 from solver.night.policy import Policy
@@ -28,6 +28,10 @@ MOST_OPEN_MOVES = 600_000
 """An open-ended night with more moves than this is solved for its most promising targets only."""
 MOST_ERRORS = 5
 """A score that passes the bound by more standard errors than this is no accident of sampling."""
+FINEST_CEILING = 0.002
+"""The least tolerance of an order's ceiling, as a share of what a visit earns. Work grows as its inverse."""
+CEILING_TIME_SHARE = 0.3
+"""A ceiling is worked out only if this share of the time that planning took is still left."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,10 @@ class Plan:
     upper_bound: float
     """On the expected score of every policy, however much it remembers."""
     simplification_error: float
-    """The most that simplified values and margins can have cost, against the best tables for this order."""
+    """The most that simplified values and margins can have cost, against the best tables for this order.
+
+    It is at most the gap, and equals it where nothing tighter was proved.
+    """
     likely: PlayedNight
     chances: Floats
     """Of at least one visit to each request."""
@@ -76,7 +83,8 @@ def plan(
     # Ties are judged against rounding in scores near 1. A power of two changes no digit.
     scale = 2.0 ** round(math.log2(3600 * max(problem.requests[i].rates_per_s.max() for i in useful)))
     requests = tuple(replace(asked, rates_per_s=asked.rates_per_s / scale) for asked in problem.requests)
-    deadline = math.inf if time_limit_s is None else time.monotonic() + time_limit_s
+    began = time.monotonic()
+    deadline = math.inf if time_limit_s is None else began + time_limit_s
     scaled, progress = replace(problem, requests=requests), progress or (lambda *_: None)
     if all(requests[i].open_ended for i in useful):
         found = _open_ended(scaled, useful, deadline, progress)
@@ -95,9 +103,24 @@ def plan(
     if score > bound * (1 + 1e-6) + MOST_ERRORS * max(error, played.scores.max() / played.count):
         raise ArithmeticError(f"the bound, {bound:.6g}, is below the score, {score:.6g}")
     score = min(score, bound)  # the bound is exact, so it is the sample that is too high
-    lost = max(0.0, min(scale * found.best_for_order, bound) - score)
+    ceiling = min(found.best_for_order, found.upper_bound)
+    if deadline - time.monotonic() > CEILING_TIME_SHARE * (time.monotonic() - began):
+        ceiling = _tightened(scaled, found, score / scale, ceiling)
+    lost = max(0.0, scale * ceiling - score)
     likely = likely_night(player, policy, draws, played)
     return Plan(policy, score, error, bound, lost, likely, played.chances(len(problem.requests)))
+
+
+def _tightened(problem: Problem, found: Found, score: float, ceiling: float) -> float:
+    """A lower ceiling on the tables for the policy's order, if this one says little more than the bound."""
+    gap = found.upper_bound - score
+    order = [Slot(stop.request) for stop in found.policy.stops]
+    # An order knows nothing of the gaps between visits, so its ceiling would lie far above the bound.
+    if ceiling - score <= gap / 2 or any(problem.requests[slot.request].gap_s for slot in order):
+        return ceiling
+    # Rounding adds about a third of the tolerance at each visit, and so a third of the gap in all.
+    tolerance = max(gap, FINEST_CEILING * score) / max(found.visits, 1)
+    return min(ceiling, order_ceiling(problem, order, tolerance))
 
 
 def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: Progress) -> Found:

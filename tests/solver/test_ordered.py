@@ -5,7 +5,7 @@ import pytest
 
 from solver.distributions import Continuous, Discrete
 from solver.night.luck import steady_draws
-from solver.night.ordered import solve_in_order
+from solver.night.ordered import order_ceiling, solve_in_order
 from solver.night.planner import plan
 from solver.night.play import Player, play
 from solver.night.policy import Exposure, Move, Policy
@@ -66,6 +66,17 @@ def test_simplifying_costs_no_more_than_promised(seed):
     _, exact = solve_in_order(problem, order)
     policy, promised = solve_in_order(problem, order, tolerance=0.01)
     assert exact - 0.03 * len(order) <= promised <= expected_score(problem, policy) + 1e-9 <= exact + 1e-8
+
+
+@pytest.mark.parametrize("near", [1, 10])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_ceiling_is_never_below_the_best_policy_for_the_order(seed, near, monkeypatch):
+    problem = random_night(seed, 11, ("once", "tight", "range"), varying=seed % 2, keyholes=True)
+    order = [Slot(index) for index in by_window(problem)]
+    _, exact = solve_in_order(problem, order)
+    monkeypatch.setattr("solver.night.ordered.NEAR", near)
+    slack = order_ceiling(problem, order, 0.002) - exact
+    assert -1e-9 <= slack <= (0.002 * len(order) if near == 10 else np.inf)
 
 
 def test_a_visit_that_exactly_fits_is_made_and_acquired_with_time_to_spare():

@@ -50,6 +50,11 @@ def test_play_keeps_every_rule_and_earns_the_claim(seed):
     assert not any(broken_rules(problem, night) for night in nights)
 
 
+def test_the_simplification_error_says_more_than_the_gap():
+    found = plan(random_night(1, 40, ("once",)), effort=QUICK)
+    assert 0 <= found.simplification_error < 0.7 * (found.upper_bound - found.expected_score)
+
+
 def test_the_same_seed_gives_the_same_policy():
     problem = random_night(1, 25, EVERY_KIND)
     first, second = (plan(problem, seed=7, effort=QUICK) for _ in range(2))
