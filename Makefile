@@ -1,8 +1,14 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
+# These solve, answer, serve, migrate, draw and read lists. `LOWEST_TESTS=tests` runs them all.
+LOWEST_TESTS ?= tests/scheduler/test_solve_command.py \
+	tests/scheduler/nightly/test_serve.py::test_two_services_solve_once_and_again_after_each_change \
+	tests/scheduler/api/test_writes.py tests/scheduler/store/test_releases.py \
+	tests/scheduler/pictures/test_plot_command.py tests/catalog/lists/test_formats.py
 
-.PHONY: demo test lint setup
+.PHONY: demo test lint lowest setup
 
 demo: setup
 	$(BIN)/dawdle demo
@@ -15,6 +21,15 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# pip cannot choose the lowest versions, so uv does.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--editable ".[alpaca,notify,postgres]"
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) httpx hypothesis pytest skyfield
+	$(LOWEST)/bin/python -m pytest $(LOWEST_TESTS)
 
 setup: $(VENV)/installed
 
