@@ -14,15 +14,17 @@ from rich.table import Table
 Result = TypeVar("Result")
 
 
-def median_s(work: Callable[[], object], runs: int = 5) -> float:
+def median_s(
+    work: Callable[[], object], runs: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> float:
     """After one run that is not timed."""
     work()
-    return statistics.median(timed(work)[1] for _ in range(runs))
+    return statistics.median(timed(work, clock)[1] for _ in range(runs))
 
 
-def timed(work: Callable[[], Result]) -> tuple[Result, float]:
-    began = time.perf_counter()
-    return work(), time.perf_counter() - began
+def timed(work: Callable[[], Result], clock: Callable[[], float] = time.perf_counter) -> tuple[Result, float]:
+    began = clock()
+    return work(), clock() - began
 
 
 def peak_mb(usage: resource.struct_rusage | None = None) -> float:

@@ -1,7 +1,8 @@
 """The paper's comparison (section 4): cut time into bins, and make one backward sweep.
 
 It shares the tables with the piecewise solver, and so takes the expectation over a shared last step once,
-as that does. It shares none of the algebra beyond sampling the model's own functions.
+as that does. Likewise a move that many states share is valued once a point. It shares none of the algebra
+beyond sampling the model's own functions.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from solver.arrays import Flags, Floats, Ints
 from solver.checks import require_finite
-from solver.jit import lean
+from solver.jit import inlined, lean
 from solver.piecewise.function import Piecewise, Side
 from solver.tmdp.engine.flatten import FlatModel, flatten
 from solver.tmdp.engine.floors import FLOOR, GAVE_UP
@@ -43,9 +44,14 @@ class Grid(NamedTuple):
     idle: Ints
     dawdled: Ints
     by_chance: NDArray[np.bool_]
-    first_move: Ints
-    plain: NDArray[np.bool_]
-    """[node]: whether its moves are always open, have no reward, and have only relative times."""
+    first_choice: Indices
+    choices: Indices
+    """[first_choice[node] : first_choice[node + 1]]: the node's moves. A shared move has one number."""
+    first_owner: Indices
+    owners: Indices
+    """[first_owner[move] : first_owner[move + 1]]: the nodes that have the move."""
+    plain: bool
+    """Whether every move is always open, has no reward, and has only relative times."""
     spans: Ints
     rewards: Floats
     reward_functions: Ints
@@ -76,14 +82,15 @@ def lay_out(flat: FlatModel, step: float, limits: bool = False) -> Grid:
     require_finite("the step", step)
     if not step > 0:
         raise ValueError(f"the step must be above 0, not {step}")
-    counts = tables.stop_branch - tables.first_branch
+    _, distinct, choices = np.unique(tables.first_branch, return_index=True, return_inverse=True)
+    counts = (tables.stop_branch - tables.first_branch)[distinct]
     moves = np.repeat(np.arange(len(counts)), counts)
-    branches = np.arange(len(moves)) + np.repeat(tables.stop_branch - np.cumsum(counts), counts)
+    branches = np.arange(len(moves)) + np.repeat(tables.stop_branch[distinct] - np.cumsum(counts), counts)
     relative = tables.absolute[branches] == 0
     bins = (tables.lows[branches] - np.where(relative, 0, tables.start)) / step
     if len(off := np.flatnonzero(np.abs(bins - bins.round()) > 1e-6)):
-        time = tables.lows[branches[off[0]]]
-        raise ModelError(f"{flat.describe(moves[off[0]])}: the time {time:g} is not on a grid of {step:g}")
+        time, move = tables.lows[branches[off[0]]], distinct[moves[off[0]]]
+        raise ModelError(f"{flat.describe(move)}: the time {time:g} is not on a grid of {step:g}")
     last = round((tables.end - tables.start) / step)
     if abs(last * step - (tables.end - tables.start)) > 1e-6 * step:
         raise ModelError(
@@ -97,14 +104,14 @@ def lay_out(flat: FlatModel, step: float, limits: bool = False) -> Grid:
     asked: list[Side | None] = ["left", None, "right"] if limits else [None]
     functions = [Piecewise(rows) for rows in np.split(tables.knots, tables.first_knot[1:-1])]
     delays = bins.round().astype(np.int64) * sides + ~relative * limits
-    edges = (np.array([tables.starts, tables.ends]) - tables.start) / step
+    edges = (np.array([tables.starts, tables.ends])[:, distinct] - tables.start) / step
     on_grid = np.abs(edges - edges.round()) < 1e-6
-    left_out = np.array([tables.open_ends & OPEN_START, tables.open_ends & OPEN_END]) > 0
+    left_out = np.array([tables.open_ends & OPEN_START, tables.open_ends & OPEN_END])[:, distinct] > 0
     first = np.where(on_grid[0], edges[0].round() * sides + limits + left_out[0], np.ceil(edges[0]) * sides)
     stop = np.where(on_grid[1], edges[1].round() * sides + limits + ~left_out[1], np.ceil(edges[1]) * sides)
     points = last * sides + limits + 1
-    fussy = (first > limits) | (stop < points) | (tables.rewards != 0) | (tables.reward_functions != NONE)
-    fussy[moves[~relative]] = True
+    rewards, reward_functions = tables.rewards[distinct], tables.reward_functions[distinct]
+    fussy = (first > limits) | (stop < points) | (rewards != 0) | (reward_functions != NONE)
     return Grid(
         points=points,
         block=int(np.where(relative, delays, 0).min(initial=points)),
@@ -112,12 +119,15 @@ def lay_out(flat: FlatModel, step: float, limits: bool = False) -> Grid:
         idle=tables.idle,
         dawdled=tables.dawdled,
         by_chance=checked_instants(flat).by_chance,
-        first_move=tables.first_move,
-        plain=np.bincount(move_nodes(tables), fussy, len(tables.idle)) == 0,
+        first_choice=tables.first_move.astype(np.uint32),
+        choices=choices.astype(np.uint32),
+        first_owner=np.append(0, np.bincount(choices).cumsum()).astype(np.uint32),
+        owners=move_nodes(tables)[np.argsort(choices)].astype(np.uint32),
+        plain=bool(relative.all() and not fussy.any()),
         spans=np.column_stack([first, stop]).astype(np.int64),
-        rewards=tables.rewards,
-        reward_functions=tables.reward_functions,
-        branches=np.cumsum([0, *counts]).astype(np.uint32),
+        rewards=rewards,
+        reward_functions=reward_functions,
+        branches=np.append(0, counts.cumsum()).astype(np.uint32),
         offsets=(tables.nodes[branches] * width * sides + delays).astype(np.uint32),
         relative=relative.astype(np.uint8),
         chances=tables.chances[branches],
@@ -130,34 +140,33 @@ def sweep_grid(flat: FlatModel, grid: Grid) -> Floats:
     if grid.block > 3:
         _sweep_blocks(grid, values, values.ravel(), np.empty(grid.block))
     elif grid.block > 0:
-        _sweep_points(grid, values, values.ravel())
+        _sweep_points(grid, values, values.ravel(), np.empty(len(grid.rewards)))
     elif (node := _sweep_instants(grid, values, values.ravel(), grid.by_chance.copy())) != NONE:
         raise ConvergenceError(f"state {flat.node_states[node]!r}: a cycle that takes no time did not settle")
     return values
 
 
-@lean
+@inlined
+def _move_value(grid: Grid, table: Floats, move: int, point: int) -> float:
+    if not grid.spans[move, 0] <= point < grid.spans[move, 1]:
+        return -np.inf
+    value = grid.rewards[move]
+    if grid.reward_functions[move] != NONE:
+        value += grid.functions[grid.reward_functions[move], point]
+    for branch in range(grid.branches[move], grid.branches[move + 1]):
+        value += grid.chances[branch] * table[grid.offsets[branch] + point * grid.relative[branch]]
+    return float(value)
+
+
+@inlined
 def _best_move(grid: Grid, table: Floats, node: int, point: int) -> float:
-    best, ahead = grid.functions[grid.idle[node], point], table[point:]
-    if grid.plain[node]:
-        for move in range(grid.first_move[node], grid.first_move[node + 1]):
-            value = 0.0
-            for branch in range(grid.branches[move], grid.branches[move + 1]):
-                value += grid.chances[branch] * ahead[grid.offsets[branch]]
-            best = max(best, value)
-        return float(best)
-    for move in range(grid.first_move[node], grid.first_move[node + 1]):
-        if grid.spans[move, 0] <= point < grid.spans[move, 1]:
-            value = grid.rewards[move]
-            if grid.reward_functions[move] != NONE:
-                value += grid.functions[grid.reward_functions[move], point]
-            for branch in range(grid.branches[move], grid.branches[move + 1]):
-                value += grid.chances[branch] * table[grid.offsets[branch] + point * grid.relative[branch]]
-            best = max(best, value)
+    best = grid.functions[grid.idle[node], point]
+    for choice in range(grid.first_choice[node], grid.first_choice[node + 1]):
+        best = max(best, _move_value(grid, table, grid.choices[choice], point))
     return float(best)
 
 
-@lean
+@inlined
 def _or_dawdle(grid: Grid, values: Floats, node: int, point: int, acting: float) -> float:
     k = grid.dawdled[node]
     if k == NONE:
@@ -205,10 +214,28 @@ def _sweep_instants(grid: Grid, values: Floats, table: Floats, floored: Flags) -
 
 
 @lean
-def _sweep_points(grid: Grid, values: Floats, table: Floats) -> None:
+def _sweep_points(grid: Grid, values: Floats, table: Floats, move_values: Floats) -> None:
     for point in range(grid.points - 1, -1, -1):
+        _value_moves(grid, table, point, move_values)
         for node in range(len(values)):
-            values[node, point] = _or_dawdle(grid, values, node, point, _best_move(grid, table, node, point))
+            best = grid.functions[grid.idle[node], point]
+            for choice in range(grid.first_choice[node], grid.first_choice[node + 1]):
+                best = max(best, move_values[grid.choices[choice]])
+            values[node, point] = _or_dawdle(grid, values, node, point, best)
+
+
+@inlined
+def _value_moves(grid: Grid, table: Floats, point: int, move_values: Floats) -> None:
+    if not grid.plain:
+        for move in range(len(move_values)):
+            move_values[move] = _move_value(grid, table, move, point)
+        return
+    ahead = table[point:]
+    for move in range(len(move_values)):
+        value = 0.0
+        for branch in range(grid.branches[move], grid.branches[move + 1]):
+            value += grid.chances[branch] * ahead[grid.offsets[branch]]
+        move_values[move] = value
 
 
 @lean
@@ -216,19 +243,20 @@ def _sweep_blocks(grid: Grid, values: Floats, table: Floats, room: Floats) -> No
     """The same sweep where many points are independent, and so can be worked on as vectors."""
     for stop in range(grid.points, 0, -grid.block):
         start = max(stop - grid.block, 0)
-        for node in range(len(values)):
-            for move in range(grid.first_move[node], grid.first_move[node + 1]):
-                first = max(start, grid.spans[move, 0])
-                count = min(stop, grid.spans[move, 1]) - first
-                for k in range(count):
-                    room[k] = grid.rewards[move]
-                if grid.reward_functions[move] != NONE:
-                    _accumulate(room, 1.0, grid.functions[grid.reward_functions[move], first:], count)
-                for branch in range(grid.branches[move], grid.branches[move + 1]):
-                    _accumulate(room, grid.chances[branch], table[grid.offsets[branch] + first :], count)
-                best = values[node, first:]
+        for move in range(len(grid.rewards)):
+            first = max(start, grid.spans[move, 0])
+            count = min(stop, grid.spans[move, 1]) - first
+            for k in range(count):
+                room[k] = grid.rewards[move]
+            if grid.reward_functions[move] != NONE:
+                _accumulate(room, 1.0, grid.functions[grid.reward_functions[move], first:], count)
+            for branch in range(grid.branches[move], grid.branches[move + 1]):
+                _accumulate(room, grid.chances[branch], table[grid.offsets[branch] + first :], count)
+            for owner in range(grid.first_owner[move], grid.first_owner[move + 1]):
+                best = values[grid.owners[owner], first:]
                 for k in range(count):
                     best[k] = max(best[k], room[k])
+        for node in range(len(values)):
             for point in range(stop - 1, start - 1, -1):
                 values[node, point] = _or_dawdle(grid, values, node, point, values[node, point])
 

@@ -8,6 +8,8 @@ import pytest
 from solver import solve, solve_on_grid
 from solver.domains import commute, san_francisco
 from solver.domains.telescope import telescope
+from solver.tmdp.engine.flatten import flatten
+from solver.tmdp.grid import lay_out
 
 MINUTE = 1 / 60
 
@@ -81,6 +83,7 @@ def test_tastes_change_the_route():
         (commute.figure_1, commute.PRECISION, True, 3 * 61),
         (san_francisco.san_francisco, san_francisco.PRECISION, False, 5054),
         (lambda: telescope(10), 0.01, False, 14_311),
+        (lambda: telescope(10), 0.002, False, 71_511),
     ],
 )
 def test_the_grid_agrees(model, step, limits, count):
@@ -88,6 +91,13 @@ def test_the_grid_agrees(model, step, limits, count):
     assert sum(map(len, grid.values.values())) == count
     for state, values in grid.values.items():
         assert np.allclose(solution.value(state)(grid.times), values, rtol=0, atol=1e-9)
+
+
+def test_the_grid_values_a_move_once_however_many_states_share_it():
+    model = telescope(40)
+    outcomes = {outcome for state in model.states.values() for outcome in state.actions.values()}
+    calibrations = 40
+    assert len(lay_out(flatten(model), 0.01).rewards) == len(outcomes) + calibrations < 40 * 41 / 2
 
 
 def test_a_tolerance_more_than_halves_the_telescopes_pieces():
