@@ -1,8 +1,8 @@
 """Dawdle against astroplan's PriorityScheduler, in one process, both warm. Needs the `bench` extra.
 
 astroplan has the same limits, slew times and quality, at its default resolution of 20 s, and every delay
-takes its mean. Dawdle has under a tenth of astroplan's time, sky and storing included, and its score is the
-mean of nights with random delays. One function scores the exposures of both.
+takes its mean. Dawdle has its default effort and no time limit, its time includes the sky and storing, and
+its score is the mean of nights with random delays. One function scores the exposures of both.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, date
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import process_time
 
 import astroplan
 import astropy.units as u
@@ -36,7 +37,6 @@ from scheduler.telescope import Pointing
 from solver.night.luck import steady_draws
 from solver.night.play import Player, play
 
-TIME_SHARE = 0.06
 PLAYED_NIGHTS = 200
 RESOLUTION_S = 20
 
@@ -119,13 +119,15 @@ def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
     if not sky.dark_s or any(target.exposure_s == math.inf or target.visits > 1 for target in listed):
         raise SystemExit("astroplan needs a night with dark time, and an exposure for every target")
 
-    def dawdle_night(limit_s: float):
-        return nights.solve(observatory, night, at=sky.start, time_limit_s=limit_s)[0]
+    def dawdle_night():
+        return nights.solve(observatory, night, at=sky.start)[0]
 
     astroplan_night(sky, settings, listed[:10])
-    dawdle_night(1.0)
-    theirs, their_s = timed(lambda: astroplan_night(sky, settings, listed))
-    solved, our_s = timed(lambda: dawdle_night(TIME_SHARE * their_s))
+    dawdle_night()
+    (theirs, their_s), their_cpu_s = timed(
+        lambda: timed(lambda: astroplan_night(sky, settings, listed)), process_time
+    )
+    (solved, our_s), our_cpu_s = timed(lambda: timed(dawdle_night), process_time)
 
     problem, by_id = problem_of(solved, settings), Desk(observatory).night(night).tonight.targets
     means = steady_draws(problem.slew_factors.mean, problem.planned_calibration_s.mean)
@@ -140,14 +142,23 @@ def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
     )
     their_score, our_score = score(sky, settings, theirs), statistics.mean(at_random)
     return [
-        {"scheduler": "astroplan", "visits": len(theirs), "seconds": their_s, "score": their_score},
+        {
+            "scheduler": "astroplan",
+            "visits": len(theirs),
+            "seconds": their_s,
+            "cpu_s": their_cpu_s,
+            "score": their_score,
+        },
         {
             "scheduler": "dawdle",
             "visits": len(likely.visits),
             "seconds": our_s,
+            "cpu_s": our_cpu_s,
             "score": our_score,
             "score_at_mean_delays": at_means,
+            "gap": 1 - solved.expected_score / solved.upper_bound,
             "time_ratio": our_s / their_s,
+            "cpu_ratio": our_cpu_s / their_cpu_s,
             "score_ratio": our_score / their_score,
         },
     ]
