@@ -26,8 +26,8 @@ from solver.night.turns import with_turns
 
 SIMPLIFICATION = 0.008
 """The tolerance of each slot's value function, as a share of what one visit earns."""
-SHORT_ORDER = 12
-"""Up to this length, an order is solved with no simplification."""
+SHORT_ORDER, FEW_OUTCOMES = 12, 6
+"""An order this short is not simplified, unless a move has more outcomes: each multiplies the pieces."""
 FINALISTS = 5
 CAREFUL_ORDER = 40
 """A longer order has spares to absorb a late report, and one visit is little of its night."""
@@ -183,7 +183,8 @@ class Candidates:
     ) -> tuple[Policy, float]:
         order = [slot._replace(request=self._useful[slot.request]) for slot in order]
         trifle = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
-        tolerance = trifle if len(order) > SHORT_ORDER else 0.0
+        outcomes = len(self._problem.planned_calibration_s.values) * len(self._problem.slew_factors.values)
+        tolerance = trifle if len(order) > SHORT_ORDER else trifle / 10 if outcomes > FEW_OUTCOMES else 0.0
         # When time is short, a coarser tolerance is quicker and costs the policy very little.
         haste = 1.5e-4 * len(order) ** 2 / max(self._deadline - time.monotonic(), 1e-3)
         tolerance *= min(max(haste, 1), 3) ** 2
