@@ -2,30 +2,25 @@
 
 import os
 import shutil
-import signal
-import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 from catalog.errors import InputError, quoted
+from scheduler.robot.processes import Family
 from scheduler.robot.rig import Shot, StepError
-
-TERMINATE_S = 2.0
-_STDERR = 2
 
 
 class Command:
+    """A configured program, with the placeholders of its arguments."""
+
     def __init__(self, key: str, words: tuple[str, ...], folder: Path) -> None:
-        program = os.path.expanduser(words[0])  # noqa: PTH111 (Path's raises for unknown users)
-        found = shutil.which(folder / program) or shutil.which(program)
-        if found is None or str(found).lower().endswith((".bat", ".cmd")):
+        self._key, self._words, self._folder = key, words[1:], folder
+        self._program = _starter(words[0], folder)
+        if not self._program:
             raise InputError(
                 f"[robot] {key}: there is no program {quoted(words[0])} that can be run without a shell. "
                 "Give its full path, with each argument as a string of its own."
             )
-        self._key, self._words, self._folder = key, words[1:], folder
-        self._program = str(Path(found).absolute())
 
     def arguments(self, shot: Shot) -> list[str]:
         aim = shot.aim
@@ -37,7 +32,7 @@ class Command:
             "exposure_s": f"{shot.exposure_s:.6f}".rstrip("0").rstrip("."),
             "frame": str(shot.frame),
         }
-        filled = [self._program]
+        filled = list(self._program)
         for position, word in enumerate(self._words):
             filled.append(word.format_map(values))
             from_text = word.startswith(tuple(f"{{{key}}}" for key in texts))
@@ -50,36 +45,39 @@ class Command:
 
     def start(self, shot: Shot) -> "Running":
         try:
-            # In a session of its own, so that Ctrl-C reaches only us and its children can be ended with it.
-            process = subprocess.Popen(
-                self.arguments(shot),
-                cwd=self._folder,
-                stdin=subprocess.DEVNULL,
-                stdout=_STDERR,
-                start_new_session=True,
-            )
+            return Running(self._key, Family(self.arguments(shot), self._folder))
         except OSError as error:
             raise StepError(f"{self._key} could not be started: {error.strerror}.") from None
-        return Running(self._key, process)
+
+
+def _starter(word: str, folder: Path) -> list[str]:
+    """The words that start a program without a shell, or none if that cannot be done."""
+    program = os.path.expanduser(word)  # noqa: PTH111 (Path's raises for unknown users)
+    found = shutil.which(folder / program) or shutil.which(program)
+    if program.lower().endswith(".py") and (found is None or sys.platform == "win32"):
+        script = Path(found or folder / program)
+        return [sys.executable, str(script.absolute())] if script.is_file() else []
+    if found is None or str(found).lower().endswith((".bat", ".cmd")):
+        return []
+    return [str(Path(found).absolute())]
 
 
 class Running:
-    def __init__(self, key: str, process: "subprocess.Popen[bytes]") -> None:
-        self._key, self._process = key, process
+    """A command that has been started."""
+
+    def __init__(self, key: str, family: Family) -> None:
+        self._key, self._family = key, family
 
     def finished(self) -> bool:
-        if status := self._process.poll():
+        if status := self._family.process.poll():
             raise StepError(f"{self._key} ended with status {status}.")
         return status == 0
 
+    def needs_tracking(self) -> bool:
+        return True
+
     def cancel(self) -> None:
-        if sys.platform == "win32":
-            self._process.kill()
-            return
-        for number in (signal.SIGTERM, signal.SIGKILL):
-            with suppress(OSError, subprocess.TimeoutExpired):
-                os.killpg(self._process.pid, number)
-                self._process.wait(TERMINATE_S)
+        self._family.end()
 
     def overdue(self, timeout_s: float) -> Exception:
         return StepError(f"{self._key} did not finish in {timeout_s:g} s.")

@@ -1,6 +1,7 @@
 """Saving frames as FITS."""
 
 import io
+import math
 import os
 import re
 from datetime import UTC, datetime
@@ -16,10 +17,11 @@ from catalog.site import Site
 from scheduler.errors import OperationError
 from scheduler.robot.rig import Shot
 
+Cards = dict[str, Any]
+"""FITS keywords and their values. One that is None or not finite is left out."""
 
-def save(
-    folder: Path, site: Site, shot: Shot, began: datetime, pixels: NDArray[Any], cards: dict[str, str]
-) -> Path:
+
+def save(folder: Path, site: Site, shot: Shot, began: datetime, pixels: NDArray[Any], cards: Cards) -> Path:
     """`pixels` is indexed as Alpaca has it, by x, y and perhaps colour. No file is ever replaced."""
     if pixels.dtype.kind in "iu" and pixels.min() >= 0 and pixels.max() < 2**16:
         pixels = pixels.astype(np.uint16)
@@ -31,6 +33,7 @@ def save(
         "TIMESYS": "UTC",
         "EXPTIME": shot.exposure_s,
         "FRAMENO": shot.frame,
+        "ROWORDER": "TOP-DOWN",  # Alpaca's first row is the top one
         "RA": shot.aim.ra_deg,
         "DEC": shot.aim.dec_deg,
         "RADESYS": "ICRS",
@@ -40,8 +43,11 @@ def save(
         "OBSGEO-H": site.elevation_m,
         **cards,
     }
-    for key, value in header.items():  # FITS holds only printable ASCII
-        image.header[key] = value.encode("unicode_escape").decode() if isinstance(value, str) else value
+    for key, value in header.items():
+        if isinstance(value, str):  # FITS holds only printable ASCII
+            image.header[key] = value.encode("unicode_escape").decode()
+        elif value is not None and math.isfinite(value):
+            image.header[key] = value
     contents = io.BytesIO()
     image.writeto(contents)
     name = re.sub(r"[^A-Za-z0-9+-]+", "_", shot.name)[:60]

@@ -3,16 +3,26 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 from scheduler.errors import OperationError
 from scheduler.operations.observatory import Observatory
 
 
+class AnotherRunError(OperationError):
+    """The lock is held."""
+
+
+def run_file(observatory: Observatory, purpose: str) -> Path:
+    """A file beside the SQLite database, or with PostgreSQL beside the configuration."""
+    home = (observatory.database.file or observatory.config_path).resolve()
+    return home.with_name(f"{home.name}.run-{purpose}")
+
+
 @contextmanager
 def sole_run(observatory: Observatory) -> Iterator[None]:
     """SQLite serves as a file lock that works on every system and ends with its process."""
-    home = (observatory.database.file or observatory.config_path).resolve()
-    path = home.with_name(f"{home.name}.run-lock")
+    path = run_file(observatory, "lock")
     try:
         lock = sqlite3.connect(path, timeout=0, isolation_level=None)
     except sqlite3.Error as error:
@@ -22,7 +32,7 @@ def sole_run(observatory: Observatory) -> Iterator[None]:
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.Error as error:
             if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                raise OperationError(
+                raise AnotherRunError(
                     "Another `dawdle run` is driving this telescope. Stop it first."
                 ) from None
             raise OperationError(f"Cannot lock {path} ({error}). Delete it if no run is under way.") from None

@@ -25,13 +25,15 @@ def park(mount: Mount, clock: Clock, timeout_s: float) -> None:
                 mount.connect()
             if mount.parked():
                 return
-            if not sent:  # a second abort could stop a park whose reply was lost
-                with suppress(DeviceError):
-                    mount.abort()
-            if not accepted:
+            if not (accepted or mount.busy()):
+                if not sent:  # a second abort could stop a park whose reply was lost
+                    with suppress(DeviceError):
+                        mount.abort()
                 sent = True
                 mount.park()
                 accepted = True
+                if mount.parked():  # a driver may block until it has, which may be past the deadline
+                    return
             trouble = ""
         except DeviceError as error:
             if not trouble:

@@ -7,17 +7,20 @@ from datetime import datetime, timedelta
 from scheduler.answers.answer import Answer
 from scheduler.event import EventKind
 from scheduler.robot import parking, sky
+from scheduler.robot.background import Call
 from scheduler.robot.frames import shots
 from scheduler.robot.journal import Journal
 from scheduler.robot.rig import POLL_S, Clock, DeviceError, Job, Rig, Shot, StepError
+from scheduler.robot.tracking import TakenOverError, Tracker
+from scheduler.robot.weather import Weather
 
-SLACK_DEG = 0.1
-"""An exposure may be planned to end exactly on a limit. This is at least 24 s of tracking."""
 STOP_AHEAD = timedelta(seconds=30)
 RISES_WITHIN = timedelta(minutes=5)
 """The policy may leave for a target that is still rising into reach. The robot waits until it has."""
 CUT_SHORT = timedelta(seconds=30)
 """A window that closes this little before a visit's end does not spoil its last frame."""
+MOST_FAULTS = 5
+"""Devices that fail this often with no frame in between are as good as lost, and would fail every target."""
 
 logger = logging.getLogger(__name__)
 
@@ -27,16 +30,19 @@ class _HaltError(Exception):
 
 
 class Pilot:
+    """Follows the policy with a rig for one night."""
+
     def __init__(
         self, rig: Rig, journal: Journal, clock: Clock, dawn: datetime, stopped: Callable[[], bool]
     ) -> None:
         self._rig, self._journal, self._clock, self._dawn, self._stopped = rig, journal, clock, dawn, stopped
         self._robot = journal.settings.robot
         self._parked = False
-        self._on: Shot | None = None  # what the mount is tracking
-        self._acquired = False
-        self._danger = ""  # stands until the weather has been safe for long enough
-        self._safe_since_s: float | None = None
+        self._tracker = Tracker(rig.mount, clock, lambda: journal.settings)
+        self._weather = Weather(rig.danger, clock, self._robot.calm_s)
+        self._acquired = False  # on the target that is tracked, if there is one
+        self._visiting: str | None = None  # the target that a fault would spoil
+        self._faults = 0
         self._said = ""
         self._cut_at: datetime | None = None
 
@@ -44,7 +50,7 @@ class Pilot:
         """Observe until "dawn" or until "stopped". Only `NotParkedError` leaves the mount unparked."""
         try:
             if self._journal.closed_by_robot_alone(self._clock.now()):
-                self._danger = "The weather was unsafe when the last run ended."
+                self._weather.danger = "The weather was unsafe when the last run ended."
             self._park()  # an earlier run may have been killed anywhere
             while not (ending := self._ending()):
                 try:
@@ -52,6 +58,8 @@ class Pilot:
                 except _HaltError:
                     self._shelter()
                     self._clock.sleep(POLL_S)
+                except DeviceError as error:
+                    self._recover(error)
             self._parked = self._parked and self._rig.mount.parked()  # someone may have moved it since
             self._park()
         except parking.NotParkedError:
@@ -74,6 +82,7 @@ class Pilot:
         return "stopped" if self._stopped() else "dawn" if self._clock.now() >= self._dawn else ""
 
     def _step(self) -> None:
+        self._visiting = None
         self._keep_watch()
         now = self._clock.now()
         answer = self._journal.next(now)
@@ -83,11 +92,11 @@ class Pilot:
         if not (answer.target and answer.aim and answer.start):
             self._say(answer.reason)
             raise _HaltError
-        shot = Shot(answer.target.name, answer.aim)
+        shot, on = Shot(answer.target.name, answer.aim), self._tracker.on
         try:
             if answer.start > answer.at:
                 self._wait(answer, f"Waiting until {answer.start:%H:%M:%S} UTC. {answer.reason}")
-            elif answer.action == "observe" and self._acquired and self._on and self._on.name == shot.name:
+            elif answer.action == "observe" and self._acquired and on and on.name == shot.name:
                 self._observe(answer)
             elif sky.is_daylight(self._journal.settings, now):
                 self._say("Waiting, since the Sun is up.")
@@ -106,38 +115,52 @@ class Pilot:
         """What is checked at every poll, whatever is under way."""
         if ending := self._ending():
             raise _HaltError("It is dawn." if ending == "dawn" else "The run was stopped.")
-        if danger := self._rig.danger():
-            self._danger, self._safe_since_s = danger, None
-        elif self._safe_since_s is None:
-            self._safe_since_s = self._clock.elapsed_s()
-        elif self._clock.elapsed_s() - self._safe_since_s >= self._robot.calm_s:
-            self._danger = ""
-        if self._danger:
-            raise _HaltError(self._danger)
-        if self._on and not self._rig.mount.tracking():
-            raise DeviceError("The mount has stopped tracking by itself.")
+        if danger := self._weather.check():
+            raise _HaltError(danger)
+        self._tracker.guard()
+
+    def _recover(self, fault: DeviceError) -> None:
+        """Park, and wait for the devices to answer again. Raises if one is really lost."""
+        self._faults += 1
+        if isinstance(fault, TakenOverError):
+            raise fault
+        if self._faults >= MOST_FAULTS:
+            raise DeviceError(f"{fault} That makes {MOST_FAULTS} faults with no frame between them.")
+        logger.warning("Parking, because of: %s", fault)
+        noticed = self._clock.now()
+        self._weather.check()  # which may be the cause
+        self._shelter()
+        deadline_s = self._clock.elapsed_s() + self._robot.move_timeout_s
+        while not self._ending():
+            try:
+                self._rig.connect()
+                break
+            except DeviceError:
+                if self._clock.elapsed_s() >= deadline_s:
+                    raise
+            self._clock.sleep(POLL_S)
+            self._weather.check()
+            self._shelter()
+        if self._visiting:
+            self._journal.step(EventKind.FAILED, self._visiting, noticed, str(fault))
 
     def _shelter(self) -> None:
-        """The mount comes before the log, which may be what is broken."""
-        noticed = self._clock.now()
+        """Park, and meanwhile log any danger. Neither waits for the other, since either may be broken."""
+        noticed, danger = self._clock.now(), self._weather.danger
+        closing = Call(lambda: self._journal.close(noticed, danger) if danger else None)
         try:
-            self._park()
-        except parking.NotParkedError as not_parked:
-            try:
-                self._log_danger(noticed)
-            finally:
-                raise not_parked
-        self._log_danger(noticed)
+            self._park(closing)
+        finally:
+            closing.ended(None)
+        closing.result()
 
-    def _log_danger(self, at: datetime) -> None:
-        if self._danger:
-            self._journal.close(at, self._danger)
-
-    def _park(self) -> None:
+    def _park(self, logged_first: Call[None] | None = None) -> None:
         if not self._parked:
             parking.park(self._rig.mount, self._clock, self._robot.move_timeout_s)
-            self._parked, self._on, self._acquired = True, None, False
+            self._parked, self._tracker.on = True, None
             logger.info("The mount is parked.")
+            if logged_first:
+                logged_first.result()
             self._journal.parked(self._clock.now())
 
     def _wait(self, answer: Answer, why: str) -> None:
@@ -147,15 +170,10 @@ class Pilot:
         told = answer.stop_tracking is not None and answer.stop_tracking <= soon
         # A target that is about to be exposed may be close to its limit by design.
         checked_at = answer.at if answer.action == "observe" else soon
-        if self._on and (told or sky.limit_broken(self._journal.settings, self._on.aim, checked_at)):
-            self._stop_tracking()
+        if self._tracker.on and (told or self._tracker.limit_by(checked_at, slack_deg=0)):
+            self._tracker.stop("A limit is near.")
         left_s = (answer.start - self._clock.now()).total_seconds()
         self._clock.sleep(left_s if 0 < left_s < POLL_S else POLL_S)
-
-    def _stop_tracking(self) -> None:
-        self._rig.mount.stop_tracking()
-        self._on, self._acquired = None, False
-        logger.info("Stopped tracking at a limit.")
 
     def _acquire(self, shot: Shot) -> None:
         rig, timeout_s = self._rig, self._robot.move_timeout_s
@@ -164,38 +182,72 @@ class Pilot:
             if not (answer.target and answer.target.name == shot.name):
                 raise StepError(f"The move was given up. {answer.reason}")
 
-        self._parked, self._on, self._acquired = False, None, False
+        if unfit := rig.unfit(shot):
+            raise StepError(unfit)
+        self._visiting, self._acquired = shot.name, False
         self._report(EventKind.SLEWING, shot)
-        if rig.mount.parked():
-            self._see_through(rig.mount.unpark(), timeout_s, lambda _: None)
-            self._keep_watch()
-            if broken := sky.limit_broken(self._journal.settings, shot.aim, self._clock.now()):
-                raise _HaltError(broken)  # unparking took that long
-        # A slew is not given up for another target, which would leave the mount tracking an unchecked place.
-        self._see_through(rig.mount.slew(shot.aim, self._clock.now()), timeout_s, lambda _: None)
-        self._on = shot
+        self._slew(shot)
         if shot.aim.filter and rig.change_filter:
             self._see_through(rig.change_filter(shot.aim.filter), timeout_s, still_wanted)
+        self._require_tracking()
         self._report(EventKind.ARRIVED, shot)
         if rig.calibrate:
             self._see_through(rig.calibrate(shot), self._robot.calibrate_timeout_s, still_wanted)
         self._acquired = True
         self._report(EventKind.ACQUIRED, shot)
 
+    def _slew(self, shot: Shot) -> None:
+        """Ends with the mount tracking the target under guard, or not tracking, or about to be parked."""
+        mount, timeout_s = self._rig.mount, self._robot.move_timeout_s
+        self._parked = False
+        self._see_through(mount.unpark(), timeout_s, lambda _: None)
+        self._keep_watch()
+        began = self._clock.now()
+        if broken := sky.limit_broken(self._journal.settings, shot.aim, began):
+            raise _HaltError(broken)  # unparking took that long
+
+        def not_overtaken(answer: Answer) -> None:
+            """A slew is given up for nothing else: the mount has picked a side that is no longer right."""
+            if turn := sky.turn_between(self._journal.settings, shot.aim, began, answer.at):
+                raise StepError(f"It met a limit during the slew: {turn}.")
+
+        self._tracker.on = None
+        try:
+            self._see_through(mount.slew(shot.aim, began), timeout_s, not_overtaken)
+        except StepError as error:
+            while mount.busy():  # a slow start could yet set it tracking
+                self._keep_watch()
+                self._clock.sleep(POLL_S)
+            self._tracker.stop(str(error))  # or it would track a place that nobody checks
+            raise
+        self._tracker.begin(shot, began)
+        self._keep_watch()
+
+    def _require_tracking(self) -> None:
+        if self._tracker.on is None:
+            raise StepError(self._tracker.why_stopped)
+
     def _observe(self, answer: Answer) -> None:
         readout_s = self._journal.settings.telescope.readout_s
         wanted, exposed_s, self._cut_at = shots(answer, readout_s), 0.0, None
-        assert self._on
-        if self._on.aim[:3] != wanted[0].aim[:3]:  # its place or its filter was edited since the slew
+        assert self._tracker.on
+        if self._tracker.on.aim[:3] != wanted[0].aim[:3]:  # its place or its filter was edited since the slew
             self._acquired = False
             return
+        self._visiting = wanted[0].name
         self._report(EventKind.EXPOSING, wanted[0])
         try:
             for shot in wanted:
                 self._keep_watch()
+                self._require_tracking()
+                if why := self._tracker.limit_by(self._clock.now() + timedelta(seconds=shot.exposure_s)):
+                    if not exposed_s:
+                        raise StepError(why)
+                    self._journal.part(shot.name, self._clock.now(), exposed_s, why)
+                    return  # the frames ran late, which is no failure: the rest can be planned again
                 timeout_s = shot.exposure_s + readout_s + self._robot.frame_grace_s
                 self._see_through(self._rig.expose(shot), timeout_s, lambda new: self._carry_on(answer, new))
-                exposed_s += shot.exposure_s
+                exposed_s, self._faults = exposed_s + shot.exposure_s, 0
         except (StepError, _HaltError, DeviceError) as error:
             if exposed_s:
                 self._journal.part(wanted[0].name, self._clock.now(), exposed_s, str(error))
@@ -217,17 +269,14 @@ class Pilot:
         try:
             while not job.finished():
                 self._keep_watch()
+                if job.needs_tracking():
+                    self._require_tracking()
                 now = self._clock.now()
                 if self._clock.elapsed_s() > deadline_s:
                     raise job.overdue(timeout_s)
                 answer = self._journal.next(now)
                 if answer.action == "park" and self._journal.closures(now):
                     raise _HaltError("The dome was closed.")
-                if self._on and (
-                    why := sky.limit_broken(self._journal.settings, self._on.aim, now, SLACK_DEG)
-                ):
-                    self._stop_tracking()
-                    raise StepError(f"It met a limit: {why}.")
                 review(answer)
                 self._clock.sleep(POLL_S)
         except BaseException:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from scheduler.answers.answer import Aim
@@ -11,7 +12,7 @@ POLL_S = 0.5
 
 
 class DeviceError(OperationError):
-    """A device refused, hung or was lost. This ends the run."""
+    """A device failed, hung or did not answer. The run parks, and goes on if the device comes back."""
 
 
 class StepError(Exception):
@@ -34,18 +35,39 @@ class Shot(NamedTuple):
     exposure_s: float = 0.0
 
 
+class Side(IntEnum):
+    """ASCOM's numbers for the side of the pier that the tube is on. From the east it looks west."""
+
+    EAST = 0
+    WEST = 1
+
+
+class MountState(NamedTuple):
+    """What a mount says of itself after a slew."""
+
+    tracking: bool
+    side: Side | None = None
+    parked: bool = False
+    reply_s: float = 0.0
+    """How long it took to say so, and so how late it may obey."""
+
+
 class Job(Protocol):
     """Work that has begun, and that the loop watches while it looks after everything else."""
 
     def finished(self) -> bool: ...
+    def needs_tracking(self) -> bool: ...
     def cancel(self) -> None: ...
     def overdue(self, timeout_s: float) -> Exception: ...
 
 
 class Mount(Protocol):
     def connect(self) -> None: ...
+    def busy(self) -> bool:
+        """Whether a command that was sent has yet to take effect, and could undo a park."""
+
     def parked(self) -> bool: ...
-    def tracking(self) -> bool: ...
+    def state(self) -> MountState: ...
     def unpark(self) -> Job: ...
     def slew(self, aim: Aim, at: datetime) -> Job: ...
     def abort(self) -> None: ...
@@ -58,5 +80,9 @@ class Rig(NamedTuple):
     danger: Callable[[], str]
     """Why it is unsafe to observe, or ""."""
     expose: Callable[[Shot], Job]
+    connect: Callable[[], None]
+    """Connects every device that is not connected."""
+    unfit: Callable[[Shot], str]
+    """Why a target could not be exposed even if the mount were on it, or ""."""
     calibrate: Callable[[Shot], Job] | None = None
     change_filter: Callable[[str], Job] | None = None

@@ -2,28 +2,30 @@
 
 import logging
 import os
-import signal
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import Counter
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
-from scheduler import signals, times, twilight
+from scheduler import times, twilight
+from scheduler.config.robot import Address
 from scheduler.errors import OperationError
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
 from scheduler.robot import alpaca, sky
 from scheduler.robot.commands import Command
 from scheduler.robot.frames import shots
+from scheduler.robot.images import Cards
 from scheduler.robot.journal import Journal
 from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
 from scheduler.robot.pilot import Pilot
 from scheduler.robot.rig import Clock, DeviceError, Rig, Shot, StepError
+from scheduler.robot.stopping import stop_requests
+from scheduler.store import targets
 
 logger = logging.getLogger(__name__)
 
@@ -32,7 +34,7 @@ def run(observatory: Observatory) -> str:
     """Drive the telescope through the night. Returns "dawn" or "stopped", with the mount parked."""
     mount, commands = _mount(observatory), _commands(observatory)
     dawn = _dawn(observatory)
-    with sole_run(observatory), _stop_requests() as stopped:
+    with sole_run(observatory), stop_requests(observatory) as stopped:
         try:
             rig = _connected(observatory, mount, commands)
         except DeviceError as error:
@@ -61,6 +63,13 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
         broken = sky.limit_broken(settings, answer.aim, answer.start)
         obstacles += [broken and f"It is out of reach: {broken}."]
         obstacles += ["The Sun is up."] * sky.is_daylight(settings, answer.start)
+        if answer.aim.filter and settings.robot.filter_wheel_address:
+            try:
+                obstacles += [
+                    alpaca.FilterWheel(settings.robot.filter_wheel_address).lacks(answer.aim.filter)
+                ]
+            except DeviceError as error:
+                obstacles += [str(error)]
         foreseen = Shot(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
         shot = next(iter(shots(answer, settings.telescope.readout_s)), foreseen)
         try:
@@ -72,6 +81,7 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
         "mount": {"system": system.name, "parked": mount.parked(), "ra_h": ra_h, "dec_deg": dec_deg},
         "commands": arguments,
         "obstacles": list(filter(None, obstacles)),
+        "warnings": mount.disagreements(settings),
     }
 
 
@@ -98,29 +108,61 @@ def _dawn(observatory: Observatory) -> datetime:
 
 
 def _connected(observatory: Observatory, mount: alpaca.Mount, commands: dict[str, Command]) -> Rig:
-    robot, wheel = observatory.settings.robot, None
+    robot, wheel, camera = observatory.settings.robot, None, None
     mount.connect()
     logger.info("The mount takes %s coordinates.", mount.system().name)
+    for disagreement in mount.disagreements(observatory.settings):
+        logger.warning("%s", disagreement)
     if robot.filter_wheel_address:
         wheel = alpaca.FilterWheel(robot.filter_wheel_address)
         wheel.connect()
-    camera = None
+        _warn_of_missing_filters(observatory, wheel)
     if robot.camera_address:
-        folder = _image_folder(observatory)
-        camera = alpaca.Camera(robot.camera_address, wheel, folder, observatory.settings.site)
+        camera = _camera(observatory, robot.camera_address, mount, wheel)
         camera.connect()
-        if wheel is None:
-            logger.warning("There is no filter_wheel_address, so targets' filters are ignored.")
     monitor, calibrate = robot.safety_monitor_address, commands.get("calibrate_command")
     if monitor is None:
         logger.warning("There is no safety_monitor_address, so only `dawdle close` stops for weather.")
+
+    def connect() -> None:
+        for device in filter(None, (mount, wheel, camera)):
+            device.connect()
+
     return Rig(
         mount,
         danger=alpaca.SafetyMonitor(monitor, connecting=True).danger if monitor else lambda: "",
         expose=camera.expose if camera else commands["expose_command"].start,
+        connect=connect,
+        unfit=lambda shot: wheel.lacks(shot.aim.filter) if wheel else "",
         calibrate=calibrate.start if calibrate else None,
         change_filter=wheel.turn_to if wheel else None,
     )
+
+
+def _warn_of_missing_filters(observatory: Observatory, wheel: alpaca.FilterWheel) -> None:
+    logger.info("The filter wheel has %s.", ", ".join(wheel.names))
+    with observatory.database.reading() as connection:
+        wanted = Counter(target.filter for target in targets.present(connection).values() if target.enabled)
+    for name, count in wanted.items():
+        if lack := wheel.lacks(name):
+            logger.warning("%s Targets that ask for it will fail: %d of them.", lack, count)
+
+
+def _camera(
+    observatory: Observatory, address: Address, mount: alpaca.Mount, wheel: alpaca.FilterWheel | None
+) -> alpaca.Camera:
+    optics = mount.optics()
+    if wheel is None:
+        logger.warning("There is no filter_wheel_address, so targets' filters are ignored.")
+
+    def other_cards() -> Cards:
+        side = mount.side()
+        return optics | {
+            "PIERSIDE": None if side is None else side.name,
+            "FILTER": wheel and wheel.in_place(),
+        }
+
+    return alpaca.Camera(address, other_cards, _image_folder(observatory), observatory.settings.site)
 
 
 def _image_folder(observatory: Observatory) -> Path:
@@ -134,15 +176,3 @@ def _image_folder(observatory: Observatory) -> Path:
             f"Cannot write in {folder} ({error.strerror}). Change [robot] image_folder."
         ) from None
     return folder
-
-
-@contextmanager
-def _stop_requests() -> Iterator[Callable[[], bool]]:
-    """A signal is only noted, so that no second Ctrl-C can interrupt the parking."""
-    received: list[int] = []
-    numbers = [
-        getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
-    ]
-    wanted = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) is not signal.SIG_IGN]  # nohup
-    with signals.handling(wanted, lambda number, _: received.append(number)):
-        yield lambda: bool(received)

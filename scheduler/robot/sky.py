@@ -4,6 +4,7 @@ import math
 from datetime import datetime
 from enum import IntEnum
 from functools import lru_cache
+from itertools import pairwise
 
 import erfa
 import numpy as np
@@ -12,9 +13,13 @@ from catalog import ephemeris
 from catalog.horizon import altitude_at
 from scheduler.answers.answer import Aim
 from scheduler.config import Settings
+from scheduler.robot.rig import Side
 from scheduler.telescope import Pointing
 
 SUNRISE_DEG = -0.833
+TURN_STEP_S = 120.0
+"""A mount tells a wrap only between places that are a few minutes apart."""
+_SIDEREAL_DEG_S = 360 / 86164.0905
 _J2050_DAYS = 50 * 365.25
 
 
@@ -54,6 +59,30 @@ def limit_broken(settings: Settings, aim: Aim, at: datetime, slack_deg: float = 
     if not 15 * east_h - slack_deg <= hour_angle_deg <= 15 * west_h + slack_deg:
         return f"its hour angle is {hour_angle_deg / 15:.2f} h, outside {east_h:g} to {west_h:g}"
     return ""
+
+
+def turn_between(settings: Settings, aim: Aim, start: datetime, end: datetime) -> str:
+    """The flip or the wrap that a mount would track through between these times, in words, or ""."""
+    ra_deg, dec_deg = _of_date_deg(aim, _hour_of(end))
+    first_deg, span_s = _seen_deg(settings, ra_deg, dec_deg, start)[0], (end - start).total_seconds()
+    times_s = np.linspace(0, span_s, math.ceil(abs(span_s) / TURN_STEP_S) + 1).tolist()
+    path = (Pointing(first_deg + _SIDEREAL_DEG_S * time_s, dec_deg) for time_s in times_s)
+    if not any(settings.telescope.mount.turns_between(*step) for step in pairwise(path)):
+        return ""
+    return "the cable wrap" if settings.limits.flip_hour_angle_h is None else "the meridian flip"
+
+
+def safe_sides(settings: Settings, aim: Aim, at: datetime) -> set[Side]:
+    """The sides of the pier on which the mount may track a target at this time.
+
+    Many mounts change sides at the meridian, even if they can track past it. One that has done so ahead of
+    our flip is moving away from the pier.
+    """
+    if (flip_h := settings.limits.flip_hour_angle_h) is None:
+        return set(Side)
+    hour_angle_deg = _seen_deg(settings, *_of_date_deg(aim, _hour_of(at)), at)[0]
+    past_deg = [(hour_angle_deg - 15 * change_h) % 360 for change_h in (flip_h, min(flip_h, 0))]
+    return {Side.EAST if each_deg < 180 else Side.WEST for each_deg in past_deg}
 
 
 def is_daylight(settings: Settings, at: datetime) -> bool:

@@ -1,12 +1,12 @@
 """`dawdle run`."""
 
-import logging
 import shlex
 from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
+from catalog.errors import InputError
 from scheduler.cli.output import print_json, say
 from scheduler.cli.session import session_of
 from scheduler.errors import OperationError
@@ -17,11 +17,16 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show the next step. Move nothing, and log nothing.")
     ] = False,
+    stop: Annotated[
+        bool, typer.Option("--stop", help="Stop the run that is under way, and wait until it has parked.")
+    ] = False,
 ) -> None:
     """Follow the policy with an ASCOM Alpaca mount until dawn, and park it."""
-    if find_spec("alpaca") is None:
-        raise OperationError("`dawdle run` needs alpyca: pip install 'dawdle[alpaca]'")
-    from scheduler.robot import running
+    if dry_run and stop:
+        raise InputError("Give --dry-run or --stop, not both.")
+    if find_spec("requests") is None:
+        raise OperationError("`dawdle run` needs an extra: pip install 'dawdle[alpaca]'")
+    from scheduler.robot import running, stopping
     from scheduler.service import logs
 
     session = session_of(context)
@@ -29,9 +34,12 @@ def run(
         if dry_run:
             (print_json if session.as_json else _print_step)(running.dry_run(observatory))
             return
-        logs.start_logging()
-        logging.getLogger("urllib3").setLevel(logging.ERROR)  # its retries would bury what matters
-        ending = running.run(observatory)
+        if stop:
+            stopping.stop(observatory)
+            ending = "stopped"
+        else:
+            logs.start_logging()
+            ending = running.run(observatory)
     if session.as_json:
         print_json({"ended": ending, "parked": True})
     else:
@@ -52,4 +60,6 @@ def _print_step(step: dict[str, Any]) -> None:
         say(f"Would run `{shlex.join(words)}`")
     for obstacle in step["obstacles"]:
         say(f"In the way: {obstacle}")
+    for warning in step["warnings"]:
+        say(f"Warning: {warning}")
     say("Nothing was moved or logged.")

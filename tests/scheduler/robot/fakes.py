@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from scheduler.operations.reporting import log
 from scheduler.robot.journal import Journal
 from scheduler.robot.pilot import Pilot
-from scheduler.robot.rig import Clock, DeviceError, Rig, StepError
+from scheduler.robot.rig import Clock, DeviceError, MountState, Rig, StepError
 from tests.scheduler.dome import utc
 
 TICK_S = 10
@@ -27,6 +27,9 @@ class FakeJob:
             raise StepError(f"{self.what} ended with status 3.")
         return self.what not in self.bench.hanging and self.bench.seconds >= self.end_s
 
+    def needs_tracking(self):
+        return self.what in ("calibrate", "frame")
+
     def cancel(self):
         self.bench.calls.append(f"cancel {self.what}")
 
@@ -41,11 +44,12 @@ class Bench:
         self.observatory, self.journal = observatory, Journal(observatory)
         self.seconds, self.start, self.script = 0.0, None, {}
         self.at_park, self.is_tracking, self.lost, self.danger, self.stop = True, False, False, "", False
+        self.reply_s = 0.0
         self.failing, self.hanging, self.calls, self.frames = set(), set(), [], []
 
     def fly(self, start, dawn, script=None):
         self.start, self.seconds, self.script = at(start), 0.0, dict(script or {})
-        rig = Rig(self, lambda: self.danger, self.expose, lambda _: FakeJob(self, "calibrate", CALIBRATION_S))
+        rig = Rig(self, lambda: self.danger, self.expose, self.connect, lambda _: "", self.calibrate)
         clock = Clock(self.now, lambda: self.seconds, self.sleep)
         return Pilot(rig, self.journal, clock, at(dawn), lambda: self.stop).fly()
 
@@ -66,6 +70,9 @@ class Bench:
         for clock in [clock for clock in self.script if at(clock) <= self.now()]:
             self.script.pop(clock)()
 
+    def calibrate(self, _):
+        return FakeJob(self, "calibrate", CALIBRATION_S)
+
     def expose(self, shot):
         self.frames.append((shot.name, shot.frame, shot.exposure_s))
         return FakeJob(self, "frame", shot.exposure_s)
@@ -78,12 +85,16 @@ class Bench:
         self.connect()
         return self.at_park
 
-    def tracking(self):
+    def busy(self):
+        return False
+
+    def state(self):
         self.connect()
-        return self.is_tracking
+        return MountState(self.is_tracking, reply_s=self.reply_s)
 
     def unpark(self):
-        self._command("unpark", at_park=False)
+        if self.at_park:
+            self._command("unpark", at_park=False)
         return FakeJob(self, "unpark", 0)
 
     def slew(self, aim, _):

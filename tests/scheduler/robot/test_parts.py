@@ -1,8 +1,12 @@
 """Coordinates, commands, files and refusals."""
 
+import ctypes
 import json
+import signal
+import subprocess
 import sys
 import time
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -78,6 +82,26 @@ def test_a_command_can_fail_or_be_cancelled(tmp_path):
         finish(sleeper)
 
 
+def test_a_python_script_needs_no_interpreter_line(tmp_path):
+    (tmp_path / "snap.py").write_text(ECHO)
+    finish(Command("expose_command", ("snap.py", "{name}"), tmp_path).start(Shot("M42", AIM)))
+    assert json.loads((tmp_path / "out").read_text()) == ["M42"]
+
+
+def test_on_windows_a_command_is_ended_with_its_whole_job(tmp_path, monkeypatch):
+    command, kernel, popen = Command("expose_command", (sys.executable,), tmp_path), MagicMock(), MagicMock()
+    kernel.CreateJobObjectW.return_value, kernel.OpenProcess.return_value = 11, 22
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr(ctypes, "WinDLL", lambda _: kernel, raising=False)
+        patch.setattr(signal, "CTRL_BREAK_EVENT", 1, raising=False)
+        patch.setattr(subprocess, "Popen", popen)
+        command.start(Shot("M42", AIM)).cancel()
+    assert popen.call_args.kwargs["creationflags"] == 0x200  # CREATE_NEW_PROCESS_GROUP
+    assert [handle.value for handle in kernel.AssignProcessToJobObject.call_args.args] == [11, 22]
+    assert kernel.TerminateJobObject.call_args.args[0].value == 11
+
+
 def test_frames_stay_in_their_folder_and_are_never_replaced(tmp_path):
     site, shot = Site("Teide", 28.3, -16.5, 0, "UTC"), Shot("../é/x", AIM, 1, 60.0)
     pixels = np.arange(6).reshape(3, 2)
@@ -111,10 +135,10 @@ def test_a_bad_section_is_explained(dome, line, cure):
 
 
 def test_there_is_no_default_mount(dome):
-    pytest.importorskip("alpaca")
+    pytest.importorskip("requests")
     assert "mount_address" in dome.refused("run")
 
 
 def test_one_line_says_how_to_install_the_extra(dome, monkeypatch):
-    monkeypatch.setitem(sys.modules, "alpaca", None)
-    assert dome.run("run") == (1, "", "`dawdle run` needs alpyca: pip install 'dawdle[alpaca]'\n")
+    monkeypatch.setitem(sys.modules, "requests", None)
+    assert dome.run("run") == (1, "", "`dawdle run` needs an extra: pip install 'dawdle[alpaca]'\n")

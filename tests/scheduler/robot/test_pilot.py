@@ -11,7 +11,6 @@ from scheduler.event import Cause
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import dome as shutter
 from scheduler.robot.parking import NotParkedError
-from scheduler.robot.rig import DeviceError
 from tests.scheduler.dome import CONFIG, NIGHT, utc
 from tests.scheduler.robot.fakes import Bench, at
 
@@ -56,6 +55,12 @@ def test_tracking_stops_in_a_wait_before_the_limit(bench):
     assert at("21:55:00") < bench.stopped_at < at("21:56:06")
 
 
+def test_a_slow_mount_is_told_to_stop_in_good_time(bench):
+    bench.reply_s = 100
+    bench.fly("21:40", "22:00")
+    assert at("21:54:00") < bench.stopped_at < at("21:54:50")
+
+
 def test_weather_keeps_the_whole_frames_and_resumes_after_a_calm(bench):
     unsafe, safe = bench.set(danger=UNSAFE), bench.set(danger="")
     bench.fly("21:10", "21:30", {"21:14": unsafe, "21:15": safe, "21:16": unsafe, "21:17": safe})
@@ -72,7 +77,7 @@ def test_a_closure_by_a_person_is_never_reopened(bench, cause, when):
     bench.fly("21:10", "21:20", script | {when: lambda: shutter.close(bench.observatory, cause, at(when))})
     assert bench.times_of("opened") == []
     assert bench.calls.count("slew") == 1
-    assert bench.times_of("parked")[1] == min(when, "21:12") + ":10"  # confirmed a tick later
+    assert bench.times_of("parked")[1] == min(when, "21:12") + ":00"
 
 
 def test_a_later_run_reopens_the_closure_of_an_earlier_one(bench):
@@ -141,17 +146,17 @@ def test_a_request_to_stop_parks(bench):
     assert (bench.at_park, bench.now() < at("21:13")) == (True, True)
 
 
-def test_a_slew_that_never_ends_parks(bench):
+def test_a_slew_that_never_ends_parks_and_fails_its_target(bench):
     bench.hanging.add("slew")
-    with pytest.raises(DeviceError, match="slew timed out"):
-        bench.fly("21:10", "22:00")
-    assert bench.at_park
+    assert bench.fly("21:10", "21:17") == "dawn"
+    assert bench.times_of("parked")[1:] == bench.times_of("failed") == ["21:15:10"]
 
 
-def test_a_mount_that_comes_back_is_parked(bench):
-    with pytest.raises(DeviceError, match="does not answer"):
-        bench.fly("21:10", "22:00", {"21:12": bench.set(lost=True), "21:14": bench.set(lost=False)})
-    assert bench.at_park
+def test_a_mount_that_comes_back_is_parked_and_the_night_goes_on(bench):
+    assert (
+        bench.fly("21:10", "21:16", {"21:12": bench.set(lost=True), "21:14": bench.set(lost=False)}) == "dawn"
+    )
+    assert bench.times_of("parked")[1:] == ["21:14:00"]
 
 
 @pytest.mark.parametrize("fault", [{"lost": True}, {"hanging": {"park"}, "stop": True}])

@@ -40,9 +40,9 @@ calm_s = 1
 
 @pytest.fixture
 def simulator(tmp_path):
-    if not ((program := find_program()) and find_spec("alpaca")):
+    if not ((program := find_program()) and find_spec("requests")):
         verdict = pytest.fail if os.environ.get("DAWDLE_REQUIRE_ALPACA") else pytest.skip
-        verdict("`dawdle run` has not met a mount: alpyca or alpaca-simulators is not installed")
+        verdict("`dawdle run` has not met a mount: requests or alpaca-simulators is not installed")
     started = Simulator(program, tmp_path)
     yield started
     started.kill()
@@ -103,7 +103,7 @@ def test_two_targets_a_closure_a_signal_and_a_lost_connection(simulator, empty):
         assert moved_deg == pytest.approx((now.year + now.month / 12 - 2000) * 46.1 / 3600, abs=0.03)
         simulator.set_safe(False)
         until("closed")
-        assert simulator.get("telescope", "atpark")
+        wait_for(lambda: simulator.get("telescope", "atpark"), run, output)
         simulator.set_safe(True)
         until("opened")
         until("exposing", "Field", 2)

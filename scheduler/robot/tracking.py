@@ -1,0 +1,68 @@
+"""Keeping a mount that tracks inside its limits, on its side of the pier, and short of a flip or a wrap."""
+
+import logging
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from scheduler.config import Settings
+from scheduler.robot import sky
+from scheduler.robot.rig import Clock, DeviceError, Mount, Shot
+
+SLACK_DEG = 0.1
+"""An exposure may be planned to end exactly on a limit. This is at least 24 s of tracking."""
+TURN_MARGIN_S = 1.0
+"""A flip or a wrap has no slack, and tracking stops this long before it. Windows end 2 s before."""
+POLLS_AHEAD = 1.5
+"""When polls are slow the margin grows, to cover a next poll that is slower still."""
+
+logger = logging.getLogger(__name__)
+
+
+class TakenOverError(DeviceError):
+    """Something else has parked the mount, perhaps for a good reason. This ends the run."""
+
+
+class Tracker:
+    """Knows what the mount is tracking, and stops it in time."""
+
+    def __init__(self, mount: Mount, clock: Clock, settings: Callable[[], Settings]) -> None:
+        self._mount, self._clock, self._settings = mount, clock, settings
+        self.on: Shot | None = None
+        self.why_stopped = ""
+        self._since, self._polled_s = clock.now(), clock.elapsed_s()
+
+    def begin(self, shot: Shot, since: datetime) -> None:
+        """`since` is when the slew was commanded, which is when a mount picks its side."""
+        self.on, self._since, self._polled_s = shot, since, self._clock.elapsed_s()
+
+    def stop(self, why: str) -> None:
+        self._mount.stop_tracking()
+        self.on, self.why_stopped = None, why
+        logger.info("Stopped tracking. %s", why)
+
+    def limit_by(self, at: datetime, slack_deg: float = SLACK_DEG) -> str:
+        """Why tracking cannot go on until this time, or ""."""
+        assert self.on
+        settings, aim = self._settings(), self.on.aim
+        turn = sky.turn_between(settings, aim, self._since, at + timedelta(seconds=TURN_MARGIN_S))
+        why = turn or sky.limit_broken(settings, aim, at, slack_deg)
+        return why and f"It met a limit: {why}."
+
+    def guard(self) -> None:
+        """Stop tracking if it cannot go on until the next poll."""
+        if self.on is None:
+            return
+        state, now, now_s = self._mount.state(), self._clock.now(), self._clock.elapsed_s()
+        lag_s = max(POLLS_AHEAD * (now_s - self._polled_s) - TURN_MARGIN_S, 0) + state.reply_s
+        self._polled_s = now_s
+        if state.parked:
+            raise TakenOverError("Something else has parked the mount.")
+        if not state.tracking:
+            self.stop("The mount stopped tracking by itself.")
+        elif why := self.limit_by(now + timedelta(seconds=lag_s)):
+            self.stop(why)
+        elif state.side is not None and state.side not in sky.safe_sides(self._settings(), self.on.aim, now):
+            self.stop(
+                f"The mount is on the wrong side of the pier, the {state.side.name.lower()}. "
+                "Set flip_hour_angle_h to where the mount itself changes sides."
+            )
