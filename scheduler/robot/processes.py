@@ -12,6 +12,7 @@ from pathlib import Path
 
 TERMINATE_S = 2.0
 _STDERR = 2
+_CTRL_BREAK = 1
 _NEW_PROCESS_GROUP = 0x200
 _SET_QUOTA_AND_TERMINATE = 0x101
 
@@ -49,7 +50,8 @@ class Family:
             kernel.CloseHandle(member)
             weakref.finalize(self, kernel.CloseHandle, job)
             return [
-                lambda: process.send_signal(signal.CTRL_BREAK_EVENT),
+                # Not send_signal, which raises SystemError where there is no console.
+                lambda: kernel.GenerateConsoleCtrlEvent(_CTRL_BREAK, process.pid),
                 lambda: kernel.TerminateJobObject(job, 1),
                 process.kill,  # in case Windows refused it a place in the job
             ]

@@ -121,8 +121,10 @@ def test_a_frame_that_runs_late_is_aborted_at_the_flip(night):
 
 def test_a_slew_that_the_flip_overtakes_is_not_tracked(night):
     night.start, night.mount.unpark_s, night.mount.slew_s = at("00:50:30"), 150, 150
+    moving = []
+    night.when("00:55:15", lambda: moving.append(night.mount.slewing or night.mount.tracking))
     night.run("00:56:30")
-    assert night.tracked == []
+    assert (moving, night.tracked) == ([False], [])
     assert night.outcomes() == [("A", "failed")]
 
 
@@ -162,11 +164,12 @@ def test_an_unpark_that_is_interrupted_ends_parked(night, rain):
     night.start, night.mount.unpark_s = at("00:50"), 60
     if rain:
         night.when("00:50:20", night.rain)
-    night.run("00:51:30" if rain else "00:50:20")
-    for _ in range(20):
+    parked = []
+    night.when("00:51:30", lambda: parked.append(night.mount.atpark))
+    night.run("00:51:40" if rain else "00:50:20")
+    while not parked:
         night.sleep()
-    assert night.mount.atpark
-    assert (night.mount.commands[1], night.mount.commands[-1]) == ("unpark", "park")
+    assert (night.mount.commands[1], parked) == ("unpark", [True])
 
 
 def test_a_closure_is_logged_while_the_mount_is_still_parking(night):

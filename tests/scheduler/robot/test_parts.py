@@ -2,7 +2,6 @@
 
 import ctypes
 import json
-import signal
 import subprocess
 import sys
 import time
@@ -94,11 +93,11 @@ def test_on_windows_a_command_is_ended_with_its_whole_job(tmp_path, monkeypatch)
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
         patch.setattr(ctypes, "WinDLL", lambda _: kernel, raising=False)
-        patch.setattr(signal, "CTRL_BREAK_EVENT", 1, raising=False)
         patch.setattr(subprocess, "Popen", popen)
         command.start(Shot("M42", AIM)).cancel()
     assert popen.call_args.kwargs["creationflags"] == 0x200  # CREATE_NEW_PROCESS_GROUP
     assert [handle.value for handle in kernel.AssignProcessToJobObject.call_args.args] == [11, 22]
+    kernel.GenerateConsoleCtrlEvent.assert_called_once_with(1, popen.return_value.pid)
     assert kernel.TerminateJobObject.call_args.args[0].value == 11
 
 

@@ -58,7 +58,7 @@ def test_tracking_stops_in_a_wait_before_the_limit(bench):
 def test_a_slow_mount_is_told_to_stop_in_good_time(bench):
     bench.reply_s = 100
     bench.fly("21:40", "22:00")
-    assert at("21:54:00") < bench.stopped_at < at("21:54:50")
+    assert at("21:54:00") < bench.stopped_at < at("21:55:10")  # a prompt one stops at 21:55:40
 
 
 def test_weather_keeps_the_whole_frames_and_resumes_after_a_calm(bench):
