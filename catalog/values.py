@@ -32,6 +32,7 @@ _DURATION = re.compile(
     rf"(?:({_UNSIGNED}) ?(?:seconds?|secs?|s))?"
 )
 _CLOCK_DURATION = re.compile(r"()(\d+):([0-5]\d):([0-5]\d(?:\.\d*)?)")
+_SHORT_CLOCK = re.compile(r"(\d+):([0-5]\d(?:\.\d*)?)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T](\d\d?)(?=:))?")
 _DECIMAL_DEGREES = re.compile(r"[+-]?\d{1,3}\.\d*")
 _COMPASS = re.compile(r"([NS]) ?(\d.*)|(\d[^mM]*?) ?([NS])")
@@ -112,13 +113,23 @@ def parse_dec_deg(text: str, *, unit_deg: float = 1.0) -> float:
 
 
 def parse_duration_s(text: str, *, unit_s: float = 1.0, zero: bool = False) -> float:
-    """A duration such as `20m`, `1h30m` or `00:20:00`. A bare number counts `unit_s`; `open` is infinite."""
+    """A duration such as `20m`, `1h30m` or `00:20:00`; `open` is infinite.
+
+    A bare number counts `unit_s`, and so does `2:25` if that unit is hours or minutes.
+    """
     plain = _without_ambiguous_comma(text)
     if plain == "open" and not zero:
         return math.inf
     seconds = -1.0
     if _NUMBER.fullmatch(plain):
         seconds = float(plain) * unit_s
+    elif clock := _SHORT_CLOCK.fullmatch(plain):
+        if unit_s not in (60, 3600):
+            raise InputError(
+                f"{quoted(text)} may be hours or minutes; write {clock[1]}h{clock[2]}m or "
+                f"{clock[1]}m{clock[2]}s, or in a list name the unit in the header"
+            )
+        seconds = int(clock[1]) * unit_s + float(clock[2]) * (unit_s / 60)
     elif plain and (parts := _DURATION.fullmatch(plain) or _CLOCK_DURATION.fullmatch(plain)):
         seconds = sum(
             float(part or 0) * s for part, s in zip(parts.groups(), (86_400, 3600, 60, 1), strict=True)

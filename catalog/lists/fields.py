@@ -7,6 +7,8 @@ from datetime import datetime
 from typing import Any
 
 from catalog.errors import InputError, quoted
+from catalog.lists.dates import end_of_night, year_first
+from catalog.site import Site
 from catalog.target import Target
 from catalog.values import (
     parse_count,
@@ -30,22 +32,38 @@ _TIMES = re.compile(r"\s*[x\u00d7*]\s*", re.IGNORECASE)
 
 
 def parse_field(
-    field: str, text: str, unit: float = 1.0, instant: Callable[[str], datetime] = parse_time
+    field: str,
+    text: str,
+    unit: float = 1.0,
+    instant: Callable[[str], datetime] = parse_time,
+    site: Site | None = None,
+    respell: Callable[[str], str] = year_first,
 ) -> dict[str, Any]:
     """The fields that this text sets. A bare number counts `unit`, which is in the field's own unit."""
+
+    def start(text: str) -> datetime:
+        return instant(respell(text))
+
+    def end(text: str) -> datetime:
+        return end_of_night(respell(text), site) or start(text)
+
     match field:
         case "exposure_s":
             return _visit(text, unit)
+        case "transit_s" if ":" in text and unit == 1:  # 2:25 is hours, as no transit is over in minutes
+            return {field: parse_duration_s(text, unit_s=3600)}
         case "max_exposure_s" | "transit_s":
             return {field: parse_duration_s(text, unit_s=unit)}
         case "gap_s":
             return {field: parse_duration_s(text, unit_s=unit, zero=True)}
         case "period_d" if text[-1:].isalpha():
             return {field: parse_duration_s(text) / DAY_S}
-        case "not_before" | "not_after":
-            return {field: instant(text)}
+        case "not_before":
+            return {field: start(text)}
+        case "not_after":
+            return {field: end(text)}
         case "time_windows":
-            return {field: _windows(text, instant)}
+            return {field: _windows(text, start, end)}
         case _ if field in _PARSERS:
             return {field: _PARSERS[field](text)}
     return {field: parse_number(text) * unit}
@@ -71,17 +89,30 @@ def _visit(text: str, unit_s: float) -> dict[str, Any]:
     return {"exposure_s": parse_duration_s(text, unit_s=unit_s)}
 
 
-def _windows(text: str, instant: Callable[[str], datetime]) -> tuple[tuple[datetime, datetime], ...]:
+def _windows(
+    text: str, start: Callable[[str], datetime], end: Callable[[str], datetime]
+) -> tuple[tuple[datetime, datetime], ...]:
     windows = []
     for window in filter(str.strip, re.split(r"[;\n]", text)):
-        ends = re.split(r"/(?=\s*(?:\d{4}|\d\d?:))| to ", window)
+        ends = _ends(window)
         if len(ends) != 2:
             raise InputError(
                 f"{quoted(window.strip())} is not a start and an end; write it like "
                 "2026-03-26T22:00/2026-03-27T01:00, with ; between windows"
             )
-        windows.append((instant(ends[0]), instant(ends[1])))
+        windows.append((start(ends[0]), end(ends[1])))
     return tuple(windows)
+
+
+def _ends(window: str) -> list[str]:
+    """Dates hold slashes too, so two times part at the first one after a clock, or else the middle one."""
+    if " to " in window:
+        return window.split(" to ")
+    if found := re.fullmatch(r"([^:]*:[^/]*)/(.*)", window):
+        return list(found.groups())
+    parts = window.split("/")
+    half = len(parts) // 2
+    return [window] if len(parts) % 2 else ["/".join(parts[:half]), "/".join(parts[half:])]
 
 
 def _phases(text: str) -> tuple[float, float]:

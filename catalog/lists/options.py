@@ -4,9 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from catalog.site import Site
+
 Format = Literal[
-    "csv", "tsv", "keck", "lick", "magellan", "vizier", "ecsv", "ipac", "votable", "fits", "xlsx"
+    "csv",
+    "tsv",
+    "keck",
+    "lick",
+    "magellan",
+    "mmt",
+    "acp",
+    "vizier",
+    "ecsv",
+    "ipac",
+    "votable",
+    "fits",
+    "xlsx",
 ]
+DateOrder = Literal["dmy", "mdy"]
 PriorityOrder = Literal["large", "small"]
 
 
@@ -25,6 +40,9 @@ class Options:
     equinox: str | None = None
     priority_order: PriorityOrder | None = None
     """Which priorities win."""
+    date_order: DateOrder | None = None
+    site: Site | None = None
+    """Whose nights and local times the list means."""
     prefix: str = ""
     values: Mapping[str, Any] = field(default_factory=dict)
     """Fields that every target gets, whatever its row says."""

@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     place: str
     target: Target
     fields: frozenset[str]
+    has_rival_ephemerides: bool = False
 
 
 @dataclass(frozen=True)

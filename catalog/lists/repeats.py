@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from operator import attrgetter
@@ -18,7 +18,8 @@ _request = attrgetter(
     *("ra_deg", "dec_deg", "filter", "exposure_s", "frames", "max_exposure_s"),
     *("not_before", "not_after", "time_windows", "phases", "visits", "visits_per_night"),
 )
-_SUFFIXED = re.compile(r"(.+) \(\d+\)")
+_ephemeris = attrgetter("period_d", "epoch_bjd", "transit_s")
+SUFFIXED = re.compile(r"(.+) \(\d+\)")
 _SAME_PLACE_DEG = 1 / 3600
 _MOST_PAIRS = 10_000
 
@@ -29,7 +30,8 @@ def merge_repeats(entries: Sequence[Entry]) -> tuple[list[Entry], list[str]]:
     identical: list[str] = []
     differing: list[str] = []
     for entry in entries:
-        key = name_key(entry.target.name), _request(entry.target)
+        ephemeris = None if entry.has_rival_ephemerides else _ephemeris(entry.target)
+        key = name_key(entry.target.name), _request(entry.target), ephemeris
         first = kept.setdefault(key, entry)
         if first is not entry:
             same = replace(entry.target, name=first.target.name) == first.target
@@ -52,7 +54,7 @@ def settle_names(entries: Sequence[Entry], known: Iterable[Target] = ()) -> tupl
     by_key = {name_key(target.name): target for target in known}
     suffixed: defaultdict[str, list[Target]] = defaultdict(list)
     for key, target in by_key.items():
-        if key not in groups and (found := _SUFFIXED.fullmatch(target.name)):
+        if key not in groups and (found := SUFFIXED.fullmatch(target.name)):
             suffixed[name_key(found[1])].append(target)
 
     taken = {*groups, *by_key}
@@ -96,7 +98,14 @@ def _matches(rows: list[Target], family: list[Target]) -> dict[int, str]:
     """For a row's position in `rows`, its known target's name: equal ones first, then the nearest."""
     names: dict[int, str] = {}
     free = {target.name: target for target in family}
-    for identity in (_request, attrgetter("ra_deg", "dec_deg", "filter"), attrgetter("ra_deg", "dec_deg")):
+    identities: list[Callable[[Target], object]] = [
+        lambda target: (_request(target), _ephemeris(target)),
+        lambda target: (_request(target), f"{target.period_d or 0:.3g}"),  # a planet whose period was refined
+        _request,
+        attrgetter("ra_deg", "dec_deg", "filter"),
+        attrgetter("ra_deg", "dec_deg"),
+    ]
+    for identity in identities:
         waiting = defaultdict(list)
         for target in reversed(free.values()):
             waiting[identity(target)].append(target.name)

@@ -19,6 +19,13 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Remark(NamedTuple):
+    """A title or a comment."""
+
+    line: int
+    text: str
+
+
 @dataclass(eq=False)
 class Column:
     """A column with all that the file says of it. Most are never needed, so cells are made on demand."""
@@ -43,15 +50,20 @@ class Table:
     format: str
     columns: list[Column]
     lines: list[int]
+    """For each row. One line of a plan may give several rows."""
     bad_rows: list[BadRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    skipped: list[Remark] = field(default_factory=list)
+    header_line: int = 0
     name: str = ""
     counted_in: str = "line"
     ra_unit: str = ""
-    """That of a decimal RA, where the format has a rule."""
+    """That of a decimal RA, where the format has a rule. "hms" is a reason to ask."""
     small_priority_wins: bool = False
     is_catalogue: bool = False
     """A published catalogue asks for nothing: its exposures and filters are those of past observations."""
+    has_rival_ephemerides: bool = False
+    """Rows that share a name are one planet as several papers give it, rather than several planets."""
 
     def find(self, *headers: str) -> Column | None:
         """The column under the first of these headers that there is, in any case."""
@@ -61,6 +73,16 @@ class Table:
     def warn(self, lines: Sequence[int], message: str) -> None:
         if lines:
             self.notes.append(f"Warning: {message}: {some_lines(lines, self.counted_in)}.")
+
+    def note_skipped(self, lines: Sequence[str]) -> "Table":
+        """Keep the file's comments, and whatever else stands above the rows, as `skipped`."""
+        first = min([*self.lines[:1], *(row.line for row in self.bad_rows)], default=0)
+        self.skipped = [
+            Remark(number, line)
+            for number, line in enumerate(lines, start=1)
+            if (number < first or line.lstrip().startswith("#")) and line and number != self.header_line
+        ]
+        return self
 
 
 def columns_of(headers: Sequence[str], rows: Sequence[Row]) -> list[Column]:
@@ -85,6 +107,7 @@ def trimmed(cell: str) -> str:
 
 
 def some_lines(lines: Sequence[int], counted_in: str = "line") -> str:
+    lines = list(dict.fromkeys(lines))
     return f"{counted_in}{'s' * (len(lines) > 1)} {some([str(line) for line in lines])}"
 
 

@@ -14,12 +14,12 @@ def test_exposures_in_json(dome):
 
 
 def test_bad_rows_are_all_listed_and_nothing_is_stored(dome):
-    (dome.folder / "bad.csv").write_text("\n".join([HEADER, "A,400,2,,,,", M13, "B,1,95,,,,"]))
+    (dome.folder / "bad.csv").write_text("\n".join([HEADER, "A,400,2,,,,", M13, "B,1,95,,,,", M42]))
     message = dome.refused("targets", "import", "bad.csv")
     assert all(part in message for part in ("bad.csv, line 2", "bad.csv, line 4", "--skip-bad"))
     assert listed(dome) == {}
     assert dome.json("targets", "import", "bad.csv", "--skip-bad")["skipped"] == 2
-    assert list(listed(dome)) == ["M13"]
+    assert list(listed(dome)) == ["M13", "M42"]
 
 
 def test_importing_again_updates_only_the_columns_given(dome):
@@ -88,3 +88,37 @@ def test_windows_or_a_reason(dome):
 )
 def test_sexagesimal_keeps_the_sign_and_carries(place, shown):
     assert sexagesimal(*place) == shown
+
+
+def test_skipping_is_not_advised_when_most_rows_are_bad(dome):
+    (dome.folder / "bad.csv").write_text("\n".join([HEADER, "A,400,2,,,,", M13, "B,1,95,,,,"]))
+    message = dome.refused("targets", "import", "bad.csv")
+    assert "Most rows are bad" in message
+    assert "--skip-bad" not in message
+
+
+def test_a_date_alone_as_not_after_includes_that_night(dome):
+    dome.load("A,50,2,,,,2026-07-10")
+    dome.ok("targets", "add", "B", "--ra", "60", "--dec", "2", "--not-after", "10 July 2026")
+    for target in listed(dome).values():
+        assert gap_s(target["not_after"], "2026-07-11T12:00+01:00") == 0
+
+
+def test_an_ra_that_could_be_hours_is_warned_of(dome):
+    assert "20.98h" in dome.run("targets", "add", "A", "--ra", "20.98", "--dec", "44").err
+    assert listed(dome)["A"]["ra_deg"] == 20.98
+    assert "20.98h" in dome.run("opportunity", "B", "--ra", "20.98", "--dec", "4").err
+    for ra in ("20.98d", "20.98h", "20:59:00", "83.8"):
+        assert "Warning" not in dome.run("targets", "edit", "A", "--ra", ra).err
+
+
+def test_one_object_under_two_names_is_warned_of(dome):
+    dome.load(M13)
+    assert "two names" in dome.run("targets", "add", "Great", "--ra", "250.421", "--dec", "36.461").err
+    (dome.folder / "new.csv").write_text(
+        "name,ra,dec,filter\nM42,83.82,-5.39,\nNGC 1976,83.821,-5.391,\nM43,83.88,-5.27,\n"
+        "Rose R,98,5,R\nRose B,98,5,B\n"
+    )
+    [note] = [note for note in dome.json("targets", "import", "new.csv")["notes"] if "two names" in note]
+    assert note.count("=") == 1
+    assert "'M42' = 'NGC 1976'" in note

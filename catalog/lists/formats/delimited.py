@@ -36,7 +36,9 @@ def read_below(lines: Sequence[str], header_line: int, separator: str, stop: int
     records, word = Records(lines, separator, header_line, stop), SEPARATORS.get(separator, "space")
     headers = split(lines[header_line - 1], separator)
     overflow = f"put quotes around any cell that holds a {word}, or add the missing header"
-    table = below_header(f"{word}-separated text", Row(header_line, headers), records, overflow)
+    opening = enumerate(lines[: header_line - 1] if stop is None else (), start=1)
+    above = (Row(number, split(line, separator)) for number, line in opening if not is_comment(line))
+    table = below_header(f"{word}-separated text", Row(header_line, headers), records, overflow, above)
     for found in filter(None, map(_ARCHIVE_COLUMN.match, lines[:header_line][:HEADER_WITHIN_LINES])):
         if column := table.find(found[1]):
             column.description, column.unit = found[2], found[3] or ""

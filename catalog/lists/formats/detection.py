@@ -6,8 +6,9 @@ import re
 import zlib
 
 from catalog.errors import InputError
-from catalog.lists.formats import cds, delimited, spaced, starlists
+from catalog.lists.formats import cds, delimited, mmt, spaced, starlists
 from catalog.lists.formats.grid import no_header_error
+from catalog.lists.formats.plans import acp
 from catalog.lists.options import Format, Options
 from catalog.lists.table import MAX_ROWS, Table, require_size, some_lines
 from catalog.text import MAX_BYTES, decode
@@ -18,6 +19,14 @@ _MARKS: dict[Format, re.Pattern[str]] = {
     "vizier": re.compile(r'^"?#(?:Column|Table)[\t ,;]+\S.*\n(?:"?#.*\n)*?"?#Column', re.MULTILINE),
     "ipac": re.compile(r"\A(?:\\.*\n|[ \t]*\n)*(?:\|.*\|[ \t]*\n){2,4}[^|\n]+$", re.MULTILINE),
 }
+_XML = re.compile(r"\s*<[?!A-Za-z]")
+_JSON = re.compile(r'\s*(?:\{\s*"|\[\s*\{)')
+_YAML = re.compile(
+    r"""(?:[ \t]*+(?:\#.*+|---|\w++:\ ++\S.*+)?\n)*+  # comments and settings
+    (?:\w[^:\n]*+:\s*+(?:\#.*+\s++)*+(?:-\s++|(?<=\ ))|\ *+-\s++)  # a key with more below it, or an item
+    \{?\ ?\w[\w\ -]*+:\s""",
+    re.VERBOSE,
+)
 _MARKS_WITHIN = 200_000
 _ROOM_FOR_HEADERS = 5_000
 
@@ -63,6 +72,8 @@ def _read_text(text: str, options: Options) -> list[Table]:
         from catalog.lists.formats.votable import read_votable
 
         return read_votable(text)
+    if form is None and (document := _read_document(text, options)):
+        return [document]
     if text.count("\n") > MAX_ROWS:  # refuse a long list before any work on it
         rows = re.finditer(r"^[^#\n\w]*\w", text, re.MULTILINE)
         require_size(sum(1 for _ in zip(rows, range(2 * MAX_ROWS), strict=False)) - _ROOM_FOR_HEADERS)
@@ -73,9 +84,24 @@ def _read_text(text: str, options: Options) -> list[Table]:
         return [read_typed_text(lines, form)]
     if form == "vizier":
         return cds.read_vizier(lines, options)
+    if form == "acp" or (form is None and acp.is_plan(lines, options)):
+        return [acp.read_plan(lines)]
+    if form == "mmt" or (form is None and mmt.is_catalogue(lines)):
+        return [mmt.read_catalogue(lines).note_skipped(lines)]
     if form in ("keck", "lick", "magellan"):
-        return [starlists.read_starlist(lines, options)]
-    return [cds.read_simbad_objects(text) or _read_plain(lines, options)]
+        return [starlists.read_starlist(lines, options).note_skipped(lines)]
+    return [cds.read_simbad_objects(text) or _read_plain(lines, options).note_skipped(lines)]
+
+
+def _read_document(text: str, options: Options) -> Table | None:
+    kind = next((mark for mark in (_XML, _JSON, _YAML) if mark.match(text, endpos=_MARKS_WITHIN)), None)
+    if kind is None:
+        return None
+    from catalog.lists.formats import documents
+
+    if kind is _XML:
+        return documents.read_xml(text, options)
+    return documents.read_json(text) if kind is _JSON else documents.read_yaml(text)
 
 
 def _read_plain(lines: list[str], options: Options) -> Table:

@@ -10,6 +10,7 @@ from catalog.lists.meaning.units import plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.reading import BadRow
 from catalog.lists.table import MAX_COLUMNS, Row, Table, columns_of, trimmed
+from catalog.values import parse_dec_deg, parse_ra_deg
 
 HEADER_WITHIN_LINES = 1_000
 
@@ -32,7 +33,11 @@ def is_header(cells: Sequence[str], options: Options) -> bool:
 
 
 def below_header(
-    form: str, header: Row, rows: Iterable[Row], overflow: str = "add the missing header"
+    form: str,
+    header: Row,
+    rows: Iterable[Row],
+    overflow: str = "add the missing header",
+    above: Iterable[Row] = (),
 ) -> Table:
     """Leaves out rules, empty rows and the repeated headers of joined lists, and takes in a row of units."""
     headers = [" ".join(trimmed(cell).split()) for cell in header.cells]
@@ -41,7 +46,12 @@ def below_header(
     meanings = [(index, m.field) for index, text in enumerate(headers) if (m := recognise(text))]
     ra = next((index for index, field in meanings if field == "ra_deg"), len(headers))
     kept: list[Row] = []
-    bad_rows = []
+    dec = next((index for index, field in meanings if field == "dec_deg"), len(headers))
+    bad_rows = [
+        BadRow(row.line, "this row stands above the header; move it below, or begin it with #")
+        for row in above
+        if max(ra, dec) < len(row.cells) and is_position([row.cells[ra], row.cells[dec]])
+    ]
     units: list[str] = []
     for row in rows:
         whole = "".join(row.cells)
@@ -56,6 +66,7 @@ def below_header(
         else:
             kept.append(row)
     table = Table(form, columns_of(headers, kept), [row.line for row in kept], bad_rows)
+    table.header_line = header.line
     for column, unit in zip(table.columns, units, strict=False):
         column.unit = unit
     # Under a last header that is blank, cells may have been pushed along by a decimal comma.
@@ -93,6 +104,15 @@ def missing_columns_error(header: Row) -> InputError:
 def _fields_named(cells: Sequence[str]) -> set[str]:
     words = (trimmed(cell) for cell in cells[:MAX_COLUMNS] if not cell[:1].isdigit())
     return {meaning.field for word in words if (meaning := recognise(word))}
+
+
+def is_position(cells: Sequence[str]) -> bool:
+    try:
+        parse_ra_deg(cells[0])
+        parse_dec_deg(cells[1])
+    except InputError:
+        return False
+    return True
 
 
 def is_rule(text: str) -> bool:

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 
-from catalog.errors import InputError
-from catalog.lists.formats.grid import missing_columns_error
+from catalog.errors import InputError, quoted
+from catalog.lists.formats.grid import is_position, missing_columns_error
 from catalog.lists.meaning.joins import joined
 from catalog.lists.meaning.spellings import field_called
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Row, Table, columns_of, some_lines, trimmed
-from catalog.values import parse_dec_deg, parse_ra_deg
 
 SAMPLE_ROWS = 60
 _COLUMNS_SEARCHED = 12
@@ -18,6 +17,8 @@ _SIX_PARTS = re.compile(
 )
 _NUMERIC = re.compile(r"[-+\u2212]?\d[\d.,: ]*|[-+\u2212]?\d+\s?[hd\u00b0\u00ba].*")
 _OTHER_FRAME = re.compile(r"\b(?:g?lon|g?lat|galactic|ecliptic|azimuth|az|l\W+b)\b", re.IGNORECASE)
+_CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::00(?:\.0+)?|(:[0-5]\d))?(?: ?[AP]M)?", re.IGNORECASE)
+_LONGEST_SLOT_H = 3
 _EQUINOX = re.compile(r"[JB]?(?:1950|2000)(?:[.,]0*)?|", re.IGNORECASE)
 
 
@@ -30,6 +31,8 @@ def read_headerless(form: str, rows: Sequence[Row], options: Options) -> Table:
     """The rows must have coordinates."""
     rows = [row for row in rows if any(map(trimmed, row.cells))]
     start = next(index for index, row in enumerate(rows) if is_data(row.cells))
+    while start and _is_damaged(rows[start - 1], rows[start]):
+        start -= 1
     titles, rows = rows[:start], rows[start:]
     width = max(len(row.cells) for row in rows)
     columns = columns_of([f"column {number}" for number in range(1, width + 1)], rows)
@@ -38,10 +41,10 @@ def read_headerless(form: str, rows: Sequence[Row], options: Options) -> Table:
         table.notes.append(f"Skipped as titles: {some_lines([row.line for row in titles])}.")
     if _are_given(options):
         return table
-    if titles and sum(map(bool, titles[-1].cells)) >= max(2, sum(map(bool, rows[0].cells))):
-        raise missing_columns_error(titles[-1])
-
     at, parts = find_coordinates([row for row in rows if is_data(row.cells)][:SAMPLE_ROWS]) or (0, 1)
+    # Words over the coordinates are a header, which calls them something else.
+    if headers := [title for title in titles if sum(map(bool, title.cells[at : at + 2 * parts])) >= 2]:
+        raise missing_columns_error(headers[-1])
     if parts > 1:
         columns[at : at + 6] = [
             Column(f"columns {first + 1} to {first + 3}", joined(columns[first : first + 3]))
@@ -58,6 +61,12 @@ def read_headerless(form: str, rows: Sequence[Row], options: Options) -> Table:
 
 def is_data(cells: Sequence[str]) -> bool:
     return sum(bool(_NUMERIC.fullmatch(trimmed(cell))) for cell in cells[:_COLUMNS_SEARCHED]) >= 2
+
+
+def _is_damaged(row: Row, below: Row) -> bool:
+    """Whether this is no title but a row with a fault: it has a coordinate where the next one does."""
+    pairs = zip(row.cells[1:], below.cells[1:], strict=False)
+    return any(all(re.match(r"[-+]?\d+[.,: hd]\d", trimmed(cell)) for cell in pair) for pair in pairs)
 
 
 def refuse_other_frames(lines: Sequence[str]) -> None:
@@ -81,10 +90,23 @@ def find_coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
     def mostly(test: Callable[[list[str]], object], at: int) -> bool:
         return sum(bool(test(row[at:])) for row in rows) >= len(rows) / 2
 
-    pairs = [at for at in range(width - 1) if mostly(_is_position, at)]
-    for at in pairs:
-        if mostly(lambda cells: all(re.search(r"\d[^\d.,]+\d|h", cell) for cell in cells[:2]), at):
-            return at, 1
+    pairs = [at for at in range(width - 1) if mostly(is_position, at)]
+    in_parts = [
+        at
+        for at in pairs
+        if mostly(lambda cells: all(re.search(r"\d[^\d.,]+\d|h", c) for c in cells[:2]), at)
+    ]
+    if signed := [at for at in in_parts if any(row[at + 1].startswith(("+", "-", "\u2212")) for row in rows)]:
+        return signed[0], 1
+    if in_parts and (len(in_parts) > 1 or _are_clock_times(rows, in_parts[0])):
+        cells = next(row[in_parts[0] :][:2] for row in rows if row[in_parts[0]])
+        raise InputError(
+            f"no header names the columns ra and dec, and {quoted(' '.join(cells))} may be times of day "
+            "rather than a position; add the coordinates or their header, or number them as in "
+            "--column ra=2 --column dec=3"
+        )
+    if in_parts:
+        return in_parts[0], 1
     for at in (1, 2, 0):  # after a name, after a number and a name, or first
         if mostly(lambda cells: _SIX_PARTS.fullmatch(" ".join(cells[:6])), at):
             return at, 3
@@ -102,10 +124,12 @@ def find_coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
     return (likely[0], 1) if likely else None
 
 
-def _is_position(cells: list[str]) -> bool:
-    try:
-        parse_ra_deg(cells[0])
-        parse_dec_deg(cells[1])
-    except InputError:
-        return False
-    return True
+def _are_clock_times(rows: Sequence[list[str]], at: int) -> bool:
+    """Whether every row has two times of day here, which lack seconds or are a short span apart."""
+    pairs = [(_CLOCK.fullmatch(row[at]), _CLOCK.fullmatch(row[at + 1])) for row in rows if row[at]]
+    return all(
+        start
+        and stop
+        and (not (start[3] or stop[3]) or (int(stop[1]) - int(start[1])) % 24 <= _LONGEST_SLOT_H)
+        for start, stop in pairs
+    )

@@ -10,7 +10,7 @@ from catalog.lists.formats.grid import HEADER_WITHIN_LINES, below_header, is_com
 from catalog.lists.meaning.spellings import recognise
 from catalog.lists.options import Options
 from catalog.lists.reading import BadRow
-from catalog.lists.table import Row, Table, columns_of, require_size, some_lines
+from catalog.lists.table import Column, Row, Table, columns_of, require_size, some_lines
 
 Parsed = TypeVar("Parsed")
 
@@ -20,11 +20,17 @@ _DECIMAL = r"\d*\.\d+|\d+\."
 # A decimal point ends a coordinate early. Wider gaps are between columns: "M 13    16 41.7" is no RA.
 _SHORT = rf"{_MARKED}|{_DECIMAL}|\d\d?\s\s?\d\d?(?:\.\d*|\s\s?{_SECONDS})"
 _FULL = rf"{_MARKED}|\d\d?\s{{1,4}}\d\d?\s+{_SECONDS}"
+_PACKED = r"\d{6}(?:\.\d*)?(?!\s+[-+]?\d{6}\S*\s+[-+]?\d{6})"  # of three, the first ends a name
 # A name may hold spaces, but must not take in the coordinates and leave later numbers in their place.
 _NUMBER_WORD = rf"(?<=\S)\s++[-+]?(?:{_MARKED}|{_DECIMAL})"
 _CATALOGUE = "(?i:M|NGC|IC|HD|HIP|HR|UGC|PGC|SAO|GJ|Abell|Arp|Mrk)"  # M 13 10.5 is not M at 13 h 10.5 min
+_SPAN_OF_TIME = re.compile(r"\d\d?:\d\d(?::00)? -\s\d\d?:\d\d(?::00)?")
 _LONGEST_LINE = 2_000
-_COORDINATES = re.compile(r"\d[\s:h.]+\d.*\d[\s:d.]+\d")
+_COORDINATES = re.compile(r"\d[\s:h.]+\d.*\d[\s:d.]+\d|\d{6}\S*\s+[-+]?\d{6}")
+# Two numbers side by side, of which the second is signed or both have parts, are no title's.
+_DAMAGED_ROW = re.compile(
+    r"\s\d\S*\s+[-+\u2212]\d|\s\d+[.:h]\S+\s+\d+[.:d]|\s\d{5,}\S*\s+\d{5,}|\d\s+[-+]\d+:\d"
+)
 
 
 class Line(NamedTuple):
@@ -43,6 +49,7 @@ def line_parser(
         (rf"\S(?:(?!{_NUMBER_WORD}{_NUMBER_WORD}\s).){{0,120}}?", _FULL),
         *[(rf"(?!{_CATALOGUE}\s)\S+", _SHORT)] * short_forms,
         (rf"\S(?:(?!{_NUMBER_WORD}\s).){{0,120}}?", f"{_MARKED}|{_DECIMAL}"),
+        (rf"\S(?:(?!{_NUMBER_WORD}\s).){{0,120}}?", _PACKED),
     ]
     end = rf"(?=\s+(?:{after})|\s*$(?:{after}))"
     patterns = [
@@ -60,8 +67,9 @@ def line_parser(
 _LOOSE = (line_parser("", needs_sign=True), line_parser("$|#"), line_parser(""))
 
 
-def _parse_loose(line: str) -> Line | None:
-    return next(filter(None, (parser(line) for parser in _LOOSE)), None)
+def parse_loose(line: str) -> Line | None:
+    found = next(filter(None, (parser(line) for parser in _LOOSE)), None)
+    return None if found and _SPAN_OF_TIME.fullmatch(f"{found.ra} {found.dec}") else found
 
 
 def content(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -88,7 +96,7 @@ def parse_lines(
     for number, line in numbered:
         if parsed := parse(line):
             rows.append((number, parsed))
-        elif line in titles or not (rows or _COORDINATES.search(re.sub(r"\d{4}\S*", "", line[:200]))):
+        elif line in titles or not (rows or _resembles_row(line[:200])):
             titles.setdefault(line, number)
         else:
             table.bad_rows.append(
@@ -98,6 +106,10 @@ def parse_lines(
         table.notes.append(f"Skipped as titles: {some_lines(list(titles.values()))}.")
     table.lines = [number for number, _ in rows]
     return rows
+
+
+def _resembles_row(line: str) -> bool:
+    return bool(_COORDINATES.search(re.sub(r"\d{4}\S*", "", line)) or _DAMAGED_ROW.search(line))
 
 
 def read_with_header(lines: list[str], options: Options) -> Table | None:
@@ -112,11 +124,12 @@ def read_with_header(lines: list[str], options: Options) -> Table | None:
         counts = [len(delimited.split(row, " ")) for row in sample(below)]
         # Under a plain "RA Dec", spaced sexagesimal takes six words, whatever the counts say.
         side_by_side = ("ra_deg", "dec_deg") in pairwise(fields)
-        in_parts = side_by_side and any((s := _parse_loose(row)) and " " in s.ra for row in sample(below))
+        in_parts = side_by_side and any((s := parse_loose(row)) and " " in s.ra for row in sample(below))
         if counts and counts.count(len(words)) > 0.8 * len(counts) and not in_parts:
             heading = " ".join(f'"{word}"' for word in words)
             return delimited.read_below([*lines[: number - 1], heading, *lines[number:]], number, " ")
         if fields[1:3] == ["ra_deg", "dec_deg"] and (table := read_loose(lines, words)):
+            table.header_line = number
             return table
     return None
 
@@ -125,19 +138,24 @@ def read_loose(lines: list[str], headers: list[str] | None = None) -> Table | No
     """A name, RA and Dec on each line, and then any other columns."""
 
     opening = sample(lines)
-    found = list(filter(None, map(_parse_loose, opening)))
+    found = list(filter(None, map(parse_loose, opening)))
     if not found or len(found) < len(opening) / 2:
         return None
     if not headers:
         headerless.refuse_other_frames(lines)
         headerless.find_coordinates([Row(0, [*line[:3], *line.rest.split()]) for line in found])  # may refuse
     table = Table("space-separated text" + " with no header" * (not headers), [], [])
-    parsed = parse_lines(table, lines, _parse_loose, "M42 05:35:17 -05:23:28")
-    rows = [Row(number, [*line[:3], *line.rest.partition("#")[0].split()]) for number, line in parsed]
+    parsed = parse_lines(table, lines, parse_loose, "M42 05:35:17 -05:23:28")
+    rows = [
+        Row(number, [line.name.strip('"'), line.ra, line.dec, *line.rest.partition("#")[0].split()])
+        for number, line in parsed
+    ]
     width = max((len(row.cells) for row in rows), default=3)
     headers = headers or ["name", "ra", "dec"]
     table.columns = columns_of([*headers, *(f"column {n + 1}" for n in range(len(headers), width))], rows)
     table.columns[0].field = "name"
+    if any(comments := [line.rest.partition("#")[2].strip() for _, line in parsed]):
+        table.columns.append(Column("comment", lambda: comments))
     return table
 
 

@@ -15,6 +15,7 @@ _EQUINOX = r"(?i:[BJ]?(?:18[5-9]|19\d|20\d)\d(?:\.\d*)?|APP\w*)(?![^\s#])"
 # A bare 1900 after the coordinates could as well be an exposure.
 _SURE_EQUINOX = re.compile(r"(?i:[BJA]|\d+\.|(?:1950|2000)\b)")
 _KEY = re.compile(r"(?<!\S)([A-Za-z][\w-]{0,30})\s?=\s*([^\s=]+)(?!\S)")
+_TWO_NUMBERS = re.compile(r"\S+\s+([-+]?[\d.]+)\s+([-+]?[\d.]+)(?!\S)")
 _parse_star = line_parser(_EQUINOX, short_forms=True)
 
 _POSITION = ("name", "ra_deg", "dec_deg", "equinox")
@@ -27,6 +28,7 @@ _NEGLIGIBLE_ARCSEC_YR = 0.03
 _TOO_SLOW_TO_LIST_MAS_YR = 0.1
 
 _MAGELLAN = re.compile(r"\s*(\d+)\s+\S+\s+[\d:.]+\s+[-+]?[\d:.]+\s+[JB]?(?:\d{4}|0)(?:\.\d*)?(?!\S)")
+_SPACED_CELL = re.compile(r"(?<=\t) *([-+]?\d\d?) (\d\d?) (\d\d?(?:\.\d*)?) *(?=\t)")
 _MAGELLAN_FIELDS = {
     "name": (1, "name", ""),
     "RA": (2, "ra_deg", ""),
@@ -71,6 +73,11 @@ def read_starlist(lines: list[str], options: Options) -> Table:
     table.columns += [
         _key_column(name, keys) for name in names if not ((m := recognise(name)) and m.field in _POSITION)
     ]
+    # Some telescopes put a proper motion straight after the equinox, with no key.
+    unlabelled = [_TWO_NUMBERS.match(star.rest) for star in stars]
+    if any(unlabelled):
+        pairs = [Row(0, list(found.groups()) if found else []) for found in unlabelled]
+        table.columns += columns_of(["column 5", "column 6"], pairs)
     table.columns.append(Column("offset star", lambda: ["yes" * _is_offset_star(own) for own in keys]))
     moving = [
         line for line, own in zip(table.lines, keys, strict=True) if _size(own, "dra") or _size(own, "ddec")
@@ -150,9 +157,16 @@ def _settle_decimals(table: Table, stars: list[Line], options: Options) -> None:
         table.notes.append("Warning: a decimal RA is hours in this format. For degrees, pass --ra-unit deg.")
 
 
+def _with_colons(line: str) -> str:
+    """Between tabs, a coordinate may be written with spaces and still be one field."""
+    return _SPACED_CELL.sub(r"\1:\2:\3", line.replace("\u2212", "-"))
+
+
 def _is_magellan(opening: list[str]) -> bool:
     rows = [
-        (found[1], line.partition("#")[0].split()) for line in opening if (found := _MAGELLAN.match(line))
+        (found[1], line.partition("#")[0].split())
+        for line in map(_with_colons, opening)
+        if (found := _MAGELLAN.match(line))
     ]
     if len(rows) < max(1, len(opening) / 2):
         return False
@@ -166,7 +180,7 @@ def _is_magellan(opening: list[str]) -> bool:
 
 def _read_magellan(lines: list[str]) -> Table:
     def parse(line: str) -> list[str] | None:
-        if not _MAGELLAN.match(line := line.replace("\u2212", "-")):
+        if not _MAGELLAN.match(line := _with_colons(line)):
             return None
         words = re.split(r"\s#", line)[0].split()
         cells = [words[at] if at < len(words) else "" for at, _, _ in _MAGELLAN_FIELDS.values()]

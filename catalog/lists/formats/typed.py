@@ -59,6 +59,8 @@ def read_typed_text(lines: list[str], form: Literal["ecsv", "ipac"]) -> Table:
         table = from_astropy(source, f"an {form.upper()} table")
     if len(rows) == len(table.lines):
         table.lines, table.counted_in = rows, "line"
+        table.header_line = max((n for n, _ in numbered if n < min(rows, default=0)), default=0)
+        table.note_skipped(lines)
     return table
 
 

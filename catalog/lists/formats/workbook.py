@@ -20,7 +20,7 @@ from catalog.lists.formats.grid import (
     no_header_error,
 )
 from catalog.lists.options import Options
-from catalog.lists.table import MAX_COLUMNS, Row, Table, require_size, some
+from catalog.lists.table import MAX_COLUMNS, Remark, Row, Table, require_size, some
 
 MAX_UNPACKED_BYTES = 300_000_000
 _LAST_ROW = 1_048_576
@@ -56,6 +56,12 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
             rows = _rows(sheet)
         opening = opening or rows[:HEADER_WITHIN_LINES]
         if table := _table(f"the sheet {quoted(sheet.title)} of a workbook", rows, options):
+            first = min(table.lines, default=0)
+            table.skipped = [
+                Remark(row.line, " ".join(row.cells))
+                for row in rows
+                if (row.line < first or is_comment(row.cells[0])) and row.line != table.header_line
+            ]
             table.name, table.counted_in = number if options.table == number else sheet.title, "row"
             if not options.table and (
                 others := [quoted(other.title) for other in sheets if other is not sheet]
@@ -106,9 +112,8 @@ def _table(form: str, rows: list[Row], options: Options) -> Table | None:
         at = min(headers, key=lambda at: is_comment(rows[at].cells[0]))
         width = max(len(row.cells) for row in rows)  # in a sheet, no cell can have been pushed along
         header = rows[at]._replace(cells=rows[at].cells + [""] * (width - len(rows[at].cells)))
-        return below_header(
-            form, header, (row for row in uncommented(rows[at + 1 :]) if row.cells != rows[at].cells)
-        )
+        below = (row for row in uncommented(rows[at + 1 :]) if row.cells != rows[at].cells)
+        return below_header(form, header, below, above=uncommented(rows[:at]))
     rows = uncommented(rows)
     return (
         headerless.read_headerless(form, rows, options) if headerless.has_coordinates(rows, options) else None
@@ -124,6 +129,8 @@ def _text(cell: Any) -> str:
         return _number(value, cell.number_format)
     if isinstance(value, datetime) and value.year <= 1900:
         value -= datetime.fromisoformat("1899-12-31")
+    elif isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format.lower():
+        value = value.date()
     elif isinstance(value, time):
         value = datetime.combine(datetime.min.date(), value) - datetime.min  # noqa: DTZ901
     if isinstance(value, timedelta):

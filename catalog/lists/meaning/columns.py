@@ -6,15 +6,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from catalog.errors import InputError, quoted
+from catalog.lists.meaning.names import filled_in, likely_names, mostly_filled, tells_apart
 from catalog.lists.meaning.spellings import Meaning, field_called, recognise
-from catalog.lists.meaning.units import plain_unit, size_of
+from catalog.lists.meaning.units import has_units, plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Table, some
 from catalog.values import is_blank, parse_dec_deg, parse_ra_deg
 
 SHORT_NAMES = {"name": "name", "ra_deg": "ra", "dec_deg": "dec"}
 EPHEMERIS = ("period_d", "epoch_bjd", "phases", "transit_s")
-_DESCRIBING = {*SHORT_NAMES, *EPHEMERIS, "pm_ra_mas_yr", "pm_dec_mas_yr", "epoch_year", "equinox"}
+MOTIONS = {"pm_ra_mas_yr", "pm_dec_mas_yr"}
+TIMES = ("not_before", "not_after", "time_windows")
+_DESCRIBING = {*SHORT_NAMES, *EPHEMERIS, *MOTIONS, "epoch_year", "equinox"}
 
 _UCDS = {
     "pos.eq.ra": "ra_deg",
@@ -27,6 +30,7 @@ _UCDS = {
 }
 _LAST_RANK = 100
 _YEAR = re.compile(r"[JBjb]?(?:18[5-9]\d|19\d\d|20\d\d)(?:[.,]\d{0,3}0*)?")
+_SURVEY_EPOCH = re.compile(r"J?(?:1991[.,]25|201[56]|2000).*")  # Hipparcos and Gaia, both on ICRS
 _SAME_DEG = 0.3  # a little over a minute of time
 
 
@@ -45,22 +49,25 @@ def match_columns(table: Table, options: Options) -> dict[str, Match]:
     """The column for each field that has one."""
     chosen = {field_called(key): _named(table, header) for key, header in options.columns.items()}
     units = {field_called(key): unit for key, unit in options.units.items()}
-    unwanted = {word if table.find(word) else _ignored_field(table, word) for word in options.ignore}
-    dropped = {*chosen.values(), *map(table.find, unwanted)}
+    unwanted = declined(table, options)
+    dropped = {*chosen.values(), *unwanted}
 
     claims: defaultdict[str, list[Match]] = defaultdict(list)
     for column in table.columns:
         meaning = None if column in dropped else _meaning(column)
         if meaning and (meaning.field in _DESCRIBING or not table.is_catalogue):
             claims[meaning.field].append(_match(column, meaning))
+    told = {f: [_match(c, recognise(c.header) or _as_told(f, c.header))] for f, c in chosen.items()}
+    claims.update({field: told[field] for field in ("period_d", "epoch_bjd") if field in told})
     _settle_homonyms(claims, options)
-    for field, column in chosen.items():
-        claims[field] = [_match(column, recognise(column.header) or Meaning(field, 0, ""))]
+    claims.update(told)
 
     matches = {}
     for field, rivals in claims.items():
         if field in units:
             rivals = [rival._replace(unit=plain_unit(units[field])) for rival in rivals]
+        if field == "name" and field not in chosen:
+            continue  # it is judged by the positions
         if rivals and field not in {*unwanted, "coordinates"} and (best := _best(table, field, rivals)):
             matches[field] = best
     if missing := [SHORT_NAMES[field] for field in ("ra_deg", "dec_deg") if field not in matches]:
@@ -69,12 +76,40 @@ def match_columns(table: Table, options: Options) -> dict[str, Match]:
             f"add one, or name it with --column {missing[0]}=HEADER"
         )
     taken = dropped | {match.column for match in matches.values()}
-    if "name" not in matches and (names := _likely_names(table, taken)):
-        table.notes.append(
-            f"Warning: names were taken from {quoted(names.header)}; see --column name=HEADER."
-        )
-        matches["name"] = Match(names, "", "")
+    rivals = [] if "name" in unwanted else claims["name"]
+    if "name" not in matches and (names := _names(table, rivals, matches["ra_deg"].column, taken)):
+        matches["name"] = names
     return dict(sorted(matches.items(), key=lambda item: [*SHORT_NAMES, item[0]].index(item[0])))
+
+
+def declined(table: Table, options: Options) -> set[Column | str]:
+    """The columns and the fields that the user said to ignore."""
+    return {table.find(word) or _ignored_field(table, word) for word in options.ignore}
+
+
+def _names(table: Table, rivals: list[Match], ra: Column, taken: set[Column | str]) -> Match | None:
+    fit = [rival for rival in rivals if tells_apart(rival.column, ra)]
+    if not fit:
+        # A header that names the column at all gives way only to words that stand before the position.
+        searched = table.columns[: table.columns.index(ra)] if rivals else table.columns
+        taken = taken | {rival.column for rival in rivals}
+        if names := likely_names([column for column in searched if column not in taken]):
+            table.notes.append(
+                f"Warning: names were taken from {quoted(names.header)}; see --column name=HEADER."
+            )
+            return Match(names, "", "")
+    # A column that is often blank holds nicknames.
+    usual = [rival for rival in fit if mostly_filled(rival.column)]
+    if not rivals or not (best := _best(table, "name", usual or fit or rivals)):
+        return None
+    others = [rival.column for rival in sorted(fit, key=lambda rival: rival.rank) if rival is not best]
+    if others and "" in best.column.cells:
+        blanks = [line for line, cell in zip(table.lines, best.column.cells, strict=True) if not cell]
+        table.warn(
+            blanks, f"where {quoted(best.column.header)} is blank, {quoted(others[0].header)} stands in"
+        )
+        best.column.cells = filled_in([best.column, *others])
+    return best
 
 
 def _headers(table: Table) -> str:
@@ -109,18 +144,29 @@ def _meaning(column: Column) -> Meaning | None:
     return spelled
 
 
+def _as_told(field: str, header: str) -> Meaning:
+    """An unknown header may still name a unit in brackets."""
+    unit = plain_unit("".join(re.split(r"[(\[]", header, maxsplit=1)[1:]))
+    return Meaning(field, 0, unit if has_units(field) and size_of(field, unit) else "")
+
+
 def _match(column: Column, meaning: Meaning) -> Match:
     unit = plain_unit(column.unit) or meaning.unit
     return Match(column, unit, meaning.equinox or column.equinox, meaning.rank)
 
 
 def _settle_homonyms(claims: defaultdict[str, list[Match]], options: Options) -> None:
-    """An "epoch" is a year, an equinox or a Julian date, and a "duration" an exposure or a transit."""
+    """An "epoch" is a year, an equinox or a Julian date, and a "duration" an exposure or a transit.
+
+    A "P" is a period only beside an epoch.
+    """
+    moves = any(claims[field] for field in MOTIONS)
     for claim in [
         c for c in claims["epoch_year"] if c.column.header.lower() == "epoch" and not c.column.field
     ]:
         cells = {cell.upper() for cell in claim.column.cells if not is_blank(cell)}
-        old = {cell for cell in cells if re.fullmatch(r"B.*|19[05]0(?:[.,]0*)?", cell)}
+        # With no motion to count from it, a year would change nothing unless it were the equinox.
+        old = {c for c in cells if re.match(r"B|J?1(?!99)", c) or not (moves or _SURVEY_EPOCH.fullmatch(c))}
         if not all(map(_YEAR.fullmatch, cells)):
             if claims["period_d"] or not any(map(_YEAR.fullmatch, cells)):
                 claims["epoch_year"].remove(claim)
@@ -133,24 +179,24 @@ def _settle_homonyms(claims: defaultdict[str, list[Match]], options: Options) ->
                 )
             claims["epoch_year"].remove(claim)
             claims["equinox"].append(claim)
+    if not claims["epoch_bjd"]:
+        claims["period_d"] = [c for c in claims["period_d"] if c.column.header.lower() != "p" or c.column.ucd]
     if claims["period_d"] and claims["epoch_bjd"] and not (claims["transit_s"] or claims["phases"]):
         claims["transit_s"] = [c for c in claims["exposure_s"] if c.column.header.lower().startswith("dur")]
         claims["exposure_s"] = [c for c in claims["exposure_s"] if c not in claims["transit_s"]]
 
 
 def _best(table: Table, field: str, rivals: list[Match]) -> Match | None:
-    def strength(match: Match) -> tuple[bool, bool, int]:
+    def strength(match: Match) -> tuple[bool, bool, bool, int]:
         unreadable = field != "epoch_bjd" and size_of(field, match.unit) is None
-        return unreadable, match.equinox != "" and "2000" not in match.equinox, match.rank
+        empty = len(rivals) > 1 and not any(match.column.cells)
+        return unreadable, empty, match.equinox != "" and "2000" not in match.equinox, match.rank
 
     rivals = sorted(rivals, key=strength)
     best, short = rivals[0], SHORT_NAMES.get(field, field)
-    if field == "name":  # a column that is often blank holds nicknames
-        rivals = [rival for rival in rivals if _mostly_filled(rival.column)] or rivals
-        best = rivals[0]
     if strength(best)[0]:
         fault = f"the column {quoted(best.column.header)} is in a unit or frame that cannot be read"
-        if field in _DESCRIBING - SHORT_NAMES.keys():
+        if table.is_catalogue and field not in SHORT_NAMES:
             table.notes.append(f"Warning: {fault}, and was ignored; see --unit {short}=UNIT.")
             return None
         cure = "give J2000 or B1950 positions" if field in SHORT_NAMES else f"pass --ignore {short}"
@@ -187,17 +233,3 @@ def _decimal_places(angle: str) -> float:
     """Each sexagesimal part after the first is worth log10(60) of them."""
     parts = re.findall(r"\d+(?:[.,](\d*))?", angle)
     return 1.8 * (len(parts) - 1) + len("".join(parts))
-
-
-def _mostly_filled(column: Column) -> bool:
-    blanks = column.cells.count("")
-    return blanks < len(column.cells) and blanks <= max(1, len(column.cells) // 10)
-
-
-def _likely_names(table: Table, taken: set[Column | None]) -> Column | None:
-    """The first column of words that mostly differ, or else of whole numbers other than the rows' own."""
-    spare = [column for column in table.columns[:10] if column not in taken and _mostly_filled(column)]
-    varied = [column for column in spare if len(set(column.cells)) > len(column.cells) / 2]
-    words = (c for c in varied if any(re.search(r"[^\W\d_eE]", cell) for cell in c.cells[:50]))
-    numbers = (c for c in varied if all(map(str.isdigit, c.cells[:50])) and c.cells[0] not in ("0", "1"))
-    return next(words, None) or next(numbers, None)

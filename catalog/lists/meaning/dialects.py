@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from catalog.errors import quoted
 from catalog.lists.meaning.joins import split_column
+from catalog.lists.meaning.names import filled_in
 from catalog.lists.reading import BadRow
 from catalog.lists.table import Column, Row, Table, columns_of
 from catalog.target import Target, name_key
@@ -26,8 +27,12 @@ def apply_dialect(table: Table, known: Callable[[], Sequence[Target]]) -> None:
         _astroq_windows(table, known())
     elif table.find(*_ARCHIVE_HEADERS):
         _exoplanet_archive(table)
+    elif has("tzero_tr", "tconj"):
+        _call(table, "an exoplanet.eu catalogue", "deg")
+        _either(table, ("tzero_tr", "tconj"), "epoch_bjd")
     elif table.find("Familiar Name", "Catalogue Entry"):
-        _telescopius_list(table)
+        _call(table, "a Telescopius list")
+        _either(table, ("Familiar Name", "Catalogue Entry"), "name")
     elif panes := table.find("Pane"):
         _telescopius_mosaic(table, panes)
     elif has("identifier") and any(column.header.startswith("coord1") for column in table.columns):
@@ -41,6 +46,8 @@ def apply_dialect(table: Table, known: Callable[[], Sequence[Target]]) -> None:
             epochs.field = "epoch_year"
     elif has("name", "ra", "decl") and table.find("exptime", "slitwidth", "binspect", "nexp", "airmass_max"):
         _palomar(table)
+    elif has("ID", "Name") and table.find("Catalogue", "Catalog", "Hour Angle", "Constellation"):
+        table.ra_unit = table.ra_unit or "hms"  # AstroPlanner writes decimal hours, but others have these too
 
 
 def _call(table: Table, dialect: str, ra_unit: str = "") -> None:
@@ -76,6 +83,7 @@ def _exoplanet_archive(table: Table) -> None:
     _call(table, "a NASA Exoplanet Archive table", "deg")
     table.is_catalogue = True
     hosts, letters = table.find("pl_hostname", "hostname"), table.find("pl_letter")
+    table.has_rival_ephemerides = bool(letters or table.find("pl_name"))
     if hosts and letters and not table.find("pl_name"):
         planets = [f"{host} {letter}" for host, letter in zip(hosts.cells, letters.cells, strict=True)]
         _replace(table, [hosts, letters], f"{hosts.header} pl_letter", planets, "name")
@@ -100,13 +108,9 @@ def _reordered(make_cells: Callable[[], list[str]], order: list[int]) -> Callabl
     return lambda: list(map(make_cells().__getitem__, order))
 
 
-def _telescopius_list(table: Table) -> None:
-    _call(table, "a Telescopius list")
-    if sources := [
-        column for header in ("Familiar Name", "Catalogue Entry") if (column := table.find(header))
-    ]:
-        names = [cells[0] or cells[-1] for cells in zip(*(column.cells for column in sources), strict=True)]
-        _replace(table, sources, " or ".join(column.header for column in sources), names, "name")
+def _either(table: Table, headers: Sequence[str], field: str) -> None:
+    sources = [column for header in headers if (column := table.find(header))]
+    _replace(table, sources, " or ".join(column.header for column in sources), filled_in(sources), field)
 
 
 def _telescopius_mosaic(table: Table, panes: Column) -> None:

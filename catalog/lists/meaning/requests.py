@@ -11,7 +11,7 @@ from catalog.lists.table import Table, some_lines
 from catalog.target import name_key
 
 Rows = dict[int, dict[str, Any]]
-"""The values of each good row, by its line."""
+"""The values of each good row, by its index in the table."""
 
 # Columns that are no field of Target, and the field that each leads to.
 DERIVED = {
@@ -67,11 +67,12 @@ def settle_epoch(table: Table, rows: Rows, matches: dict[str, Match]) -> None:
 
 def settle_priorities(table: Table, rows: Rows, match: Match, options: Options) -> str:
     """Make larger priorities worth more. Returns the direction in words."""
-    given = {line: row for line, row in rows.items() if "priority" in row}
+    given = {index: row for index, row in rows.items() if "priority" in row}
     in_words = any(cell.isalpha() and cell.lower() in ("low", "high") for cell in match.column.cells)
     small = table.small_priority_wins or (_SMALL_WINS.search(match.column.header.lower()) and not in_words)
     if (options.priority_order or ("small" if small else "large")) == "large":
-        table.warn([line for line, row in given.items() if row["priority"] == 0], "priority 0 earns nothing")
+        worthless = [table.lines[index] for index, row in given.items() if row["priority"] == 0]
+        table.warn(worthless, "priority 0 earns nothing")
         return "larger is worth more; for the reverse, pass --priority-order small"
     # With a fixed top, a row's worth does not depend on which other rows the list has.
     top = max([_LOWEST_RANK, *(row["priority"] for row in given.values())]) + 1
@@ -82,10 +83,10 @@ def settle_priorities(table: Table, rows: Rows, match: Match, options: Options) 
 
 def settle_ephemerides(table: Table, rows: Rows, matches: dict[str, Match]) -> None:
     incomplete = []
-    for line, row in rows.items():
+    for index, row in rows.items():
         if not ((row.get("period_d") or 0) > 0 and row.get("epoch_bjd")):
             dropped = [row.pop(field) for field in EPHEMERIS if field in row]
-            incomplete += [line] * any(dropped)
+            incomplete += [table.lines[index]] * any(dropped)
     table.warn(incomplete, "imported without an ephemeris, for want of a period or an epoch")
     if "transit_s" in matches and (transits := sum(bool(row.get("transit_s")) for row in rows.values())):
         table.notes.append(
@@ -102,13 +103,12 @@ def disable_offset_stars(table: Table, rows: Rows) -> None:
     """Those that a starlist marks, and those named after a target close by, such as SN2024a_S1."""
     by_key = {name_key(row["name"]): row for row in rows.values()}
     marks = table.find("offset star")
-    marked = {line for line, cell in zip(table.lines, marks.cells, strict=True) if cell} if marks else set()
     lines = []
-    for line, row in rows.items():
+    for index, row in rows.items():
         found = _OFFSET_NAME.fullmatch(row["name"])
-        if line in marked or (found and _is_close(row, by_key.get(name_key(found[1])))):
+        if (marks and marks.cells[index]) or (found and _is_close(row, by_key.get(name_key(found[1])))):
             row["enabled"] = False
-            lines.append(line)
+            lines.append(table.lines[index])
     if lines:
         table.notes.append(f"Offset and guide stars come in disabled: {some_lines(lines, table.counted_in)}.")
 

@@ -12,6 +12,8 @@ from catalog.lists.meaning.columns import EPHEMERIS, SHORT_NAMES, Match, match_c
 from catalog.lists.meaning.dialects import apply_dialect
 from catalog.lists.meaning.frames import J2000, parse_equinox, to_icrs
 from catalog.lists.meaning.joins import regroup
+from catalog.lists.meaning.leftovers import check_leftovers
+from catalog.lists.meaning.remarks import heed_remarks
 from catalog.lists.options import Options
 from catalog.lists.reading import BadRow, Entry, Reading, Understanding
 from catalog.lists.table import Table, some
@@ -25,8 +27,10 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
     apply_dialect(table, known)
     regroup(table)
     matches = match_columns(table, options)
+    check_leftovers(table, matches, options)
+    heed_remarks(table, matches, options)
     parsers = CellParsers(table, matches, options)
-    rows = _parse(table, matches, parsers)
+    rows = _parse(table, matches, parsers, options)
 
     requests.derive(rows, matches)
     requests.settle_epoch(table, rows, matches)
@@ -43,10 +47,11 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
         table.notes.append("Warning: names were made from the positions; see --column name=HEADER.")
 
     fields, entries = _fields(matches, rows, options), []
-    for line, row in rows.items():
+    for index, row in rows.items():
+        line = table.lines[index]
         try:
             target = Target(**row | {"name": options.prefix + row["name"]})
-            entries.append(Entry(f"{table.counted_in} {line}", target, fields))
+            entries.append(Entry(f"{table.counted_in} {line}", target, fields, table.has_rival_ephemerides))
         except InputError as error:
             table.bad_rows.append(BadRow(line, str(error)))
 
@@ -58,38 +63,42 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
         priority,
         [c.header for c in table.columns if c.header and c not in used and c.header != "offset star"],
     )
-    bad_rows = [row._replace(counted_in=table.counted_in) for row in sorted(table.bad_rows)]
+    bad_rows = [row._replace(counted_in=table.counted_in) for row in sorted(set(table.bad_rows))]
     return Reading(entries, bad_rows, [understood], _report(understood, matches) + table.notes)
 
 
-def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers) -> requests.Rows:
-    rows: requests.Rows = {line: {} for line in table.lines}
+def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers, options: Options) -> requests.Rows:
+    rows: requests.Rows = {index: {} for index in range(len(table.lines))}
     faults = defaultdict(list)
     # An ephemeris that limits nothing is not worth losing a row for.
-    lenient = () if {"phases", "transit_s"} & matches.keys() else EPHEMERIS
+    lenient = () if {"phases", "transit_s"} & {*matches, *options.values} else EPHEMERIS
     for field, match in matches.items():
         required = SHORT_NAMES.get(field)
         parse = parsers.parser(field) if required else cache(parsers.parser(field))
-        for line, cell in zip(table.lines, match.column.cells, strict=True):
+        unread = []
+        for index, cell in enumerate(match.column.cells):
             if not cell or (field != "name" and is_blank(cell)):
                 if required:
-                    faults[line].append(f"the {required} is missing; fill it in")
+                    faults[index].append(f"the {required} is missing; fill it in")
                 continue
             try:
                 values = parse(cell)
             except InputError as error:
-                if field not in lenient:
-                    faults[line].append(str(error) if required else f"{field} {error}")
+                if field in lenient:
+                    unread.append(table.lines[index])
+                else:
+                    faults[index].append(str(error) if required else f"{field} {error}")
                 continue
-            row = rows[line]
+            row = rows[index]
             for key, value in values.items():
                 if row.setdefault(key, value) != value:
-                    faults[line].append(
+                    faults[index].append(
                         f"{key} is given both in its own column and in the exposure; keep one"
                     )
-    for line, messages in faults.items():
-        table.bad_rows.append(BadRow(line, ". Also, ".join(messages)))
-        del rows[line]
+        table.warn(unread, f"{quoted(match.column.header)} could not be read, and was left out")
+    for index, messages in faults.items():
+        table.bad_rows.append(BadRow(table.lines[index], ". Also, ".join(messages)))
+        del rows[index]
     return rows
 
 

@@ -12,13 +12,13 @@ from catalog.lists.meaning.units import UNREADABLE, has_units, plain_unit, size_
 # After a colon comes the unit that a spelling implies. The last five fields only lead to fields of Target.
 _SPELLINGS = {
     "name": "name targetname objectname starname sourcename objname plname planetname obcode target object "
-    "source star designation identifier mainid toi kepoiname epiccandname planet hostname plhostname "
+    "toi kepoiname epiccandname planet source star designation identifier mainid hostname plhostname "
     "catalogueentry catalogentry targetid objectid sourceid objid id ident ticid uniqueid pane",
     "ra_deg": "ra rightascension raj rajd:deg alpha targetra objectra objra sra ramean coordra",
     "dec_deg": "dec declination decl de decj decjd:deg delta targetdec objectdec objdec sdec decmean "
     "coorddec",
     "priority": "priority prio pri weight",
-    "exposure_s": "exposure exposuretime exptime exp texp expt exposurelength duration integration "
+    "exposure_s": "exposure exposuretime exptime exp texp expt exposurelength duration dur integration "
     "integrationtime inttime itime minexposure minexptime",
     "not_before": "notbefore earliest windowstart",
     "not_after": "notafter latest windowend",
@@ -26,7 +26,7 @@ _SPELLINGS = {
     "pm_ra_mas_yr": "pmra pmracosdec pmracosd stpmra sypmra mura propermotionra rapm",
     "pm_dec_mas_yr": "pmdec pmde stpmdec sypmdec mudec propermotiondec decpm",
     "epoch_year": "epochyear refepoch pmepoch epoch",
-    "frames": "frames nframes nexp nexposures numexp numexposures exposures subs",
+    "frames": "frames nframes nexp nexposures numexp numexposures exposures subs minnexp",
     "max_exposure_s": "maxexposure maxexptime exposuremax maxduration",
     "filter": "filter filtername",
     "max_airmass": "maxairmass airmassmax airmasslimit maximumairmass",
@@ -34,11 +34,12 @@ _SPELLINGS = {
     "minlunardistance moonseparation moonsep moon",
     "moon_sensitive": "moonsensitive",
     "time_windows": "timewindows timewindow windows window",
-    "period_d": "period plorbper koiperiod orbitalperiod porb per",
+    "period_d": "period plorbper koiperiod orbitalperiod porb per orbper p",
     "epoch_bjd": "epochbjd pltranmid koitime0 koitime0bk:bkjd transitepoch transitmidpoint midtransit "
-    "tranmid t0 tc tmid bjd0 hjd0",
+    "tranmid t0 tc tmid bjd0 hjd0 jd0 tzerotr tzero tconj tcen tcenter "
+    "ttransit transitcenter transitcentre midtransittime epocht0",
     "phases": "phases phaserange phasewindow",
-    "transit_s": "transitduration pltrandurh:h pltrandur koiduration:h trandur t14 tdur transit",
+    "transit_s": "transitduration pltrandurh:h pltrandur koiduration:h trandur t14 tdur transitdur transitlength transit",
     "visits": "visits nvisits numvisits",
     "gap_s": "gap mingap tauintra:h",
     "visits_per_night": "visitspernight nintramax",
@@ -56,7 +57,7 @@ _STEMS = {
 }
 # These are short for a field on the command line, but in a header they more often mean something else.
 _NOT_HEADERS = {"transit", "moon", "window", "rad"}
-_FRAME = re.compile(r"(?<!\d)[bj]?(?:18|19|20)\d\d(?:\.\d+)?(?!\d)|icrs|fk[45]")
+_FRAME = re.compile(r"(?<!\d)[bj]?(?:18|19|20)\d\d(?:\.\d+)?(?!\d)|j2k|icrs|fk[45]")
 _JULIAN_DATE = re.compile(r"(?:[bhmrt]?|b[tkm])jd(?:tdb|utc)?\d*|d|days?")
 _LONGEST_HEADER = 100
 
@@ -115,7 +116,7 @@ def _recognise(text: str) -> Meaning | None:
 
 
 def _equinox(marks: list[str]) -> str:
-    if "icrs" in marks:
+    if "icrs" in marks or "j2k" in marks:
         return "J2000"
     years = [mark.upper() for mark in marks if not mark.startswith("fk")]
     return years[0] if years else "B1950" if "fk4" in marks else "J2000" if marks else ""

@@ -19,9 +19,12 @@ _SECONDS = _sized(
     {"ms msec": 1e-3, "s sec secs second seconds": 1.0, "m min mins minute minutes": 60.0}
     | {_HOURS: 3600.0, "ks": 1e3, "d day days": DAY_S}
 )
+CLOCKS = _sized({"hms": 3600.0, "mmss": 60.0})
 # Seconds of time measure the change of RA itself, so they still need the factor cos(dec).
-TIME_RATES = _sized({"syr secyr": 15_000.0, "msyr": 15.0})
-_RATES = _sized({"masyr mas": 1.0, "arcsecyr asyr arcsec": 1e3, "degyr": 3.6e6})
+TIME_RATES = _sized({"syr secyr": 15_000.0, "msyr": 15.0, "scy seccy scentury": 150.0})
+_RATES = _sized(
+    {"masyr mas": 1.0, "arcsecyr asyr arcsec": 1e3, "degyr": 3.6e6, "arcseccy arcseccentury": 10.0}
+)
 _SIZES = {
     "ra_deg": _ANGLES | _sized({f"{_HOURS} hourangle": 15.0, "hms": 1.0}),
     "pm_ra_mas_yr": _RATES | TIME_RATES,
@@ -29,7 +32,7 @@ _SIZES = {
     "period_d": {word: seconds / DAY_S for word, seconds in _SECONDS.items()} | {"yr": 365.25},
     "gap_nights": _sized({"d day days night nights": 1.0}),
     **dict.fromkeys(["dec_deg", "min_moon_separation_deg", "min_altitude_deg"], _ANGLES),
-    **dict.fromkeys(["exposure_s", "max_exposure_s", "gap_s", "transit_s"], _SECONDS),
+    **dict.fromkeys(["exposure_s", "max_exposure_s", "gap_s", "transit_s"], _SECONDS | CLOCKS),
     **dict.fromkeys(["not_before", "not_after", "time_windows"], _sized({"ut utc iso": 1.0})),
 }
 # A header that ends like this is meant as the field, so ignoring it would be a misreading.

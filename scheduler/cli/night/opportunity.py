@@ -9,7 +9,7 @@ from catalog.errors import InputError
 from catalog.values import parse_duration_s
 from scheduler import times
 from scheduler.cli.night.next import print_answer
-from scheduler.cli.output import both_clocks, print_json, say
+from scheduler.cli.output import both_clocks, print_json, say, warn
 from scheduler.cli.session import AtOption, session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
 from scheduler.cli.targets.editing import Dec, Exposure, Filter, Ra
@@ -35,6 +35,7 @@ def opportunity(
     at: AtOption = None,
 ) -> None:
     """Add a target of opportunity, and say whether to break off for it."""
+    from scheduler.operations.catalogue.targets import twins_of
     from scheduler.operations.desk import Desk
     from scheduler.operations.reporting.opportunity import add_opportunity
 
@@ -46,6 +47,8 @@ def opportunity(
         if within is not None:
             fields["not_after"] = instant + _within(within)
         found = add_opportunity(observatory, name, fields, instant)
+        for warning in twins_of(observatory, found.target) if found.added else ():
+            warn(warning)
     if session.as_json:
         print_json(found.as_json())
         return

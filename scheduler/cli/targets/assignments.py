@@ -1,5 +1,6 @@
 """Options of the form KEY=VALUE."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,6 +9,7 @@ import typer
 
 from catalog.errors import InputError, quoted
 from scheduler import times
+from scheduler.cli.output import warn
 from scheduler.cli.session import night_or_tonight
 
 if TYPE_CHECKING:
@@ -52,7 +54,11 @@ def parse_fields(observatory: "Observatory", texts: dict[str, str]) -> dict[str,
             values[field] = DEFAULTS[field]
             continue
         try:
-            values |= parse_field(field, text, instant=instant)
+            values |= parse_field(field, text, instant=instant, site=observatory.settings.site)
         except InputError as error:
             raise InputError(str(error) if field in ("ra_deg", "dec_deg") else f"{key} {error}") from None
+        if field == "ra_deg" and re.fullmatch(r"\+?\d{1,2}(?:[.,]\d*)?", text) and 0 < values[field] < 24:
+            warn(
+                f"Warning: the RA {text} was read as degrees. Write {text}h for hours, or {text}d to be sure."
+            )
     return cleared | values

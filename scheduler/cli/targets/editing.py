@@ -6,6 +6,7 @@ import typer
 
 from catalog.errors import InputError, quoted
 from catalog.target import Target, check_name
+from scheduler.cli.output import warn
 from scheduler.cli.session import session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
 from scheduler.cli.targets.listing import Name, print_targets
@@ -48,6 +49,8 @@ def add(
             fields["ra_deg"], fields["dec_deg"] = _look_up(name, online)
         target = Target(**fields)
         targets.add(observatory, target)
+        for warning in targets.twins_of(observatory, target):
+            warn(warning)
         print_targets(context, observatory, [target], "Added")
 
 
@@ -71,7 +74,11 @@ def edit(
     if not (texts := texts | pairs("--set", assignments)):
         raise InputError("Say what to change, such as --priority 3. `dawdle targets edit --help` lists all.")
     with session_of(context).open() as observatory:
-        changed = targets.edit(observatory, [name], **parse_fields(observatory, texts))
+        fields = parse_fields(observatory, texts)
+        changed = targets.edit(observatory, [name], **fields)
+        if fields.keys() & {"ra_deg", "dec_deg"}:
+            for warning in targets.twins_of(observatory, changed[0]):
+                warn(warning)
         print_targets(context, observatory, changed, "Changed")
 
 

@@ -52,15 +52,17 @@ def import_list(
     unit: Annotated[list[str] | None, _text("FIELD=UNIT", "Such as exposure=min. Repeatable.")] = None,
     equinox: Annotated[str | None, _text("YEAR", "Such as B1950 or J2000.")] = None,
     priority_order: Annotated[str | None, _text("large|small", "Which priorities win in the list.")] = None,
+    date_order: Annotated[str | None, _text("dmy|mdy", "For dates such as 03/04/2027.")] = None,
     prefix: Annotated[str, _text("TEXT", "Put before every name.")] = "",
     assignments: SetOption = None,
 ) -> None:
     """Add or update targets from a list, whose format is recognised from its content.
 
-    CSV, TSV, xlsx, ECSV, FITS, VOTable, exports of SIMBAD, VizieR and the Exoplanet Archive, and Keck, Lick
-    and Magellan starlists are read. The simplest list has the columns name, ra and dec.
+    CSV, TSV, xlsx, ECSV, FITS, VOTable, JSON, YAML, exports of SIMBAD, VizieR and the Exoplanet Archive,
+    Keck, Lick, Magellan and MMT starlists, and plans for ACP, Ekos and N.I.N.A. are read. The simplest list
+    has the columns name, ra and dec.
     """
-    from catalog.lists.options import Format, Options, PriorityOrder
+    from catalog.lists.options import DateOrder, Format, Options, PriorityOrder
     from scheduler.operations.catalogue import targets
 
     session = session_of(context)
@@ -79,6 +81,7 @@ def import_list(
             ignore=ignore or (),
             equinox=equinox,
             priority_order=_choice("--priority-order", priority_order, PriorityOrder),
+            date_order=_choice("--date-order", date_order, DateOrder),
             prefix=prefix,
             values=values,
         )

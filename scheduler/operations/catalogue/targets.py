@@ -9,6 +9,7 @@ from catalog.errors import InputError, quoted
 from catalog.lists import Options, Reading, read_targets
 from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.table import some
+from catalog.lists.twins import twin_warnings
 from catalog.target import Target, name_key
 from scheduler.names import Names
 from scheduler.operations.catalogue.late_sights import look_again
@@ -52,6 +53,7 @@ def import_list(
 
     A disabled target stays so, whatever the list says, unless `enable` is given.
     """
+    options = replace(options or Options(), site=observatory.settings.site)
     reading = read_targets(path, options, lambda: catalogue(observatory))
     if reading.bad_rows and not (skip_bad and reading.entries):
         raise _bad_rows_error(path, reading)
@@ -83,6 +85,7 @@ def import_list(
             stored.update(connection, updates)
     if not dry_run:
         look_again(observatory)
+    notes += twin_warnings(new, [updates.get(key, old) for key, old in present.items()])
     if moved:
         notes.append(f"Warning: this list moves known targets by over an arcminute: {some(moved)}.")
     if held:
@@ -90,6 +93,11 @@ def import_list(
             f"Left disabled, though the list has them enabled: {some(held)}. Pass --enable to follow it."
         )
     return Imported(reading, results, len(new), len(updates), reading.notes + notes)
+
+
+def twins_of(observatory: Observatory, target: Target) -> list[str]:
+    """A warning if the catalogue has this target's position under another name."""
+    return twin_warnings([target], [other for other in catalogue(observatory) if other.name != target.name])
 
 
 def add(observatory: Observatory, target: Target) -> None:
@@ -122,7 +130,12 @@ def remove(observatory: Observatory, names: Sequence[str]) -> list[Target]:
 
 def _bad_rows_error(path: Path, reading: Reading) -> InputError:
     rows = [f"{path}, {row.place}: {row.message}" for row in reading.bad_rows]
-    cure = f", or pass --skip-bad to import the other {len(reading.entries):,}" if reading.entries else ""
+    if len(reading.entries) >= len(rows):
+        cure = f", or pass --skip-bad to import the other {len(reading.entries):,}"
+    elif rows[1:]:  # the few that passed may have been misread too
+        cure = ". Most rows are bad, so check the format and the columns too: see --format and --column"
+    else:
+        cure = ""
     verdict = f"Nothing was imported. Mend {'these rows' if rows[1:] else 'this row'}{cure}."
     return InputError("\n".join([*reading.notes, *rows, verdict]))
 

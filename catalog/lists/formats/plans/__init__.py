@@ -1,0 +1,1 @@
+"""The plans of other observing programs, which hold instructions rather than rows."""
