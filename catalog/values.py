@@ -127,7 +127,7 @@ def parse_duration_s(text: str, *, unit_s: float = 1.0, zero: bool = False) -> f
         if unit_s not in (60, 3600):
             raise InputError(
                 f"{quoted(text)} may be hours or minutes; write {clock[1]}h{clock[2]}m or "
-                f"{clock[1]}m{clock[2]}s, or in a list name the unit in the header"
+                f"{clock[1]}m{clock[2]}s, or import it with --unit FIELD=hours"
             )
         seconds = int(clock[1]) * unit_s + float(clock[2]) * (unit_s / 60)
     elif plain and (parts := _DURATION.fullmatch(plain) or _CLOCK_DURATION.fullmatch(plain)):

@@ -11,6 +11,8 @@ from catalog.lists.options import Options
 from catalog.lists.table import Column, Row, Table, columns_of, some_lines, trimmed
 
 SAMPLE_ROWS = 60
+CATALOGUE = "(?i:M|NGC|IC|HD|HIP|HR|UGC|PGC|SAO|GJ|Abell|Arp|Mrk)"
+LONE_NAME = re.compile(rf"\s*{CATALOGUE} ?\d+\s*")
 _COLUMNS_SEARCHED = 12
 _SIX_PARTS = re.compile(
     r"[012]?\d [0-5]?\d [0-6]?\d(?:[.,]\d*)? [-+\u2212]?\d\d? [0-5]?\d [0-6]?\d(?:[.,]\d*)?"
@@ -19,6 +21,7 @@ _NUMERIC = re.compile(r"[-+\u2212]?\d[\d.,: ]*|[-+\u2212]?\d+\s?[hd\u00b0\u00ba]
 _OTHER_FRAME = re.compile(r"\b(?:g?lon|g?lat|galactic|ecliptic|azimuth|az|l\W+b)\b", re.IGNORECASE)
 _CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::00(?:\.0+)?|(:[0-5]\d))?(?: ?[AP]M)?", re.IGNORECASE)
 _LONGEST_SLOT_H = 3
+_SIGNS = ("+", "-", "\u2212")
 _EQUINOX = re.compile(r"[JB]?(?:1950|2000)(?:[.,]0*)?|", re.IGNORECASE)
 
 
@@ -64,7 +67,9 @@ def is_data(cells: Sequence[str]) -> bool:
 
 
 def _is_damaged(row: Row, below: Row) -> bool:
-    """Whether this is no title but a row with a fault: it has a coordinate where the next one does."""
+    """Whether this is no title but a faulty row: a name alone, or a coordinate where the next has one."""
+    if LONE_NAME.fullmatch("".join(row.cells)):
+        return True
     pairs = zip(row.cells[1:], below.cells[1:], strict=False)
     return any(all(re.match(r"[-+]?\d+[.,: hd]\d", trimmed(cell)) for cell in pair) for pair in pairs)
 
@@ -96,10 +101,11 @@ def find_coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
         for at in pairs
         if mostly(lambda cells: all(re.search(r"\d[^\d.,]+\d|h", c) for c in cells[:2]), at)
     ]
-    if signed := [at for at in in_parts if any(row[at + 1].startswith(("+", "-", "\u2212")) for row in rows)]:
+    if signed := [at for at in in_parts if any(row[at + 1].startswith(_SIGNS) for row in rows)]:
         return signed[0], 1
-    if in_parts and (len(in_parts) > 1 or _are_clock_times(rows, in_parts[0])):
-        cells = next(row[in_parts[0] :][:2] for row in rows if row[in_parts[0]])
+    timelike = in_parts[1:] or [at for at in in_parts or pairs[:1] if _are_clock_times(rows, at)]
+    if timelike:
+        cells = next(row[timelike[0] :][:2] for row in rows if row[timelike[0]])
         raise InputError(
             f"no header names the columns ra and dec, and {quoted(' '.join(cells))} may be times of day "
             "rather than a position; add the coordinates or their header, or number them as in "
@@ -125,11 +131,14 @@ def find_coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
 
 
 def _are_clock_times(rows: Sequence[list[str]], at: int) -> bool:
-    """Whether every row has two times of day here, which lack seconds or are a short span apart."""
-    pairs = [(_CLOCK.fullmatch(row[at]), _CLOCK.fullmatch(row[at + 1])) for row in rows if row[at]]
-    return all(
-        start
-        and stop
-        and (not (start[3] or stop[3]) or (int(stop[1]) - int(start[1])) % 24 <= _LONGEST_SLOT_H)
-        for start, stop in pairs
-    )
+    """Whether every row has a time of day here, which lacks seconds or has a later one close behind it."""
+
+    def is_time(first: str, second: str) -> bool:
+        start, stop = _CLOCK.fullmatch(first), _CLOCK.fullmatch(second)
+        if not start or second.startswith(_SIGNS):
+            return False
+        if not stop:
+            return first.count(":") == 1 and second.count(":") == 0
+        return not (start[3] or stop[3]) or (int(stop[1]) - int(start[1])) % 24 <= _LONGEST_SLOT_H
+
+    return all(is_time(*row[at : at + 2]) for row in rows if row[at])

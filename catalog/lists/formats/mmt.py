@@ -24,13 +24,14 @@ _FIELDS = {
 
 
 def is_catalogue(lines: list[str]) -> bool:
-    """A table with a header of its own, or one that speaks of milliarcseconds, only looks like one."""
+    """Under a header, only the MMT's padded rates mark it. One that speaks of milliarcseconds is none."""
     opening = sample(lines)
     if not opening or sum(bool(_parse(line)) for line in opening) <= len(opening) / 2:
         return False
     above = lines[: lines.index(opening[0])]
     headed = any(re.search(r"(?i)\bdec", line) for _, line in content(above))
-    return not headed and not re.search(r"(?i)\bmas\b", " ".join(above))
+    padded = re.search(r"\s[-+]\d\d\.\d{3}\s+[-+]\d{3}\.\d\d\s", opening[0])
+    return bool(padded or not headed) and not re.search(r"(?i)\bmas\b", " ".join(above))
 
 
 def read_catalogue(lines: list[str]) -> Table:

@@ -23,7 +23,6 @@ _FULL = rf"{_MARKED}|\d\d?\s{{1,4}}\d\d?\s+{_SECONDS}"
 _PACKED = r"\d{6}(?:\.\d*)?(?!\s+[-+]?\d{6}\S*\s+[-+]?\d{6})"  # of three, the first ends a name
 # A name may hold spaces, but must not take in the coordinates and leave later numbers in their place.
 _NUMBER_WORD = rf"(?<=\S)\s++[-+]?(?:{_MARKED}|{_DECIMAL})"
-_CATALOGUE = "(?i:M|NGC|IC|HD|HIP|HR|UGC|PGC|SAO|GJ|Abell|Arp|Mrk)"  # M 13 10.5 is not M at 13 h 10.5 min
 _SPAN_OF_TIME = re.compile(r"\d\d?:\d\d(?::00)? -\s\d\d?:\d\d(?::00)?")
 _LONGEST_LINE = 2_000
 _COORDINATES = re.compile(r"\d[\s:h.]+\d.*\d[\s:d.]+\d|\d{6}\S*\s+[-+]?\d{6}")
@@ -47,7 +46,8 @@ def line_parser(
     sign = r"[-+]\s?" if needs_sign else r"(?:[-+]\s?)?"
     forms = [
         (rf"\S(?:(?!{_NUMBER_WORD}{_NUMBER_WORD}\s).){{0,120}}?", _FULL),
-        *[(rf"(?!{_CATALOGUE}\s)\S+", _SHORT)] * short_forms,
+        # M 13 10.5 is not M at 13 h 10.5 min.
+        *[(rf"(?!{headerless.CATALOGUE}\s)\S+", _SHORT)] * short_forms,
         (rf"\S(?:(?!{_NUMBER_WORD}\s).){{0,120}}?", f"{_MARKED}|{_DECIMAL}"),
         (rf"\S(?:(?!{_NUMBER_WORD}\s).){{0,120}}?", _PACKED),
     ]
@@ -109,7 +109,10 @@ def parse_lines(
 
 
 def _resembles_row(line: str) -> bool:
-    return bool(_COORDINATES.search(re.sub(r"\d{4}\S*", "", line)) or _DAMAGED_ROW.search(line))
+    undated = re.sub(r"\d{4}\S*", "", line)
+    return bool(
+        _COORDINATES.search(undated) or _DAMAGED_ROW.search(line) or headerless.LONE_NAME.fullmatch(line)
+    )
 
 
 def read_with_header(lines: list[str], options: Options) -> Table | None:

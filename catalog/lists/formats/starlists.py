@@ -148,7 +148,7 @@ def _keck_rate_arcsec_yr(star: Line, keys: dict[str, str]) -> float:
 
 def _settle_decimals(table: Table, stars: list[Line], options: Options) -> None:
     """Lick's decimal RA is hours, but plain lists in degrees carry an equinox too."""
-    decimals = [float(star.ra) for star in stars if re.fullmatch(r"\d*\.\d*", star.ra)]
+    decimals = [float(star.ra) for star in stars if re.fullmatch(r"\d{0,3}\.\d*", star.ra)]
     if options.format or not decimals or "ra_deg" in map(field_called, options.units):
         return
     if len(decimals) == len(stars) and sum(ra > 24 for ra in decimals) > len(decimals) // 10:

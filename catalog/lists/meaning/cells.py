@@ -22,7 +22,7 @@ Parser = Callable[[str], dict[str, Any]]
 _DECIMAL = re.compile(r"\+?\d{1,3}(?:[.,]\d*)?")
 _SEXAGESIMAL = re.compile(r"(\d{1,3})(?:[: ]+|h ?)\d")
 # 3.21 +/- 0.01, 3.21 +0.02 -0.01, 3.21^{+0.02}_{-0.01} and 3.2145(12)
-_ERROR = r"\d*[.,]?\d+(?:[eE][-+]?\d+)?"
+_ERROR = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d+)?"
 _UNCERTAINTY = re.compile(
     rf"(?<=\d) *(?:(?:\+ ?/? ?[-\u2212]|\u00b1|\\pm) *{_ERROR}|\({_ERROR}\)"
     rf"|[(^{{]*\+{_ERROR}[ /,_{{}}]*[-\u2212]{_ERROR}[)}}]?)"

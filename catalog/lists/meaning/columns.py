@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.names import filled_in, likely_names, mostly_filled, tells_apart
+from catalog.lists.meaning.names import filled_in, is_provenance, likely_names, mostly_filled, tells_apart
 from catalog.lists.meaning.spellings import Meaning, field_called, recognise
 from catalog.lists.meaning.units import has_units, plain_unit, size_of
 from catalog.lists.options import Options
@@ -91,7 +91,8 @@ def _names(table: Table, rivals: list[Match], ra: Column, taken: set[Column | st
     fit = [rival for rival in rivals if tells_apart(rival.column, ra)]
     if not fit:
         # A header that names the column at all gives way only to words that stand before the position.
-        searched = table.columns[: table.columns.index(ra)] if rivals else table.columns
+        named = not all(is_provenance(rival.column) for rival in rivals)
+        searched = table.columns[: table.columns.index(ra)] if named else table.columns
         taken = taken | {rival.column for rival in rivals}
         if names := likely_names([column for column in searched if column not in taken]):
             table.notes.append(

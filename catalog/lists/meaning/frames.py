@@ -12,14 +12,15 @@ from catalog.values import parse_year
 J2000 = "J2000"
 # As words, these put positions elsewhere. B1950+08 is a pulsar, though.
 OTHER_FRAME = re.compile(
+    r"(?=[1a-fj(;])(?:"  # passes quickly over most of a text
     r"\b(?:B ?19[05]0|B1875|J(?:19[057][05]|20(?!00)\d\d(?=\.\d\b))|19[05]0\.0|FK4|JNow)\b(?![-+]\d)"
     r"|\bequinox\W{0,4}(?:(?:is|of) )?(?:[BJ]?(?!2000)\d{4}|date)|\(1950\)|\b1950 (?:coord|posit)"
     r"|\bCSys ?= ?(?!ICRS|FK5)|^Date ?= ?(?!2000)\d{4}(?![-/\d])|; ?Date ?= ?(?!2000)\d{4}(?![-/\d])"
-    r"|\bapparent (?:place|position|coord)",
+    r"|\bapparent (?:place|position|coord))",
     re.IGNORECASE,
 )
 STATED_MOTION = re.compile(
-    r"\b(?:pm ?=|(?:pm|mu)_?(?:ra|dec?)\w* ?[=:]|proper motions? ?[=:])[-+ (,.0]*[1-9]", re.IGNORECASE
+    r"(?=[pm])\b(?:pm ?=|(?:pm|mu)_?(?:ra|dec?)\w* ?[=:]|proper motions? ?[=:])[-+ (,.0]*[1-9]", re.IGNORECASE
 )
 _MOST_FRAMES = 100
 _MAS_PER_DEG = 3.6e6

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.columns import MOTIONS, Match, declined
+from catalog.lists.meaning.columns import MOTIONS, TIMES, Match, declined
 from catalog.lists.meaning.frames import OTHER_FRAME, STATED_MOTION
-from catalog.lists.meaning.spellings import recognise
+from catalog.lists.meaning.spellings import field_called, recognise
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Table
 from catalog.values import is_blank
@@ -14,7 +14,7 @@ from catalog.values import is_blank
 _SAMPLE_CELLS = 200
 _UNNAMED = re.compile(r"(?:column \d+)?")
 _FRAME_CELL = re.compile(r"[BJ] ?(?:19[057][05]|20\d\d)(?:[.,]\d*)?|FK[45]|ICRS|JNOW", re.IGNORECASE)
-_USUAL_YEAR = re.compile(r"(?:1950|2000)(?:[.,]0*)?|(?:19\d|20[0-4])\d[.,]0")
+_USUAL_YEAR = re.compile(r"(?:19[05]0|1[89]75|2000)(?:[.,]0*)?|(?:19\d|20[0-4])\d[.,]0")
 _ANY_YEAR = re.compile(r"(?:18|19|20)\d\d(?:[.,]\d*)?")
 _FRAME_HEADER = re.compile(r"equin|^eqx?\b|epoch|frame|sys", re.IGNORECASE)
 _MOTION_HEADER = re.compile(
@@ -22,7 +22,12 @@ _MOTION_HEADER = re.compile(
     r"|(?:ra|dec?)(?:pm|propermotion)"
 )
 _TWO_RATES = re.compile(r"[-+]?[\d.]+[ ,]+[-+]?[\d.]+;?")
-_RATE = re.compile(r"[-+]\d*[.,]?\d+|0*[.,]\d+|0")  # a magnitude is neither signed nor under 1
+_NUMBER = re.compile(r"[-+]?\d*[.,]\d+|0")
+_RATE = re.compile(r"[-+][\d.,]+|0*[.,]\d+|0")  # a magnitude is neither signed nor under 1
+_FAR_BELOW_ZERO = re.compile(r"-0*(?:[4-9]|[1-9]\d+)[.,]\d+")  # nor is it or a colour ever this
+_RA_UNIT_HEADER = re.compile(r"(?:ra[ _]?)?units?", re.IGNORECASE)
+_ZONE_HEADER = re.compile(r"time[ _]?zone|tz|utc?[ _]?offset", re.IGNORECASE)
+_NOT_UTC = re.compile(r"^(?!(?:UTC?|GMT|Z|[-+0:.]*)$)", re.IGNORECASE)
 _JULIAN_DATE = re.compile(r"24[3-7]\d{4}[.,]\d")
 
 
@@ -33,10 +38,15 @@ def check_leftovers(table: Table, matches: dict[str, Match], options: Options) -
     unwanted = declined(table, options)
     taken = {match.column for match in matches.values()}
     spare = [column for column in table.columns if column not in taken and column not in unwanted]
+    worded = [column for column in spare if not column.unit and not _holds_measurements(column)]
     if not (options.equinox or matches["ra_deg"].equinox or "equinox" in {*matches, *unwanted}):
-        _find_equinox(table, [column for column in spare if not column.unit], matches)
-    if not MOTIONS & {*matches, *unwanted}:
-        _refuse_motions(table, spare)
+        _find_equinox(table, worded, matches)
+    if not (matches.keys() >= MOTIONS or MOTIONS & unwanted):
+        _refuse_motions(table, spare, worded)
+    if {*TIMES} & matches.keys() - {*map(field_called, options.units)}:
+        _refuse_time_zones(table, spare)
+    if any(_RA_UNIT_HEADER.fullmatch(c.header) and _first(c, re.compile("^[Hh]")) is not None for c in spare):
+        table.ra_unit = table.ra_unit or "hms"
     if not {"period_d", "epoch_bjd"} & {*unwanted, *(_field(c) for c in table.columns if c in unwanted)}:
         _refuse_half_ephemeris(spare, matches)
 
@@ -63,19 +73,30 @@ def _find_equinox(table: Table, spare: list[Column], matches: dict[str, Match]) 
             )
 
 
-def _refuse_motions(table: Table, spare: list[Column]) -> None:
+def _refuse_motions(table: Table, spare: list[Column], worded: list[Column]) -> None:
     cure = "name its two columns with --column pmra=HEADER --column pmdec=HEADER and their --unit"
     suspects = [column for column in spare if _is_headed_as_motion(column)]
-    for pair in pairwise(spare):
-        if all(_UNNAMED.fullmatch(column.header) and _holds_rates(column) for column in pair):
+    for pair in pairwise(column for column in spare if _UNNAMED.fullmatch(column.header)):
+        cells = [cell for column in pair for cell in _sample(column)]
+        in_mas = all(map(_NUMBER.fullmatch, cells)) and any(map(_FAR_BELOW_ZERO.fullmatch, cells))
+        if in_mas or all(map(_holds_rates, pair)):
             suspects += pair
     for column in spare:
         at = _first(column, re.compile("[1-9]")) if column in suspects else None
-        if at is None and not column.unit:
+        if at is None and column in worded:
             at = _first(column, STATED_MOTION)
         if at is not None:
             raise InputError(
                 f"{_place(table, column, at)} looks like a proper motion; {cure}, or pass --ignore pmra"
+            )
+
+
+def _refuse_time_zones(table: Table, spare: list[Column]) -> None:
+    for column in spare:
+        if _ZONE_HEADER.fullmatch(column.header) and (at := _first(column, _NOT_UTC)) is not None:
+            raise InputError(
+                f"{_place(table, column, at)} is a time zone, but times are read as UTC; end each in its "
+                f"offset, like +01:00, and pass --ignore {quoted(column.header)}"
             )
 
 
@@ -90,14 +111,14 @@ def _refuse_half_ephemeris(spare: list[Column], matches: dict[str, Match]) -> No
         return
     halves = filled & {"period_d", "epoch_bjd"}
     lasts = "exposure_s" in filled and matches["exposure_s"].column.header.lower().startswith("dur")
-    dated = "period_d" in filled and any(
-        cells and all(map(_JULIAN_DATE.match, cells)) for cells in map(_sample, spare)
-    )
-    if parts := filled & {"transit_s", "phases"} or (halves if lasts or dated else set()):
-        header = matches[min(parts)].column.header
+    periodic = "period_d" in filled or any(re.search("period", c.header, re.IGNORECASE) for c in spare)
+    dates = [c for c in spare if periodic and _sample(c) and all(map(_JULIAN_DATE.match, _sample(c)))]
+    dated = periodic and (dates or "epoch_bjd" in filled)
+    parts = filled & {"transit_s", "phases"} or (halves if lasts or dated else set())
+    if column := matches[min(parts)].column if parts else next(iter(dates), None):
         raise InputError(
-            f"{quoted(header)} is part of an ephemeris, but no column is known as its {missing[0]}; "
-            f"pass --column {missing[0]}=HEADER, or --ignore {min(parts)}"
+            f"{quoted(column.header)} is part of an ephemeris, but no column is known as its {missing[0]}; "
+            f"pass --column {missing[0]}=HEADER, or --ignore {quoted(column.header)}"
         )
 
 
@@ -106,6 +127,13 @@ def _is_headed_as_motion(column: Column) -> bool:
     if header in ("pm", "propermotion"):
         return any(map(_TWO_RATES.fullmatch, _sample(column)))
     return bool(_MOTION_HEADER.match(header)) and not re.search("err|sig|corr", header)
+
+
+def _holds_measurements(column: Column) -> bool:
+    """Whether these are numbers under a header of their own, among which 1950.0 is no equinox."""
+    if _UNNAMED.fullmatch(column.header) or _FRAME_HEADER.search(column.header):
+        return False
+    return not re.search("[A-DF-Za-df-z]", "".join(column.cells))
 
 
 def _holds_rates(column: Column) -> bool:

@@ -112,7 +112,7 @@ def _hints_at_frame(text: str, matches: dict[str, Match]) -> bool:
         text = text.replace(epoch[0], "")
     elif epoch and float(epoch[1]) != 2000:
         return True
-    return bool(OTHER_FRAME.search(text))
+    return bool(OTHER_FRAME.search(text)) or text.strip("#,; ") in ("1900", "1950", "1975")
 
 
 def _doubt(table: Table, remark: Remark, fault: str, cure: str) -> InputError:

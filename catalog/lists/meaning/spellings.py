@@ -12,7 +12,7 @@ from catalog.lists.meaning.units import UNREADABLE, has_units, plain_unit, size_
 # After a colon comes the unit that a spelling implies. The last five fields only lead to fields of Target.
 _SPELLINGS = {
     "name": "name targetname objectname starname sourcename objname plname planetname obcode target object "
-    "toi kepoiname epiccandname planet source star designation identifier mainid hostname plhostname "
+    "toi ctoi kepoiname epiccandname source star designation identifier mainid planet hostname plhostname "
     "catalogueentry catalogentry targetid objectid sourceid objid id ident ticid uniqueid pane",
     "ra_deg": "ra rightascension raj rajd:deg alpha targetra objectra objra sra ramean coordra",
     "dec_deg": "dec declination decl de decj decjd:deg delta targetdec objectdec objdec sdec decmean "
@@ -39,7 +39,8 @@ _SPELLINGS = {
     "tranmid t0 tc tmid bjd0 hjd0 jd0 tzerotr tzero tconj tcen tcenter "
     "ttransit transitcenter transitcentre midtransittime epocht0",
     "phases": "phases phaserange phasewindow",
-    "transit_s": "transitduration pltrandurh:h pltrandur koiduration:h trandur t14 tdur transitdur transitlength transit",
+    "transit_s": "transitduration pltrandurh:h pltrandur koiduration:h trandur t14 tdur transitdur "
+    "transitlength transit",
     "visits": "visits nvisits numvisits",
     "gap_s": "gap mingap tauintra:h",
     "visits_per_night": "visitspernight nintramax",
@@ -59,6 +60,7 @@ _STEMS = {
 _NOT_HEADERS = {"transit", "moon", "window", "rad"}
 _FRAME = re.compile(r"(?<!\d)[bj]?(?:18|19|20)\d\d(?:\.\d+)?(?!\d)|j2k|icrs|fk[45]")
 _JULIAN_DATE = re.compile(r"(?:[bhmrt]?|b[tkm])jd(?:tdb|utc)?\d*|d|days?")
+_OF_AN_ERROR = re.compile(r"[(\[].*\b(?:err|error|unc|uncertainty|sigma)\b")  # Epoch (BJD) err
 _LONGEST_HEADER = 100
 
 
@@ -74,7 +76,7 @@ class Meaning(NamedTuple):
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> Meaning | None:
     text = header.lower().strip("#% ")
-    if len(text) > _LONGEST_HEADER or text in _NOT_HEADERS:
+    if len(text) > _LONGEST_HEADER or text in _NOT_HEADERS or _OF_AN_ERROR.search(text):
         return None
     meaning = _recognise(_FRAME.sub(" ", text))
     if meaning and meaning.field in ("ra_deg", "dec_deg", "coordinates"):

@@ -21,9 +21,9 @@ _SECONDS = _sized(
 )
 CLOCKS = _sized({"hms": 3600.0, "mmss": 60.0})
 # Seconds of time measure the change of RA itself, so they still need the factor cos(dec).
-TIME_RATES = _sized({"syr secyr": 15_000.0, "msyr": 15.0, "scy seccy scentury": 150.0})
+TIME_RATES = _sized({"syr secyr": 15_000.0, "msyr": 15.0, "scyr seccyr scentury": 150.0})
 _RATES = _sized(
-    {"masyr mas": 1.0, "arcsecyr asyr arcsec": 1e3, "degyr": 3.6e6, "arcseccy arcseccentury": 10.0}
+    {"masyr mas": 1.0, "arcsecyr asyr arcsec": 1e3, "degyr": 3.6e6, "arcseccyr arcseccentury": 10.0}
 )
 _SIZES = {
     "ra_deg": _ANGLES | _sized({f"{_HOURS} hourangle": 15.0, "hms": 1.0}),

@@ -65,6 +65,13 @@ def test_a_stated_equinox_holds_until_the_next(read):
         (f"CSys=Galactic\nA {PLACE}", "line 1.*--equinox", {"equinox": "J2000"}),
         (f"A {PLACE}\n# equinox 1950", "line 2.*--equinox", {"equinox": "J2000"}),
         (f"A {PLACE} CSys=FK5; Date=1975", "line 1.*--equinox", {"equinox": "J2000"}),
+        ("A,03:30:00,+60:00:00,1975", "line 1.*--equinox", {"equinox": "J2000"}),
+        (f"1950\nA {PLACE}", "line 1.*--equinox", {"equinox": "J2000"}),
+        (f"A {PLACE} 2000 12.5 -34.1", "line 1.*proper motion", {"ignore": ["pmra"]}),
+        ("name,ra,dec,pmra,pm_d\nA,52.5,60,5,7", "proper motion", {"columns": {"pmdec": "pm_d"}}),
+        ("name,ra,dec,RA unit\nA,3.5,60,hours", "--ra-unit", {"units": {"ra": "hours"}}),
+        ("name,ra,dec,latest,tz\nA,52.5,60,2027-01-07 22:00,CET", "time zone", {"ignore": ["tz"]}),
+        ("name,ra,dec,my_period,my_zero\nA,52.5,60,2.5,2460000.25", "ephemeris", {"ignore": ["my_zero"]}),
         (f"A {PLACE} 8.1 1950", "line 1.*--equinox", {"equinox": "J2000"}),
         ("name,ra,dec,epoch\nA,52.5,60,1975", "--column equinox=", {"equinox": "J2000"}),
         ("name,ra,dec,Eq.\nA,52.5,60,1975", "--column equinox=", {"ignore": ["Eq."]}),
@@ -106,7 +113,7 @@ def test_a_doubt_stops_the_import_and_its_flag_settles_it(read, text, words, opt
     "text",
     [
         "# PSR B1950+08 is next, J2000.0 as ever\nname,ra,dec\nA,52.5,60",
-        "# Gaia DR3, epoch 2016.0\nname,ra,dec,year,Eq\nA,52.5,60,1950,4.5",
+        "# Gaia DR3, epoch 2016.0\nname,ra,dec,distance,Eq\nA,52.5,60,1950.0,4.5",
         "Date=2026-03-26\nRun 2, night 3\nname,ra,dec,note\nA,52.5,60,after 10 pm: 3 frames",
         f"# B {PLACE} 1950 pmra=3\nA {PLACE} 8.1 -0.2",
         f"Night of 2026-03-26\nA {PLACE} 0.034 15.2",
@@ -131,6 +138,7 @@ def test_comments_give_units_and_the_epoch(read):
 def test_an_mmt_catalogue_counts_motion_by_the_century(read):
     [target] = read(f"A {PLACE} +02.000 -050.00 7.5 G5 J2000.0\n").targets
     assert (target.pm_ra_mas_yr, target.pm_dec_mas_yr) == pytest.approx((150, -500))
+    assert read('name,ra,dec,pmRA (s/cy),pmDec ("/cy)\nA,52.5,60,2,-50').targets == [target]
 
 
 @pytest.mark.parametrize(
@@ -151,6 +159,8 @@ def test_no_row_is_lost_to_its_layout(read, text):
     "text",
     [
         f"A 0330 +6000\nB {PLACE}\n",
+        f"M31\nB {PLACE}\n",
+        "NGC 1,,\nB,52.5,60.0\n",
         f"Open 18:00 - 06:00\nB {PLACE}\n",
         "A,03:30:00\nB,03:30:00,+60:00:00\n",
         "A,52.5,60\nname,ra,dec\nB,52.5,60\n",
@@ -164,6 +174,7 @@ def test_a_faulty_first_row_is_no_title(read, text):
     "text",
     [
         ",Kind,From,Until\nA,y,21:10,21:40\nB,n,22:00,22:15\n",
+        "A,21:10,19.5\nB,22:00,18.0\n",
         "A 21:10 21:40\nB 23:50 00:15\n",
         "A\t21:10:30\t21:40:30\nB\t22:00:10\t22:15:10\n",
         ",Kind,Rises,Offset\nA,y,21:10,-01:40\nB,n,22:00,+02:15\n",
@@ -182,6 +193,7 @@ def test_times_of_day_are_no_position(read, text):
         ("orbital_period,tconj,tzero_tr,transit_duration", "2.5,,2460000.25,1:45"),
         ("orbital_period,tconj,tzero_tr,duration(hours)", "2.5,2460000.25,,01:45"),
         ("period,epoch,t0,duration (hh:mm)", "2.5,2460000.25,,1:45"),
+        ("Period (days),Epoch (BJD),Epoch (BJD) err,Duration (hours)", "2.5,2460000.25,0.1,1.75"),
         ("period,t0,duration (min)", "2.5,2460000.25,105:00"),
     ],
 )
@@ -208,6 +220,8 @@ def test_a_short_clock_needs_its_unit(read):
     [
         "Source,TOI,ra,dec\nspoc,A,50,1\nqlp,B,60,1\nqlp,C,70,1",
         "Object,ID,ra,dec\ngalaxy,A,50,1\ngalaxy,B,60,1\nstar,C,70,1",
+        "Source,ra,dec,Galaxy\nned,50,1,A\nleda,60,1,B\nsimbad,70,1,C",
+        "Date,Galaxy,ra,dec\n2027-Jan-01,A,50,1\n2027-Jan-02,B,60,1\n2027-Jan-03,C,70,1",
         "Galaxy,ra,dec,Source\nA,50,1,ned\nB,60,1,ned\nC,70,1,ned",
         "ID,Galaxy,ra,dec\n1,A,50,1\n2,B,60,1\n3,C,70,1",
         "Name,ID,ra,dec\nA,x,50,1\n,B,60,1\nC,z,70,1",

@@ -12,7 +12,7 @@ from catalog.values import parse_count, parse_number
 
 _MARK = re.compile(
     r"#(?:(?:count|interval|binning|repeat|sets|posang|wait\w+|quitat|shutdownat)\s+\d[^a-z]*(?:[a-z]{2,9}"
-    r"[^a-z]*){0,2}|filter\s+\S+(?:,\s*\S+)*|autofocus|shutdown|dawnflats|duskflats|dither|autoguide)",
+    r"[^a-z]*){0,2}|filter\s+[^\s,]+(?:,\s*[^\s,]+)*|autofocus|shutdown|dawnflats|duskflats|dither|autoguide)",
     re.IGNORECASE,
 )
 _DIRECTIVE = re.compile(r"#(\w*)\s*(.*)")

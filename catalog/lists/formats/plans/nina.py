@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from catalog.lists.formats.plans.steps import Cells, Exposures, table_of, with_exposures
 from catalog.lists.table import Table
+from catalog.values import parse_count
 
 Node = dict[str, Any]
 
@@ -42,7 +43,7 @@ def read_target_set(root: Element) -> Table:
             Exposures(
                 step.findtext("FilterType/Name", ""),
                 step.findtext("ExposureTime", ""),
-                int(step.findtext("TotalExposureCount", "1")),
+                parse_count(step.findtext("TotalExposureCount", "1")),
             )
             for step in target.iter("CaptureSequence")
             if step.findtext("Enabled") != "false" and step.findtext("ImageType", "LIGHT") in _LIGHT
@@ -63,7 +64,7 @@ class _Sequence:
     def follow(self, node: Node, cells: Cells, loops: int, exposures: list[Exposures]) -> None:
         """`cells` and `exposures` are those of the target around the node, if there is one."""
         if target := self._resolved(node.get("Target")):
-            name = target.get("TargetName") or ""
+            name = str(target.get("TargetName") or "")
             cells = cells | {"name": name} | _position(self._resolved(target.get("InputCoordinates")))
             exposures = []
             self.targets.append((cells, exposures))
@@ -71,16 +72,16 @@ class _Sequence:
             cells = dict(cells)  # the conditions bind only the targets inside
         for condition in _listed(node.get("Conditions")):
             if _kind(condition) == "LoopCondition":
-                loops *= int(condition.get("Iterations", 1))
+                loops *= parse_count(condition.get("Iterations", "1"))
             else:
                 self._limit(condition, cells)
         kind = _kind(node)
         if kind == "SwitchFilter":
             chosen = self._resolved(node.get("Filter"))
-            self._filter = chosen.get("_name") or chosen.get("Name") or ""
+            self._filter = str(chosen.get("_name") or chosen.get("Name") or "")
         elif "ExposureTime" in node and kind.startswith("Take") and node.get("ImageType", "LIGHT") in _LIGHT:
-            frames = loops * int(node.get("TotalExposureCount", 1))
-            exposures.append(Exposures(self._filter, node["ExposureTime"], frames))
+            frames = loops * parse_count(node.get("TotalExposureCount", "1"))
+            exposures.append(Exposures(self._filter, str(node["ExposureTime"] or ""), frames))
         elif kind.startswith("Wait"):
             self._limit(node, cells)
         for item in _listed(node.get("Items")):
