@@ -12,6 +12,7 @@ class EventKind(StrEnum):
     EXPOSING = "exposing"
     DONE = "done"
     FAILED = "failed"
+    RELEASED = "released"
     CLOSED = "closed"
     OPENED = "opened"
     PARKED = "parked"
@@ -58,3 +59,8 @@ class Event(NamedTuple):
     """Chosen by the reporter, so that a retry counts once."""
     id: int = 0
     """Given by the store, in the order reported."""
+
+    @property
+    def is_step(self) -> bool:
+        """Whether it says what the telescope did with a target. A release names one, and moves nothing."""
+        return self.kind in TARGET_KINDS

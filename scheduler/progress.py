@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
+from types import MappingProxyType
 from typing import NamedTuple
 
 from catalog.site import Site
 from catalog.target import Target
+from scheduler.failures import HELD, Failures, is_held
 
 
 class Tally(NamedTuple):
@@ -42,6 +44,11 @@ class Progress(NamedTuple):
     """The open-shutter time so far of each visit that is done in part."""
     spent_s: Mapping[int, float]
     """The same, for visits that were then finished on this night."""
+    failures: Failures = MappingProxyType({})
+    """Those that count against each target, from this night and earlier ones."""
+
+    def is_held(self, target_id: int) -> bool:
+        return target_id in self.failures and is_held(self.failures[target_id])
 
     def with_part(self, target_id: int, part_s: float) -> "Progress":
         return self._replace(parts_s={**self.parts_s, target_id: self.parts_s.get(target_id, 0.0) + part_s})
@@ -55,7 +62,7 @@ class Progress(NamedTuple):
 
     def with_visit(self, target_id: int, end_s: float) -> "Progress":
         ends_s = {**self.ends_s, target_id: (*self.ends_s.get(target_id, ()), end_s)}
-        return Progress(self.site, self.noon, self.earlier, ends_s, self.parts_s, self.spent_s)
+        return Progress(self.site, self.noon, self.earlier, ends_s, self.parts_s, self.spent_s, self.failures)
 
     def tally(self, target_id: int) -> Tally | None:
         tally, ends_s = self.earlier.get(target_id), self.ends_s.get(target_id)
@@ -69,7 +76,7 @@ class Progress(NamedTuple):
         visits = math.inf if open_ended else target.visits - done
         if target.visits_per_night is not None:
             visits = min(visits, target.visits_per_night - len(ends_s))
-        if self.resumes_on(target_id, target):
+        if self.resumes_on(target_id, target) or (self.failures and self.is_held(target_id)):
             visits = 0
         last_s = (tally.last_end - self.noon).total_seconds() if tally else -math.inf
         return Due(done, max(visits, 0), (ends_s[-1] if ends_s else last_s) + target.gap_s)
@@ -87,6 +94,8 @@ class Progress(NamedTuple):
         due = self.due(target_id, target, open_ended)
         if finished(target, open_ended, due.done):
             return "is done" if target.visits == 1 else f"is done, after {due.done} visits"
+        if self.is_held(target_id):
+            return f"is {HELD}"
         if night := self.resumes_on(target_id, target):
             return f"is resting until the night of {night}"
         if not due.visits:

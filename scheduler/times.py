@@ -13,9 +13,24 @@ _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?(?:utc?|z)?", r
 _OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:z|utc?|gmt|[+-]\d\d(?::?\d\d)?)$", re.IGNORECASE)
 _shift = timedelta()
 
+CLOCK_SKEW = timedelta(minutes=10)
+"""An entry that is less than this ahead of our clock has already happened, by a clock that is fast."""
+_PRESENT = timedelta(minutes=1)  # from reading the clock to answering, on the slowest of cold starts
+
+
+class StatedTime(datetime):
+    """A time that the asker wrote down. It hides the log after it, however near the clock it is."""
+
 
 def now() -> datetime:
     return datetime.now(UTC) + _shift
+
+
+def heard_until(at: datetime) -> datetime:
+    """How far the log counts for a question about this time: further, if the question is about now."""
+    if isinstance(at, StatedTime) or abs(at - now()) > _PRESENT:
+        return at
+    return at + CLOCK_SKEW - timedelta.resolution
 
 
 @contextmanager

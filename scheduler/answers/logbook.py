@@ -5,17 +5,19 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from scheduler.answers.situation import Position, Situation
+from scheduler.closures import closures_after, meant_to_last
 from scheduler.event import Event, EventKind
+from scheduler.failures import failures_after, held_ids, rest_s
 from scheduler.planning.solved import Known
-
-RETRY_AFTER_S = 1800.0
 
 
 class Logbook:
     """One night's events, on top of what the nights before left at its noon."""
 
-    def __init__(self, at_noon: Situation, events: Sequence[Event]) -> None:
+    def __init__(self, at_noon: Situation, events: Sequence[Event], just_after: Sequence[Event] = ()) -> None:
+        """`just_after` has the next night's first minutes, where a fast clock may have put a closure."""
         self.events = events
+        self._late_closures = [event for event in just_after if event.kind is EventKind.CLOSED]
         self.times_s = [(event.at - at_noon.progress.noon).total_seconds() for event in events]
         self.situations = [at_noon]
         """Before each event, and after the last."""
@@ -34,47 +36,64 @@ class Logbook:
         """
         if not 0 <= now_s < dawn_s:
             return self.last_s
-        step_id = max((event.id for event in self.events if event.target_id is not None), default=0)
+        step_id = max((event.id for event in self.events if event.is_step), default=0)
         return max([now_s, *(t for e, t in zip(self.events, self.times_s, strict=True) if e.id >= step_id)])
 
-    def situation(self, now_s: float) -> Situation:
-        """What had been reported by this time."""
-        return Situation(now_s, *self.situations[bisect_right(self.times_s, now_s)][1:])
+    def situation(self, now_s: float, heard_s: float | None = None) -> Situation:
+        """What had been reported by this time, or with `heard_s`, what is dated up to that later one."""
+        situation = self.situations[bisect_right(self.times_s, now_s if heard_s is None else heard_s)]
+        for closure in self._late_closures:
+            if heard_s is not None and (closure.at - situation.progress.noon).total_seconds() <= heard_s:
+                situation = _following(situation, closure)
+        return Situation(now_s, *situation[1:])
 
     def known(self, until_s: float, last_id: int | None = None) -> Known:
         """The mark of the log up to a time, and up to an entry if one is given."""
         ids = [event.id for event in self.events[: bisect_right(self.times_s, until_s)]]
         last_id = max(ids, default=0) if last_id is None else last_id
         at_noon = self.situations[0]
-        contents = (
+        # Stored policies hold this digest, so it has only what a solve depends on, and no empty new part.
+        contents: tuple[object, ...] = (
             [each for each in ids if each <= last_id],
             [
                 (key, tally.visits, tally.last_end.isoformat())
                 for key, tally in at_noon.progress.earlier.items()
             ],
-            [closure.id for closure in at_noon.closures],
+            [closure.id for closure in at_noon.closures if meant_to_last(closure, at_noon.progress.noon)],
         )
+        if held := held_ids(at_noon.progress.failures):
+            contents += (held,)
         return Known(until_s, last_id, hashlib.sha256(repr(contents).encode()).hexdigest()[:16])
 
 
 def _following(before: Situation, event: Event) -> Situation:
+    before = _with_failures(before, event)
+    if event.kind is EventKind.RELEASED or (event.kind is EventKind.OPENED and not before.closures):
+        return before
     if event.kind is EventKind.FORECAST:
         return before._replace(forecast=event.forecast)
-    if event.kind is EventKind.CLOSED:
-        others = (closure for closure in before.closures if closure.cause is not event.cause)
-        return before._replace(position=None, closures=(*others, event))
-    if event.kind is EventKind.OPENED:
-        return before._replace(position=None, closures=()) if before.closures else before
     if (key := event.target_id) is None:
-        return before._replace(position=None)
+        return before._replace(position=None, closures=closures_after(before.closures, event))
 
-    progress, retry_s = before.progress, {k: time_s for k, time_s in before.retry_s.items() if k != key}
-    if event.kind is EventKind.FAILED:
-        retry_s[key] = before.now_s + RETRY_AFTER_S
-    elif event.part_s is not None:
+    progress = before.progress
+    if event.part_s is not None:
         progress = progress.with_part(key, event.part_s)
     elif event.kind is EventKind.DONE:
         progress = progress.with_visit(key, before.now_s).without_parts(key)
     # An exposure that a closure cut short is often reported once the telescope is parked.
     position = None if before.closures else Position(key, event.kind, before.now_s)
-    return before._replace(position=position, progress=progress, retry_s=retry_s, logged=True)
+    return before._replace(position=position, progress=progress, logged=True)
+
+
+def _with_failures(before: Situation, event: Event) -> Situation:
+    """A failure that counts begins a rest, which ends early if it is excused or the target is heard of."""
+    earlier, key = before.progress.failures, event.target_id
+    failures = failures_after(earlier, event, bool(before.closures))
+    if failures is earlier and key not in before.retry_s:
+        return before
+    retry_s = {
+        k: time_s for k, time_s in before.retry_s.items() if k != key and failures.get(k) == earlier.get(k)
+    }
+    if event.kind is EventKind.FAILED and key is not None and failures is not earlier:
+        retry_s[key] = before.now_s + rest_s(failures[key])
+    return before._replace(progress=before.progress._replace(failures=failures), retry_s=retry_s)

@@ -9,6 +9,7 @@ from scheduler.answers.live.words import clock_time
 from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Situation
 from scheduler.answers.tonight import Tonight
+from scheduler.failures import HELD, held_ids
 from scheduler.progress import finished
 from solver.night.policy import Exposure
 
@@ -107,6 +108,20 @@ def stale(why: str) -> str:
     return f" {why}; run `dawdle solve` for the best plan."
 
 
+def held(tonight: Tonight, situation: Situation) -> str:
+    """A sentence for the end of any answer, on the wanted targets that are held, or ""."""
+    prospects = [tonight.prospect(k) for k in held_ids(situation.progress.failures) if k in tonight.targets]
+    names = [p.target.name for p in prospects if p.target.enabled and not _is_finished(situation, p)]
+    if not names:
+        return ""
+    who = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} targets"
+    return f" {who} {'are' if names[1:] else 'is'} {HELD}, until `dawdle targets release`."
+
+
+def _is_finished(situation: Situation, prospect: Prospect) -> bool:
+    return finished(prospect.target, prospect.open_ended, prospect.due(situation).done)
+
+
 def _census(tonight: Tonight, situation: Situation, but: Prospect | None = None) -> str:
     """What holds each target back: by name if they are few, and otherwise counted."""
     prospects = [prospect for key in tonight.targets if (prospect := tonight.prospect(key)) is not but]
@@ -121,8 +136,11 @@ def _census(tonight: Tonight, situation: Situation, but: Prospect | None = None)
 def _verdict(tonight: Tonight, situation: Situation, prospect: Prospect) -> Verdict:
     now_s = situation.now_s
     if hold := prospect.hold(situation, now_s):
-        done = finished(prospect.target, prospect.open_ended, prospect.due(situation).done)
-        return Verdict(hold, "done" if done else "resting between visits")
+        if _is_finished(situation, prospect):
+            return Verdict(hold, "done")
+        if situation.progress.is_held(prospect.target_id):
+            return Verdict("is held", "held")
+        return Verdict(hold, "resting between visits")
     if not prospect.windows_s:
         return Verdict(prospect.obstacle, "not usable tonight" if prospect.target.enabled else "disabled")
     closes_s = prospect.windows_s[-1][1]

@@ -32,6 +32,7 @@ COMMANDS = {
     "targets edit": "targets:edit",
     "targets disable": "targets:disable",
     "targets enable": "targets:enable",
+    "targets release": "targets.release:release",
     "targets remove": "targets:remove",
     "solve": "planning.solve:solve",
     "plan": "planning.plan:plan",

@@ -27,10 +27,15 @@ class Session:
     config_path: Path
     as_json: bool
 
+    @property
+    def database_url(self) -> str | None:
+        """The one that overrides the configuration's, if any."""
+        return os.environ.get("DAWDLE_DATABASE_URL")
+
     def open(self) -> "Observatory":
         from scheduler.operations.observatory import Observatory
 
-        return Observatory(self.config_path, os.environ.get("DAWDLE_DATABASE_URL"))
+        return Observatory(self.config_path, self.database_url)
 
 
 def session_of(context: typer.Context) -> Session:

@@ -39,7 +39,7 @@ def record_of(
 
     `late` has the sights of targets that were added after a solve.
     """
-    logged = {event.target_id for event in events if event.target_id is not None}
+    logged = {event.target_id for event in events if event.is_step and event.target_id is not None}
     policies = [solved for solved in stored if place_of(solved.site) == place_of(settings.site)]
     # A forecast of no chance at all leaves no trace of what a clear sky was worth.
     if legible := [solved for solved in policies if all(clear for *_, clear in solved.start.forecast)]:

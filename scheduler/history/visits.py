@@ -71,7 +71,7 @@ def visits_of(events: Sequence[Event], clock: Clock) -> list[Visit]:
             paused = True
             if last and last.end_s is None:
                 last.outcome, last.end_s = "interrupted", time_s
-        elif event.target_id is not None:
+        elif event.is_step and event.target_id is not None:
             if not (last and _continues(last, event)):
                 last = Visit(event.target_id, last, paused)
                 visits.append(last)

@@ -11,11 +11,10 @@ from scheduler.errors import NotFoundError, UnreadablePolicyError
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import dome
 from scheduler.operations.shelf import LoadedNight, Shelf
-from scheduler.times import parse_when
+from scheduler.times import StatedTime, parse_when
 
 DAY_S = 86400
 MORNING_HOUR = 7
-CLOCK_SKEW = timedelta(seconds=30)
 
 
 class Desk:
@@ -30,17 +29,19 @@ class Desk:
     def next(
         self, at: datetime, *, parked: bool = False, after: str | None = None, on: str | None = None
     ) -> Answer:
-        """What to do at this time. With no state given, the log up to that time supplies it."""
+        """What to do at this time. With no state given, the log up to that time supplies it.
+
+        A reading of the clock also takes in the entries that a fast clock has dated a little later.
+        """
         if parked + (after is not None) + (on is not None) > 1:
             raise InputError("Give at most one of parked, after and on. With none, the log gives the state.")
         try:
             loaded = self.night_at(at)
-        except NotFoundError:
+        except (NotFoundError, UnreadablePolicyError):
             if closures := dome.closures(self._observatory, at):
                 return closed(closures, at, self._observatory.settings.site.night_of(at))
             raise
-        now_s = loaded.tonight.solved.clock.seconds(at)
-        situation = loaded.logbook.situation(now_s)
+        situation = loaded.situation(at)
         if not situation.logged and (parked or after is not None or on is not None):
             situation = situation._replace(trusts_log=False)
         if parked:
@@ -55,16 +56,9 @@ class Desk:
     def time_of(self, text: str | None, now: datetime) -> datetime:
         """The time that someone asks about. A time of day falls in the night that `coming_night` gives."""
         if text is None:
-            return self._after_reports(now)
-        return parse_when(text, self._observatory.settings.site, lambda: self._night_meant(now))
-
-    def _after_reports(self, now: datetime) -> datetime:
-        """A reporter's clock may be a little ahead of ours, and a closure must count at once."""
-        try:
-            events = self.night_at(now).logbook.events
-        except (NotFoundError, UnreadablePolicyError):
             return now
-        return max(now, next((e.at for e in reversed(events) if e.at <= now + CLOCK_SKEW), now))
+        at = parse_when(text, self._observatory.settings.site, lambda: self._night_meant(now))
+        return StatedTime.combine(at.date(), at.timetz())
 
     def _night_meant(self, now: datetime) -> date:
         try:

@@ -6,6 +6,8 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from catalog.site import Site
+from scheduler import times
+from scheduler.answers import reasons
 from scheduler.answers.adviser import advise
 from scheduler.answers.answer import Answer
 from scheduler.answers.live.lapses import Lapse, first_lapse, with_lapse
@@ -43,11 +45,29 @@ class LoadedNight(NamedTuple):
     lapse: Lapse | None
     as_of: Callable[[Progress], Tonight]
     """The night at an earlier time, when visits that were done in part had other remainders."""
+    held: str
+    """What answers say of the targets that are held at the end of the log."""
+
+    def situation(self, at: datetime) -> Situation:
+        """What the log says at this time. If that is now, it includes what a fast clock has dated later."""
+        clock = self.tonight.solved.clock
+        now_s = clock.seconds(at)
+        if (until := times.heard_until(at)) is at:
+            return self.logbook.situation(now_s)
+        heard_s = clock.seconds(until)
+        situation = self.logbook.situation(now_s, heard_s)
+        return (
+            situation._replace(lapse=self.lapse.why)
+            if self.lapse and self.lapse.since_s <= heard_s
+            else situation
+        )
 
     def answer(self, situation: Situation) -> Answer:
-        current = situation.progress.parts_s is self.logbook.situations[-1].progress.parts_s
-        tonight = self.tonight if current else self.as_of(situation.progress)
-        return advise(tonight, with_lapse(situation, self.lapse))
+        progress, last = situation.progress, self.logbook.situations[-1].progress
+        tonight = self.tonight if progress.parts_s is last.parts_s else self.as_of(progress)
+        answer = advise(tonight, with_lapse(situation, self.lapse))
+        held = self.held if progress.failures is last.failures else reasons.held(tonight, situation)
+        return answer._replace(reason=answer.reason + held) if held else answer
 
 
 class Shelf:
@@ -97,7 +117,7 @@ class Shelf:
                 else policies.load(connection, night, version)
             )
             catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
-            logbook = log.logbook(connection, settings.site, night)
+            logbook = log.logbook(connection, settings.site, night, settings.limits)
             late = late_sights.load(connection, night, settings)
         if place_of(solved.site) != place_of(settings.site):
             raise NotFoundError(
@@ -117,8 +137,9 @@ class Shelf:
         else:
             tonight = Tonight(solved, settings, owed, catalogue.removed, late)
         lapse = first_lapse(tonight, logbook)
+        held = reasons.held(tonight, logbook.situations[-1])
         return LoadedNight(
-            tonight, logbook, names, catalogue, version, solved_at, writes_so_far, lapse, as_of
+            tonight, logbook, names, catalogue, version, solved_at, writes_so_far, lapse, as_of, held
         )
 
 

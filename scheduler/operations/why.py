@@ -39,7 +39,7 @@ def explain(observatory: Observatory, name: str, night: date, at: datetime | Non
     settings = observatory.settings
     with observatory.database.reading() as connection:
         present, removed = targets.present(connection), targets.removed(connection)
-        logbook = log.logbook(connection, settings.site, night)
+        logbook = log.logbook(connection, settings.site, night, settings.limits)
         solved = in_force(connection, settings.site, night)
         late = late_sights.load(connection, night, settings)
     key, sky = Names(present).find(name), Sky(settings.site, night, settings.limits)
@@ -55,7 +55,10 @@ def explain(observatory: Observatory, name: str, night: date, at: datetime | Non
     if finding is None:
         words = f"is usable, but the night has not been solved. Run `dawdle solve --night {night}`"
         finding = Finding(Status.UNSOLVED, words)
-    so_far = standing(settings, asked, situation.progress.tally(key), situation.progress.parts_s.get(key))
+    progress = situation.progress
+    so_far = standing(
+        settings, asked, progress.tally(key), progress.parts_s.get(key), progress.failures.get(key, ())
+    )
     return Explanation(
         target, night, clock, sight.windows_s, so_far, finding, bool(tonight and tonight.outdated)
     )

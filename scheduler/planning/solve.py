@@ -45,9 +45,11 @@ def solve_night(
         due = so_far.due(key, target, open_ended)
         if finished(target, open_ended, due.done):
             done.add(key)
-        elif target.enabled and _rests(sight, due, start):
+        elif not target.enabled or so_far.is_held(key):
+            continue
+        elif _rests(sight, due, start):
             resting.add(key)
-        elif target.enabled and not sight.reason:
+        elif not sight.reason:
             wanted[key] = sight
             dues.append(due)
     if len(wanted) > MAX_REQUESTS:

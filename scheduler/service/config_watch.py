@@ -40,11 +40,12 @@ class ConfigWatch:
     def _read(self, path: Path) -> None:
         try:
             self._observatory.settings = load_settings(path)
-        except InputError as error:
-            if str(error) != self.fault:
-                logger.warning("The last good configuration stays in force. %s", error)
+        except Exception as error:  # every request passes here, and a closure must get through
+            fault = str(error) if isinstance(error, InputError) else f"{path} cannot be read: {error!r}"
+            if fault != self.fault:
+                logger.warning("The last good configuration stays in force. %s", fault)
             # The cure may lie in a horizon file that the settings in force do not name.
-            self.fault, self._retry_s = str(error), time.monotonic() + RETRY_S
+            self.fault, self._retry_s = fault, time.monotonic() + RETRY_S
         else:
             self.fault, self._retry_s = "", math.inf
 

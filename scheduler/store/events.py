@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
+from scheduler.closures import Noons, meant_to_last
 from scheduler.event import Cause, Event, EventKind, Spell
+from scheduler.failures import CLEARING_KINDS, Failures, replay
 from scheduler.progress import Tally
 from scheduler.store.plain import Reader, instant_of, json_of, rows
 
@@ -22,6 +24,15 @@ _PARTS_AND_UNDONE = """
     SELECT target_id, kind, at FROM events
     WHERE id IN (SELECT id FROM events WHERE part_s > 0 UNION SELECT undoes FROM events WHERE undoes > 0)
 """
+_CLEARED = " OR ".join(
+    f"""EXISTS (
+        SELECT 1 FROM events AS later
+        WHERE later.target_id = events.target_id AND later.kind = '{kind}'
+        AND later.at >= events.at AND later.at < :before AND (later.at > events.at OR later.id > events.id)
+        AND NOT EXISTS (SELECT 1 FROM events AS undos WHERE undos.undoes = later.id)
+    )"""
+    for kind in CLEARING_KINDS
+)
 _FOR_EVER = datetime.max.replace(tzinfo=UTC)
 
 
@@ -71,16 +82,33 @@ def latest(connection: Reader, kind: EventKind, before: datetime) -> Event | Non
     return _first(connection, condition, kind=kind.value, before=before)
 
 
-def closures(connection: Reader, before: datetime) -> list[Event]:
-    """Those that last into the night that starts at this noon: a fault, or weather expected to."""
-    condition, since = f"kind = 'closed' AND at < :before AND {_IN_FORCE}", {}
-    if opened := latest(connection, EventKind.OPENED, before):
-        condition += " AND (at > :at OR (at = :at AND id > :id))"
+def closures(connection: Reader, before: datetime, noons: Noons | None = None) -> list[Event]:
+    """Those that last into the night that starts at this noon. Without `noons`, it is taken to be light."""
+    by_cause = {e.cause: e for e in _since_opening(connection, before, before)}
+    if noons is None:
+        return [closure for closure in by_cause.values() if meant_to_last(closure, before)]
+    return list(noons.lasting(by_cause.values(), before))
+
+
+def failures(
+    connection: Reader, noons: Noons, before: datetime | None = None, only: int | None = None
+) -> Failures:
+    """The failures that count against each target that has any, by id."""
+    before, whose = before or _FOR_EVER, "" if only is None else "AND target_id = :only"
+    condition = f"kind = 'failed' AND at < :before {whose} AND {_IN_FORCE} AND NOT ({_CLEARED})"
+    if not (failed := _where(connection, condition, before=before, only=only)):
+        return {}
+    dome = _since_opening(connection, min(event.at for event in failed), before)
+    return replay(sorted([*failed, *dome], key=lambda event: (event.at, event.id)), noons)
+
+
+def _since_opening(connection: Reader, opened_before: datetime, before: datetime) -> list[Event]:
+    """The closures and openings that follow the last opening before one time, until just before another."""
+    condition, since = f"kind IN ('closed', 'opened') AND at < :before AND {_IN_FORCE}", {}
+    if opened := latest(connection, EventKind.OPENED, opened_before):
+        condition += " AND at >= :at AND (at > :at OR id > :id)"
         since = {"at": opened.at, "id": opened.id}
-    by_cause = {
-        e.cause: e for e in _where(connection, f"{condition} {_OLDEST_FIRST}", before=before, **since)
-    }
-    return [e for e in by_cause.values() if e.cause is Cause.FAULT or (e.until and e.until > before)]
+    return _where(connection, f"{condition} {_OLDEST_FIRST}", before=before, **since)
 
 
 def tallies(connection: Reader, before: datetime | None = None, only: int | None = None) -> dict[int, Tally]:

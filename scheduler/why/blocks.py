@@ -22,6 +22,9 @@ def block(clock: Clock, situation: Situation, target_id: int, target: Target, si
             Status.FINISHED,
             f"{hold}. For another, use `dawdle targets edit` with `--set visits={due.done + 1}`",
         )
+    if situation.progress.is_held(target_id):
+        last = f"{situation.progress.failures[target_id][-1]:%Y-%m-%d %H:%M} UTC"
+        return Finding(Status.HELD, f"{hold}, the last at {last}. `dawdle targets release` brings it back")
     if not due.visits:
         return Finding(Status.RESTING, hold)
     if sight.reason:

@@ -9,6 +9,7 @@ from scheduler.planning.solved import Step
 class Status(StrEnum):
     DISABLED = "disabled"
     FINISHED = "finished"
+    HELD = "held"
     RESTING = "resting"
     NO_WINDOW = "no_window"
     TOO_SHORT = "too_short"

@@ -60,7 +60,7 @@ def _change(tonight: Tonight, prospect: Prospect) -> str:
     if tonight.reconfigured:
         return "is usable, but the configuration has changed since the night was solved"
     if prospect.target_id not in solved.request_targets:
-        was = "done" if prospect.target_id in solved.finished else "disabled"
+        was = "done" if prospect.target_id in solved.finished else "disabled or held"
         return f"was {'resting' if prospect.target_id in solved.resting else was} when the night was solved"
     return ""
 

@@ -1,6 +1,7 @@
 """When the log first outdated the policy. From then on answers are stale, even back on the plan."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 from scheduler.answers import reasons
@@ -35,14 +36,14 @@ def first_lapse(tonight: Tonight, logbook: Logbook) -> Lapse | None:
         return Lapse(-math.inf, "The log has changed since the night was solved")
     if _is_news(tonight, logbook.situation(known.until_s).forecast):
         return Lapse(-math.inf, FORECAST)
-    entries = list(zip(logbook.events, logbook.times_s, logbook.situations, strict=False))
-    last_move = next((event for event, _, before in reversed(entries) if _is_move(before, event)), None)
+    entries = list(zip(logbook.events, logbook.times_s, pairwise(logbook.situations), strict=True))
+    last_move = next((event for event, _, (before, _) in reversed(entries) if _is_move(before, event)), None)
     # A policy that always looks ahead holds wherever the log has led, so only the last move can have left it.
     every_move = tonight.solved.policy.method not in (Method.ORDER, Method.RENTS)
-    for event, time_s, before in entries:
+    for event, time_s, (before, after) in entries:
         if event.id <= known.last_id and time_s <= known.until_s:
             continue
-        why = _why(tonight, before, event, time_s)
+        why = _why(tonight, before, event, time_s) or _freed(tonight, before, after, event)
         if not why and _is_move(before, event) and (every_move or event is last_move):
             assert event.target_id is not None
             sent = _was_sent(tonight, before, event.target_id, time_s)
@@ -56,7 +57,7 @@ def _is_move(before: Situation, event: Event) -> bool:
     """Whether this is the first that is heard of a visit."""
     last = before.position
     carries_on = last and last.target_id == event.target_id and last.kind in (*MOVING, *ON_TARGET)
-    return event.target_id is not None and not carries_on
+    return event.is_step and not carries_on
 
 
 def _why(tonight: Tonight, before: Situation, event: Event, time_s: float) -> str:
@@ -69,6 +70,18 @@ def _why(tonight: Tonight, before: Situation, event: Event, time_s: float) -> st
         return f"{tonight.prospect(event.target_id).target.name} was done only in part"
     if last and last.kind is EventKind.EXPOSING and _is_move(before, event):
         return f"The exposure of {tonight.prospect(last.target_id).target.name} was never reported done"
+    return ""
+
+
+def _freed(tonight: Tonight, before: Situation, after: Situation, event: Event) -> str:
+    """A release or a closure may give back a target that the solve took for held or resting."""
+    was, now = before.progress, after.progress
+    if event.is_step or was.failures is now.failures:
+        return ""
+    for key in was.failures:
+        rested = before.retry_s.get(key, -math.inf) > before.now_s and key not in after.retry_s
+        if rested or (was.is_held(key) and not now.is_held(key)):
+            return f"{tonight.prospect(key).target.name} may be tried again"
     return ""
 
 

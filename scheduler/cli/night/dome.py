@@ -1,18 +1,24 @@
 """`dawdle close`, `open` and `forecast`."""
 
 import re
+from contextlib import ExitStack
 from datetime import date, datetime
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from catalog.errors import InputError, quoted
 from catalog.site import Site
+from catalog.values import parse_time
 from scheduler import times
 from scheduler.cli.night.log import NoteOption, ReportIdOption, print_receipt, time_reported
-from scheduler.cli.output import both_clocks, spans_by_both_clocks
-from scheduler.cli.session import AtOption, session_of
+from scheduler.cli.output import both_clocks, spans_by_both_clocks, warn
+from scheduler.cli.session import AtOption, Session, session_of
+from scheduler.closures import Noons
 from scheduler.event import Cause, Spell
+
+if TYPE_CHECKING:
+    from scheduler.operations.salvage import Salvage
 
 _SPELL = re.compile(r"(?:(.+)/(.+)|(\d\d?:\d\d)-(\d\d?:\d\d)( ?local)?)=(\d+\.?\d*|\.\d+) ?(%?)")
 
@@ -29,16 +35,51 @@ def close(
     from scheduler.operations.reporting import dome
 
     session = session_of(context)
-    with session.open() as observatory:
-        site = observatory.settings.site
+    with ExitStack() as stack:
+        try:
+            observatory = stack.enter_context(session.open())
+            database, site, limits = (
+                observatory.database,
+                observatory.settings.site,
+                observatory.settings.limits,
+            )
+        except InputError as fault:
+            (database, site, zone_known), limits = _salvaged(session, fault), None
+            stack.callback(database.close)
+            if not zone_known:
+                at, until = _if_full(at), _if_full(until)
         instant = time_reported(site, at)
         reopens = None if until is None else _ahead(site, until, instant or times.now())
-        receipt = dome.close(observatory, cause, instant, until=reopens, note=note, report_id=report_id)
-    outlasts_noon = reopens is not None and site.night_of(reopens) > receipt.entry.night
-    lapses = "" if cause is Cause.FAULT or outlasts_noon else ", or until local noon"
-    expected = f" It is expected to open at {both_clocks(reopens, site.zone, '%H:%M')}." if reopens else ""
+        receipt = dome.close_in(database, site, cause, instant, until=reopens, note=note, report_id=report_id)
+    event, next_noon = receipt.entry.event, site.night_span(receipt.entry.night)[1]
+    lapses = ", or until local noon" if limits and not Noons(site, limits).lasting([event], next_noon) else ""
+    expected = ""
+    if reopens:
+        verb = "is" if reopens > event.at else "was"
+        expected = f" It {verb} expected to open at {both_clocks(reopens, site.zone, '%H:%M')}."
     advice = f"From then the answer is to park, until `dawdle open`{lapses}.{expected}"
     print_receipt(session, receipt, site.zone, advice)
+
+
+def _salvaged(session: Session, fault: InputError) -> "Salvage":
+    """A running service or robot goes on with its last good configuration, and must hear of a closure."""
+    from scheduler.operations.salvage import salvage
+
+    if (found := salvage(session.config_path, session.database_url)) is None:
+        raise InputError(
+            f"{fault}\nThe closure is not logged. Mend that, or name the database in DAWDLE_DATABASE_URL."
+        )
+    warn(f"Warning: the configuration has a fault, which does not stop the closure. {fault}")
+    return found
+
+
+def _if_full(text: str | None) -> str | None:
+    """The text, if it gives a time that does not depend on the site's time zone."""
+    try:
+        return text and parse_time(text).isoformat()
+    except InputError:
+        warn(f"Warning: {quoted(text or '')} is left out, since the site's time zone cannot be read.")
+        return None
 
 
 def reopen(

@@ -12,6 +12,7 @@ from scheduler import times
 from scheduler.cli.output import both_clocks, counted, print_json, print_table, say, warn
 from scheduler.cli.session import AtOption, Session, session_of
 from scheduler.event import TARGET_KINDS, EventKind
+from scheduler.failures import HELD, HOLD_AFTER, rest_s
 
 if TYPE_CHECKING:
     from scheduler.operations.catalogue.progress import Standing
@@ -105,10 +106,22 @@ def print_receipt(session: Session, receipt: "Receipt", zone: tzinfo, advice: st
     say(f"{'Already logged' if receipt.repeated else 'Logged'} {_in_full(entry, zone)}.")
     if entry.undone:
         say("That entry has since been undone.")
-    elif words := advice or (
-        entry.event.kind is EventKind.DONE and receipt.standing and _progress(receipt.standing)
-    ):
+    elif words := advice or _consequence(receipt):
         say(words)
+
+
+def _consequence(receipt: "Receipt") -> str:
+    event, standing = receipt.entry.event, receipt.standing
+    if standing and event.kind is EventKind.DONE:
+        return _progress(standing)
+    if not standing or event.kind is not EventKind.FAILED:
+        return ""
+    if standing.held:
+        return f"It is {HELD}, until `dawdle targets release`."
+    if standing.failures[-1:] != (event.at,):
+        return "" if event.at in standing.failures else "That does not count against it."
+    rest, left = times.duration_in_words(rest_s(standing.failures)), HOLD_AFTER - len(standing.failures)
+    return f"It rests for {rest}." + (" If it fails again, it will be held." if left == 1 else "")
 
 
 def _check(word: str, name: str | None, options: dict[str, object]) -> None:

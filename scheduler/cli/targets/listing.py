@@ -46,6 +46,9 @@ def show(context: typer.Context, name: Name) -> None:
     print_table(("Field", "Value"), [(field, as_text(getattr(target, field))) for field in FIELDS], "<<")
     last = f", the last at {progress['last_visit']}" if progress["last_visit"] else ""
     say(f"\nVisits done: {progress['visits_done']}{last}.")
+    if progress["failures"]:
+        held = " It is held until `dawdle targets release`." if progress["held"] else ""
+        say(f"Failures in a row: {progress['failures']}.{held}")
 
 
 def print_targets(

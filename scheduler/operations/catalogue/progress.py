@@ -5,7 +5,9 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from catalog.target import Target
+from scheduler.closures import Noons
 from scheduler.config import Settings
+from scheduler.failures import HELD, Streak, is_held
 from scheduler.operations.observatory import Observatory
 from scheduler.planning.parts import remainder
 from scheduler.planning.terms import visit_s
@@ -22,12 +24,19 @@ class Standing(NamedTuple):
     finished: bool
     remainder: Target | None = None
     """What is left of a visit that is done in part."""
+    failures: Streak = ()
+
+    @property
+    def held(self) -> bool:
+        return is_held(self.failures) and not self.finished
 
     @property
     def words(self) -> str:
         """For a table: nothing for the usual target, which awaits its only visit."""
         if self.finished:
             return "done"
+        if self.held:
+            return HELD
         if self.remainder:
             return f"{self.visits_done} of {self.visits}, and a part" if self.visits_done else "in part"
         if self.visits is None:
@@ -35,24 +44,37 @@ class Standing(NamedTuple):
         return f"{self.visits_done} of {self.visits}" if self.visits > 1 else ""
 
     def as_json(self) -> dict[str, Any]:
-        last_visit = stamp(self.last_visit)
-        return {"visits_done": self.visits_done, "last_visit": last_visit, "finished": self.finished}
+        return {
+            "visits_done": self.visits_done,
+            "last_visit": stamp(self.last_visit),
+            "finished": self.finished,
+            "failures": len(self.failures),
+            "held": self.held,
+        }
 
 
-def standings(observatory: Observatory) -> dict[str, Standing]:
-    """For every target, by name."""
-    with observatory.database.reading() as connection:
-        present, tallies = targets.present(connection), events.tallies(connection)
-        parts_s = events.parts_s(connection, tallies, None)
+def standings(observatory: Observatory, before: datetime | None = None) -> dict[str, Standing]:
+    """For every target, by name. The whole log counts, unless a time is given."""
     settings = observatory.settings
-    return {t.name: standing(settings, t, tallies.get(key), parts_s.get(key)) for key, t in present.items()}
+    with observatory.database.reading() as connection:
+        present, tallies = targets.present(connection), events.tallies(connection, before)
+        parts_s = events.parts_s(connection, tallies, before)
+        failures = events.failures(connection, Noons(settings.site, settings.limits), before)
+    return {
+        target.name: standing(settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()))
+        for key, target in present.items()
+    }
 
 
 def standing(
-    settings: Settings, target: Target, tally: Tally | None, part_s: float | None = None
+    settings: Settings,
+    target: Target,
+    tally: Tally | None,
+    part_s: float | None = None,
+    failures: Streak = (),
 ) -> Standing:
     done, last_visit = tally or (0, None)
     open_ended = visit_s(settings, target)[1] == math.inf
     visits = None if open_ended else target.visits
     left = remainder(settings, target, part_s) if part_s else None
-    return Standing(done, visits, last_visit, finished(target, open_ended, done), left)
+    return Standing(done, visits, last_visit, finished(target, open_ended, done), left, failures)

@@ -5,11 +5,14 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 from catalog.errors import InputError
+from catalog.site import Site
 from scheduler import times
 from scheduler.event import Cause, Event, EventKind, Spell
 from scheduler.operations.observatory import Observatory
 from scheduler.operations.reporting import log
-from scheduler.operations.reporting.entries import Receipt, check_time, write
+from scheduler.operations.reporting.entries import Receipt, as_note, check_time, report_time, write
+from scheduler.store import events
+from scheduler.store.database import Database
 
 MAX_SPELLS = 500
 
@@ -24,18 +27,36 @@ def close(
     report_id: str | None = None,
 ) -> Receipt:
     """`until` is when the dome is expected to open. It tells a solve where to start, and opens nothing."""
-    event = Event(
-        at or times.now(), EventKind.CLOSED, cause=cause, until=until, note=note, report_id=report_id
-    )
+    site = observatory.settings.site
+    return close_in(observatory.database, site, cause, at, until=until, note=note, report_id=report_id)
+
+
+def close_in(
+    database: Database,
+    site: Site,
+    cause: Cause,
+    at: datetime | None,
+    *,
+    until: datetime | None,
+    note: str,
+    report_id: str | None,
+) -> Receipt:
+    """Log a closure with no need of the rest of the configuration.
+
+    Neither its note nor an `until` that is past can have it refused.
+    """
     if until is not None:
-        check_time("The time", event.at)
         check_time("The expected reopening", until)
-        if until <= event.at:
-            raise InputError(
-                f"The expected reopening, {_shown(until)}, is not after the closure at {_shown(event.at)}. "
-                "Give a later time, or none."
-            )
-    return _report(observatory, event, at)
+    with database.writing() as connection:
+        now = times.now()
+        event = Event(
+            at or now, EventKind.CLOSED, cause=cause, until=until, note=as_note(note), report_id=report_id
+        )
+        check_time("The time", event.at)
+        # Clocks differ, so an opening that is already logged must not cancel a closure that is news.
+        is_news = abs(event.at - now) < times.CLOCK_SKEW
+        opened = events.latest(connection, EventKind.OPENED, now + times.CLOCK_SKEW) if is_news else None
+        return write(connection, site, event, timed=at is not None, not_before=opened.at if opened else None)
 
 
 def reopen(
@@ -83,15 +104,19 @@ def forecast(
 
 def closures(observatory: Observatory, at: datetime) -> tuple[Event, ...]:
     """What keeps the dome closed at this time, if anything."""
-    site = observatory.settings.site
+    site, limits = observatory.settings.site, observatory.settings.limits
     night = site.night_of(at)
     with observatory.database.reading_plainly() as connection:
-        logbook = log.logbook(connection, site, night)
-    return logbook.situation((at - site.night_span(night)[0]).total_seconds()).closures
+        logbook = log.logbook(connection, site, night, limits)
+    noon = site.night_span(night)[0]
+    return logbook.situation(
+        (at - noon).total_seconds(), (times.heard_until(at) - noon).total_seconds()
+    ).closures
 
 
 def _report(observatory: Observatory, event: Event, at: datetime | None) -> Receipt:
     with observatory.database.writing() as connection:
+        event = event._replace(at=report_time(connection, at))
         return write(connection, observatory.settings.site, event, timed=at is not None)
 
 

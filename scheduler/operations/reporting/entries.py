@@ -65,15 +65,38 @@ def write(
     timed: bool,
     within_s: float = RETRY_WITHIN_S,
     completes: bool = False,
+    not_before: datetime | None = None,
 ) -> Receipt:
-    """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try."""
+    """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try.
+
+    A new event that is dated earlier than `not_before` is logged at that time.
+    """
     check_time("The time", event.at)
     check_text("note", event.note, MAX_NOTE_LENGTH)
     earlier = _same_id(connection, event, timed, completes)
+    if not_before and not earlier:
+        earlier = _identical(connection, event, 0.0) if timed else None
+        event = event._replace(at=max(event.at, not_before))
     earlier = earlier or _identical(connection, event, 0.0 if timed else within_s)
     stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
     undone = earlier is not None and events.is_undone(connection, earlier.id)
     return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)
+
+
+def report_time(connection: Reader, at: datetime | None) -> datetime:
+    """The time given, or else now. Now comes after whatever a fast clock has already reported."""
+    if at is not None:
+        check_time("The time", at)
+        return at
+    now = times.now()
+    ahead = events.between(connection, now + TICK, now + times.CLOCK_SKEW)
+    return ahead[-1].at + TICK if ahead else now
+
+
+def as_note(text: str) -> str:
+    """The text on one line and cut to length, for a report that must not be refused over its note."""
+    line = "".join(letter if letter.isprintable() or letter == "\u00a0" else " " for letter in text)
+    return line if len(line) <= MAX_NOTE_LENGTH else line[: MAX_NOTE_LENGTH - 3] + "..."
 
 
 def reported_as(connection: Reader, report_id: str | None) -> Event | None:
@@ -106,7 +129,9 @@ def check_text(what: str, text: str, longest: int) -> None:
 def _same_id(connection: Reader, event: Event, timed: bool, completes: bool) -> Event | None:
     if (earlier := reported_as(connection, event.report_id)) is None:
         return None
-    exact = earlier.at == event.at and (completes or earlier.part_s == event.part_s)
+    # A closure may have been put off until after an opening, and both are within the skew of the clock.
+    leeway = 2 * times.CLOCK_SKEW if event.kind is EventKind.CLOSED else timedelta()
+    exact = event.at <= earlier.at <= event.at + leeway and (completes or earlier.part_s == event.part_s)
     if not _says_the_same(earlier, event) or (timed and not exact):
         raise id_taken(earlier)
     return earlier

@@ -1,15 +1,18 @@
 """Reporting what happened to a target, taking a report back, and reading the log."""
 
 import math
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 from catalog.errors import InputError
+from catalog.limits import Limits
 from catalog.site import Site
 from catalog.target import MAX_EXPOSURE_S, Target
 from scheduler import times
 from scheduler.answers.logbook import Logbook
 from scheduler.answers.situation import Situation
+from scheduler.closures import Noons
 from scheduler.config import Settings
 from scheduler.errors import NotFoundError
 from scheduler.event import TARGET_KINDS, Event, EventKind
@@ -20,8 +23,8 @@ from scheduler.operations.reporting.entries import (
     RETRY_WITHIN_S,
     Entry,
     Receipt,
-    check_time,
     id_taken,
+    report_time,
     reported_as,
     write,
 )
@@ -56,8 +59,7 @@ def record(
     settings = observatory.settings
     with observatory.database.writing() as connection:
         present, removed = targets.present(connection), targets.removed(connection)
-        key, instant = Names(present, removed).find(name), at or times.now()
-        check_time("The time", instant)
+        key, instant = Names(present, removed).find(name), report_time(connection, at)
         target = (removed | present)[key]
         part_s = _part_s(settings, target, frames, exposed_s)
         work_s = part_s or target.frames * frame_s(settings, target)
@@ -77,6 +79,29 @@ def record(
         return Receipt(
             entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
         )
+
+
+def release(
+    observatory: Observatory,
+    names: Sequence[str],
+    at: datetime | None = None,
+    *,
+    note: str = "",
+    report_id: str | None = None,
+) -> list[Receipt]:
+    """Forget the failures of these targets, which ends a hold or a rest. A `report_id` is for one name."""
+    settings, receipts = observatory.settings, []
+    with observatory.database.writing() as connection:
+        present = targets.present(connection)
+        for key in dict.fromkeys(map(Names(present).find, names)):
+            target, instant = present[key], report_time(connection, at)
+            if at is None:  # a rehearsal's failures may lie ahead of the clock
+                instant = max([instant, *_standing(connection, settings, key, target).failures])
+            event = Event(instant, EventKind.RELEASED, key, note=note, report_id=report_id)
+            entry, repeated, _ = write(connection, settings.site, event, timed=at is not None)
+            now_stands = _standing(connection, settings, key, target)
+            receipts.append(Receipt(entry._replace(target=target.name), repeated, now_stands))
+    return receipts
 
 
 def undo(observatory: Observatory, event_id: int | None = None, *, report_id: str | None = None) -> Receipt:
@@ -113,19 +138,22 @@ def entries(observatory: Observatory, night: date) -> list[Entry]:
         ]
 
 
-def logbook(connection: Reader, site: Site, night: date) -> Logbook:
-    noon, next_noon = site.night_span(night)
+def logbook(connection: Reader, site: Site, night: date, limits: Limits | None = None) -> Logbook:
+    """A night's log. `limits` says whether noon is dark, which by default takes astronomical night."""
+    (noon, next_noon), noons = site.night_span(night), Noons(site, limits or Limits())
     earlier, forecast = events.tallies(connection, noon), events.latest(connection, EventKind.FORECAST, noon)
+    parts_s, failures = events.parts_s(connection, earlier, noon), events.failures(connection, noons, noon)
     at_noon = Situation(
         now_s=0.0,
         position=None,
-        progress=Progress(site, noon, earlier, {}, events.parts_s(connection, earlier, noon), {}),
+        progress=Progress(site, noon, earlier, {}, parts_s, {}, failures),
         retry_s={},
         logged=False,
-        closures=tuple(events.closures(connection, noon)),
+        closures=tuple(events.closures(connection, noon, noons)),
         forecast=forecast.forecast if forecast else (),
     )
-    return Logbook(at_noon, events.between(connection, noon, next_noon))
+    just_after = events.between(connection, next_noon, next_noon + times.CLOCK_SKEW)
+    return Logbook(at_noon, events.between(connection, noon, next_noon), just_after)
 
 
 def _complete_later(
@@ -174,4 +202,6 @@ def _part_s(settings: Settings, target: Target, frames: int | None, exposed_s: f
 
 def _standing(connection: Reader, settings: Settings, key: int, target: Target) -> Standing:
     tallies = events.tallies(connection, only=key)
-    return standing(settings, target, tallies.get(key), events.parts_s(connection, tallies, None).get(key))
+    part_s = events.parts_s(connection, tallies, None).get(key)
+    failures = events.failures(connection, Noons(settings.site, settings.limits), only=key)
+    return standing(settings, target, tallies.get(key), part_s, failures.get(key, ()))

@@ -96,7 +96,7 @@ def _expired(target: Target, at: datetime) -> bool:
 def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
     tonight = loaded.tonight
     prospect = tonight.prospect(loaded.names.find(name))
-    situation = loaded.logbook.situation(tonight.solved.clock.seconds(at))
+    situation = loaded.situation(at)
     if next_visit(tonight, situation, prospect):
         return ""
     held = prospect.obstacle or prospect.hold(situation, situation.now_s)

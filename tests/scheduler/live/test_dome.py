@@ -67,7 +67,6 @@ def test_a_forecast_scales_the_score_and_the_latest_counts(dome):
         (("forecast", "02:00/01:00=20%"), "later end"),
         (("forecast", "01:00/03:00=0", "02:00/04:00=1"), "overlap"),
         (("forecast", "20:00/21:00=0"), "before it is given"),
-        (("close", "--until", "21:00"), "not after the closure"),
     ],
 )
 def test_a_bad_report_is_refused(dome, words, complaint):

@@ -37,7 +37,7 @@ async def list_events(backend: TheBackend, night: Night = None) -> Response:
 async def report_event(
     backend: TheBackend, body: Annotated[schemas.AnyReport, Body(discriminator="event")]
 ) -> Response:
-    """Report a step on a target, a closure, an opening or a forecast, or undo an entry."""
+    """Report a step on a target, a release, a closure, an opening or a forecast, or undo an entry."""
     return await backend.write(lambda: _record(backend.observatory, body).as_json())
 
 
@@ -58,6 +58,8 @@ def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
         case schemas.DoneReport():
             details = body.model_dump(include={"frames", "exposed_s", "note", "report_id"})
             return log.record(observatory, EventKind.DONE, body.target, at, **details)
+        case schemas.ReleasedReport():
+            return log.release(observatory, [body.target], at, note=body.note, report_id=report_id)[0]
         case schemas.ClosedReport():
             until = None if body.until is None else ahead(body.until)
             return dome.close(

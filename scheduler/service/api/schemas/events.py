@@ -49,8 +49,18 @@ class DoneReport(_NotedReport):
     exposed_s: float | None = Field(None, gt=0)
 
 
-class ClosedReport(_NotedReport):
+class ReleasedReport(_NotedReport):
+    """Forget the target's failures, which ends its hold or its rest."""
+
+    event: Literal["released"]
+    target: Name
+
+
+class ClosedReport(_TimedReport):
     event: Literal["closed"]
+    note: str = Field(
+        "", description=f"Any text. It is kept on one line, and cut to {MAX_NOTE_LENGTH} characters."
+    )
     cause: Literal["weather", "fault"] = "weather"
     until: _When | None = Field(None, description="When it is expected to open. This opens nothing.")
 
@@ -79,7 +89,7 @@ class UndoReport(_Report):
     id: int | None = Field(None, ge=1, le=LARGEST_ID, description="The entry reported last by default.")
 
 
-AnyReport = StepReport | DoneReport | ClosedReport | DomeReport | ForecastReport | UndoReport
+AnyReport = StepReport | DoneReport | ReleasedReport | ClosedReport | DomeReport | ForecastReport | UndoReport
 
 
 class Spell(TypedDict):
@@ -110,6 +120,8 @@ class Receipt(Entry):
     visits_done: NotRequired[int]
     last_visit: NotRequired[datetime | None]
     finished: NotRequired[bool]
+    failures: NotRequired[int]
+    held: NotRequired[bool]
 
 
 class Log(TypedDict):

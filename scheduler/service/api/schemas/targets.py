@@ -108,6 +108,8 @@ class StoredTarget(TypedDict):
     visits_done: int
     last_visit: datetime | None
     finished: bool
+    failures: int
+    held: bool
 
 
 class TargetPage(TypedDict):
