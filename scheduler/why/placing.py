@@ -59,9 +59,12 @@ def _change(tonight: Tonight, prospect: Prospect) -> str:
         return EDITED
     if tonight.reconfigured:
         return "is usable, but the configuration has changed since the night was solved"
+    if prospect.target_id in solved.finished:
+        return "was done when the night was solved"
+    if prospect.target_id in solved.resting:
+        return "was resting when the night was solved"
     if prospect.target_id not in solved.request_targets:
-        was = "done" if prospect.target_id in solved.finished else "disabled or held"
-        return f"was {'resting' if prospect.target_id in solved.resting else was} when the night was solved"
+        return "was disabled when the night was solved, or held for its failures"
     return ""
 
 
