@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from catalog.limits import Limits
 from catalog.site import Site
-from scheduler import sun
+from scheduler import twilight
 from scheduler.event import Cause, Event, EventKind
 
 
@@ -35,7 +35,7 @@ class Noons(NamedTuple):
     def _lapsed(self, closure: Event, at: datetime) -> bool:
         night = self.site.night_of(at)
         while closure.at < (noon := self.site.night_span(night)[0]) and not meant_to_last(closure, noon):
-            if not sun.is_dark(self.site, self.limits.sun_altitude_deg, noon):
+            if not twilight.is_dark(self.site, self.limits.sun_altitude_deg, noon):
                 return True
             night -= timedelta(days=1)
         return False

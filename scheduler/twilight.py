@@ -10,6 +10,7 @@ import numpy as np
 
 from catalog.limits import Limits
 from catalog.site import Site
+from solver.arrays import Flags, Floats
 
 STEP = timedelta(minutes=1)
 MARGIN_DEG = 0.03  # the formulae are good to 0.01 degrees, so dusk is never late nor dawn early
@@ -28,6 +29,19 @@ def dusk_and_dawn(site: Site, sun_altitude_deg: float, night: date) -> tuple[dat
     """Rounded outwards. A night with no dark time, like one with no day, runs from noon to noon."""
     start, end = site.night_span(night)
     days = (start - _J2000) / _DAY + np.arange((end - start) // STEP + 1) * (STEP / _DAY)
+    dark = np.flatnonzero(_below(site, sun_altitude_deg, days))
+    if not dark.size:
+        return start, end
+    return max(start + int(dark[0] - 1) * STEP, start), min(start + int(dark[-1] + 1) * STEP, end)
+
+
+def is_dark(site: Site, sun_altitude_deg: float, instant: datetime) -> bool:
+    """Whether the Sun is below this altitude."""
+    return bool(_below(site, sun_altitude_deg, np.array([(instant - _J2000) / _DAY]))[0])
+
+
+def _below(site: Site, sun_altitude_deg: float, days: Floats) -> Flags:
+    """`days` count from J2000."""
     anomaly = np.radians(357.528 + 0.9856003 * days)
     longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
     obliquity = np.radians(23.439 - 4e-7 * days)
@@ -36,7 +50,4 @@ def dusk_and_dawn(site: Site, sun_altitude_deg: float, night: date) -> tuple[dat
     hour_angle = np.radians(280.46062 + 360.98564737 * days + site.longitude_deg) - ra
     latitude = np.radians(site.latitude_deg)
     sine = np.sin(dec) * np.sin(latitude) + np.cos(dec) * np.cos(latitude) * np.cos(hour_angle)
-    dark = np.flatnonzero(sine < np.sin(np.radians(sun_altitude_deg + MARGIN_DEG)))
-    if not dark.size:
-        return start, end
-    return max(start + int(dark[0] - 1) * STEP, start), min(start + int(dark[-1] + 1) * STEP, end)
+    return np.asarray(sine < np.sin(np.radians(sun_altitude_deg + MARGIN_DEG)))

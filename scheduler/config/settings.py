@@ -18,6 +18,7 @@ WARNING_KINDS = (
     "service_stopped",
     "second_telescope",
     "undelivered",
+    "held_targets",
 )
 
 

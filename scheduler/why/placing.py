@@ -1,5 +1,7 @@
 """What the policy makes of a target that could be observed."""
 
+from collections.abc import Iterator, Sequence
+
 from scheduler.answers.live.words import clock_time
 from scheduler.answers.prospect import EDITED, Prospect
 from scheduler.answers.situation import Situation
@@ -10,6 +12,23 @@ from scheduler.why.finding import Finding, Rival, Status
 
 
 def placing(tonight: Tonight, situation: Situation, target_id: int) -> Finding:
+    """The finding, and for a target that is left out, its rivals and its price."""
+    finding = verdict(tonight, situation, target_id, list(price.openings(tonight, situation)))
+    if finding.status is not Status.OUTRANKED:
+        return finding
+    prospect = tonight.prospect(target_id)
+    offers = price.offers(tonight, situation, prospect)
+    return finding._replace(
+        rivals=tuple(_rivals(tonight, situation, prospect)),
+        score_per_h=prospect.target.priority * max(offer.good_share for offer in offers),
+        priority_needed=price.priority_needed(offers, prospect.target.priority),
+    )
+
+
+def verdict(
+    tonight: Tonight, situation: Situation, target_id: int, breaks: Sequence[price.Opening]
+) -> Finding:
+    """The finding without a price. `breaks` is from `price.openings`, and serves every target."""
     solved, prospect = tonight.solved, tonight.prospect(target_id)
     start, cure = solved.start, f"Run `dawdle solve --night {solved.night}`"
     made_s = situation.progress.ends_s.get(target_id, ())
@@ -30,21 +49,18 @@ def placing(tonight: Tonight, situation: Situation, target_id: int) -> Finding:
         words = f"was planned for {_span(tonight, steps[-1])} UTC, and the log does not have that visit"
         return Finding(Status.PASSED, f"{words}. Log it if it was made, or solve again", chance)
 
-    rivals, offers = _rivals(tonight, situation, prospect), price.offers(tonight, situation, prospect)
-    if not offers:
+    if not price.fits(tonight, breaks, prospect):
         return Finding(
             Status.TOO_LATE, "cannot be reached in time for a visit, from where the plan leads", chance
         )
-    words = "loses its time to other targets" if rivals else "is left out, since a visit would delay others"
+    rivalled = any(_rivals(tonight, situation, prospect))
+    words = "loses its time to other targets" if rivalled else "is left out, since a visit would delay others"
     if (retry_s := situation.retry_s.get(target_id, 0.0)) > situation.now_s:
         words = f"failed, and rests until {clock_time(solved.clock, retry_s)}. After that it {words}"
     return Finding(
         Status.OUTRANKED,
         f"has no further visit planned: it {words}" if steps else words,
         None if steps else chance,
-        rivals=rivals,
-        score_per_h=prospect.target.priority * max(offer.good_share for offer in offers),
-        priority_needed=price.priority_needed(offers, prospect.target.priority),
     )
 
 
@@ -68,11 +84,10 @@ def _change(tonight: Tonight, prospect: Prospect) -> str:
     return ""
 
 
-def _rivals(tonight: Tonight, situation: Situation, prospect: Prospect) -> tuple[Rival, ...]:
+def _rivals(tonight: Tonight, situation: Situation, prospect: Prospect) -> Iterator[Rival]:
     from_s = max(
         situation.now_s, prospect.due(situation).from_s, situation.retry_s.get(prospect.target_id, 0.0)
     )
-    rivals = []
     for step in tonight.solved.timeline:
         shared = any(
             max(opens, from_s, step.start_s) < min(closes, step.end_s) for opens, closes in prospect.windows_s
@@ -83,8 +98,7 @@ def _rivals(tonight: Tonight, situation: Situation, prospect: Prospect) -> tuple
                 tonight.solved.sights[step.target_id].priority,
             )
             per_h = 3600 * step.score / (step.end_s - step.depart_s)
-            rivals.append(Rival(name, priority, step.start_s, step.end_s, per_h))
-    return tuple(rivals)
+            yield Rival(name, priority, step.start_s, step.end_s, per_h)
 
 
 def _span(tonight: Tonight, step: Step) -> str:

@@ -10,17 +10,17 @@ from scheduler.operations.shelf import LoadedNight
 from scheduler.times import stamp
 from scheduler.why.blocks import block
 from scheduler.why.finding import Finding, Status
-from scheduler.why.left_out import LeftOut
-from scheduler.why.placing import placing
+from scheduler.why.placing import verdict
+from scheduler.why.price import Opening, openings
 
 
 def roll_json(loaded: LoadedNight, target_ids: Iterable[int], at: datetime) -> list[dict[str, Any]]:
     """The keys that `dawdle why` gives too, as of `at`."""
     tonight, clock = loaded.tonight, loaded.tonight.solved.clock
     situation, roll = loaded.logbook.situation(max(0.0, clock.seconds(at))), []
-    left_out = LeftOut(tonight, situation)
+    breaks = list(openings(tonight, situation))
     for key in target_ids:
-        prospect, finding = tonight.prospect(key), _finding(tonight, situation, left_out, key)
+        prospect, finding = tonight.prospect(key), _finding(tonight, situation, breaks, key)
         roll.append(
             {
                 "name": prospect.target.name,
@@ -33,11 +33,11 @@ def roll_json(loaded: LoadedNight, target_ids: Iterable[int], at: datetime) -> l
     return roll
 
 
-def _finding(tonight: Tonight, situation: Situation, left_out: LeftOut, key: int) -> Finding:
+def _finding(tonight: Tonight, situation: Situation, breaks: list[Opening], key: int) -> Finding:
     prospect = tonight.prospect(key)
     target, sight = prospect.target, prospect.sight
     if not target.enabled:
         return Finding(Status.DISABLED, "is disabled")
-    # The stored sky says nothing sure about a target that has changed, and `placing` tells so.
+    # The stored sky says nothing sure about a target that has changed, and `verdict` tells so.
     blocked = sight and not prospect.edited and block(tonight.solved.clock, situation, key, target, sight)
-    return blocked or left_out.finding(prospect) or placing(tonight, situation, key)
+    return blocked or verdict(tonight, situation, key, breaks)

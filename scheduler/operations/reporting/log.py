@@ -56,8 +56,11 @@ def record(
         raise InputError(f"A target cannot be {kind}. Report one of {', '.join(TARGET_KINDS)}.")
     if kind is not EventKind.DONE and (frames, exposed_s) != (None, None):
         raise InputError(f"A part goes only with done, not with {kind}.")
+    from scheduler.operations.solving.sharing import record_use  # SQLAlchemy
+
     settings = observatory.settings
     with observatory.database.writing() as connection:
+        record_use(connection, observatory, times.now())
         present, removed = targets.present(connection), targets.removed(connection)
         key, instant = Names(present, removed).find(name), report_time(connection, at)
         target = (removed | present)[key]

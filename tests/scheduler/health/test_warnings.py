@@ -143,3 +143,12 @@ def test_metrics_show_warnings_and_healthz_does_not(dome, monkeypatch):
 
         monkeypatch.setattr(observatory.database, "reading", down)
         assert gauges(client) == {"dawdle_healthy": 0}
+
+
+def test_a_held_target(dome):
+    dome.load(M13, M3)
+    for hour in (13, 14, 16):
+        dome.ok("log", "failed", "M13", "--at", utc(f"{hour}:00"))
+    assert "Held after repeated failures: M13." in warned(dome)
+    dome.ok("targets", "release", "M13")
+    assert warned(dome) == ""

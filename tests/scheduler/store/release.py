@@ -71,6 +71,8 @@ def observe(observatory):
     dome.close(observatory, Cause.FAULT, at("22:15"))
     dome.reopen(observatory, at("22:20"))
     dome.park(observatory, at("22:30"))
+    log.record(observatory, EventKind.FAILED, "Phased", at("22:33"))
+    log.release(observatory, ["Phased"], at("22:34"))
     dome.forecast(observatory, [Spell(at("03:00"), at("04:00"), 0.5)], at("22:35"))
     opportunity.add_opportunity(
         observatory, "GRB", {"ra_deg": 170, "dec_deg": 25, "priority": 9}, at("23:00")

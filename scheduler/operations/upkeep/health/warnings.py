@@ -1,15 +1,14 @@
 """Warnings: the service may be sound, and yet nights are being lost. None of this loads astropy."""
 
-import math
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from catalog.target import Target
 from scheduler import twilight
-from scheduler.config import Settings
 from scheduler.errors import NotFoundError, UnreadablePolicyError
 from scheduler.event import Cause, EventKind
+from scheduler.operations.catalogue.holds import held_targets
 from scheduler.operations.catalogue.progress import standing
 from scheduler.operations.desk import Desk
 from scheduler.operations.observatory import Observatory
@@ -75,7 +74,8 @@ def _old_fault(scope: Scope) -> str:
 
 
 def _no_policy(scope: Scope) -> str:
-    if not _is_dark(scope.observatory.settings, scope.night, scope.now):
+    settings = scope.observatory.settings
+    if not twilight.is_dark(settings.site, settings.limits.sun_altitude_deg, scope.now):
         return ""
     try:
         scope.desk.night(scope.night)
@@ -84,14 +84,9 @@ def _no_policy(scope: Scope) -> str:
     return ""
 
 
-def _is_dark(settings: Settings, night: date, now: datetime) -> bool:
-    site, limit_deg = settings.site, settings.limits.sun_altitude_deg
-    dusk, dawn = twilight.dusk_and_dawn(site, limit_deg, night)
-    if (dusk, dawn) != site.night_span(night):
-        return dusk <= now < dawn
-    # All dark, or not at all. Near a pole the Sun circles about the altitude of its declination.
-    declination_deg = -23.44 * math.cos(math.tau * (night.timetuple().tm_yday + 10) / 365.25)
-    return declination_deg * math.sin(math.radians(site.latitude_deg)) < limit_deg
+def _held_targets(scope: Scope) -> str:
+    names = ", ".join(held_targets(scope.observatory, scope.now))
+    return names and f"Held after repeated failures: {names}. Run `dawdle targets release NAME`."
 
 
 def _no_reports(scope: Scope) -> str:
@@ -158,5 +153,6 @@ CHECKS: dict[str, Callable[[Scope], str]] = {
     "service_stopped": _service_stopped,
     "second_telescope": _second_telescope,
     "undelivered": _undelivered,
+    "held_targets": _held_targets,
 }
 """By the kinds in `WARNING_KINDS`, which the configuration and the metrics use."""
