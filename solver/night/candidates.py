@@ -36,7 +36,7 @@ RESOLVE_EFFORT = 0.15
 LEEWAYS = (2, 2), (0.75, 0.05), (6, 4), (6, 0.05)
 """In moves: by how much copies with a gap may be planned to overlap, since answers will keep the true gap,
 and how much sooner than on their route they aim to start. Each pair was best on some random programme."""
-ALLOWANCES_S = 30.0, 90.0
+ALLOWANCES_S = 25.0, 90.0
 """Orders are also solved for reports that come this late."""
 
 

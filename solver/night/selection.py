@@ -15,8 +15,8 @@ PLAYED_VISITS = 20_000
 NIGHTS = 24, 20_000
 VISIT_S = 1e-4
 """A cautious time for looking ahead once, used only to fit play into a time limit."""
-LATE_S, LATE_WEIGHT = 120.0, 0.15
-"""Nights with reports up to this late count for this much, so that cheap insurance is bought."""
+LATENESS = (0.0, 0.75), (30.0, 0.15), (120.0, 0.1)
+"""How late a night's reports can be, and what such nights count for, so that cheap insurance is bought."""
 WORTH_LOOKING_AHEAD = 0.002
 """Tables answer far sooner than the look-ahead, which must gain this share of the score to replace them."""
 
@@ -42,8 +42,8 @@ def best_played(
             later_rounds = (len(left) - 1).bit_length() - 1
             until = max(played + 1, len(draws.offsets) >> later_rounds)
             prompt = draws._replace(offsets=draws.offsets[played:until])
-            late = prompt.first(1 + (until - played) // 3)._replace(late_s=LATE_S)
-            for nights, weight in ((prompt, 1 - LATE_WEIGHT), (late, LATE_WEIGHT)):
+            for late_s, weight in LATENESS:
+                nights = prompt.first(1 + (until - played) // 3)._replace(late_s=late_s) if late_s else prompt
                 for policy, record in zip(
                     left, pool.map(player.play, left, [nights] * len(left)), strict=True
                 ):
