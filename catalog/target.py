@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -124,7 +125,7 @@ class Target:
 
 def name_key(name: str) -> str:
     """What two spellings of one name share: `M 31` and `m31` are the same target."""
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def check_name(name: str) -> None:

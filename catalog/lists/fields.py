@@ -1,6 +1,7 @@
 """Each field of a target, from the text of a cell or of a command's option."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import MISSING, fields
 from datetime import datetime
@@ -71,6 +72,7 @@ def parse_field(
 
 def parse_text(text: str) -> str:
     """On one line, with plain spaces. Runs of them stay, as SIMBAD pads its names."""
+    text = unicodedata.normalize("NFC", text)  # macOS keeps accents apart from their letters
     if text.isprintable():
         return text.strip()
     return re.sub(r" *[\t\n][ \t\n]*|[\u00a0\u202f]", " ", re.sub("[\u200b\ufeff]", "", text)).strip()

@@ -164,3 +164,9 @@ def test_a_name_is_resolved_only_online(dome, monkeypatch):
 def test_a_row_of_totals_is_not_taken_for_a_target_in_silence(dome):
     (dome.folder / "short.csv").write_text("name,ra,dec\nA,10.5,5\nB,100,20\nTotal,110.5,25\n")
     assert "line 4, 'Total', looks like a summary" in dome.run("targets", "import", "short.csv").err
+
+
+def test_accents_that_are_kept_apart_from_their_letters_are_the_same_name(dome):
+    dome.load("Boo\u0308tes,210,14,1,600,,")
+    assert [target["name"] for target in dome.json("targets", "list")] == ["Bo\xf6tes"]
+    dome.ok("targets", "disable", "boo\u0308tes")
