@@ -16,8 +16,8 @@ from telescope_grid import arrays_of, sweep_telescope
 from solver import Model, solve, solve_on_grid
 from solver.domains import san_francisco, telescope
 from solver.tmdp.engine.flatten import flatten
-from solver.tmdp.engine.instants import find_instants
 from solver.tmdp.engine.iterate import iterate
+from solver.tmdp.engine.zero_time_cycles import find_instants
 from solver.tmdp.grid import lay_out, sweep_grid
 
 ONE_SECOND_H = 1 / 3600

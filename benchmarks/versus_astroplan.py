@@ -34,7 +34,7 @@ from scheduler.operations.observatory import Observatory
 from scheduler.operations.solving import nights
 from scheduler.planning.problem import problem_of
 from scheduler.telescope import Pointing
-from solver.night.luck import steady_draws
+from solver.night.delays import steady_draws
 from solver.night.play import Player, play
 
 PLAYED_NIGHTS = 200

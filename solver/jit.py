@@ -25,7 +25,7 @@ def kernel(function: Function) -> Function:
     return _compiled(function, allocates=True)
 
 
-def lean(function: Function) -> Function:
+def no_alloc(function: Function) -> Function:
     """A kernel that neither makes nor returns an array.
 
     It is spared numba's atomic reference counts, which in a short function cost more than the work.
@@ -34,12 +34,12 @@ def lean(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A lean kernel that is built into its callers, because passing a tuple of arrays copies every field."""
+    """A `no_alloc` kernel that is built into its callers, because passing a tuple of arrays copies every field."""
     return _compiled(function, allocates=False, forceinline=True)
 
 
 def within_kernels(function: Function) -> Function:
-    """A plain function that lean kernels may call too. It is compiled and cached as a part of them."""
+    """A plain function that `no_alloc` kernels may call too. It is compiled and cached as a part of them."""
     return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
 
 

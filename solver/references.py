@@ -43,7 +43,7 @@ def _load(context: Any, builder: Any, reference: _Reference, address: Any, name:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def by_reference(context: Any, fields: Any) -> Any:
-    """For lean kernels only, since it keeps no reference counts."""
+    """For `no_alloc` kernels only, since it keeps no reference counts."""
 
     def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])

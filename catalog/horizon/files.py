@@ -10,7 +10,7 @@ from pathlib import Path
 from catalog.errors import InputError
 from catalog.horizon.landscape import Landscape, read_landscape
 from catalog.horizon.profile import Horizon, Point
-from catalog.horizon.rows import Row, json_rows, text_rows
+from catalog.horizon.rows import HorizonRow, json_rows, text_rows
 from catalog.text import read_text
 
 _SURVEY_STEP_DEG = 1.0
@@ -37,7 +37,7 @@ def read_horizon(path: Path) -> Horizon:
 
 def horizon_of(points: Iterable[Point]) -> Horizon:
     """From (azimuth, altitude) pairs in degrees, in any order. A repeated azimuth is a wall."""
-    rows = [Row(f"point {number}", *point) for number, point in enumerate(points, start=1)]
+    rows = [HorizonRow(f"point {number}", *point) for number, point in enumerate(points, start=1)]
     outline = [_in_degrees(row, Landscape()) for row in rows]
     _require_outline(outline)
     return _with_walls(outline, after_deg=0)
@@ -58,7 +58,7 @@ def _with_landscape(path: Path) -> tuple[Path, Landscape | None]:
     return path, None
 
 
-def _in_degrees(row: Row, landscape: Landscape) -> Point:
+def _in_degrees(row: HorizonRow, landscape: Landscape) -> Point:
     azimuth_deg, altitude_deg = row.azimuth * landscape.unit_deg, row.altitude * landscape.unit_deg
     if landscape.zenith_distances:
         altitude_deg = 90 - altitude_deg

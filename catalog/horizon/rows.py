@@ -19,7 +19,7 @@ _ZENITH_DISTANCE = re.compile(r"\bzenith[ _](?:dist|angle)|\bzd\b", re.IGNORECAS
 _LONGEST_LINE = 1000
 
 
-class Row(NamedTuple):
+class HorizonRow(NamedTuple):
     """A point in the file's own units, and where it stands in the file."""
 
     place: str
@@ -27,7 +27,7 @@ class Row(NamedTuple):
     altitude: float
 
 
-def json_rows(text: str) -> list[Row]:
+def json_rows(text: str) -> list[HorizonRow]:
     """MountWizzard's form, which puts the altitude first."""
     cure = "write pairs of altitude and azimuth, like [[20, 0], [35, 90]]"
     try:
@@ -41,15 +41,15 @@ def json_rows(text: str) -> list[Row]:
     for number, pair in enumerate(pairs, start=1):
         match pair:
             case [float(altitude), float(azimuth)]:
-                rows.append(Row(f"pair {number}", azimuth, altitude))
+                rows.append(HorizonRow(f"pair {number}", azimuth, altitude))
             case _:
                 raise InputError(f"pair {number} is not two numbers; {cure}")
     return rows
 
 
-def text_rows(text: str) -> list[Row]:
+def text_rows(text: str) -> list[HorizonRow]:
     """Azimuth and altitude are the first two columns, unless a heading names others."""
-    rows: list[Row] = []
+    rows: list[HorizonRow] = []
     named: tuple[int, int] | None = None
     usual_count = 0
     for number, whole_line in enumerate(text.split("\n"), start=1):
@@ -85,7 +85,7 @@ def text_rows(text: str) -> list[Row]:
                 "write one azimuth and one altitude on each line"
             )
         azimuth, altitude = (float(cells[i].replace(",", ".")) for i in columns)
-        rows.append(Row(place, azimuth, altitude))
+        rows.append(HorizonRow(place, azimuth, altitude))
         _require_few(len(rows))
     return rows
 

@@ -1,7 +1,7 @@
-"""Target lists: `formats` makes tables of a file, and `meaning` makes targets of a table."""
+"""Target lists: `formats` makes tables of a file, and `interpret` makes targets of a table."""
 
 from catalog.lists.options import Options
 from catalog.lists.reader import read_targets
-from catalog.lists.reading import BadRow, Entry, Reading
+from catalog.lists.result import BadRow, ListResult, ListRow
 
-__all__ = ["BadRow", "Entry", "Options", "Reading", "read_targets"]
+__all__ = ["BadRow", "ListResult", "ListRow", "Options", "read_targets"]

@@ -27,6 +27,8 @@ PriorityOrder = Literal["large", "small"]
 
 @dataclass(frozen=True)
 class Options:
+    """What a user says of a file, in place of what the reader would work out."""
+
     format: Format | None = None
     encoding: str | None = None
     table: str | None = None

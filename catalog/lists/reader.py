@@ -6,10 +6,10 @@ from pathlib import Path
 
 from catalog.errors import InputError, quoted
 from catalog.lists.formats import read_tables
-from catalog.lists.meaning import NoPositionsError, interpret
+from catalog.lists.interpret import NoPositionsError, interpret
 from catalog.lists.options import Options
-from catalog.lists.reading import Reading
 from catalog.lists.repeats import merge_repeats
+from catalog.lists.result import ListResult
 from catalog.lists.table import Table, require_size, some
 from catalog.target import Target
 from catalog.text import read_bytes
@@ -20,7 +20,7 @@ _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNOREC
 
 def read_targets(
     path: Path, options: Options | None = None, known: Callable[[], Sequence[Target]] = tuple
-) -> Reading:
+) -> ListResult:
     """Read a list. Bad rows are returned; only a file that cannot be understood at all raises InputError.
 
     `known` gives the catalogue, for a sheet that only adds time windows to its targets.
@@ -37,7 +37,7 @@ def read_targets(
         for last in part.entries[-1:]
         if _SUMMARY.fullmatch(last.target.name)
     ]
-    return Reading(
+    return ListResult(
         entries,
         [row for part in parts for row in part.bad_rows],
         [understood for part in parts for understood in part.understood],
@@ -57,7 +57,7 @@ def _chosen(tables: list[Table], wanted: str | None) -> list[Table]:
 
 def _interpret_all(
     tables: list[Table], options: Options, known: Callable[[], Sequence[Target]]
-) -> list[Reading]:
+) -> list[ListResult]:
     filled = [table for table in tables if table.lines or table.bad_rows]
     if not filled:
         raise InputError("there are no targets below the header; add a row for each")

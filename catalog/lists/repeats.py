@@ -9,7 +9,7 @@ from itertools import count
 from operator import attrgetter
 
 from catalog.errors import quoted
-from catalog.lists.reading import Entry
+from catalog.lists.result import ListRow
 from catalog.lists.table import some
 from catalog.target import MAX_NAME_LENGTH, Target, name_key
 
@@ -24,9 +24,9 @@ _SAME_PLACE_DEG = 1 / 3600
 _MOST_PAIRS = 10_000
 
 
-def merge_repeats(entries: Sequence[Entry]) -> tuple[list[Entry], list[str]]:
+def merge_repeats(entries: Sequence[ListRow]) -> tuple[list[ListRow], list[str]]:
     """Keep one of the rows with the same name, position and request, with notes."""
-    kept: dict[object, Entry] = {}
+    kept: dict[object, ListRow] = {}
     identical: list[str] = []
     differing: list[str] = []
     for entry in entries:
@@ -46,7 +46,7 @@ def merge_repeats(entries: Sequence[Entry]) -> tuple[list[Entry], list[str]]:
     return list(kept.values()), notes
 
 
-def settle_names(entries: Sequence[Entry], known: Iterable[Target] = ()) -> tuple[list[Entry], list[str]]:
+def settle_names(entries: Sequence[ListRow], known: Iterable[Target] = ()) -> tuple[list[ListRow], list[str]]:
     """Give each entry a name of its own, with notes: that of the known target it matches, or a new one."""
     groups: defaultdict[str, list[int]] = defaultdict(list)
     for index, entry in enumerate(entries):

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from catalog.errors import InputError
-from catalog.lists.reading import BadRow
+from catalog.lists.result import BadRow
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000
@@ -47,6 +47,8 @@ class Column:
 
 @dataclass
 class Table:
+    """A file's columns of text, with the lines that they came from."""
+
     format: str
     columns: list[Column]
     lines: list[int]

@@ -12,7 +12,7 @@ from scheduler.event import EventKind
 from scheduler.progress import Due
 from solver.night.lookahead.exposures import STAY
 from solver.night.lookahead.travel import CLEAR_S
-from solver.night.policy import Exposure, Method, Move
+from solver.night.policy import Departure, Exposure, Method
 
 LONGEST_DELAY_S = 60.0
 """The table's slews are rounded up and reports come late, so its choice may be held back by up to this."""
@@ -49,7 +49,7 @@ def _from_table(tonight: Tonight, situation: Situation, origin: Prospect | None)
             return OffPolicy(reasons.FAILURES)
         return OffPolicy(tonight.change) if tonight.outdated else None
 
-    prospect = tonight.prospect_at(decision.stop) if isinstance(decision, Move) else origin
+    prospect = tonight.prospect_at(decision.stop) if isinstance(decision, Departure) else origin
     assert prospect is not None  # only an acquired target is exposed
     due = prospect.due(situation)
     if isinstance(decision, Exposure) and 0 < (delay_s := due.from_s - decision.start_s) <= LONGEST_DELAY_S:
@@ -61,7 +61,9 @@ def _from_table(tonight: Tonight, situation: Situation, origin: Prospect | None)
     return _slew(tonight, situation, prospect, decision)
 
 
-def _slew(tonight: Tonight, situation: Situation, prospect: Prospect, decision: Move) -> Slew | OffPolicy:
+def _slew(
+    tonight: Tonight, situation: Situation, prospect: Prospect, decision: Departure
+) -> Slew | OffPolicy:
     """The table's move, at a time that suits the true slew."""
     # To arrive any sooner would be to arrive at the target's previous stop.
     arrival_s = tonight.solved.policy.owns_from_s[decision.stop] + CLEAR_S
@@ -76,7 +78,7 @@ def _slew(tonight: Tonight, situation: Situation, prospect: Prospect, decision: 
 
 
 def _objection(
-    tonight: Tonight, situation: Situation, prospect: Prospect, due: Due, decision: Move | Exposure
+    tonight: Tonight, situation: Situation, prospect: Prospect, due: Due, decision: Departure | Exposure
 ) -> str:
     """Why the table's choice cannot be taken, as words that follow the target's name."""
     if not due.visits or (due.from_s > decision.start_s and _too_soon(tonight, prospect, due, decision)):
@@ -90,7 +92,7 @@ def _objection(
     return ""
 
 
-def _too_soon(tonight: Tonight, prospect: Prospect, due: Due, decision: Move | Exposure) -> bool:
+def _too_soon(tonight: Tonight, prospect: Prospect, due: Due, decision: Departure | Exposure) -> bool:
     """A move may begin during a target's rest, if the exposure that it is made for does not."""
     if isinstance(decision, Exposure) or guards.first_exposure(prospect, due.from_s) is None:
         return True

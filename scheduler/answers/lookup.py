@@ -7,7 +7,7 @@ from scheduler.answers.prospect import Prospect
 from scheduler.answers.situation import Position, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import EventKind
-from solver.night.policy import PROMPT_S, Decision, Exposure, Method, Move
+from solver.night.policy import PROMPT_S, Decision, Departure, Exposure, Method
 
 STARTING_PLACE = 0
 MOST_EARLY_S = 120.0
@@ -60,7 +60,7 @@ def _in_step(tonight: Tonight, situation: Situation) -> bool:
     if here == -1:
         return furthest == -1
     sent = policy.decide(state, free_s)
-    return isinstance(sent, Move) and sent.stop == here
+    return isinstance(sent, Departure) and sent.stop == here
 
 
 def table_decision(tonight: Tonight, situation: Situation, origin: Prospect | None) -> Decision | OffPolicy:

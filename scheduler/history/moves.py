@@ -12,7 +12,7 @@ from scheduler.history.visits import Visit, visits_of
 from scheduler.planning.moves.tracks import Track, slew_s
 from scheduler.planning.problem import track_of
 from scheduler.telescope import Telescope
-from solver.night.policy import Move as Departure
+from solver.night.policy import Departure
 
 PROMPT_S = 5.0
 """A departure that was planned this soon after an exposure is no wait."""

@@ -53,10 +53,10 @@ class Budget:
         self._done[0] = self._span[1]
 
 
-Progress = Callable[[str, float], None]
+OnProgress = Callable[[str, float], None]
 
 
-def side_by_side(progress: Progress, stage: str, deadline: float, *lanes: Callable[[Budget], None]) -> None:
+def side_by_side(progress: OnProgress, stage: str, deadline: float, *lanes: Callable[[Budget], None]) -> None:
     """Each lane has its own thread and its own work, so the number of cores changes only the speed."""
     abandoned = threading.Event()
     budgets = [Budget(deadline, abandoned) for _ in lanes]

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.night.bound.certificate import upper_bound
-from solver.night.budget import Budget, Progress, side_by_side
-from solver.night.fluid import clear_market, typical_overhead_s
-from solver.night.luck import random_draws
+from solver.night.budget import Budget, OnProgress, side_by_side
+from solver.night.delays import random_draws
 from solver.night.ordered import LONG_ORDER, solve_in_order
 from solver.night.play import Player
 from solver.night.policy import Method, Policy
@@ -22,6 +21,7 @@ from solver.night.search.order import Attempt, Search
 from solver.night.search.route import Leg
 from solver.night.selection import best_played, nights_to_play
 from solver.night.slots import Slot
+from solver.night.time_prices import price_time, typical_overhead_s
 from solver.night.turns import with_turns
 
 SIMPLIFICATION = 0.008
@@ -41,6 +41,8 @@ ALLOWANCES_S = 25.0, 90.0
 
 
 class Found(NamedTuple):
+    """The best policy that was found, and the bounds on it."""
+
     policy: Policy
     upper_bound: float
     visits: int
@@ -60,14 +62,14 @@ class Candidates:
         seed: int,
         effort: float,
         deadline: float,
-        progress: Progress,
+        progress: OnProgress,
     ) -> None:
         self._problem, self._useful, self._seed, self._effort = problem, useful, seed, effort
         self._deadline, self._progress = deadline, progress
         self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
         self._numbers = {request: index for index, request in enumerate(useful)}
-        self._market = clear_market(self._night)
-        self._search, self._player = Search(self._night, self._market), Player(problem)
+        self._time_prices = price_time(self._night)
+        self._search, self._player = Search(self._night, self._time_prices), Player(problem)
         nights = nights_to_play(self._search.visits, Method.ORDER, effort, deadline)
         self._draws = random_draws(problem, nights // 2, seed)
 
@@ -100,7 +102,10 @@ class Candidates:
         )
 
     def _best_rents(self) -> Policy:
-        rents, blank = Rents(self._night, self._market, self._useful), solve_in_order(self._problem, [])[0]
+        rents, blank = (
+            Rents(self._night, self._time_prices, self._useful),
+            solve_in_order(self._problem, [])[0],
+        )
         return self._best_of([blank.using(Method.RENTS, **rents.arrays(recipe)) for recipe in RECIPES])
 
     def _search_and_bound(self, previous: list[int], guide: Policy | None) -> tuple[list[Attempt], float]:
@@ -120,7 +125,7 @@ class Candidates:
 
         def bound_then_search(budget: Budget) -> None:
             part = budget.part(0.9 if previous else 0.7)
-            bounds.append(upper_bound(self._night, self._market, min(effort, 2), part))
+            bounds.append(upper_bound(self._night, self._time_prices, min(effort, 2), part))
             if not previous and budget.left_s > 0.1:
                 lane(1, effort - 0.7 * min(effort, 2), budget.part(1))
 
@@ -182,25 +187,31 @@ class Candidates:
         self, order: Sequence[Slot], attempt: Attempt, number: int, count: int
     ) -> tuple[Policy, float]:
         order = [slot._replace(request=self._useful[slot.request]) for slot in order]
-        trifle = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
+        base_tolerance = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
         outcomes = len(self._problem.planned_calibration_s.values) * len(self._problem.slew_factors.values)
-        tolerance = trifle if len(order) > SHORT_ORDER else trifle / 10 if outcomes > FEW_OUTCOMES else 0.0
+        tolerance = (
+            base_tolerance
+            if len(order) > SHORT_ORDER
+            else base_tolerance / 10
+            if outcomes > FEW_OUTCOMES
+            else 0.0
+        )
         # When time is short, a coarser tolerance is quicker and costs the policy very little.
-        haste = 1.5e-4 * len(order) ** 2 / max(self._deadline - time.monotonic(), 1e-3)
-        tolerance *= min(max(haste, 1), 3) ** 2
+        time_pressure = 1.5e-4 * len(order) ** 2 / max(self._deadline - time.monotonic(), 1e-3)
+        tolerance *= min(max(time_pressure, 1), 3) ** 2
         policy, at_least = solve_in_order(
-            _hurried(self._problem),
+            _prefer_earlier(self._problem),
             order,
             tolerance,
             lambda done: self._progress("Solving orders exactly", (number + done) / count),
-            margin_cost=max(tolerance, trifle),
+            margin_cost=max(tolerance, base_tolerance),
             late_s=attempt.late_s,
         )
         errors = 3 * tolerance * (len(order) + 1) if len(order) <= LONG_ORDER else math.inf
         return with_turns(self._problem, policy), at_least + errors
 
 
-def _hurried(problem: Problem) -> Problem:
+def _prefer_earlier(problem: Problem) -> Problem:
     """With rates that fall by a millionth a day, so that work which could be done now is not put off."""
     requests = (
         replace(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Ints
-from solver.night.luck import Draws, steady_draws
+from solver.night.delays import DelayDraws, steady_draws
 from solver.night.play import PlayedNight, PlayedNights, Player
 from solver.night.policy import Policy
 
@@ -15,7 +15,7 @@ PREFERENCE = 0.15
 """A rougher night is shown only if it agrees with the chances by this much of a visit more."""
 
 
-def likely_night(player: Player, policy: Policy, draws: Draws, played: PlayedNights) -> PlayedNight:
+def likely_night(player: Player, policy: Policy, draws: DelayDraws, played: PlayedNights) -> PlayedNight:
     """Of the night with mean delays, calm nights and those `played`, the one most like all of those played.
 
     A night gains for each visit that most nights have, and loses for each that most do not.

@@ -19,9 +19,9 @@ from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
 from solver.night.problem import Problem, Slews
 from solver.night.slots import overlap
 from solver.piecewise.function import Envelope, Piecewise, total
-from solver.tmdp.engine.instants import find_instants
 from solver.tmdp.engine.iterate import iterate
 from solver.tmdp.engine.tables import NONE, Tables, pooled
+from solver.tmdp.engine.zero_time_cycles import find_instants
 
 BRIEFEST_S = 1e-3
 """An exposure with less than this still to run is over, so that a rounded clock cannot restart it."""

@@ -10,11 +10,10 @@ import numpy as np
 from solver.arrays import Floats
 from solver.jit import is_cached
 from solver.night.bound.certificate import upper_bound
-from solver.night.budget import Progress, side_by_side
+from solver.night.budget import OnProgress, side_by_side
 from solver.night.candidates import Candidates, Found
-from solver.night.fluid import clear_market
+from solver.night.delays import random_draws
 from solver.night.likely import likely_night
-from solver.night.luck import random_draws
 from solver.night.open_ended import solve_open_ended
 from solver.night.ordered import order_ceiling, solve_in_order
 from solver.night.play import PlayedNight, Player
@@ -23,6 +22,7 @@ from solver.night.policy import Policy
 from solver.night.problem import Problem
 from solver.night.selection import nights_to_play
 from solver.night.slots import Slot, windows_s
+from solver.night.time_prices import price_time
 
 MOST_OPEN_MOVES = 600_000
 """An open-ended night with more moves than this is solved for its most promising targets only."""
@@ -35,7 +35,9 @@ CEILING_TIME_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlannedNight:
+    """A policy, its expected score, and a score that none can beat."""
+
     policy: Policy
     expected_score: float
     """Of the policy exactly as it stands."""
@@ -65,8 +67,8 @@ def plan(
     effort: float = 1.0,
     time_limit_s: float | None = None,
     previous_order: Sequence[int] = (),
-    progress: Progress | None = None,
-) -> Plan:
+    progress: OnProgress | None = None,
+) -> PlannedNight:
     """Without a time limit, the same arguments always give the same plan.
 
     `effort` scales the number of iterations. `previous_order` lists requests as an earlier plan had them;
@@ -79,7 +81,7 @@ def plan(
     ]
     if not useful:
         nothing = PlayedNight([]), np.zeros(len(problem.requests))
-        return Plan(solve_in_order(problem, [])[0], 0.0, 0.0, 0.0, 0.0, *nothing)
+        return PlannedNight(solve_in_order(problem, [])[0], 0.0, 0.0, 0.0, 0.0, *nothing)
     # Ties are judged against rounding in scores near 1. A power of two changes no digit.
     scale = 2.0 ** round(math.log2(3600 * max(problem.requests[i].rates_per_s.max() for i in useful)))
     requests = tuple(replace(asked, rates_per_s=asked.rates_per_s / scale) for asked in problem.requests)
@@ -108,7 +110,7 @@ def plan(
         ceiling = _tightened(scaled, found, score / scale, ceiling)
     lost = max(0.0, scale * ceiling - score)
     likely = likely_night(player, policy, draws, played)
-    return Plan(policy, score, error, bound, lost, likely, played.chances(len(problem.requests)))
+    return PlannedNight(policy, score, error, bound, lost, likely, played.chances(len(problem.requests)))
 
 
 def _tightened(problem: Problem, found: Found, score: float, ceiling: float) -> float:
@@ -123,12 +125,12 @@ def _tightened(problem: Problem, found: Found, score: float, ceiling: float) -> 
     return min(ceiling, order_ceiling(problem, order, tolerance))
 
 
-def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: Progress) -> Found:
+def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: OnProgress) -> Found:
     """The paper's model. It is exact, and so its own bound, unless it must be made smaller."""
     night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
-    market = clear_market(night)
+    time_prices = price_time(night)
     count = max(20, int(math.sqrt(MOST_OPEN_MOVES / len(night.slews.seconds))))
-    kept = sorted(useful[i] for i in np.argsort(-market.appeal, kind="stable")[:count])
+    kept = sorted(useful[i] for i in np.argsort(-time_prices.value_ratio, kind="stable")[:count])
     exact = len(kept) == len(useful) and problem.planned_calibration_s == problem.calibration_s
     solved: list[tuple[Policy, float]] = []
     bounds: list[float] = []
@@ -137,7 +139,7 @@ def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: 
         "Solving the night",
         deadline,
         lambda budget: solved.append(solve_open_ended(problem, kept, budget.check)),
-        lambda budget: None if exact else bounds.append(upper_bound(night, market, 0, budget)),
+        lambda budget: None if exact else bounds.append(upper_bound(night, time_prices, 0, budget)),
     )
     policy, score = solved[0]
     return Found(policy, score, len(kept), score) if exact else Found(policy, bounds[0], len(kept))

@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.night.delays import DelayDraws, random_draws
 from solver.night.lookahead.inputs import flat_requests, flat_values, fresh_memory
-from solver.night.luck import Draws, random_draws
 from solver.night.playing import END, NIGHT, REQUEST, SCORE, START, SlewTables, play_nights
 from solver.night.policy import Method, Policy
 from solver.night.problem import Problem, Request
 from solver.night.slots import overlap
 
 
-class Visit(NamedTuple):
+class PlayedVisit(NamedTuple):
+    """One visit of a played night."""
+
     request: int
     depart_s: float
     start_s: float
@@ -26,7 +28,9 @@ class Visit(NamedTuple):
 
 @dataclass(frozen=True)
 class PlayedNight:
-    visits: list[Visit]
+    """The visits of one played night, in order."""
+
+    visits: list[PlayedVisit]
 
     @property
     def score(self) -> float:
@@ -43,13 +47,13 @@ class PlayedNights:
 
     count: int
     rows: Floats
-    """Of the night's number and then a `Visit`, in order."""
+    """Of the night's number and then a `PlayedVisit`, in order."""
 
     def __getitem__(self, night: int) -> PlayedNight:
         if night >= self.count:
             raise IndexError(night)
         rows = self.rows[slice(*np.searchsorted(self.nights, [night, night + 1])), REQUEST:]
-        return PlayedNight([Visit(int(request), *rest) for request, *rest in rows.tolist()])
+        return PlayedNight([PlayedVisit(int(request), *rest) for request, *rest in rows.tolist()])
 
     @cached_property
     def nights(self) -> Ints:
@@ -99,7 +103,7 @@ class Player:
             np.array(problem.approaches.changes_s, dtype=np.float64),
         )
 
-    def play(self, policy: Policy, draws: Draws, start_s: float | None = None) -> PlayedNights:
+    def play(self, policy: Policy, draws: DelayDraws, start_s: float | None = None) -> PlayedNights:
         values, nights = flat_values(policy, len(self._owed)), len(draws.offsets)
         start_s = float(self.problem.start_s if start_s is None else start_s)
         memory, moves = fresh_memory(values, self._owed.copy()), np.zeros(len(self._owed), np.int64)

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 from numba.extending import overload
 
 from solver.arrays import Floats, Ints, Singles
-from solver.jit import lean, module_within_kernels, within_kernels
+from solver.jit import module_within_kernels, no_alloc, within_kernels
+from solver.night.delays import DelayDraws, draw_index
 from solver.night.lookahead import choose, detours, exposures, travel, worth
 from solver.night.lookahead.choose import next_move, next_step
 from solver.night.lookahead.exposures import STAY, Option, no_option
-from solver.night.lookahead.inputs import NONE, OPENS, RISES, SETS, Memory, Requests, Values
+from solver.night.lookahead.inputs import NONE, OPENS, RISES, SETS, Memory, PolicyValues, Requests
 from solver.night.lookahead.travel import slew_time_s
 from solver.night.lookahead.worth import earned
-from solver.night.luck import Draws, draw_index
 from solver.night.policy import EXPOSE, PARK, PROMPT_S, Method
 from solver.references import by_reference
 
@@ -63,7 +63,7 @@ def _slew_time_s(slews: Any, origin: Any, request: Any, depart_s: Any) -> Callab
 
 
 @within_kernels
-def _from_table(values: Values, stop: int, acquired: bool, now_s: float) -> Option:
+def _from_table(values: PolicyValues, stop: int, acquired: bool, now_s: float) -> Option:
     """As `Policy.decide`."""
     state = 0 if stop == NONE else values.places + 2 * stop + (not acquired)
     row = values.rules[
@@ -79,7 +79,7 @@ def _from_table(values: Values, stop: int, acquired: bool, now_s: float) -> Opti
 
 
 @within_kernels
-def _stop_at(values: Values, request: int, time_s: float) -> int:
+def _stop_at(values: PolicyValues, request: int, time_s: float) -> int:
     """As `Policy.stop_of`."""
     stop = values.first_copy[request]
     while stop != NONE and values.next_copy[stop] != NONE and values.owns_until_s[stop] < time_s:
@@ -95,14 +95,14 @@ def _sets_s(requests: Requests, request: int, arrival_s: float) -> float:
     return -math.inf
 
 
-@lean
+@no_alloc
 def play_nights(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     tables: SlewTables,
     method: int,
-    draws: Draws,
+    draws: DelayDraws,
     owed: Floats,
     start_s: float,
     moves: Ints,

@@ -41,7 +41,7 @@ class Method(IntEnum):
         return self in (Method.TABLES, Method.STRETCHES)
 
 
-class Move(NamedTuple):
+class Departure(NamedTuple):
     """Leave for this stop at `start_s`."""
 
     stop: int
@@ -55,7 +55,7 @@ class Exposure(NamedTuple):
     end_s: float
 
 
-Decision = Move | Exposure | None
+Decision = Departure | Exposure | None
 """None means that nothing more is worth doing."""
 
 
@@ -70,6 +70,8 @@ class Stop(NamedTuple):
 
 
 class StateTable(NamedTuple):
+    """One state's rules and value function."""
+
     rules: Floats
     """Rows of (until_s, action, start_s, end_s), each holding from just after the row before.
 
@@ -169,7 +171,7 @@ class Policy:
             return None
         start_s = max(start_s, time_s)
         if action != EXPOSE:
-            return Move(int(action), start_s)
+            return Departure(int(action), start_s)
         stop = self.stops[(state - self.places) // 2]
         return Exposure(start_s, min(max(end_s, start_s + stop.shortest_s), start_s + stop.longest_s))
 

@@ -1,6 +1,6 @@
 """Each request's surplus over a rent on time, by the visits that it is owed: a value that needs no order.
 
-With time at its market price, requests no longer compete, so each solves its own small problem exactly, gap
+With time at its dual price, requests no longer compete, so each solves its own small problem exactly, gap
 and all. The look-ahead adds them up again. That is crude about slews, but keeps up with a fast cadence.
 """
 
@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats
-from solver.night.fluid import Market, typical_overhead_s
 from solver.night.problem import Problem
 from solver.night.slots import Slot, durations_s, room_for, windows_s
+from solver.night.time_prices import TimePrices, typical_overhead_s
 
 CELLS = 720
 MOST_PRICED = 300
-"""Beyond this many requests, the least appealing are given no surplus."""
+"""Beyond this many requests, the least valuable are given no surplus."""
 OPEN_SHARE = 0.99
 """The rent is just under what an open-ended request earns, so that staying on it always gains."""
 LENGTHS = 5
@@ -25,7 +25,7 @@ LENGTHS = 5
 
 
 class RentRecipe(NamedTuple):
-    """The market is only a guess, so several ways of trusting it are played."""
+    """The prices of time are only a guess, so several ways of trusting them are played."""
 
     rent_share: float
     base_rent: float
@@ -54,17 +54,17 @@ RECIPES = tuple(
 class Rents:
     """Surpluses for the requests of a problem, which the policy knows by `numbers`."""
 
-    def __init__(self, problem: Problem, market: Market, numbers: list[int]) -> None:
+    def __init__(self, problem: Problem, time_prices: TimePrices, numbers: list[int]) -> None:
         self._problem, self._lead_s = problem, typical_overhead_s(problem)
         self._times_s = np.linspace(problem.start_s, problem.end_s, CELLS + 1)
         self._cell_s = float(self._times_s[1] - self._times_s[0])
-        prices_per_s = np.interp(self._times_s[1:], market.times_s, market.time_prices_per_s)
+        prices_per_s = np.interp(self._times_s[1:], time_prices.times_s, time_prices.per_s)
         self._rents, self._least_rents = prices_per_s * self._cell_s, np.zeros(CELLS)
         self._best = self._cell_s * float(
             np.median([request.rates_per_s.max() for request in problem.requests])
         )
         self._priced: list[int] = []
-        for index in np.argsort(-market.appeal, kind="stable")[:MOST_PRICED].tolist():
+        for index in np.argsort(-time_prices.value_ratio, kind="stable")[:MOST_PRICED].tolist():
             request = problem.requests[index]
             if request.longest_s < math.inf:
                 self._priced.append(index)

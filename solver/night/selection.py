@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from solver.night.luck import Draws
+from solver.night.delays import DelayDraws
 from solver.night.play import Player
 from solver.night.policy import Method, Policy
 
@@ -31,7 +31,7 @@ def nights_to_play(visits: int, method: Method, effort: float, deadline: float) 
 
 
 def best_played(
-    player: Player, policies: Sequence[Policy], draws: Draws, progress: Callable[[float], None]
+    player: Player, policies: Sequence[Policy], draws: DelayDraws, progress: Callable[[float], None]
 ) -> Policy:
     """The poorer half drops out after each round of nights, and each round doubles the number played."""
     left, played = list(policies), 0

@@ -6,7 +6,7 @@ Both work on a short stretch of long functions, where allocation would cost more
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.jit import inlined, lean
+from solver.jit import inlined, no_alloc
 from solver.piecewise.knots import (
     AT,
     LEFT,
@@ -43,7 +43,7 @@ def _enter_piece(pool: Floats, places: Ints, terms: Floats, k: int, i: int) -> N
     )
 
 
-@lean
+@no_alloc
 def mixture(
     pool: Floats,
     places: Ints,
@@ -87,7 +87,7 @@ def mixture(
     return NO_ROOM
 
 
-@lean
+@no_alloc
 def raise_to(f: Floats, n: int, g: Floats, rows: Floats, room: Floats) -> int:
     """Raise the function in f[:n] to g, which is minus infinity outside its knots.
 

@@ -8,25 +8,25 @@ between knots and constant beyond the outer ones. A piece is minus infinity thro
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import inlined, kernel, lean
+from solver.jit import inlined, kernel, no_alloc
 
 TIME, LEFT, AT, RIGHT = range(4)
 NEVER = -np.inf
 
 
-@lean
+@no_alloc
 def time_slack(t: float) -> float:
     """Times this close are one time, so that 0.1 + 0.2 meets a deadline of 0.3."""
     return 1e-10 + 1e-13 * abs(t)
 
 
-@lean
+@no_alloc
 def above(a: float, b: float) -> bool:
     """Whether a exceeds b by more than rounding."""
     return a - b > 1e-13 * (1.0 + min(abs(a), abs(b)))
 
 
-@lean
+@no_alloc
 def same(a: float, b: float) -> bool:
     return a == b or abs(a - b) < 1e-13 * (1.0 + min(abs(a), abs(b)))
 
@@ -61,7 +61,7 @@ def before_knot(f: Floats, i: int, t: float) -> float:
     return start + float((f[i, LEFT] - start) * (t - f[i - 1, TIME]) / (f[i, TIME] - f[i - 1, TIME]))
 
 
-@lean
+@no_alloc
 def value_at(f: Floats, t: float, side: int | np.int64) -> float:
     """The value at t, or its limit from the LEFT or RIGHT."""
     i = first_from(f, t)
@@ -78,7 +78,7 @@ def values_at(f: Floats, times: Floats, side: int) -> Floats:
     return out
 
 
-@lean
+@no_alloc
 def put(f: Floats, i: int, t: float, left: float, at: float, right: float) -> None:
     f[i, TIME], f[i, LEFT], f[i, AT], f[i, RIGHT] = t, left, at, right
 
@@ -104,7 +104,7 @@ def finish(out: Floats, n: int) -> Floats:
     return out[: trimmed(out, n)]
 
 
-@lean
+@no_alloc
 def trimmed(out: Floats, n: int) -> int:
     """The count without the last knot, if that bends nothing."""
     if n > 1:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel, lean
+from solver.jit import kernel, no_alloc
 from solver.piecewise.knots import (
     AT,
     LEFT,
@@ -31,7 +31,7 @@ def align(f: Floats, g: Floats, crossings: bool | np.bool_) -> Floats:
     return rows[: align_into(f, g, crossings, rows)]
 
 
-@lean
+@no_alloc
 def align_into(f: Floats, g: Floats, crossings: bool | np.bool_, rows: Floats) -> int:
     i = j = n = 0
     while i < len(f) or j < len(g):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel, lean
+from solver.jit import kernel, no_alloc
 from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME, finish, push
 
 
@@ -27,12 +27,12 @@ def simplified(f: Floats, tolerance: float, sign: float) -> Floats:
     return finish(out, n)
 
 
-@lean
+@no_alloc
 def _in_band(value: float, a: float, b: float, tolerance: float, sign: float) -> bool:
     return 0 <= sign * (value - a) <= tolerance and 0 <= sign * (value - b) <= tolerance
 
 
-@lean
+@no_alloc
 def _stretch(f: Floats, i: int, start: float, tolerance: float, sign: float) -> tuple[int, float]:
     """The farthest knot that a line from (knot i, start) can reach, and its value there nearest to f."""
     # Slopes are signed so that `least` hugs f, and `most` the far side of the band.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import kernel, lean
+from solver.jit import kernel, no_alloc
 from solver.piecewise.knots import (
     AT,
     LEFT,
@@ -24,7 +24,7 @@ NOW = -np.inf
 """As a time to act: it has always passed."""
 
 
-@lean
+@no_alloc
 def _falls_to(f: Floats, i: int, level: float) -> float:
     """When the piece after knot i passes down through the level; NaN unless that is well inside it."""
     if i + 1 < len(f) and above(f[i, RIGHT], level) and above(level, f[i + 1, LEFT]):
@@ -35,7 +35,7 @@ def _falls_to(f: Floats, i: int, level: float) -> float:
     return np.nan
 
 
-@lean
+@no_alloc
 def _beside(t: float, nudge: float, width: float) -> float:
     """How far to step from a knot into a piece: within the piece, unless rounding would undo the step."""
     return min(nudge, max(width / 2, 1.25 * time_slack(t)))

@@ -15,6 +15,8 @@ from solver.tmdp.model import Absolute, Model, Name, Outcome, Relative
 
 @dataclass(frozen=True)
 class Bellman:
+    """The paper's four equations, for a model and its current values."""
+
     model: Model
     values: Mapping[Name, Piecewise]
     cells: int = 1

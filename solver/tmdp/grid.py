@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from solver.arrays import Flags, Floats, Ints
 from solver.checks import require_finite
-from solver.jit import inlined, lean
+from solver.jit import inlined, no_alloc
 from solver.piecewise.function import Piecewise, Side
 from solver.tmdp.engine.flatten import FlatModel, flatten
-from solver.tmdp.engine.floors import FLOOR, GAVE_UP
-from solver.tmdp.engine.instants import move_nodes
 from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START
+from solver.tmdp.engine.zero_time_cycles import move_nodes
+from solver.tmdp.engine.zero_time_iteration import FLOOR, GAVE_UP
 from solver.tmdp.model import Model, ModelError, Name
 from solver.tmdp.solve import ConvergenceError, checked_instants
 
@@ -29,6 +29,8 @@ Indices = NDArray[np.uint32]
 
 @dataclass(frozen=True)
 class GridSolution:
+    """Each state's value at the times of a grid."""
+
     times: Floats
     values: dict[Name, Floats]
 
@@ -176,7 +178,7 @@ def _or_dawdle(grid: Grid, values: Floats, node: int, point: int, acting: float)
     )
 
 
-@lean
+@no_alloc
 def _settle(grid: Grid, values: Floats, table: Floats, point: int) -> int:
     """Raise the values at one point until they rest. Returns a node that did not, or NONE."""
     risen = NONE
@@ -191,7 +193,7 @@ def _settle(grid: Grid, values: Floats, table: Floats, point: int) -> int:
     return risen
 
 
-@lean
+@no_alloc
 def _sweep_instants(grid: Grid, values: Floats, table: Floats, floored: Flags) -> int:
     """The sweep where a point can depend on itself. `floors.py` explains the floor."""
     for point in range(grid.points - 1, -1, -1):
@@ -213,7 +215,7 @@ def _sweep_instants(grid: Grid, values: Floats, table: Floats, floored: Flags) -
     return NONE
 
 
-@lean
+@no_alloc
 def _sweep_points(grid: Grid, values: Floats, table: Floats, move_values: Floats) -> None:
     for point in range(grid.points - 1, -1, -1):
         _value_moves(grid, table, point, move_values)
@@ -238,7 +240,7 @@ def _value_moves(grid: Grid, table: Floats, point: int, move_values: Floats) -> 
         move_values[move] = value
 
 
-@lean
+@no_alloc
 def _sweep_blocks(grid: Grid, values: Floats, table: Floats, room: Floats) -> None:
     """The same sweep where many points are independent, and so can be worked on as vectors."""
     for stop in range(grid.points, 0, -grid.block):
@@ -261,7 +263,7 @@ def _sweep_blocks(grid: Grid, values: Floats, table: Floats, room: Floats) -> No
                 values[node, point] = _or_dawdle(grid, values, node, point, values[node, point])
 
 
-@lean
+@no_alloc
 def _accumulate(total: Floats, weight: float, terms: Floats, count: int) -> None:
     for k in range(count):
         total[k] += weight * terms[k]

@@ -71,6 +71,8 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class State:
+    """One state: what dawdling in it earns, and its actions."""
+
     dawdle_rate: Piecewise | None = None
     terminal_reward: Piecewise | None = None
     actions: dict[Name, tuple[Outcome, ...]] = field(default_factory=dict)

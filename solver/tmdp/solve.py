@@ -9,10 +9,10 @@ from solver.checks import require_count, require_finite
 from solver.piecewise.function import Piecewise
 from solver.tmdp.bellman import Bellman
 from solver.tmdp.engine.flatten import FlatModel, flatten
-from solver.tmdp.engine.floors import from_floors
-from solver.tmdp.engine.instants import Instants, find_instants, move_nodes, rewarding_cycle
 from solver.tmdp.engine.iterate import MOST_KNOTS, Iterated, iterate
 from solver.tmdp.engine.tables import Tables
+from solver.tmdp.engine.zero_time_cycles import Instants, find_instants, move_nodes, rewarding_cycle
+from solver.tmdp.engine.zero_time_iteration import from_floors
 from solver.tmdp.model import Model, ModelError, Name
 from solver.tmdp.solution import Solution
 

@@ -11,21 +11,21 @@ import pytest
 import solver
 
 KERNELS = """
-from solver.jit import lean
+from solver.jit import no_alloc
 
-@lean
+@no_alloc
 def double(number):
     return 2 * number
 
-@lean
+@no_alloc
 def halve(number):
     return number / 2
 
-@lean
+@no_alloc
 def negate(number):
     return -number
 
-@lean
+@no_alloc
 def square(number):
     return number * number
 """

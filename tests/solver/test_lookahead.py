@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from solver.night import candidates
+from solver.night.baselines.telescope import PlayedTelescope
+from solver.night.delays import random_draws
 from solver.night.lookahead import choose, detours
 from solver.night.lookahead.exposures import STAY
 from solver.night.lookahead.inputs import NONE, flat_requests, flat_values, fresh_memory
 from solver.night.lookahead.worth import ceiling
-from solver.night.luck import random_draws
 from solver.night.ordered import solve_in_order
 from solver.night.planner import plan
 from solver.night.play import Player, play
 from solver.night.policy import Method
-from solver.night.rivals.telescope import Telescope
 from solver.night.slots import Slot
 from solver.night.turns import with_turns
 from tests.solver.brute_force import best_score
@@ -24,9 +24,9 @@ from tests.solver.nights import broken_rules, long_night, random_night
 from tests.solver.test_ordered import by_window, fixed, night_of
 
 
-def uncompiled(problem, policy, luck):
+def uncompiled(problem, policy, delays):
     requests = flat_requests(problem.requests, problem.calibration_s, problem.slew_factors)
-    values, telescope = flat_values(policy, len(problem.requests)), Telescope(problem, luck)
+    values, telescope = flat_values(policy, len(problem.requests)), PlayedTelescope(problem, delays)
     memory = fresh_memory(values, np.array([request.most_visits for request in problem.requests], float))
 
     def slew_s(origin, request, time_s):
@@ -59,7 +59,7 @@ def test_answers_and_compiled_play_make_the_same_night(seed, method, monkeypatch
     for number, night in enumerate(Player(problem).play(policy, draws)):
         assert not broken_rules(problem, night)
         np.testing.assert_allclose(
-            uncompiled(problem, policy, draws.luck(number)).visits, night.visits, atol=1e-3
+            uncompiled(problem, policy, draws.delays(number)).visits, night.visits, atol=1e-3
         )
 
 
@@ -68,10 +68,10 @@ def test_pruning_loses_nothing(seed, monkeypatch):
     problem = random_night(seed, 9, ("once", "tight", "range"), keyholes=True)
     policy = with_turns(problem, solve_in_order(problem, list(map(Slot, by_window(problem)[::2])))[0])
     draws = random_draws(problem, 4, seed)
-    pruned = [uncompiled(problem, policy, draws.luck(night)).score for night in range(4)]
+    pruned = [uncompiled(problem, policy, draws.delays(night)).score for night in range(4)]
     monkeypatch.setattr(choose, "ceiling", lambda *known: ceiling(*known) + 1e9)
     monkeypatch.setattr(detours, "_hopeless", lambda *_: False)
-    assert [uncompiled(problem, policy, draws.luck(night)).score for night in range(4)] == pytest.approx(
+    assert [uncompiled(problem, policy, draws.delays(night)).score for night in range(4)] == pytest.approx(
         pruned
     )
 

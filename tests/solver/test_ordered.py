@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
-from solver.night.luck import steady_draws
+from solver.night.delays import steady_draws
 from solver.night.ordered import order_ceiling, solve_in_order
 from solver.night.planner import plan
 from solver.night.play import Player, play
-from solver.night.policy import Exposure, Move, Policy
+from solver.night.policy import Departure, Exposure, Policy
 from solver.night.problem import Problem, Request, Slews
 from solver.night.slots import Slot
 from tests.solver.brute_force import best_score
@@ -82,7 +82,7 @@ def test_the_ceiling_is_never_below_the_best_policy_for_the_order(seed, near, mo
 def test_a_visit_that_exactly_fits_is_made_and_acquired_with_time_to_spare():
     policy, score = solve_in_order(night_of(fixed(3620.1, 4220.3, 600.2)), [Slot(0)])
     assert score == pytest.approx(0.6002)
-    assert policy.decide(0, 0.0) == Move(0, pytest.approx(3620.1 - 400 - 50 - 5))
+    assert policy.decide(0, 0.0) == Departure(0, pytest.approx(3620.1 - 400 - 50 - 5))
     assert policy.decide(policy.on(0), 3620.1) == Exposure(3620.1, pytest.approx(4220.3))
     assert policy.decide(policy.on(0), 3620.11) is None
 
@@ -136,7 +136,7 @@ def test_work_that_could_be_done_now_is_not_put_off():
 def test_waiting_loses_nothing_between_the_values_of_a_condensed_calibration():
     problem = replace(night_of(fixed(0, 1040, 500)), calibration_s=Continuous.uniform(0, 1000))
     policy, _ = solve_in_order(problem, [Slot(0)])
-    assert policy.decide(0, 0.0) == Move(0, 0.0)
+    assert policy.decide(0, 0.0) == Departure(0, 0.0)
 
 
 def test_waiting_for_a_better_sky_leaves_a_margin_for_the_rest_of_the_night():

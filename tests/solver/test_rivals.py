@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
-from solver.night.luck import random_draws
+from solver.night.baselines import training
+from solver.night.baselines.compare import contest, prepare_rivals
+from solver.night.baselines.greedy import Dispatcher
+from solver.night.baselines.telescope import PlayedTelescope
+from solver.night.delays import random_draws
 from solver.night.planner import plan
 from solver.night.play import play
 from solver.night.problem import Problem, Request, Slews
-from solver.night.rivals import rehearsal
-from solver.night.rivals.contest import contest, prepare_rivals
-from solver.night.rivals.greedy import Dispatcher
-from solver.night.rivals.telescope import Telescope
 from solver.night.search.route import Leg
 from tests.solver.brute_force import best_score
 from tests.solver.nights import broken_rules, random_night
@@ -49,7 +49,7 @@ def test_rivals_keep_every_rule(seed, monkeypatch):
     if seed % 3 == 0:
         problem = replace(problem, calibration_s=Continuous.uniform(10, 400))
     rivals = prepare_rivals(problem, timeline_of(plan(problem, effort=0.03)), 1, quietly)
-    acquire, expose = Telescope.acquire, Telescope.expose
+    acquire, expose = PlayedTelescope.acquire, PlayedTelescope.expose
 
     def in_reach(telescope, until_s):
         reachable_s = problem.requests[telescope.pointing].reachable_s
@@ -66,20 +66,20 @@ def test_rivals_keep_every_rule(seed, monkeypatch):
         assert in_reach(telescope, end_s)
         expose(telescope, start_s, end_s)
 
-    def noted(luck):
+    def noted(delays):
         def draw(request):
-            factor, calibration_s = luck(request)
+            factor, calibration_s = delays(request)
             calibrations_s.append(calibration_s)
             return factor, calibration_s
 
         return draw
 
     calibrations_s = []
-    monkeypatch.setattr(Telescope, "acquire", checked_acquire)
-    monkeypatch.setattr(Telescope, "expose", checked_expose)
+    monkeypatch.setattr(PlayedTelescope, "acquire", checked_acquire)
+    monkeypatch.setattr(PlayedTelescope, "expose", checked_expose)
     for rival in rivals.values():
-        for luck in map(random_draws(problem, 60, 0).luck, range(60)):
-            night = rival(noted(luck))
+        for delays in map(random_draws(problem, 60, 0).delays, range(60)):
+            night = rival(noted(delays))
             assert not broken_rules(problem, night)
             earned = (problem.requests[v.request].earned(v.start_s, v.end_s) for v in night.visits)
             assert 0 < night.score == pytest.approx(sum(earned))
@@ -127,7 +127,7 @@ def test_a_branch_earns_what_no_fixed_sequence_can():
 def test_all_meet_the_same_nights_and_no_rival_has_rehearsed_them(monkeypatch):
     problem = by_hand(2000, Discrete([(100, 0.5), (900, 0.5)]), (0, 1000, 500, 1))
     seeds = []
-    monkeypatch.setattr(rehearsal, "random_draws", lambda *a: seeds.append(a[2]) or random_draws(*a))
+    monkeypatch.setattr(training, "random_draws", lambda *a: seeds.append(a[2]) or random_draws(*a))
     policy = plan(problem, effort=0.03).policy
     own, rivals = contest(problem, policy, [], 100, 7, quietly)
     assert len(seeds) == 1

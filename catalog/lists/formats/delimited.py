@@ -8,7 +8,7 @@ from catalog.errors import InputError
 from catalog.lists.formats import headerless
 from catalog.lists.formats.grid import HEADER_WITHIN_LINES, below_header, is_comment, is_header
 from catalog.lists.options import Options
-from catalog.lists.reading import BadRow
+from catalog.lists.result import BadRow
 from catalog.lists.table import Row, Table, some_lines
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}

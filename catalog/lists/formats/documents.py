@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from catalog.errors import InputError, quoted
 from catalog.lists.formats.failures import explaining
 from catalog.lists.formats.plans import ekos, nina
-from catalog.lists.meaning.spellings import recognise
+from catalog.lists.interpret.spellings import recognise
 from catalog.lists.options import Options
 from catalog.lists.table import Remark, Row, Table, columns_of, require_size
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.columns import SHORT_NAMES
-from catalog.lists.meaning.spellings import field_called, recognise
-from catalog.lists.meaning.units import plain_unit, size_of
+from catalog.lists.interpret.columns import SHORT_NAMES
+from catalog.lists.interpret.spellings import field_called, recognise
+from catalog.lists.interpret.units import plain_unit, size_of
 from catalog.lists.options import Options
-from catalog.lists.reading import BadRow
+from catalog.lists.result import BadRow
 from catalog.lists.table import MAX_COLUMNS, Row, Table, columns_of, trimmed
 from catalog.values import parse_dec_deg, parse_ra_deg
 

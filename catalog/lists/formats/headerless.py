@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 from catalog.errors import InputError, quoted
 from catalog.lists.formats.grid import is_position, missing_columns_error
-from catalog.lists.meaning.joins import joined
-from catalog.lists.meaning.spellings import field_called
+from catalog.lists.interpret.joins import joined
+from catalog.lists.interpret.spellings import field_called
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Row, Table, columns_of, some_lines, trimmed
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 
 from catalog.lists.formats import delimited, headerless
 from catalog.lists.formats.grid import HEADER_WITHIN_LINES, below_header, is_comment, is_header, is_rule
-from catalog.lists.meaning.spellings import recognise
+from catalog.lists.interpret.spellings import recognise
 from catalog.lists.options import Options
-from catalog.lists.reading import BadRow
+from catalog.lists.result import BadRow
 from catalog.lists.table import Column, Row, Table, columns_of, require_size, some_lines
 
 Parsed = TypeVar("Parsed")
@@ -33,6 +33,8 @@ _DAMAGED_ROW = re.compile(
 
 
 class Line(NamedTuple):
+    """One line, split into a name, a position and the rest."""
+
     name: str
     ra: str
     dec: str

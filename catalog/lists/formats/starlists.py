@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from catalog.errors import InputError
 from catalog.lists.formats.spaced import Line, line_parser, parse_lines, sample
-from catalog.lists.meaning.spellings import field_called, recognise
+from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Row, Table, columns_of, require_size
 from catalog.values import parse_dec_deg, parse_number

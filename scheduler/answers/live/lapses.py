@@ -12,7 +12,7 @@ from scheduler.answers.situation import MOVING, ON_TARGET, Situation
 from scheduler.answers.tonight import Tonight
 from scheduler.event import Event, EventKind, Spell
 from scheduler.planning.clouds import forecast_for
-from solver.night.policy import Method, Move
+from solver.night.policy import Departure, Method
 
 FORECAST = "The forecast has changed since the night was solved"
 STEP_S = 20.0
@@ -117,7 +117,7 @@ def _was_sent(tonight: Tonight, before: Situation, target_id: int, time_s: float
     for asked_s in (first_s, *(time_s - step * STEP_S for step in range(steps))):
         decision = table_decision(tonight, before._replace(now_s=asked_s), origin)
         if (
-            isinstance(decision, Move)
+            isinstance(decision, Departure)
             and decision.start_s <= time_s + MOST_EARLY_S
             and tonight.prospect_at(decision.stop).target_id == target_id
         ):

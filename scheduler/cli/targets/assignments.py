@@ -38,7 +38,7 @@ def pairs(flag: str, texts: Iterable[str] | None) -> dict[str, str]:
 def parse_fields(observatory: "Observatory", texts: dict[str, str]) -> dict[str, Any]:
     """Fields of a target. An "exposure" is a whole visit, so it also clears frames and a range."""
     from catalog.lists.fields import DEFAULTS, FIELDS, VISIT_FIELDS, parse_field
-    from catalog.lists.meaning.spellings import field_called
+    from catalog.lists.interpret.spellings import field_called
 
     def instant(text: str) -> datetime:
         return times.parse_when(text, observatory.settings.site, lambda: night_or_tonight(observatory, None))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from catalog.errors import InputError, quoted
-from catalog.lists import Options, Reading, read_targets
+from catalog.lists import ListResult, Options, read_targets
 from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.table import some
 from catalog.lists.twins import twin_warnings
@@ -22,7 +22,7 @@ _FAR_DEG = 1 / 60
 class Imported(NamedTuple):
     """`targets` are the list's, as they stand after the import."""
 
-    reading: Reading
+    reading: ListResult
     targets: list[Target]
     added: int
     updated: int
@@ -128,7 +128,7 @@ def remove(observatory: Observatory, names: Sequence[str]) -> list[Target]:
     return list(gone.values())
 
 
-def _bad_rows_error(path: Path, reading: Reading) -> InputError:
+def _bad_rows_error(path: Path, reading: ListResult) -> InputError:
     rows = [f"{path}, {row.place}: {row.message}" for row in reading.bad_rows]
     if len(reading.entries) >= len(rows):
         cure = f", or pass --skip-bad to import the other {len(reading.entries):,}"

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from scheduler.answers.tonight import Tonight
 from scheduler.planning.problem import problem_of
-from solver.night.budget import Progress
-from solver.night.rivals.contest import Record, contest
+from solver.night.baselines.compare import PlayedScores, contest
+from solver.night.budget import OnProgress
 from solver.night.search.route import Leg
 
 
@@ -38,22 +38,22 @@ class Simulation:
     """Of being observed under the policy, for every usable target, likeliest first."""
 
 
-def simulate(tonight: Tonight, nights: int, seed: int, progress: Progress) -> Simulation:
+def simulate(tonight: Tonight, nights: int, seed: int, progress: OnProgress) -> Simulation:
     """Play two or more nights, with the targets as they were when the policy was solved."""
     solved = tonight.solved
     problem = problem_of(solved, tonight.settings)
     numbers = {key: request for request, key in enumerate(solved.request_targets)}
     timeline = [Leg(numbers[step.target_id], step.start_s, step.end_s) for step in solved.timeline]
     played, others = contest(problem, solved.policy, timeline, nights, seed, progress)
-    own, observed = Record(played.scores, played.exposed_s), played.chances(len(numbers)).tolist()
+    own, observed = PlayedScores(played.scores, played.exposed_s), played.chances(len(numbers)).tolist()
     dark_s = sum(max(0.0, end_s - max(start_s, problem.start_s)) for start_s, end_s in solved.dark_s)
 
-    def showing(record: Record) -> Showing:
+    def showing(record: PlayedScores) -> Showing:
         spread = float(record.scores.std(ddof=1))
         share = float(record.exposed_s.mean()) / dark_s if dark_s else 0.0
         return Showing(float(record.scores.mean()), spread, spread / math.sqrt(nights), share)
 
-    def rival(record: Record) -> Rival:
+    def rival(record: PlayedScores) -> Rival:
         paired = record.scores - own.scores
         return Rival(showing(record), float(paired.mean()), float(paired.std(ddof=1)) / math.sqrt(nights))
 

@@ -13,13 +13,13 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.night.bound import sweeps
-from solver.night.bound.ghosts import best_rates, with_ghosts
+from solver.night.bound.aggregation import aggregate_requests, best_rates
 from solver.night.bound.relaxation import BLOCKS, Relaxation, relax
 from solver.night.bound.tolls import Cadences, refund
 from solver.night.budget import Budget
-from solver.night.fluid import Market
 from solver.night.problem import Problem
 from solver.night.slots import room_for
+from solver.night.time_prices import TimePrices
 
 CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
 """Usual exposures and calibration times are whole numbers of these, and so lose nothing to rounding."""
@@ -31,22 +31,22 @@ FIRST_STEP, LAST_STEP, MOMENTUM = 0.04, 0.001, 0.8
 """Steps are shares of what a visit earns, for each visit too many or too few."""
 MOST_EXCESS = 30
 MOST_PRICED = 700
-"""Beyond this many requests, ghosts stand in for the least appealing."""
+"""Beyond this many requests, aggregates stand in for the least valuable."""
 
 
-def upper_bound(problem: Problem, market: Market, effort: float, budget: Budget) -> float:
-    kept = np.sort(np.argsort(-market.appeal, kind="stable")[:MOST_PRICED])
-    prices = (market.visit_prices * (_owed(problem) > 0))[kept]
-    prices, tolls = tune_prices(problem.only(kept), market, prices, round(80 * effort), budget.part(0.6))
-    smaller = with_ghosts(problem, kept)
-    ghosts = (0, len(smaller.requests) - len(kept))
-    prices, tolls = np.pad(prices, ghosts), np.pad(tolls, ((0, 0), ghosts))
+def upper_bound(problem: Problem, time_prices: TimePrices, effort: float, budget: Budget) -> float:
+    kept = np.sort(np.argsort(-time_prices.value_ratio, kind="stable")[:MOST_PRICED])
+    prices = (time_prices.visit_prices * (_owed(problem) > 0))[kept]
+    prices, tolls = tune_prices(problem.only(kept), time_prices, prices, round(80 * effort), budget.part(0.6))
+    smaller = aggregate_requests(problem, kept)
+    aggregates = (0, len(smaller.requests) - len(kept))
+    prices, tolls = np.pad(prices, aggregates), np.pad(tolls, ((0, 0), aggregates))
     cell_s = _proving_cell_s(smaller, budget)
     bound = priced_bound(smaller, prices, tolls, cell_s, budget)
     if math.isinf(bound) and budget.left_s == 0:  # a quarter of the work, and still far better than none
         bound = priced_bound(smaller, prices, tolls, 4 * cell_s, Budget(abandoned=budget.abandoned))
     if math.isinf(bound) or budget.left_s == 0:
-        bound = min(bound, fluid_bound(problem, market.visit_prices))
+        bound = min(bound, fluid_bound(problem, time_prices.visit_prices))
     owed = _owed(problem)
     return min(bound, float(owed @ _stakes(problem)) if owed.all() else math.inf)
 
@@ -77,10 +77,10 @@ def priced_bound(problem: Problem, prices: Floats, tolls: Floats, cell_s: float,
 
 
 def tune_prices(
-    problem: Problem, market: Market, prices: Floats, rounds: int, budget: Budget
+    problem: Problem, time_prices: TimePrices, prices: Floats, rounds: int, budget: Budget
 ) -> tuple[Floats, Floats]:
     """The prices and the tolls that gave the lowest bound on a guessing lattice."""
-    owed, cadences = _owed(problem), Cadences(problem, market, prices)
+    owed, cadences = _owed(problem), Cadences(problem, time_prices, prices)
     best_prices = prices, cadences.tolls()
     if not (owed.any() and rounds):
         return best_prices
@@ -121,7 +121,7 @@ def _stakes(problem: Problem) -> Floats:
     )
 
 
-def _opening_values(night: Relaxation, values: sweeps.Values) -> Floats:
+def _opening_values(night: Relaxation, values: sweeps.RelaxedValues) -> Floats:
     """The value of each first move."""
     return np.asarray(night.slew_chances @ values.landed[np.arange(len(values.landed)), night.approaches])
 

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints
-from solver.jit import kernel, lean
+from solver.jit import kernel, no_alloc
 from solver.night.bound.relaxation import NO_REPEAT, Relaxation
 
 MOST_ROUNDS = 500
 """Moves that round to no time are repeated within a cell until nothing changes, but no more often."""
 
 
-class Values(NamedTuple):
+class RelaxedValues(NamedTuple):
     """[cell, request], except `landed`, which is read along time."""
 
     free: Floats
@@ -24,15 +24,15 @@ class Values(NamedTuple):
     """The cell in which that exposure ends."""
 
 
-def blank_values(night: Relaxation) -> Values:
+def blank_values(night: Relaxation) -> RelaxedValues:
     cells, count = night.rewards.shape
     rows = cells + night.margin
     free, exposing = np.zeros((2, rows, count))
-    return Values(free, exposing, np.zeros((count, rows)), np.zeros((rows, count), np.int32))
+    return RelaxedValues(free, exposing, np.zeros((count, rows)), np.zeros((rows, count), np.int32))
 
 
-@lean
-def _finished(night: Relaxation, values: Values, t: int | np.int64, request: int) -> float:
+@no_alloc
+def _finished(night: Relaxation, values: RelaxedValues, t: int | np.int64, request: int) -> float:
     """The value of ending an exposure: leave, or acquire the target again and keep its gap."""
     gap, last, again = night.repeat_after[request], len(night.epochs) - 1, 0.0
     for k in range(len(night.calibrations) if gap != NO_REPEAT else 0):
@@ -42,8 +42,8 @@ def _finished(night: Relaxation, values: Values, t: int | np.int64, request: int
     return float(max(values.free[t, request], again))
 
 
-@lean
-def _land(night: Relaxation, values: Values, t: int) -> bool:
+@no_alloc
+def _land(night: Relaxation, values: RelaxedValues, t: int) -> bool:
     """Take the expectation over the calibration. Returns whether any value rose."""
     rose = False
     for request in range(len(night.rises)):
@@ -59,8 +59,8 @@ def _land(night: Relaxation, values: Values, t: int) -> bool:
     return rose
 
 
-@lean
-def _leave(night: Relaxation, values: Values, t: int, paid_at: Ints, expected: Floats) -> None:
+@no_alloc
+def _leave(night: Relaxation, values: RelaxedValues, t: int, paid_at: Ints, expected: Floats) -> None:
     """Raise each origin's value to that of its best move."""
     free, chances = values.free[t], night.slew_chances
     for epoch in range(night.epochs[t], night.epochs[t + 1] + 1):
@@ -87,7 +87,7 @@ def _leave(night: Relaxation, values: Values, t: int, paid_at: Ints, expected: F
 
 @kernel
 def sweep_back(
-    night: Relaxation, prices: Floats, values: Values, late: int, early: int, queues: Ints
+    night: Relaxation, prices: Floats, values: RelaxedValues, late: int, early: int, queues: Ints
 ) -> bool:
     """Fill in cells from `late` back to `early`. Returns False if the value is unbounded on this lattice.
 
@@ -145,8 +145,10 @@ def sweep_back(
     return True
 
 
-@lean
-def count_visits(night: Relaxation, values: Values, first: int, visits: Floats, masses: Floats) -> None:
+@no_alloc
+def count_visits(
+    night: Relaxation, values: RelaxedValues, first: int, visits: Floats, masses: Floats
+) -> None:
     """Add up the expected visits when the night opens with a move to `first`. For a guessing lattice only.
 
     `visits` is [block, request]. `masses` is [landed, acquired or free][cell, request], all zero before

@@ -9,8 +9,8 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.jit import kernel
 from solver.night.bound.relaxation import BLOCKS, Relaxation
-from solver.night.fluid import Market, typical_overhead_s
 from solver.night.problem import Problem
+from solver.night.time_prices import TimePrices, typical_overhead_s
 
 MOST_EXCESS = 5
 SMOOTHING = 12
@@ -48,7 +48,7 @@ def _dearest(tolls: Floats, can_start: Flags, cycle: int) -> float:
 class Cadences:
     """Tunes tolls. A visit uses up its request's next cycle, and its toll is the mean rent on that time."""
 
-    def __init__(self, problem: Problem, market: Market, prices: Floats) -> None:
+    def __init__(self, problem: Problem, time_prices: TimePrices, prices: Floats) -> None:
         self._paced, self._count = paced(problem), len(problem.requests)
         requests, block_s = (
             [problem.requests[index] for index in self._paced],
@@ -61,8 +61,8 @@ class Cadences:
             first_s, last_s = request.windows_s[0][0], request.windows_s[-1][1] - request.shortest_s
             starts_s = np.clip(middles_s - (request.shortest_s + request.gap_s) / 2, first_s, last_s)
             earned = request.earned_by(starts_s + request.shortest_s) - request.earned_by(starts_s)
-            time_prices_per_s = np.interp(starts_s, market.times_s, market.time_prices_per_s)
-            rent = time_prices_per_s * (request.shortest_s + typical_overhead_s(problem))
+            per_s = np.interp(starts_s, time_prices.times_s, time_prices.per_s)
+            rent = per_s * (request.shortest_s + typical_overhead_s(problem))
             rents[:] = np.maximum(0, earned - rent - price)
 
     def tolls(self) -> Floats:

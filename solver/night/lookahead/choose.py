@@ -22,8 +22,8 @@ from solver.night.lookahead.inputs import (
     NONE,
     SETS,
     Memory,
+    PolicyValues,
     Requests,
-    Values,
 )
 from solver.night.lookahead.travel import EARLY_S, Slews, departing, soonest_s
 from solver.night.lookahead.worth import afterwards, ceiling, take_stock
@@ -34,7 +34,7 @@ REVIEW_S = 240.0
 
 
 def next_move(
-    requests: Requests, values: Values, memory: Memory, slews: Slews, origin: int, now_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, slews: Slews, origin: int, now_s: float
 ) -> Option:
     """Where to go, for a telescope that is free to leave."""
     planned = best_in_turn(requests, values, memory, slews, origin, now_s)
@@ -42,7 +42,13 @@ def next_move(
 
 
 def next_step(
-    requests: Requests, values: Values, memory: Memory, slews: Slews, origin: int, now_s: float, sets_s: float
+    requests: Requests,
+    values: PolicyValues,
+    memory: Memory,
+    slews: Slews,
+    origin: int,
+    now_s: float,
+    sets_s: float,
 ) -> Option:
     """What to do on a target that is acquired, in a pass that ends at `sets_s`: a move, or to `STAY`."""
     planned = best_in_turn(requests, values, memory, slews, origin, now_s)
@@ -59,7 +65,7 @@ def next_step(
 
 
 def best_in_turn(
-    requests: Requests, values: Values, memory: Memory, slews: Slews, origin: int, now_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, slews: Slews, origin: int, now_s: float
 ) -> Option:
     """The best stop of the order, or by rents the best request. The earlier wins a tie."""
     take_stock(requests, values, memory, now_s)
@@ -83,7 +89,13 @@ def best_in_turn(
 
 
 def _go_to(
-    requests: Requests, values: Values, memory: Memory, slews: Slews, origin: int, wish: Option, now_s: float
+    requests: Requests,
+    values: PolicyValues,
+    memory: Memory,
+    slews: Slews,
+    origin: int,
+    wish: Option,
+    now_s: float,
 ) -> Option:
     """The best visit in its turn, trying each pass of the request through the mount's reach."""
     best, request, tried_s = no_option(-math.inf), wish.request, now_s
@@ -101,7 +113,7 @@ def _go_to(
 
 
 def _best_exposure(
-    requests: Requests, values: Values, memory: Memory, wish: Option, ready_s: float, sets_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, wish: Option, ready_s: float, sets_s: float
 ) -> Option:
     option = on_arrival(requests, values, memory, wish, ready_s, sets_s)
     if option.request == NONE or follows_table(requests, values, wish.request):
@@ -111,7 +123,7 @@ def _best_exposure(
 
 def _best_here(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     slews: Slews,
     request: int,
@@ -141,7 +153,9 @@ def _best_here(
     return best
 
 
-def _until_left(requests: Requests, values: Values, memory: Memory, slews: Slews, option: Option) -> Option:
+def _until_left(
+    requests: Requests, values: PolicyValues, memory: Memory, slews: Slews, option: Option
+) -> Option:
     """An open-ended exposure, lengthened until the telescope would go straight on to another target."""
     request, closes_s = option.request, requests.windows[option.window, CLOSES]
     end_s, step_s, due_s = option.end_s, REVIEW_S, memory.due_s[request]

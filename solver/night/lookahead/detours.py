@@ -23,8 +23,8 @@ from solver.night.lookahead.inputs import (
     OPENS,
     SETS,
     Memory,
+    PolicyValues,
     Requests,
-    Values,
 )
 from solver.night.lookahead.travel import Slews, departing, slew_time_s, soonest_s
 from solver.night.lookahead.worth import ceiling, earned, forgone
@@ -37,7 +37,7 @@ LEAST_OPEN_S = 30.0
 
 def with_detour(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     slews: Slews,
     origin: int,
@@ -62,7 +62,7 @@ def with_detour(
     return best
 
 
-def may_precede(requests: Requests, values: Values, request: int, then: Option) -> bool:
+def may_precede(requests: Requests, values: PolicyValues, request: int, then: Option) -> bool:
     """The worth of the planned visit does not allow for another to the same request moving its gap."""
     return request != then.request or follows_table(requests, values, request)
 
@@ -75,7 +75,7 @@ def onward_slew_s(slews: Slews, option: Option, then: Option) -> float:
 
 def _detour(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     slews: Slews,
     origin: int,
@@ -121,7 +121,7 @@ def _detour(
 
 def _hopeless(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     request: int,
     start_s: float,
@@ -145,7 +145,7 @@ def _hopeless(
 
 def _after_detour(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     option: Option,
     slew_s: float,

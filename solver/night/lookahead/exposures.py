@@ -13,8 +13,8 @@ from solver.night.lookahead.inputs import (
     OPENS,
     SETS,
     Memory,
+    PolicyValues,
     Requests,
-    Values,
 )
 from solver.night.lookahead.worth import afterwards, earned, forgone
 from solver.night.policy import EXPOSE
@@ -56,7 +56,7 @@ def beats(worth: float, other: float) -> bool:
 
 
 def fitted(
-    requests: Requests, values: Values, memory: Memory, wish: Option, ready_s: float, sets_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, wish: Option, ready_s: float, sets_s: float
 ) -> Option:
     """The exposure nearest to a wish that keeps every rule, from `ready_s` on, in a pass up to `sets_s`."""
     request, stop = wish.request, wish.stop
@@ -88,7 +88,7 @@ def valued(option: Option, worth: float) -> Option:
 
 
 def in_turn(
-    requests: Requests, values: Values, memory: Memory, wish: Option, ready_s: float, sets_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, wish: Option, ready_s: float, sets_s: float
 ) -> Option:
     """The exposure nearest to a wish, and its worth if the plan carries on from its own stop."""
     option = fitted(requests, values, memory, wish, ready_s, sets_s)
@@ -102,13 +102,13 @@ def in_turn(
     return valued(option, score + rest - loss) if score > 0 else no_option(-math.inf)
 
 
-def follows_table(requests: Requests, values: Values, request: int) -> bool:
+def follows_table(requests: Requests, values: PolicyValues, request: int) -> bool:
     """Whether the order's own exposure cannot be bettered. It can where it only guessed at a gap."""
     return not values.by_rents and requests.gaps_s[request] == 0
 
 
 def on_arrival(
-    requests: Requests, values: Values, memory: Memory, wish: Option, ready_s: float, sets_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, wish: Option, ready_s: float, sets_s: float
 ) -> Option:
     """The better of the table's exposure and the one wished for, for a telescope that is ready."""
     best = no_option(-math.inf)
@@ -127,7 +127,7 @@ def on_arrival(
 
 
 def after_move(
-    requests: Requests, values: Values, memory: Memory, option: Option, depart_s: float, slew_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, option: Option, depart_s: float, slew_s: float
 ) -> float:
     """The expected worth of leaving for a visit. If it no longer fits on arrival, the night goes on."""
     worth, outcome, last_s, sets_s = 0.0, 0.0, -math.inf, requests.windows[option.window, SETS]
@@ -141,7 +141,7 @@ def after_move(
 
 
 def out_of_turn(
-    requests: Requests, values: Values, memory: Memory, option: Option, then: Option, onward_s: float
+    requests: Requests, values: PolicyValues, memory: Memory, option: Option, then: Option, onward_s: float
 ) -> Option:
     """An exposure's worth if it is followed by a slew of `onward_s` to the visit that was to come next."""
     if option.request == NONE:
@@ -161,7 +161,7 @@ def out_of_turn(
 
 def tuned(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     option: Option,
     ready_s: float,

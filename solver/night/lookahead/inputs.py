@@ -39,7 +39,7 @@ class Requests(NamedTuple):
     longest_calibration_s: float
 
 
-class Values(NamedTuple):
+class PolicyValues(NamedTuple):
     """A policy's tables and values, and how its stops are copies of one another."""
 
     by_rents: bool
@@ -119,7 +119,7 @@ def flat_requests(
     )
 
 
-def flat_values(policy: Policy, count: int) -> Values:
+def flat_values(policy: Policy, count: int) -> PolicyValues:
     """For `count` requests, of which the policy need know only the first."""
     arrays, stops = policy.arrays(), policy.stops
     first_copy, next_copy = np.full(count, NONE), np.full(len(stops), NONE)
@@ -130,7 +130,7 @@ def flat_values(policy: Policy, count: int) -> Values:
     first_surplus = arrays["first_surplus"]
     grid_start_s, cell_s, lead_s, length_power = arrays["rent_terms"].tolist()
     by_state = np.split(arrays["values"][:, 1], arrays["first_value"][1:-1])
-    return Values(
+    return PolicyValues(
         by_rents=policy.method is Method.RENTS,
         places=policy.places,
         requests=np.array([stop.request for stop in stops], dtype=np.int64),
@@ -158,7 +158,7 @@ def flat_values(policy: Policy, count: int) -> Values:
     )
 
 
-def fresh_memory(values: Values, owed: Floats) -> Memory:
+def fresh_memory(values: PolicyValues, owed: Floats) -> Memory:
     """The memory of a night on which nothing has been done, and everything will be logged."""
     return Memory(
         owed=owed,

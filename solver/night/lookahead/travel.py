@@ -15,8 +15,8 @@ from solver.night.lookahead.inputs import (
     RISES,
     SETS,
     Memory,
+    PolicyValues,
     Requests,
-    Values,
 )
 
 Slews = Callable[[int, int, float], float]
@@ -34,7 +34,7 @@ def slew_time_s(slews: Slews, origin: int, request: int, depart_s: float) -> flo
 
 def soonest_s(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     slews: Slews,
     origin: int,

@@ -10,7 +10,7 @@ from bisect import bisect_left
 import numpy as np
 
 from solver.arrays import Floats, Singles
-from solver.night.lookahead.inputs import NONE, Memory, Requests, Values
+from solver.night.lookahead.inputs import NONE, Memory, PolicyValues, Requests
 
 MOST_DEBTS = 6
 """Going back past more stops than this that are already done never pays."""
@@ -34,14 +34,14 @@ def earned(requests: Requests, request: int, start_s: float, end_s: float) -> fl
     return interpolated(requests.edges_s, requests.earned, first, stop, end_s) - before
 
 
-def stop_value(values: Values, stop: int, finished: int, time_s: float) -> float:
+def stop_value(values: PolicyValues, stop: int, finished: int, time_s: float) -> float:
     """The order's value of having acquired a stop, or with `finished` of 1, of being free to leave it."""
     state = values.places + 2 * stop + finished
     first, last = values.first_corner[state], values.first_corner[state + 1]
     return interpolated(values.corners_s, values.corners, first, last, time_s - JUMP_S)
 
 
-def take_stock(requests: Requests, values: Values, memory: Memory, now_s: float) -> None:
+def take_stock(requests: Requests, values: PolicyValues, memory: Memory, now_s: float) -> None:
     """Fill in the memory's working space for a decision. A stop that is barred has endless debts."""
     if values.by_rents:
         _add_up_surpluses(values, memory, now_s)
@@ -55,7 +55,7 @@ def take_stock(requests: Requests, values: Values, memory: Memory, now_s: float)
         memory.debts[stop] = memory.debts[stop + 1] + debt
 
 
-def ceiling(requests: Requests, values: Values, memory: Memory, stop: int, time_s: float) -> float:
+def ceiling(requests: Requests, values: PolicyValues, memory: Memory, stop: int, time_s: float) -> float:
     """The most that a stop can be worth from this time on, so that a decision need try only a few."""
     over = values.owns_until_s[stop] <= max(time_s, values.owns_from_s[stop])
     if memory.debts[stop] == math.inf or (memory.by_clock and over):
@@ -74,7 +74,7 @@ def ceiling(requests: Requests, values: Values, memory: Memory, stop: int, time_
     return most - float(memory.debts[stop + 1])
 
 
-def afterwards(values: Values, memory: Memory, stop: int, free_s: float) -> float:
+def afterwards(values: PolicyValues, memory: Memory, stop: int, free_s: float) -> float:
     """The worth of being free to leave a stop, with the memory as it is."""
     if values.by_rents:
         return _on_grid(values, memory.rest, free_s)
@@ -83,7 +83,7 @@ def afterwards(values: Values, memory: Memory, stop: int, free_s: float) -> floa
 
 def forgone(
     requests: Requests,
-    values: Values,
+    values: PolicyValues,
     memory: Memory,
     request: int,
     ahead: int,
@@ -111,7 +111,13 @@ def forgone(
 
 
 def _debt(
-    requests: Requests, values: Values, stop: int, owed: float, due_s: float, now_s: float, may_slip: bool
+    requests: Requests,
+    values: PolicyValues,
+    stop: int,
+    owed: float,
+    due_s: float,
+    now_s: float,
+    may_slip: bool,
 ) -> float:
     """What the order counts on from a stop and cannot have, judged at the time when it would get there.
 
@@ -130,7 +136,7 @@ def _debt(
     return float(max(0.0, min(gain * min(cycles, 1.0), acquired - stop_value(values, stop, 0, due_s))))
 
 
-def _add_up_surpluses(values: Values, memory: Memory, now_s: float) -> None:
+def _add_up_surpluses(values: PolicyValues, memory: Memory, now_s: float) -> None:
     rest, first = memory.rest, int(_cell(values, now_s))
     np.positive(values.surpluses[0, first:], rest[first:])
     for request in range(len(memory.owed)):
@@ -144,25 +150,25 @@ def _add_up_surpluses(values: Values, memory: Memory, now_s: float) -> None:
             np.add(rest[due:], values.surpluses[row, due:], rest[due:])
 
 
-def _surplus(values: Values, request: int, owed: float, free_s: float) -> float:
+def _surplus(values: PolicyValues, request: int, owed: float, free_s: float) -> float:
     row = _row(values, request, owed)
     return 0.0 if row == NONE else _on_grid(values, values.surpluses[row], free_s)
 
 
-def _row(values: Values, request: int, owed: float) -> int:
+def _row(values: PolicyValues, request: int, owed: float) -> int:
     """The last of a request's rows serves for any greater number owed."""
     first = values.first_surplus[request]
     rows = int(min(owed, values.first_surplus[request + 1] - first))
     return int(first + rows - 1) if rows > 0 else NONE
 
 
-def _cell(values: Values, time_s: float) -> float:
+def _cell(values: PolicyValues, time_s: float) -> float:
     return float(
         min(max((time_s - values.grid_start_s) / values.cell_s, 0.0), values.surpluses.shape[1] - 1.001)
     )
 
 
-def _on_grid(values: Values, heights: Singles, time_s: float) -> float:
+def _on_grid(values: PolicyValues, heights: Singles, time_s: float) -> float:
     place = _cell(values, time_s)
     low, high = float(heights[int(place)]), float(heights[int(place) + 1])
     return low + (place - int(place)) * (high - low)

@@ -2,7 +2,7 @@
 
 A route is a list of items, each one possible visit to a request. An item that does not fit when its turn
 comes is dropped, so every change leads to a feasible route. Time that the telescope is busy is charged at
-part of its market price: that rewards tight routes, and lets most changes be judged by the stretch that
+part of its dual price: that rewards tight routes, and lets most changes be judged by the stretch that
 they touch, without following the delay to the end of the night.
 """
 
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints
-from solver.jit import inlined, lean
-from solver.night.search.terrain import Terrain
+from solver.jit import inlined, no_alloc
+from solver.night.search.grid_problem import GridProblem
 
 START, END, NET, SCORE = range(4)
 LENGTH, RELEASE = range(2)
@@ -21,6 +21,8 @@ Seed = NDArray[np.uint64]
 
 
 class Items(NamedTuple):
+    """The visits that a route may be made of."""
+
     requests: Ints
     neighbours: Ints
     """[origin, k]: the items quickest to reach."""
@@ -54,13 +56,13 @@ def _uniform(state: Seed) -> float:
 
 @inlined
 def walk(
-    terrain: Terrain, items: Items, route: Route, trial: Route, first: int, count: int, rest: int, bar: float
+    grid: GridProblem, items: Items, route: Route, trial: Route, first: int, count: int, rest: int, bar: float
 ) -> bool:
     """Try the route with positions `first` to `rest` replaced by the `count` items waiting in the trial.
 
     Returns whether the net value then changes by at least the bar, in which case the change is made.
     """
-    earned, windows, requests = terrain.earned, terrain.windows, items.requests
+    earned, windows, requests = grid.earned, grid.windows, items.requests
     old, new, size = route.totals, trial.totals, route.size[0]
     origin = requests[route.items[first - 1]]
     time, net, score = old[first - 1, END], old[first - 1, NET], old[first - 1, SCORE]
@@ -68,26 +70,24 @@ def walk(
     for k in range(count + size - rest):
         item = trial.items[first + k] if k < count else route.items[rest + k - count]
         request = requests[item]
-        epoch = int(time) // terrain.epoch_cells if len(terrain.slews) > 1 else 0
-        slew = terrain.slews[epoch, origin, request]
-        ready = max(
-            max(time + slew, terrain.rises[request]) + terrain.calibration, route.choices[item, RELEASE]
-        )
-        if terrain.gaps[request] > 0:
+        epoch = int(time) // grid.epoch_cells if len(grid.slews) > 1 else 0
+        slew = grid.slews[epoch, origin, request]
+        ready = max(max(time + slew, grid.rises[request]) + grid.calibration, route.choices[item, RELEASE])
+        if grid.gaps[request] > 0:
             for before in range(n - 1, 0, -1):
                 earlier = trial if before >= first else route
                 if requests[earlier.items[before]] == request:
-                    ready = max(ready, earlier.totals[before, END] + terrain.gaps[request])
+                    ready = max(ready, earlier.totals[before, END] + grid.gaps[request])
                     break
-        for w in range(terrain.first_window[request], terrain.first_window[request + 1]):
+        for w in range(grid.first_window[request], grid.first_window[request + 1]):
             start = max(ready, windows[w, 0])
-            if start + terrain.shortest[request] <= windows[w, 1] + 1e-9:
+            if start + grid.shortest[request] <= windows[w, 1] + 1e-9:
                 end = min(start + route.choices[item, LENGTH], windows[w, 1])
                 a, b = int(start), int(end)
                 gain = earned[request, b] + (end - b) * (earned[request, b + 1] - earned[request, b])
                 gain -= earned[request, a] + (start - a) * (earned[request, a + 1] - earned[request, a])
-                busy = slew + terrain.calibration + end - start
-                net += gain - items.time_charge * terrain.time_prices[(a + b) >> 1] * busy
+                busy = slew + grid.calibration + end - start
+                net += gain - items.time_charge * grid.time_prices[(a + b) >> 1] * busy
                 score += gain
                 trial.items[n], origin, time = item, request, end
                 new[n, START], new[n, END], new[n, NET], new[n, SCORE] = start, end, net, score
@@ -95,7 +95,7 @@ def walk(
                 break
         if k == count:
             # The rest of the route seldom gains much from being moved in time.
-            hope = 0.1 * terrain.time_prices[int(time)] * abs(time - old[rest, END])
+            hope = 0.1 * grid.time_prices[int(time)] * abs(time - old[rest, END])
             if net - old[rest, NET] + hope < bar:
                 return False
     if net - old[size - 1, NET] < bar:
@@ -153,26 +153,26 @@ def _introduce(order: Ints, size: int, here: int, item: int, out: Ints, state: S
 
 
 @inlined
-def _hopeless(terrain: Terrain, route: Route, request: int, here: int, there: int) -> bool:
+def _hopeless(grid: GridProblem, route: Route, request: int, here: int, there: int) -> bool:
     """Whether the request is plainly out of place at `here`: shut, or far poorer than it is `there`."""
-    size, shortest = route.size[0], terrain.shortest[request]
-    early = route.totals[here - 1, END] - (shortest + terrain.calibration if 0 < there < here else 0.0)
+    size, shortest = route.size[0], grid.shortest[request]
+    early = route.totals[here - 1, END] - (shortest + grid.calibration if 0 < there < here else 0.0)
     late = route.totals[here + 1, END] if here + 1 < size else np.inf
-    opens, closes = terrain.first_window[request], terrain.first_window[request + 1] - 1
-    if early + shortest > terrain.windows[closes, 1] + 1e-9 or late < terrain.windows[opens, 0]:
+    opens, closes = grid.first_window[request], grid.first_window[request + 1] - 1
+    if early + shortest > grid.windows[closes, 1] + 1e-9 or late < grid.windows[opens, 0]:
         return True
     earned, now, was = (
-        terrain.earned[request],
+        grid.earned[request],
         int(route.totals[here - 1, END]),
         int(route.totals[there, START]),
     )
-    wanted = 0.85 * (earned[was + 1] - earned[was]) if there else 0.5 * terrain.time_prices[now]
+    wanted = 0.85 * (earned[was + 1] - earned[was]) if there else 0.5 * grid.time_prices[now]
     return bool(here < size and earned[now + 1] - earned[now] < wanted)
 
 
-@lean
+@no_alloc
 def anneal(
-    terrain: Terrain,
+    grid: GridProblem,
     items: Items,
     route: Route,
     trial: Route,
@@ -183,7 +183,7 @@ def anneal(
     best_by: int,
 ) -> None:
     """Take some steps at one temperature, keeping in `best` the route that leads in column `best_by`."""
-    count, cells = len(items.requests) - 1, len(terrain.time_prices) - 3
+    count, cells = len(items.requests) - 1, len(grid.time_prices) - 3
     positions = route.positions
     changed = True
     for _ in range(steps):
@@ -206,17 +206,14 @@ def anneal(
             item = order[min(max(here - 4 + _random(state, np.int64(9)), 1), size - 1)]
         there, request = positions[item], items.requests[item]
         length, release = route.choices[item, LENGTH], route.choices[item, RELEASE]
-        shortest, longest = terrain.shortest[request], terrain.longest[request]
+        shortest, longest = grid.shortest[request], grid.longest[request]
         used = there < size and order[there] == item
         changed, cell = False, int(route.totals[there, START])
         if not used or (kind < 28 and abs(here - there) > 3):
-            if _hopeless(terrain, route, request, here, there * used):
+            if _hopeless(grid, route, request, here, there * used):
                 continue
         elif kind == 30:  # holding a visit back can pay only where time is cheap
-            if (
-                2 * terrain.time_prices[cell]
-                > terrain.earned[request, cell + 1] - terrain.earned[request, cell]
-            ):
+            if 2 * grid.time_prices[cell] > grid.earned[request, cell + 1] - grid.earned[request, cell]:
                 continue
         elif here == there and kind < 28:
             continue
@@ -241,6 +238,6 @@ def anneal(
             route.choices[item, RELEASE] = 0.0
             first, end, rest = _rearrange(order, size, here, there, trial.items, state)
         bar = temperature * np.log(_uniform(state))
-        changed = walk(terrain, items, route, trial, first, end - first, rest, bar)
+        changed = walk(grid, items, route, trial, first, end - first, rest, bar)
         if not changed:
             route.choices[item, LENGTH], route.choices[item, RELEASE] = length, release

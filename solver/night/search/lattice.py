@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Singles
-from solver.jit import kernel, lean
-from solver.night.search.terrain import Terrain
+from solver.jit import kernel, no_alloc
+from solver.night.search.grid_problem import GridProblem
 
 REACH = 16
 """How many slots ahead a move may go. The exact solver has no such limit."""
@@ -31,7 +31,7 @@ class Slots(NamedTuple):
     """The calibration, as whole cells and their probabilities."""
 
 
-class Values(NamedTuple):
+class LatticeValues(NamedTuple):
     """[slot, cell], and zero in a margin after the night, so that shifts need no checks."""
 
     free: Singles
@@ -53,46 +53,52 @@ class Flow(NamedTuple):
     """[slot]: the probability of its exposure."""
 
 
-@lean
+@no_alloc
 def _between(values: Singles, t: float) -> float:
     cell = int(t)
     return float(values[cell] + (t - cell) * (values[cell + 1] - values[cell]))
 
 
-@lean
+@no_alloc
 def _raise_to_shifted(out: Singles, values: Singles, weight: np.float32) -> None:
     for t in range(len(out)):
         out[t] = max(out[t], values[t] + weight * (values[t + 1] - values[t]))
 
 
-@lean
+@no_alloc
 def _add_scaled(out: Singles, values: Singles, weight: np.float32) -> None:
     for t in range(len(out)):
         out[t] += weight * values[t]
 
 
-@lean
+@no_alloc
 def _fill(out: Singles, value: float) -> None:
     for t in range(len(out)):
         out[t] = value
 
 
-@lean
+@no_alloc
 def back_up(
-    terrain: Terrain, slots: Slots, values: Values, slot: int, ahead: Ints, low: int | np.int64, high: int
+    grid: GridProblem,
+    slots: Slots,
+    values: LatticeValues,
+    slot: int,
+    ahead: Ints,
+    low: int | np.int64,
+    high: int,
 ) -> None:
     """The slot's values for arrivals from cell `low` to `high`, when the slots `ahead` follow it."""
-    request, cells = slots.requests[slot], len(terrain.time_prices)
+    request, cells = slots.requests[slot], len(grid.time_prices)
     free, landed, ends = values.free[slot], values.landed[slot], values.ends[slot]
-    starts_night = request == len(terrain.shortest)
-    shortest, longest = (0.0, 0.0) if starts_night else (terrain.shortest[request], terrain.longest[request])
+    starts_night = request == len(grid.shortest)
+    shortest, longest = (0.0, 0.0) if starts_night else (grid.shortest[request], grid.longest[request])
     last_start = min(high + slots.delays[-1], cells - 1)
     stop = min(last_start + int(longest) + 2, cells)
     _fill(free[low:stop], 0.0)
-    for epoch in range(low // terrain.epoch_cells, (stop - 1) // terrain.epoch_cells + 1):
-        first, last = max(low, epoch * terrain.epoch_cells), min(stop, (epoch + 1) * terrain.epoch_cells)
+    for epoch in range(low // grid.epoch_cells, (stop - 1) // grid.epoch_cells + 1):
+        first, last = max(low, epoch * grid.epoch_cells), min(stop, (epoch + 1) * grid.epoch_cells)
         for other in ahead:
-            slew = terrain.slews[epoch, request, slots.requests[other]]
+            slew = grid.slews[epoch, request, slots.requests[other]]
             whole = int(slew)
             if first < slots.spans[other, 1]:
                 useful = free[first : min(last, slots.spans[other, 1])]
@@ -101,7 +107,7 @@ def back_up(
         return
 
     earned, closes, acquired, queue = (
-        terrain.earned[request],
+        grid.earned[request],
         slots.closes[slot],
         values.acquired,
         values.queue,
@@ -134,21 +140,21 @@ def back_up(
     _fill(landed[low : high + 1], 0.0)
     for k in range(len(slots.delays)):
         _add_scaled(landed[low : high + 1], acquired[low + slots.delays[k] :], slots.chances[k])
-    rises = min(int(terrain.rises[request]), high)
+    rises = min(int(grid.rises[request]), high)
     _fill(landed[low:rises], float(landed[rises]))
 
 
-@lean
-def evaluate(terrain: Terrain, slots: Slots, values: Values, order: Ints, changed: int) -> float:
+@no_alloc
+def evaluate(grid: GridProblem, slots: Slots, values: LatticeValues, order: Ints, changed: int) -> float:
     """The order's value, redoing positions from `changed` back to the start of the night at position 0."""
     for position in range(min(changed, len(order) - 1), -1, -1):
         slot = order[position]
         ahead = order[position + 1 : position + 1 + REACH]
-        back_up(terrain, slots, values, slot, ahead, np.int64(0), slots.spans[slot, 1])
+        back_up(grid, slots, values, slot, ahead, np.int64(0), slots.spans[slot, 1])
     return float(values.free[order[0], 0])
 
 
-@lean
+@no_alloc
 def _deposit(masses: Floats, bands: Ints, position: int, t: float, mass: float) -> None:
     cell = int(t)
     masses[position, cell] += mass * (cell + 1 - t)
@@ -157,9 +163,11 @@ def _deposit(masses: Floats, bands: Ints, position: int, t: float, mass: float) 
 
 
 @kernel
-def follow(terrain: Terrain, slots: Slots, values: Values, order: Ints, flow: Flow, masses: Floats) -> None:
+def follow(
+    grid: GridProblem, slots: Slots, values: LatticeValues, order: Ints, flow: Flow, masses: Floats
+) -> None:
     """Carry the probability forward through an evaluated order. `masses` is all zero before and after."""
-    cells, count, leaving = len(terrain.time_prices), 0, len(order)
+    cells, count, leaving = len(grid.time_prices), 0, len(order)
     bands = np.zeros((len(order) + 1, 2), np.int64)
     for position in range(len(order) + 1):
         bands[position, 0] = cells
@@ -181,14 +189,14 @@ def follow(terrain: Terrain, slots: Slots, values: Values, order: Ints, flow: Fl
             best, goes_to, arrival = 0.0, len(order), 0.0
             for ahead in range(min(position + REACH, len(order) - 1), position, -1):
                 other = order[ahead]
-                lands = t + terrain.slews[t // terrain.epoch_cells, request, slots.requests[other]]
+                lands = t + grid.slews[t // grid.epoch_cells, request, slots.requests[other]]
                 if t < slots.spans[other, 1] and _between(values.landed[other], lands) > best * (1 + 1e-6):
                     best, goes_to, arrival = _between(values.landed[other], lands), ahead, lands
             row = flow.departures[count]
             row[TIME], row[MASS], row[VALUE], row[GOES_TO] = t, mass, best, goes_to
             count += 1
             if goes_to < len(order):
-                rises = float(int(terrain.rises[slots.requests[order[goes_to]]]))
+                rises = float(int(grid.rises[slots.requests[order[goes_to]]]))
                 _deposit(masses, bands, goes_to, max(arrival, rises), mass)
         bands[leaving, 0], bands[leaving, 1] = cells, 0
     flow.first[len(order)] = count
@@ -196,14 +204,14 @@ def follow(terrain: Terrain, slots: Slots, values: Values, order: Ints, flow: Fl
 
 @kernel
 def price_insertions(
-    terrain: Terrain, slots: Slots, values: Values, order: Ints, flow: Flow, candidates: Ints
+    grid: GridProblem, slots: Slots, values: LatticeValues, order: Ints, flow: Flow, candidates: Ints
 ) -> Floats:
     """[candidate, position]: a lower estimate of the gain from putting the candidate there.
 
     It is one step of policy improvement: the probability that passes the position turns aside to the
     candidate whenever that is worth more.
     """
-    cells = len(terrain.time_prices)
+    cells = len(grid.time_prices)
     gains = np.zeros((len(candidates), len(order) + 1))
     passing, origins = np.empty(len(flow.departures), np.int64), np.empty(len(flow.departures), np.int64)
     for position in range(1, len(order) + 1):
@@ -226,12 +234,12 @@ def price_insertions(
             request, opens, shuts = slots.requests[slot], slots.spans[slot, 0], slots.spans[slot, 1]
             if count == 0 or low >= shuts or opens > high + cells // 16:
                 continue
-            slew = terrain.slews[high // terrain.epoch_cells, slots.requests[last], request]
+            slew = grid.slews[high // grid.epoch_cells, slots.requests[last], request]
             top = min(max(high + int(slew) + 2, opens), shuts)
-            back_up(terrain, slots, values, slot, ahead, low, top)
+            back_up(grid, slots, values, slot, ahead, low, top)
             for k in range(count):
                 t = int(flow.departures[passing[k], TIME])
-                lands = t + terrain.slews[t // terrain.epoch_cells, origins[k], request]
+                lands = t + grid.slews[t // grid.epoch_cells, origins[k], request]
                 if lands < top:
                     better = _between(values.landed[slot], lands) - flow.departures[passing[k], VALUE]
                     gains[index, position] += flow.departures[passing[k], MASS] * max(better, 0.0)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.night.budget import Budget
-from solver.night.fluid import Market, typical_overhead_s
 from solver.night.problem import Problem
+from solver.night.search.grid_problem import discretise
 from solver.night.search.polish import Polisher, slots_for
 from solver.night.search.route import Leg, Recipe, find_route, item_requests
-from solver.night.search.terrain import survey
 from solver.night.slots import Slot
+from solver.night.time_prices import TimePrices, typical_overhead_s
 
 MOST_SPARES = 300
 MOST_COUNTED = 110
@@ -28,6 +28,8 @@ POLISHING_LEEWAY = 0.75
 
 
 class Attempt(NamedTuple):
+    """An order that the search found, with its value on the lattice."""
+
     order: list[Slot]
     value: float
     """Good for comparing attempts, not for reporting."""
@@ -39,9 +41,9 @@ class Attempt(NamedTuple):
 class Search:
     """Work is counted in nominal seconds, which come from the size of the night and never from a clock."""
 
-    def __init__(self, problem: Problem, market: Market) -> None:
-        self._problem, self._market, self._terrain = problem, market, survey(problem, market)
-        self._spares = np.argsort(-market.appeal, kind="stable")[:MOST_SPARES].tolist()
+    def __init__(self, problem: Problem, time_prices: TimePrices) -> None:
+        self._problem, self._time_prices, self._grid = problem, time_prices, discretise(problem, time_prices)
+        self._spares = np.argsort(-time_prices.value_ratio, kind="stable")[:MOST_SPARES].tolist()
         requests, likely = problem.requests, [problem.requests[index] for index in self._spares]
         visit_s = typical_overhead_s(problem) + np.mean([min(request.longest_s, 1800) for request in likely])
         owed = len(item_requests(problem))
@@ -81,7 +83,7 @@ class Search:
         steps = round(max(work - polishes * self._polish_work, work / 2) / self._step_work)
         route = find_route(
             problem,
-            self._terrain,
+            self._grid,
             recipe,
             steps,
             seed,
@@ -90,7 +92,7 @@ class Search:
             self._certain,
         )
         slots, placed = slots_for(problem, route, self._spares), len(route)
-        polisher = Polisher(problem, self._terrain, slots, range(placed))
+        polisher = Polisher(problem, self._grid, slots, range(placed))
         if self._certain:
             # The lattice blurs deadlines, so it cannot improve on a route that needs to be exactly on time.
             score = self._score(route)
@@ -107,16 +109,16 @@ class Search:
 
         Each route starts from the best so far. The lattice misjudges gaps, so routes compete unpolished too.
         """
-        problem, terrain, work = self._problem, self._terrain, effort * max(self.usual_work, LEAST_PACED_WORK)
+        problem, grid, work = self._problem, self._grid, effort * max(self.usual_work, LEAST_PACED_WORK)
         steps, best, most = round(0.8 * work / self._step_work / len(PACED_RECIPES)), begin_with, -1.0
         for index, recipe in enumerate(PACED_RECIPES):
             part = budget.part(1 / (len(PACED_RECIPES) + 1 - index))
-            route = find_route(problem, terrain, recipe, steps, [*seed, index], part, best, True)
+            route = find_route(problem, grid, recipe, steps, [*seed, index], part, best, True)
             if self._score(route) > most:
                 best, most = route, self._score(route)
         leeway_s = POLISHING_LEEWAY * typical_overhead_s(problem)
         slots = [slot.widened(leeway_s) for slot in slots_for(problem, best, self._spares)]
-        polisher = Polisher(problem, terrain, slots, range(len(best)))
+        polisher = Polisher(problem, grid, slots, range(len(best)))
         polisher.add_spares(budget.part(0.3), 30)
         polisher.polish(
             budget.part(1), round(min(self._polishes, max(40, 0.3 * work / self._polish_work))), seed
@@ -128,13 +130,11 @@ class Search:
         self, effort: float, late_s: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[Leg]
     ) -> Attempt:
         """A route near one that plays well, with this much to spare in every move and every gap."""
-        terrain, route, late = self._terrain, begin_with, late_s / self._terrain.cell_s
-        terrain = terrain._replace(
-            calibration=terrain.calibration + late, gaps=terrain.gaps + late * (terrain.gaps > 0)
-        )
+        grid, route, late = self._grid, begin_with, late_s / self._grid.cell_s
+        grid = grid._replace(calibration=grid.calibration + late, gaps=grid.gaps + late * (grid.gaps > 0))
         steps = round(0.2 * effort * max(self.usual_work, LEAST_PACED_WORK) / self._step_work)
         for recipe in (WARM, COOL):
-            route = find_route(self._problem, terrain, recipe, steps, seed, budget.part(0.6), route, True)
+            route = find_route(self._problem, grid, recipe, steps, seed, budget.part(0.6), route, True)
         return self._unpolished(route)._replace(late_s=late_s)
 
     def _unpolished(self, route: Sequence[Leg]) -> Attempt:
@@ -146,13 +146,13 @@ class Search:
     def _revised(self, order: Sequence[int], seed: Sequence[int], budget: Budget) -> Attempt:
         """An earlier order, mended for the night as it is now. Each request keeps its first place only."""
         slots = [Slot(request) for request in dict.fromkeys([*order, *self._spares])]
-        polisher = Polisher(self._problem, self._terrain, slots, range(len(set(order))))
+        polisher = Polisher(self._problem, self._grid, slots, range(len(set(order))))
         polisher.polish(budget, min(round(self._polishes / 3), 60), seed)
         return Attempt(polisher.order, polisher.value, len(polisher.order))
 
     def with_fallbacks(self, order: list[Slot]) -> list[Slot]:
         """The order with the best unused requests added, each near the time at which it is best."""
-        order, best_times_s = list(order), self._market.best_times_s
+        order, best_times_s = list(order), self._time_prices.best_times_s
         used = {slot.request for slot in order}
         for request in [index for index in self._spares if index not in used][
             : max(0, ROOMY_ORDER - len(order))

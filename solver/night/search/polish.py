@@ -11,8 +11,8 @@ from solver.arrays import Floats, Ints
 from solver.night.budget import Budget
 from solver.night.problem import Problem
 from solver.night.search import lattice
+from solver.night.search.grid_problem import GridProblem
 from solver.night.search.route import Leg
-from solver.night.search.terrain import Terrain
 from solver.night.slots import Slot, durations_s, room_for, windows_s
 
 WORTHWHILE = 2e-6
@@ -25,14 +25,14 @@ class Polisher:
     """An order of slots, and its values on the lattice."""
 
     def __init__(
-        self, problem: Problem, terrain: Terrain, slots: Sequence[Slot], order: Sequence[int]
+        self, problem: Problem, grid: GridProblem, slots: Sequence[Slot], order: Sequence[int]
     ) -> None:
-        self._terrain, self._named = terrain, slots
-        self._slots = _tabulate(problem, terrain, slots)
-        margin = int(terrain.slews.max() + self._slots.delays[-1]) + 4
-        shape = (len(slots) + 1, len(terrain.time_prices) + margin)
+        self._grid, self._named = grid, slots
+        self._slots = _tabulate(problem, grid, slots)
+        margin = int(grid.slews.max() + self._slots.delays[-1]) + 4
+        shape = (len(slots) + 1, len(grid.time_prices) + margin)
         free, landed, ends = np.zeros((3, *shape), np.float32)
-        self._values = lattice.Values(
+        self._values = lattice.LatticeValues(
             free, landed, ends, np.zeros(shape[1], np.float32), np.zeros(shape[1], np.int64)
         )
         self._flow = lattice.Flow(
@@ -102,10 +102,10 @@ class Polisher:
 
     def _adopt(self, order: Ints, changed: int) -> None:
         self._order, self._followed = order, False
-        self.value = lattice.evaluate(self._terrain, self._slots, self._values, order, changed)
+        self.value = lattice.evaluate(self._grid, self._slots, self._values, order, changed)
 
     def _price(self, candidates: Ints) -> Floats:
-        state = self._terrain, self._slots, self._values, self._order, self._flow
+        state = self._grid, self._slots, self._values, self._order, self._flow
         if not self._followed:
             lattice.follow(*state, self._masses)
             self._followed = True
@@ -135,20 +135,20 @@ def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> 
     return [placed[leg] for leg in route] + unplaced
 
 
-def _tabulate(problem: Problem, terrain: Terrain, slots: Sequence[Slot]) -> lattice.Slots:
-    cells = len(terrain.time_prices)
+def _tabulate(problem: Problem, grid: GridProblem, slots: Sequence[Slot]) -> lattice.Slots:
+    cells = len(grid.time_prices)
     closes = np.full((len(slots) + 1, cells), -1)
     spans = np.tile([0, cells - 1], (len(slots) + 1, 1))
     for index, slot in enumerate(slots):
         shortest_s, _ = durations_s(problem.requests[slot.request])
         for opens_s, closes_s in np.array(windows_s(problem, slot))[:, :2] - problem.start_s:
-            last = max(0, int((closes_s - shortest_s) / terrain.cell_s))
-            closes[index, min(round(opens_s / terrain.cell_s), last) : last + 1] = closes_s // terrain.cell_s
+            last = max(0, int((closes_s - shortest_s) / grid.cell_s))
+            closes[index, min(round(opens_s / grid.cell_s), last) : last + 1] = closes_s // grid.cell_s
         spans[index] = np.flatnonzero(closes[index] >= 0)[[0, -1]] + [0, 1]
 
-    chances = np.zeros(min(int(problem.planned_calibration_s.values[-1] / terrain.cell_s), cells) + 2)
+    chances = np.zeros(min(int(problem.planned_calibration_s.values[-1] / grid.cell_s), cells) + 2)
     for seconds, probability in problem.planned_calibration_s:
-        whole, part = divmod(min(seconds / terrain.cell_s, cells), 1)
+        whole, part = divmod(min(seconds / grid.cell_s, cells), 1)
         chances[int(whole) : int(whole) + 2] += probability * np.array([1 - part, part])
     delays = np.flatnonzero(chances)
     requests = np.array([slot.request for slot in slots] + [len(problem.requests)])

@@ -7,12 +7,12 @@ import numpy as np
 
 from solver.arrays import Ints, Singles
 from solver.night.budget import Budget
-from solver.night.fluid import typical_overhead_s
 from solver.night.problem import Problem
 from solver.night.search import annealing
 from solver.night.search.annealing import END, LENGTH, NET, RELEASE, SCORE, START, Items, Route
-from solver.night.search.terrain import Terrain
+from solver.night.search.grid_problem import GridProblem
 from solver.night.slots import room_for
+from solver.night.time_prices import typical_overhead_s
 
 NEIGHBOURS = 32
 OPEN_COPIES = 4, 24
@@ -23,14 +23,18 @@ STEPS_PER_ROUND = 10_000
 
 
 class Recipe(NamedTuple):
+    """The settings of one run of annealing."""
+
     first_temperature: float
     last_temperature: float
     """As shares of what a typical visit earns."""
     time_charge: float
-    """The share of its market price that is charged for busy time."""
+    """The share of its dual price that is charged for busy time."""
 
 
 class Leg(NamedTuple):
+    """One exposure of a fixed route."""
+
     request: int
     start_s: float = -np.inf
     end_s: float = np.inf
@@ -38,7 +42,7 @@ class Leg(NamedTuple):
 
 def find_route(
     problem: Problem,
-    terrain: Terrain,
+    grid: GridProblem,
     recipe: Recipe,
     steps: int,
     seed: Sequence[int],
@@ -48,31 +52,31 @@ def find_route(
 ) -> list[Leg]:
     """Where durations are `certain`, time left over is worth nothing, so routes are ranked by score alone."""
     requests = item_requests(problem)
-    slews = terrain.slews[len(terrain.slews) // 2]
+    slews = grid.slews[len(grid.slews) // 2]
     near = np.array([_nearest(row[requests]) for row in slews])
     items = Items(np.append(requests, len(problem.requests)), near, recipe.time_charge)
     route, trial, best = (_empty_route(len(requests)) for _ in range(3))
-    route.choices[:-1, LENGTH] = terrain.longest[requests]
+    route.choices[:-1, LENGTH] = grid.longest[requests]
 
-    opening = _adopt(problem, terrain, requests, route, begin_with)
+    opening = _adopt(problem, grid, requests, route, begin_with)
     trial.items[1 : len(opening) + 1] = opening
-    annealing.walk(terrain, items, route, trial, 1, len(opening), 1, -np.inf)
+    annealing.walk(grid, items, route, trial, 1, len(opening), 1, -np.inf)
 
-    scale = _typical_score(terrain)
+    scale = _typical_score(grid)
     state = np.random.default_rng(seed).integers(1 << 62, size=1, dtype=np.uint64)
     for done in budget.rounds(steps // STEPS_PER_ROUND, at_least=2):
         temperature = scale * recipe.first_temperature ** (1 - done) * recipe.last_temperature**done
         annealing.anneal(
-            terrain, items, route, trial, best, STEPS_PER_ROUND, temperature, state, SCORE if certain else NET
+            grid, items, route, trial, best, STEPS_PER_ROUND, temperature, state, SCORE if certain else NET
         )
-    times_s = problem.start_s + terrain.cell_s * best.totals[1 : best.size[0], [START, END]]
+    times_s = problem.start_s + grid.cell_s * best.totals[1 : best.size[0], [START, END]]
     return [
         Leg(int(requests[item]), *span) for item, span in zip(best.items[1:], times_s.tolist(), strict=False)
     ]
 
 
 def _adopt(
-    problem: Problem, terrain: Terrain, requests: Ints, route: Route, legs: Sequence[Leg]
+    problem: Problem, grid: GridProblem, requests: Ints, route: Route, legs: Sequence[Leg]
 ) -> list[int]:
     """An item for each leg. One with times keeps its length, and any wait that no gap explains."""
     unused = {leg.request: np.flatnonzero(requests == leg.request).tolist() for leg in legs}
@@ -82,11 +86,9 @@ def _adopt(
             continue
         items.append(unused[request].pop())
         if np.isfinite(end_s):
-            route.choices[items[-1], LENGTH] = max(
-                (end_s - start_s) / terrain.cell_s, terrain.shortest[request]
-            )
+            route.choices[items[-1], LENGTH] = max((end_s - start_s) / grid.cell_s, grid.shortest[request])
             if start_s > max(free_s, due_s.get(request, free_s)) + problem.longest_calibration_s:
-                route.choices[items[-1], RELEASE] = (start_s - problem.start_s) / terrain.cell_s
+                route.choices[items[-1], RELEASE] = (start_s - problem.start_s) / grid.cell_s
             free_s, due_s[request] = end_s, end_s + problem.requests[request].gap_s
     return items
 
@@ -119,7 +121,7 @@ def _empty_route(items: int) -> Route:
     )
 
 
-def _typical_score(terrain: Terrain) -> float:
+def _typical_score(grid: GridProblem) -> float:
     """What a visit earns, which sets the temperature. A visit of open length counts for a short one."""
-    cells = np.minimum(terrain.longest, np.maximum(terrain.shortest, len(terrain.time_prices) / 30))
-    return float(np.mean(np.diff(terrain.earned).max(axis=1) * cells))
+    cells = np.minimum(grid.longest, np.maximum(grid.shortest, len(grid.time_prices) / 30))
+    return float(np.mean(np.diff(grid.earned).max(axis=1) * cells))

@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.jit import inlined, lean
+from solver.jit import inlined, no_alloc
 from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
 from solver.piecewise.knots import AT, NEVER, time_slack, value_at
-from solver.tmdp.engine.screen import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
+from solver.tmdp.engine.pruning import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
 from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
 
 LAST_CELL = POSTS - 2
 
 
-class Progress(NamedTuple):
+class SweepState(NamedTuple):
+    """What value iteration carries from one sweep to the next."""
+
     sign: float
     """-1 for a lower bound and +1 for an upper, wherever cells or tolerances leave a choice."""
     tolerances: Floats
@@ -36,6 +38,8 @@ class Progress(NamedTuple):
 
 
 class Work(NamedTuple):
+    """Scratch arrays for one backup, which may not allocate."""
+
     moves: Ints
     spans: Floats
     """The shortlist of the node in hand, and the times for which each entry is stale."""
@@ -67,7 +71,7 @@ def blank_work(tables: Tables) -> Work:
 
 
 @inlined
-def _stale_span(tables: Tables, progress: Progress, move: int) -> tuple[float, float]:
+def _stale_span(tables: Tables, progress: SweepState, move: int) -> tuple[float, float]:
     first, last = np.inf, -np.inf
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         since, until = progress.changed[tables.nodes[branch], 0], progress.changed[tables.nodes[branch], 1]
@@ -77,8 +81,8 @@ def _stale_span(tables: Tables, progress: Progress, move: int) -> tuple[float, f
     return max(first, tables.starts[move]), min(last, tables.ends[move])
 
 
-@lean
-def is_due(tables: Tables, progress: Progress, node: int) -> bool:
+@no_alloc
+def is_due(tables: Tables, progress: SweepState, node: int) -> bool:
     for move in range(tables.first_move[node], tables.first_move[node + 1]):
         first, last = _stale_span(tables, progress, move)
         if first <= last:
@@ -86,8 +90,8 @@ def is_due(tables: Tables, progress: Progress, node: int) -> bool:
     return False
 
 
-@lean
-def _shortlist(tables: Tables, screen: Screen, progress: Progress, work: Work, node: int) -> int:
+@no_alloc
+def _shortlist(tables: Tables, screen: Screen, progress: SweepState, work: Work, node: int) -> int:
     """Note the moves that might beat the floor somewhere, and which has the highest bound in each cell."""
     count = 0
     for cell in range(POSTS):
@@ -183,12 +187,12 @@ def _narrowed(
     )
 
 
-@lean
+@no_alloc
 def raise_by_moves(
     tables: Tables,
     screen: Screen,
     fine: Screen,
-    progress: Progress,
+    progress: SweepState,
     work: Work,
     pool: Floats,
     node: int,
@@ -235,7 +239,7 @@ def raise_by_moves(
     return n if rose else 0
 
 
-@lean
+@no_alloc
 def _lowest(bits: int) -> int:
     """The position of the lowest bit that is set."""
     return math.frexp(float(bits & -bits))[1] - 1

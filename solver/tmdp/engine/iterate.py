@@ -8,18 +8,20 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.piecewise.function import Piecewise
-from solver.tmdp.engine.backup import Progress, blank_work
-from solver.tmdp.engine.instants import Instants, move_nodes
+from solver.tmdp.engine.backup import SweepState, blank_work
 from solver.tmdp.engine.ordering import sweep_order
-from solver.tmdp.engine.screen import FINER, blank_screen
+from solver.tmdp.engine.pruning import FINER, blank_screen
 from solver.tmdp.engine.sweep import sweep
 from solver.tmdp.engine.tables import Tables, pooled
+from solver.tmdp.engine.zero_time_cycles import Instants, move_nodes
 
 WARM_UPS = 8
 MOST_KNOTS = 20_000_000
 
 
 class Iterated(NamedTuple):
+    """The value functions at which iteration stopped."""
+
     knots: Floats
     first_knot: Ints
     sweeps: int
@@ -51,7 +53,7 @@ def iterate(
     tolerances = np.where(np.diff(tables.first_move) > 0, tolerance, 0.0)
     if len(instants.sure_moves):  # round such a cycle, an error would be added for ever
         tolerances[move_nodes(tables)[instants.sure_moves]] = 0
-    progress = Progress(
+    progress = SweepState(
         sign=1.0 if optimistic else -1.0,
         tolerances=tolerances,
         afresh=tolerance > 0,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.jit import lean
+from solver.jit import no_alloc
 from solver.piecewise.knots import AT, value_at
 from solver.tmdp.engine.tables import NONE, Tables
 
@@ -32,7 +32,7 @@ def sweep_order(tables: Tables) -> tuple[Ints, int]:
     return np.lexsort((passes_on, -anchors, -rank[anchors], ~core[anchors])), int(core[anchors].sum())
 
 
-@lean
+@no_alloc
 def _sample_gains(tables: Tables, gains: Floats) -> None:
     """What dawdling earns in each of some equal stretches of the horizon."""
     for node, k in enumerate(tables.dawdled):

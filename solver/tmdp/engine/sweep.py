@@ -3,18 +3,18 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.jit import kernel, lean
+from solver.jit import kernel, no_alloc
 from solver.piecewise.fused import BEGIN, NO_ROOM, STOP
 from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, put
 from solver.piecewise.pointwise import excess, extreme, weighted_sum
 from solver.piecewise.simplify import simplified
 from solver.piecewise.suprema import future_max, window_extreme
-from solver.tmdp.engine.backup import Progress, Work, is_due, raise_by_moves
-from solver.tmdp.engine.screen import Screen, set_ceiling
+from solver.tmdp.engine.backup import SweepState, Work, is_due, raise_by_moves
+from solver.tmdp.engine.pruning import Screen, set_ceiling
 from solver.tmdp.engine.tables import NONE, Tables
 
 
-@lean
+@no_alloc
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         put(target, i, source[i, TIME], source[i, LEFT], source[i, AT], source[i, RIGHT])
@@ -53,7 +53,7 @@ def sweep(
     tables: Tables,
     screen: Screen,
     fine: Screen,
-    progress: Progress,
+    progress: SweepState,
     work: Work,
     pool: Floats,
     order: Ints,

@@ -17,6 +17,8 @@ OPEN_START, OPEN_END = 1, 2
 
 
 class Tables(NamedTuple):
+    """A model as flat arrays."""
+
     start: float
     end: float
     knots: Floats

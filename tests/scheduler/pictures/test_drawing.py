@@ -17,7 +17,7 @@ from matplotlib.colors import to_rgb
 from scheduler.pictures import night, policy, sky
 from scheduler.pictures.choices import cells_of, rows_of
 from scheduler.pictures.scene import Scene
-from solver.night.policy import Move
+from solver.night.policy import Departure
 from tests.scheduler.pictures.nights import KINDS, solved_night
 
 
@@ -106,7 +106,7 @@ def test_every_cell_of_the_map_is_what_the_policy_decides(scene):
                     time_s = x + (row.likely_s if axes.get_label() == "near" else 0)
                     decision = solved.policy.decide(row.state, time_s)
                     expected = decision and row.target_id
-                    if isinstance(decision, Move):
+                    if isinstance(decision, Departure):
                         expected = scene.tonight.prospect_at(decision.stop).target_id
                     assert tuple(colour[:3]) == pytest.approx(policy.fill(scene, expected))
                     assert bool(cells.get_hatch()) == bool(decision and decision.start_s > time_s)

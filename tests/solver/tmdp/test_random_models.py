@@ -10,7 +10,7 @@ import pytest
 from solver import solve, solve_on_grid
 from solver.tmdp.bellman import Bellman
 from solver.tmdp.engine.flatten import flatten
-from solver.tmdp.engine.instants import find_instants
+from solver.tmdp.engine.zero_time_cycles import find_instants
 from tests.solver.tmdp.random_models import RandomModel
 
 SEEDS = range(300)

@@ -11,6 +11,8 @@ Cells = dict[str, str]
 
 
 class Exposures(NamedTuple):
+    """Frames of one length in one filter."""
+
     filter: str
     length: str
     frames: int

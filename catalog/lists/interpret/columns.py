@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.names import filled_in, is_provenance, likely_names, mostly_filled, tells_apart
-from catalog.lists.meaning.spellings import Meaning, field_called, recognise
-from catalog.lists.meaning.units import has_units, plain_unit, size_of
+from catalog.lists.interpret.names import filled_in, is_provenance, likely_names, mostly_filled, tells_apart
+from catalog.lists.interpret.spellings import Meaning, field_called, recognise
+from catalog.lists.interpret.units import has_units, plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Table, some
 from catalog.values import is_blank, parse_dec_deg, parse_ra_deg
@@ -39,6 +39,8 @@ class NoPositionsError(InputError):
 
 
 class Match(NamedTuple):
+    """A column that may hold a field, with what its header says of it."""
+
     column: Column
     unit: str
     equinox: str

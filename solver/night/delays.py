@@ -15,11 +15,11 @@ LEVELS = 1 << 12
 STRIDE = 1009
 """Each request's moves take successive draws, and this many lie between one request's and the next's."""
 
-Luck = Callable[[int], tuple[float, float]]
+Delays = Callable[[int], tuple[float, float]]
 """Gives the slew factor and the calibration time for the next move to a request."""
 
 
-class Draws(NamedTuple):
+class DelayDraws(NamedTuple):
     """The delays of some nights. The k-th move to a request takes the same time whoever makes it."""
 
     factors: Floats
@@ -29,7 +29,7 @@ class Draws(NamedTuple):
     late_s: float = 0.0
     """A policy hears that an exposure has ended up to this long afterwards, evenly. Rivals hear at once."""
 
-    def luck(self, night: int) -> Luck:
+    def delays(self, night: int) -> Delays:
         """One night from its beginning."""
         moves, offset = Counter[int](), self.offsets.item(night)
 
@@ -40,10 +40,10 @@ class Draws(NamedTuple):
 
         return draw
 
-    def first(self, nights: int) -> "Draws":
+    def first(self, nights: int) -> "DelayDraws":
         return self._replace(offsets=self.offsets[:nights])
 
-    def toward_mean(self, share: float) -> "Draws":
+    def toward_mean(self, share: float) -> "DelayDraws":
         """The same nights, with each delay this share of the way to its mean."""
         factors, calibrations_s = (pool + share * (pool.mean() - pool) for pool in self[:2])
         return self._replace(factors=factors, calibrations_s=calibrations_s)
@@ -53,16 +53,16 @@ def draw_index(offset: int, request: int, move: int, pool: int) -> int:
     return (offset + request * STRIDE + move) % pool
 
 
-def random_draws(problem: Problem, nights: int, seed: int) -> Draws:
+def random_draws(problem: Problem, nights: int, seed: int) -> DelayDraws:
     """More nights from one seed begin with the same ones."""
     random, levels = np.random.default_rng(seed), (np.arange(LEVELS) + 0.5) / LEVELS
     factors, calibrations_s = (
         delay.quantile(levels)[random.permutation(POOL) % LEVELS]
         for delay in (problem.slew_factors, problem.calibration_s)
     )
-    return Draws(factors, calibrations_s, random.integers(POOL, size=nights))
+    return DelayDraws(factors, calibrations_s, random.integers(POOL, size=nights))
 
 
-def steady_draws(factor: float, calibration_s: float) -> Draws:
+def steady_draws(factor: float, calibration_s: float) -> DelayDraws:
     """One night, on which every move is alike."""
-    return Draws(np.array([factor], float), np.array([calibration_s], float), np.zeros(1, np.int64))
+    return DelayDraws(np.array([factor], float), np.array([calibration_s], float), np.zeros(1, np.int64))

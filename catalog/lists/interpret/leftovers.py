@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.columns import MOTIONS, TIMES, Match, declined
-from catalog.lists.meaning.frames import OTHER_FRAME, STATED_MOTION
-from catalog.lists.meaning.spellings import field_called, recognise
+from catalog.lists.interpret.columns import MOTIONS, TIMES, Match, declined
+from catalog.lists.interpret.equinoxes import OTHER_FRAME, STATED_MOTION
+from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Table
 from catalog.values import is_blank

@@ -18,7 +18,7 @@ class BadRow(NamedTuple):
         return f"{self.counted_in} {self.line}"
 
 
-class Entry(NamedTuple):
+class ListRow(NamedTuple):
     """A good row. The list speaks of the target's `fields`; the others hold their defaults."""
 
     place: str
@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Understanding:
+class ImportSummary:
     """How one table was read. `columns` gives the header for each field."""
 
     format: str
@@ -39,15 +39,15 @@ class Understanding:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ListResult:
     """The good rows, every bad one, and notes on what was understood or deserves a second look.
 
     Rows that ask for the same thing have been merged, but names may still repeat.
     """
 
-    entries: list[Entry]
+    entries: list[ListRow]
     bad_rows: list[BadRow]
-    understood: list[Understanding]
+    understood: list[ImportSummary]
     notes: list[str]
 
     @property

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from solver.distributions import Discrete
+from solver.night.baselines.executor import Guess, ListedVisit, entries_for
 from solver.night.budget import Budget
-from solver.night.fluid import clear_market
-from solver.night.play import Visit
+from solver.night.play import PlayedVisit
 from solver.night.problem import Problem, Slews
-from solver.night.rivals.observer import Entry, Guess, entries_for
+from solver.night.search.grid_problem import discretise
 from solver.night.search.route import Leg, Recipe, find_route
-from solver.night.search.terrain import survey
 from solver.night.slots import Slot, overlap, windows_s
+from solver.night.time_prices import price_time
 
 MOST_REQUESTS = 600
 """Beyond this many, routes are made from the most appealing."""
@@ -31,7 +31,7 @@ def padded(problem: Problem, padding: float) -> Problem:
     )
 
 
-def rest_of(problem: Problem, done: Sequence[Visit], time_s: float) -> Problem:
+def rest_of(problem: Problem, done: Sequence[PlayedVisit], time_s: float) -> Problem:
     """What is left at this time, with the telescope where the last of these visits left it."""
     requests = list(problem.requests)
     for visit in done:
@@ -59,24 +59,26 @@ def search_route(
     if not kept:
         return []
     if len(kept) > MOST_REQUESTS:
-        appeal = clear_market(problem.only(np.array(kept))).appeal
-        kept = [kept[i] for i in np.argsort(-appeal, kind="stable")[:MOST_REQUESTS]]
+        value_ratio = price_time(problem.only(np.array(kept))).value_ratio
+        kept = [kept[i] for i in np.argsort(-value_ratio, kind="stable")[:MOST_REQUESTS]]
     night, renumbered = problem.only(np.array(kept)), {request: i for i, request in enumerate(kept)}
     opening = [Leg(renumbered[request]) for request in begin_with if request in renumbered]
     # A step costs more on a longer route.
     steps = round(
         effort * np.interp(len(kept), [0, 70, 300], [0, 1.2e6, 2e6]) * 55 / (20 + max(len(opening), 35))
     )
-    legs = find_route(night, survey(night, clear_market(night)), recipe, steps, seed, Budget(), opening, True)
+    legs = find_route(
+        night, discretise(night, price_time(night)), recipe, steps, seed, Budget(), opening, True
+    )
     return [leg._replace(request=kept[leg.request]) for leg in legs]
 
 
-def entries_of(problem: Problem, route: Sequence[Leg], lead_s: float | None) -> list[Entry]:
+def entries_of(problem: Problem, route: Sequence[Leg], lead_s: float | None) -> list[ListedVisit]:
     """No exposure starts more than `lead_s` before its planned time.
 
     With None, the only ones held back are those for which the route itself waits.
     """
-    entries: list[Entry] = []
+    entries: list[ListedVisit] = []
     guess, free_s = Guess.mean(problem), problem.start_s
     for leg in route:
         middle_s = (leg.start_s + leg.end_s) / 2

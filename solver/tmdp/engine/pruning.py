@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import inlined, lean
+from solver.jit import inlined, no_alloc
 from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, time_slack, value_at
 from solver.tmdp.engine.tables import NONE, Tables
 
@@ -23,6 +23,8 @@ DEEP = -1e30
 
 
 class Screen(NamedTuple):
+    """Coarse bounds on each function, by which moves are ruled out."""
+
     spacing: float
     ceilings: Floats
     """[node, post], running on past the end as far as a move can reach."""
@@ -55,7 +57,7 @@ def blank_screen(tables: Tables, subdivisions: int) -> Screen:
     )
 
 
-@lean
+@no_alloc
 def _trace(
     f: Floats, start: float, spacing: float, sign: float, line: Floats, strays: Floats, bottoms: Floats
 ) -> None:
@@ -78,7 +80,7 @@ def _trace(
     strays[len(line) - 1] = 0.0
 
 
-@lean
+@no_alloc
 def set_floor(f: Floats, start: float, screen: Screen) -> None:
     floor, strays = screen.floor[:-1], screen.strays
     _trace(f, start, screen.spacing, -1.0, floor, strays, screen.bottoms)
@@ -88,7 +90,7 @@ def set_floor(f: Floats, start: float, screen: Screen) -> None:
         screen.bottoms[post] += 1e-13 * (1 + abs(screen.bottoms[post]))
 
 
-@lean
+@no_alloc
 def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
     """High enough that it still covers f after being resampled at posts shifted by any fraction."""
     ceiling, lifts = screen.ceilings[node], screen.strays

@@ -2,14 +2,14 @@
 
 from statistics import fmean
 
-from solver.night.luck import random_draws
+from solver.night.baselines.telescope import Rival
+from solver.night.delays import random_draws
 from solver.night.problem import Problem
-from solver.night.rivals.telescope import Rival
 
 NIGHTS = 200
 
 
-class Rehearsal:
+class TrainingNights:
     """Its seed must differ from the one that the rivals are scored with."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
@@ -17,4 +17,4 @@ class Rehearsal:
         self.draws = random_draws(problem, NIGHTS, seed)
 
     def score(self, rival: Rival, nights: int = NIGHTS) -> float:
-        return fmean(rival(self.draws.luck(night)).score for night in range(nights))
+        return fmean(rival(self.draws.delays(night)).score for night in range(nights))

@@ -1,4 +1,4 @@
-"""A rough view of the night as a market in time, where visits can be sliced and every move costs the same.
+"""Dual prices of a rough model of the night, in which visits can be sliced and every move costs the same.
 
 It says cheaply what a second is worth, what each request is worth beyond that, and which requests are
 nowhere near worth observing. The search and the bound both start from it.
@@ -19,18 +19,20 @@ OPEN_VISIT_S = 3600.0
 
 
 @dataclass(frozen=True)
-class Market:
+class TimePrices:
+    """What a second of the night and a visit to each request are roughly worth."""
+
     times_s: Floats
-    time_prices_per_s: Floats
+    per_s: Floats
     """What one more second would earn at each of those times."""
     visit_prices: Floats
     """What one more visit to each request would earn."""
-    appeal: Floats
+    value_ratio: Floats
     """Each request's best earning rate over the price of time; about 1 or more for those worth observing."""
     best_times_s: Floats
 
 
-def clear_market(problem: Problem) -> Market:
+def price_time(problem: Problem) -> TimePrices:
     """Solve the dual of the transport problem between requests and cells of time, by Sinkhorn's scaling."""
     overhead_s = typical_overhead_s(problem)
     edges_s = np.linspace(problem.start_s, problem.end_s, CELLS + 1)
@@ -62,7 +64,7 @@ def clear_market(problem: Problem) -> Market:
 
     ratios = rates / np.maximum(time_prices, 0.02 * scale)
     times_s = (edges_s[:-1] + edges_s[1:]) / 2
-    return Market(
+    return TimePrices(
         times_s, time_prices, discounts * visit_s, ratios.max(axis=1), times_s[ratios.argmax(axis=1)]
     )
 

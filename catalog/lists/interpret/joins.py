@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from catalog.lists.meaning.spellings import recognise
+from catalog.lists.interpret.spellings import recognise
 from catalog.lists.table import Column, Table
 from catalog.values import is_blank
 

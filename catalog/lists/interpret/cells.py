@@ -8,10 +8,10 @@ from typing import Any
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import order_shown, year_first
 from catalog.lists.fields import parse_field
-from catalog.lists.meaning.columns import TIMES, Match
-from catalog.lists.meaning.frames import parse_equinox
-from catalog.lists.meaning.spellings import field_called, recognise
-from catalog.lists.meaning.units import CLOCKS, date_origin, size_of
+from catalog.lists.interpret.columns import TIMES, Match
+from catalog.lists.interpret.equinoxes import parse_equinox
+from catalog.lists.interpret.spellings import field_called, recognise
+from catalog.lists.interpret.units import CLOCKS, date_origin, size_of
 from catalog.lists.options import Options
 from catalog.lists.spreadsheet import unguarded
 from catalog.lists.table import Table

@@ -3,15 +3,15 @@
 import math
 from typing import NamedTuple
 
-from solver.night.luck import Luck
+from solver.night.baselines.telescope import PlayedTelescope
+from solver.night.delays import Delays
 from solver.night.problem import Problem
-from solver.night.rivals.telescope import Telescope
 from solver.night.slots import Slot, durations_s, windows_s
 
 ROUNDING_S = 1e-7
 
 
-class Entry(NamedTuple):
+class ListedVisit(NamedTuple):
     """A visit to be made in one window, during one pass of the target through the mount's reach."""
 
     request: int
@@ -25,11 +25,11 @@ class Entry(NamedTuple):
     """The exposure ends as near to this as its durations and its window allow."""
 
 
-def entries_for(problem: Problem, request: int) -> list[Entry]:
+def entries_for(problem: Problem, request: int) -> list[ListedVisit]:
     """One for each window that is long enough, or none if the request earns nothing."""
     asked = problem.requests[request]
     return [
-        Entry(request, *window, *durations_s(asked))
+        ListedVisit(request, *window, *durations_s(asked))
         for window in windows_s(problem, Slot(request))
         if asked.earned(window.opens_s, window.closes_s) > 0
     ]
@@ -50,23 +50,23 @@ class Guess(NamedTuple):
         return cls(problem.slew_factors.values[0], problem.planned_calibration_s.values[0])
 
 
-class Observer(Telescope):
+class Executor(PlayedTelescope):
     """A telescope that remembers what it has observed."""
 
-    def __init__(self, problem: Problem, luck: Luck, guess: Guess) -> None:
-        super().__init__(problem, luck)
+    def __init__(self, problem: Problem, delays: Delays, guess: Guess) -> None:
+        super().__init__(problem, delays)
         self._guess = guess
         self._made: dict[int, int] = {}
         self.due_s: dict[int, float] = {}
         """When each request that has been observed may be exposed again; infinite once it is finished."""
 
-    def can_carry_on(self, entry: Entry) -> bool:
+    def can_carry_on(self, entry: ListedVisit) -> bool:
         """Whether this only lengthens the open-ended exposure just made. Any new visit is acquired."""
         asked, last = self.problem.requests[entry.request], self.night.visits[-1:]
         just_made = bool(last) and last[0].request == entry.request and last[0].end_s == self.time_s
         return just_made and asked.longest_s == math.inf and entry.opens_s < self.time_s < entry.closes_s
 
-    def attempt(self, entry: Entry) -> bool:
+    def attempt(self, entry: ListedVisit) -> bool:
         """Go there if the visit should fit, and expose if it then does. Returns whether it was made."""
         request = entry.request
         carries_on = self.can_carry_on(entry)
@@ -92,7 +92,7 @@ class Observer(Telescope):
         self.due_s[request] = math.inf if made == asked.visits else end_s + asked.gap_s
         return True
 
-    def _departure_s(self, entry: Entry, last_start_s: float) -> float | None:
+    def _departure_s(self, entry: ListedVisit, last_start_s: float) -> float | None:
         """The first time to leave that keeps the mount in reach whatever is drawn, if that is soon enough."""
         problem, factors = self.problem, self.problem.slew_factors.values
         slews = problem.approaches if self.pointing is None else problem.slews

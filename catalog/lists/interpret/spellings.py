@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.units import UNREADABLE, has_units, plain_unit, size_of
+from catalog.lists.interpret.units import UNREADABLE, has_units, plain_unit, size_of
 
 # Lower case, without spaces or punctuation. Where a list has several, the earliest here wins.
 # After a colon comes the unit that a spelling implies. The last five fields only lead to fields of Target.

@@ -1,8 +1,8 @@
-"""Leave requests out of the bound, with a proof: ghosts stand in for them.
+"""Leave requests out of the bound, with a proof: aggregates stand in for them.
 
-A ghost has the best of a group: every window, the highest rate at each moment, and the shortest slews to
+An aggregate has the best of a group: every window, the highest rate at each moment, and the shortest slews to
 and from any request left out. Whatever a policy does with those requests it can do at least as well with
-ghosts, so a bound on the smaller night is a bound on the real one. Ghosts are free, and come in pairs so that
+aggregates, so a bound on the smaller night is a bound on the real one. Aggregates are free, and come in pairs so that
 one visit to a group can follow another.
 """
 
@@ -19,40 +19,40 @@ from solver.night.problem import Problem, Request, Slews
 CELLS = 2000
 
 
-def with_ghosts(problem: Problem, kept: Ints) -> Problem:
-    """The kept requests in their order, and then the ghosts."""
+def aggregate_requests(problem: Problem, kept: Ints) -> Problem:
+    """The kept requests in their order, and then the aggregates."""
     left_out = np.setdiff1d(np.arange(len(problem.requests)), kept)
     groups = defaultdict(list)
     for request in (problem.requests[index] for index in left_out):
         octave = math.log2(min(max(request.longest_s, 30), 7200))
         groups[round(2 * octave), request.visits == 1].append(request)
-    ghosts = [_ghost(problem, group) for group in groups.values()] * 2
+    aggregates = [_aggregate(problem, group) for group in groups.values()] * 2
 
-    def quickest(slews: Slews, rows: Ints, ghost_rows: int) -> Slews:
+    def quickest(slews: Slews, rows: Ints, aggregate_rows: int) -> Slews:
         table: Any = np.empty(
-            (len(slews.seconds), len(rows) + ghost_rows, len(kept) + len(ghosts)), slews.seconds.dtype
+            (len(slews.seconds), len(rows) + aggregate_rows, len(kept) + len(aggregates)), slews.seconds.dtype
         )
         for seconds, out in zip(slews.seconds, table, strict=True):
             origins = seconds[rows]
-            if ghost_rows:
-                origins = np.vstack([origins, np.tile(seconds[left_out].min(axis=0), (ghost_rows, 1))])
+            if aggregate_rows:
+                origins = np.vstack([origins, np.tile(seconds[left_out].min(axis=0), (aggregate_rows, 1))])
             out[:, : len(kept)], out[:, len(kept) :] = (
                 origins[:, kept],
                 origins[:, left_out].min(axis=1)[:, None],
             )
         return replace(slews, seconds=table)
 
-    if not ghosts:
+    if not aggregates:
         return problem.only(kept)
     return replace(
         problem,
-        requests=(*(problem.requests[index] for index in kept), *ghosts),
-        slews=quickest(problem.slews, kept, len(ghosts)),
+        requests=(*(problem.requests[index] for index in kept), *aggregates),
+        slews=quickest(problem.slews, kept, len(aggregates)),
         approaches=quickest(problem.approaches, np.arange(problem.places), 0),
     )
 
 
-def _ghost(problem: Problem, group: list[Request]) -> Request:
+def _aggregate(problem: Problem, group: list[Request]) -> Request:
     edges_s, rates = best_rates(problem, group, np.zeros(len(group)))
     always = ((problem.start_s, problem.end_s),)
     shortest_s, longest_s = min(asked.shortest_s for asked in group), max(asked.longest_s for asked in group)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from solver.night.bound.aggregation import aggregate_requests
 from solver.night.bound.certificate import priced_bound
-from solver.night.bound.ghosts import with_ghosts
 from solver.night.bound.relaxation import BLOCKS
 from solver.night.budget import Budget
 from tests.solver.brute_force import best_score
@@ -10,11 +10,11 @@ from tests.solver.nights import random_night
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_a_bound_with_ghosts_holds_for_the_requests_left_out(seed):
+def test_a_bound_with_aggregates_holds_for_the_requests_left_out(seed):
     problem = random_night(
         seed, 6, ("once", "tight", "range", "repeat", "open"), varying=seed % 2, keyholes=True
     )
-    smaller = with_ghosts(problem, np.arange(1 + seed % 4))
+    smaller = aggregate_requests(problem, np.arange(1 + seed % 4))
     prices = np.zeros(len(smaller.requests))
     prices[0] = 0.1 * (problem.requests[0].visits is not None)
     assert priced_bound(smaller, prices, np.zeros((BLOCKS, len(prices))), 20.0, Budget()) >= best_score(

@@ -6,20 +6,20 @@ from bisect import bisect_right
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.night.luck import Luck
+from solver.night.baselines.executor import ROUNDING_S, Executor, Guess, ListedVisit, entries_for
+from solver.night.baselines.training_nights import TrainingNights
+from solver.night.delays import Delays
 from solver.night.play import PlayedNight
 from solver.night.problem import Problem
-from solver.night.rivals.observer import ROUNDING_S, Entry, Guess, Observer, entries_for
-from solver.night.rivals.rehearsal import Rehearsal
 
 PATIENCES_S = (0.0, 300.0, 1200.0)
 BLOCK_S = 1200.0
 """It thinks again this often while on a target that can be observed without end."""
 
 
-def best_dispatcher(rehearsal: Rehearsal) -> "Dispatcher":
-    dispatchers = (Dispatcher(rehearsal.problem, patience_s) for patience_s in PATIENCES_S)
-    return max(dispatchers, key=lambda dispatcher: rehearsal.score(dispatcher, nights=30))
+def best_dispatcher(training: TrainingNights) -> "Dispatcher":
+    dispatchers = (Dispatcher(training.problem, patience_s) for patience_s in PATIENCES_S)
+    return max(dispatchers, key=lambda dispatcher: training.score(dispatcher, nights=30))
 
 
 class Dispatcher:
@@ -34,7 +34,7 @@ class Dispatcher:
             for request, asked in enumerate(problem.requests)
             for entry in entries_for(problem, request)
         ]
-        self._columns = np.array(self._entries).reshape(-1, len(Entry._fields)).T.copy()
+        self._columns = np.array(self._entries).reshape(-1, len(ListedVisit._fields)).T.copy()
         self._requests = self._columns[0].astype(np.int64)
         # Each request's earnings are laid end to end along one axis, so that one call looks up them all.
         self._stride_s = problem.end_s - problem.start_s + 1
@@ -46,32 +46,32 @@ class Dispatcher:
             curves.append(np.array([edges_s + request * self._stride_s, asked.earned_by(edges_s)]))
         self._axis_s, self._earned = np.concatenate(curves, axis=1)
 
-    def __call__(self, luck: Luck) -> PlayedNight:
-        observer = Observer(self._problem, luck, self._guess)
+    def __call__(self, delays: Delays) -> PlayedNight:
+        executor = Executor(self._problem, delays, self._guess)
         opens_s = self._columns[1].copy()
         while True:
-            for row in self._ranked(observer, opens_s):
-                entry, before_s = self._entries[row], observer.time_s
-                if observer.attempt(entry):
+            for row in self._ranked(executor, opens_s):
+                entry, before_s = self._entries[row], executor.time_s
+                if executor.attempt(entry):
                     rows = self._requests == entry.request
-                    opens_s[rows] = np.maximum(opens_s[rows], observer.due_s[entry.request])
+                    opens_s[rows] = np.maximum(opens_s[rows], executor.due_s[entry.request])
                     break
-                if observer.time_s > before_s:
+                if executor.time_s > before_s:
                     break
             else:
-                return observer.night
+                return executor.night
 
-    def _ranked(self, observer: Observer, opens_s: Floats) -> Ints:
+    def _ranked(self, executor: Executor, opens_s: Floats) -> Ints:
         """The entries that should fit, best first."""
         _, _, closes_s, rises_s, _, shortest_s, longest_s, _ = self._columns
-        now_s, pointing = observer.time_s, observer.pointing
+        now_s, pointing = executor.time_s, executor.pointing
         slews = self._problem.approaches if pointing is None else self._problem.slews
         slews_s = slews.seconds[bisect_right(slews.changes_s, now_s), pointing or 0][self._requests]
         arrive_s = now_s + self._guess.slew_factor * slews_s.astype(np.float64)
         ready_s = np.maximum(arrive_s, rises_s) + self._guess.calibration_s
         starts_s = np.maximum(ready_s, opens_s)
         for row in np.flatnonzero(self._requests == pointing):
-            if observer.can_carry_on(self._entries[row]):
+            if executor.can_carry_on(self._entries[row]):
                 starts_s[row] = now_s
         rows = np.flatnonzero(starts_s + shortest_s <= closes_s + ROUNDING_S)
         if not len(rows):

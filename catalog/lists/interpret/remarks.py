@@ -4,10 +4,10 @@ import re
 from bisect import bisect
 
 from catalog.errors import InputError, quoted
-from catalog.lists.meaning.columns import MOTIONS, TIMES, Match, declined
-from catalog.lists.meaning.frames import J2000, OTHER_FRAME, STATED_MOTION
-from catalog.lists.meaning.spellings import field_called, recognise
-from catalog.lists.meaning.units import has_units, plain_unit, size_of
+from catalog.lists.interpret.columns import MOTIONS, TIMES, Match, declined
+from catalog.lists.interpret.equinoxes import J2000, OTHER_FRAME, STATED_MOTION
+from catalog.lists.interpret.spellings import field_called, recognise
+from catalog.lists.interpret.units import has_units, plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Remark, Table
 

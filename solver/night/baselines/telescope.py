@@ -3,32 +3,32 @@
 from bisect import bisect_right
 from collections.abc import Callable
 
-from solver.night.luck import Luck
-from solver.night.play import PlayedNight, Visit
+from solver.night.delays import Delays
+from solver.night.play import PlayedNight, PlayedVisit
 from solver.night.problem import Problem, Request
 
-Rival = Callable[[Luck], PlayedNight]
+Rival = Callable[[Delays], PlayedNight]
 
 
-class Telescope:
+class PlayedTelescope:
     """It moves and exposes as it is told, and keeps the score."""
 
-    def __init__(self, problem: Problem, luck: Luck) -> None:
-        self.problem, self._luck = problem, luck
+    def __init__(self, problem: Problem, delays: Delays) -> None:
+        self.problem, self._delays = problem, delays
         self.time_s = self._departed_s = problem.start_s
         self.pointing: int | None = None
         self.night = PlayedNight([])
 
     def acquire(self, request: int, depart_s: float) -> None:
         slews = self.problem.approaches if self.pointing is None else self.problem.slews
-        factor, calibration_s = self._luck(request)
+        factor, calibration_s = self._delays(request)
         self.time_s = depart_s + factor * slews.at(self.pointing or 0, request, depart_s) + calibration_s
         self.pointing, self._departed_s = request, depart_s
 
     def expose(self, start_s: float, end_s: float) -> None:
         assert self.pointing is not None
         score = _earned(self.problem.requests[self.pointing], start_s, end_s)
-        self.night.visits.append(Visit(self.pointing, self._departed_s, start_s, end_s, score))
+        self.night.visits.append(PlayedVisit(self.pointing, self._departed_s, start_s, end_s, score))
         self.time_s = self._departed_s = end_s
 
 

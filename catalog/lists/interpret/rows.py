@@ -6,16 +6,16 @@ from functools import cache
 
 from catalog.errors import InputError, quoted
 from catalog.lists.fields import VISIT_FIELDS
-from catalog.lists.meaning import requests
-from catalog.lists.meaning.cells import CellParsers
-from catalog.lists.meaning.columns import EPHEMERIS, SHORT_NAMES, Match, match_columns
-from catalog.lists.meaning.dialects import apply_dialect
-from catalog.lists.meaning.frames import J2000, parse_equinox, to_icrs
-from catalog.lists.meaning.joins import regroup
-from catalog.lists.meaning.leftovers import check_leftovers
-from catalog.lists.meaning.remarks import heed_remarks
+from catalog.lists.interpret import requests
+from catalog.lists.interpret.cells import CellParsers
+from catalog.lists.interpret.columns import EPHEMERIS, SHORT_NAMES, Match, match_columns
+from catalog.lists.interpret.dialects import apply_dialect
+from catalog.lists.interpret.equinoxes import J2000, parse_equinox, to_icrs
+from catalog.lists.interpret.joins import regroup
+from catalog.lists.interpret.leftovers import check_leftovers
+from catalog.lists.interpret.remarks import heed_remarks
 from catalog.lists.options import Options
-from catalog.lists.reading import BadRow, Entry, Reading, Understanding
+from catalog.lists.result import BadRow, ImportSummary, ListResult, ListRow
 from catalog.lists.table import Table, some
 from catalog.target import Target
 from catalog.values import is_blank
@@ -23,7 +23,7 @@ from catalog.values import is_blank
 _MOST_IGNORED_SHOWN = 30
 
 
-def interpret(table: Table, options: Options, known: Callable[[], Sequence[Target]]) -> Reading:
+def interpret(table: Table, options: Options, known: Callable[[], Sequence[Target]]) -> ListResult:
     apply_dialect(table, known)
     regroup(table)
     matches = match_columns(table, options)
@@ -51,12 +51,12 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
         line = table.lines[index]
         try:
             target = Target(**row | {"name": options.prefix + row["name"]})
-            entries.append(Entry(f"{table.counted_in} {line}", target, fields, table.has_rival_ephemerides))
+            entries.append(ListRow(f"{table.counted_in} {line}", target, fields, table.has_rival_ephemerides))
         except InputError as error:
             table.bad_rows.append(BadRow(line, str(error)))
 
     used = {match.column for match in matches.values()}
-    understood = Understanding(
+    understood = ImportSummary(
         table.format,
         {SHORT_NAMES.get(field, field): match.column.header for field, match in matches.items()},
         parsers.ra_unit,
@@ -64,7 +64,7 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
         [c.header for c in table.columns if c.header and c not in used and c.header != "offset star"],
     )
     bad_rows = [row._replace(counted_in=table.counted_in) for row in sorted(set(table.bad_rows))]
-    return Reading(entries, bad_rows, [understood], _report(understood, matches) + table.notes)
+    return ListResult(entries, bad_rows, [understood], _report(understood, matches) + table.notes)
 
 
 def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers, options: Options) -> requests.Rows:
@@ -133,7 +133,7 @@ def _fields(matches: dict[str, Match], rows: requests.Rows, options: Options) ->
     return frozenset(fields - {"name"})
 
 
-def _report(understood: Understanding, matches: dict[str, Match]) -> list[str]:
+def _report(understood: ImportSummary, matches: dict[str, Match]) -> list[str]:
     def source(field: str, match: Match) -> str:
         unit = (
             match.unit if field not in SHORT_NAMES and match.unit not in match.column.header.lower() else ""

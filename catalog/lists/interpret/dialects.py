@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from catalog.errors import quoted
-from catalog.lists.meaning.joins import split_column
-from catalog.lists.meaning.names import filled_in
-from catalog.lists.reading import BadRow
+from catalog.lists.interpret.joins import split_column
+from catalog.lists.interpret.names import filled_in
+from catalog.lists.result import BadRow
 from catalog.lists.table import Column, Row, Table, columns_of
 from catalog.target import Target, name_key
 

@@ -4,8 +4,8 @@ import math
 import re
 from typing import Any
 
-from catalog.lists.meaning.columns import EPHEMERIS, Match
-from catalog.lists.meaning.units import TIME_RATES
+from catalog.lists.interpret.columns import EPHEMERIS, Match
+from catalog.lists.interpret.units import TIME_RATES
 from catalog.lists.options import Options
 from catalog.lists.table import Table, some_lines
 from catalog.target import name_key

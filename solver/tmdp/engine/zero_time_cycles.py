@@ -11,6 +11,8 @@ from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
 
 
 class Instants(NamedTuple):
+    """The cycles of a model that take no time."""
+
     sure_moves: Ints
     """Moves that may lie on a cycle which surely takes no time."""
     by_chance: Flags

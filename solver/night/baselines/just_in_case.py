@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.night.luck import Luck
+from solver.night.baselines.executor import Guess
+from solver.night.baselines.routes import entries_of, padded, rest_of, search_route
+from solver.night.baselines.sequence import Branch, Turn, VisitSequence
+from solver.night.baselines.training_nights import NIGHTS, TrainingNights
+from solver.night.delays import Delays
 from solver.night.play import PlayedNight
 from solver.night.problem import Problem
-from solver.night.rivals.observer import Guess
-from solver.night.rivals.rehearsal import NIGHTS, Rehearsal
-from solver.night.rivals.routes import entries_of, padded, rest_of, search_route
-from solver.night.rivals.script import Branch, Script, Turn
 from solver.night.search.order import COOL
 
 TRIES = 30
@@ -31,21 +31,23 @@ FEWEST_NIGHTS = 4
 
 
 class _Run(NamedTuple):
-    luck: Callable[[], Luck]
+    delays: Callable[[], Delays]
     night: PlayedNight
-    turns: dict[tuple[Script, int], Turn]
+    turns: dict[tuple[VisitSequence, int], Turn]
 
 
 class _Fork(NamedTuple):
-    script: Script
+    sequence: VisitSequence
     position: int
     late: bool
 
 
-def with_branches(rehearsal: Rehearsal, sequence: Script, progress: Callable[[float], None]) -> Script:
+def with_branches(
+    training: TrainingNights, sequence: VisitSequence, progress: Callable[[float], None]
+) -> VisitSequence:
     """A branch is kept only for the times at which it gains in rehearsal."""
     trunk = replace(sequence, branches={})
-    runs = [_run(trunk, partial(rehearsal.draws.luck, night)) for night in range(NIGHTS)]
+    runs = [_run(trunk, partial(training.draws.delays, night)) for night in range(NIGHTS)]
     tried: set[_Fork] = set()
     for index in range(TRIES):
         progress(index / TRIES)
@@ -54,14 +56,14 @@ def with_branches(rehearsal: Rehearsal, sequence: Script, progress: Callable[[fl
             break
         fork = max(breaks, key=lambda fork: len(breaks[fork]))
         tried.add(fork)
-        runs = _grow(trunk, fork, _replanned(fork, breaks[fork], [rehearsal.seed, index]), runs)
+        runs = _grow(trunk, fork, _replanned(fork, breaks[fork], [training.seed, index]), runs)
     return trunk
 
 
-def _run(trunk: Script, luck: Callable[[], Luck]) -> _Run:
+def _run(trunk: VisitSequence, delays: Callable[[], Delays]) -> _Run:
     turns: list[Turn] = []
-    night = trunk(luck(), turns)
-    return _Run(luck, night, {(turn.script, turn.position): turn for turn in turns})
+    night = trunk(delays(), turns)
+    return _Run(delays, night, {(turn.sequence, turn.position): turn for turn in turns})
 
 
 def _breaks(problem: Problem, runs: list[_Run]) -> dict[_Fork, list[_Run]]:
@@ -71,45 +73,47 @@ def _breaks(problem: Problem, runs: list[_Run]) -> dict[_Fork, list[_Run]]:
     found = defaultdict(list)
     for run in runs:
         forks = (
-            _Fork(script, max(0, position - notice), position < len(script.entries))
-            for script, position, time_s, made in run.turns.values()
-            if not made and (position < len(script.entries) or time_s < spare_from_s)
+            _Fork(sequence, max(0, position - notice), position < len(sequence.entries))
+            for sequence, position, time_s, made in run.turns.values()
+            if not made and (position < len(sequence.entries) or time_s < spare_from_s)
             for notice in NOTICES
         )
         for fork in dict.fromkeys(forks):
-            if (fork.script, fork.position) in run.turns:
+            if (fork.sequence, fork.position) in run.turns:
                 found[fork].append(run)
     return {fork: broken for fork, broken in found.items() if len(broken) >= FEWEST_NIGHTS}
 
 
-def _replanned(fork: _Fork, broken: list[_Run], seed: list[int]) -> Script:
+def _replanned(fork: _Fork, broken: list[_Run], seed: list[int]) -> VisitSequence:
     """A fresh sequence for the rest of the typical night that breaks."""
-    script, place = fork.script, (fork.script, fork.position)
+    sequence, place = fork.sequence, (fork.sequence, fork.position)
     typical = sorted(broken, key=lambda run: run.turns[place].time_s)[len(broken) // 2]
     time_s = typical.turns[place].time_s
-    rest = rest_of(script.problem, [visit for visit in typical.night.visits if visit.end_s <= time_s], time_s)
+    rest = rest_of(
+        sequence.problem, [visit for visit in typical.night.visits if visit.end_s <= time_s], time_s
+    )
     route = search_route(
         padded(rest, PADDING),
         COOL,
         EFFORT,
         seed,
-        [entry.request for entry in script.entries[fork.position :]],
+        [entry.request for entry in sequence.entries[fork.position :]],
     )
-    return Script(script.problem, entries_of(rest, route, None), script.guess)
+    return VisitSequence(sequence.problem, entries_of(rest, route, None), sequence.guess)
 
 
-def _grow(trunk: Script, fork: _Fork, fresh: Script, runs: list[_Run]) -> list[_Run]:
+def _grow(trunk: VisitSequence, fork: _Fork, fresh: VisitSequence, runs: list[_Run]) -> list[_Run]:
     """Add the branch for the latest nights, or the earliest, as far as it gains. Returns the runs then."""
-    place = fork.script, fork.position
+    place = fork.sequence, fork.position
     passing = sorted(
         (index for index, run in enumerate(runs) if place in run.turns),
         key=lambda index: runs[index].turns[place].time_s,
         reverse=fork.late,
     )
     times_s = np.array([runs[index].turns[place].time_s for index in passing])
-    branches = fork.script.branches.setdefault(fork.position, [])
+    branches = fork.sequence.branches.setdefault(fork.position, [])
     branches.append(Branch(-math.inf, math.inf, fresh))
-    diverted = {index: _run(trunk, runs[index].luck) for index in passing}
+    diverted = {index: _run(trunk, runs[index].delays) for index in passing}
     branches.pop()
 
     gains = np.cumsum(

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Singles
-from solver.night.fluid import Market, typical_overhead_s
 from solver.night.problem import Problem
 from solver.night.slots import Slot, durations_s, windows_s
+from solver.night.time_prices import TimePrices, typical_overhead_s
 
 MOST_EPOCHS = 48
 MOST_CELLS = 1600
 
 
-class Terrain(NamedTuple):
+class GridProblem(NamedTuple):
     """Times here are in cells from the start of the night, and need not be whole."""
 
     cell_s: float
@@ -35,7 +35,7 @@ class Terrain(NamedTuple):
     """The earliest arrival that can lead to an exposure."""
 
 
-def survey(problem: Problem, market: Market) -> Terrain:
+def discretise(problem: Problem, time_prices: TimePrices) -> GridProblem:
     requests, night_s = problem.requests, problem.end_s - problem.start_s
     usable = [windows_s(problem, Slot(index)) for index in range(len(requests))]
     windows = [np.array(rows)[:, :2] for rows in usable]
@@ -58,10 +58,10 @@ def survey(problem: Problem, market: Market) -> Terrain:
     first = problem.approaches.seconds[np.searchsorted(problem.approaches.changes_s, problem.start_s), 0]
     slews = np.concatenate([between, np.broadcast_to(first, (len(between), 1, len(requests)))], axis=1)
     rises_s = [rows[0].rises_s for rows in usable]
-    return Terrain(
+    return GridProblem(
         cell_s=cell_s,
         earned=earned,
-        time_prices=np.interp(times_s, market.times_s, market.time_prices_per_s) * cell_s,
+        time_prices=np.interp(times_s, time_prices.times_s, time_prices.per_s) * cell_s,
         slews=np.ascontiguousarray(slews * (problem.slew_factors.mean / cell_s), dtype=np.float32),
         epoch_cells=epoch_cells,
         calibration=problem.planned_calibration_s.mean / cell_s,
