@@ -34,7 +34,7 @@ def no_alloc(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A `no_alloc` kernel that is built into its callers, because passing a tuple of arrays copies every field."""
+    """A `no_alloc` kernel built into its callers, because passing a tuple of arrays copies every field."""
     return _compiled(function, allocates=False, forceinline=True)
 
 

@@ -2,8 +2,8 @@
 
 An aggregate has the best of a group: every window, the highest rate at each moment, and the shortest slews to
 and from any request left out. Whatever a policy does with those requests it can do at least as well with
-aggregates, so a bound on the smaller night is a bound on the real one. Aggregates are free, and come in pairs so that
-one visit to a group can follow another.
+aggregates, so a bound on the smaller night is a bound on the real one. Aggregates are free, and come in pairs
+so that one visit to a group can follow another.
 """
 
 import math
