@@ -44,10 +44,16 @@ def best_played(
             prompt = draws._replace(offsets=draws.offsets[played:until])
             for late_s, weight in LATENESS:
                 nights = prompt.first(1 + (until - played) // 3)._replace(late_s=late_s) if late_s else prompt
+                followed = list(map(_with_log, left)) if late_s else left
                 for policy, record in zip(
-                    left, pool.map(player.play, left, [nights] * len(left)), strict=True
+                    left, pool.map(player.play, followed, [nights] * len(left)), strict=True
                 ):
                     favour = WORTH_LOOKING_AHEAD if policy.method is Method.TABLES_FIRST else 0.0
                     totals[policy] += record.scores.mean() * (until - played) * weight * (1 + favour)
             left, played = sorted(left, key=lambda policy: -totals[policy])[: (len(left) + 1) // 2], until
     return left[0]
+
+
+def _with_log(policy: Policy) -> Policy:
+    """Where reports come late there is a log, so an order's tables have the look-ahead behind them."""
+    return policy.using(Method.TABLES_FIRST) if policy.method is Method.TABLES else policy
