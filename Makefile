@@ -6,7 +6,7 @@ LOWEST := $(VENV)/lowest
 LOWEST_TESTS ?= tests/scheduler/test_solve_command.py \
 	tests/scheduler/nightly/test_serve.py::test_two_services_solve_once_and_again_after_each_change \
 	tests/scheduler/api/test_writes.py tests/scheduler/store/test_releases.py \
-	tests/scheduler/pictures/test_plot_command.py tests/catalog/lists/test_formats.py
+	tests/scheduler/plan/plots/test_plot_command.py tests/catalog/lists/test_formats.py
 
 .PHONY: demo test lint lowest setup
 

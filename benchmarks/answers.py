@@ -28,9 +28,9 @@ import numpy as np
 from cases import LONG_S, NIGHT, random_sky
 from measure import report, timed
 
-from scheduler.answers.adviser import advise
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
+from scheduler.next.decide import advise
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
 
 TARGETS = 300
 QUESTIONS = 2000
@@ -63,9 +63,9 @@ def row(
     return {"what": what, "unit": unit, **figures, "limit": limit}
 
 
-def questions_for(desk: Desk) -> list[Question]:
+def questions_for(desk: NightReader) -> list[Question]:
     """Each planned exposure, ending up to ten minutes late."""
-    tonight, random = desk.night(NIGHT).tonight, Random(0)
+    tonight, random = desk.night(NIGHT).plan, Random(0)
     start = tonight.solved.clock.start
     return [
         (start + timedelta(seconds=step.end_s + random.uniform(0, 600)), f"T{step.target_id - 1}")
@@ -79,12 +79,12 @@ def median_each_s(work: Callable[..., object], cases: Sequence[tuple]) -> float:
     return float(np.median([timed(lambda case=case: work(*case))[1] for case in cases]))
 
 
-def in_process(desk: Desk, questions: list[Question]) -> list[dict[str, object]]:
+def in_process(desk: NightReader, questions: list[Question]) -> list[dict[str, object]]:
     loaded = desk.night(NIGHT)
-    situations, so_far = [], loaded.logbook.situation(0)
-    for step in loaded.tonight.solved.timeline:
+    states, so_far = [], loaded.logbook.state(0)
+    for step in loaded.plan.solved.timeline:
         so_far = so_far.having_observed(step.target_id, step.end_s)
-        situations += [(loaded.tonight, so_far)] * (QUESTIONS // len(loaded.tonight.solved.timeline))
+        states += [(loaded.plan, so_far)] * (QUESTIONS // len(loaded.plan.solved.timeline))
     with closing(sqlite3.connect("dawdle.db")) as connection:
         query = "SELECT * FROM targets WHERE name = ?"
         lookup_s = median_each_s(lambda _, name: connection.execute(query, [name]).fetchall(), questions)
@@ -93,7 +93,7 @@ def in_process(desk: Desk, questions: list[Question]) -> list[dict[str, object]]
     strays = [(at, f"T{random.randrange(TARGETS)}") for at, _ in questions[:500]]
     strayed_s = median_each_s(lambda at, name: desk.next(at, after=name), strays)
     return [
-        row("loaded policy, median", "us", median_each_s(advise, situations), lookup_s, 50),
+        row("loaded policy, median", "us", median_each_s(advise, states), lookup_s, 50),
         row("the same, after checking the store for changes", "us", checked_s, lookup_s),
         row("the same, off the plan", "us", strayed_s, lookup_s),
     ]
@@ -205,7 +205,7 @@ def main() -> None:
         for words in (["targets", "import", "targets.csv"], ["solve", "--night", str(NIGHT)]):
             subprocess.run([*DAWDLE, *words], check=True, capture_output=True)
         with Observatory(Path("dawdle.toml")) as observatory:
-            desk = Desk(observatory)
+            desk = NightReader(observatory)
             questions = questions_for(desk)
             rows = in_process(desk, questions)
         rows += over_http(questions) + cold(questions)

@@ -29,8 +29,8 @@ from victim import Victim, mark_writes, mark_writes_of_children
 
 import scheduler.service.server  # noqa: F401 (so that no victim has to)
 from scheduler import cli
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
 from scheduler.store import policies, tables, targets
 
 TARGETS = 8
@@ -98,7 +98,7 @@ def stored_solves(observatory: Observatory) -> dict[int, bool]:
             found[number := (row.night - NIGHT).days] = False
             with suppress(Exception):
                 clock = policies.load(connection, row.night, row.version).clock
-                found[number] = bool(Desk(observatory).next(clock.start + timedelta(hours=8)).reason)
+                found[number] = bool(NightReader(observatory).next(clock.start + timedelta(hours=8)).reason)
     return found
 
 

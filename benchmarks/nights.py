@@ -71,26 +71,26 @@ def compiling(folder: Path) -> Row:
 def resolving(folder: Path, seed: int) -> Row:
     """One random night is logged until midnight. The baseline is a full search from the same state."""
     # Imported late, because a child's peak memory starts from its parent's.
-    from scheduler.event import EventKind
-    from scheduler.operations.desk import Desk
-    from scheduler.operations.observatory import Observatory
-    from scheduler.operations.reporting import log
-    from scheduler.operations.solving import nights
-    from scheduler.planning.problem import problem_of
+    from scheduler.log import visits
+    from scheduler.next.query import NightReader
+    from scheduler.night.events import EventKind
+    from scheduler.observatory import Observatory
+    from scheduler.solve import run
+    from scheduler.solve.problem import problem_of
     from solver.night.planner import plan
     from solver.night.play import play
 
     with Observatory(folder / "dawdle.toml") as observatory:
         settings = observatory.settings
         midnight = datetime.combine(NIGHT + timedelta(days=1), time(), settings.site.zone)
-        evening, _ = nights.solve(observatory, NIGHT, at=settings.site.night_span(NIGHT)[0])
-        targets = Desk(observatory).night(NIGHT).tonight.targets
+        evening, _ = run.solve(observatory, NIGHT, at=settings.site.night_span(NIGHT)[0])
+        targets = NightReader(observatory).night(NIGHT).plan.targets
         for visit in play(problem_of(evening, settings), evening.policy, 1, seed)[0].visits:
             name = targets[evening.request_targets[visit.request]].name
             for kind, time_s in ((EventKind.ACQUIRED, visit.start_s), (EventKind.DONE, visit.end_s)):
                 if (instant := evening.clock.instant(time_s)) <= midnight:
-                    log.record(observatory, kind, name, instant)
-        (again, _), seconds = timed(lambda: nights.solve(observatory, NIGHT, at=midnight))
+                    visits.record(observatory, kind, name, instant)
+        (again, _), seconds = timed(lambda: run.solve(observatory, NIGHT, at=midnight))
     full, full_s = timed(lambda: plan(problem_of(again, settings)))
     return {
         "usable": len(again.request_targets),

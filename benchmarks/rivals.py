@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 from measure import report
 
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving.simulate import Simulation, simulate
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
+from scheduler.plan.simulate import Simulation, simulate
 from tests.scheduler.repeats.making import random_programme
 from tests.scheduler.repeats.playing import Field
 
@@ -23,7 +23,7 @@ def simulated(seed: int) -> Simulation:
         field = Field(random_programme(seed), Path(folder))
         with Observatory(field.folder / "dawdle.toml") as observatory:
             return simulate(
-                Desk(observatory).night(field.programme.night).tonight, NIGHTS, 0, lambda *_: None
+                NightReader(observatory).night(field.programme.night).plan, NIGHTS, 0, lambda *_: None
             )
 
 

@@ -28,11 +28,11 @@ from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility.quality import quality_at
 from scheduler.config import Settings
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
-from scheduler.planning.problem import problem_of
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.solve.problem import problem_of
+from scheduler.targets import editing
 from scheduler.telescope import Pointing
 from solver.night.delays import steady_draws
 from solver.night.play import Player, play
@@ -114,13 +114,13 @@ def score(sky: Sky, settings: Settings, exposures: Iterable[Exposed]) -> float:
 
 
 def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
-    settings, listed = observatory.settings, targets.catalogue(observatory)
+    settings, listed = observatory.settings, editing.catalogue(observatory)
     sky = Sky(settings.site, night, settings.limits)
     if not sky.dark_s or any(target.exposure_s == math.inf or target.visits > 1 for target in listed):
         raise SystemExit("astroplan needs a night with dark time, and an exposure for every target")
 
     def dawdle_night():
-        return nights.solve(observatory, night, at=sky.start)[0]
+        return run.solve(observatory, night, at=sky.start)[0]
 
     astroplan_night(sky, settings, listed[:10])
     dawdle_night()
@@ -129,7 +129,7 @@ def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
     )
     (solved, our_s), our_cpu_s = timed(lambda: timed(dawdle_night), process_time)
 
-    problem, by_id = problem_of(solved, settings), Desk(observatory).night(night).tonight.targets
+    problem, by_id = problem_of(solved, settings), NightReader(observatory).night(night).plan.targets
     means = steady_draws(problem.slew_factors.mean, problem.planned_calibration_s.mean)
     likely = Player(problem).play(solved.policy, means)[0]
     at_means, *at_random = (
@@ -167,7 +167,7 @@ def compare(observatory: Observatory, night: date) -> list[dict[str, object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "case", nargs="?", type=Path, help="holds dawdle.toml and targets.csv; Messier by default"
+        "case", nargs="?", type=Path, help="holds dawdle.toml and editing.csv; Messier by default"
     )
     parser.add_argument("night", nargs="?", type=date.fromisoformat, default=NIGHT)
     parser.add_argument("--json", action="store_true")
@@ -179,7 +179,7 @@ def main() -> None:
         if not options.case:
             messier(folder)
         with Observatory(folder / "dawdle.toml", f"sqlite:///{scratch}/dawdle.db") as observatory:
-            targets.import_list(observatory, folder / "targets.csv")
+            editing.import_list(observatory, folder / "targets.csv")
             report(compare(observatory, options.night), options.json)
 
 

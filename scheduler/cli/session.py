@@ -11,7 +11,7 @@ import typer
 from scheduler import times
 
 if TYPE_CHECKING:
-    from scheduler.operations.observatory import Observatory
+    from scheduler.observatory import Observatory
 
 NightOption = Annotated[
     str | None, typer.Option(metavar="DATE", help="The local date of the evening. Tonight by default.")
@@ -33,7 +33,7 @@ class Session:
         return os.environ.get("DAWDLE_DATABASE_URL")
 
     def open(self) -> "Observatory":
-        from scheduler.operations.observatory import Observatory
+        from scheduler.observatory import Observatory
 
         return Observatory(self.config_path, self.database_url)
 
@@ -55,6 +55,6 @@ def night_and_time(
 def night_or_tonight(observatory: "Observatory", text: str | None) -> date:
     if text is not None:
         return times.parse_night(text)
-    from scheduler.operations.solving.nights import coming_night
+    from scheduler.solve.run import coming_night
 
     return coming_night(observatory.settings.site, observatory.settings.limits, times.now())

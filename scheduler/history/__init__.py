@@ -1,1 +1,1 @@
-"""Reading the log afterwards: the account of a night, and how long moves really take."""
+"""`dawdle report` and `learn`: reading the log afterwards."""

@@ -6,12 +6,12 @@ from enum import StrEnum
 from statistics import median
 from typing import NamedTuple
 
-from scheduler.event import EventKind
-from scheduler.history.record import Record
+from scheduler.history.night_data import NightData
 from scheduler.history.visits import Visit, visits_of
-from scheduler.planning.moves.tracks import Track, slew_s
-from scheduler.planning.problem import track_of
+from scheduler.night.events import EventKind
+from scheduler.solve.problem import track_of
 from scheduler.telescope import Telescope
+from scheduler.telescope.track import Track, slew_s
 from solver.night.policy import Departure
 
 PROMPT_S = 5.0
@@ -23,7 +23,7 @@ ABSURD_DELAY_RATIO = 20
 NEVER_ABSURD_S = 1800.0
 
 
-class Flaw(StrEnum):
+class ExclusionReason(StrEnum):
     FIRST = "first_of_night"
     PAUSED = "after_closure"
     FAILED = "failure"
@@ -35,7 +35,7 @@ class Flaw(StrEnum):
     COARSE = "coarse"
 
 
-class Move(NamedTuple):
+class TimedMove(NamedTuple):
     """From one target to being ready on the next. What was not reported is None."""
 
     modelled_s: float
@@ -57,35 +57,39 @@ class Move(NamedTuple):
         return self.calibration_s if self.whole_s is None else self.whole_s - mean_factor * self.modelled_s
 
 
-def timed_moves(telescope: Telescope, records: Iterable[Record]) -> tuple[list[Move], Counter[Flaw]]:
+def timed_moves(
+    telescope: Telescope, records: Iterable[NightData]
+) -> tuple[list[TimedMove], Counter[ExclusionReason]]:
     """The moves that can be used, and how many of the others have each flaw."""
     found = [each for record in records for each in _moves(telescope, record)]
-    moves = [each for each in found if isinstance(each, Move)]
-    flaws = Counter(each for each in found if isinstance(each, Flaw))
+    moves = [each for each in found if isinstance(each, TimedMove)]
+    flaws = Counter(each for each in found if isinstance(each, ExclusionReason))
     plausible = _plausible(moves, telescope.slew_factors.mean)
-    return plausible, flaws + Counter({Flaw.ABSURD: len(moves) - len(plausible)})
+    return plausible, flaws + Counter({ExclusionReason.ABSURD: len(moves) - len(plausible)})
 
 
-def _moves(telescope: Telescope, record: Record) -> Iterator[Move | Flaw]:
+def _moves(telescope: Telescope, record: NightData) -> Iterator[TimedMove | ExclusionReason]:
     for visit in visits_of(record.events, record.clock):
         before = visit.previous
         if before is None:
-            yield Flaw.FIRST
+            yield ExclusionReason.FIRST
         elif visit.paused:
-            yield Flaw.PAUSED
+            yield ExclusionReason.PAUSED
         elif "failed" in (before.outcome, visit.outcome):
-            yield Flaw.FAILED
+            yield ExclusionReason.FAILED
         elif visit.disordered:
-            yield Flaw.DISORDERED
+            yield ExclusionReason.DISORDERED
         elif before.target_id == visit.target_id:
-            yield Flaw.STAYED
+            yield ExclusionReason.STAYED
         elif not before.observed and before.steps_s.keys() == {EventKind.SLEWING}:
-            yield Flaw.MISSING  # nobody knows where this slew began
+            yield ExclusionReason.MISSING  # nobody knows where this slew began
         else:
             yield _move(telescope, record, before, visit)
 
 
-def _move(telescope: Telescope, record: Record, before: Visit, visit: Visit) -> Move | Flaw:
+def _move(
+    telescope: Telescope, record: NightData, before: Visit, visit: Visit
+) -> TimedMove | ExclusionReason:
     left_s, arrived_s, acquired_s = map(
         visit.steps_s.get, (EventKind.SLEWING, EventKind.ARRIVED, EventKind.ACQUIRED)
     )
@@ -94,29 +98,32 @@ def _move(telescope: Telescope, record: Record, before: Visit, visit: Visit) -> 
     modelled_s = slew_s(telescope, record.clock, origin, before.first_s, destination, depart_s)
     if arrived_s is not None:
         true_s = None if left_s is None else arrived_s - left_s
-        move = Move(modelled_s, true_s, None if acquired_s is None else acquired_s - arrived_s)
-        return Flaw.MISSING if move.factor is None and move.calibration_s is None else move
+        move = TimedMove(modelled_s, true_s, None if acquired_s is None else acquired_s - arrived_s)
+        return ExclusionReason.MISSING if move.factor is None and move.calibration_s is None else move
     if acquired_s is None or (left_s is None and not before.observed):
-        return Flaw.MISSING
+        return ExclusionReason.MISSING
     if left_s is None and _waited(record, before, visit, acquired_s):
-        return Flaw.WAITED
-    return Move(modelled_s, whole_s=acquired_s - depart_s, from_done=left_s is None)
+        return ExclusionReason.WAITED
+    return TimedMove(modelled_s, whole_s=acquired_s - depart_s, from_done=left_s is None)
 
 
-def _track(record: Record, visit: Visit) -> Track:
-    if sight := record.sights.get(visit.target_id):
-        return track_of(sight)
+def _track(record: NightData, visit: Visit) -> Track:
+    if visibility := record.visibilities.get(visit.target_id):
+        return track_of(visibility)
     target = record.targets[visit.target_id]
     # ICRS is within half a degree of the coordinates of date.
     return Track(*record.clock.position(target), target.filter, ())
 
 
-def _waited(record: Record, before: Visit, visit: Visit, acquired_s: float) -> bool:
+def _waited(record: NightData, before: Visit, visit: Visit, acquired_s: float) -> bool:
     """Whether there was cause to wait: the target was not usable or due, or a policy said to wait."""
-    free_s, sight = before.last_s, record.sights.get(visit.target_id)
-    if sight and next((opens_s for opens_s, end_s in sight.windows_s if acquired_s < end_s), 0.0) > free_s:
+    free_s, visibility = before.last_s, record.visibilities.get(visit.target_id)
+    if (
+        visibility
+        and next((opens_s for opens_s, end_s in visibility.windows_s if acquired_s < end_s), 0.0) > free_s
+    ):
         return True
-    if sight and sight.gap_s:  # it may have been resting, which no table knows
+    if visibility and visibility.gap_s:  # it may have been resting, which no table knows
         return True
     for solved in record.policies:
         if solved.start.time_s > free_s or before.target_id not in solved.request_targets:
@@ -129,14 +136,14 @@ def _waited(record: Record, before: Visit, visit: Visit, acquired_s: float) -> b
     return False
 
 
-def _plausible(moves: list[Move], mean_factor: float) -> list[Move]:
+def _plausible(moves: list[TimedMove], mean_factor: float) -> list[TimedMove]:
     """The cuts are far out and follow the median, so that a real long tail or a wrong model passes them."""
     factors = [move.factor for move in moves if move.factor and (move.slew_s or 0) >= BRIEFEST_SLEW_S / 2]
     delays_s = [delay_s for move in moves if (delay_s := move.delay_s(mean_factor)) is not None]
     usual = median(factors or [1.0])
     longest_s = max(NEVER_ABSURD_S, ABSURD_DELAY_RATIO * median(delays_s or [0.0]))
 
-    def plausible(move: Move) -> bool:
+    def plausible(move: TimedMove) -> bool:
         if move.factor is not None and not 1 / ABSURD_SLEW_RATIO <= move.factor / usual <= ABSURD_SLEW_RATIO:
             return False
         if move.whole_s is not None and move.whole_s < move.modelled_s * usual / ABSURD_SLEW_RATIO:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from scheduler.event import Event, EventKind
-from scheduler.planning.solved import Clock
+from scheduler.night.events import Event, EventKind
+from scheduler.night.solved import NightClock
 from solver.arrays import Interval
 
 STEPS = (EventKind.SLEWING, EventKind.ARRIVED, EventKind.ACQUIRED, EventKind.EXPOSING)
@@ -62,7 +62,7 @@ class Visit:
         return max(self.end_s - shortest_s, free_s, *self.steps_s.values()), self.end_s
 
 
-def visits_of(events: Sequence[Event], clock: Clock) -> list[Visit]:
+def visits_of(events: Sequence[Event], clock: NightClock) -> list[Visit]:
     visits: list[Visit] = []
     paused = False
     for event in events:

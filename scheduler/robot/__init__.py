@@ -1,1 +1,1 @@
-"""Following the policy with a real telescope. `pilot` is the loop, and `alpaca` holds the devices."""
+"""`dawdle run`: following the policy with a real telescope. Start reading at `control_loop.py`."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from threading import Thread
 from typing import Generic, TypeVar
 
-from scheduler.robot.rig import POLL_S
+from scheduler.robot.devices import POLL_S
 
 T = TypeVar("T")
 
@@ -38,7 +38,7 @@ class Call(Generic[T]):
             self._error = error
 
 
-class Reading(Generic[T]):
+class Poller(Generic[T]):
     """The latest value of something that is read over and over. A slow read leaves the last one standing."""
 
     def __init__(self, read: Callable[[], T], first: T) -> None:

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
+from scheduler.observatory import Observatory
 
 
 class AnotherRunError(OperationError):

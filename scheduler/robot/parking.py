@@ -4,7 +4,7 @@ import logging
 from contextlib import suppress
 
 from scheduler.errors import OperationError
-from scheduler.robot.rig import POLL_S, Clock, DeviceError, Mount
+from scheduler.robot.devices import POLL_S, DeviceError, MountDriver, RobotClock
 
 logger = logging.getLogger(__name__)
 
@@ -16,7 +16,7 @@ class NotParkedError(OperationError):
         )
 
 
-def park(mount: Mount, clock: Clock, timeout_s: float) -> None:
+def park(mount: MountDriver, clock: RobotClock, timeout_s: float) -> None:
     """Keep trying, through lost connections, until the mount itself says that it is parked."""
     deadline_s, sent, accepted, trouble = clock.elapsed_s() + timeout_s, False, False, ""
     while True:

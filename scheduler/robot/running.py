@@ -10,20 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
-from scheduler import times, twilight
+from scheduler import times
 from scheduler.config.robot import Address
 from scheduler.errors import OperationError
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.robot import alpaca, sky
-from scheduler.robot.commands import Command
-from scheduler.robot.frames import shots
-from scheduler.robot.images import Cards
-from scheduler.robot.journal import Journal
+from scheduler.next.query import NightReader
+from scheduler.night import twilight
+from scheduler.observatory import Observatory
+from scheduler.robot import pointing_checks
+from scheduler.robot.client import SchedulerClient
+from scheduler.robot.control_loop import ControlLoop
+from scheduler.robot.devices import DeviceError, Devices, FrameRequest, RobotClock, StepError
+from scheduler.robot.drivers import alpaca
+from scheduler.robot.drivers.commands import Command
+from scheduler.robot.drivers.images import Cards
+from scheduler.robot.exposures import shots
 from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
-from scheduler.robot.pilot import Pilot
-from scheduler.robot.rig import Clock, DeviceError, Rig, Shot, StepError
 from scheduler.robot.stopping import stop_requests
 from scheduler.store import targets
 
@@ -42,9 +44,15 @@ def run(observatory: Observatory) -> str:
                 f"{error} The run has not begun: the mount was neither moved nor parked."
             ) from error
         logger.info("Driving the mount until %s UTC. Ctrl-C parks it.", f"{dawn:%Y-%m-%d %H:%M}")
-        pilot = Pilot(rig, Journal(observatory), Clock(times.now, time.monotonic, time.sleep), dawn, stopped)
+        pilot = ControlLoop(
+            rig,
+            SchedulerClient(observatory),
+            RobotClock(times.now, time.monotonic, time.sleep),
+            dawn,
+            stopped,
+        )
         try:
-            return pilot.fly()
+            return pilot.run()
         except NotParkedError:
             raise
         except (InputError, OperationError) as error:
@@ -54,15 +62,15 @@ def run(observatory: Observatory) -> str:
 def dry_run(observatory: Observatory) -> dict[str, Any]:
     """The next step. Devices are only read, and not even connected, since that starts some mounts."""
     mount, commands = _mount(observatory), _commands(observatory)
-    settings, answer = observatory.settings, Desk(observatory).next(times.now())
+    settings, answer = observatory.settings, NightReader(observatory).next(times.now())
     system, monitor = mount.system(), settings.robot.safety_monitor_address
     danger = alpaca.SafetyMonitor(monitor, connecting=False).danger() if monitor else ""
     obstacles, arguments, ra_h, dec_deg = [danger], [], None, None
     if answer.target and answer.aim and answer.start:
-        ra_h, dec_deg = sky.coordinates(answer.aim, system, answer.start)
-        broken = sky.limit_broken(settings, answer.aim, answer.start)
+        ra_h, dec_deg = pointing_checks.coordinates(answer.aim, system, answer.start)
+        broken = pointing_checks.limit_broken(settings, answer.aim, answer.start)
         obstacles += [broken and f"It is out of reach: {broken}."]
-        obstacles += ["The Sun is up."] * sky.is_daylight(settings, answer.start)
+        obstacles += ["The Sun is up."] * pointing_checks.is_daylight(settings, answer.start)
         if answer.aim.filter and settings.robot.filter_wheel_address:
             try:
                 obstacles += [
@@ -70,7 +78,7 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
                 ]
             except DeviceError as error:
                 obstacles += [str(error)]
-        foreseen = Shot(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
+        foreseen = FrameRequest(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
         shot = next(iter(shots(answer, settings.telescope.readout_s)), foreseen)
         try:
             arguments = [command.arguments(shot) for command in commands.values()]
@@ -85,13 +93,13 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
     }
 
 
-def _mount(observatory: Observatory) -> alpaca.Mount:
+def _mount(observatory: Observatory) -> alpaca.AlpacaMount:
     robot, path = observatory.settings.robot, observatory.config_path
     if robot.mount_address is None:
         raise InputError(f'{path} names no mount. Add mount_address = "HOST:PORT" under [robot].')
     if not (robot.camera_address or robot.expose_command):
         raise InputError(f"{path} has no way to expose. Add camera_address or expose_command under [robot].")
-    return alpaca.Mount(robot.mount_address, robot.mount_coordinates)
+    return alpaca.AlpacaMount(robot.mount_address, robot.mount_coordinates)
 
 
 def _commands(observatory: Observatory) -> dict[str, Command]:
@@ -103,11 +111,11 @@ def _commands(observatory: Observatory) -> dict[str, Command]:
 def _dawn(observatory: Observatory) -> datetime:
     site, limits = observatory.settings.site, observatory.settings.limits
     night = twilight.coming_night(site, limits, times.now())
-    Desk(observatory).night(night)  # refuses a night that is not solved, before anything moves
+    NightReader(observatory).night(night)  # refuses a night that is not solved, before anything moves
     return twilight.dusk_and_dawn(site, limits.sun_altitude_deg, night)[1]
 
 
-def _connected(observatory: Observatory, mount: alpaca.Mount, commands: dict[str, Command]) -> Rig:
+def _connected(observatory: Observatory, mount: alpaca.AlpacaMount, commands: dict[str, Command]) -> Devices:
     robot, wheel, camera = observatory.settings.robot, None, None
     mount.connect()
     logger.info("The mount takes %s coordinates.", mount.system().name)
@@ -128,7 +136,7 @@ def _connected(observatory: Observatory, mount: alpaca.Mount, commands: dict[str
         for device in filter(None, (mount, wheel, camera)):
             device.connect()
 
-    return Rig(
+    return Devices(
         mount,
         danger=alpaca.SafetyMonitor(monitor, connecting=True).danger if monitor else lambda: "",
         expose=camera.expose if camera else commands["expose_command"].start,
@@ -149,7 +157,7 @@ def _warn_of_missing_filters(observatory: Observatory, wheel: alpaca.FilterWheel
 
 
 def _camera(
-    observatory: Observatory, address: Address, mount: alpaca.Mount, wheel: alpaca.FilterWheel | None
+    observatory: Observatory, address: Address, mount: alpaca.AlpacaMount, wheel: alpaca.FilterWheel | None
 ) -> alpaca.Camera:
     optics = mount.optics()
     if wheel is None:

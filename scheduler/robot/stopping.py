@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 from scheduler import signals
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
+from scheduler.observatory import Observatory
+from scheduler.robot.devices import POLL_S
 from scheduler.robot.lock import AnotherRunError, run_file, sole_run
 from scheduler.robot.parking import NotParkedError
-from scheduler.robot.rig import POLL_S
 
 
 @contextmanager

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from scheduler.config import Settings
-from scheduler.robot import sky
-from scheduler.robot.rig import Clock, DeviceError, Mount, Shot
+from scheduler.robot import pointing_checks
+from scheduler.robot.devices import DeviceError, FrameRequest, MountDriver, RobotClock
 
 SLACK_DEG = 0.1
 """An exposure may be planned to end exactly on a limit. This is at least 24 s of tracking."""
@@ -25,13 +25,13 @@ class TakenOverError(DeviceError):
 class Tracker:
     """Knows what the mount is tracking, and stops it in time."""
 
-    def __init__(self, mount: Mount, clock: Clock, settings: Callable[[], Settings]) -> None:
+    def __init__(self, mount: MountDriver, clock: RobotClock, settings: Callable[[], Settings]) -> None:
         self._mount, self._clock, self._settings = mount, clock, settings
-        self.on: Shot | None = None
+        self.on: FrameRequest | None = None
         self.why_stopped = ""
         self._since, self._polled_s = clock.now(), clock.elapsed_s()
 
-    def begin(self, shot: Shot, since: datetime) -> None:
+    def begin(self, shot: FrameRequest, since: datetime) -> None:
         """`since` is when the slew was commanded, which is when a mount picks its side."""
         self.on, self._since, self._polled_s = shot, since, self._clock.elapsed_s()
 
@@ -44,8 +44,8 @@ class Tracker:
         """Why tracking cannot go on until this time, or ""."""
         assert self.on
         settings, aim = self._settings(), self.on.aim
-        turn = sky.turn_between(settings, aim, self._since, at + timedelta(seconds=TURN_MARGIN_S))
-        why = turn or sky.limit_broken(settings, aim, at, slack_deg)
+        turn = pointing_checks.turn_between(settings, aim, self._since, at + timedelta(seconds=TURN_MARGIN_S))
+        why = turn or pointing_checks.limit_broken(settings, aim, at, slack_deg)
         return why and f"It met a limit: {why}."
 
     def guard(self) -> None:
@@ -61,7 +61,9 @@ class Tracker:
             self.stop("The mount stopped tracking by itself.")
         elif why := self.limit_by(now + timedelta(seconds=lag_s)):
             self.stop(why)
-        elif state.side is not None and state.side not in sky.safe_sides(self._settings(), self.on.aim, now):
+        elif state.side is not None and state.side not in pointing_checks.safe_sides(
+            self._settings(), self.on.aim, now
+        ):
             self.stop(
                 f"The mount is on the wrong side of the pier, the {state.side.name.lower()}. "
                 "Set flip_hour_angle_h to where the mount itself changes sides."

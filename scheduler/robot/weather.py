@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from scheduler.robot.rig import Clock
+from scheduler.robot.devices import RobotClock
 
 
 class Weather:
     """The safety monitor's last warning, which stands until it has said safe for `calm_s`."""
 
-    def __init__(self, read: Callable[[], str], clock: Clock, calm_s: float) -> None:
+    def __init__(self, read: Callable[[], str], clock: RobotClock, calm_s: float) -> None:
         self._read, self._clock, self._calm_s = read, clock, calm_s
         self.danger = ""
         self._safe_since_s: float | None = None

@@ -1,1 +1,1 @@
-"""The long-running process: the HTTP API, and the server that carries it."""
+"""`dawdle serve`: the HTTP API, the console, and solving without being asked."""

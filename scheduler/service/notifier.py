@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.upkeep.notify import alerts
-from scheduler.operations.upkeep.notify.delivery import notify
-from scheduler.operations.upkeep.notify.recipients import Recipient, recipients
-from scheduler.operations.upkeep.status import Status
+from scheduler.observatory import Observatory
+from scheduler.status.notify import alerts
+from scheduler.status.notify.delivery import notify
+from scheduler.status.notify.recipients import Recipient, recipients
+from scheduler.status.summary import Status
 
 INTERVAL_S = 10.0
 LAST_MESSAGE_S = 3.0

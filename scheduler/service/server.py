@@ -15,12 +15,12 @@ import uvicorn
 from catalog.errors import InputError, quoted
 from scheduler import signals, times
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
+from scheduler.observatory import Observatory
 from scheduler.service.api import create_app
-from scheduler.service.nightly.solving import WorkerSolver
-from scheduler.service.nightly.steward import Steward
-from scheduler.service.nightly.timer import Timer
-from scheduler.service.nightly.worker import Worker
+from scheduler.service.auto_solve.auto_solver import AutoSolver
+from scheduler.service.auto_solve.solving import WorkerSolver
+from scheduler.service.auto_solve.timer import Timer
+from scheduler.service.auto_solve.worker import Worker
 from scheduler.service.notifier import Notifier
 from scheduler.service.protocol import BoundedProtocol
 
@@ -73,20 +73,20 @@ def serve(
     solver = WorkerSolver(observatory, database_url, worker, clock_shift)
     app = create_app(observatory, host=host)
     server, backend = _Server(app, timer), app.state.backend
-    needs_solve = backend.answering_desk.needs_solve  # which also readies the next answer
+    needs_solve = backend.for_next.needs_solve  # which also readies the next answer
 
     def job() -> None:
         backend.config.refresh()
-        steward.tick()
+        auto_solver.tick()
 
     with times.shifted_clock(clock_shift), ExitStack() as stopping:
-        steward = Steward(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
+        auto_solver = AutoSolver(observatory, solver, needs_solve, times.now, url=url, scheduling=scheduling)
         # uvicorn passes a signal on once it has stopped, and the default would cut the rest short.
         stopping.enter_context(signals.handling(signals.STOPS, server.handle_exit))
         stopping.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(SWITCH_INTERVAL_S)
-        _even_if_unwritable(steward.report_alive)
-        stopping.callback(_even_if_unwritable, steward.sign_off)
+        _even_if_unwritable(auto_solver.report_alive)
+        stopping.callback(_even_if_unwritable, auto_solver.sign_off)
         stopping.callback(worker.stop)
         on_ready(url)
         timer.start(job)

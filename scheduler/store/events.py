@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from scheduler.closures import Noons, meant_to_last
-from scheduler.event import Cause, Event, EventKind, Spell
-from scheduler.failures import CLEARING_KINDS, Failures, replay
-from scheduler.progress import Tally
-from scheduler.store.plain import Reader, instant_of, json_of, rows
+from scheduler.night.closures import Noons, meant_to_last
+from scheduler.night.events import Cause, Event, EventKind, ForecastInterval
+from scheduler.night.failures import CLEARING_KINDS, Failures, replay
+from scheduler.night.progress import VisitCount
+from scheduler.store.database.raw_sql import RawConnection, instant_of, json_of, rows
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -53,7 +53,9 @@ def append(connection: "Connection", event: Event) -> Event:
     )
 
 
-def between(connection: Reader, start: datetime, end: datetime, *, undone: bool = False) -> list[Event]:
+def between(
+    connection: RawConnection, start: datetime, end: datetime, *, undone: bool = False
+) -> list[Event]:
     """Events in force from `start` until just before `end`, by time and then in the order reported."""
     wanted = _ENTRY if undone else f"{_ENTRY} AND {_IN_FORCE}"
     return _where(
@@ -61,28 +63,28 @@ def between(connection: Reader, start: datetime, end: datetime, *, undone: bool 
     )
 
 
-def numbered(connection: Reader, event_id: int) -> Event | None:
+def numbered(connection: RawConnection, event_id: int) -> Event | None:
     return _first(connection, f"id = :id AND {_ENTRY}", id=event_id)
 
 
-def reported_as(connection: Reader, report_id: str) -> Event | None:
+def reported_as(connection: RawConnection, report_id: str) -> Event | None:
     return _first(connection, "report_id = :report_id", report_id=report_id)
 
 
-def last_reported(connection: Reader) -> Event | None:
+def last_reported(connection: RawConnection) -> Event | None:
     return _first(connection, f"{_ENTRY} AND {_IN_FORCE} ORDER BY id DESC")
 
 
-def is_undone(connection: Reader, event_id: int) -> bool:
+def is_undone(connection: RawConnection, event_id: int) -> bool:
     return _first(connection, "undoes = :id", id=event_id) is not None
 
 
-def latest(connection: Reader, kind: EventKind, before: datetime) -> Event | None:
+def latest(connection: RawConnection, kind: EventKind, before: datetime) -> Event | None:
     condition = f"kind = :kind AND at < :before AND {_IN_FORCE} ORDER BY at DESC, id DESC"
     return _first(connection, condition, kind=kind.value, before=before)
 
 
-def closures(connection: Reader, before: datetime, noons: Noons | None = None) -> list[Event]:
+def closures(connection: RawConnection, before: datetime, noons: Noons | None = None) -> list[Event]:
     """Those that last into the night that starts at this noon. Without `noons`, it is taken to be light."""
     by_cause = {e.cause: e for e in _since_opening(connection, before, before)}
     if noons is None:
@@ -91,7 +93,7 @@ def closures(connection: Reader, before: datetime, noons: Noons | None = None) -
 
 
 def failures(
-    connection: Reader, noons: Noons, before: datetime | None = None, only: int | None = None
+    connection: RawConnection, noons: Noons, before: datetime | None = None, only: int | None = None
 ) -> Failures:
     """The failures that count against each target that has any, by id."""
     before, whose = before or _FOR_EVER, "" if only is None else "AND target_id = :only"
@@ -102,7 +104,7 @@ def failures(
     return replay(sorted([*failed, *dome], key=lambda event: (event.at, event.id)), noons)
 
 
-def _since_opening(connection: Reader, opened_before: datetime, before: datetime) -> list[Event]:
+def _since_opening(connection: RawConnection, opened_before: datetime, before: datetime) -> list[Event]:
     """The closures and openings that follow the last opening before one time, until just before another."""
     condition, since = f"kind IN ('closed', 'opened') AND at < :before AND {_IN_FORCE}", {}
     if opened := latest(connection, EventKind.OPENED, opened_before):
@@ -111,7 +113,9 @@ def _since_opening(connection: Reader, opened_before: datetime, before: datetime
     return _where(connection, f"{condition} {_OLDEST_FIRST}", before=before, **since)
 
 
-def tallies(connection: Reader, before: datetime | None = None, only: int | None = None) -> dict[int, Tally]:
+def tallies(
+    connection: RawConnection, before: datetime | None = None, only: int | None = None
+) -> dict[int, VisitCount]:
     """The finished visits of each target that has had any, by id."""
     # A winter's reports are counted in the index alone, and the few parts and undone ones then taken off.
     before = before or _FOR_EVER
@@ -126,10 +130,12 @@ def tallies(connection: Reader, before: datetime | None = None, only: int | None
         if kind == EventKind.DONE and instant_of(at) < before
     )
     found = rows(connection, query, before=before, only=only)
-    return {key: Tally(count - no_visits[key], instant_of(last)) for key, count, last in found if last}
+    return {key: VisitCount(count - no_visits[key], instant_of(last)) for key, count, last in found if last}
 
 
-def parts_s(connection: Reader, so_far: dict[int, Tally], before: datetime | None) -> dict[int, float]:
+def parts_s(
+    connection: RawConnection, so_far: dict[int, VisitCount], before: datetime | None
+) -> dict[int, float]:
     """The open-shutter time that each target has had since its last finished visit in `so_far`."""
     query = f"SELECT at, target_id, part_s FROM events WHERE part_s > 0 AND {_IN_FORCE}"
     parts = sorted((instant_of(at), key, part_s) for at, key, part_s in rows(connection, query))
@@ -140,17 +146,17 @@ def parts_s(connection: Reader, so_far: dict[int, Tally], before: datetime | Non
     return sums_s
 
 
-def done_after(connection: Reader, target_id: int, after: datetime) -> list[Event]:
+def done_after(connection: RawConnection, target_id: int, after: datetime) -> list[Event]:
     """A target's visits and parts since this time, in order."""
     condition = f"target_id = :id AND kind = 'done' AND at > :after AND {_IN_FORCE} {_OLDEST_FIRST}"
     return _where(connection, condition, id=target_id, after=after)
 
 
-def _first(connection: Reader, condition: str, **values: object) -> Event | None:
+def _first(connection: RawConnection, condition: str, **values: object) -> Event | None:
     return next(iter(_where(connection, f"{condition} LIMIT 1", **values)), None)
 
 
-def _where(connection: Reader, condition: str, **values: object) -> list[Event]:
+def _where(connection: RawConnection, condition: str, **values: object) -> list[Event]:
     query = f"SELECT {', '.join(Event._fields)} FROM events WHERE {condition}"
     return [_event(row) for row in rows(connection, query, **values)]
 
@@ -158,6 +164,6 @@ def _where(connection: Reader, condition: str, **values: object) -> list[Event]:
 def _event(row: Sequence[Any]) -> Event:
     at, kind, target_id, part_s, cause, until, forecast, *rest = row
     instant = datetime.fromisoformat
-    spells = tuple(Spell(instant(a), instant(b), clear) for a, b, clear in json_of(forecast) or ())
+    spells = tuple(ForecastInterval(instant(a), instant(b), clear) for a, b, clear in json_of(forecast) or ())
     cause, until = cause and Cause(cause), until and instant_of(until)
     return Event(instant_of(at), EventKind(kind), target_id, part_s, cause, until, spells, *rest)

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scheduler.errors import UnreadablePolicyError
-from scheduler.planning.solved import Clock, SolvedNight, Step
-from scheduler.store.night_format import decode, decode_clock, encode
-from scheduler.store.night_upgrades import FORMAT
-from scheduler.store.plain import Reader, instant_of, json_of, rows, scalar
+from scheduler.night.solved import NightClock, PlannedVisit, SolvedNight
+from scheduler.store.database.raw_sql import RawConnection, instant_of, json_of, rows, scalar
+from scheduler.store.policy_format.encoding import decode, decode_clock, encode
+from scheduler.store.policy_format.upgrades import FORMAT
 from solver.arrays import Interval
 
 if TYPE_CHECKING:
@@ -23,40 +23,42 @@ class Outline(NamedTuple):
 
     version: int
     solved_at: datetime
-    clock: Clock
+    clock: NightClock
     dark_s: tuple[Interval, ...]
     start_s: float
-    timeline: tuple[Step, ...]
+    timeline: tuple[PlannedVisit, ...]
     chances: Mapping[int, float]
     expected_score: float
     upper_bound: float
 
 
-def versions(connection: Reader, night: date) -> list[int]:
+def versions(connection: RawConnection, night: date) -> list[int]:
     query = "SELECT version FROM policies WHERE night = :night ORDER BY version"
     return [version for (version,) in rows(connection, query, night=night)]
 
 
-def latest_version(connection: Reader, night: date) -> int | None:
+def latest_version(connection: RawConnection, night: date) -> int | None:
     return max(versions(connection, night), default=None)
 
 
-def latest_edition(connection: Reader, night: date) -> tuple[int, datetime] | None:
+def latest_version_and_time(connection: RawConnection, night: date) -> tuple[int, datetime] | None:
     """The version in force and when it was solved. After a restore, the number alone may mean another."""
     query = "SELECT version, solved_at FROM policies WHERE night = :night ORDER BY version DESC LIMIT 1"
     return next(((version, instant_of(at)) for version, at in rows(connection, query, night=night)), None)
 
 
-def any_stored(connection: Reader) -> bool:
+def any_stored(connection: RawConnection) -> bool:
     return bool(rows(connection, "SELECT 1 FROM policies LIMIT 1"))
 
 
-def writes_seen(connection: Reader) -> int:
+def writes_seen(connection: RawConnection) -> int:
     """How recent this transaction's view of the store is. A solve reads it before its inputs."""
     return int(scalar(connection, "SELECT total FROM writes"))
 
 
-def offer(connection: "Connection", solved: SolvedNight, seen: int) -> tuple[SolvedNight, int]:
+def save_unless_superseded(
+    connection: "Connection", solved: SolvedNight, seen: int
+) -> tuple[SolvedNight, int]:
     """Store a policy unless one from later inputs overtook it. Gives the one in force, and its version."""
     overtaking = "SELECT max(version) FROM policies WHERE night = :night AND writes_seen > :seen"
     if version := scalar(connection, overtaking, night=solved.night, seen=seen):
@@ -75,7 +77,7 @@ def save(connection: "Connection", solved: SolvedNight, seen: int | None = None)
     return version
 
 
-def load(connection: Reader, night: date, version: int) -> SolvedNight:
+def load(connection: RawConnection, night: date, version: int) -> SolvedNight:
     row = _row(connection, night, version, "fingerprint", "arrays")
     if not row["arrays"]:
         raise UnreadablePolicyError(
@@ -86,7 +88,7 @@ def load(connection: Reader, night: date, version: int) -> SolvedNight:
         return decode(row)
 
 
-def outline(connection: Reader, night: date, version: int) -> Outline:
+def outline(connection: RawConnection, night: date, version: int) -> Outline:
     row = _row(connection, night, version, "solved_at")
     details = row["details"]
     with _reporting_damage(night):
@@ -96,14 +98,14 @@ def outline(connection: Reader, night: date, version: int) -> Outline:
             decode_clock(details),
             tuple(map(tuple, details["dark_s"])),
             details["counts_from"]["time_s"],
-            tuple(Step(**step) for step in details["timeline"]),
+            tuple(PlannedVisit(**step) for step in details["timeline"]),
             dict(details["chances"]),
             row["expected_score"],
             row["upper_bound"],
         )
 
 
-def version_at_dusk(connection: Reader, night: date) -> int | None:
+def version_at_dusk(connection: RawConnection, night: date) -> int | None:
     """The last version that planned the whole night, or the first of all if the night began without one."""
     plans = [outline(connection, night, version) for version in versions(connection, night)]
     plans = [plan for plan in plans if plan.timeline] or plans  # a service may start before there are targets
@@ -111,7 +113,7 @@ def version_at_dusk(connection: Reader, night: date) -> int | None:
     return whole[-1].version if whole else plans[0].version if plans else None
 
 
-def _row(connection: Reader, night: date, version: int, *more_columns: str) -> dict[str, Any]:
+def _row(connection: RawConnection, night: date, version: int, *more_columns: str) -> dict[str, Any]:
     columns = ("format", "expected_score", "upper_bound", "details", *more_columns)
     query = f"SELECT {', '.join(columns)} FROM policies WHERE night = :night AND version = :version"
     [values] = rows(connection, query, night=night, version=version)

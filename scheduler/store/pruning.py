@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from scheduler.store import policies
-from scheduler.store.night_upgrades import FORMAT
+from scheduler.store.policy_format.upgrades import FORMAT
 from scheduler.store.tables import policies as table
 
 RECENT = timedelta(days=2)

@@ -14,7 +14,7 @@ LEASE = timedelta(seconds=30)
 ABANDONED = "The service that was solving it was killed, or lost the database."
 
 
-class Service(NamedTuple):
+class ServiceLease(NamedTuple):
     id: str
     url: str
     scheduling: bool
@@ -41,14 +41,15 @@ class Solve(NamedTuple):
     error: str | None
 
 
-def known_services(connection: sa.Connection) -> list[Service]:
+def known_services(connection: sa.Connection) -> list[ServiceLease]:
     """The last to report comes first."""
     return [
-        Service(*row) for row in connection.execute(services.select().order_by(services.c.seen_at.desc()))
+        ServiceLease(*row)
+        for row in connection.execute(services.select().order_by(services.c.seen_at.desc()))
     ]
 
 
-def report_alive(connection: sa.Connection, service: Service, solve_id: int | None) -> bool:
+def report_alive(connection: sa.Connection, service: ServiceLease, solve_id: int | None) -> bool:
     """Renew this service's lease on `solve_id`, end those that nobody is renewing, and say if any were."""
     now = service.seen_at
     others = [each.id for each in known_services(connection) if each.id != service.id and each.alive(now)]

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from scheduler.store import plain
+from scheduler.store.database import raw_sql
 
 
 class Instant(sa.TypeDecorator[datetime]):
@@ -14,23 +14,23 @@ class Instant(sa.TypeDecorator[datetime]):
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
-        return None if value is None else plain.naive_utc(value)
+        return None if value is None else raw_sql.naive_utc(value)
 
     def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
-        return None if value is None else plain.instant_of(value)
+        return None if value is None else raw_sql.instant_of(value)
 
 
-class Spans(sa.TypeDecorator[plain.Spans]):
+class Spans(sa.TypeDecorator[raw_sql.Spans]):
     """Pairs of aware times, as ISO 8601 intervals in UTC with spaces between them."""
 
     impl = sa.Text
     cache_ok = True
 
-    def process_bind_param(self, value: plain.Spans | None, dialect: sa.Dialect) -> str:
+    def process_bind_param(self, value: raw_sql.Spans | None, dialect: sa.Dialect) -> str:
         return " ".join("/".join(end.astimezone(UTC).isoformat() for end in span) for span in value or ())
 
-    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> plain.Spans:
-        return plain.spans_of(value or "")
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> raw_sql.Spans:
+        return raw_sql.spans_of(value or "")
 
 
 class Pair(sa.TypeDecorator[tuple[float, float]]):
@@ -43,7 +43,7 @@ class Pair(sa.TypeDecorator[tuple[float, float]]):
         return None if value is None else " ".join(repr(float(number)) for number in value)
 
     def process_result_value(self, value: str | None, dialect: sa.Dialect) -> tuple[float, float] | None:
-        return None if value is None else plain.pair_of(value)
+        return None if value is None else raw_sql.pair_of(value)
 
 
 metadata = sa.MetaData()
@@ -109,7 +109,7 @@ events = sa.Table(
 )
 
 # What the sky offers targets that were added or changed after their night was solved.
-sights = sa.Table(
+visibilities = sa.Table(
     "sights",
     metadata,
     sa.Column("night", sa.Date, primary_key=True),

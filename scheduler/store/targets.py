@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catalog.target import Target
-from scheduler.store.plain import Reader, instant_of, pair_of, rows, spans_of
+from scheduler.store.database.raw_sql import RawConnection, instant_of, pair_of, rows, spans_of
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -35,12 +35,12 @@ class Catalogue(NamedTuple):
     """The rows that these were made from."""
 
 
-def present(connection: Reader) -> dict[int, Target]:
+def present(connection: RawConnection) -> dict[int, Target]:
     """The catalogue by id, oldest first."""
     return _by_id(rows(connection, _PRESENT))
 
 
-def each_present(connection: Reader) -> Iterator[tuple[int, Target]]:
+def each_present(connection: RawConnection) -> Iterator[tuple[int, Target]]:
     """The catalogue, read in batches for a search that may end early."""
     after = 0
     while batch := _by_id(rows(connection, _PRESENT_AFTER, after=after)):
@@ -48,11 +48,11 @@ def each_present(connection: Reader) -> Iterator[tuple[int, Target]]:
         after = max(batch)
 
 
-def removed(connection: Reader) -> dict[int, Target]:
+def removed(connection: RawConnection) -> dict[int, Target]:
     return _by_id(rows(connection, _REMOVED))
 
 
-def catalogue(connection: Reader, earlier: Catalogue | None) -> Catalogue:
+def catalogue(connection: RawConnection, earlier: Catalogue | None) -> Catalogue:
     """`earlier` itself if no row has changed, since making targets takes far longer than reading them."""
     stored = rows(connection, _PRESENT), rows(connection, _REMOVED)
     if earlier and earlier.stored == stored:

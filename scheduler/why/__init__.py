@@ -1,1 +1,1 @@
-"""Why not? What blocks a target on a night, when it is planned, or what it lost to."""
+"""`dawdle why`: what blocks a target on a night, when it is planned, or what it lost to."""

@@ -3,10 +3,10 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from scheduler.planning.solved import Step
+from scheduler.night.solved import PlannedVisit
 
 
-class Status(StrEnum):
+class TargetStatus(StrEnum):
     DISABLED = "disabled"
     FINISHED = "finished"
     HELD = "held"
@@ -23,7 +23,7 @@ class Status(StrEnum):
     OUTRANKED = "outranked"
 
 
-class Rival(NamedTuple):
+class Competitor(NamedTuple):
     """A target that the likely timeline gives some of the same time."""
 
     name: str
@@ -35,13 +35,13 @@ class Rival(NamedTuple):
 
 
 class Finding(NamedTuple):
-    status: Status
+    status: TargetStatus
     words: str
     """They follow the target's name."""
     chance: float | None = None
-    steps: tuple[Step, ...] = ()
+    steps: tuple[PlannedVisit, ...] = ()
     """Its visits in the likely timeline."""
-    rivals: tuple[Rival, ...] = ()
+    rivals: tuple[Competitor, ...] = ()
     score_per_h: float | None = None
     """What it would earn at its best, with the move to it counted."""
     priority_needed: float | None = None

@@ -4,12 +4,12 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from catalog.target import Target
-from scheduler.event import EventKind
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
-from scheduler.operations.solving import nights
+from scheduler.log import visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.targets import editing
 from tests.scheduler.dome import NIGHT, utc
 
 DATE = date.fromisoformat(NIGHT)
@@ -28,12 +28,12 @@ def m13(**fields):
 def add(dome, *listed):
     with Observatory(dome.config) as observatory:
         for target in listed:
-            targets.add(observatory, target)
+            editing.add(observatory, target)
 
 
 def edit(dome, name, **changes):
     with Observatory(dome.config) as observatory:
-        targets.edit(observatory, [name], **changes)
+        editing.edit(observatory, [name], **changes)
 
 
 class Made(NamedTuple):
@@ -46,7 +46,7 @@ class Made(NamedTuple):
 
 def run_night(observatory, night, draw, *, logged=True, late_s=0, after_event=lambda kind, name, at: None):
     """Every exposure of a night. With `logged` false, the state is passed along instead."""
-    desk, made, state = Desk(observatory), [], {"parked": True}
+    desk, made, state = NightReader(observatory), [], {"parked": True}
     at, stale = observatory.settings.site.night_span(night)[0] + timedelta(hours=7), False
     for _ in range(400):
         answer = desk.next(at, **({} if logged else state))
@@ -62,10 +62,10 @@ def run_night(observatory, night, draw, *, logged=True, late_s=0, after_event=la
             made.append(Made(name, night, answer.start, answer.end, stale))
             stale = False
         if logged:
-            log.record(observatory, kind, name, at)
+            visits.record(observatory, kind, name, at)
         after_event(kind, name, at)
     raise AssertionError("the night never ended")
 
 
 def solve(observatory, night=DATE, **options):
-    return nights.solve(observatory, night, time_limit_s=0.3, **options)[0]
+    return run.solve(observatory, night, time_limit_s=0.3, **options)[0]

@@ -8,11 +8,11 @@ from itertools import pairwise
 import pytest
 
 from catalog.target import Target
-from scheduler.event import EventKind
-from scheduler.operations.catalogue import targets
-from scheduler.operations.catalogue.progress import standings
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.store.progress import progress_by_name
+from scheduler.targets import editing
 from tests.scheduler.dome import NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, m13, run_night, solve
 
@@ -69,7 +69,7 @@ def test_a_week(dome, way):
     assert counts["Monitor"] >= 3
     assert all(600 <= (visit.end - visit.start).total_seconds() <= 1500 for visit in visits["Ranged"])
     with Observatory(dome.config) as observatory:
-        assert {name: each.visits_done for name, each in standings(observatory).items()} == counts
+        assert {name: each.visits_done for name, each in progress_by_name(observatory).items()} == counts
     if way == "as planned":
         assert not any(visit.stale for visit in made)
 
@@ -80,7 +80,7 @@ def test_repeat_visits_stay_on_the_policy(dome, logged, gap):
     programme = [m13(ra_deg=200, visits=3, gap_s=gap, priority=5), *PROGRAMME[-4:]]
     add(dome, *programme)
     with Observatory(dome.config) as observatory:
-        nights.solve(observatory, DATE)
+        run.solve(observatory, DATE)
         made = run_night(observatory, DATE, random.Random(2), logged=logged, late_s=5)
     assert len(check(made, programme)["M13"]) == 3
     assert not any(visit.stale for visit in made)
@@ -149,5 +149,5 @@ def test_progress_is_shown(dome):
     assert held == ["is resting until the night of 2026-03-28", "is done"]
     assert "1 resting between visits" in dome.ok("solve", "--night", "2026-03-27")
     with Observatory(dome.config) as observatory:
-        targets.edit(observatory, ["M13"], name="NGC 6205")
-        assert [each.words for each in standings(observatory).values()] == ["1 of 5", "done"]
+        editing.edit(observatory, ["M13"], name="NGC 6205")
+        assert [each.words for each in progress_by_name(observatory).values()] == ["1 of 5", "done"]

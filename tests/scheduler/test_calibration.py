@@ -11,10 +11,10 @@ import pytest
 
 from catalog.errors import InputError
 from scheduler.config import load_settings
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
-from scheduler.planning.fingerprints import settings_fingerprint
+from scheduler.next.query import NightReader
+from scheduler.night.fingerprints import settings_fingerprint
+from scheduler.observatory import Observatory
+from scheduler.solve import run
 from tests.scheduler.dome import CONFIG, M3, M13, M51, NIGHT, utc
 
 PAIRS = "[[30, 0.7], [200, 0.3]]"
@@ -109,8 +109,8 @@ def test_a_played_night_earns_the_claim_and_stays_under_the_bound(dome, calibrat
     dome.reconfigure("slew_rate_deg_s = 1", "slew_rate_deg_s = 1000")
     dome.load(*(f"T{k},{180 + k / 10},40,10,360,{utc('00:00')},{utc('02:00')}" for k in range(20)))
     with Observatory(dome.config) as observatory:
-        night, _ = nights.solve(observatory, date.fromisoformat(NIGHT), time_limit_s=1)
-        desk, draw = Desk(observatory), random.Random(0)
+        night, _ = run.solve(observatory, date.fromisoformat(NIGHT), time_limit_s=1)
+        desk, draw = NightReader(observatory), random.Random(0)
         scores = [exposures(desk, night.clock, lambda: 10 + draw_s(draw)) for _ in range(150)]
     error = 4 * np.std(scores) / math.sqrt(len(scores)) + 0.002 * night.expected_score
     assert 8 < np.mean(scores) < 19

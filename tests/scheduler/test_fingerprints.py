@@ -10,9 +10,9 @@ from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import Target
 from scheduler.config import Settings
-from scheduler.planning import fingerprints
-from scheduler.planning.fingerprints import digests, format_1
-from scheduler.planning.fingerprints.names import EPHEMERIS, NAMES, REQUEST, REQUIRED, SETTINGS, TERMS
+from scheduler.night import fingerprints
+from scheduler.night.fingerprints import digests, format_1
+from scheduler.night.fingerprints.names import EPHEMERIS, NAMES, REQUEST, REQUIRED, SETTINGS, TERMS
 from scheduler.telescope import AltAzimuthMount, Drive, EquatorialMount, GermanMount, Telescope
 from solver.distributions import Continuous, Discrete
 
@@ -184,8 +184,8 @@ def test_a_new_field_of_targets_counts_only_away_from_its_default(scheme, listed
     def changed(target):
         return [
             not fingerprints.same_inputs(stored[0], FORK, {1: target}),
-            not fingerprints.same_terms(stored[1], FORK, target),
-            not fingerprints.same_ephemeris(stored[2], target),
+            not fingerprints.same_request(stored[1], FORK, target),
+            not fingerprints.same_periodic_window(stored[2], target),
         ]
 
     assert not any(changed(widened(target, seeing_arcsec=None)))
@@ -198,4 +198,6 @@ def test_every_field_of_a_target_counts(scheme, field):
     target = TARGETS[2]
     edited = widened(target, **{field: 7.0})
     assert not fingerprints.same_inputs(scheme.fingerprint(FORK, {1: target}), FORK, {1: edited})
-    assert fingerprints.same_terms(scheme.terms(FORK, target), FORK, edited) == (field not in TERMS.defaults)
+    assert fingerprints.same_request(scheme.terms(FORK, target), FORK, edited) == (
+        field not in TERMS.defaults
+    )

@@ -10,9 +10,9 @@ from astropy.time import Time
 from astropy.utils import iers
 
 from catalog.target import Target
-from scheduler.answers.prospect import prospect_of
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
+from scheduler.next.candidate import candidate_of
+from scheduler.observatory import Observatory
+from scheduler.solve import run
 from tests.scheduler.dome import NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, instant, m13, solve
 
@@ -156,9 +156,9 @@ def test_a_new_obstacle_cuts_the_windows_as_the_sky_would(dome, change):
     with Observatory(dome.config) as observatory:
         solved, settings = solve(observatory), observatory.settings
         observatory.settings = replace(settings, limits=replace(settings.limits, **change))
-        _, [outlook] = nights.windows(observatory, DATE)
-    assert outlook.view.windows_s != solved.sights[1].windows_s
-    kept_s = prospect_of(solved, observatory.settings, 1, target).windows_s
+        _, [outlook] = run.windows(observatory, DATE)
+    assert outlook.view.windows_s != solved.visibilities[1].windows_s
+    kept_s = candidate_of(solved, observatory.settings, 1, target).windows_s
     for (opens_s, closes_s), (first_s, last_s) in zip(kept_s, outlook.view.windows_s, strict=True):
         assert 0 <= opens_s - first_s < 65
         assert 0 <= last_s - closes_s < 65

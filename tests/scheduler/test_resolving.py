@@ -7,14 +7,13 @@ import pytest
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.event import EventKind
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
-from scheduler.operations.solving import nights
-from scheduler.planning import solve
-from scheduler.planning.problem import problem_of
+from scheduler.log import visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
+from scheduler.solve import night, run
+from scheduler.solve.problem import problem_of
+from scheduler.targets import editing
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, gap_s, utc
 
 DATE = date.fromisoformat(NIGHT)
@@ -33,8 +32,8 @@ def summary(answer):
 @pytest.fixture
 def planned(monkeypatch):
     """The problem and options of each call to the planner."""
-    calls, plan = [], solve.plan
-    monkeypatch.setattr(solve, "plan", lambda p, **options: calls.append((p, options)) or plan(p, **options))
+    calls, plan = [], night.plan
+    monkeypatch.setattr(night, "plan", lambda p, **options: calls.append((p, options)) or plan(p, **options))
     return calls
 
 
@@ -162,9 +161,9 @@ def test_before_the_start_the_answers_use_the_time(dome):
 def test_only_a_night_under_way_starts_from_the_last_order(dome, planned):
     dome.load(*CROWD)
     with Observatory(dome.config) as observatory:
-        first, _ = nights.solve(observatory, DATE)
-        nights.solve(observatory, DATE, at=instant("03:00"), seed=5)
-        again, _ = nights.solve(observatory, DATE)
+        first, _ = run.solve(observatory, DATE)
+        run.solve(observatory, DATE, at=instant("03:00"), seed=5)
+        again, _ = run.solve(observatory, DATE)
     assert [options["previous_order"] for _, options in planned] == [
         [],
         [stop.request for stop in first.policy.stops],
@@ -190,12 +189,12 @@ def test_the_problem_is_rebuilt_from_the_store(dome, planned):
 
     dome.load(OPEN_M13, *CROWD[:5])
     with Observatory(dome.config) as observatory:
-        log.record(observatory, EventKind.FAILED, "T1", instant("23:00"))
-        log.record(observatory, EventKind.DONE, "T2", instant("23:05"))
-        nights.solve(observatory, DATE)
-        targets.edit(observatory, ["T3"], priority=9)
-        targets.remove(observatory, ["T2", "T4"])
-        stored = Desk(observatory).night(DATE).tonight.solved
+        visits.record(observatory, EventKind.FAILED, "T1", instant("23:00"))
+        visits.record(observatory, EventKind.DONE, "T2", instant("23:05"))
+        run.solve(observatory, DATE)
+        editing.edit(observatory, ["T3"], priority=9)
+        editing.remove(observatory, ["T2", "T4"])
+        stored = NightReader(observatory).night(DATE).plan.solved
         np.testing.assert_equal(numbers(problem_of(stored, observatory.settings)), numbers(planned[0][0]))
     dome.reconfigure("settle_s = 10", "settle_s = 20")
     with (

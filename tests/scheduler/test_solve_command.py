@@ -11,10 +11,9 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
-from scheduler.planning import deadline
-from scheduler.planning.problem import problem_of
+from scheduler.observatory import Observatory
+from scheduler.solve import run, time_limit
+from scheduler.solve.problem import problem_of
 from solver.night import candidates
 from solver.night.play import play
 from tests.scheduler.dome import M3, M13, M42, NIGHT
@@ -23,7 +22,7 @@ from tests.scheduler.dome import M3, M13, M42, NIGHT
 ANNOUNCING = """
 import threading
 from scheduler.cli import main
-from scheduler.cli.planning import solve
+from scheduler.cli.plan import solve
 solve._occasional_lines = lambda: lambda *_: threading.active_count() > 1 and print(flush=True)
 main()
 """
@@ -57,10 +56,10 @@ def test_the_limit_counts_the_sky_but_not_the_compiler(monkeypatch, sky_s, left_
         with event.trigger_event("numba:compile"):
             clock.now += 40
 
-    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(time_limit, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(event, "timer", lambda: clock.now)
-    monkeypatch.setattr(deadline, "_rehearse", compile_slowly)
-    found_s = deadline.TimeLimit(10, began=100.0).left_to_plan_s(SimpleNamespace(requests=()), 100)
+    monkeypatch.setattr(time_limit, "_rehearse", compile_slowly)
+    found_s = time_limit.TimeLimit(10, began=100.0).left_to_plan_s(SimpleNamespace(requests=()), 100)
     assert left_s - 0.2 < found_s <= left_s
 
 
@@ -79,7 +78,7 @@ def test_chances_agree_with_nights_played_one_by_one(dome, exposure):
     )
     dome.load(*crowd(25, exposure))
     with Observatory(dome.config) as observatory:
-        solved, _ = nights.solve(observatory, date.fromisoformat(NIGHT), time_limit_s=0.5)
+        solved, _ = run.solve(observatory, date.fromisoformat(NIGHT), time_limit_s=0.5)
     played = play(problem_of(solved, observatory.settings), solved.policy, 1000)
     seen = [{solved.request_targets[visit.request] for visit in night.visits} for night in played]
     assert len(solved.chances) > 1

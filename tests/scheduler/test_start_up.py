@@ -10,7 +10,7 @@ from tests.scheduler.dome import M13, utc
 HEAVY = {
     *("alembic", "apscheduler", "astropy", "erfa", "fastapi", "llvmlite", "matplotlib", "numba"),
     *("openpyxl", "psycopg", "rich", "scipy", "uvicorn"),
-    *("catalog.lists", "scheduler.cli.planning.solve", "scheduler.cli.targets", "sqlalchemy"),
+    *("catalog.lists", "scheduler.cli.solve", "scheduler.cli.targets", "sqlalchemy"),
 }
 
 
@@ -23,7 +23,7 @@ def test_next_imports_nothing_heavy(dome):
     command = [sys.executable, "-c", script, "next", "--at", utc("23:00:00"), "--json"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
     assert json.loads(done.stdout)["target"] == "M13"
-    assert "scheduler.cli.night.next" in done.stderr.split()
+    assert "scheduler.cli.next" in done.stderr.split()
     assert HEAVY & set(done.stderr.split()) == set()
 
 

@@ -8,13 +8,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from scheduler.event import EventKind
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
-from scheduler.operations.solving import nights
+from scheduler.log import visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
 from scheduler.shipped import shipped_file
+from scheduler.solve import run
+from scheduler.targets import editing
 from tests.catalog.truth import Truth
 
 NIGHT = date(2027, 1, 7)
@@ -26,9 +26,9 @@ def solved(tmp_path_factory):
     """The shipped example, solved once, with Skyfield's view of each target."""
     folder = tmp_path_factory.mktemp("messier")
     with Observatory(shutil.copyfile(shipped_file("example.toml"), folder / "dawdle.toml")) as observatory:
-        targets.import_list(observatory, shipped_file("messier.csv"))
-        night, _ = nights.solve(observatory, NIGHT, time_limit_s=2)
-        sky, _ = nights.windows(observatory, NIGHT)
+        editing.import_list(observatory, shipped_file("messier.csv"))
+        night, _ = run.solve(observatory, NIGHT)
+        sky, _ = run.windows(observatory, NIGHT)
     times_s = np.arange(sky.dark_s[0][0] - 7200, sky.dark_s[0][1] + 3600, STEP_S)
     return SimpleNamespace(folder=folder, night=night, judge=Judge(sky, times_s))
 
@@ -69,7 +69,7 @@ class Judge:
 
 def play(observatory, judge, seed, meddle=None, after_logging=lambda draw, kind: None):
     """One night's score and answers. Without `meddle` the state is passed along; with it, it is logged."""
-    draw, desk, sky = random.Random(seed), Desk(observatory), judge.sky
+    draw, desk, sky = random.Random(seed), NightReader(observatory), judge.sky
     at, pointing, state = sky.instant(sky.dark_s[0][0] - 3600), None, {"parked": True}
     scores, answers = {}, []
     while (answer := desk.next(at, **({} if meddle else state))).action != "park":
@@ -90,7 +90,7 @@ def play(observatory, judge, seed, meddle=None, after_logging=lambda draw, kind:
             at, state, kind = answer.end, {"after": target.name}, EventKind.DONE
         if meddle:
             kind = meddle(draw, kind)
-            log.record(observatory, kind, target.name, at)
+            visits.record(observatory, kind, target.name, at)
             after_logging(draw, kind)
     return sum(scores.values()), answers
 
@@ -107,11 +107,11 @@ def test_the_log_leads_the_same_way(observatory, solved):
 
 
 def test_a_night_of_failures_and_withdrawals_stays_safe_and_useful(observatory, solved):
-    names = [target.name for target in targets.catalogue(observatory)]
+    names = [target.name for target in editing.catalogue(observatory)]
 
     def meddle(draw, kind):
         if draw.random() < 0.3:
-            targets.edit(observatory, [draw.choice(names)], enabled=False)
+            editing.edit(observatory, [draw.choice(names)], enabled=False)
         return EventKind.FAILED if kind is EventKind.ACQUIRED and draw.random() < 0.15 else kind
 
     score, answers = play(observatory, solved.judge, 2, meddle)
@@ -124,7 +124,7 @@ def test_a_night_that_is_solved_again_and_again_repeats_nothing(observatory, sol
 
     def solve_now_and_then(draw, kind):
         if kind is EventKind.FAILED or draw.random() < 0.07:
-            starts.append(nights.solve(observatory, NIGHT, time_limit_s=0.3)[0].start)
+            starts.append(run.solve(observatory, NIGHT, time_limit_s=0.3)[0].start)
 
     def meddle(draw, kind):
         return EventKind.FAILED if kind is EventKind.ACQUIRED and draw.random() < 0.1 else kind

@@ -3,8 +3,8 @@
 import pytest
 
 from catalog.target import Target
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
+from scheduler.observatory import Observatory
+from scheduler.solve import run
 from tests.scheduler.dome import M13, NIGHT, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, instant, m13
 
@@ -17,7 +17,7 @@ def why(dome, name, *options):
 
 def solve(dome):
     with Observatory(dome.config) as observatory:
-        nights.solve(observatory, DATE)
+        run.solve(observatory, DATE)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
-from solver.night.baselines import training
+from solver.night.baselines import training_nights as training
 from solver.night.baselines.compare import contest, prepare_rivals
 from solver.night.baselines.greedy import Dispatcher
 from solver.night.baselines.telescope import PlayedTelescope

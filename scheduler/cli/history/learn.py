@@ -10,8 +10,8 @@ from scheduler.cli.output import counted, print_json, print_table, say
 from scheduler.cli.session import session_of
 
 if TYPE_CHECKING:
-    from scheduler.history.adopting import Adoption
-    from scheduler.history.lesson import Comparison, Lesson
+    from scheduler.config.editing import Adoption
+    from scheduler.history.overhead_fit import Comparison, OverheadFit
 
 _FLAWS = {
     "first_of_night": "first of the night",
@@ -43,58 +43,58 @@ def learn(
 
     Shows them against the configured ones. Nothing changes without --adopt.
     """
-    from scheduler.operations.upkeep import learn as learning
+    from scheduler.history import learn as learning
 
     session, first = session_of(context), None if since is None else times.parse_night(since)
     with session.open() as observatory:
-        lesson = learning.learn(observatory, first)
-        adoption = learning.adopt(observatory, lesson) if adopt else None
+        fit = learning.learn(observatory, first)
+        adoption = learning.adopt(observatory, fit) if adopt else None
     if session.as_json:
         adopted = adoption and {"backup": str(adoption.backup), "replaced": adoption.replaced}
-        print_json(lesson.as_json() | {"adopted": adopted})
+        print_json(fit.as_json() | {"adopted": adopted})
         return
-    if not lesson.nights:
+    if not fit.nights:
         say(f"The log has no moves{f' since {first}' if first else ''}, so there is nothing to learn from.")
         say("Report `slewing`, `arrived` and `acquired` for each target with `dawdle log`.")
         return
-    _print_lesson(lesson)
+    _print_fit(fit)
     if adoption:
-        _print_adoption(lesson, adoption)
-    elif fits := lesson.fits():
+        _print_adoption(fit, adoption)
+    elif fits := fit.fits():
         command = f"dawdle learn{f' --since {first}' if first else ''} --adopt"
         say(f"\nNothing was changed. `{command}` would write:")
         for key, pairs in fits.items():
             print(f"  {key} = {pairs}")
 
 
-def _print_lesson(lesson: "Lesson") -> None:
-    total = lesson.used + lesson.left_out.total()
+def _print_fit(fit: "OverheadFit") -> None:
+    total = fit.used + fit.left_out.total()
     say(
-        f"Used {lesson.used:,} of {counted(total, 'move')}, from {counted(lesson.nights, 'night')}.",
+        f"Used {fit.used:,} of {counted(total, 'move')}, from {counted(fit.nights, 'night')}.",
         bold=True,
     )
-    if lesson.left_out:
-        rows = [(f"{count:,}", _FLAWS[flaw]) for flaw, count in lesson.left_out.most_common()]
+    if fit.left_out:
+        rows = [(f"{count:,}", _FLAWS[flaw]) for flaw, count in fit.left_out.most_common()]
         print_table(("Left out", "Why"), rows, "><")
 
-    _print_comparison("Slew, true over modelled", lesson.slew_factors, ".2f")
+    _print_comparison("Slew, true over modelled", fit.slew_factors, ".2f")
     say(
         _verdict(
-            lesson.slew_factors,
-            "Slews, taken together," if lesson.trend else "Slews",
+            fit.slew_factors,
+            "Slews, taken together," if fit.trend else "Slews",
             "`slewing` and `arrived`",
         )
     )
-    if trend := lesson.trend:
+    if trend := fit.trend:
         say(
             f"But the error depends on distance, which no factor can mend: slews take about "
             f"{trend.settle_s:.0f} s plus {trend.travel_factor:.2f} times the modelled travel. "
             "Check settle_s and slew_rate_deg_s, then learn again."
         )
-    _print_comparison("Calibration, seconds", lesson.calibration_s, ".0f")
-    say(_verdict(lesson.calibration_s, "Calibrations", "`arrived` and `acquired`"))
-    if lesson.timed_from in _ROUGHLY:
-        say(_ROUGHLY[lesson.timed_from])
+    _print_comparison("Calibration, seconds", fit.calibration_s, ".0f")
+    say(_verdict(fit.calibration_s, "Calibrations", "`arrived` and `acquired`"))
+    if fit.timed_from in _ROUGHLY:
+        say(_ROUGHLY[fit.timed_from])
 
 
 def _print_comparison(title: str, comparison: "Comparison", form: str) -> None:
@@ -111,7 +111,7 @@ def _print_comparison(title: str, comparison: "Comparison", form: str) -> None:
 
 
 def _verdict(comparison: "Comparison", things: str, reports: str) -> str:
-    from scheduler.history.lesson import FEWEST_MOVES
+    from scheduler.history.overhead_fit import FEWEST_MOVES
 
     extra_s = comparison.extra_s
     each = f"{abs(extra_s):.{0 if abs(extra_s) >= 10 else 1}f} s {'longer' if extra_s > 0 else 'less'}"
@@ -133,9 +133,9 @@ def _verdict(comparison: "Comparison", things: str, reports: str) -> str:
     }[comparison.verdict]
 
 
-def _print_adoption(lesson: "Lesson", adoption: "Adoption") -> None:
+def _print_adoption(fit: "OverheadFit", adoption: "Adoption") -> None:
     say(f"\nWritten to {adoption.path}:", bold=True)
-    for key, pairs in lesson.fits().items():
+    for key, pairs in fit.fits().items():
         old = adoption.replaced[key]
         print(f"  {key} = {pairs}")
         say(

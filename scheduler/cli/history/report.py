@@ -10,8 +10,8 @@ from scheduler.cli.output import both_clocks, clock_span, counted, dark_time, pr
 from scheduler.cli.session import session_of
 
 if TYPE_CHECKING:
-    from scheduler.history.account import Entry, Report
-    from scheduler.planning.solved import Step
+    from scheduler.history.night_report import Entry, Report
+    from scheduler.night.solved import PlannedVisit
 
 _USES = {
     "exposing": ("exposing", ""),
@@ -35,7 +35,7 @@ def report(
     ] = None,
 ) -> None:
     """Compare a night with its plan, and say where the time went."""
-    from scheduler.operations.upkeep.report import report as report_of
+    from scheduler.history.report import report as report_of
 
     session, chosen = session_of(context), None if night is None else times.parse_night(night)
     with session.open() as observatory:
@@ -114,7 +114,7 @@ def _outcome(entry: "Entry") -> str:
     )
 
 
-def _planned(account: "Report", step: "Step") -> str:
+def _planned(account: "Report", step: "PlannedVisit") -> str:
     return f"{account.name(step.target_id)} at {account.record.clock.instant(step.start_s):%H:%M}"
 
 

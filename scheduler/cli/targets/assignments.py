@@ -13,7 +13,7 @@ from scheduler.cli.output import warn
 from scheduler.cli.session import night_or_tonight
 
 if TYPE_CHECKING:
-    from scheduler.operations.observatory import Observatory
+    from scheduler.observatory import Observatory
 
 SetOption = Annotated[
     list[str] | None,

@@ -37,7 +37,7 @@ def add(
     assignments: SetOption = None,
 ) -> None:
     """Add one target."""
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     texts = _given(name, ra, dec, priority, exposure, filter_name, not_before, not_after)
     with session_of(context).open() as observatory:
@@ -48,8 +48,8 @@ def add(
         if "ra_deg" not in fields:
             fields["ra_deg"], fields["dec_deg"] = _look_up(name, online)
         target = Target(**fields)
-        targets.add(observatory, target)
-        for warning in targets.twins_of(observatory, target):
+        editing.add(observatory, target)
+        for warning in editing.twins_of(observatory, target):
             warn(warning)
         print_targets(context, observatory, [target], "Added")
 
@@ -68,16 +68,16 @@ def edit(
     assignments: SetOption = None,
 ) -> None:
     """Change a target. It keeps its progress."""
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     texts = _given(new_name, ra, dec, priority, exposure, filter_name, not_before, not_after)
     if not (texts := texts | pairs("--set", assignments)):
         raise InputError("Say what to change, such as --priority 3. `dawdle targets edit --help` lists all.")
     with session_of(context).open() as observatory:
         fields = parse_fields(observatory, texts)
-        changed = targets.edit(observatory, [name], **fields)
+        changed = editing.edit(observatory, [name], **fields)
         if fields.keys() & {"ra_deg", "dec_deg"}:
-            for warning in targets.twins_of(observatory, changed[0]):
+            for warning in editing.twins_of(observatory, changed[0]):
                 warn(warning)
         print_targets(context, observatory, changed, "Changed")
 
@@ -94,17 +94,17 @@ def enable(context: typer.Context, names: Names) -> None:
 
 def remove(context: typer.Context, names: Names) -> None:
     """Take targets out of the catalogue. Their log stays."""
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     with session_of(context).open() as observatory:
-        print_targets(context, observatory, targets.remove(observatory, names), "Removed")
+        print_targets(context, observatory, editing.remove(observatory, names), "Removed")
 
 
 def _set_enabled(context: typer.Context, names: list[str], *, enabled: bool) -> None:
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     with session_of(context).open() as observatory:
-        changed = targets.edit(observatory, names, enabled=enabled)
+        changed = editing.edit(observatory, names, enabled=enabled)
         print_targets(context, observatory, changed, "Enabled" if enabled else "Disabled")
 
 

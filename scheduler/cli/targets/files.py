@@ -12,10 +12,10 @@ from scheduler.cli.output import counted, print_json, say, warn
 from scheduler.cli.session import session_of
 from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
 from scheduler.cli.targets.listing import print_rows
-from scheduler.operations.catalogue.target_json import as_json
+from scheduler.targets.listing import as_json
 
 if TYPE_CHECKING:
-    from scheduler.operations.catalogue.targets import Imported
+    from scheduler.targets.editing import Imported
 
 _PREVIEW_ROWS = 10
 
@@ -63,7 +63,7 @@ def import_list(
     has the columns name, ra and dec.
     """
     from catalog.lists.options import DateOrder, Format, Options, PriorityOrder
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     session = session_of(context)
     with session.open() as observatory:
@@ -85,7 +85,7 @@ def import_list(
             prefix=prefix,
             values=values,
         )
-        imported = targets.import_list(
+        imported = editing.import_list(
             observatory, file, options, skip_bad=skip_bad, enable=enable, dry_run=dry_run
         )
     for note in imported.notes:
@@ -103,7 +103,7 @@ def export(
 ) -> None:
     """Write every target to a CSV or ECSV file that `targets import` reads back."""
     from catalog.lists.export import write_targets
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     ending = form or file.suffix.lower().removeprefix(".")
     if ending not in tuple(ExportFormat):
@@ -111,7 +111,7 @@ def export(
     if file.exists() and not force:
         raise InputError(f"{file} exists. Pass --force to replace it, or choose another name.")
     with session_of(context).open() as observatory:
-        catalogue = targets.catalogue(observatory)
+        catalogue = editing.catalogue(observatory)
     write_targets(file, catalogue, "ecsv" if ending == ExportFormat.ECSV else "csv")
     if session_of(context).as_json:
         print_json({"file": str(file), "format": ending, "exported": len(catalogue)})

@@ -11,10 +11,10 @@ from catalog.target import Target
 from scheduler import times
 from scheduler.cli.output import counted, print_json, print_table, say, sexagesimal
 from scheduler.cli.session import session_of
-from scheduler.operations.catalogue.target_json import FIELDS, as_json, with_progress
+from scheduler.targets.listing import FIELDS, as_json, with_progress
 
 if TYPE_CHECKING:
-    from scheduler.operations.observatory import Observatory
+    from scheduler.observatory import Observatory
 
 NO_TARGETS = "There are no targets. Add some with `dawdle targets import FILE`."
 
@@ -25,21 +25,21 @@ _HEADINGS = ("Name", "RA", "Dec", "Priority", "Exposure", "Filter", "Progress", 
 
 def list_targets(context: typer.Context) -> None:
     """Show every target, disabled ones too."""
-    from scheduler.operations.catalogue import targets
+    from scheduler.targets import editing
 
     with session_of(context).open() as observatory:
-        print_targets(context, observatory, targets.catalogue(observatory))
+        print_targets(context, observatory, editing.catalogue(observatory))
 
 
 def show(context: typer.Context, name: Name) -> None:
     """Show every field of one target."""
     from catalog.lists.export import as_text
-    from scheduler.operations.catalogue import targets
-    from scheduler.operations.catalogue.progress import standings
+    from scheduler.store.progress import progress_by_name
+    from scheduler.targets import editing
 
     with session_of(context).open() as observatory:
-        target = targets.find(observatory, name)
-        progress = standings(observatory)[target.name].as_json()
+        target = editing.find(observatory, name)
+        progress = progress_by_name(observatory)[target.name].as_json()
         if session_of(context).as_json:
             print_json(as_json(target, observatory.settings.default_exposure_s) | progress)
             return
@@ -54,7 +54,7 @@ def show(context: typer.Context, name: Name) -> None:
 def print_targets(
     context: typer.Context, observatory: "Observatory", targets: Sequence[Target], verb: str = ""
 ) -> None:
-    from scheduler.operations.catalogue.progress import standings
+    from scheduler.store.progress import progress_by_name
 
     if session_of(context).as_json:
         print_json(with_progress(observatory, targets))
@@ -63,7 +63,7 @@ def print_targets(
     else:
         if verb:
             say(f"{verb} {counted(len(targets), 'target')}:")
-        progress = {name: standing.words for name, standing in standings(observatory).items()}
+        progress = {name: standing.words for name, standing in progress_by_name(observatory).items()}
         print_rows(targets, observatory.settings.default_exposure_s, progress)
 
 

@@ -6,7 +6,7 @@ import typer
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.cli.night.log import NoteOption, time_reported
+from scheduler.cli.log.visits import NoteOption, time_reported
 from scheduler.cli.output import print_json, say
 from scheduler.cli.session import AtOption, session_of
 
@@ -19,8 +19,8 @@ def release(
     at: AtOption = None,
 ) -> None:
     """Forget a target's failures, so that it is no longer held or resting."""
-    from scheduler.operations.catalogue.holds import held_targets
-    from scheduler.operations.reporting import log
+    from scheduler.log import visits
+    from scheduler.targets.holds import held_targets
 
     if every == bool(names):
         raise InputError("Name the targets to release, as in `dawdle targets release M42`, or give --all.")
@@ -28,7 +28,7 @@ def release(
     with session.open() as observatory:
         instant = time_reported(observatory.settings.site, at)
         chosen = names or held_targets(observatory, instant or times.now())
-        receipts = log.release(observatory, chosen, instant, note=note)
+        receipts = visits.release(observatory, chosen, instant, note=note)
     if session.as_json:
         print_json([receipt.as_json() for receipt in receipts])
         return

@@ -12,11 +12,11 @@ from scheduler.times import stamp
 
 def windows(context: typer.Context, night: NightOption = None) -> None:
     """Show when each target is usable, or why it is not."""
-    from scheduler.operations.solving import nights
+    from scheduler.solve import run
 
     session = session_of(context)
     with session.open() as observatory:
-        sky, views = nights.windows(observatory, night_or_tonight(observatory, night))
+        sky, views = run.windows(observatory, night_or_tonight(observatory, night))
     if session.as_json:
         print_json(
             [

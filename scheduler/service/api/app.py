@@ -5,14 +5,14 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from scheduler.operations.observatory import Observatory
+from scheduler.config.token import token_for
+from scheduler.observatory import Observatory
 from scheduler.service import console
 from scheduler.service.api.backend import Backend
 from scheduler.service.api.errors import documented, handle_errors
-from scheduler.service.api.guards import OPEN_PATHS, Guards, is_loopback
+from scheduler.service.api.middleware import OPEN_PATHS, Guards, is_loopback
+from scheduler.service.api.next_fast_path import NextFastPath
 from scheduler.service.api.routes import events, health, metrics, night, service, targets
-from scheduler.service.api.shortcut import Shortcut
-from scheduler.service.token import token_for
 
 
 def create_app(observatory: Observatory, host: str = "127.0.0.1") -> FastAPI:
@@ -34,7 +34,7 @@ def create_app(observatory: Observatory, host: str = "127.0.0.1") -> FastAPI:
     app.include_router(console.router())
     handle_errors(app)
     token = token_for(observatory.config_path)
-    app.add_middleware(Shortcut, backend=backend)  # added first, so it lies behind the guards
+    app.add_middleware(NextFastPath, backend=backend)  # added first, so it lies behind the guards
     app.add_middleware(Guards, host=host, token=token, allowed_hosts=backend.allowed_hosts)
     _correct(app.openapi(), open_reads=is_loopback(host))
     return app

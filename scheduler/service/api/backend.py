@@ -10,13 +10,13 @@ from fastapi.responses import JSONResponse
 
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.shelf import Shelf
-from scheduler.operations.upkeep.health.concern import Concern
-from scheduler.operations.upkeep.status import Status, status
-from scheduler.service.config_watch import ConfigWatch
+from scheduler.next.night_cache import NightCache
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
+from scheduler.status.concern import Concern
+from scheduler.status.summary import Status, status
 from scheduler.store import policies
+from scheduler.store.config_watch import ConfigWatch
 
 ANSWER_WAIT_S = 5.0
 READ_WAIT_S = 20.0
@@ -33,11 +33,11 @@ class Backend:
     """
 
     def __init__(self, observatory: Observatory) -> None:
-        self.observatory, self._shelf = observatory, Shelf(observatory)
-        self.answering_desk = Desk(observatory, self._shelf.fetch)
-        self.hasty_desk = Desk(observatory, self._shelf.at_hand)
+        self.observatory, self._cache = observatory, NightCache(observatory)
+        self.for_next = NightReader(observatory, self._cache.fetch)
+        self.cached_only = NightReader(observatory, self._cache.get_cached)
         """It never waits, and so is the only one for the event loop."""
-        self.desk = Desk(observatory)
+        self.desk = NightReader(observatory)
         """On a shelf of its own, so that browsing another night does not evict tonight."""
         self.config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
@@ -53,7 +53,7 @@ class Backend:
         return JSONResponse(await self._within(ANSWER_WAIT_S, self._answers, work))
 
     def status(self, *, warn: bool = True) -> Status:
-        found = status(self.observatory, times.now(), self.answering_desk, warn=warn)
+        found = status(self.observatory, times.now(), self.for_next, warn=warn)
         if fault := self.config.fault:
             words = f"The last good configuration is in force, and not this one: {fault}"
             found.faults.append(Concern("configuration", words))
@@ -94,7 +94,7 @@ class Backend:
     def _ready_after(self, work: Callable[[], Result]) -> Result:
         """Whoever reports something asks "what next?" at once."""
         result = work()
-        self._shelf.refresh()
+        self._cache.refresh()
         return result
 
     async def _within(self, wait_s: float, threads: ThreadPoolExecutor, work: Callable[[], Result]) -> Result:
@@ -114,7 +114,7 @@ class Backend:
         """Whether a trivial query comes back. A timeout alone does not say who was slow."""
 
         def probe() -> None:
-            with self.observatory.database.reading_plainly() as connection:
+            with self.observatory.database.read_raw() as connection:
                 policies.writes_seen(connection)
 
         try:

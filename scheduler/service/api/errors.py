@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from catalog.errors import InputError, quoted
 from scheduler.errors import NotFoundError, OperationError
-from scheduler.event import EventKind
+from scheduler.night.events import EventKind
 
 MOST_FAULTS = 5
 _MEANINGS = {

@@ -60,9 +60,9 @@ class Engine:
             yield connection
 
     @contextmanager
-    def writing(self, unnoticed: bool) -> Iterator[sa.Connection]:
+    def writing(self, bump_version: bool) -> Iterator[sa.Connection]:
         with self._transaction(_BEGIN_WRITING) as connection:
-            connection.execute(writes.update().values(total=writes.c.total + int(not unnoticed)))
+            connection.execute(writes.update().values(total=writes.c.total + int(bump_version)))
             yield connection
             try:
                 connection.commit()

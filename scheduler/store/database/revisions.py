@@ -7,7 +7,7 @@ from pathlib import Path
 from scheduler.errors import OperationError
 from scheduler.store.database import sqlite
 from scheduler.store.database.failures import failure
-from scheduler.store.plain import Reader, rows, scalar
+from scheduler.store.database.raw_sql import RawConnection, rows, scalar
 
 # Listed here so that opening a current database need not import Alembic.
 REVISIONS = ("0001", "0002")
@@ -15,7 +15,7 @@ REVISIONS = ("0001", "0002")
 _HALLMARKS = {"alembic_version", "writes"}  # every release has these tables
 
 
-def revision_of(connection: Reader, name: str) -> str | None:
+def revision_of(connection: RawConnection, name: str) -> str | None:
     """None for an empty database. One that this release must not touch is refused."""
     if not (found := _table_names(connection)):
         return None
@@ -42,7 +42,7 @@ def revision_of_file(path: Path) -> str | None:
         raise failure(str(path), error) from error
 
 
-def _table_names(connection: Reader) -> set[str]:
+def _table_names(connection: RawConnection) -> set[str]:
     if isinstance(connection, sqlite3.Connection):
         query = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*'"
         return {name for (name,) in rows(connection, query)}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from scheduler.errors import OperationError
 from scheduler.store.database import sqlite
+from scheduler.store.database.raw_sql import RawConnection
 from scheduler.store.database.revisions import REVISIONS, revision_of, revision_of_file
-from scheduler.store.plain import Reader
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -44,18 +44,18 @@ class Database:
         self._require_same_file()
         return self._engine.reading()
 
-    def reading_plainly(self) -> AbstractContextManager[Reader]:
+    def read_raw(self) -> AbstractContextManager[RawConnection]:
         """As `reading`, but only for plain SQL, so that on SQLite it can do without SQLAlchemy."""
         self._require_same_file()
         return self._direct.reading() if self._direct else self.reading()
 
-    def writing(self, *, unnoticed: bool = False) -> AbstractContextManager["Connection"]:
+    def writing(self, *, bump_version: bool = True) -> AbstractContextManager["Connection"]:
         """All or nothing, one writer at a time, and on the disk by the end of the block.
 
-        A write that no answer depends on may go `unnoticed` by `writes_so_far`.
+        A write that no answer depends on need not `bump_version`, which is `writes_so_far`.
         """
         self._require_same_file()
-        return self._engine.writing(unnoticed)
+        return self._engine.writing(bump_version)
 
     def writes_so_far(self) -> int:
         """A number that changes whenever any process changes anything. On SQLite it waits for nobody."""
@@ -87,7 +87,7 @@ class Database:
         if self.file and self.file.exists() and Path(f"{self.file}-wal").exists():
             revision = revision_of_file(self.file)
         else:
-            with self.reading_plainly() as connection:
+            with self.read_raw() as connection:
                 revision = revision_of(connection, self.name)
         if self._direct:
             self._direct.log_ahead()

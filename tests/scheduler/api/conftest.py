@@ -1,6 +1,6 @@
 import pytest
 
-from scheduler.operations.observatory import Observatory
+from scheduler.observatory import Observatory
 from tests.scheduler.api.serving import serving
 from tests.scheduler.dome import LMC, M13, M42
 

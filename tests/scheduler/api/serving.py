@@ -9,9 +9,9 @@ import httpx
 import uvicorn
 from pydantic import TypeAdapter
 
+from scheduler.config.token import token_for
 from scheduler.service.api import create_app
 from scheduler.service.protocol import BoundedProtocol
-from scheduler.service.token import token_for
 
 
 @contextmanager

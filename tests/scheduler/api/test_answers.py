@@ -8,10 +8,10 @@ import httpx
 import pytest
 
 from scheduler.service.api import backend
+from scheduler.service.api.next_fast_path import NextFastPath
 from scheduler.service.api.schemas.night import Answer, Opportunity, Plan, Roll
 from scheduler.service.api.schemas.report import Report
 from scheduler.service.api.schemas.service import SolveQueued, Status
-from scheduler.service.api.shortcut import Shortcut
 from tests.scheduler.api.serving import anonymous, as_documented, serving
 from tests.scheduler.dome import M3, M13, M42, NIGHT, utc
 
@@ -19,7 +19,7 @@ READING = """
 import sys
 from pathlib import Path
 from fastapi.testclient import TestClient
-from scheduler.operations.observatory import Observatory
+from scheduler.observatory import Observatory
 from scheduler.service.api import create_app
 
 with Observatory(Path("dawdle.toml")) as observatory:
@@ -147,7 +147,7 @@ def test_the_shortcut_replies_as_the_route_does(client, monkeypatch):
 
     short = replies()
     assert [status for status, *_ in short].count(200) == 6
-    monkeypatch.setattr(Shortcut, "_answer", lambda *_: None)
+    monkeypatch.setattr(NextFastPath, "_answer", lambda *_: None)
     assert replies() == short
 
 

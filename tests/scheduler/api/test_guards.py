@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from scheduler.service.api.guards import MAX_BODY_BYTES
-from scheduler.service.token import token_for
+from scheduler.config.token import token_for
+from scheduler.service.api.middleware import MAX_BODY_BYTES
 from tests.scheduler.api.serving import anonymous, serving
 
 ELSEWHERE = "dome.example"  # only ever a name given to the app

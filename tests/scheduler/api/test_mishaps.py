@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from scheduler.errors import OperationError
-from scheduler.operations.catalogue import late_sights
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
-from scheduler.operations.upkeep.backup import restore
-from scheduler.service import config_watch
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.store import config_watch
+from scheduler.store.backup import restore
+from scheduler.targets import visibility_updates
 from tests.scheduler.dome import M13, utc
 from tests.scheduler.programmes import DATE, instant
 from tests.scheduler.store.access import sql
@@ -56,7 +56,7 @@ def test_an_unreadable_policy_calls_for_a_solve(client, dome, observatory, damag
     dome.solve()
     sql("sqlite:///dawdle.db", f"UPDATE policies SET {damage}")
     assert (ask(client).status_code, "dawdle solve" in ask(client).text) == (503, True)
-    assert "cannot be read" in Desk(observatory).needs_solve(DATE, instant("15:00"))
+    assert "cannot be read" in NightReader(observatory).needs_solve(DATE, instant("15:00"))
     dome.solve()
     assert ask(client).is_success
 
@@ -66,7 +66,7 @@ def test_a_target_that_was_stored_is_not_reported_as_refused(client, dome, monke
         raise OperationError("The database is locked. Nothing was changed.")
 
     dome.solve()
-    monkeypatch.setattr(late_sights, "_look_at", locked)
+    monkeypatch.setattr(visibility_updates, "_look_at", locked)
     assert client.post("/api/v1/targets", json={"name": "New", "ra_deg": 1, "dec_deg": 2}).is_success
 
 
@@ -74,8 +74,8 @@ def test_a_restored_policy_is_not_taken_for_the_loaded_one_of_the_same_number(do
     dome.solve(M13)
     dome.ok("backup", "copy.db")
     with Observatory(dome.config, "sqlite:///new.db") as observatory:
-        nights.solve(observatory, DATE)
-        desk = Desk(observatory)
+        run.solve(observatory, DATE)
+        desk = NightReader(observatory)
         assert desk.next(instant("02:00")).action == "park"
         restore(observatory, Path("copy.db"))
         answer = desk.next(instant("02:00"))

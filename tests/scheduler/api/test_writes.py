@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import quote
 
-from scheduler.operations.observatory import Observatory
+from scheduler.observatory import Observatory
 from scheduler.service.api import backend
 from scheduler.service.api.schemas.events import Log, Receipt
 from scheduler.service.api.schemas.targets import StoredTarget, TargetPage

@@ -7,9 +7,9 @@ from importlib.util import find_spec
 import pytest
 
 from scheduler import times
-from scheduler.operations.catalogue.targets import import_list
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.targets.editing import import_list
 from tests.scheduler.console.person import HTML_NAME, Operator
 from tests.scheduler.dome import CONFIG, HEADER, LMC, M13, NIGHT, utc
 
@@ -38,7 +38,7 @@ def solved_folder(tmp_path_factory):
     (folder / "list.csv").write_text("\n".join([HEADER, f"{HTML_NAME},83.82,-5.39,1,1800,,", M13, LMC]))
     with Observatory(folder / "dawdle.toml") as observatory:
         import_list(observatory, folder / "list.csv")
-        nights.solve(observatory, date.fromisoformat(NIGHT), at=datetime.fromisoformat(utc("19:00")))
+        run.solve(observatory, date.fromisoformat(NIGHT), at=datetime.fromisoformat(utc("19:00")))
     return folder
 
 

@@ -6,14 +6,13 @@ from datetime import date, datetime
 
 import pytest
 
-from scheduler.operations.catalogue import roll
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
 from scheduler.service.api import backend
 from scheduler.service.api.routes import night
-from scheduler.why import price
-from scheduler.why.blocks import block
-from scheduler.why.placing import placing
+from scheduler.why import priority_needed, target_statuses
+from scheduler.why.blockers import block
+from scheduler.why.plan_status import placing
 from tests.scheduler.api.serving import serving
 from tests.scheduler.dome import M13, NIGHT, utc
 
@@ -29,16 +28,16 @@ def test_every_target_stands_as_why_says_but_none_is_priced(dome, monkeypatch, o
     dome.log("failed", "T3", "22:50")
     dome.ok("targets", "edit", "T5", "--priority", "2")
     with Observatory(dome.config) as observatory:
-        loaded, seen = Desk(observatory).night(date.fromisoformat(NIGHT)), Counter()
-    tonight, clock = loaded.tonight, loaded.tonight.solved.clock
+        loaded, seen = NightReader(observatory).night(date.fromisoformat(NIGHT)), Counter()
+    tonight, clock = loaded.plan, loaded.plan.solved.clock
     for at in (datetime.fromisoformat(utc(each)) for each in ("19:00", "23:00", "02:10", "04:40")):
         with monkeypatch.context() as patch:
-            patch.setattr(price, "rest_of_night", lambda *_: pytest.fail("A visit was priced"))
-            found = roll.roll_json(loaded, tonight.targets, at)
-        situation = loaded.logbook.situation(clock.seconds(at))
+            patch.setattr(priority_needed, "rest_of_night", lambda *_: pytest.fail("A visit was priced"))
+            found = target_statuses.roll_json(loaded, tonight.targets, at)
+        state = loaded.logbook.state(clock.seconds(at))
         for (key, target), row in zip(tonight.targets.items(), found, strict=True):
-            blocked = block(clock, situation, key, target, tonight.prospect(key).sight)
-            why = blocked or placing(tonight, situation, key)
+            blocked = block(clock, state, key, target, tonight.candidate(key).visibility)
+            why = blocked or placing(tonight, state, key)
             wanted = why.status, f"{target.name} {why.words}.", why.chance
             assert (row["status"], row["reason"], row["chance"]) == wanted
             seen[row["status"]] += 1

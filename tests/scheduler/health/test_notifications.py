@@ -10,8 +10,8 @@ import pytest
 
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.upkeep.status import status
+from scheduler.observatory import Observatory
+from scheduler.status.summary import status
 from tests.scheduler.dome import CONFIG, M3, M13, M42, utc
 from tests.scheduler.nightly.processes import eventually
 from tests.scheduler.store.access import sql
@@ -64,7 +64,7 @@ def test_the_mornings_report_is_sent_once_by_two_services(dome, receiver, set_cl
 
 def test_a_problem_that_only_one_service_sees_does_not_flap(dome, receiver, set_clock):
     def faulty(observatory, now):
-        from scheduler.operations.upkeep.health.concern import Concern
+        from scheduler.status.concern import Concern
 
         found = status(observatory, now)
         found.faults.append(Concern("configuration", f"A fault, seen at {now}."))

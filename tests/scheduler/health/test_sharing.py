@@ -4,8 +4,8 @@ import shutil
 import pytest
 
 from scheduler import times
-from scheduler.operations.observatory import Observatory
-from scheduler.service.nightly.steward import Steward
+from scheduler.observatory import Observatory
+from scheduler.service.auto_solve.auto_solver import AutoSolver
 from tests.scheduler.dome import CONFIG, M13, NIGHT
 
 SOLVE = ("solve", "--night", NIGHT, "--time-limit", "0.2")
@@ -35,7 +35,7 @@ def test_a_service_on_another_machine_shows_until_it_is_forgotten(dome, postgres
     dome.load(M13)
     with monkeypatch.context() as patch, Observatory(dome.config, url) as observatory:
         patch.setattr("socket.gethostname", lambda: "east-dome")
-        Steward(observatory, None, lambda *_: "", times.now, url="url", scheduling=False).tick()
+        AutoSolver(observatory, None, lambda *_: "", times.now, url="url", scheduling=False).tick()
     assert SHARED not in warnings(dome)
     dome.reconfigure("settle_s = 10", "settle_s = 40")
     assert "dawdle.toml on east-dome" in warnings(dome)

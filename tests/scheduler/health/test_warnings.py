@@ -5,8 +5,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
-from scheduler.service.nightly.steward import Steward
+from scheduler.observatory import Observatory
+from scheduler.service.auto_solve.auto_solver import AutoSolver
 from tests.scheduler.api.serving import anonymous, serving
 from tests.scheduler.dome import M3, M13, M42, utc
 
@@ -92,7 +92,7 @@ def test_a_stopped_service_until_one_runs_again(dome, set_clock, database_url):
     dome.load(M13)
     with Observatory(dome.config, database_url) as observatory:
         first, second, third = (
-            Steward(observatory, None, None, times.now, url="url", scheduling=True) for _ in range(3)
+            AutoSolver(observatory, None, None, times.now, url="url", scheduling=True) for _ in range(3)
         )
         first.report_alive()
         second.report_alive()
@@ -109,7 +109,7 @@ def test_a_stopped_service_until_one_runs_again(dome, set_clock, database_url):
 
 def test_a_warning_can_be_muted_by_its_kind(dome):
     from scheduler.config.settings import WARNING_KINDS
-    from scheduler.operations.upkeep.health.warnings import CHECKS
+    from scheduler.status.warnings import CHECKS
 
     assert tuple(CHECKS) == WARNING_KINDS
     dome.reconfigure("[limits]", '[service]\nmute_warnings = ["no_targets"]\n[limits]')

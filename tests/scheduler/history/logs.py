@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from scheduler.event import Event, EventKind
-from scheduler.operations.observatory import Observatory
+from scheduler.night.events import Event, EventKind
+from scheduler.observatory import Observatory
 from scheduler.store import events, targets
 
 

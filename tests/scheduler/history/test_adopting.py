@@ -6,8 +6,8 @@ import os
 import pytest
 
 from scheduler.config import load_settings
+from scheduler.config.editing import adopt
 from scheduler.errors import OperationError
-from scheduler.history.adopting import adopt
 
 SITE = """\
 # Observatório, as surveyed

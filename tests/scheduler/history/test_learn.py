@@ -7,8 +7,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from scheduler.event import Cause
 from scheduler.history.fitting import fitted
+from scheduler.night.events import Cause
 from tests.scheduler.dome import M3, M13, M42, M51, utc
 from tests.scheduler.history.logs import write_log
 

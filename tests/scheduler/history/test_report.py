@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from scheduler import times
-from scheduler.event import Cause, Spell
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
-from scheduler.operations.upkeep.report import report
+from scheduler.history.report import report
+from scheduler.log import visits
+from scheduler.night.events import Cause, ForecastInterval
+from scheduler.observatory import Observatory
 from scheduler.store import pruning
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, gap_s, utc
 from tests.scheduler.history.logs import write_log
@@ -125,7 +125,9 @@ def test_following_the_plan_earns_its_scores(dome, planned):
 @pytest.mark.parametrize("clear", [0.4, 0.0])
 def test_a_forecast_takes_nothing_from_what_was_observed(dome, clear):
     dome.reconfigure("[limits]", "[score]\nairmass_exponent = 1\nmoonlight = false\n[limits]")
-    spell = Spell(datetime.fromisoformat(utc("20:00")), datetime.fromisoformat(utc("05:59")), clear)
+    spell = ForecastInterval(
+        datetime.fromisoformat(utc("20:00")), datetime.fromisoformat(utc("05:59")), clear
+    )
     enter(dome, [("13:00", "forecast", None, {"forecast": (spell,)})])
     assert dome.solve(M3)["expected_score"] == pytest.approx(clear / 3, abs=0.01)
     enter(dome, [("02:00", "done", "M3")])
@@ -169,7 +171,7 @@ def test_a_fault_lasts_into_the_next_night_and_an_undone_entry_is_ignored(dome):
     write_log(dome, [("2026-03-24T22:00Z", "closed", None, {"cause": Cause.FAULT})])
     *_, wrong = enter(dome, [("04:00", "opened", None), ("04:10", "parked", None), ("04:30", "done", "M3")])
     with Observatory(dome.config) as observatory:
-        log.undo(observatory, wrong.id)
+        visits.undo(observatory, wrong.id)
     found = account(dome)
     [(dusk, dawn)] = found["dark"]
     assert spent(found) == pytest.approx(

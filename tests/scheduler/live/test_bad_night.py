@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from scheduler.event import Cause, EventKind, Spell
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import dome as weather
-from scheduler.operations.reporting import log
-from scheduler.operations.reporting.opportunity import add_opportunity
+from scheduler.log import dome as weather
+from scheduler.log import visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import Cause, EventKind, ForecastInterval
+from scheduler.observatory import Observatory
+from scheduler.targets.opportunity import add_opportunity
 from tests.scheduler.dome import M13, M42
 from tests.scheduler.programmes import DATE, instant, solve
 
@@ -21,14 +21,14 @@ class Robot:
     """Reports every step. With `served`, the night is solved whenever the service would solve it."""
 
     def __init__(self, observatory, served):
-        self.observatory, self.served, self.desk = observatory, served, Desk(observatory)
+        self.observatory, self.served, self.desk = observatory, served, NightReader(observatory)
         self.at, self.made, self.solves = instant("19:00"), [], []
 
     def ask(self):
-        if self.served and (why := Desk(self.observatory).needs_solve(DATE, self.at)):
+        if self.served and (why := NightReader(self.observatory).needs_solve(DATE, self.at)):
             self.solves.append(why)
             solve(self.observatory, at=self.at)
-            assert not Desk(self.observatory).needs_solve(DATE, self.at)
+            assert not NightReader(self.observatory).needs_solve(DATE, self.at)
         answer = self.desk.next(self.at)
         assert answer == self.desk.next(self.at)
         assert not (self.served and answer.stale), answer
@@ -36,7 +36,7 @@ class Robot:
 
     def report(self, kind, name, at, **part):
         self.at = at
-        log.record(self.observatory, EventKind(kind), name, at, **part)
+        visits.record(self.observatory, EventKind(kind), name, at, **part)
 
     def begin(self):
         """Carry on until an exposure has begun."""
@@ -68,7 +68,7 @@ def test_a_bad_night(dome, served):
         lost = robot.ask()
         robot.report("failed", lost.target.name, failed_at := lost.start + MOVE)
         robot.run_until("00:30")
-        weather.forecast(observatory, [Spell(instant("02:00"), instant("03:00"), 0.1)], robot.at)
+        weather.forecast(observatory, [ForecastInterval(instant("02:00"), instant("03:00"), 0.1)], robot.at)
 
         broken = robot.begin()
         robot.at += timedelta(minutes=3)
@@ -114,4 +114,4 @@ def test_following_the_plan_needs_no_solve_and_leaving_it_does(dome):
         robot.report("acquired", other, robot.at + MOVE)
         robot.run_until("01:00")
         assert robot.ask().stale
-        assert f"did not lead to {other}" in Desk(observatory).needs_solve(DATE, robot.at)
+        assert f"did not lead to {other}" in NightReader(observatory).needs_solve(DATE, robot.at)

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from scheduler import times
-from scheduler.operations.observatory import Observatory
-from scheduler.robot.journal import Journal
+from scheduler.observatory import Observatory
+from scheduler.robot.client import SchedulerClient
 from tests.scheduler.dome import M3, M51, gap_s, utc
 from tests.scheduler.programmes import instant
 
@@ -33,9 +33,9 @@ def test_what_a_fast_clock_reports_counts_at_once_but_not_in_a_rehearsal(dome, s
     assert dome.json("next")["action"] == "park"
     assert dome.next("02:00")["target"] == first
     with Observatory(dome.config) as observatory:
-        journal = Journal(observatory)
-        assert journal.next(times.now()).action == "park"
-        assert journal.closures(times.now())
+        client = SchedulerClient(observatory)
+        assert client.next(times.now()).action == "park"
+        assert client.closures(times.now())
 
 
 def test_a_fast_closure_needs_no_policy(dome, set_clock):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
 from tests.scheduler.dome import M3, M13, NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, add, instant, m13
 
@@ -50,7 +50,7 @@ def test_a_hold_builds_over_nights_shows_everywhere_and_ends_with_a_release(dome
     dome.ok("targets", "release", "m 13", "--at", utc("02:00"))
     assert (dome.next("02:00")["target"], standing(dome)) == ("M13", (0, False))
     with Observatory(dome.config) as observatory:
-        assert "M13 may be tried again" in Desk(observatory).needs_solve(DATE, instant("02:01"))
+        assert "M13 may be tried again" in NightReader(observatory).needs_solve(DATE, instant("02:01"))
     assert dome.solve()["from_target"] == "M3"  # a release moves nothing
     assert "M13" not in str(dome.json("report", "--night", NIGHT)["visits"])
     assert dome.json("log", "undo")["held"]
@@ -110,7 +110,7 @@ def test_a_closure_excuses_failures_only_while_it_lasts(dome, cause, failures):
 
 
 def test_held_targets_are_those_still_wanted_at_that_time(dome):
-    from scheduler.operations.catalogue.holds import held_targets
+    from scheduler.targets.holds import held_targets
 
     dome.load(M13, M3)
     fail(dome, "01:00", "02:00", "04:00")

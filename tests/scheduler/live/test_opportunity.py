@@ -2,7 +2,7 @@
 
 import pytest
 
-from scheduler.operations.reporting import opportunity
+from scheduler.targets import opportunity
 from tests.scheduler.dome import M3, M13, M51, gap_s, utc
 
 BURST = ("opportunity", "GRB", "--ra", "190", "--dec", "20", "--exposure", "10m", "--at", utc("01:05"))

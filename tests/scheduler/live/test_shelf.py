@@ -6,9 +6,9 @@ from datetime import timedelta
 import pytest
 
 from scheduler.config import load_settings
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.shelf import NotAtHandError, Shelf
+from scheduler.next.night_cache import CacheMissError, NightCache
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, utc
 from tests.scheduler.programmes import DATE, instant
 
@@ -33,13 +33,13 @@ def test_a_kept_night_follows_every_kind_of_change(dome, database_url):
         ("solve", "--night", NIGHT, "--time-limit", "0.1"),
     ]
     with Observatory(dome.config, database_url) as observatory:
-        desk, seen = Desk(observatory), set()
+        desk, seen = NightReader(observatory), set()
         for words in changes:
             at += timedelta(minutes=dice.uniform(5, 40))
             dome.ok(*words, *[at.isoformat()] * (words[-1] == "--at"))
             for asked in (at, at - timedelta(minutes=30), instant("02:00")):
                 answer = desk.next(asked)
-                assert answer == Desk(observatory).next(asked), words
+                assert answer == NightReader(observatory).next(asked), words
                 seen.add(answer.reason)
         dome.reconfigure("min_altitude_deg = 30", "min_altitude_deg = 89")
         observatory.settings = load_settings(dome.config)
@@ -50,14 +50,14 @@ def test_a_kept_night_follows_every_kind_of_change(dome, database_url):
 def test_only_a_current_night_in_a_local_file_is_at_hand(dome, database_url):
     dome.solve(M13)
     with Observatory(dome.config, database_url) as observatory:
-        shelf = Shelf(observatory)
+        shelf = NightCache(observatory)
         shelf.fetch(DATE)
         dome.ok("log", "acquired", "M13", "--at", utc("01:00"))
-        with pytest.raises(NotAtHandError):
-            shelf.at_hand(DATE)
+        with pytest.raises(CacheMissError):
+            shelf.get_cached(DATE)
         shelf.refresh()
         if observatory.database.file:
-            assert len(shelf.at_hand(DATE).logbook.events) == 1
+            assert len(shelf.get_cached(DATE).logbook.events) == 1
         else:
-            with pytest.raises(NotAtHandError):
-                shelf.at_hand(DATE)
+            with pytest.raises(CacheMissError):
+                shelf.get_cached(DATE)

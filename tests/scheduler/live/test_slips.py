@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from scheduler import times
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
 from tests.scheduler.dome import M3, M13, M42, M51, NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, add, instant, m13
 
@@ -18,7 +18,7 @@ def set_clock(monkeypatch):
 
 def needs_solve(dome):
     with Observatory(dome.config) as observatory:
-        return Desk(observatory).needs_solve(DATE, times.now())
+        return NightReader(observatory).needs_solve(DATE, times.now())
 
 
 def test_a_time_that_is_hours_ahead_holds_the_plan_only_until_the_next_report(dome, set_clock):

@@ -2,8 +2,8 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
+from scheduler.observatory import Observatory
+from scheduler.solve import run
 from tests.scheduler.dome import CONFIG, NIGHT
 from tests.scheduler.nightly.rig import Rig
 
@@ -14,7 +14,7 @@ def solved(tmp_path_factory):
     folder = tmp_path_factory.mktemp("solved")
     (folder / "dawdle.toml").write_text(CONFIG)
     with Observatory(folder / "dawdle.toml") as observatory:
-        return nights.solve(observatory, date.fromisoformat(NIGHT))[0]
+        return run.solve(observatory, date.fromisoformat(NIGHT))[0]
 
 
 @pytest.fixture

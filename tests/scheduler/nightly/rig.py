@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
 
-from scheduler.service.nightly.steward import Outcome, Steward
+from scheduler.service.auto_solve.auto_solver import AutoSolver, SolveOutcome
 from scheduler.store import policies
 
 
@@ -13,10 +13,10 @@ class Rig:
         self.observatory, self.solved, self.now = observatory, solved, now
         self.started, self.stale = [], ""
         self._stored = set()
-        self.ending = Outcome(True, "done")
+        self.ending = SolveOutcome(True, "done")
 
-    def steward(self, scheduling=True):
-        return Steward(
+    def auto_solver(self, scheduling=True):
+        return AutoSolver(
             self.observatory,
             _Solver(self),
             self.needs_solve,
@@ -35,8 +35,8 @@ class Rig:
 
     def run(self, *stewards, seconds, step_s=1):
         for _ in range(seconds // step_s):
-            for steward in stewards:
-                steward.tick()
+            for auto_solver in stewards:
+                auto_solver.tick()
             self.now += timedelta(seconds=step_s)
 
     def gaps_s(self):

@@ -6,10 +6,10 @@ import pytest
 from catalog.limits import Limits
 from catalog.site import Site
 from catalog.sky import Sky
-from scheduler.operations.observatory import Observatory
+from scheduler.night.twilight import dusk_and_dawn
+from scheduler.observatory import Observatory
 from scheduler.store import policies
-from scheduler.store.night_format import encode
-from scheduler.twilight import dusk_and_dawn
+from scheduler.store.policy_format.encoding import encode
 from tests.scheduler.nightly.rig import Rig
 
 SITES = [
@@ -47,18 +47,18 @@ def test_a_year_of_nights_gets_one_solve_each_before_dusk(site, nights, solved, 
     chance = random.Random(site.name)
     with Observatory(config) as observatory:
         rig = Rig(observatory, solved, site.night_span(nights[0] - timedelta(days=2))[0])
-        steward = rig.steward()
+        auto_solver = rig.auto_solver()
         while rig.now < site.night_span(nights[-1])[1]:
             before = len(rig.started)
-            steward.tick()
+            auto_solver.tick()
             if len(rig.started) > before:
-                steward.tick()
+                auto_solver.tick()
                 continue
             mishap = chance.random()
             if mishap < 0.05:
-                steward.sign_off()
+                auto_solver.sign_off()
             if mishap < 0.15:  # restarted, or killed
-                steward = rig.steward()
+                auto_solver = rig.auto_solver()
             # Each step is a long suspension, and some set the clock back.
             rig.now += timedelta(hours=-3 if mishap > 0.97 else chance.uniform(8, 10))
     started = [(night, at) for night, at in rig.started if nights[0] <= night <= nights[-1]]

@@ -9,8 +9,8 @@ import pytest
 
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.service.nightly.timer import Timer
-from scheduler.service.nightly.worker import Worker
+from scheduler.service.auto_solve.timer import Timer
+from scheduler.service.auto_solve.worker import Worker
 from tests.scheduler.nightly import tasks
 from tests.scheduler.nightly.processes import eventually, needs_proc, running
 
@@ -65,7 +65,7 @@ def test_a_task_that_hangs_is_killed_but_one_that_compiles_is_not(worker):
 def test_a_stuck_worker_dies_with_its_parent(worker):
     script = """
 import time
-from scheduler.service.nightly.worker import Worker
+from scheduler.service.auto_solve.worker import Worker
 from tests.scheduler.nightly import tasks
 worker = Worker(lambda: None)
 worker.start(tasks.identify, 60)
@@ -84,7 +84,7 @@ time.sleep(60)
 
 
 def test_the_timer_outlives_faults_and_a_clock_that_is_set_back(monkeypatch, caplog):
-    monkeypatch.setattr("scheduler.service.nightly.timer.INTERVAL_S", 0.02)
+    monkeypatch.setattr("scheduler.service.auto_solve.timer.INTERVAL_S", 0.02)
     runs, timer, now = [], Timer(), times.now
 
     def job():

@@ -4,10 +4,10 @@ import math
 from datetime import date
 
 from catalog.target import Target
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.solving import nights
+from scheduler.next.query import NightReader
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.targets import editing
 from tests.scheduler.dome import CONFIG
 
 DATE = date(2026, 3, 26)
@@ -32,6 +32,6 @@ def solved_night(folder, kind):
     (folder / "dawdle.toml").write_text(config)
     with Observatory(folder / "dawdle.toml") as observatory:
         for target in listed:
-            targets.add(observatory, target)
-        nights.solve(observatory, DATE)
-        return Desk(observatory).night(DATE).tonight
+            editing.add(observatory, target)
+        run.solve(observatory, DATE)
+        return NightReader(observatory).night(DATE).plan

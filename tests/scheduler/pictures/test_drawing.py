@@ -14,9 +14,9 @@ from astropy.utils import iers
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 
-from scheduler.pictures import night, policy, sky
-from scheduler.pictures.choices import cells_of, rows_of
-from scheduler.pictures.scene import Scene
+from scheduler.plan.plots import night, policy, sky
+from scheduler.plan.plots.choices import cells_of, rows_of
+from scheduler.plan.plots.scene import Scene
 from solver.night.policy import Departure
 from tests.scheduler.pictures.nights import KINDS, solved_night
 
@@ -39,7 +39,7 @@ def drawn(artists, gid):
 def true_altaz_deg(scene, edge):
     """At the start or the end of each exposure."""
     solved, site = scene.solved, scene.solved.site
-    listed = [scene.tonight.targets[step.target_id] for step in solved.timeline]
+    listed = [scene.plan.targets[step.target_id] for step in solved.timeline]
     stars = SkyCoord([t.ra_deg for t in listed], [t.dec_deg for t in listed], unit=units.deg)
     with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
         when = Time([solved.clock.instant(getattr(step, edge)) for step in solved.timeline])
@@ -55,7 +55,7 @@ def test_bars_and_curves_are_the_timeline(scene):
     (bars,) = drawn(strip.collections, "bars")
     assert np.array([path.get_extents().intervalx for path in bars.get_paths()]) == pytest.approx(spans_s)
     assert strip.get_xlim() == altitude.get_xlim()
-    names = [scene.tonight.targets[step.target_id].name for step in steps]
+    names = [scene.plan.targets[step.target_id].name for step in steps]
     assert [text.get_text() for text in strip.texts] == names
 
     curves = drawn(altitude.lines, "exposure")
@@ -93,7 +93,7 @@ def test_a_mountain_in_the_east_is_drawn_there(scenes):
 
 
 def test_every_cell_of_the_map_is_what_the_policy_decides(scene):
-    solved, rows, checked = scene.solved, rows_of(scene.tonight), 0
+    solved, rows, checked = scene.solved, rows_of(scene.plan), 0
     for axes in policy.draw(scene).axes:
         for cells in axes.collections:
             for path, colour in zip(cells.get_paths(), cells.get_facecolor(), strict=True):
@@ -107,7 +107,7 @@ def test_every_cell_of_the_map_is_what_the_policy_decides(scene):
                     decision = solved.policy.decide(row.state, time_s)
                     expected = decision and row.target_id
                     if isinstance(decision, Departure):
-                        expected = scene.tonight.prospect_at(decision.stop).target_id
+                        expected = scene.plan.candidate_at(decision.stop).target_id
                     assert tuple(colour[:3]) == pytest.approx(policy.fill(scene, expected))
                     assert bool(cells.get_hatch()) == bool(decision and decision.start_s > time_s)
                     checked += 1
@@ -115,7 +115,7 @@ def test_every_cell_of_the_map_is_what_the_policy_decides(scene):
 
 
 def test_the_path_through_the_map_leads_from_each_visit_to_the_next(scene):
-    axes, solved, rows = policy.draw(scene).axes[0], scene.solved, rows_of(scene.tonight)
+    axes, solved, rows = policy.draw(scene).axes[0], scene.solved, rows_of(scene.plan)
     (path,) = drawn(axes.lines, "path")
     names = [text.get_text() for text in drawn(axes.texts, "name")]
     assert list(path.get_xdata()[1:]) == [step.end_s for step in solved.timeline]
@@ -131,7 +131,7 @@ def test_the_path_through_the_map_leads_from_each_visit_to_the_next(scene):
     ("picture", "gids"), [(night, ["name"]), (sky, ["name", "number"]), (policy, ["name"])]
 )
 def test_a_crowded_night_names_every_visit_and_no_labels_touch(scenes, picture, gids, count):
-    tonight = copy.copy(scenes["fixed"].tonight)
+    tonight = copy.copy(scenes["fixed"].plan)
     first = tonight.solved.timeline[0]
     edges_s = pairwise(np.linspace(first.start_s, first.end_s, count + 1))
     steps = tuple(first._replace(depart_s=start, start_s=start, end_s=end) for start, end in edges_s)

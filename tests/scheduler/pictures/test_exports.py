@@ -7,7 +7,7 @@ import pytest
 
 from catalog.lists import read_targets
 from catalog.target import Target
-from scheduler.operations.exports import starlist_names, starlist_position
+from scheduler.plan.exports import starlist_names, starlist_position
 from tests.scheduler.dome import LMC, M3, M13, NIGHT, gap_s
 from tests.scheduler.programmes import add, instant, m13
 

@@ -31,14 +31,14 @@ def _ask(dome):
 
 
 def _exposure(dome, key, arrival_s, ready_s):
-    sight = dome.field.sights[key]
-    sets_s = next((b for a, b in sight.reachable_s if a <= arrival_s <= b), -math.inf)
-    for opens_s, closes_s in sight.windows_s if dome.owed(key) else ():
+    visibility = dome.field.visibilities[key]
+    sets_s = next((b for a, b in visibility.reachable_s if a <= arrival_s <= b), -math.inf)
+    for opens_s, closes_s in visibility.windows_s if dome.owed(key) else ():
         start_s = max(ready_s, opens_s, dome.due_s(key))
-        end_s = min(closes_s, start_s + (sight.longest_s if sight.shortest_s else OPEN_PIECE_S))
+        end_s = min(closes_s, start_s + (visibility.longest_s if visibility.shortest_s else OPEN_PIECE_S))
         if (
             start_s <= ready_s + PATIENCE_S
-            and start_s + (sight.shortest_s or LEAST_OPEN_S) - 1e-6 <= end_s <= sets_s
+            and start_s + (visibility.shortest_s or LEAST_OPEN_S) - 1e-6 <= end_s <= sets_s
         ):
             return start_s, end_s
     return None

@@ -18,21 +18,23 @@ def broken_rules(dome, *, logged=True):
         if step.action == "slew":
             arrival_s = step.start_s + field.slew_s(step.origin, step.key, step.start_s)
             checks["out of reach"] = any(
-                a - 1 <= arrival_s <= b for a, b in field.sights[step.key].reachable_s
+                a - 1 <= arrival_s <= b for a, b in field.visibilities[step.key].reachable_s
             )
         if step.action == "observe":
-            target, sight, length_s = (
+            target, visibility, length_s = (
                 field.targets[step.key],
-                field.sights[step.key],
+                field.visibilities[step.key],
                 step.end_s - step.start_s,
             )
             made[step.key] += 1
             checks |= {
-                "not acquired": before.key == step.key and (before.action == "slew" or not sight.shortest_s),
+                "not acquired": before.key == step.key
+                and (before.action == "slew" or not visibility.shortest_s),
                 "window": any(
-                    a - ROUNDING_S <= step.start_s < step.end_s <= b + ROUNDING_S for a, b in sight.windows_s
+                    a - ROUNDING_S <= step.start_s < step.end_s <= b + ROUNDING_S
+                    for a, b in visibility.windows_s
                 ),
-                "length": sight.shortest_s - ROUNDING_S <= length_s <= sight.longest_s + ROUNDING_S,
+                "length": visibility.shortest_s - ROUNDING_S <= length_s <= visibility.longest_s + ROUNDING_S,
                 "too many": made[step.key] <= target.visits or target.exposure_s == math.inf,
                 "gap": step.start_s >= due_s.get(step.key, -math.inf) - ROUNDING_S,
             }
@@ -54,23 +56,24 @@ def idling(dome):
             if step.action == "observe" or following is None
             else min(following.start_s, step.start_s + field.slew_s(step.origin, step.key, step.start_s))
         )
-        for key, sight in field.sights.items():
-            if not dome.owed(key) or (key == step.key and (step.action == "observe" or sight.gap_s)):
+        for key, visibility in field.visibilities.items():
+            if not dome.owed(key) or (key == step.key and (step.action == "observe" or visibility.gap_s)):
                 continue
             rested_s = (
-                max((t for t in dome.reported_s[key] if t <= step.asked_s), default=-math.inf) + sight.gap_s
+                max((t for t in dome.reported_s[key] if t <= step.asked_s), default=-math.inf)
+                + visibility.gap_s
             )
             again_s = min(
                 (e.start_s for e in dome.exposures if e.key == key and e.start_s > step.asked_s),
                 default=math.inf,
             )
-            for opens_s, closes_s in sight.windows_s:
-                rises_s = max(a for a, _ in sight.reachable_s if a <= opens_s)
+            for opens_s, closes_s in visibility.windows_s:
+                rises_s = max(a for a, _ in visibility.reachable_s if a <= opens_s)
                 leave_s = max(step.asked_s, rises_s)
                 start_s = max(leave_s + slowest_s(field.slew_s(step.origin, key, leave_s)), opens_s, rested_s)
-                end_s = start_s + (sight.shortest_s or LEAST_OPEN_S) + MARGIN_S
+                end_s = start_s + (visibility.shortest_s or LEAST_OPEN_S) + MARGIN_S
                 onward_s = 0.0 if step.key is None else slowest_s(field.slew_s((key, end_s), step.key, end_s))
-                if end_s <= min(closes_s, needed_s - onward_s, again_s - sight.gap_s) and field.earns(
+                if end_s <= min(closes_s, needed_s - onward_s, again_s - visibility.gap_s) and field.earns(
                     key, start_s, end_s
                 ):
                     yield f"{field.targets[key].name} fits from {start_s:.0f} into {step}"
@@ -83,9 +86,11 @@ def needless_acquisitions(dome):
         steps = [(step.action, step.key) for step in (first, second, third)]
         if steps != [(action, first.key) for action in ("observe", "slew", "observe")]:
             continue
-        sight = dome.field.sights[first.key]
-        one_window = any(a <= first.start_s + ROUNDING_S and third.start_s < b for a, b in sight.windows_s)
-        if sight.longest_s == math.inf and one_window:
+        visibility = dome.field.visibilities[first.key]
+        one_window = any(
+            a <= first.start_s + ROUNDING_S and third.start_s < b for a, b in visibility.windows_s
+        )
+        if visibility.longest_s == math.inf and one_window:
             yield f"acquired again after {first}"
 
 

@@ -6,14 +6,14 @@ import shutil
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from scheduler.event import EventKind
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
-from scheduler.operations.solving import nights
-from scheduler.planning.moves import tracks
-from scheduler.planning.problem import track_of
+from scheduler.log import visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.solve.problem import track_of
+from scheduler.targets import editing
+from scheduler.telescope import track
 
 MOST_STEPS = 3000
 
@@ -40,21 +40,21 @@ class Field:
         (self.folder / "dawdle.toml").write_text(programme.config)
         with Observatory(self.folder / "dawdle.toml") as observatory:
             for target in programme.targets:
-                targets.add(observatory, target)
+                editing.add(observatory, target)
             noon, _ = observatory.settings.site.night_span(programme.night)
-            self.solved, _ = nights.solve(observatory, programme.night, at=noon, **solving)
-            self.targets = dict(Desk(observatory).night(programme.night).tonight.targets)
+            self.solved, _ = run.solve(observatory, programme.night, at=noon, **solving)
+            self.targets = dict(NightReader(observatory).night(programme.night).plan.targets)
             self.telescope = observatory.settings.telescope
-        self.sights, self.clock = dict(self.solved.sights), self.solved.clock
-        self.tracks = {key: track_of(sight) for key, sight in self.sights.items()}
+        self.visibilities, self.clock = dict(self.solved.visibilities), self.solved.clock
+        self.tracks = {key: track_of(visibility) for key, visibility in self.visibilities.items()}
 
     def slew_s(self, origin, key, time_s):
         """`origin` is a target and when the mount was on it, or None."""
         left, since_s = (self.tracks[origin[0]], origin[1]) if origin else (None, 0.0)
-        return tracks.slew_s(self.telescope, self.clock, left, since_s, self.tracks[key], time_s)
+        return track.slew_s(self.telescope, self.clock, left, since_s, self.tracks[key], time_s)
 
     def earns(self, key, start_s, end_s):
-        return self.targets[key].priority * self.sights[key].good_hours(start_s, end_s)
+        return self.targets[key].priority * self.visibilities[key].good_hours(start_s, end_s)
 
 
 class Dome:
@@ -117,7 +117,7 @@ def play(field, seed, *, logged=True, lateness=None):
     shutil.rmtree(folder, ignore_errors=True)
     keys, state = {target.name: key for key, target in field.targets.items()}, {"parked": True}
     with Observatory(shutil.copytree(field.folder, folder) / "dawdle.toml") as observatory:
-        desk = Desk(observatory)
+        desk = NightReader(observatory)
 
         def ask(dome):
             answer = desk.next(field.clock.instant(dome.now_s), **({} if logged else state))
@@ -135,6 +135,6 @@ def play(field, seed, *, logged=True, lateness=None):
             state.clear()
             state["on" if kind is EventKind.ACQUIRED else "after"] = name
             if logged:
-                log.record(observatory, kind, name, field.clock.instant(dome.now_s))
+                visits.record(observatory, kind, name, field.clock.instant(dome.now_s))
 
         return dome.run(ask, report)

@@ -40,7 +40,7 @@ def test_a_random_programme_keeps_the_rules_never_idles_and_matches_greedy(tmp_p
 
 def test_one_target_fills_its_night(tmp_path):
     field = field_of(tmp_path, M81)
-    [(opens_s, closes_s)] = field.sights[1].windows_s
+    [(opens_s, closes_s)] = field.visibilities[1].windows_s
     assert len(play(field, 0).exposures) >= (closes_s - opens_s) // (1800 + 150)
 
 
@@ -81,7 +81,7 @@ def test_visits_with_no_gap_score_what_rows_do(tmp_path, target):
 def test_a_late_report_costs_at_most_its_lateness_or_one_visit(tmp_path, targets):
     field = field_of(tmp_path, *targets)
     prompt = play(field, 0)
-    fixed = [step for step in prompt.exposures if field.sights[step.key].shortest_s]
+    fixed = [step for step in prompt.exposures if field.visibilities[step.key].shortest_s]
     most = max(field.earns(step.key, step.start_s, step.end_s) for step in fixed) + 5 * 120 / 3600
     for number in (1, len(prompt.exposures) // 2):
         late = play(field, 0, lateness=lambda dome, number=number: 120 * (len(dome.exposures) == number))

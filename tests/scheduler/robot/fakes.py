@@ -2,10 +2,10 @@
 
 from datetime import datetime, timedelta
 
-from scheduler.operations.reporting import log
-from scheduler.robot.journal import Journal
-from scheduler.robot.pilot import Pilot
-from scheduler.robot.rig import Clock, DeviceError, MountState, Rig, StepError
+from scheduler.log import visits
+from scheduler.robot.client import SchedulerClient
+from scheduler.robot.control_loop import ControlLoop
+from scheduler.robot.devices import DeviceError, Devices, MountState, RobotClock, StepError
 from tests.scheduler.dome import utc
 
 TICK_S = 10
@@ -41,23 +41,23 @@ class Bench:
     """The mount, the weather and the time. `script` maps a time of night to what then happens."""
 
     def __init__(self, observatory):
-        self.observatory, self.journal = observatory, Journal(observatory)
+        self.observatory, self.client = observatory, SchedulerClient(observatory)
         self.seconds, self.start, self.script = 0.0, None, {}
         self.at_park, self.is_tracking, self.lost, self.danger, self.stop = True, False, False, "", False
         self.reply_s = 0.0
         self.failing, self.hanging, self.calls, self.frames = set(), set(), [], []
 
-    def fly(self, start, dawn, script=None):
+    def run(self, start, dawn, script=None):
         self.start, self.seconds, self.script = at(start), 0.0, dict(script or {})
-        rig = Rig(self, lambda: self.danger, self.expose, self.connect, lambda _: "", self.calibrate)
-        clock = Clock(self.now, lambda: self.seconds, self.sleep)
-        return Pilot(rig, self.journal, clock, at(dawn), lambda: self.stop).fly()
+        rig = Devices(self, lambda: self.danger, self.expose, self.connect, lambda _: "", self.calibrate)
+        clock = RobotClock(self.now, lambda: self.seconds, self.sleep)
+        return ControlLoop(rig, self.client, clock, at(dawn), lambda: self.stop).run()
 
     def set(self, **values):
         return lambda: vars(self).update(values)
 
     def entries(self):
-        return log.entries(self.observatory, self.observatory.settings.site.night_of(self.start))
+        return visits.entries(self.observatory, self.observatory.settings.site.night_of(self.start))
 
     def times_of(self, kind):
         return [f"{entry.event.at:%H:%M:%S}" for entry in self.entries() if entry.event.kind == kind]

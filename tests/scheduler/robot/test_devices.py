@@ -13,8 +13,8 @@ from astropy.io import fits
 from scheduler import times
 from scheduler.cli import main
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
+from scheduler.log import visits
+from scheduler.observatory import Observatory
 from tests.scheduler.dome import CONFIG, NIGHT, utc
 from tests.scheduler.robot.fakes import at
 from tests.scheduler.robot.mock_alpaca import DRIVER_ERROR, EAST, INVALID_VALUE, WEST, RefusalError, World
@@ -71,7 +71,7 @@ class Night(World):
 
     def logged(self, kind):
         with Observatory(self.dome.config) as observatory:
-            entries = log.entries(observatory, observatory.settings.site.night_of(self.start))
+            entries = visits.entries(observatory, observatory.settings.site.night_of(self.start))
         return [entry for entry in entries if entry.event.kind == kind]
 
     def outcomes(self):
@@ -228,7 +228,7 @@ def test_a_camera_that_spoils_every_frame_ends_the_run(night, monkeypatch):
     def refuse():
         raise RefusalError(DRIVER_ERROR)
 
-    monkeypatch.setattr("scheduler.robot.pilot.MOST_FAULTS", 2)
+    monkeypatch.setattr("scheduler.robot.control_loop.MOST_FAULTS", 2)
     night.tick_s, night.camera.before["PUT", "startexposure"] = 10, refuse
     with pytest.raises(OperationError, match="2 faults"):
         night.run("01:00")

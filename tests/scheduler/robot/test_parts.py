@@ -15,18 +15,18 @@ from astropy.time import Time
 from astropy.utils import iers
 
 from catalog.site import Site
-from scheduler.answers.answer import Aim
 from scheduler.errors import OperationError
-from scheduler.operations.observatory import Observatory
-from scheduler.robot import images
-from scheduler.robot.commands import Command
+from scheduler.next.answer import ObservingCommand
+from scheduler.observatory import Observatory
+from scheduler.robot.devices import FrameRequest, StepError
+from scheduler.robot.drivers import images
+from scheduler.robot.drivers.commands import Command
 from scheduler.robot.lock import sole_run
-from scheduler.robot.rig import Shot, StepError
-from scheduler.robot.sky import System, coordinates
+from scheduler.robot.pointing_checks import System, coordinates
 from tests.scheduler.dome import CONFIG
 from tests.scheduler.robot.fakes import at
 
-AIM = Aim(83.82, -5.39, "r", 1, 60.0)
+AIM = ObservingCommand(83.82, -5.39, "r", 1, 60.0)
 ECHO = "import json, sys; json.dump(sys.argv[1:], open('out', 'w'))"
 
 
@@ -54,15 +54,15 @@ def finish(job):
 def test_a_name_is_one_argument_and_nothing_more(tmp_path):
     name = "M 42; $(echo x) {filter} 'a' *"
     words = sys.executable, "-c", ECHO, "{name}", "{dec_deg}", "{exposure_s}"
-    finish(Command("expose_command", words, tmp_path).start(Shot(name, AIM, 1, 60.0)))
+    finish(Command("expose_command", words, tmp_path).start(FrameRequest(name, AIM, 1, 60.0)))
     assert json.loads((tmp_path / "out").read_text()) == [name, "-5.390000", "60"]
 
 
 def test_a_name_never_becomes_an_option(tmp_path):
     def filled(*words):
-        return Command("expose_command", (sys.executable, *words), tmp_path).arguments(Shot("-12 34", AIM))[
-            1:
-        ]
+        return Command("expose_command", (sys.executable, *words), tmp_path).arguments(
+            FrameRequest("-12 34", AIM)
+        )[1:]
 
     assert filled("--name={name}", "--", "{name}") == ["--name=-12 34", "--", "-12 34"]
     with pytest.raises(StepError, match="for an option"):
@@ -71,7 +71,9 @@ def test_a_name_never_becomes_an_option(tmp_path):
 
 def test_a_command_can_fail_or_be_cancelled(tmp_path):
     def started(code):
-        return Command("expose_command", (sys.executable, "-c", code), tmp_path).start(Shot("M42", AIM))
+        return Command("expose_command", (sys.executable, "-c", code), tmp_path).start(
+            FrameRequest("M42", AIM)
+        )
 
     with pytest.raises(StepError, match="status 3"):
         finish(started("raise SystemExit(3)"))
@@ -83,7 +85,7 @@ def test_a_command_can_fail_or_be_cancelled(tmp_path):
 
 def test_a_python_script_needs_no_interpreter_line(tmp_path):
     (tmp_path / "snap.py").write_text(ECHO)
-    finish(Command("expose_command", ("snap.py", "{name}"), tmp_path).start(Shot("M42", AIM)))
+    finish(Command("expose_command", ("snap.py", "{name}"), tmp_path).start(FrameRequest("M42", AIM)))
     assert json.loads((tmp_path / "out").read_text()) == ["M42"]
 
 
@@ -94,7 +96,7 @@ def test_on_windows_a_command_is_ended_with_its_whole_job(tmp_path, monkeypatch)
         patch.setattr(sys, "platform", "win32")
         patch.setattr(ctypes, "WinDLL", lambda _: kernel, raising=False)
         patch.setattr(subprocess, "Popen", popen)
-        command.start(Shot("M42", AIM)).cancel()
+        command.start(FrameRequest("M42", AIM)).cancel()
     assert popen.call_args.kwargs["creationflags"] == 0x200  # CREATE_NEW_PROCESS_GROUP
     assert [handle.value for handle in kernel.AssignProcessToJobObject.call_args.args] == [11, 22]
     kernel.GenerateConsoleCtrlEvent.assert_called_once_with(1, popen.return_value.pid)
@@ -102,7 +104,7 @@ def test_on_windows_a_command_is_ended_with_its_whole_job(tmp_path, monkeypatch)
 
 
 def test_frames_stay_in_their_folder_and_are_never_replaced(tmp_path):
-    site, shot = Site("Teide", 28.3, -16.5, 0, "UTC"), Shot("../é/x", AIM, 1, 60.0)
+    site, shot = Site("Teide", 28.3, -16.5, 0, "UTC"), FrameRequest("../é/x", AIM, 1, 60.0)
     pixels = np.arange(6).reshape(3, 2)
     paths = [images.save(tmp_path, site, shot, at("21:00"), pixels + more, {}) for more in (0, 70000)]
     assert {path.parent for path in paths} == {tmp_path / "2026-03-26"}

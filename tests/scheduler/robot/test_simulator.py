@@ -12,8 +12,8 @@ import pytest
 from astropy.io import fits
 
 from catalog.ephemeris import sidereal_angle_deg
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
+from scheduler.log import visits
+from scheduler.observatory import Observatory
 from tests.scheduler.robot.simulator import Simulator, find_program, wait_for
 
 CONFIG = """\
@@ -70,7 +70,7 @@ def test_two_targets_a_closure_a_signal_and_a_lost_connection(simulator, empty):
     with Observatory(empty.config) as observatory, ExitStack() as stack:
 
         def logged():
-            entries = log.entries(observatory, observatory.settings.site.night_of(now))
+            entries = visits.entries(observatory, observatory.settings.site.night_of(now))
             return [(entry.event.kind, entry.target) for entry in entries]
 
         def start():

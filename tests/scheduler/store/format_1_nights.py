@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from scheduler.cli import main
-from scheduler.store.night_format import FORMAT
+from scheduler.store.policy_format.encoding import FORMAT
 
 FOLDER = Path(__file__).resolve().with_name("releases") / "format-1"
 SOLVE = "solve --night 2026-03-26"

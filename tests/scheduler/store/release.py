@@ -13,16 +13,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from catalog.target import Target
-from scheduler.event import Cause, EventKind, Spell
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import dome, log, opportunity
-from scheduler.operations.solving import nights
-from scheduler.operations.upkeep import backup
-from scheduler.operations.upkeep.status import request_solve
-from scheduler.store import solves
+from scheduler.log import dome, visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import Cause, EventKind, ForecastInterval
+from scheduler.observatory import Observatory
+from scheduler.solve import run
+from scheduler.status.summary import request_solve
+from scheduler.store import backup, solves
 from scheduler.store.database.revisions import REVISIONS
+from scheduler.targets import editing, opportunity
 from tests.scheduler.dome import CONFIG, NIGHT, utc
 
 RELEASES = Path(__file__).with_name("releases")
@@ -56,31 +55,33 @@ TARGETS = [
 
 def observe(observatory):
     for target in TARGETS:
-        targets.add(observatory, target)
-    log.record(observatory, EventKind.FAILED, "Removed", datetime.fromisoformat("2026-03-25T22:00Z"))
-    targets.remove(observatory, ["Removed"])
+        editing.add(observatory, target)
+    visits.record(observatory, EventKind.FAILED, "Removed", datetime.fromisoformat("2026-03-25T22:00Z"))
+    editing.remove(observatory, ["Removed"])
     steps = {"slewing": "20:44", "arrived": "20:45", "acquired": "20:46", "exposing": "20:48"}
     for kind, clock in steps.items():
-        log.record(observatory, EventKind(kind), "M42", at(clock), report_id=f"robot-{kind}")
-    log.record(observatory, EventKind.DONE, "M42", at("20:59"), frames=2, note="Guiding lost")
-    log.record(observatory, EventKind.DONE, "M42", at("21:10"))
-    log.record(observatory, EventKind.DONE, "M3", at("21:15"))
-    log.undo(observatory)
+        visits.record(observatory, EventKind(kind), "M42", at(clock), report_id=f"robot-{kind}")
+    visits.record(observatory, EventKind.DONE, "M42", at("20:59"), frames=2, note="Guiding lost")
+    visits.record(observatory, EventKind.DONE, "M42", at("21:10"))
+    visits.record(observatory, EventKind.DONE, "M3", at("21:15"))
+    visits.undo(observatory)
     dome.close(observatory, Cause.WEATHER, at("21:30"), until=at("22:00"), note="Humidity")
     dome.reopen(observatory, at("22:05"))
     dome.close(observatory, Cause.FAULT, at("22:15"))
     dome.reopen(observatory, at("22:20"))
     dome.park(observatory, at("22:30"))
-    log.record(observatory, EventKind.FAILED, "Phased", at("22:33"))
-    log.release(observatory, ["Phased"], at("22:34"))
-    dome.forecast(observatory, [Spell(at("03:00"), at("04:00"), 0.5)], at("22:35"))
+    visits.record(observatory, EventKind.FAILED, "Phased", at("22:33"))
+    visits.release(observatory, ["Phased"], at("22:34"))
+    dome.forecast(observatory, [ForecastInterval(at("03:00"), at("04:00"), 0.5)], at("22:35"))
     opportunity.add_opportunity(
         observatory, "GRB", {"ra_deg": 170, "dec_deg": 25, "priority": 9}, at("23:00")
     )
-    nights.solve(observatory, EVENING, at=at("23:00"))
+    run.solve(observatory, EVENING, at=at("23:00"))
     request_solve(observatory, EVENING)
     with observatory.database.writing() as connection:
-        solves.report_alive(connection, solves.Service("a", "http://127.0.0.1:8642", True, at("18:00")), None)
+        solves.report_alive(
+            connection, solves.ServiceLease("a", "http://127.0.0.1:8642", True, at("18:00")), None
+        )
         began = solves.begin(
             connection, date(2026, 3, 25), "a", at("18:00"), reason="None yet", requested=False, replaces=None
         )
@@ -89,11 +90,13 @@ def observe(observatory):
 
 def shown(observatory):
     """The catalogue, the log and the night's answers, as JSON would hold them."""
-    entries = [entry for night in (date(2026, 3, 25), EVENING) for entry in log.entries(observatory, night)]
+    entries = [
+        entry for night in (date(2026, 3, 25), EVENING) for entry in visits.entries(observatory, night)
+    ]
     seen = {
-        "targets": [asdict(target) for target in targets.catalogue(observatory)],
+        "targets": [asdict(target) for target in editing.catalogue(observatory)],
         "log": [entry.as_json() for entry in entries],
-        "answers": [Desk(observatory).next(at(clock), **state).as_json() for clock, state in ASKED],
+        "answers": [NightReader(observatory).next(at(clock), **state).as_json() for clock, state in ASKED],
     }
     return json.loads(json.dumps(seen, default=datetime.isoformat).replace("Infinity", '"inf"'))
 

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from scheduler.errors import UnreadablePolicyError
-from scheduler.store import night_upgrades, policies
-from scheduler.store.night_format import encode
+from scheduler.store import policies
+from scheduler.store.policy_format import upgrades
+from scheduler.store.policy_format.encoding import encode
 from tests.scheduler.dome import utc
 from tests.scheduler.programmes import DATE
 from tests.scheduler.store.test_format_1 import unpack
@@ -157,8 +158,8 @@ def test_a_missing_array_is_reported_and_solving_cures_it(empty, stored):
 
 def test_upgrades_run_in_order_from_the_stored_format(monkeypatch):
     steps = [lambda details, _, to=to: details["ran"].append(to) for to in (2, 3, 4)]
-    monkeypatch.setattr(night_upgrades, "_STEPS", steps)
-    monkeypatch.setattr(night_upgrades, "FORMAT", 4)
+    monkeypatch.setattr(upgrades, "_STEPS", steps)
+    monkeypatch.setattr(upgrades, "FORMAT", 4)
     for stored_format, ran in ((1, [2, 3, 4]), (3, [4]), (4, [])):
-        night_upgrades.upgrade(stored_format, details := {"ran": []}, {})
+        upgrades.upgrade(stored_format, details := {"ran": []}, {})
         assert details == {"ran": ran}

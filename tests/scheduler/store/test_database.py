@@ -17,7 +17,7 @@ from alembic.script import ScriptDirectory
 
 from catalog.target import Target
 from scheduler.errors import OperationError
-from scheduler.event import Event, EventKind
+from scheduler.night.events import Event, EventKind
 from scheduler.store import events, migrations, tables, targets
 from scheduler.store.database.revisions import REVISIONS
 from tests.scheduler.dome import M3, M13, M42, gap_s

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from scheduler.operations.observatory import Observatory
-from scheduler.store import late_sights, tables
-from scheduler.store.night_format import decode
-from scheduler.store.night_upgrades import FORMAT
+from scheduler.observatory import Observatory
+from scheduler.store import tables, visibility_updates
+from scheduler.store.policy_format.encoding import decode
+from scheduler.store.policy_format.upgrades import FORMAT
 from tests.scheduler.programmes import DATE
 from tests.scheduler.store.access import sql
 from tests.scheduler.store.format_1_nights import FOLDER, NIGHTS
@@ -52,7 +52,8 @@ def test_late_sights_of_both_formats_serve_beside_policies_of_both(empty):
     def late_filters():
         with Observatory(empty.config) as observatory, observatory.database.reading() as connection:
             return [
-                sight.filter for sight in late_sights.load(connection, DATE, observatory.settings).values()
+                visibility.filter
+                for visibility in visibility_updates.load(connection, DATE, observatory.settings).values()
             ]
 
     unpack("late-sights")
@@ -80,4 +81,4 @@ def test_loading_a_policy_does_without_the_parser_that_threads_cannot_share(empt
         row = connection.execute(tables.policies.select()).mappings().first()
     with monkeypatch.context() as patch:
         patch.setattr("ast.parse", collide)
-        assert decode(row).sights
+        assert decode(row).visibilities

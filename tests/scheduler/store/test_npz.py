@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from scheduler.store.npz import read_arrays
+from scheduler.store.policy_format.npz import read_arrays
 
 
 def saved(**arrays):

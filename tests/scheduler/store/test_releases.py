@@ -7,9 +7,9 @@ from dataclasses import fields
 import pytest
 
 from catalog.target import Target
-from scheduler.event import EventKind
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.upkeep.backup import restore
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
+from scheduler.store.backup import restore
 from scheduler.store.database.revisions import REVISIONS
 from tests.scheduler.store.access import opened, sql
 from tests.scheduler.store.release import RELEASES, TARGETS, shown

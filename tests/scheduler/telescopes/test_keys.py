@@ -9,10 +9,10 @@ import pytest
 from catalog.errors import InputError
 from scheduler.config import load_settings
 from scheduler.config.schema import known_keys
-from scheduler.operations.observatory import Observatory
-from scheduler.planning.fingerprints import settings_fingerprint
-from scheduler.service.config_watch import ConfigWatch
+from scheduler.night.fingerprints import settings_fingerprint
+from scheduler.observatory import Observatory
 from scheduler.shipped import OBSERVATORIES, TELESCOPES, shipped_file
+from scheduler.store.config_watch import ConfigWatch
 from scheduler.telescope import Drive
 from tests.scheduler.dome import CONFIG
 

@@ -7,13 +7,13 @@ from itertools import count
 import numpy as np
 import pytest
 
-from scheduler.event import EventKind
-from scheduler.operations.catalogue import targets
-from scheduler.operations.desk import Desk
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import log
-from scheduler.operations.solving import nights
+from scheduler.log import visits
+from scheduler.next.query import NightReader
+from scheduler.night.events import EventKind
+from scheduler.observatory import Observatory
 from scheduler.shipped import TELESCOPES, shipped_file
+from scheduler.solve import run
+from scheduler.targets import editing
 from tests.scheduler.telescopes.rig import Rig, mean_score, play
 
 NIGHT = date(2027, 1, 7)  # a new moon, since the rig does not score moonlight
@@ -33,16 +33,16 @@ def solved(folder, name, rows):
     header = "name,ra,dec,priority,exposure_s,filter,not_before,not_after"
     (folder / "list.csv").write_text("\n".join([header, *rows]))
     observatory = Observatory(shutil.copyfile(shipped_file(f"{name}.toml"), folder / "dawdle.toml"))
-    targets.import_list(observatory, folder / "list.csv")
-    night, _ = nights.solve(observatory, NIGHT, time_limit_s=1.5)
-    return observatory, night, Rig(observatory.config_path, nights.windows(observatory, NIGHT)[0])
+    editing.import_list(observatory, folder / "list.csv")
+    night, _ = run.solve(observatory, NIGHT, time_limit_s=1.5)
+    return observatory, night, Rig(observatory.config_path, run.windows(observatory, NIGHT)[0])
 
 
 @pytest.mark.parametrize("name", TELESCOPES)
 def test_nights_break_no_limit_and_earn_the_claim(tmp_path, name):
     observatory, night, rig = solved(tmp_path, name, survey(70, [300, 600, 1200]))
     with observatory:
-        desk = Desk(observatory)
+        desk = NightReader(observatory)
         played = [play(rig, desk, seed) for seed in range(20)]
     mean, error = mean_score(played, night.expected_score, rig.sky)
     assert error < 0.003 * mean
@@ -56,12 +56,12 @@ def test_a_night_that_is_solved_again_starts_from_the_side_it_is_on(tmp_path, na
     events = count(1)
 
     def record(kind, target, at):
-        log.record(observatory, EventKind(kind), target, at)
+        visits.record(observatory, EventKind(kind), target, at)
         if next(events) % 9 == 0:
-            nights.solve(observatory, NIGHT, at=at, time_limit_s=0.3)
+            run.solve(observatory, NIGHT, at=at, time_limit_s=0.3)
 
     with observatory:
-        played = play(rig, Desk(observatory), 0, record)
+        played = play(rig, NightReader(observatory), 0, record)
     assert len(played.answers) > 18
     assert not any(answer.stale for answer in played.answers)
     assert played.score > 0.95 * night.expected_score
@@ -83,9 +83,12 @@ def test_a_timed_target_is_met_after_a_wait_through_a_flip_or_wrap(tmp_path, nam
     observatory, night, rig = solved(tmp_path, name, [f"First,{first}", f"Second,{second}"])
     with observatory:
         for seed in range(30):
-            assert play(rig, Desk(observatory), seed).score > 0.9 * night.expected_score
+            assert play(rig, NightReader(observatory), seed).score > 0.9 * night.expected_score
         logged = play(
-            rig, Desk(observatory), 0, lambda kind, *event: log.record(observatory, EventKind(kind), *event)
+            rig,
+            NightReader(observatory),
+            0,
+            lambda kind, *event: visits.record(observatory, EventKind(kind), *event),
         )
     assert [answer.target.name for answer in logged.answers] == ["First", "First", "Second", "Second"]
     assert logged.answers[2].stop_tracking

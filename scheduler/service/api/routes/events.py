@@ -6,16 +6,16 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Response
 
 from scheduler import times
-from scheduler.event import Cause, EventKind, Spell
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting import dome, log
-from scheduler.operations.reporting.entries import Receipt
+from scheduler.log import dome, visits
+from scheduler.log.entries import Receipt
+from scheduler.night.events import Cause, EventKind, ForecastInterval
+from scheduler.night.twilight import coming_night
+from scheduler.observatory import Observatory
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas import events as schemas
 from scheduler.service.api.schemas.parameters import Night
 from scheduler.service.api.strict import StrictRoute
-from scheduler.twilight import coming_night
 
 router = APIRouter(route_class=StrictRoute, tags=["events"])
 
@@ -27,7 +27,7 @@ async def list_events(backend: TheBackend, night: Night = None) -> Response:
     def entries() -> dict[str, Any]:
         site = backend.observatory.settings.site
         chosen = site.night_of(times.now()) if night is None else times.parse_night(night)
-        listed = log.entries(backend.observatory, chosen)
+        listed = visits.entries(backend.observatory, chosen)
         return {"night": chosen.isoformat(), "events": [entry.as_json() for entry in listed]}
 
     return await backend.read(entries)
@@ -45,7 +45,7 @@ def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
     settings, now, report_id = observatory.settings, times.now(), body.report_id
     site = settings.site
     if isinstance(body, schemas.UndoReport):
-        return log.undo(observatory, body.id, report_id=report_id)
+        return visits.undo(observatory, body.id, report_id=report_id)
     at = None if body.at is None else times.parse_when(body.at, site, lambda: site.night_of(now))
 
     def ahead(text: str) -> datetime:
@@ -54,12 +54,12 @@ def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
     match body:
         case schemas.StepReport():
             kind = EventKind(body.event)
-            return log.record(observatory, kind, body.target, at, note=body.note, report_id=report_id)
+            return visits.record(observatory, kind, body.target, at, note=body.note, report_id=report_id)
         case schemas.DoneReport():
             details = body.model_dump(include={"frames", "exposed_s", "note", "report_id"})
-            return log.record(observatory, EventKind.DONE, body.target, at, **details)
+            return visits.record(observatory, EventKind.DONE, body.target, at, **details)
         case schemas.ReleasedReport():
-            return log.release(observatory, [body.target], at, note=body.note, report_id=report_id)[0]
+            return visits.release(observatory, [body.target], at, note=body.note, report_id=report_id)[0]
         case schemas.ClosedReport():
             until = None if body.until is None else ahead(body.until)
             return dome.close(
@@ -69,5 +69,7 @@ def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
             report = dome.reopen if body.event == "opened" else dome.park
             return report(observatory, at, note=body.note, report_id=report_id)
         case schemas.ForecastReport():
-            spells = [Spell(ahead(spell.start), ahead(spell.end), spell.clear) for spell in body.forecast]
+            spells = [
+                ForecastInterval(ahead(spell.start), ahead(spell.end), spell.clear) for spell in body.forecast
+            ]
             return dome.forecast(observatory, spells, at, report_id=report_id)

@@ -9,8 +9,8 @@ from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
 from scheduler.config.settings import WARNING_KINDS
 from scheduler.errors import OperationError
-from scheduler.operations.upkeep.status import Status
 from scheduler.service.api.backend import TheBackend
+from scheduler.status.summary import Status
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from scheduler import times
-from scheduler.operations.catalogue.roll import roll_json
-from scheduler.operations.desk import Desk
-from scheduler.operations.plan import night_asked, whole_json
+from scheduler.next.query import NightReader
+from scheduler.plan.timeline import night_asked, whole_json
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.night import Answer, Plan, Roll
 from scheduler.service.api.schemas.parameters import PAGE, At, Limit, Night, Offset
 from scheduler.service.api.strict import StrictRoute
+from scheduler.why.target_statuses import roll_json
 
 router = APIRouter(route_class=StrictRoute, tags=["night"], responses=documented(404))
 
@@ -26,11 +26,11 @@ async def what_next(
     on: Annotated[str | None, Query(description="This target has just been acquired.")] = None,
 ) -> Response:
     """What to do. The log gives the state, unless one of `parked`, `after` and `on` does."""
-    return await backend.answer(lambda: answer_json(backend.answering_desk, at, parked, after, on))
+    return await backend.answer(lambda: answer_json(backend.for_next, at, parked, after, on))
 
 
 def answer_json(
-    desk: Desk, at: str | None, parked: bool, after: str | None, on: str | None
+    desk: NightReader, at: str | None, parked: bool, after: str | None, on: str | None
 ) -> dict[str, Any]:
     return desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
 
@@ -51,14 +51,14 @@ async def get_plan_targets(
         desk, now = backend.desk, times.now()
         loaded = night_asked(desk, night, now) if night is not None or at is None else None
         if loaded and at is not None:
-            solved = loaded.tonight.solved
+            solved = loaded.plan.solved
             instant = times.parse_when(at, solved.site, lambda: solved.night)
         else:
             instant = desk.time_of(at, now)
         loaded = loaded or desk.night_at(instant)
-        every = list(loaded.tonight.targets)
+        every = list(loaded.plan.targets)
         return {
-            "night": loaded.tonight.solved.night.isoformat(),
+            "night": loaded.plan.solved.night.isoformat(),
             "total": len(every),
             "targets": roll_json(loaded, every[offset : offset + limit], instant),
         }

@@ -5,14 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Response
 
 from scheduler import times
-from scheduler.operations.upkeep.report import report
-from scheduler.operations.upkeep.status import request_solve
+from scheduler.history.report import report
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.parameters import Night
 from scheduler.service.api.schemas.report import Report
 from scheduler.service.api.schemas.service import SolveQueued, SolveRequest, Status
 from scheduler.service.api.strict import StrictRoute
+from scheduler.status.summary import request_solve
 
 router = APIRouter(route_class=StrictRoute, tags=["service"])
 

@@ -7,10 +7,7 @@ from fastapi import APIRouter, Body, Path, Response
 from catalog.errors import InputError
 from catalog.target import Target
 from scheduler import times
-from scheduler.operations.catalogue import targets
-from scheduler.operations.catalogue.target_json import with_progress
-from scheduler.operations.observatory import Observatory
-from scheduler.operations.reporting.opportunity import add_opportunity
+from scheduler.observatory import Observatory
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.night import Opportunity
@@ -24,6 +21,9 @@ from scheduler.service.api.schemas.targets import (
     target_fields,
 )
 from scheduler.service.api.strict import StrictRoute
+from scheduler.targets import editing
+from scheduler.targets.listing import with_progress
+from scheduler.targets.opportunity import add_opportunity
 
 router = APIRouter(route_class=StrictRoute, tags=["targets"])
 
@@ -35,7 +35,7 @@ async def list_targets(backend: TheBackend, offset: Offset = 0, limit: Limit = P
     """The catalogue, disabled targets too."""
 
     def page() -> dict[str, Any]:
-        every = targets.catalogue(backend.observatory)
+        every = editing.catalogue(backend.observatory)
         chosen = every[offset : offset + limit]
         return {"total": len(every), "targets": with_progress(backend.observatory, chosen)}
 
@@ -48,7 +48,7 @@ async def add_target(backend: TheBackend, body: Annotated[NewTarget, Body()]) ->
     target = Target(**target_fields(body))
 
     def add() -> dict[str, Any]:
-        targets.add(backend.observatory, target)
+        editing.add(backend.observatory, target)
         return _as_json(backend.observatory, target)
 
     return await backend.edit(add, 201)
@@ -57,7 +57,7 @@ async def add_target(backend: TheBackend, body: Annotated[NewTarget, Body()]) ->
 @router.get("/targets/{name:path}", response_model=StoredTarget, responses=documented(404))
 async def get_target(backend: TheBackend, name: Name) -> Response:
     """One target, with its progress."""
-    return await backend.read(lambda: _as_json(backend.observatory, targets.find(backend.observatory, name)))
+    return await backend.read(lambda: _as_json(backend.observatory, editing.find(backend.observatory, name)))
 
 
 @router.patch("/targets/{name:path}", response_model=StoredTarget, responses=documented(404, 413))
@@ -66,13 +66,13 @@ async def edit_target(backend: TheBackend, name: Name, body: Annotated[TargetCha
     observatory, changes = backend.observatory, target_fields(body)
     if not changes:
         raise InputError('Say what to change, such as {"enabled": false}.')
-    return await backend.edit(lambda: _as_json(observatory, *targets.edit(observatory, [name], **changes)))
+    return await backend.edit(lambda: _as_json(observatory, *editing.edit(observatory, [name], **changes)))
 
 
 @router.delete("/targets/{name:path}", status_code=204, responses=documented(404))
 async def remove_target(backend: TheBackend, name: Name) -> Response:
     """Take a target out of the catalogue. Its log stays."""
-    await backend.edit(lambda: len(targets.remove(backend.observatory, [name])))
+    await backend.edit(lambda: len(editing.remove(backend.observatory, [name])))
     return Response(status_code=204)
 
 

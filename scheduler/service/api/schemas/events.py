@@ -6,9 +6,9 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
-from scheduler.event import Cause, EventKind
-from scheduler.operations.reporting.dome import MAX_SPELLS
-from scheduler.operations.reporting.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
+from scheduler.log.dome import MAX_SPELLS
+from scheduler.log.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
+from scheduler.night.events import Cause, EventKind
 from scheduler.service.api.schemas.parameters import STRICT, WHEN
 from scheduler.service.api.schemas.targets import Name
 from scheduler.store.events import LARGEST_ID

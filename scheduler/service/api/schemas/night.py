@@ -7,7 +7,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from scheduler.service.api.schemas.targets import Span
-from scheduler.why.finding import Status as Placing
+from scheduler.why.finding import TargetStatus as Placing
 
 
 class Choices(TypedDict):

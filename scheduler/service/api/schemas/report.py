@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from scheduler.history.spending import Use
+from scheduler.history.time_budget import Use
 from scheduler.history.visits import Outcome
 from scheduler.service.api.schemas.targets import Span
 

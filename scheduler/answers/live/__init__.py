@@ -1,1 +1,0 @@
-"""What a night that does not go to plan adds to the answer: steps under way, new targets and lapses."""

@@ -1,0 +1,66 @@
+"""`dawdle next`."""
+
+from datetime import tzinfo
+from typing import Annotated
+
+import typer
+
+from scheduler import times
+from scheduler.cli.output import both_clocks, counted, print_json, say, sexagesimal
+from scheduler.cli.session import AtOption, session_of
+from scheduler.next.answer import Answer, ObservingCommand
+
+
+def what_next(
+    context: typer.Context,
+    at: AtOption = None,
+    parked: Annotated[bool, typer.Option("--parked", help="The telescope is parked.")] = False,
+    after: Annotated[str | None, typer.Option(metavar="NAME", help="This exposure has just ended.")] = None,
+    on: Annotated[
+        str | None, typer.Option(metavar="NAME", help="This target has just been acquired.")
+    ] = None,
+) -> None:
+    """Say what to do now. Asking changes nothing.
+
+    The log gives the telescope's state, unless --parked, --after or --on does.
+    """
+    from scheduler.next.query import NightReader
+
+    session = session_of(context)
+    with session.open() as observatory:
+        desk = NightReader(observatory)
+        answer = desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on)
+    if session.as_json:
+        print_json(answer.as_json())
+    else:
+        print_answer(answer, observatory.settings.site.zone)
+
+
+def print_answer(answer: Answer, zone: tzinfo) -> None:
+    if answer.break_off:
+        say("Break off the exposure.", bold=True)
+    if answer.target is None or answer.aim is None or answer.start is None:
+        say("Park.", bold=True)
+    else:
+        wait_s = (answer.start - answer.at).total_seconds()
+        verb = "Slew to" if answer.action == "slew" else "Observe"
+        when = f"in {times.duration_in_words(wait_s)}" if wait_s >= 1 else "now"
+        if answer.under_way:
+            verb, when = "Keep slewing to" if answer.action == "slew" else "Keep observing", "as begun"
+        say(f"{verb} {answer.target.name} {when}, at {both_clocks(answer.start, zone)}.", bold=True)
+        if answer.end:
+            length = times.duration_in_words((answer.end - answer.start).total_seconds())
+            say(f"Expose for {length}, until {both_clocks(answer.end, zone)}.")
+        else:
+            say("RA {}  Dec {}".format(*sexagesimal(answer.aim.ra_deg, answer.aim.dec_deg)))
+        if camera := _camera(answer.aim, ((answer.end or answer.start) - answer.start).total_seconds()):
+            say(camera)
+    say(answer.reason)
+
+
+def _camera(aim: ObservingCommand, visit_s: float) -> str:
+    """The filter, and the frames unless the visit is one plain exposure."""
+    parts = [f"Filter {aim.filter}."] if aim.filter else []
+    if aim.frames and aim.exposure_s and (aim.frames > 1 or visit_s > aim.exposure_s + 0.001):
+        parts.append(f"{counted(aim.frames, 'frame')} of {aim.exposure_s:g} s.")
+    return " ".join(parts)

@@ -1,0 +1,69 @@
+"""`dawdle plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catalog.errors import InputError, quoted
+from catalog.saving import save
+from scheduler import times
+from scheduler.cli.output import print_json, say
+from scheduler.cli.plan.timeline import warn_if_outdated
+from scheduler.cli.session import NightOption, session_of
+from scheduler.plan.timeline import night_asked
+
+PICTURES = ("night", "sky", "policy")
+ENDINGS = (".png", ".svg", ".pdf")
+
+
+def plot(
+    context: typer.Context,
+    words: Annotated[list[str] | None, typer.Argument(metavar="[night|sky|policy] [FILE]")] = None,
+    night: NightOption = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="PNG, SVG or PDF. PICTURE-DATE.png by default."),
+    ] = None,
+) -> None:
+    """Draw the night, the sky or the policy.
+
+    `night`, the default, has altitude curves and the likely exposures. `sky` is the path across the sky.
+    `policy` maps which target comes next, by where the telescope is and when.
+    """
+    from scheduler.next.query import NightReader
+
+    picture, path = _understood(words or [], output)
+    session = session_of(context)
+    with session.open() as observatory:
+        tonight = night_asked(NightReader(observatory), night, times.now()).plan
+
+    from scheduler.plan.plots.rendering import render
+    from scheduler.plan.plots.scene import Scene
+
+    date = tonight.solved.night
+    path = path or Path(f"{picture}-{date}.png")
+    save(path, render(Scene(tonight), picture, path.suffix.lower().removeprefix(".")))
+    if session.as_json:
+        print_json({"file": str(path), "picture": picture, "night": str(date), "stale": tonight.outdated})
+    else:
+        say(f"Drew the {picture} of {date} in {path}.")
+    warn_if_outdated(tonight)
+
+
+def _understood(words: list[str], output: Path | None) -> tuple[str, Path | None]:
+    """With no picture named, a file such as sky.png names it."""
+    pictures = [word.lower() for word in words if word.lower() in PICTURES]
+    others = [word for word in words if word.lower() not in PICTURES]
+    if strays := [word for word in others if not Path(word).suffix]:
+        raise InputError(
+            f"{quoted(strays[0])} is not a picture. Give night, sky or policy, or a file such as night.png. "
+            "A date goes after --night."
+        )
+    paths = [*map(Path, others), *filter(None, [output])]
+    if len(pictures) > 1 or len(paths) > 1:
+        raise InputError("Give one picture and one file at a time, as in `dawdle plot sky sky.png`.")
+    if paths and paths[0].suffix.lower() not in ENDINGS:
+        raise InputError(f"Give {paths[0]} the ending .png, .svg or .pdf.")
+    pictures += [picture for path in paths for picture in PICTURES if path.stem.lower() == picture]
+    return pictures[0] if pictures else "night", paths[0] if paths else None

@@ -1,0 +1,184 @@
+"""`dawdle plan`."""
+
+import math
+from datetime import UTC
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from catalog.errors import InputError
+from scheduler import times
+from scheduler.cli.output import (
+    both_clocks,
+    clock_span,
+    counted,
+    dark_time,
+    percent,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
+from scheduler.cli.session import NightOption, session_of
+from scheduler.plan.timeline import done_tonight, night_asked, visit_numbers, whole_json
+
+if TYPE_CHECKING:
+    from scheduler.next.current_plan import CurrentPlan
+    from scheduler.night.solved import SolvedNight
+
+
+class Export(StrEnum):
+    CSV = "csv"
+    STARLIST = "starlist"
+
+
+ENDINGS = {".csv": Export.CSV} | dict.fromkeys((".txt", ".lst", ".starlist"), Export.STARLIST)
+
+
+def plan(
+    context: typer.Context,
+    night: NightOption = None,
+    form: Annotated[
+        Export | None,
+        typer.Option("--format", case_sensitive=False, help="Export it. By default, as FILE ends."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Export it to a file.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Show or export the likely timeline, and each target's chance.
+
+    This is one likely night, as solved. `dawdle next` adapts to what really happens.
+    """
+    from scheduler.next.query import NightReader
+
+    session = session_of(context)
+    if output:
+        form = form or ENDINGS.get(output.suffix.lower())
+        if not form:
+            raise InputError(f"Give {output} the ending .csv, or .txt for a starlist, or pass --format.")
+        if output.is_file() and not force:
+            raise InputError(f"{output} exists. Pass --force to replace it, or choose another name.")
+    elif form and session.as_json:
+        raise InputError("--json and --format would both be printed. Drop one, or pass --output FILE.")
+    with session.open() as observatory:
+        loaded = night_asked(NightReader(observatory), night, times.now())
+    tonight, done = loaded.plan, done_tonight(loaded)
+    if form:
+        _export(tonight, form, output, session.as_json)
+    elif session.as_json:
+        print_json(whole_json(loaded))
+    else:
+        print_plan(tonight)
+        if done:
+            names = (name if count == 1 else f"{name} ({count} visits)" for name, count in done.items())
+            say(f"\nDone on this night: {', '.join(names)}.")
+    warn_if_outdated(tonight)
+
+
+def _export(tonight: "CurrentPlan", form: Export, path: Path | None, as_json: bool) -> None:
+    from catalog.saving import save
+    from scheduler.plan.exports import as_csv, as_starlist
+
+    text, visits = (
+        as_csv(tonight) if form is Export.CSV else as_starlist(tonight),
+        len(tonight.solved.timeline),
+    )
+    if not visits:
+        warn(f"Nothing is planned for the night of {tonight.solved.night}, so the list is empty.")
+    if path is None:
+        typer.echo(text.encode(), nl=False)
+        return
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    save(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    if as_json:
+        print_json({"file": str(path), "format": form, "exported": visits, "stale": tonight.outdated})
+    else:
+        say(f"Exported {counted(visits, 'visit')} to {path}.")
+
+
+def warn_if_outdated(tonight: "CurrentPlan") -> None:
+    if tonight.outdated:
+        warn(
+            "The targets or the configuration have changed since this was solved. "
+            f"Run `dawdle solve --night {tonight.solved.night}`."
+        )
+
+
+def print_summary(solved: "SolvedNight") -> None:
+    dark = [(solved.clock.instant(start_s), solved.clock.instant(end_s)) for start_s, end_s in solved.dark_s]
+    say(f"{solved.site.name}, night of {solved.night}: {dark_time(dark, solved.site.zone)}.", bold=True)
+    if not dark:
+        say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the policy parks.")
+        return
+    if not solved.visibilities:
+        say("There are no targets. Add some with `dawdle targets import FILE`, and solve again.")
+        return
+    done = f", {len(solved.finished):,} already done" if solved.finished else ""
+    done += f", {len(solved.resting):,} resting between visits" if solved.resting else ""
+    likely = len({step.target_id for step in solved.timeline})
+    say(
+        f"{counted(len(solved.visibilities), 'target')}{done}: "
+        f"{len(solved.request_targets):,} usable, {likely:,} likely to be observed."
+    )
+    say(_counts_from(solved))
+    if not solved.timeline and solved.start.time_s > solved.dark_s[0][0]:
+        say("Nothing more is likely to fit tonight.")
+    elif not solved.request_targets:
+        say(f"The telescope stays parked. `dawdle targets windows --night {solved.night}` says why.")
+    elif solved.upper_bound > 0:
+        decimals = max(0, 3 - math.floor(math.log10(solved.upper_bound)))
+        bound = math.ceil(solved.upper_bound * 10**decimals) / 10**decimals  # rounded up, to stay a bound
+        gap = max(0.0, 1 - solved.expected_score / solved.upper_bound)
+        say(
+            f"Expected score {solved.expected_score:.{decimals}f}; "
+            f"no policy can beat {bound:.{decimals}f} (gap {gap:.1%})."
+        )
+
+
+def _counts_from(solved: "SolvedNight") -> str:
+    start = solved.start
+    when = f"Counting from {both_clocks(solved.clock.instant(start.time_s), solved.site.zone, '%H:%M')}"
+    if start.place is None:
+        return f"{when}, with the telescope parked."
+    if start.exposure:
+        return f"{when}, after the exposure of {start.place.name} that is under way."
+    return f"{when}, with the telescope on {start.place.name}."
+
+
+def print_plan(tonight: "CurrentPlan") -> None:
+    solved = tonight.solved
+    print_summary(solved)
+    rows = []
+    for step, number in zip(solved.timeline, visit_numbers(solved), strict=True):
+        candidate = tonight.candidate(step.target_id)
+        target = candidate.target
+        span = solved.clock.instant(step.start_s), solved.clock.instant(step.end_s)
+        rows.append(
+            [
+                clock_span(*span, UTC),
+                clock_span(*span, solved.site.zone),
+                target.name,
+                f"{number} of {target.visits}" if target.visits > 1 and not candidate.open_ended else "",
+                target.filter or "",
+                f"{target.priority:g}",
+                times.duration_in_words(step.end_s - step.start_s),
+                percent(solved.chances.get(step.target_id, 0.0)),
+            ]
+        )
+    if rows:
+        say()
+        print_table(
+            ("UTC", "Local", "Target", "Visit", "Filter", "Priority", "Exposure", "Chance"), rows, "<<<<<>>>"
+        )
+    likely = {step.target_id for step in solved.timeline}
+    spares = [
+        f"{tonight.candidate(key).target.name} {percent(chance)}"
+        for key, chance in solved.chances.items()
+        if key not in likely
+    ]
+    if spares:
+        say(f"\nIf the night runs early or late: {', '.join(spares)}.")

@@ -1,0 +1,107 @@
+"""`dawdle demo`."""
+
+import os
+import sys
+import threading
+import webbrowser
+from typing import Annotated
+
+import typer
+
+from catalog.errors import InputError
+from scheduler import times
+from scheduler.cli.output import print_json, say
+from scheduler.cli.plan.timeline import print_plan
+from scheduler.cli.session import NightOption, night_or_tonight, session_of
+from scheduler.cli.solve import solving
+from scheduler.plan.timeline import plan_json, summary_json
+
+
+def demo(
+    context: typer.Context,
+    night: NightOption = None,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Open the console on that night, by day too.")
+    ] = False,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="For --serve. A free one by default.")
+    ] = None,
+) -> None:
+    """Schedule the Messier catalogue at Kitt Peak.
+
+    Works offline in a temporary folder, and touches none of your data.
+    """
+    if serve:
+        _serve(night, port or 0, session_of(context).as_json)
+        return
+    if port is not None:
+        raise InputError("--port goes only with --serve.")
+    from scheduler.demo import demo_observatory, find_fork
+    from scheduler.next.query import NightReader
+    from scheduler.solve import run
+
+    with demo_observatory() as observatory:
+        chosen = night_or_tonight(observatory, night)
+        with solving() as progress:
+            noon, _ = observatory.settings.site.night_span(chosen)  # the whole night, even if it has begun
+            solved, version = run.solve(observatory, chosen, at=noon, progress=progress)
+        desk = NightReader(observatory)
+        tonight = desk.night(chosen).plan
+        fork = find_fork(desk, tonight)
+
+    if session_of(context).as_json:
+        choices = fork and {
+            "after": fork.after,
+            "on_time": fork.on_time.as_json(),
+            "late": fork.late.as_json(),
+        }
+        print_json(summary_json(solved, version) | plan_json(tonight) | {"decision": choices})
+        return
+    print_plan(tonight)
+    if fork:
+        delay = times.duration_in_words((fork.late.at - fork.on_time.at).total_seconds())
+        say(
+            f"\nThe plan is a policy, with an answer for every time. What next after {fork.after}?", bold=True
+        )
+        for label, answer in (("on time", fork.on_time), (f"{delay} late", fork.late)):
+            assert answer.target is not None
+            say(f"  at {answer.at:%H:%M} UTC, {label + ':':12} slew to {answer.target.name}")
+    say("\nFor your own telescope, start with `dawdle init`.")
+
+
+def _serve(night: str | None, port: int, as_json: bool) -> None:
+    from scheduler.config import token
+    from scheduler.demo import demo_observatory, solve_for_console
+    from scheduler.service import logs, server
+
+    os.environ.pop(token.VARIABLE, None)  # the demo's token is printed, so it must not be the real one
+    with server.listen("127.0.0.1", port) as listener, demo_observatory() as observatory:
+        with solving() as progress:
+            opening = solve_for_console(observatory, night_or_tonight(observatory, night), progress)
+
+        def announce(url: str) -> None:
+            link = f"{url}/#token={token.token_for(observatory.config_path)}"
+            if as_json:
+                print_json({"url": link})
+            else:
+                say(f"The console is at\n{link}")
+                say(
+                    f"Its clock starts at {opening:%Y-%m-%d %H:%M} UTC. Ctrl-C stops it, and nothing is kept."
+                )
+                _open_in_browser(link)
+            sys.stdout.flush()
+
+        logs.start_logging()
+        shift = opening - times.now()
+        server.serve(
+            observatory, listener, database_url=None, scheduling=True, on_ready=announce, clock_shift=shift
+        )
+
+
+def _open_in_browser(link: str) -> None:
+    """Without a screen, `webbrowser` would start a text browser in this terminal."""
+    has_screen = sys.platform in ("darwin", "win32") or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))
+    )
+    if has_screen and sys.stdout.isatty():
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()

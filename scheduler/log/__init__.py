@@ -1,0 +1,1 @@
+"""`dawdle log`, `close`, `open` and `forecast`: writing what has happened."""

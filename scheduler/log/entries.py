@@ -1,0 +1,154 @@
+"""Entries of the log as people and programs see them, and writing one so that a retry counts once."""
+
+from datetime import date, datetime, timedelta
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from catalog.errors import InputError, quoted
+from catalog.site import Site, require_calendar
+from scheduler import times
+from scheduler.night.events import Event, EventKind
+from scheduler.store import events
+from scheduler.store.database.raw_sql import RawConnection
+from scheduler.store.progress import TargetProgress
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+MAX_NOTE_LENGTH = 500
+MAX_REPORT_ID_LENGTH = 120
+RETRY_WITHIN_S = 60.0
+TICK = timedelta(microseconds=1)
+
+
+class Entry(NamedTuple):
+    event: Event
+    night: date
+    target: str | None = None
+    undone: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        event, stamp = self.event, times.stamp
+        return {
+            "id": event.id,
+            "event": event.kind.value,
+            "at": stamp(event.at),
+            "night": self.night.isoformat(),
+            "target": self.target,
+            "part_s": event.part_s,
+            "cause": event.cause and event.cause.value,
+            "until": stamp(event.until),
+            "forecast": [
+                {"start": stamp(a), "end": stamp(b), "clear": clear} for a, b, clear in event.forecast
+            ],
+            "note": event.note,
+            "report_id": event.report_id,
+            "undone": self.undone,
+        }
+
+
+class Receipt(NamedTuple):
+    entry: Entry
+    repeated: bool
+    """Whether the log had this report already, so that nothing was added."""
+    standing: TargetProgress | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        standing = self.standing.as_json() if self.standing else {}
+        return self.entry.as_json() | {"repeated": self.repeated} | standing
+
+
+def write(
+    connection: "Connection",
+    site: Site,
+    event: Event,
+    *,
+    timed: bool,
+    within_s: float = RETRY_WITHIN_S,
+    completes: bool = False,
+    not_before: datetime | None = None,
+) -> Receipt:
+    """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try.
+
+    A new event that is dated earlier than `not_before` is logged at that time.
+    """
+    check_time("The time", event.at)
+    check_text("note", event.note, MAX_NOTE_LENGTH)
+    earlier = _same_id(connection, event, timed, completes)
+    if not_before and not earlier:
+        earlier = _identical(connection, event, 0.0) if timed else None
+        event = event._replace(at=max(event.at, not_before))
+    earlier = earlier or _identical(connection, event, 0.0 if timed else within_s)
+    stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
+    undone = earlier is not None and events.is_undone(connection, earlier.id)
+    return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)
+
+
+def report_time(connection: RawConnection, at: datetime | None) -> datetime:
+    """The time given, or else now. Now comes after whatever a fast clock has already reported."""
+    if at is not None:
+        check_time("The time", at)
+        return at
+    now = times.now()
+    ahead = events.between(connection, now + TICK, now + times.CLOCK_SKEW)
+    return ahead[-1].at + TICK if ahead else now
+
+
+def as_note(text: str) -> str:
+    """The text on one line and cut to length, for a report that must not be refused over its note."""
+    line = "".join(letter if letter.isprintable() or letter == "\u00a0" else " " for letter in text)
+    return line if len(line) <= MAX_NOTE_LENGTH else line[: MAX_NOTE_LENGTH - 3] + "..."
+
+
+def reported_as(connection: RawConnection, report_id: str | None) -> Event | None:
+    if report_id is None:
+        return None
+    check_text("report id", report_id, MAX_REPORT_ID_LENGTH)
+    if not report_id:
+        raise InputError("The report id is empty. Give one that is unique to this report, or none.")
+    return events.reported_as(connection, report_id)
+
+
+def id_taken(earlier: Event) -> InputError:
+    return InputError(
+        f"The report id {quoted(earlier.report_id or '')} belongs to entry {earlier.id}, which differs. "
+        "Give each report an id of its own."
+    )
+
+
+def check_time(what: str, instant: datetime) -> None:
+    if instant.utcoffset() is None:
+        raise InputError(f"{what} has no time zone. Give it one, such as UTC.")
+    require_calendar(instant.date())
+
+
+def check_text(what: str, text: str, longest: int) -> None:
+    if len(text) > longest or not "".join(text.split(" ")).replace("\u00a0", "").isprintable():
+        raise InputError(f"The {what} must be one line of at most {longest} printable characters.")
+
+
+def _same_id(connection: RawConnection, event: Event, timed: bool, completes: bool) -> Event | None:
+    if (earlier := reported_as(connection, event.report_id)) is None:
+        return None
+    # A closure may have been put off until after an opening, and both are within the skew of the clock.
+    leeway = 2 * times.CLOCK_SKEW if event.kind is EventKind.CLOSED else timedelta()
+    exact = event.at <= earlier.at <= event.at + leeway and (completes or earlier.part_s == event.part_s)
+    if not _says_the_same(earlier, event) or (timed and not exact):
+        raise id_taken(earlier)
+    return earlier
+
+
+def _identical(connection: RawConnection, event: Event, within_s: float) -> Event | None:
+    """A report with an id of its own and no time is a new one, however like the last it is."""
+    since = event.at - timedelta(seconds=0 if event.report_id else within_s)
+    recent = events.between(connection, since, event.at + TICK)
+    # Saying it again after something else is news, unless it is the same step at the very same time.
+    candidates = [e for e in recent if e.at == event.at and e.target_id is not None] + recent[-1:]
+    return next((each for each in candidates if _says_the_same(each, event)), None)
+
+
+def _says_the_same(earlier: Event, event: Event) -> bool:
+    if event.kind is EventKind.DONE:
+        # The part that completes a visit is stored as the whole.
+        same_step = (earlier.kind, earlier.target_id) == (event.kind, event.target_id)
+        return same_step and earlier.part_s in (None, event.part_s)
+    return earlier._replace(at=event.at, report_id=event.report_id, id=event.id) == event

@@ -1,0 +1,1 @@
+"""`dawdle next`, with neither astropy nor numba. Start reading at `decide.py`."""

@@ -1,0 +1,144 @@
+"""A target as it is now, seen through what the sky offered it when the night was solved."""
+
+import math
+from dataclasses import dataclass, replace
+
+from catalog.target import Target
+from scheduler.config import Settings
+from scheduler.night.clouds import clouded
+from scheduler.night.fingerprints import periodic_window_hash, same_periodic_window, same_request
+from scheduler.night.progress import VisitsAllowed
+from scheduler.night.solved import NightClock, SolvedNight, StoredVisibility
+from scheduler.night.spans import holding, intersect
+from scheduler.night.state import NightState
+from scheduler.night.terms import visit_s
+from scheduler.telescope.limits import pointable_s
+from scheduler.telescope.track import Track, after_flip_delay
+from solver.arrays import Interval
+
+BRIEFEST_OPEN_S = 60.0
+"""Two reports of an open-ended exposure that are closer than this are of the same one."""
+EDITED = "was edited after the night was solved"
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """What can be done with a target tonight."""
+
+    target_id: int
+    target: Target
+    ra_deg: float
+    dec_deg: float
+    """ICRS, with proper motion up to tonight."""
+    shortest_s: float
+    longest_s: float
+    track: Track
+    visibility: StoredVisibility | None = None
+    """None if the night was solved without knowing of this place on the sky."""
+    windows_s: tuple[Interval, ...] = ()
+    obstacle: str = ""
+    """Why it has no window, as words that follow its name."""
+    edited: bool = False
+    """Whether it now asks for something other than what the policy planned."""
+
+    @property
+    def open_ended(self) -> bool:
+        return self.longest_s == math.inf
+
+    @property
+    def cycle_s(self) -> float:
+        """The least time from the end of one visit to the end of the next."""
+        return self.target.gap_s + (self.shortest_s or BRIEFEST_OPEN_S)
+
+    def due(self, state: NightState) -> VisitsAllowed:
+        return state.progress.due(self.target_id, self.target, self.open_ended)
+
+    def hold(self, state: NightState, until_s: float) -> str:
+        return state.progress.hold(self.target_id, self.target, self.open_ended, until_s)
+
+    def earns(self, start_s: float, end_s: float) -> float:
+        return self.target.priority * self.good_hours(start_s, end_s)
+
+    def good_hours(self, start_s: float, end_s: float) -> float:
+        return self.visibility.good_hours(start_s, end_s) if self.visibility else 0.0
+
+
+def candidate_of(
+    solved: SolvedNight,
+    settings: Settings,
+    target_id: int,
+    target: Target,
+    late: StoredVisibility | None = None,
+) -> Candidate:
+    """`late` is a sight that was worked out after the solve, for a target that had changed.
+
+    A sight's windows only ever shrink, so that no edit can lead to an answer that breaks it.
+    """
+    position, visibility = solved.clock.position(target), solved.visibilities.get(target_id)
+    if late and late[:2] == position and not describes(visibility, solved.clock, settings, target):
+        return replace(
+            _seen(solved, settings, target_id, target, clouded(late, solved.start.forecast)), edited=True
+        )
+    return _seen(solved, settings, target_id, target, visibility)
+
+
+def describes(
+    visibility: StoredVisibility | None, clock: NightClock, settings: Settings, target: Target
+) -> bool:
+    """Whether a sight was worked out for what the target now asks."""
+    return (
+        visibility is not None
+        and visibility[:2] == clock.position(target)
+        and same_request(visibility.terms, settings, target)
+    )
+
+
+def _seen(
+    solved: SolvedNight,
+    settings: Settings,
+    target_id: int,
+    target: Target,
+    visibility: StoredVisibility | None,
+) -> Candidate:
+    position = solved.clock.position(target)
+    # ICRS is within half a degree of the coordinates of date, which will do for slewing away.
+    unseen = Candidate(
+        target_id, target, *position, *visit_s(settings, target), Track(*position, target.filter, ())
+    )
+    if visibility is None or (visibility.ra_deg, visibility.dec_deg) != position:
+        return replace(
+            unseen, obstacle=f"was {'moved' if visibility else 'added'} after the night was solved"
+        )
+
+    track = Track(
+        visibility.ra_of_date_deg, visibility.dec_of_date_deg, target.filter, visibility.reachable_s
+    )
+    windows_s, limits, clock = visibility.windows_s, settings.limits, solved.clock
+    edited = not same_request(visibility.terms, settings, target)
+    if limits != solved.limits:
+        tighter = track._replace(reachable_s=pointable_s(settings, clock, track, limits.min_altitude_deg))
+        reachable_s = intersect(track.reachable_s, after_flip_delay(settings.telescope, clock, tighter))
+        track, windows_s = track._replace(reachable_s=reachable_s), intersect(windows_s, reachable_s)
+    if edited or limits != solved.limits:
+        lowest_deg = limits.lowest_exposure_for_deg(target.max_airmass)
+        windows_s = intersect(windows_s, pointable_s(settings, clock, track, lowest_deg))
+    if edited:
+        windows_s = intersect(windows_s, _still_allowed_s(solved, target, visibility))
+    windows_s = holding(windows_s, unseen.shortest_s)
+    obstacle = (
+        "" if windows_s else EDITED if edited else visibility.reason or "has no window that is long enough"
+    )
+    return replace(
+        unseen, track=track, visibility=visibility, windows_s=windows_s, obstacle=obstacle, edited=edited
+    )
+
+
+def _still_allowed_s(
+    solved: SolvedNight, target: Target, visibility: StoredVisibility
+) -> tuple[Interval, ...]:
+    """The Moon and an ephemeris need astropy, so a new demand of either allows nothing."""
+    if solved.limits.moon_separation_for_deg(target.min_moon_separation_deg) > visibility.moon_separation_deg:
+        return ()
+    if periodic_window_hash(target) and not same_periodic_window(visibility.ephemeris, target):
+        return ()
+    return solved.clock.allowed_s(target)

@@ -1,0 +1,128 @@
+"""A solved night, seen through the catalogue and the configuration as they are now."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from catalog.target import Target
+from scheduler.config import Settings
+from scheduler.next.candidate import Candidate, candidate_of
+from scheduler.next.lookahead.inputs import LookaheadInputs
+from scheduler.night.events import EventKind
+from scheduler.night.fingerprints import same_inputs, same_settings
+from scheduler.night.solved import SolvedNight, StoredVisibility
+from scheduler.night.state import LastStep, NightState
+
+OUTDATED = "The targets have changed since the night was solved"
+RECONFIGURED = "The configuration has changed since the night was solved"
+
+
+class CurrentPlan:
+    def __init__(
+        self,
+        solved: SolvedNight,
+        settings: Settings,
+        targets: Mapping[int, Target],
+        removed: Mapping[int, Target],
+        late: Mapping[int, StoredVisibility],
+    ) -> None:
+        """`late` has the sights of targets that changed after the solve."""
+        self.solved, self.settings, self.targets = solved, settings, targets
+        self.outdated = not same_inputs(solved.fingerprint, settings, targets)
+        self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
+        self._removed, self._late = removed, late
+        self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
+        self._candidates: dict[int, Candidate] = {}
+
+    def is_of(
+        self,
+        solved: SolvedNight,
+        settings: Settings,
+        targets: Mapping[int, Target],
+        late: Mapping[int, StoredVisibility],
+    ) -> bool:
+        """Whether these would make the same night again. Late sights are rare, and count as a change."""
+        same = solved is self.solved and settings is self.settings and targets == self.targets
+        return same and not (late or self._late)
+
+    @property
+    def change(self) -> str:
+        """What has changed since the solve, apart from the log, or ""."""
+        return RECONFIGURED if self.reconfigured else OUTDATED if self.outdated else ""
+
+    @cached_property
+    def newcomers(self) -> tuple[Candidate, ...]:
+        """The usable targets whose worth the policy does not know."""
+        if not self.outdated:
+            return ()
+        wanted = (self.candidate(key) for key, target in self.targets.items() if target.priority > 0)
+        return tuple(
+            each
+            for each in wanted
+            if each.windows_s
+            and each.visibility
+            and (
+                each.edited
+                or each.target_id not in self._requests
+                or each.target.priority > each.visibility.priority
+            )
+        )
+
+    @cached_property
+    def only_stops(self) -> dict[int, int]:
+        """Each target's stop, where none has more than one."""
+        targets = self.solved.request_targets
+        return {targets[stop.request]: number for number, stop in enumerate(self.solved.policy.stops)}
+
+    @cached_property
+    def lookahead(self) -> LookaheadInputs:
+        planned = [self.candidate(key) for key in self.solved.request_targets]
+        # A visit that was under way at the solve may yet fail, and a correction to the log can undo others.
+        unplanned = (self.candidate(key) for key in self.targets if key not in self._requests)
+        others = dict.fromkeys([*self.newcomers, *(each for each in unplanned if each.windows_s)])
+        return LookaheadInputs(self.solved.policy, self.settings.telescope, planned, others)
+
+    def candidate(self, target_id: int) -> Candidate:
+        if target_id not in self._candidates:
+            self._candidates[target_id] = self._look_at(target_id)
+        return self._candidates[target_id]
+
+    def candidate_at(self, stop: int) -> Candidate:
+        return self.candidate(self.solved.request_targets[self.solved.policy.stops[stop].request])
+
+    def starts_on(self, last_step: LastStep) -> bool:
+        """Whether the night was solved from this very report."""
+        place = self.solved.start.place
+        return place is not None and (place.target_id, place.since_s) == (
+            last_step.target_id,
+            last_step.since_s,
+        )
+
+    def stop_in_turn(self, last_step: LastStep) -> int | None:
+        """The stop that is meant, or None if the policy never leads there, or not yet."""
+        target_id, kind, time_s = last_step
+        if (request := self._requests.get(target_id)) is None:
+            return None
+        # A visit belongs to the stop that owns its middle, so that a late report does not pass for the next.
+        half_s = self.candidate(target_id).shortest_s / 2 if kind is EventKind.DONE else 0.0
+        stop = self.solved.policy.stop_of(request, time_s - half_s)
+        if stop is None or self.solved.policy.needs_memory:
+            return stop
+        return stop if time_s >= self.solved.earliest_s[stop] else None
+
+    def first_stop_ahead(self, state: NightState) -> int:
+        """How far along the order the night has come, by the targets that were named and their times."""
+        done = [LastStep(key, EventKind.DONE, ends_s[-1]) for key, ends_s in state.progress.ends_s.items()]
+        stops = [
+            stop + (last_step.kind in (EventKind.DONE, EventKind.FAILED))
+            for last_step in filter(None, [*done, state.last_step])
+            if (stop := self.stop_in_turn(last_step)) is not None
+        ]
+        return max(stops, default=0)
+
+    def _look_at(self, target_id: int) -> Candidate:
+        target = self.targets.get(target_id) or self._removed[target_id]
+        candidate = candidate_of(self.solved, self.settings, target_id, target, self._late.get(target_id))
+        if target_id in self._removed:
+            return replace(candidate, windows_s=(), obstacle="was removed")
+        return candidate if target.enabled else replace(candidate, windows_s=(), obstacle="is disabled")

@@ -1,0 +1,1 @@
+"""What is known of a night, as records with no I/O: its log, progress, visibility and solution."""

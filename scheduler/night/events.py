@@ -1,0 +1,66 @@
+"""An entry in the log, which is the truth about where the telescope is and what is done."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class EventKind(StrEnum):
+    SLEWING = "slewing"
+    ARRIVED = "arrived"
+    ACQUIRED = "acquired"
+    EXPOSING = "exposing"
+    DONE = "done"
+    FAILED = "failed"
+    RELEASED = "released"
+    CLOSED = "closed"
+    OPENED = "opened"
+    PARKED = "parked"
+    FORECAST = "forecast"
+    UNDO = "undo"
+
+
+TARGET_KINDS = (
+    EventKind.SLEWING,
+    EventKind.ARRIVED,
+    EventKind.ACQUIRED,
+    EventKind.EXPOSING,
+    EventKind.DONE,
+    EventKind.FAILED,
+)
+
+
+class Cause(StrEnum):
+    WEATHER = "weather"
+    FAULT = "fault"
+
+
+class ForecastInterval(NamedTuple):
+    """A stretch of a forecast, with its chance of clear sky from 0 to 1."""
+
+    start: datetime
+    end: datetime
+    clear: float
+
+
+class Event(NamedTuple):
+    at: datetime
+    kind: EventKind
+    target_id: int | None = None
+    part_s: float | None = None
+    """The open-shutter time of a `done` that leaves its visit unfinished."""
+    cause: Cause | None = None
+    until: datetime | None = None
+    """When a closure is expected to end."""
+    forecast: tuple[ForecastInterval, ...] = ()
+    note: str = ""
+    undoes: int | None = None
+    report_id: str | None = None
+    """Chosen by the reporter, so that a retry counts once."""
+    id: int = 0
+    """Given by the store, in the order reported."""
+
+    @property
+    def is_step(self) -> bool:
+        """Whether it says what the telescope did with a target. A release names one, and moves nothing."""
+        return self.kind in TARGET_KINDS

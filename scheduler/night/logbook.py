@@ -1,0 +1,101 @@
+"""A night's log, replayed into the situation at any time."""
+
+import hashlib
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from scheduler.night.closures import closures_after, meant_to_last
+from scheduler.night.events import Event, EventKind
+from scheduler.night.failures import failures_after, held_ids, rest_s
+from scheduler.night.solved import LogCursor
+from scheduler.night.state import LastStep, NightState
+
+
+class Logbook:
+    """One night's events, on top of what the nights before left at its noon."""
+
+    def __init__(
+        self, at_noon: NightState, events: Sequence[Event], just_after: Sequence[Event] = ()
+    ) -> None:
+        """`just_after` has the next night's first minutes, where a fast clock may have put a closure."""
+        self.events = events
+        self._late_closures = [event for event in just_after if event.kind is EventKind.CLOSED]
+        self.times_s = [(event.at - at_noon.progress.noon).total_seconds() for event in events]
+        self.states = [at_noon]
+        """Before each event, and after the last."""
+        for event, time_s in zip(events, self.times_s, strict=True):
+            self.states.append(_following(self.states[-1]._replace(now_s=time_s), event))
+
+    @property
+    def last_s(self) -> float:
+        """When the last event was, or noon."""
+        return self.times_s[-1] if self.times_s else 0.0
+
+    def reached_s(self, now_s: float, dawn_s: float) -> float:
+        """How far the night has come: by the clock if it is in this night, and by the log.
+
+        A rehearsal runs ahead of the clock. So does a mistyped time, but only until a step is next reported.
+        """
+        if not 0 <= now_s < dawn_s:
+            return self.last_s
+        step_id = max((event.id for event in self.events if event.is_step), default=0)
+        return max([now_s, *(t for e, t in zip(self.events, self.times_s, strict=True) if e.id >= step_id)])
+
+    def state(self, now_s: float, heard_s: float | None = None) -> NightState:
+        """What had been reported by this time, or with `heard_s`, what is dated up to that later one."""
+        state = self.states[bisect_right(self.times_s, now_s if heard_s is None else heard_s)]
+        for closure in self._late_closures:
+            if heard_s is not None and (closure.at - state.progress.noon).total_seconds() <= heard_s:
+                state = _following(state, closure)
+        return NightState(now_s, *state[1:])
+
+    def known(self, until_s: float, last_id: int | None = None) -> LogCursor:
+        """The mark of the log up to a time, and up to an entry if one is given."""
+        ids = [event.id for event in self.events[: bisect_right(self.times_s, until_s)]]
+        last_id = max(ids, default=0) if last_id is None else last_id
+        at_noon = self.states[0]
+        # Stored policies hold this digest, so it has only what a solve depends on, and no empty new part.
+        contents: tuple[object, ...] = (
+            [each for each in ids if each <= last_id],
+            [
+                (key, tally.visits, tally.last_end.isoformat())
+                for key, tally in at_noon.progress.earlier.items()
+            ],
+            [closure.id for closure in at_noon.closures if meant_to_last(closure, at_noon.progress.noon)],
+        )
+        if held := held_ids(at_noon.progress.failures):
+            contents += (held,)
+        return LogCursor(until_s, last_id, hashlib.sha256(repr(contents).encode()).hexdigest()[:16])
+
+
+def _following(before: NightState, event: Event) -> NightState:
+    before = _with_failures(before, event)
+    if event.kind is EventKind.RELEASED or (event.kind is EventKind.OPENED and not before.closures):
+        return before
+    if event.kind is EventKind.FORECAST:
+        return before._replace(forecast=event.forecast)
+    if (key := event.target_id) is None:
+        return before._replace(last_step=None, closures=closures_after(before.closures, event))
+
+    progress = before.progress
+    if event.part_s is not None:
+        progress = progress.with_part(key, event.part_s)
+    elif event.kind is EventKind.DONE:
+        progress = progress.with_visit(key, before.now_s).without_parts(key)
+    # An exposure that a closure cut short is often reported once the telescope is parked.
+    last_step = None if before.closures else LastStep(key, event.kind, before.now_s)
+    return before._replace(last_step=last_step, progress=progress, logged=True)
+
+
+def _with_failures(before: NightState, event: Event) -> NightState:
+    """A failure that counts begins a rest, which ends early if it is excused or the target is heard of."""
+    earlier, key = before.progress.failures, event.target_id
+    failures = failures_after(earlier, event, bool(before.closures))
+    if failures is earlier and key not in before.retry_s:
+        return before
+    retry_s = {
+        k: time_s for k, time_s in before.retry_s.items() if k != key and failures.get(k) == earlier.get(k)
+    }
+    if event.kind is EventKind.FAILED and key is not None and failures is not earlier:
+        retry_s[key] = before.now_s + rest_s(failures[key])
+    return before._replace(progress=before.progress._replace(failures=failures), retry_s=retry_s)

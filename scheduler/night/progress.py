@@ -1,0 +1,110 @@
+"""What the log says has been done, and what each target may therefore still have on one night."""
+
+import math
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from types import MappingProxyType
+from typing import NamedTuple
+
+from catalog.site import Site
+from catalog.target import Target
+from scheduler.night.failures import HELD, Failures, is_held
+
+
+class VisitCount(NamedTuple):
+    """A target's finished visits up to some time."""
+
+    visits: int
+    last_end: datetime
+
+
+class VisitsAllowed(NamedTuple):
+    done: int
+    """Visits so far, on all nights."""
+    visits: float
+    """How many more this night may have, which is infinite if there is no limit."""
+    from_s: float
+    """The next may not start sooner."""
+
+
+def finished(target: Target, open_ended: bool, done: int) -> bool:
+    return not open_ended and done >= target.visits
+
+
+class LogProgress(NamedTuple):
+    """As of one moment in a night. Times are seconds from `noon`, and targets are known by their ids."""
+
+    site: Site
+    noon: datetime
+    earlier: Mapping[int, VisitCount]
+    """The nights before this one."""
+    ends_s: Mapping[int, tuple[float, ...]]
+    """When each of this night's visits ended."""
+    parts_s: Mapping[int, float]
+    """The open-shutter time so far of each visit that is done in part."""
+    spent_s: Mapping[int, float]
+    """The same, for visits that were then finished on this night."""
+    failures: Failures = MappingProxyType({})
+    """Those that count against each target, from this night and earlier ones."""
+
+    def is_held(self, target_id: int) -> bool:
+        return target_id in self.failures and is_held(self.failures[target_id])
+
+    def with_part(self, target_id: int, part_s: float) -> "LogProgress":
+        return self._replace(parts_s={**self.parts_s, target_id: self.parts_s.get(target_id, 0.0) + part_s})
+
+    def without_parts(self, target_id: int) -> "LogProgress":
+        if target_id not in self.parts_s:
+            return self
+        parts_s = dict(self.parts_s)
+        spent_s = {**self.spent_s, target_id: parts_s.pop(target_id)}
+        return self._replace(parts_s=parts_s, spent_s=spent_s)
+
+    def with_visit(self, target_id: int, end_s: float) -> "LogProgress":
+        ends_s = {**self.ends_s, target_id: (*self.ends_s.get(target_id, ()), end_s)}
+        return LogProgress(
+            self.site, self.noon, self.earlier, ends_s, self.parts_s, self.spent_s, self.failures
+        )
+
+    def tally(self, target_id: int) -> VisitCount | None:
+        tally, ends_s = self.earlier.get(target_id), self.ends_s.get(target_id)
+        if not ends_s:
+            return tally
+        return VisitCount(
+            len(ends_s) + (tally.visits if tally else 0), self.noon + timedelta(seconds=ends_s[-1])
+        )
+
+    def due(self, target_id: int, target: Target, open_ended: bool) -> VisitsAllowed:
+        tally, ends_s = self.earlier.get(target_id), self.ends_s.get(target_id, ())
+        done = len(ends_s) + (tally.visits if tally else 0)
+        visits = math.inf if open_ended else target.visits - done
+        if target.visits_per_night is not None:
+            visits = min(visits, target.visits_per_night - len(ends_s))
+        if self.resumes_on(target_id, target) or (self.failures and self.is_held(target_id)):
+            visits = 0
+        last_s = (tally.last_end - self.noon).total_seconds() if tally else -math.inf
+        return VisitsAllowed(done, max(visits, 0), (ends_s[-1] if ends_s else last_s) + target.gap_s)
+
+    def resumes_on(self, target_id: int, target: Target) -> date | None:
+        """The first night that `gap_nights` allows, if that is a later one."""
+        if target.gap_nights < 2 or (tally := self.earlier.get(target_id)) is None:
+            return None
+        last = self.site.night_of(tally.last_end)
+        night = last + timedelta(days=min(target.gap_nights, (date.max - last).days))
+        return night if night > self.site.night_of(self.noon) else None
+
+    def hold(self, target_id: int, target: Target, open_ended: bool, until_s: float) -> str:
+        """What forbids starting a visit by this time, as words that follow the name, or "" if nothing."""
+        due = self.due(target_id, target, open_ended)
+        if finished(target, open_ended, due.done):
+            return "is done" if target.visits == 1 else f"is done, after {due.done} visits"
+        if self.is_held(target_id):
+            return f"is {HELD}"
+        if night := self.resumes_on(target_id, target):
+            return f"is resting until the night of {night}"
+        if not due.visits:
+            count = len(self.ends_s[target_id])
+            return f"has had its {f'{count} visits' if count > 1 else 'visit'} for the night"
+        if due.from_s > until_s:
+            return f"is resting until {self.noon + timedelta(seconds=due.from_s):%Y-%m-%d %H:%M} UTC"
+        return ""

@@ -1,0 +1,62 @@
+"""Where the telescope is and what is done, as the log or the asker has it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from scheduler.night.events import Event, EventKind, ForecastInterval
+from scheduler.night.progress import LogProgress
+
+ON_TARGET = (EventKind.ACQUIRED, EventKind.EXPOSING)
+MOVING = (EventKind.SLEWING, EventKind.ARRIVED)
+
+
+class LastStep(NamedTuple):
+    """The last step that was reported of a target, and its time."""
+
+    target_id: int
+    kind: EventKind
+    since_s: float
+
+
+class NightState(NamedTuple):
+    now_s: float
+    last_step: LastStep | None
+    """None when parked."""
+    progress: LogProgress
+    retry_s: Mapping[int, float]
+    """When each target that failed tonight may be tried again."""
+    logged: bool
+    """Whether the log has any step of a target tonight."""
+    closures: tuple[Event, ...] = ()
+    """The latest for each cause, or none while the dome is open."""
+    forecast: tuple[ForecastInterval, ...] = ()
+    trusts_log: bool = True
+    """False if the asker gives the state and logs nothing, so that nobody knows what has been observed."""
+    lapse: str = ""
+    """Why the log has already outdated the policy, if it has."""
+
+    def on(self, target_id: int) -> "NightState":
+        """Told that this target has just been acquired."""
+        return self._replace(last_step=LastStep(target_id, EventKind.ACQUIRED, self.now_s))
+
+    def after(self, target_id: int, cycle_s: float) -> "NightState":
+        """Told that a visit has just ended, which may be one that the log already has.
+
+        It is the last one logged, unless the target has been acquired since, or there has been time for
+        another: `cycle_s` is the least time from one visit's end to the next one's.
+        """
+        ends_s, last = self.progress.ends_s.get(target_id), self.last_step
+        here = last if last and last.target_id == target_id else None
+        if here and here.kind is EventKind.DONE and self.now_s - here.since_s < cycle_s:
+            return self
+        if ends_s and not (here and here.kind in ON_TARGET) and self.now_s - ends_s[-1] < cycle_s:
+            return self._replace(last_step=LastStep(target_id, EventKind.DONE, ends_s[-1]))
+        return self.having_observed(target_id, self.now_s)
+
+    def having_observed(self, target_id: int, end_s: float) -> "NightState":
+        """Free to leave, after a visit that ends at this time."""
+        last_step, progress = (
+            LastStep(target_id, EventKind.DONE, end_s),
+            self.progress.with_visit(target_id, end_s),
+        )
+        return NightState(max(self.now_s, end_s), last_step, progress, *self[3:])

@@ -1,1 +1,0 @@
-"""Keeping the targets, and saying how each stands."""

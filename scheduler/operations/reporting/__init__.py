@@ -1,1 +1,0 @@
-"""Telling the observatory what has happened."""

@@ -1,1 +1,0 @@
-"""Solving nights: which, from when, and how well the result plays."""

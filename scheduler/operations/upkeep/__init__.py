@@ -1,1 +1,0 @@
-"""Looking after the observatory, and looking back at its nights."""

@@ -1,1 +1,0 @@
-"""What is wrong with an observatory: its problems and its warnings."""

@@ -1,0 +1,1 @@
+"""`dawdle plan`, `plot` and `simulate`: looking at a solved night."""

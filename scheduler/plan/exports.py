@@ -1,0 +1,96 @@
+"""The likely timeline as a fixed list, for a spreadsheet or for control software."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import chain, count
+
+from catalog.lists.spreadsheet import guarded
+from catalog.values import is_blank
+from scheduler.next.current_plan import CurrentPlan
+from scheduler.plan.timeline import visit_numbers
+
+COLUMNS = (
+    *("name", "ra_deg", "dec_deg", "slew_utc", "start_utc", "end_utc", "duration_s"),
+    *("filter", "frames", "priority", "visit", "score", "chance"),
+)
+NAME_WIDTH = 15
+
+
+def as_csv(plan: CurrentPlan) -> str:
+    solved, out = plan.solved, io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for step, number in zip(solved.timeline, visit_numbers(solved), strict=True):
+        candidate = plan.candidate(step.target_id)
+        target, times_s = candidate.target, (step.depart_s, step.start_s, step.end_s)
+        writer.writerow(
+            [
+                guarded(target.name),
+                f"{round(candidate.ra_deg, 7) % 360:.7f}",
+                f"{candidate.dec_deg:.7f}",
+                *(f"{solved.clock.instant(round(time_s)):%Y-%m-%dT%H:%M:%SZ}" for time_s in times_s),
+                f"{step.end_s - step.start_s:.1f}",
+                guarded(target.filter) if target.filter else "",
+                "" if candidate.open_ended else target.frames,
+                f"{target.priority:g}",
+                number,
+                f"{step.score:.6g}",
+                f"{solved.chances.get(step.target_id, 0.0):.3f}",
+            ]
+        )
+    return out.getvalue()
+
+
+def as_starlist(plan: CurrentPlan) -> str:
+    """In Keck's form. Proper motion is already applied, so no line gives it."""
+    solved = plan.solved
+    candidates = [plan.candidate(step.target_id) for step in solved.timeline]
+    names = starlist_names([candidate.target.name for candidate in candidates])
+    lines = [f"# The night of {solved.night} in order. Positions include proper motion up to that date."]
+    for step, candidate, name in zip(solved.timeline, candidates, names, strict=True):
+        if name != "".join(candidate.target.name.split()):
+            lines.append(f"# {name} is {candidate.target.name.encode('ascii', 'backslashreplace').decode()}")
+        position = starlist_position(candidate.ra_deg, candidate.dec_deg)
+        when = f"{solved.clock.instant(step.start_s):%H:%M} UTC for {step.end_s - step.start_s:.0f} s"
+        lines.append(f"{name:<{NAME_WIDTH}} {position} 2000.0 # {when}")
+    return "\n".join(lines) + "\n"
+
+
+def starlist_position(ra_deg: float, dec_deg: float) -> str:
+    """Rounded before it is split, so that no seconds read 60."""
+    ra_minutes, thousandths = divmod(round(ra_deg * 240_000) % 86_400_000, 60_000)
+    dec_minutes, hundredths = divmod(round(abs(dec_deg) * 360_000), 6000)
+    return (
+        f"{ra_minutes // 60:02} {ra_minutes % 60:02} {thousandths / 1000:06.3f} "
+        f"{'-' if dec_deg < 0 else '+'}{dec_minutes // 60:02} {dec_minutes % 60:02} {hundredths / 100:05.2f}"
+    )
+
+
+def starlist_names(names: Sequence[str]) -> list[str]:
+    """One short word for each, all different. No name is changed into another target's own."""
+    own = ["".join(name.split()) for name in names]
+    reserved, taken, chosen = {name.lower() for name in own}, set[str](), []
+    for name in own:
+        word = _plain(name)
+        for ending in chain([""], (f"~{number}" for number in count(2))):
+            short = _cut(word, NAME_WIDTH - len(ending)) + ending
+            if short.lower() not in taken and (short == name or short.lower() not in reserved):
+                break
+        taken.add(short.lower())
+        chosen.append(short)
+    return chosen
+
+
+def _plain(name: str) -> str:
+    """ASCII, with nothing that would be read as a comment, a key or a separator."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    word = re.sub(r"[^A-Za-z0-9+\-./*()\[\]]+", "_", letters.replace("\u2212", "-")).lstrip("+-./*_")
+    return f"target{word}" if is_blank(word) else word
+
+
+def _cut(word: str, width: int) -> str:
+    """Catalogue numbers differ at their ends, so the middle goes."""
+    return word if len(word) <= width else f"{word[: width // 2]}~{word[-((width - 1) // 2) :]}"

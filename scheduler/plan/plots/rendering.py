@@ -1,0 +1,43 @@
+"""From a scene to the bytes of a file, whatever the user's matplotlibrc says."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from matplotlib import font_manager, rc_context, style
+
+from scheduler.plan.plots import layout, night, policy, sky
+from scheduler.plan.plots.scene import Scene
+
+DRAWINGS = {"night": night.draw, "sky": sky.draw, "policy": policy.draw}
+DOTS_PER_IN = 120
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "WenQuanYi Zen Hei")
+
+
+def render(scene: Scene, picture: str, form: str) -> bytes:
+    with _house_style():
+        out = io.BytesIO()
+        DRAWINGS[picture](scene).savefig(
+            out, format=form, dpi=DOTS_PER_IN, bbox_inches="tight", pad_inches=0.2
+        )
+    return out.getvalue()
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    installed = {font.name for font in font_manager.fontManager.ttflist if font.weight == 400}
+    with style.context("default"), warnings.catch_warnings():
+        # A letter that no font has is drawn as a box, which says as much.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        with rc_context(
+            {
+                "font.family": ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)],
+                "font.size": 9,
+                "text.color": layout.INK,
+                "text.parse_math": False,  # a $ in a name is a dollar
+                "axes.edgecolor": layout.FAINT,
+                "svg.fonttype": "none",
+            }
+        ):
+            yield

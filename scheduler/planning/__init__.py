@@ -1,1 +1,0 @@
-"""From targets to a solved night. Only `sights`, `deadline` and `solve` need astropy or numba."""

@@ -1,1 +1,0 @@
-"""Slews between targets that move with the sky, singly and as the solver's tables."""

@@ -1,0 +1,297 @@
+"""The control loop: ask, do, report, and park whatever happens."""
+
+import logging
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from scheduler.next.answer import Answer
+from scheduler.night.events import EventKind
+from scheduler.robot import parking, pointing_checks
+from scheduler.robot.background import Call
+from scheduler.robot.client import SchedulerClient
+from scheduler.robot.devices import POLL_S, DeviceError, Devices, FrameRequest, Job, RobotClock, StepError
+from scheduler.robot.exposures import shots
+from scheduler.robot.tracking import TakenOverError, Tracker
+from scheduler.robot.weather import Weather
+
+STOP_AHEAD = timedelta(seconds=30)
+RISES_WITHIN = timedelta(minutes=5)
+"""The policy may leave for a target that is still rising into reach. The robot waits until it has."""
+CUT_SHORT = timedelta(seconds=30)
+"""A window that closes this little before a visit's end does not spoil its last frame."""
+MOST_FAULTS = 5
+"""Devices that fail this often with no frame in between are as good as lost, and would fail every target."""
+
+logger = logging.getLogger(__name__)
+
+
+class _HaltError(Exception):
+    """Drop what is under way, and park."""
+
+
+class ControlLoop:
+    """Follows the policy with a rig for one night."""
+
+    def __init__(
+        self,
+        rig: Devices,
+        client: SchedulerClient,
+        clock: RobotClock,
+        dawn: datetime,
+        stopped: Callable[[], bool],
+    ) -> None:
+        self._rig, self._client, self._clock, self._dawn, self._stopped = rig, client, clock, dawn, stopped
+        self._robot = client.settings.robot
+        self._parked = False
+        self._tracker = Tracker(rig.mount, clock, lambda: client.settings)
+        self._weather = Weather(rig.danger, clock, self._robot.calm_s)
+        self._acquired = False  # on the target that is tracked, if there is one
+        self._visiting: str | None = None  # the target that a fault would spoil
+        self._faults = 0
+        self._said = ""
+        self._cut_at: datetime | None = None
+
+    def run(self) -> str:
+        """Observe until "dawn" or until "stopped". Only `NotParkedError` leaves the mount unparked."""
+        try:
+            if self._client.closed_by_robot_alone(self._clock.now()):
+                self._weather.danger = "The weather was unsafe when the last run ended."
+            self._park()  # an earlier run may have been killed anywhere
+            while not (ending := self._ending()):
+                try:
+                    self._step()
+                except _HaltError:
+                    self._park_for_safety()
+                    self._clock.sleep(POLL_S)
+                except DeviceError as error:
+                    self._recover(error)
+            self._parked = self._parked and self._rig.mount.parked()  # someone may have moved it since
+            self._park()
+        except parking.NotParkedError:
+            raise
+        except BaseException as error:
+            logger.error("Parking, because of: %s", error)
+            self._parked = False
+            try:
+                self._park()
+            except parking.NotParkedError:
+                raise
+            except Exception as second:
+                if not self._parked:
+                    raise parking.NotParkedError(str(second)) from error
+                logger.error("The parking could not be logged: %s", second)
+            raise
+        return ending
+
+    def _ending(self) -> str:
+        return "stopped" if self._stopped() else "dawn" if self._clock.now() >= self._dawn else ""
+
+    def _step(self) -> None:
+        self._visiting = None
+        self._keep_watch()
+        now = self._clock.now()
+        answer = self._client.next(now)
+        if answer.action == "park" and self._client.closed_by_robot_alone(now):
+            self._client.reopen(now)  # opening ends every closure, so it waits while any is a person's
+            return
+        if not (answer.target and answer.aim and answer.start):
+            self._say(answer.reason)
+            raise _HaltError
+        shot, on = FrameRequest(answer.target.name, answer.aim), self._tracker.on
+        try:
+            if answer.start > answer.at:
+                self._wait(answer, f"Waiting until {answer.start:%H:%M:%S} UTC. {answer.reason}")
+            elif answer.action == "observe" and self._acquired and on and on.name == shot.name:
+                self._observe(answer)
+            elif pointing_checks.is_daylight(self._client.settings, now):
+                self._say("Waiting, since the Sun is up.")
+                raise _HaltError
+            elif not (broken := pointing_checks.limit_broken(self._client.settings, shot.aim, now)):
+                self._acquire(shot)
+            elif not pointing_checks.limit_broken(self._client.settings, shot.aim, now + RISES_WITHIN):
+                self._wait(answer, f"Waiting for {shot.name} to come within the limits.")
+            else:
+                raise StepError(f"Not slewing: {broken}.")
+        except StepError as error:
+            self._acquired = False
+            self._client.step(EventKind.FAILED, shot.name, self._clock.now(), str(error))
+
+    def _keep_watch(self) -> None:
+        """What is checked at every poll, whatever is under way."""
+        if ending := self._ending():
+            raise _HaltError("It is dawn." if ending == "dawn" else "The run was stopped.")
+        if danger := self._weather.check():
+            raise _HaltError(danger)
+        self._tracker.guard()
+
+    def _recover(self, fault: DeviceError) -> None:
+        """Park, and wait for the devices to answer again. Raises if one is really lost."""
+        self._faults += 1
+        if isinstance(fault, TakenOverError):
+            raise fault
+        if self._faults >= MOST_FAULTS:
+            raise DeviceError(f"{fault} That makes {MOST_FAULTS} faults with no frame between them.")
+        logger.warning("Parking, because of: %s", fault)
+        noticed = self._clock.now()
+        self._weather.check()  # which may be the cause
+        self._park_for_safety()
+        deadline_s = self._clock.elapsed_s() + self._robot.move_timeout_s
+        while not self._ending():
+            try:
+                self._rig.connect()
+                break
+            except DeviceError:
+                if self._clock.elapsed_s() >= deadline_s:
+                    raise
+            self._clock.sleep(POLL_S)
+            self._weather.check()
+            self._park_for_safety()
+        if self._visiting:
+            self._client.step(EventKind.FAILED, self._visiting, noticed, str(fault))
+
+    def _park_for_safety(self) -> None:
+        """Park, and meanwhile log any danger. Neither waits for the other, since either may be broken."""
+        noticed, danger = self._clock.now(), self._weather.danger
+        closing = Call(lambda: self._client.close(noticed, danger) if danger else None)
+        try:
+            self._park(closing)
+        finally:
+            closing.ended(None)
+        closing.result()
+
+    def _park(self, logged_first: Call[None] | None = None) -> None:
+        if not self._parked:
+            parking.park(self._rig.mount, self._clock, self._robot.move_timeout_s)
+            self._parked, self._tracker.on = True, None
+            logger.info("The mount is parked.")
+            if logged_first:
+                logged_first.result()
+            self._client.parked(self._clock.now())
+
+    def _wait(self, answer: Answer, why: str) -> None:
+        assert answer.start
+        self._say(why)
+        soon = answer.at + STOP_AHEAD
+        told = answer.stop_tracking is not None and answer.stop_tracking <= soon
+        # A target that is about to be exposed may be close to its limit by design.
+        checked_at = answer.at if answer.action == "observe" else soon
+        if self._tracker.on and (told or self._tracker.limit_by(checked_at, slack_deg=0)):
+            self._tracker.stop("A limit is near.")
+        left_s = (answer.start - self._clock.now()).total_seconds()
+        self._clock.sleep(left_s if 0 < left_s < POLL_S else POLL_S)
+
+    def _acquire(self, shot: FrameRequest) -> None:
+        rig, timeout_s = self._rig, self._robot.move_timeout_s
+
+        def still_wanted(answer: Answer) -> None:
+            if not (answer.target and answer.target.name == shot.name):
+                raise StepError(f"The move was given up. {answer.reason}")
+
+        if unfit := rig.unfit(shot):
+            raise StepError(unfit)
+        self._visiting, self._acquired = shot.name, False
+        self._report(EventKind.SLEWING, shot)
+        self._slew(shot)
+        if shot.aim.filter and rig.change_filter:
+            self._wait_for(rig.change_filter(shot.aim.filter), timeout_s, still_wanted)
+        self._require_tracking()
+        self._report(EventKind.ARRIVED, shot)
+        if rig.calibrate:
+            self._wait_for(rig.calibrate(shot), self._robot.calibrate_timeout_s, still_wanted)
+        self._acquired = True
+        self._report(EventKind.ACQUIRED, shot)
+
+    def _slew(self, shot: FrameRequest) -> None:
+        """Ends with the mount tracking the target under guard, or not tracking, or about to be parked."""
+        mount, timeout_s = self._rig.mount, self._robot.move_timeout_s
+        self._parked = False
+        self._wait_for(mount.unpark(), timeout_s, lambda _: None)
+        self._keep_watch()
+        began = self._clock.now()
+        if broken := pointing_checks.limit_broken(self._client.settings, shot.aim, began):
+            raise _HaltError(broken)  # unparking took that long
+
+        def not_overtaken(answer: Answer) -> None:
+            """A slew is given up for nothing else: the mount has picked a side that is no longer right."""
+            if turn := pointing_checks.turn_between(self._client.settings, shot.aim, began, answer.at):
+                raise StepError(f"It met a limit during the slew: {turn}.")
+
+        self._tracker.on = None
+        try:
+            self._wait_for(mount.slew(shot.aim, began), timeout_s, not_overtaken)
+        except StepError as error:
+            while mount.busy():  # a slow start could yet set it tracking
+                self._keep_watch()
+                self._clock.sleep(POLL_S)
+            self._tracker.stop(str(error))  # or it would track a place that nobody checks
+            raise
+        self._tracker.begin(shot, began)
+        self._keep_watch()
+
+    def _require_tracking(self) -> None:
+        if self._tracker.on is None:
+            raise StepError(self._tracker.why_stopped)
+
+    def _observe(self, answer: Answer) -> None:
+        readout_s = self._client.settings.telescope.readout_s
+        wanted, exposed_s, self._cut_at = shots(answer, readout_s), 0.0, None
+        assert self._tracker.on
+        if self._tracker.on.aim[:3] != wanted[0].aim[:3]:  # its place or its filter was edited since the slew
+            self._acquired = False
+            return
+        self._visiting = wanted[0].name
+        self._report(EventKind.EXPOSING, wanted[0])
+        try:
+            for shot in wanted:
+                self._keep_watch()
+                self._require_tracking()
+                if why := self._tracker.limit_by(self._clock.now() + timedelta(seconds=shot.exposure_s)):
+                    if not exposed_s:
+                        raise StepError(why)
+                    self._client.part(shot.name, self._clock.now(), exposed_s, why)
+                    return  # the frames ran late, which is no failure: the rest can be planned again
+                timeout_s = shot.exposure_s + readout_s + self._robot.frame_grace_s
+                self._wait_for(self._rig.expose(shot), timeout_s, lambda new: self._carry_on(answer, new))
+                exposed_s, self._faults = exposed_s + shot.exposure_s, 0
+        except (StepError, _HaltError, DeviceError) as error:
+            if exposed_s:
+                self._client.part(wanted[0].name, self._clock.now(), exposed_s, str(error))
+            raise
+        self._report(EventKind.DONE, wanted[0])
+
+    def _carry_on(self, begun: Answer, answer: Answer) -> None:
+        """Past an exposure's planned end the answer is about what follows, and the frame is let finish."""
+        assert begun.end
+        if answer.break_off and not (answer.choices and answer.start and answer.start > answer.at):
+            raise StepError(answer.reason)
+        if answer.under_way and answer.end:
+            self._cut_at = answer.end if answer.end < begun.end - CUT_SHORT else None
+        if self._cut_at and answer.at >= self._cut_at:
+            raise StepError("The visit was cut short by a change to its target or its plan.")
+
+    def _wait_for(self, job: Job, timeout_s: float, review: Callable[[Answer], None]) -> None:
+        deadline_s = self._clock.elapsed_s() + timeout_s
+        try:
+            while not job.finished():
+                self._keep_watch()
+                if job.needs_tracking():
+                    self._require_tracking()
+                now = self._clock.now()
+                if self._clock.elapsed_s() > deadline_s:
+                    raise job.overdue(timeout_s)
+                answer = self._client.next(now)
+                if answer.action == "park" and self._client.closures(now):
+                    raise _HaltError("The dome was closed.")
+                review(answer)
+                self._clock.sleep(POLL_S)
+        except BaseException:
+            job.cancel()
+            raise
+
+    def _report(self, kind: EventKind, shot: FrameRequest) -> None:
+        self._client.step(kind, shot.name, self._clock.now())
+
+    def _say(self, text: str) -> None:
+        if text != self._said:
+            self._said = text
+            logger.info("%s", text)

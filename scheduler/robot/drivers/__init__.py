@@ -1,0 +1,1 @@
+"""The devices that the control loop drives."""

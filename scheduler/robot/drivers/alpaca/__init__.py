@@ -1,0 +1,8 @@
+"""ASCOM Alpaca devices, at the configured addresses only: nothing is ever discovered."""
+
+from scheduler.robot.drivers.alpaca.camera import Camera
+from scheduler.robot.drivers.alpaca.monitor import SafetyMonitor
+from scheduler.robot.drivers.alpaca.mount import AlpacaMount
+from scheduler.robot.drivers.alpaca.wheel import FilterWheel
+
+__all__ = ["AlpacaMount", "Camera", "FilterWheel", "SafetyMonitor"]

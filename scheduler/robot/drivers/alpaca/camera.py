@@ -1,0 +1,93 @@
+"""An Alpaca camera."""
+
+import struct
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalog.site import Site
+from scheduler import times
+from scheduler.config.robot import Address
+from scheduler.robot.background import Call
+from scheduler.robot.devices import DeviceError, FrameRequest, Job, StepError
+from scheduler.robot.drivers import images
+from scheduler.robot.drivers.alpaca.cards import camera_cards
+from scheduler.robot.drivers.alpaca.client import INVALID_VALUE, Client, RefusedError
+from scheduler.robot.drivers.alpaca.device import Action, Device
+from scheduler.robot.drivers.images import Cards
+
+_READING, _DOWNLOADING, _ERROR = 3, 4, 5  # values of CameraState
+_PIXEL_TYPES = {1: "<i2", 2: "<i4", 3: "<f8", 4: "<f4", 5: "<u8", 6: "u1", 7: "<i8", 8: "<u2", 9: "<u4"}
+_PREAMBLE = struct.Struct("<11i")
+
+
+class Camera(Device):
+    """Takes frames and saves them. `other_cards` gives what the other devices add to a header."""
+
+    def __init__(self, address: Address, other_cards: Callable[[], Cards], folder: Path, site: Site) -> None:
+        self.client = Client("camera", "camera", address)
+        super().__init__(self.client)
+        self.other_cards, self.folder, self.site = other_cards, folder, site
+
+    def expose(self, shot: FrameRequest) -> Job:
+        return _Frame(self, shot)
+
+
+class _Frame(Action):
+    def __init__(self, camera: Camera, shot: FrameRequest) -> None:
+        self._camera, self._client, self._shot, self._shutter_closed = camera, camera.client, shot, False
+        super().__init__(camera, "The camera's frame", self._start, self._saved, self._abort)
+
+    def needs_tracking(self) -> bool:
+        return not self._shutter_closed
+
+    def _start(self) -> None:
+        self._began = times.now()
+        try:
+            self._client.put("StartExposure", Duration=self._shot.exposure_s, Light=True)
+        except RefusedError as error:
+            if error.number == INVALID_VALUE:  # this target's exposure time
+                raise StepError(str(error)) from error
+            raise
+        self._cards = camera_cards(self._client) | self._camera.other_cards()
+
+    def _abort(self) -> None:
+        self._client.put("AbortExposure")
+
+    def _saved(self) -> bool:
+        if not self._client.get("ImageReady"):
+            state = self._client.optional("CameraState", int)
+            if state == _ERROR:
+                raise DeviceError(f"{self._client.label} reports an error.")
+            self._shutter_closed = state in (_READING, _DOWNLOADING)
+            return False
+        self._shutter_closed = True
+        camera, pixels = self._camera, _download(self._client)
+        if not self._cancelled:
+            Call(
+                lambda: images.save(camera.folder, camera.site, self._shot, self._began, pixels, self._cards),
+                daemon=False,  # so that the end of the run leaves no half-written file
+            ).result()
+        return True
+
+
+def _download(camera: Client) -> NDArray[Any]:
+    name = "ImageArray"
+    reply = camera.fetch(name, accept="application/imagebytes")
+    with camera.parsing(name):
+        if "imagebytes" in reply.headers.get("Content-Type", ""):
+            if len(reply.content) < _PREAMBLE.size:
+                raise ValueError("it is cut short")
+            _, error, _, _, start, _, kind, rank, *shape = _PREAMBLE.unpack_from(reply.content)
+            if error:
+                raise camera.error(name, error, reply.content[start:].decode(errors="replace"))
+            pixels = np.frombuffer(reply.content, _PIXEL_TYPES[kind], offset=start).reshape(shape[:rank])
+        else:
+            pixels = np.array(camera.document(name, reply)["Value"])
+            pixels = pixels.astype(np.int32) if pixels.dtype.kind == "i" else pixels
+        if not (pixels.size and pixels.ndim in (2, 3) and pixels.dtype.kind in "iuf"):
+            raise ValueError("it holds no image")
+        return pixels

@@ -1,0 +1,1 @@
+"""`dawdle solve`: from targets to a stored policy. Start reading at `run.py`."""

@@ -1,0 +1,101 @@
+"""Solve one night. Nothing here touches the store."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.sky import Sky
+from catalog.target import Target
+from scheduler.config import Settings
+from scheduler.night.fingerprints import fingerprint, settings_fingerprint
+from scheduler.night.progress import LogProgress, VisitsAllowed, finished
+from scheduler.night.solved import PlannedVisit, SolvedNight, StartState, StoredVisibility
+from scheduler.planning.turns import earliest_turns_s
+from scheduler.solve.problem import build_problem
+from scheduler.solve.time_limit import TimeLimit
+from scheduler.solve.visibility import clock_of
+from solver.night.planner import plan
+
+MAX_REQUESTS = 10_000  # their slew table takes 400 MB
+
+
+def solve_night(
+    settings: Settings,
+    sky: Sky,
+    targets: Mapping[int, Target],
+    visibilities: Mapping[int, StoredVisibility],
+    so_far: LogProgress,
+    start: StartState,
+    *,
+    previous_order: Sequence[int],
+    seed: int,
+    time_limit: TimeLimit | None,
+    progress: Callable[[str, float], None] | None,
+) -> SolvedNight:
+    """`previous_order` lists targets as an earlier policy had them, for the search to start from."""
+    clock = clock_of(sky)
+    if start.place and start.exposure:
+        so_far = so_far.with_visit(start.place.target_id, start.exposure.end_s)
+    wanted, dues, done, resting = {}, [], set(), set()
+    for key, target in targets.items():
+        visibility = visibilities[key]
+        open_ended = visibility.longest_s == math.inf
+        due = so_far.due(key, target, open_ended)
+        if finished(target, open_ended, due.done):
+            done.add(key)
+        elif not target.enabled or so_far.is_held(key):
+            continue
+        elif _rests(visibility, due, start):
+            resting.add(key)
+        elif not visibility.reason:
+            wanted[key] = visibility
+            dues.append(due)
+    if len(wanted) > MAX_REQUESTS:
+        raise InputError(
+            f"{len(wanted):,} targets are usable on {sky.night}, and the limit is {MAX_REQUESTS:,}. "
+            "Disable or remove the ones that matter least."
+        )
+    problem = build_problem(settings, clock, sky.dark_s, start, wanted, dues)
+    keys, requests = tuple(wanted), {key: request for request, key in enumerate(wanted)}
+    result = plan(
+        problem,
+        seed=seed,
+        time_limit_s=time_limit.left_to_plan_s(problem, len(targets)) if time_limit else None,
+        previous_order=[requests[key] for key in previous_order if key in requests],
+        progress=progress,
+    )
+    policy, chance = result.policy, result.chances
+    return SolvedNight(
+        night=sky.night,
+        site=settings.site,
+        limits=settings.limits,
+        clock=clock,
+        dark_s=sky.dark_s,
+        visibilities=visibilities,
+        finished=frozenset(done),
+        resting=frozenset(resting),
+        start=start,
+        policy=policy,
+        request_targets=keys,
+        dues=tuple(dues),
+        earliest_s=earliest_turns_s(policy),
+        timeline=tuple(
+            PlannedVisit(keys[visit.request], visit.depart_s, visit.start_s, visit.end_s, visit.score)
+            for visit in result.likely.visits
+        ),
+        chances={keys[i]: float(chance[i]) for i in np.argsort(-chance, kind="stable") if chance[i]},
+        expected_score=float(result.expected_score),
+        upper_bound=float(result.upper_bound),
+        simplification_error=float(result.simplification_error),
+        settings_fingerprint=settings_fingerprint(settings),
+        fingerprint=fingerprint(settings, targets),
+    )
+
+
+def _rests(visibility: StoredVisibility, due: VisitsAllowed, start: StartState) -> bool:
+    """Whether the target's cadence leaves it nothing tonight."""
+    if not due.visits or visibility.reason:
+        return not due.visits
+    return due.from_s > max(start.time_s, visibility.windows_s[-1][1] - visibility.shortest_s + 1e-6)

@@ -1,0 +1,106 @@
+"""When and where a solve starts: in the twilight and parked, or as the clock and the log have it."""
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+
+from catalog.errors import InputError
+from catalog.sky import Sky
+from catalog.target import Target
+from scheduler.next import in_progress
+from scheduler.next.current_plan import CurrentPlan
+from scheduler.next.decide import advise
+from scheduler.next.feasibility import ROUNDING_S
+from scheduler.night.clouds import forecast_for
+from scheduler.night.events import EventKind
+from scheduler.night.logbook import Logbook
+from scheduler.night.solved import LogCursor, StartState, StartTarget, StoredVisibility
+from scheduler.night.state import MOVING, ON_TARGET, LastStep, NightState
+from solver.night.policy import Exposure
+
+TWILIGHT_ACQUISITION_S = 3600.0
+LONGEST_WAIT_S = 900.0
+"""An exposure that is further off than this is not under way, and the wait for it is planned afresh."""
+
+
+def known_until_s(sky: Sky, logbook: Logbook, now: datetime, at: datetime | None) -> float:
+    """How far the night has come. A time that is given takes the place of both the clock and the log."""
+    if at is not None:
+        if (night := sky.site.night_of(at)) != sky.night:
+            raise InputError(
+                f"--at falls in the night of {night}, not of {sky.night}. Leave out --night, or mend a date."
+            )
+        return sky.seconds(at)
+    return logbook.reached_s(sky.seconds(now), sky.dark_s[-1][1] if sky.dark_s else 0.0)
+
+
+def start_of(
+    sky: Sky,
+    state: NightState,
+    known: LogCursor,
+    targets: Mapping[int, Target],
+    visibilities: Mapping[int, StoredVisibility],
+    previous: CurrentPlan | None,
+) -> StartState:
+    """`targets` includes the removed ones, and `previous` is the policy that was being followed."""
+    time_s = 0.0
+    if sky.dark_s:
+        reopens_s = [sky.seconds(closure.until) for closure in state.closures if closure.until]
+        time_s = max(state.now_s, sky.dark_s[0][0] - TWILIGHT_ACQUISITION_S)
+        time_s = max(time_s, min(max(reopens_s, default=0.0), sky.dark_s[-1][1]))
+    forecast = forecast_for(sky.start, sky.dark_s, state.forecast)
+    start = StartState(time_s, None, None, state.retry_s, known, forecast)
+    if (last_step := state.last_step) is None:
+        return start
+
+    target, visibility = targets[last_step.target_id], visibilities.get(last_step.target_id)
+    (ra_deg,), (dec_deg,) = sky.of_date([target])
+    reachable_s = visibility.reachable_s if visibility else ()
+    place = StartTarget(
+        last_step.target_id,
+        target.name,
+        float(ra_deg),
+        float(dec_deg),
+        target.filter,
+        reachable_s,
+        last_step.since_s,
+    )
+    answer = advise(previous, state) if previous else None
+    start = start._replace(
+        place=place, weighing=answer.choices.weighing if answer and answer.choices else None
+    )
+    if last_step.kind in MOVING and (answer is None or answer.under_way):
+        last_step = LastStep(place.target_id, EventKind.ACQUIRED, state.now_s)
+    if last_step.kind not in ON_TARGET or (answer and answer.break_off):
+        return start
+    # An open-ended exposure can end at any time, so it commits the telescope to nothing.
+    if visibility and target.enabled and visibility.longest_s < math.inf:
+        due, told = (
+            state.progress.due(place.target_id, target, False),
+            _told(previous, state, last_step),
+        )
+        if (
+            due.visits
+            and told
+            and (exposure := _under_way(visibility, max(told.start_s, due.from_s), told.end_s, time_s))
+        ):
+            return start._replace(time_s=max(time_s, exposure.end_s), exposure=exposure)
+    return start
+
+
+def _told(previous: CurrentPlan | None, state: NightState, last_step: LastStep) -> Exposure | None:
+    """The exposure that the answer gave, or one at once if it could not say."""
+    if previous is None or not (origin := previous.candidate(last_step.target_id)).windows_s:
+        return Exposure(last_step.since_s, math.inf)
+    return in_progress.exposure(previous, state, last_step, origin)
+
+
+def _under_way(
+    visibility: StoredVisibility, ready_s: float, wanted_end_s: float, now_s: float
+) -> Exposure | None:
+    for opens_s, closes_s in visibility.windows_s:
+        start_s = max(opens_s, ready_s)
+        if start_s + visibility.shortest_s <= closes_s + ROUNDING_S and start_s <= now_s + LONGEST_WAIT_S:
+            end_s = min(wanted_end_s, closes_s, start_s + visibility.longest_s)
+            return Exposure(start_s, max(end_s, start_s + visibility.shortest_s))
+    return None

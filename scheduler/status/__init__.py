@@ -1,0 +1,1 @@
+"""`dawdle status`: problems, warnings and notifications."""

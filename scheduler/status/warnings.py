@@ -1,0 +1,158 @@
+"""Warnings: the service may be sound, and yet nights are being lost. None of this loads astropy."""
+
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from catalog.target import Target
+from scheduler.errors import NotFoundError, UnreadablePolicyError
+from scheduler.log import dome
+from scheduler.next.query import NightReader
+from scheduler.night import twilight
+from scheduler.night.events import Cause, EventKind
+from scheduler.observatory import Observatory
+from scheduler.status.concern import Concern
+from scheduler.status.notify.recipients import recipients
+from scheduler.store import events, notifications, policies, solves, targets
+from scheduler.store.progress import standing
+from scheduler.store.sharing import second_telescope
+from scheduler.targets.holds import held_targets
+
+OLD_FAULT = timedelta(hours=24)
+"""By then a fault has cost a whole night, and may have been mended without anybody saying so."""
+REPORT_OVERDUE = timedelta(hours=2)
+"""After the first planned visit should have ended. A late start is no cause for alarm."""
+FAILED_DELIVERIES = 3
+"""Fewer may be a hiccup of the network."""
+
+
+class Scope(NamedTuple):
+    """What a check is given. Each gives its warning in words, or "" if all is well."""
+
+    observatory: Observatory
+    desk: NightReader
+    now: datetime
+    night: date
+    """The night under way, or after dawn the coming one."""
+
+
+def find_warnings(observatory: Observatory, now: datetime, desk: NightReader) -> list[Concern]:
+    """Every warning that holds now, except those that the configuration mutes."""
+    settings = observatory.settings
+    scope = Scope(observatory, desk, now, twilight.coming_night(settings.site, settings.limits, now))
+    wanted = (kind for kind in CHECKS if kind not in settings.service.mute_warnings)
+    return [Concern(kind, words) for kind in wanted if (words := CHECKS[kind](scope))]
+
+
+def _no_targets(scope: Scope) -> str:
+    settings, empty = scope.observatory.settings, True
+    with scope.observatory.database.reading() as connection:
+        tallies = events.tallies(connection)
+        for key, target in targets.each_present(connection):
+            empty = False
+            if _wanted(target, scope.now) and not standing(settings, target, tallies.get(key)).finished:
+                return ""
+    state = "is empty" if empty else "is finished: every target is done, disabled, expired or of priority 0"
+    return f"The catalogue {state}. Add targets with `dawdle targets import FILE`."
+
+
+def _wanted(target: Target, now: datetime) -> bool:
+    last_window_end = max((end for _, end in target.time_windows), default=None)
+    expired = any(end and end <= now for end in (target.not_after, last_window_end))
+    return target.enabled and target.priority > 0 and not expired
+
+
+def _old_fault(scope: Scope) -> str:
+    for closure in dome.closures(scope.observatory, scope.now):
+        if closure.cause is Cause.FAULT and scope.now - closure.at >= OLD_FAULT:
+            note = f" ({closure.note})" if closure.note else ""
+            return (
+                f"The dome has been closed for a fault since {closure.at:%Y-%m-%d %H:%M} UTC{note}. "
+                "Once it is mended, run `dawdle open`."
+            )
+    return ""
+
+
+def _no_policy(scope: Scope) -> str:
+    settings = scope.observatory.settings
+    if not twilight.is_dark(settings.site, settings.limits.sun_altitude_deg, scope.now):
+        return ""
+    try:
+        scope.desk.night(scope.night)
+    except (NotFoundError, UnreadablePolicyError) as error:
+        return f"It is dark, and `dawdle next` has no policy to answer from. {error}"
+    return ""
+
+
+def _held_targets(scope: Scope) -> str:
+    names = ", ".join(held_targets(scope.observatory, scope.now))
+    return names and f"Held after repeated failures: {names}. Run `dawdle targets release NAME`."
+
+
+def _no_reports(scope: Scope) -> str:
+    for night in (scope.night - timedelta(days=1), scope.night):
+        if _unreported(scope.observatory, night, scope.now):
+            return (
+                f"Visits were planned for the night of {night}, but no report of a visit or a closure has "
+                "come since it began. Check the telescope, and the program that reports for it."
+            )
+    return ""
+
+
+def _unreported(observatory: Observatory, night: date, now: datetime) -> bool:
+    noon, _ = observatory.settings.site.night_span(night)
+    with observatory.database.reading() as connection:
+        logged = events.between(connection, noon, now)
+        if any(event.target_id is not None for event in logged):
+            return False
+        try:
+            version = policies.version_at_dusk(connection, night)
+            plan = policies.outline(connection, night, version) if version else None
+        except UnreadablePolicyError:
+            return False
+    if plan is None or not plan.timeline:
+        return False
+    start, end = map(plan.clock.instant, (plan.timeline[0].start_s, plan.timeline[0].end_s))
+    if now < min(end + REPORT_OVERDUE, plan.clock.instant(plan.dark_s[-1][1])):
+        return False
+    closed_later = any(event.kind is EventKind.CLOSED and event.at >= start for event in logged)
+    return not (closed_later or dome.closures(observatory, start))
+
+
+def _service_stopped(scope: Scope) -> str:
+    with scope.observatory.database.reading() as connection:
+        known = solves.known_services(connection)
+    if not known or not all(service.stopped for service in known):
+        return ""
+    return (
+        f"The service was stopped at {known[0].seen_at:%Y-%m-%d %H:%M} UTC, so nothing is solved by itself. "
+        "Start it with `dawdle serve`."
+    )
+
+
+def _second_telescope(scope: Scope) -> str:
+    with scope.observatory.database.reading() as connection:
+        return second_telescope(connection, scope.observatory, scope.now)
+
+
+def _undelivered(scope: Scope) -> str:
+    with scope.observatory.database.reading() as connection:
+        return " ".join(
+            f"Nothing has reached {recipient.name} since {first.queued_at:%Y-%m-%d %H:%M} UTC. {first.error}"
+            for recipient in recipients(scope.observatory.settings)
+            if (first := notifications.first_queued(connection, recipient.key))
+            and first.failures >= FAILED_DELIVERIES
+        )
+
+
+CHECKS: dict[str, Callable[[Scope], str]] = {
+    "no_targets": _no_targets,
+    "old_fault": _old_fault,
+    "no_policy": _no_policy,
+    "no_reports": _no_reports,
+    "service_stopped": _service_stopped,
+    "second_telescope": _second_telescope,
+    "undelivered": _undelivered,
+    "held_targets": _held_targets,
+}
+"""By the kinds in `WARNING_KINDS`, which the configuration and the metrics use."""

@@ -1,0 +1,58 @@
+"""Keeps a running service's settings the same as the file's."""
+
+import logging
+import math
+import threading
+import time
+from pathlib import Path
+
+from catalog.errors import InputError
+from scheduler.config import load_settings
+from scheduler.observatory import Observatory
+
+RETRY_S = 1.0
+
+logger = logging.getLogger(__name__)
+_Stamp = tuple[int, int] | None
+
+
+class ConfigWatch:
+    """Threads may share it."""
+
+    def __init__(self, observatory: Observatory) -> None:
+        self._observatory, self._reading = observatory, threading.Lock()
+        self._seen: tuple[_Stamp, _Stamp] | None = None
+        self._retry_s = math.inf
+        self.fault = ""
+        """Why the file as it stands is not in force, or ""."""
+
+    def refresh(self) -> None:
+        """Read the file again if it or its horizon has changed. A slip in editing must not end the night."""
+        with self._reading:
+            path = self._observatory.config_path
+            state = _stamp(path), _stamp(self._observatory.settings.horizon_path)
+            if state[0] is None:  # editors replace a file by moving it away first
+                return
+            if state != self._seen or time.monotonic() > self._retry_s:
+                self._read(path)
+                self._seen = state
+
+    def _read(self, path: Path) -> None:
+        try:
+            self._observatory.settings = load_settings(path)
+        except Exception as error:  # every request passes here, and a closure must get through
+            fault = str(error) if isinstance(error, InputError) else f"{path} cannot be read: {error!r}"
+            if fault != self.fault:
+                logger.warning("The last good configuration stays in force. %s", fault)
+            # The cure may lie in a horizon file that the settings in force do not name.
+            self.fault, self._retry_s = fault, time.monotonic() + RETRY_S
+        else:
+            self.fault, self._retry_s = "", math.inf
+
+
+def _stamp(path: Path | None) -> _Stamp:
+    try:
+        status = path.stat() if path else None
+    except OSError:
+        return None
+    return (status.st_mtime_ns, status.st_size) if status else None

@@ -1,0 +1,1 @@
+"""How a solved night is stored, checked, and upgraded from earlier formats."""

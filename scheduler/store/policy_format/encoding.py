@@ -1,0 +1,185 @@
+"""A solved night as JSON details and plain arrays. Nothing is pickled."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from catalog.limits import Limits
+from catalog.site import Site
+from scheduler.night.progress import VisitsAllowed
+from scheduler.night.solved import (
+    InterruptDecision,
+    LogCursor,
+    NightClock,
+    PlannedVisit,
+    SolvedNight,
+    StartState,
+    StartTarget,
+    StoredVisibility,
+)
+from scheduler.store.policy_format.checks import CURVES, INTERVALS, NUMBERS, check
+from scheduler.store.policy_format.npz import read_arrays
+from scheduler.store.policy_format.upgrades import FORMAT, Arrays, upgrade
+from solver.night.policy import Exposure, Policy
+
+_TEXTS = ("filter", "terms", "ephemeris", "reason")
+
+
+def encode(solved: SolvedNight) -> dict[str, Any]:
+    """The columns of a row of `policies`."""
+    details = {
+        "site": asdict(solved.site),
+        "limits": asdict(solved.limits),
+        "start": solved.clock.start.isoformat(),
+        "start_sidereal_deg": solved.clock.start_sidereal_deg,
+        "settings_fingerprint": solved.settings_fingerprint,
+        "dark_s": solved.dark_s,
+        "finished": sorted(solved.finished),
+        "resting": sorted(solved.resting),
+        "counts_from": _encode_start(solved.start),
+        "simplification_error": solved.simplification_error,
+        "request_targets": solved.request_targets,
+        "timeline": [step._asdict() for step in solved.timeline],
+        "chances": list(solved.chances.items()),
+        "texts": {
+            field: [getattr(visibility, field) for visibility in solved.visibilities.values()]
+            for field in _TEXTS
+        },
+    }
+    arrays = {f"policy.{name}": array for name, array in solved.policy.arrays().items()}
+    arrays |= _pack(solved.visibilities) | {"earliest_s": solved.earliest_s}
+    arrays["dues"] = np.array(solved.dues, dtype=np.float64).reshape(-1, 3)
+    blob = io.BytesIO()
+    np.savez(blob, **arrays)  # type: ignore[arg-type]
+    return {
+        "night": solved.night,
+        "fingerprint": solved.fingerprint,
+        "expected_score": solved.expected_score,
+        "upper_bound": solved.upper_bound,
+        "format": FORMAT,
+        "details": details,
+        "arrays": blob.getvalue(),
+    }
+
+
+def decode(row: Mapping[Any, Any]) -> SolvedNight:
+    """The night in a row of `policies`, of today's format or an earlier one. Damage raises an exception."""
+    details, arrays = row["details"], read_arrays(row["arrays"])
+    upgrade(row["format"], details, arrays)
+    check(row, details, arrays)
+    limits = {key: _tuples(value) for key, value in details["limits"].items()}
+    return SolvedNight(
+        night=row["night"],
+        site=Site(**details["site"]),
+        limits=Limits(**limits),
+        clock=decode_clock(details),
+        dark_s=tuple(map(tuple, details["dark_s"])),
+        visibilities=_PackedVisibilities(arrays, details["texts"]),
+        finished=frozenset(details["finished"]),
+        resting=frozenset(details["resting"]),
+        start=_decode_start(details["counts_from"]),
+        policy=Policy({k.removeprefix("policy."): a for k, a in arrays.items() if k.startswith("policy.")}),
+        request_targets=tuple(details["request_targets"]),
+        dues=tuple(
+            VisitsAllowed(int(done), visits, from_s) for done, visits, from_s in arrays["dues"].tolist()
+        ),
+        earliest_s=arrays["earliest_s"],
+        timeline=tuple(PlannedVisit(**step) for step in details["timeline"]),
+        chances=dict(details["chances"]),
+        expected_score=row["expected_score"],
+        upper_bound=row["upper_bound"],
+        simplification_error=details["simplification_error"],
+        settings_fingerprint=details["settings_fingerprint"],
+        fingerprint=row["fingerprint"],
+    )
+
+
+def decode_clock(details: Mapping[str, Any]) -> NightClock:
+    start = datetime.fromisoformat(details["start"])
+    if start.tzinfo is None:
+        raise ValueError("the start has no time zone")
+    return NightClock(start, details["start_sidereal_deg"])
+
+
+def encode_visibility(visibility: StoredVisibility) -> str:
+    """One sight on its own. This is Python's JSON, which can hold an endless exposure."""
+    return json.dumps(visibility._asdict() | {field: getattr(visibility, field).tolist() for field in CURVES})
+
+
+def decode_visibility(text: str) -> StoredVisibility:
+    values = {field: _tuples(value) for field, value in json.loads(text).items()}
+    values |= {field: np.array(values[field], dtype=np.float64) for field in CURVES}
+    return StoredVisibility(**values)
+
+
+def _tuples(value: Any) -> Any:
+    """JSON has only lists."""
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _encode_start(start: StartState) -> dict[str, Any]:
+    return {
+        "time_s": start.time_s,
+        "place": start.place and start.place._asdict(),
+        "exposure": start.exposure and start.exposure._asdict(),
+        "retry_s": list(start.retry_s.items()),
+        "known": start.known._asdict(),
+        "forecast": start.forecast,
+        "weighing": start.weighing and start.weighing._asdict(),
+    }
+
+
+def _decode_start(stored: Mapping[str, Any]) -> StartState:
+    place, exposure = stored["place"], stored["exposure"]
+    return StartState(
+        stored["time_s"],
+        place and StartTarget(**{key: _tuples(value) for key, value in place.items()}),
+        exposure and Exposure(**exposure),
+        dict(stored["retry_s"]),
+        LogCursor(**stored["known"]),
+        _tuples(stored["forecast"]),
+        stored["weighing"] and InterruptDecision(**stored["weighing"]),
+    )
+
+
+def _pack(visibilities: Mapping[int, StoredVisibility]) -> Arrays:
+    """One array for each field. Fields of varying length lie end to end, with each target's offset."""
+    arrays: Arrays = {"target_ids": np.array(list(visibilities), dtype=np.int64)}
+    for field in NUMBERS:
+        arrays[field] = np.array(
+            [getattr(visibility, field) for visibility in visibilities.values()], dtype=np.float64
+        )
+    for field in INTERVALS + CURVES:
+        parts = [np.ravel(getattr(visibility, field)) for visibility in visibilities.values()]
+        arrays[field] = np.concatenate([np.empty(0), *parts])
+        arrays[f"{field}.offsets"] = np.cumsum([0, *map(len, parts)])
+    return arrays
+
+
+class _PackedVisibilities(Mapping[int, StoredVisibility]):
+    """Unpacks a target only when it is asked for, since most answers look at two."""
+
+    def __init__(self, arrays: Arrays, texts: Mapping[str, Sequence[Any]]) -> None:
+        self._arrays, self._texts = arrays, texts
+        self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._rows)
+
+    def __getitem__(self, target_id: int) -> StoredVisibility:
+        row = self._rows[target_id]
+        values: dict[str, Any] = {field: float(self._arrays[field][row]) for field in NUMBERS}
+        for field in INTERVALS + CURVES:
+            first, last = self._arrays[f"{field}.offsets"][row : row + 2]
+            values[field] = self._arrays[field][first:last]
+        for field in INTERVALS:
+            values[field] = tuple(map(tuple, values[field].reshape(-1, 2).tolist()))
+        return StoredVisibility(**values, **{field: self._texts[field][row] for field in _TEXTS})

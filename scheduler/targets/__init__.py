@@ -1,0 +1,1 @@
+"""`dawdle targets` and `opportunity`: keeping the catalogue."""

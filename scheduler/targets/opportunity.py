@@ -1,0 +1,110 @@
+"""A target of opportunity: into the catalogue and into the answer, in one step."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from catalog.errors import InputError, quoted
+from catalog.target import MAX_PRIORITY, Target
+from scheduler.errors import NotFoundError
+from scheduler.log.entries import check_time
+from scheduler.next.answer import Answer
+from scheduler.next.feasibility import next_visit
+from scheduler.next.night_cache import LoadedNight
+from scheduler.next.query import NightReader
+from scheduler.night.progress import VisitCount
+from scheduler.night.terms import visit_s
+from scheduler.observatory import Observatory
+from scheduler.store import events, targets
+from scheduler.store.names import TargetNames
+from scheduler.store.progress import standing
+from scheduler.targets.visibility_updates import update_visibility
+from scheduler.times import duration_in_words
+
+PRIORITY_FACTOR = 10
+
+
+class Opportunity(NamedTuple):
+    target: Target
+    added: bool
+    answer: Answer | None
+    """None if the night has no policy."""
+    obstacle: str = ""
+    """Why it cannot be observed in what is left of the night, as words that follow its name."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "target": self.target.name,
+            "priority": self.target.priority,
+            "added": self.added,
+            "obstacle": self.obstacle or None,
+            "answer": self.answer and self.answer.as_json(),
+        }
+
+
+def add_opportunity(
+    observatory: Observatory, name: str, fields: Mapping[str, Any], at: datetime
+) -> Opportunity:
+    """Add a target, or update and enable a known one, and answer "what next?" at this time.
+
+    Unless `fields` says otherwise it outranks every target that is still wanted tenfold, and is owed a visit.
+    """
+    check_time("The time", at)
+    with observatory.database.writing() as connection:
+        present = targets.present(connection)
+        key = TargetNames(present).get(name)
+        tallies = events.tallies(connection)
+        rivals = (t for k, t in present.items() if k != key and _competes(observatory, t, tallies.get(k), at))
+        highest = max((rival.priority for rival in rivals), default=0.0) or 1.0
+        changes: dict[str, Any] = {
+            "enabled": True,
+            "priority": min(PRIORITY_FACTOR * highest, MAX_PRIORITY),
+            **fields,
+        }
+        if key is None:
+            if not {"ra_deg", "dec_deg"} <= fields.keys():
+                raise InputError(f"{quoted(name)} is a new target, so give its ra and dec.")
+            target = Target(**{**changes, "name": name})
+            targets.add(connection, [target])
+        else:
+            target = _renewed(present[key], changes, at)
+            tally = tallies.get(key)
+            if tally and "visits" not in fields and visit_s(observatory.settings, target)[1] < math.inf:
+                target = replace(target, visits=max(target.visits, tally.visits + 1))
+            targets.update(connection, {key: target})
+    update_visibility(observatory, also=[observatory.settings.site.night_of(at)])
+    desk = NightReader(observatory)
+    try:
+        loaded = desk.night_at(at)
+    except NotFoundError:
+        return Opportunity(target, key is None, None)
+    return Opportunity(target, key is None, desk.next(at), _obstacle(loaded, target.name, at))
+
+
+def _competes(observatory: Observatory, target: Target, tally: VisitCount | None, at: datetime) -> bool:
+    """Earlier alerts that are over must not count, or a winter's priorities would compound."""
+    over = _expired(target, at) or standing(observatory.settings, target, tally).finished
+    return target.enabled and not over
+
+
+def _expired(target: Target, at: datetime) -> bool:
+    return target.not_after is not None and target.not_after <= at
+
+
+def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
+    plan = loaded.plan
+    candidate = plan.candidate(loaded.names.find(name))
+    state = loaded.state(at)
+    if next_visit(plan, state, candidate):
+        return ""
+    held = candidate.obstacle or candidate.hold(state, state.now_s)
+    length = f" of {duration_in_words(candidate.shortest_s)}" if candidate.shortest_s else ""
+    return held or f"cannot be reached in time for its exposure{length}"
+
+
+def _renewed(known: Target, changes: Mapping[str, Any], at: datetime) -> Target:
+    """The deadline of an earlier alert must not rule out this one."""
+    expired: dict[str, Any] = {"not_after": None} if _expired(known, at) else {}
+    return replace(known, **{**expired, **changes, "name": known.name})

@@ -1,0 +1,60 @@
+"""Working out the sky for targets as they change, so that `next` can offer them without astropy."""
+
+import logging
+from collections.abc import Collection
+from datetime import date
+
+from scheduler import times
+from scheduler.errors import OperationError
+from scheduler.next.candidate import describes
+from scheduler.next.night_cache import current_policy
+from scheduler.observatory import Observatory
+from scheduler.store import targets, visibility_updates
+
+MOST_TARGETS = 500
+"""Of more changed targets than this, those of highest priority. The rest wait for a solve."""
+
+logger = logging.getLogger(__name__)
+
+
+def update_visibility(observatory: Observatory, also: Collection[date] = ()) -> None:
+    """For the nights in use, and `also` these. Loads astropy only if a policy lacks a target's sight.
+
+    The change that calls for this is stored already, and must not be reported as failed.
+    """
+    try:
+        with observatory.database.reading() as connection:
+            nights = visibility_updates.nights_in_use(
+                connection, observatory.settings.site.night_of(times.now())
+            )
+        for night in sorted({*nights, *also}):
+            _look_at(observatory, night)
+    except OperationError:
+        logger.warning(
+            "The change is stored, but the database then failed, so it counts from the next solve."
+        )
+
+
+def _look_at(observatory: Observatory, night: date) -> None:
+    settings = observatory.settings
+    with observatory.database.reading() as connection:
+        if (solved := current_policy(connection, settings.site, night)) is None:
+            return
+        present, late = targets.present(connection), visibility_updates.load(connection, night, settings)
+    unseen = [
+        (key, target)
+        for key, target in present.items()
+        if target.enabled
+        and not any(
+            describes(seen.get(key), solved.clock, settings, target) for seen in (solved.visibilities, late)
+        )
+    ]
+    if not unseen:
+        return
+    from catalog.sky import Sky  # astropy
+    from scheduler.solve.visibility import compute_visibility
+
+    chosen = dict(sorted(unseen, key=lambda pair: -pair[1].priority)[:MOST_TARGETS])
+    visibilities = compute_visibility(Sky(settings.site, night, settings.limits), settings, chosen)
+    with observatory.database.writing() as connection:
+        visibility_updates.save(connection, night, settings, visibilities)

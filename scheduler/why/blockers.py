@@ -1,0 +1,54 @@
+"""What rules a target out, whatever else is in the catalogue. This needs no policy."""
+
+import math
+
+from catalog.target import Target
+from scheduler.night.progress import finished
+from scheduler.night.solved import NightClock, StoredVisibility
+from scheduler.night.spans import from_time, holding
+from scheduler.night.state import NightState
+from scheduler.why.finding import Finding, TargetStatus
+
+
+def block(
+    clock: NightClock, state: NightState, target_id: int, target: Target, visibility: StoredVisibility
+) -> Finding | None:
+    """The first obstacle, of those that would last longest."""
+    open_ended = visibility.longest_s == math.inf
+    due = state.progress.due(target_id, target, open_ended)
+    hold = state.progress.hold(target_id, target, open_ended, state.now_s)
+    if not target.enabled:
+        return Finding(TargetStatus.DISABLED, "is disabled. `dawdle targets enable` brings it back")
+    if finished(target, open_ended, due.done):
+        return Finding(
+            TargetStatus.FINISHED,
+            f"{hold}. For another, use `dawdle targets edit` with `--set visits={due.done + 1}`",
+        )
+    if state.progress.is_held(target_id):
+        last = f"{state.progress.failures[target_id][-1]:%Y-%m-%d %H:%M} UTC"
+        return Finding(
+            TargetStatus.HELD, f"{hold}, the last at {last}. `dawdle targets release` brings it back"
+        )
+    if not due.visits:
+        return Finding(TargetStatus.RESTING, hold)
+    if visibility.reason:
+        words = f"has {visibility.reason}" if visibility.reason.startswith("no ") else visibility.reason
+        return Finding(TargetStatus.TOO_SHORT if visibility.windows_s else TargetStatus.NO_WINDOW, words)
+    if target.priority == 0:
+        return Finding(TargetStatus.ZERO_PRIORITY, "has priority 0, so it earns nothing and is never planned")
+
+    def fits(from_s: float) -> bool:
+        return bool(holding(from_time(visibility.windows_s, from_s), visibility.shortest_s))
+
+    closes_s = visibility.windows_s[-1][1]
+    until = f"usable only until {clock.instant(closes_s):%H:%M} UTC"
+    if closes_s <= state.now_s:
+        return Finding(TargetStatus.TOO_LATE, f"was {until}")
+    if not fits(state.now_s):
+        return Finding(TargetStatus.TOO_LATE, f"is {until}, and there is no longer time for a visit")
+    if not fits(due.from_s):
+        return Finding(TargetStatus.RESTING, f"{hold}, which leaves no time for a visit on this night")
+    if not fits(retry_s := state.retry_s.get(target_id, state.now_s)):
+        again = f"{clock.instant(retry_s):%H:%M} UTC"
+        return Finding(TargetStatus.RESTING, f"failed, and no visit fits after its rest ends at {again}")
+    return None
