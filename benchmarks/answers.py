@@ -28,7 +28,8 @@ import numpy as np
 from cases import LONG_S, NIGHT, random_sky
 from measure import report, timed
 
-from scheduler.next.decide import advise
+from scheduler.next.answer import answer_of
+from scheduler.next.decide import decide
 from scheduler.next.query import NightReader
 from scheduler.observatory import Observatory
 
@@ -93,7 +94,13 @@ def in_process(desk: NightReader, questions: list[Question]) -> list[dict[str, o
     strays = [(at, f"T{random.randrange(TARGETS)}") for at, _ in questions[:500]]
     strayed_s = median_each_s(lambda at, name: desk.next(at, after=name), strays)
     return [
-        row("loaded policy, median", "us", median_each_s(advise, states), lookup_s, 50),
+        row(
+            "loaded policy, median",
+            "us",
+            median_each_s(lambda plan, state: answer_of(plan, decide(plan, state)), states),
+            lookup_s,
+            50,
+        ),
         row("the same, after checking the store for changes", "us", checked_s, lookup_s),
         row("the same, off the plan", "us", strayed_s, lookup_s),
     ]

@@ -7,9 +7,8 @@ from tempfile import TemporaryDirectory
 
 from measure import report
 
-from scheduler.next.query import NightReader
 from scheduler.observatory import Observatory
-from scheduler.plan.simulate import Simulation, simulate
+from scheduler.plan.simulate import Simulation
 from tests.scheduler.repeats.making import random_programme
 from tests.scheduler.repeats.playing import Field
 
@@ -22,9 +21,7 @@ def simulated(seed: int) -> Simulation:
     with TemporaryDirectory() as folder:
         field = Field(random_programme(seed), Path(folder))
         with Observatory(field.folder / "dawdle.toml") as observatory:
-            return simulate(
-                NightReader(observatory).night(field.programme.night).plan, NIGHTS, 0, lambda *_: None
-            )
+            return observatory.simulate(field.programme.night, nights=NIGHTS)
 
 
 def summary(name: str, results: dict[int, Simulation]) -> dict[str, object]:

@@ -33,6 +33,7 @@ from scheduler.observatory import Observatory
 from scheduler.solve import run
 from scheduler.solve.problem import problem_of
 from scheduler.targets import editing
+from scheduler.targets.importing import import_list
 from scheduler.telescope import Pointing
 from solver.night.delays import steady_draws
 from solver.night.play import Player, play
@@ -179,7 +180,7 @@ def main() -> None:
         if not options.case:
             messier(folder)
         with Observatory(folder / "dawdle.toml", f"sqlite:///{scratch}/dawdle.db") as observatory:
-            editing.import_list(observatory, folder / "targets.csv")
+            import_list(observatory, folder / "targets.csv")
             report(compare(observatory, options.night), options.json)
 
 

@@ -37,6 +37,11 @@ class Site:
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
+    @property
+    def place(self) -> tuple[float, float, str]:
+        """What decides its nights and its sky."""
+        return self.latitude_deg, self.longitude_deg, self.timezone
+
     def night_of(self, instant: datetime) -> date:
         """The night that holds an aware instant, named by the local date of its evening."""
         if instant.utcoffset() is None:

@@ -5,11 +5,12 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted, require_between
+from catalog.target_fields import Pair, Spans, Spec, TargetField, fields_of
 
 MAX_NAME_LENGTH = 120
-MAX_FILTER_LENGTH = 40
 MAX_PRIORITY = 1e9
 MAX_EXPOSURE_S = 10_000_000
 MAX_COUNT = 100_000
@@ -19,6 +20,7 @@ MAX_TIME_WINDOWS = 1000
 MAX_GAP_NIGHTS = 3660
 MIN_PERIOD_D = 0.001
 
+_COUNTS, _MOTIONS = (1, MAX_COUNT), (-MAX_PROPER_MOTION_MAS_YR, MAX_PROPER_MOTION_MAS_YR)
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _JULIAN_YEAR = timedelta(days=365.25)
 _MAS_PER_DEG = 3.6e6
@@ -34,61 +36,127 @@ class Target:
     An `exposure_s` of None is the site's default, and `math.inf` is for as long as is useful. A visit's
     whole exposure lies between `not_before` and `not_after`, inside one of `time_windows` if there are any,
     and inside the periodic window if there is one.
+
+    These fields are the one table from which lists, the database, the API and fingerprints are made. Stored
+    fingerprints leave out a value that is at its default, so a default never changes.
     """
 
-    name: str
-    ra_deg: float
-    dec_deg: float
-    priority: float = 1.0
-    exposure_s: float | None = None
-    not_before: datetime | None = None
-    not_after: datetime | None = None
-    enabled: bool = True
+    name: Annotated[
+        str,
+        Spec(
+            "name targetname objectname starname sourcename objname plname planetname obcode target object "
+            "toi ctoi kepoiname epiccandname source star designation identifier mainid planet hostname "
+            "plhostname catalogueentry catalogentry targetid objectid sourceid objid id ident ticid uniqueid "
+            "pane",
+            (1, MAX_NAME_LENGTH),
+            "nothing",
+        ),
+    ]
+    ra_deg: Annotated[
+        float,
+        Spec(
+            "ra rightascension raj rajd:deg alpha targetra objectra objra sra ramean coordra",
+            (0, 360),
+            about="ICRS.",
+        ),
+    ]
+    dec_deg: Annotated[
+        float,
+        Spec(
+            "dec declination decl de decj decjd:deg delta targetdec objectdec objdec sdec decmean coorddec",
+            (-90, 90),
+            about="ICRS.",
+        ),
+    ]
+    priority: Annotated[float, Spec("priority prio pri weight", (0, MAX_PRIORITY), "worth")] = 1.0
+    exposure_s: Annotated[
+        float | None,
+        Spec(
+            "exposure exposuretime exptime exp texp expt exposurelength duration dur integration "
+            "integrationtime inttime itime minexposure minexptime"
+        ),
+    ] = None
+    not_before: Annotated[datetime | None, Spec("notbefore earliest windowstart")] = None
+    not_after: Annotated[datetime | None, Spec("notafter latest windowend")] = None
+    enabled: Annotated[bool, Spec("enabled active", decides="nothing")] = True
 
-    pm_ra_mas_yr: float = 0.0
+    pm_ra_mas_yr: Annotated[
+        float, Spec("pmra pmracosdec pmracosd stpmra sypmra mura propermotionra rapm", _MOTIONS)
+    ] = 0.0
     """Times cos(dec), as in Gaia."""
-    pm_dec_mas_yr: float = 0.0
-    epoch_year: float = 2000.0
+    pm_dec_mas_yr: Annotated[
+        float, Spec("pmdec pmde stpmdec sypmdec mudec propermotiondec decpm", _MOTIONS)
+    ] = 0.0
+    epoch_year: Annotated[float, Spec("epochyear refepoch pmepoch epoch", (1600, 2400))] = 2000.0
     """When the target was at `ra_deg` and `dec_deg`."""
 
-    frames: int = 1
+    frames: Annotated[
+        int, Spec("frames nframes nexp nexposures numexp numexposures exposures subs minnexp", _COUNTS)
+    ] = 1
     """A visit is this many frames of `exposure_s`, each followed by the camera's readout."""
-    max_exposure_s: float | None = None
+    max_exposure_s: Annotated[
+        float | None, Spec("maxexposure maxexptime exposuremax maxduration", (0, MAX_EXPOSURE_S))
+    ] = None
     """If given, a visit is one exposure of any length from `exposure_s` to this."""
-    filter: str | None = None
+    filter: Annotated[str | None, Spec("filter filtername", (1, 40))] = None
 
-    max_airmass: float | None = None
-    min_moon_separation_deg: float | None = None
+    max_airmass: Annotated[
+        float | None, Spec("maxairmass airmassmax airmasslimit maximumairmass", (1, MAX_AIRMASS))
+    ] = None
+    min_moon_separation_deg: Annotated[
+        float | None,
+        Spec(
+            "minmoonseparation minimummoonseparation minmoonsep minmoondistance minlunardistance "
+            "moonseparation moonsep moon",
+            (0, 180),
+        ),
+    ] = None
     """Each of these two replaces the site's limit for this target."""
-    moon_sensitive: bool = True
+    moon_sensitive: Annotated[bool, Spec(decides="worth")] = True
     """Whether moonlight lowers its quality, at a site that scores moonlight."""
 
-    time_windows: tuple[tuple[datetime, datetime], ...] = ()
-    period_d: float | None = None
-    epoch_bjd: float | None = None
+    time_windows: Annotated[Spans, Spec("timewindows timewindow windows window")] = ()
+    period_d: Annotated[
+        float | None, Spec("period plorbper koiperiod orbitalperiod porb per orbper p", (MIN_PERIOD_D, 1e5))
+    ] = None
+    epoch_bjd: Annotated[
+        float | None,
+        Spec(
+            "epochbjd pltranmid koitime0 koitime0bk:bkjd transitepoch transitmidpoint midtransit tranmid t0 "
+            "tc tmid bjd0 hjd0 jd0 tzerotr tzero tconj tcen tcenter ttransit transitcenter transitcentre "
+            "midtransittime epocht0"
+        ),
+    ] = None
     """Phase 0, or mid-transit, as a barycentric Julian date in TDB. An ephemeris alone limits nothing."""
-    phases: tuple[float, float] | None = None
+    phases: Annotated[Pair | None, Spec("phases phaserange phasewindow")] = None
     """The periodic window, from one phase to a later one; (0.9, 1.1) spans phase 0."""
-    transit_s: float | None = None
+    transit_s: Annotated[
+        float | None,
+        Spec(
+            "transitduration pltrandurh:h pltrandur koiduration:h trandur t14 tdur transitdur "
+            "transitlength transit"
+        ),
+    ] = None
     """Or the periodic window is this long, centred on phase 0. With no `exposure_s`, a visit fills it."""
 
-    visits: int = 1
+    visits: Annotated[int, Spec("visits nvisits numvisits", _COUNTS, "worth")] = 1
     """In all, over any number of nights. An open-ended target is never finished."""
-    gap_s: float = 0.0
+    gap_s: Annotated[float, Spec("gap mingap tauintra:h", (0, MAX_GAP_NIGHTS * 86400))] = 0.0
     """The least time from the end of one visit to the start of the next, which may be days."""
-    visits_per_night: int | None = None
-    gap_nights: int = 0
+    visits_per_night: Annotated[int | None, Spec("visitspernight nintramax", _COUNTS, "worth")] = None
+    gap_nights: Annotated[int, Spec("gapnights tauinter", (0, MAX_GAP_NIGHTS), "worth")] = 0
     """The least difference between the dates of two nights with a visit; 1 allows every night, as 0 does."""
 
     def __post_init__(self) -> None:
         check_name(self.name)
-        require_between("priority", self.priority, 0, MAX_PRIORITY)
         _check_position(self)
         _check_exposure(self)
-        _check_limits(self)
+        for field in _BOUNDED:
+            value = getattr(self, field.name)
+            if value != field.default:
+                _check_bounds(field, value)
         _check_times(self)
         _check_ephemeris(self)
-        _check_cadence(self)
 
     @property
     def fills_transit(self) -> bool:
@@ -123,6 +191,10 @@ class Target:
         return ra_deg, math.degrees(math.atan2(polar, math.hypot(outward, east)))
 
 
+FIELDS = fields_of(Target)
+_BOUNDED = [field for field in FIELDS.values() if field.spec.within and not field.required]
+
+
 def name_key(name: str) -> str:
     """What two spellings of one name share: `M 31` and `m31` are the same target."""
     return "".join(unicodedata.normalize("NFC", name).casefold().split())
@@ -147,7 +219,6 @@ def _check_position(target: Target) -> None:
                 f"{key} is {rate:.10g}; give milliarcseconds a year, up to {MAX_PROPER_MOTION_MAS_YR} "
                 "either way (the fastest star moves 10400)"
             )
-    require_between("epoch_year", target.epoch_year, 1600, 2400)
 
 
 def _check_exposure(target: Target) -> None:
@@ -156,7 +227,6 @@ def _check_exposure(target: Target) -> None:
         raise InputError(
             f"exposure_s is {least_s:g}; give a time above zero and up to {MAX_EXPOSURE_S} s, or 'open'"
         )
-    _require_count("frames", target.frames, 1, MAX_COUNT)
     if target.frames > 1 and least_s == math.inf:
         raise InputError("an open exposure has no number of frames; give one frame's length, or drop frames")
     if most_s is None:
@@ -171,17 +241,17 @@ def _check_exposure(target: Target) -> None:
         raise InputError("a range of durations is for a single exposure; drop frames or max_exposure_s")
 
 
-def _check_limits(target: Target) -> None:
-    if (name := target.filter) is not None and (
-        not name.strip() or len(name) > MAX_FILTER_LENGTH or _UNPRINTABLE.search(name)
-    ):
-        raise InputError(
-            f"the filter is {quoted(name)}; give a name of 1 to {MAX_FILTER_LENGTH} printable characters"
-        )
-    if target.max_airmass is not None:
-        require_between("max_airmass", target.max_airmass, 1, MAX_AIRMASS)
-    if target.min_moon_separation_deg is not None:
-        require_between("min_moon_separation_deg", target.min_moon_separation_deg, 0, 180)
+def _check_bounds(field: TargetField, value: Any) -> None:
+    low, high = field.spec.within or (-math.inf, math.inf)
+    if field.kind is str:
+        if not value.strip() or len(value) > high or _UNPRINTABLE.search(value):
+            raise InputError(
+                f"the {field.name} is {quoted(value)}; give a name of 1 to {high} printable characters"
+            )
+    elif field.kind is not int:
+        require_between(field.name, value, low, high)
+    elif not low <= value <= high or value % 1:
+        raise InputError(f"{field.name} is {value}; give a whole number from {low} to {high}")
 
 
 def _check_times(target: Target) -> None:
@@ -225,7 +295,6 @@ def _check_ephemeris(target: Target) -> None:
         return
     if period_d is None or epoch_bjd is None:
         raise InputError("an ephemeris needs both period_d and epoch_bjd; give the one that is missing")
-    require_between("period_d", period_d, MIN_PERIOD_D, 100_000)
     if not 2_300_000 <= epoch_bjd <= 2_600_000:
         raise InputError(
             f"epoch_bjd is {epoch_bjd:.12g}; give a full Julian date such as 2460000.5 "
@@ -242,16 +311,3 @@ def _check_ephemeris(target: Target) -> None:
         raise InputError(
             f"transit_s is {transit_s:g}; give seconds, above zero and under the period of {period_d:g} days"
         )
-
-
-def _check_cadence(target: Target) -> None:
-    _require_count("visits", target.visits, 1, MAX_COUNT)
-    if target.visits_per_night is not None:
-        _require_count("visits_per_night", target.visits_per_night, 1, MAX_COUNT)
-    require_between("gap_s", target.gap_s, 0, MAX_GAP_NIGHTS * 86400)
-    _require_count("gap_nights", target.gap_nights, 0, MAX_GAP_NIGHTS)
-
-
-def _require_count(key: str, value: int, low: int, high: int) -> None:
-    if not low <= value <= high or value % 1:
-        raise InputError(f"{key} is {value}; give a whole number from {low} to {high}")

@@ -1,6 +1,26 @@
-"""Failures that are reported as one message. Bad input is `catalog.errors.InputError`."""
+"""Failures that are reported as one message, in the words of whoever asked.
+
+Messages are written for the command line. `for_programmers` turns their commands and flags into Python.
+"""
+
+import re
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from types import FunctionType
+from typing import Any, TypeVar
 
 from catalog.errors import InputError
+
+_Wrapped = TypeVar("_Wrapped", bound=Callable[..., Any])
+_COMMAND = re.compile(r"(?P<verb>[Rr]un )?`dawdle (?P<words>[^`]*)`")
+_SWITCHES = "skip-bad|force|enable|dry-run|all|adopt"
+_FLAGS = "column|unit|set|ignore|format|encoding|table|equinox|prefix|ra-unit|priority-order|date-order"
+_FLAG = re.compile(
+    rf"--(?P<flag>{_SWITCHES}|{_FLAGS}|at|night|nights|time-limit|within|exposed|ra|dec|host|port|like)\b(?!-)"
+    r"(?: (?P<value>\S+=[^\s,;)]*[^\s,;.)]|'[^']*'|(?!(?:and|or|to|is|one|falls|may)\b)[\w-]+))?"
+)
+_CALLS = {"targets import": "targets.import_list", "log list": "entries", "log undo": "undo"}
 
 
 class NotFoundError(InputError):
@@ -12,4 +32,65 @@ class OperationError(Exception):
 
 
 class UnreadablePolicyError(OperationError):
-    """Solving the night again is a cure."""
+    """A stored policy that is damaged, pruned or too new. Solving the night again is a cure."""
+
+
+def for_programmers(subject: _Wrapped) -> _Wrapped:
+    """Make the errors of a function, or of a class's public methods, name calls in place of commands."""
+    if isinstance(subject, type):
+        for name, method in list(vars(subject).items()):
+            if isinstance(method, FunctionType) and (name == "__init__" or not name.startswith("_")):
+                setattr(subject, name, for_programmers(method))
+        return subject
+
+    @wraps(subject)
+    def translating(*arguments: Any, **options: Any) -> Any:
+        try:
+            return subject(*arguments, **options)
+        except (InputError, OperationError) as error:
+            vars(error).setdefault("for_operators", str(error))
+            error.args = (in_python(for_operators(error)),)
+            raise
+
+    return translating  # type: ignore[return-value]
+
+
+def for_operators(error: Exception) -> str:
+    """The message as it was written, with its commands."""
+    return str(vars(error).get("for_operators", error))
+
+
+def warn_programmer(text: str) -> None:
+    """Issue a Python warning. A note on what was understood is none, and stays in the result."""
+    if text.startswith(("Warning", "Skipped")):
+        warnings.warn(in_python(text.removeprefix("Warning: ")), stacklevel=5)
+
+
+def in_python(text: str) -> str:
+    """A message with `dawdle solve --night X` as `solve(night="X")`, and `--force` as `force=True`."""
+    text = text.replace("with --config FILE or DAWDLE_CONFIG", "in `Observatory(path)`")
+    return _FLAG.sub(_keyword, _COMMAND.sub(_call, text))
+
+
+def _call(found: re.Match[str]) -> str:
+    words = found["words"].split()
+    length = 2 if words[0] == "targets" or " ".join(words[:2]) in _CALLS else 1
+    command, rest = " ".join(words[:length]), " ".join(words[length:])
+    name = _CALLS.get(command, command.replace(" ", "."))
+    arguments = (
+        rest
+        if rest.startswith("--")
+        else ", ".join(w.lower() if w.isalpha() and w.isupper() else repr(w) for w in rest.split())
+    )
+    verb = {"Run ": "Call ", "run ": "call ", None: ""}[found["verb"]]
+    return f"{verb}`Observatory.{name}({arguments})`"
+
+
+def _keyword(found: re.Match[str]) -> str:
+    keyword, value = found["flag"].replace("-", "_"), found["value"]
+    if found["flag"] in _SWITCHES.split("|"):
+        return f"{keyword}=True{f' {value}' if value else ''}"
+    if not value:
+        return f"`{keyword}`"
+    key, equals, value = value.strip("'").partition("=")
+    return f"{keyword}={ ({key: value} if equals else key)!r}"

@@ -4,10 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from catalog.errors import InputError, quoted
+from catalog.quantities import aware
 from catalog.site import Site, require_calendar
 from catalog.values import parse_time
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?(?:utc?|z)?", re.IGNORECASE)
 _OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:z|utc?|gmt|[+-]\d\d(?::?\d\d)?)$", re.IGNORECASE)
@@ -16,6 +21,11 @@ _shift = timedelta()
 CLOCK_SKEW = timedelta(minutes=10)
 """An entry that is less than this ahead of our clock has already happened, by a clock that is fast."""
 _PRESENT = timedelta(minutes=1)  # from reading the clock to answering, on the slowest of cold starts
+
+
+When: TypeAlias = Union[str, datetime, "Time"]
+"""A time as anyone may give it. Without a zone it is UTC."""
+WhichNight: TypeAlias = Union[str, date, "Time"]
 
 
 class StatedTime(datetime):
@@ -60,8 +70,10 @@ def parse_night(text: str) -> date:
     return night
 
 
-def parse_when(text: str, site: Site, current_night: Callable[[], date]) -> datetime:
+def parse_when(text: When, site: Site, current_night: Callable[[], date]) -> datetime:
     """An ISO 8601 time, or a time of day in the current night. Either is UTC unless it ends in `local`."""
+    if not isinstance(text, str):
+        return aware(text)
     plain, local = re.subn(r" *local$", "", text.strip(), flags=re.IGNORECASE)
     if local and _OFFSET.search(plain):
         raise InputError(f"{quoted(text)} names two time zones; keep one")
@@ -82,6 +94,11 @@ def parse_when(text: str, site: Site, current_night: Callable[[], date]) -> date
         happens = "comes twice" if instants else "does not come"
         raise InputError(f"{quoted(text)} {happens} on the night the clocks change; give a full UTC time")
     return instants[0]
+
+
+def time_reported(site: Site, at: When | None) -> datetime | None:
+    """The time of a report, whose night lasts until noon. None is now, which lets a retry be recognised."""
+    return None if at is None else parse_when(at, site, lambda: site.night_of(now()))
 
 
 def _instants(reading: datetime, zone: tzinfo) -> list[datetime]:

@@ -8,15 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
-from catalog.lists.fields import FIELDS
 from catalog.lists.spreadsheet import guarded
 from catalog.saving import save
-from catalog.target import Target
+from catalog.target import FIELDS, Target
+from catalog.target_fields import split_unit
 
 ExportFormat = Literal["csv", "ecsv"]
-
-_TEXT_FIELDS = ("name", "filter", "not_before", "not_after", "time_windows", "phases")
-_UNITS = {"_deg": "deg", "_s": "s", "_d": "d", "_mas_yr": "mas / yr"}
 
 
 def write_targets(path: Path, targets: Sequence[Target], form: ExportFormat) -> None:
@@ -48,7 +45,7 @@ def as_text(value: object) -> str:
 def _as_csv(targets: Sequence[Target]) -> str:
     def cell(target: Target, field: str) -> str:
         text = as_text(getattr(target, field))
-        return guarded(text) if text and field in _TEXT_FIELDS else text
+        return guarded(text) if text and FIELDS[field].is_text else text
 
     out = io.StringIO()
     writer = csv.writer(out)
@@ -64,12 +61,12 @@ def _as_ecsv(targets: Sequence[Target]) -> str:
     for field in FIELDS:
         values = [getattr(target, field) for target in targets]
         missing = [value in (None, ()) for value in values]
-        if field in _TEXT_FIELDS:
+        if FIELDS[field].is_text:
             # Its columns have types, so a name that looks like a number needs no guard.
             values = [text and guarded(text, numbers_too=False) for text in map(as_text, values)]
         else:
             values = [0 if value is None else value for value in values]
-        unit = next((unit for ending, unit in _UNITS.items() if field.endswith(ending)), None)
+        unit = split_unit(field)[1]
         table[field] = MaskedColumn(values, mask=missing, unit=unit, dtype=float if unit else None)
     out = io.StringIO()
     table.write(out, format="ascii.ecsv")

@@ -3,14 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import MISSING, fields
 from datetime import datetime
 from typing import Any
 
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import end_of_night, year_first
 from catalog.site import Site
-from catalog.target import Target
+from catalog.target import FIELDS
+from catalog.target_fields import Pair, Spans, split_unit
 from catalog.values import (
     parse_count,
     parse_dec_deg,
@@ -22,8 +22,8 @@ from catalog.values import (
     parse_year,
 )
 
-FIELDS = tuple(field.name for field in fields(Target))
-DEFAULTS = {field.name: field.default for field in fields(Target) if field.default is not MISSING}
+TIMES = tuple(name for name, field in FIELDS.items() if field.kind in (datetime, Spans))
+DEFAULTS = {name: field.default for name, field in FIELDS.items() if not field.required}
 VISIT_FIELDS = ("exposure_s", "frames", "max_exposure_s")
 DAY_S = 86_400.0
 
@@ -53,18 +53,14 @@ def parse_field(
             return _visit(text, unit)
         case "transit_s" if ":" in text and unit == 1:  # 2:25 is hours, as no transit is over in minutes
             return {field: parse_duration_s(text, unit_s=3600)}
-        case "max_exposure_s" | "transit_s":
-            return {field: parse_duration_s(text, unit_s=unit)}
-        case "gap_s":
-            return {field: parse_duration_s(text, unit_s=unit, zero=True)}
-        case "period_d" if text[-1:].isalpha():
+        case _ if split_unit(field)[1] == "s":
+            return {field: parse_duration_s(text, unit_s=unit, zero=DEFAULTS[field] == 0)}
+        case _ if split_unit(field)[1] == "d" and text[-1:].isalpha():
             return {field: parse_duration_s(text) / DAY_S}
-        case "not_before":
-            return {field: start(text)}
-        case "not_after":
-            return {field: end(text)}
         case "time_windows":
             return {field: _windows(text, start, end)}
+        case _ if field in TIMES:
+            return {field: end(text) if field == "not_after" else start(text)}
         case _ if field in _PARSERS:
             return {field: _PARSERS[field](text)}
     return {field: parse_number(text) * unit}
@@ -127,14 +123,18 @@ def _phases(text: str) -> tuple[float, float]:
     return first, last
 
 
+_BY_KIND: dict[Any, Callable[[str], Any]] = {
+    str: parse_text,
+    bool: parse_flag,
+    int: parse_count,
+    Pair: _phases,
+}
 _PARSERS: dict[str, Callable[[str], Any]] = {
-    "name": parse_text,
-    "filter": parse_text,
+    **{name: _BY_KIND[field.kind] for name, field in FIELDS.items() if field.kind in _BY_KIND},
     "ra_deg": parse_ra_deg,
     "dec_deg": parse_dec_deg,
     "priority": lambda text: _PRIORITY_WORDS.get(text.lower()) or parse_number(text),
     "epoch_year": parse_year,
-    "phases": _phases,
-    **dict.fromkeys(["enabled", "disabled", "moon_sensitive"], parse_flag),
-    **dict.fromkeys(["frames", "visits", "visits_per_night", "gap_nights", "nights"], parse_count),
+    "disabled": parse_flag,
+    "nights": parse_count,
 }

@@ -19,7 +19,7 @@ _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNOREC
 
 
 def read_targets(
-    path: Path, options: Options | None = None, known: Callable[[], Sequence[Target]] = tuple
+    source: Path | Table, options: Options | None = None, known: Callable[[], Sequence[Target]] = tuple
 ) -> ListResult:
     """Read a list. Bad rows are returned; only a file that cannot be understood at all raises InputError.
 
@@ -27,9 +27,10 @@ def read_targets(
     """
     options = options or Options()
     try:
-        parts = _interpret_all(_chosen(read_tables(read_bytes(path), options), options.table), options, known)
+        tables = [source] if isinstance(source, Table) else read_tables(read_bytes(source), options)
+        parts = _interpret_all(_chosen(tables, options.table), options, known)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{source}: {error}") from None
     entries, notes = merge_repeats([entry for part in parts for entry in part.entries])
     notes += [
         f"Warning: {last.place}, {quoted(last.target.name)}, looks like a summary, but was read as a target."

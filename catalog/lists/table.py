@@ -76,6 +76,10 @@ class Table:
         if lines:
             self.notes.append(f"Warning: {message}: {some_lines(lines, self.counted_in)}.")
 
+    def __str__(self) -> str:
+        """What messages call one that came from no file."""
+        return "The list of targets"
+
     def note_skipped(self, lines: Sequence[str]) -> "Table":
         """Keep the file's comments, and whatever else stands above the rows, as `skipped`."""
         first = min([*self.lines[:1], *(row.line for row in self.bad_rows)], default=0)

@@ -7,60 +7,78 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from catalog.errors import InputError
 from scheduler.cli.output import warn
 from scheduler.cli.session import Session
-from scheduler.errors import OperationError
+from scheduler.errors import OperationError, for_operators
 
 OBJECTS_PER_COLLECTION = 500_000
 EPILOG = "Every command also takes --config FILE, --json and --debug."
 
-# Where each command is, under `scheduler.cli`. Only the one that is run is imported.
-COMMANDS = {
-    "demo": "upkeep.demo:demo",
-    "init": "upkeep.init:init",
-    "targets import": "targets:import_list",
-    "targets export": "targets:export",
-    "targets show": "targets:show",
-    "targets list": "targets:list_targets",
-    "targets windows": "targets.windows:windows",
-    "targets add": "targets:add",
-    "targets edit": "targets:edit",
-    "targets disable": "targets:disable",
-    "targets enable": "targets:enable",
-    "targets release": "targets.release:release",
-    "targets remove": "targets:remove",
-    "solve": "planning.solve:solve",
-    "plan": "planning.plan:plan",
-    "plot": "planning.plot:plot",
-    "simulate": "planning.simulate:simulate",
-    "why": "planning.why:why",
-    "next": "night.next:what_next",
-    "log": "night.log:log",
-    "close": "night.dome:close",
-    "open": "night.dome:reopen",
-    "forecast": "night.dome:forecast",
-    "opportunity": "night.opportunity:opportunity",
-    "report": "history.report:report",
-    "learn": "history.learn:learn",
-    "run": "night.run:run",
-    "serve": "upkeep.serve:serve",
-    "status": "upkeep.status:status",
-    "token": "upkeep.token:token",
-    "backup": "upkeep.backup:backup",
-    "restore": "upkeep.backup:restore",
+# Each command's module and function under `scheduler.cli`, grouped as in the help. Only one is imported.
+SECTIONS = {
+    "Start": {"demo": "setup.demo:demo", "init": "setup.init:init"},
+    "Keep the targets": {
+        "targets import": "targets.files:import_list",
+        "targets export": "targets.files:export",
+        "targets show": "targets.listing:show",
+        "targets list": "targets.listing:list_targets",
+        "targets windows": "targets.windows:windows",
+        **{
+            f"targets {verb}": f"targets.editing:{verb}"
+            for verb in ("add", "edit", "disable", "enable", "release", "remove")
+        },
+    },
+    "Plan a night": {
+        "solve": "solve:solve",
+        "plan": "plan.timeline:plan",
+        "plot": "plan.plot:plot",
+        "why": "why:why",
+        "simulate": "plan.simulate:simulate",
+    },
+    "Observe": {
+        "next": "next:what_next",
+        "log": "log.visits:log",
+        "close": "log.dome:close",
+        "open": "log.dome:reopen",
+        "forecast": "log.dome:forecast",
+        "opportunity": "targets.opportunity:opportunity",
+    },
+    "Look back": {"report": "history.report:report", "learn": "history.learn:learn"},
+    "Run unattended": {
+        "serve": "service.serve:serve",
+        "run": "run:run",
+        "status": "service.status:status",
+        "token": "service.token:token",
+        "backup": "service.backup:backup",
+        "restore": "service.backup:restore",
+    },
 }
-GROUPS = {"targets": "Keep the catalogue."}
+COMMANDS = {words: where for commands in SECTIONS.values() for words, where in commands.items()}
+GROUPS = {"targets": "Import, list, edit and export targets."}
+
+
+class _SectionedGroup(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, commands in SECTIONS.items():
+            names = dict.fromkeys(words.split()[0] for words in commands)
+            rows = [
+                (n.ljust(11), self.commands[n].get_short_help_str(66)) for n in names if n in self.commands
+            ]
+            with formatter.section(title):
+                formatter.write_dl(rows)
 
 
 def _build(first_word: str | None) -> typer.Typer:
     """With only the command or group that is named, or with all of them for help and suggestions."""
     app = typer.Typer(
         help="Plan a telescope's night, allowing for delays, and say what to observe next.",
+        cls=_SectionedGroup,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -122,7 +140,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
             traceback.print_exc()
         if isinstance(error, InputError | OperationError):
-            warn(str(error))
+            warn(for_operators(error))
         else:
             warn(f"Unexpected {type(error).__name__}: {error}. Run again with --debug to see where.")
         sys.exit(2 if isinstance(error, InputError) else 1)

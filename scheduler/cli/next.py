@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from scheduler import times
-from scheduler.cli.output import both_clocks, counted, print_json, say, sexagesimal
+from scheduler.cli.output import both_clocks, counted, say, sexagesimal
 from scheduler.cli.session import AtOption, session_of
 from scheduler.next.answer import Answer, ObservingCommand
 
@@ -24,16 +24,10 @@ def what_next(
 
     The log gives the telescope's state, unless --parked, --after or --on does.
     """
-    from scheduler.next.query import NightReader
-
     session = session_of(context)
     with session.open() as observatory:
-        desk = NightReader(observatory)
-        answer = desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on)
-    if session.as_json:
-        print_json(answer.as_json())
-    else:
-        print_answer(answer, observatory.settings.site.zone)
+        answer = observatory.next(at, parked=parked, after=after, on=on)
+    session.show(answer, lambda _: print_answer(answer, observatory.settings.site.zone))
 
 
 def print_answer(answer: Answer, zone: tzinfo) -> None:
@@ -47,7 +41,7 @@ def print_answer(answer: Answer, zone: tzinfo) -> None:
         when = f"in {times.duration_in_words(wait_s)}" if wait_s >= 1 else "now"
         if answer.under_way:
             verb, when = "Keep slewing to" if answer.action == "slew" else "Keep observing", "as begun"
-        say(f"{verb} {answer.target.name} {when}, at {both_clocks(answer.start, zone)}.", bold=True)
+        say(f"{verb} {answer.target} {when}, at {both_clocks(answer.start, zone)}.", bold=True)
         if answer.end:
             length = times.duration_in_words((answer.end - answer.start).total_seconds())
             say(f"Expose for {length}, until {both_clocks(answer.end, zone)}.")

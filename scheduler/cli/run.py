@@ -39,7 +39,7 @@ def run(
             ending = "stopped"
         else:
             logs.start_logging()
-            ending = running.run(observatory)
+            ending = observatory.run()
     if session.as_json:
         print_json({"ended": ending, "parked": True})
     else:

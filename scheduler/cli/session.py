@@ -1,14 +1,14 @@
 """What every command is given, and the options that several share."""
 
-import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from scheduler import times
+from scheduler.cli.output import print_json, warn
+from scheduler.results import Result, Results
 
 if TYPE_CHECKING:
     from scheduler.observatory import Observatory
@@ -20,41 +20,35 @@ AtOption = Annotated[
     str | None,
     typer.Option(metavar="TIME", help="ISO 8601, or 03:15 (UTC) or '23:30 local' tonight. Now by default."),
 ]
+NoteOption = Annotated[str, typer.Option(metavar="TEXT", help="Kept with the entry.", show_default=False)]
+ReportIdOption = Annotated[
+    str | None, typer.Option(metavar="ID", help="Unique to this report, so that a retry counts once.")
+]
+_Shown = TypeVar("_Shown", bound=Result | Results[Any])
 
 
 @dataclass(frozen=True)
 class Session:
+    """The options that all commands take."""
+
     config_path: Path
     as_json: bool
-
-    @property
-    def database_url(self) -> str | None:
-        """The one that overrides the configuration's, if any."""
-        return os.environ.get("DAWDLE_DATABASE_URL")
 
     def open(self) -> "Observatory":
         from scheduler.observatory import Observatory
 
-        return Observatory(self.config_path, self.database_url)
+        observatory = Observatory(self.config_path)
+        observatory.warn = warn
+        return observatory
+
+    def show(self, result: _Shown, in_words: Callable[[_Shown], None]) -> None:
+        """Print a result as JSON if that was asked for."""
+        if self.as_json:
+            print_json(result.as_json())
+        else:
+            in_words(result)
 
 
 def session_of(context: typer.Context) -> Session:
     session: Session = context.obj
     return session
-
-
-def night_and_time(
-    observatory: "Observatory", night: str | None, at: str | None
-) -> tuple[date, datetime | None]:
-    """From `--night` and `--at`. A full time names its night."""
-    site, chosen = observatory.settings.site, night_or_tonight(observatory, night)
-    instant = None if at is None else times.parse_when(at, site, lambda: chosen)
-    return site.night_of(instant) if instant and not night else chosen, instant
-
-
-def night_or_tonight(observatory: "Observatory", text: str | None) -> date:
-    if text is not None:
-        return times.parse_night(text)
-    from scheduler.solve.run import coming_night
-
-    return coming_night(observatory.settings.site, observatory.settings.limits, times.now())

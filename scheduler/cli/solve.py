@@ -6,22 +6,17 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from catalog.errors import InputError
 from scheduler import signals
 from scheduler.cli.output import print_json, say, warn
 from scheduler.cli.plan.timeline import print_summary
-from scheduler.cli.session import NightOption, night_and_time, session_of
-from scheduler.plan.timeline import summary_json
+from scheduler.cli.session import NightOption, session_of
+from scheduler.plan.timeline import SolveSummary
+from scheduler.solve import limits
 
-if TYPE_CHECKING:
-    from scheduler.config import Settings
-    from scheduler.night.solved import SolvedNight
-
-WIDE_GAP = 0.05
 QUIET_S = 10.0
 CLEAR_BAR = "\r\x1b[2K\x1b[?25h"  # and show the cursor again
 
@@ -43,59 +38,20 @@ def solve(
 
     A night that is under way is planned from now, or from its last logged event if that is later.
     """
-    began = time.monotonic()
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"--time-limit is {time_limit:g}. Give a number of seconds above zero.")
-    session = session_of(context)
+    began, session = time.monotonic(), session_of(context)
     with _leaving_on_interrupt(), session.open() as observatory:
-        chosen, instant = night_and_time(observatory, night, at)
+        # Bad options are refused before the solver is loaded, and loading it counts against the limit.
+        limit_s, (chosen, instant) = limits.limit_s(time_limit), observatory.night_and_time(night, at)
         with solving() as progress:
-            from scheduler.solve import run
-
-            solved, version = run.solve(
-                observatory,
-                chosen,
-                at=instant,
-                seed=seed,
-                time_limit_s=time_limit,
-                began=began,
-                progress=progress,
+            plan = observatory.solve(
+                chosen, at=instant, time_limit=limit_s, seed=seed, progress=progress, _began=began
             )
-    _warn_if_coarse(observatory.settings, solved)
-    _warn_if_wide(solved, time_limit)
     if session.as_json:
-        print_json(summary_json(solved, version))
+        print_json(plan.as_json(SolveSummary))
     else:
-        print_summary(solved)
+        print_summary(plan.source.solved)
         option = f" --night {chosen}" if night or at else ""
-        say(f"Stored as version {version}. See it with `dawdle plan{option}`.")
-
-
-def _warn_if_wide(solved: "SolvedNight", time_limit_s: float | None) -> None:
-    if solved.expected_score >= (1 - WIDE_GAP) * solved.upper_bound:
-        return
-    if time_limit_s is not None:
-        cause = "A longer --time-limit may narrow it."
-    elif any(solved.visibilities[key].gap_s for key in solved.request_targets):
-        cause = "The proof lets cadences interleave more neatly than whole visits can."
-    else:
-        cause = "The proof is loosest on a night with few visits, or very many short ones."
-    gap = 1 - solved.expected_score / solved.upper_bound
-    warn(
-        f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {gap:.0%} short "
-        f"of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."
-    )
-
-
-def _warn_if_coarse(settings: "Settings", solved: "SolvedNight") -> None:
-    from scheduler.telescope.slew_tables import is_coarse
-
-    count = len(solved.request_targets)
-    if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
-        warn(
-            f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
-            "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
-        )
+        say(f"Stored as version {plan.version}. See it with `dawdle plan{option}`.")
 
 
 def _leaving_on_interrupt() -> AbstractContextManager[None]:

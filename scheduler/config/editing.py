@@ -5,9 +5,10 @@ import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import tomlkit
 
@@ -15,6 +16,7 @@ from catalog.saving import replace_file
 from catalog.text import decode, read_bytes
 from scheduler.config.schema import ConfigFile
 from scheduler.errors import OperationError
+from scheduler.results import Result
 
 _ENCODINGS = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _LINE = re.compile(r"([^\r\n]*)(\r{0,2}\n|\r|\Z)")
@@ -22,11 +24,12 @@ _LINE = re.compile(r"([^\r\n]*)(\r{0,2}\n|\r|\Z)")
 _PLAIN = str.maketrans({"\ufeff": None, "\xa0": " ", "\udca0": " ", "\x1a": None})
 
 
-class Adoption(NamedTuple):
-    path: Path
+@dataclass
+class Adoption(Result):
+    """Where the old file is kept, and each key's old value, which is None if the file did not have it."""
+
     backup: Path
     replaced: dict[str, Any]
-    """Each key's old value, or None if the file did not have it."""
 
 
 def adopt(path: Path, values: Mapping[str, Any]) -> Adoption:
@@ -55,7 +58,7 @@ def adopt(path: Path, values: Mapping[str, Any]) -> Adoption:
             replace_file(real, new, like=real)
     except OSError as error:
         raise OperationError(f"Cannot write {path} ({error.strerror}); it is unchanged. {by_hand}") from None
-    return Adoption(path, backup, replaced)
+    return Adoption(backup, replaced)
 
 
 def _read(data: bytes) -> dict[str, Any]:

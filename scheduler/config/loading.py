@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -32,22 +32,32 @@ def load_settings(path: Path) -> Settings:
             "or name yours with --config FILE or DAWDLE_CONFIG."
         )
     try:
-        file = _validated(_text_of(path))
-        site = _built("site", file.site.build)
-        limits = _built("limits", lambda: file.limits.build(path.parent))
-        return Settings(
-            site=site,
-            limits=_built("telescope", lambda: file.telescope.with_turns(limits)),
-            scoring=_built("score", file.score.build),
-            telescope=_built("telescope", lambda: file.telescope.build(site.latitude_deg, limits)),
-            default_exposure_s=file.targets.default_exposure_s,
-            service=_built("service", file.service.build),
-            robot=_built("robot", file.robot.checked),
-            database_url=file.database.url,
-            horizon_path=file.limits.horizon_path(path.parent),
-        )
+        return settings_of(_parsed(_text_of(path)), path.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def settings_of(sections: dict[str, Any], folder: Path) -> Settings:
+    """From the sections of a file, as TOML gives them. Relative paths start at `folder`."""
+    try:
+        file = ConfigFile.model_validate(sections)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the misspelling is the better news.
+        faults = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"] or error.errors()
+        raise InputError("\n".join(map(_explain, faults))) from None
+    site = _built("site", file.site.build)
+    limits = _built("limits", lambda: file.limits.build(folder))
+    return Settings(
+        site=site,
+        limits=_built("telescope", lambda: file.telescope.with_turns(limits)),
+        scoring=_built("score", file.score.build),
+        telescope=_built("telescope", lambda: file.telescope.build(site.latitude_deg, limits)),
+        default_exposure_s=file.targets.default_exposure_s,
+        service=_built("service", file.service.build),
+        robot=_built("robot", file.robot.checked),
+        database_url=file.database.url,
+        horizon_path=file.limits.horizon_path(folder),
+    )
 
 
 def _text_of(path: Path) -> str:
@@ -67,18 +77,14 @@ def _built(section: str, build: Callable[[], _Built]) -> _Built:
         raise InputError(f"[{section}] {error}") from None
 
 
-def _validated(text: str) -> ConfigFile:
+def _parsed(text: str) -> dict[str, Any]:
     try:
-        return ConfigFile.model_validate(tomllib.loads(text))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         cure = "Write each key once, as key = value, with text in straight quotes and numbers like -31.5"
         if re.search(r"Unescaped|hex value", str(error)):
             cure = WINDOWS_PATHS
         raise InputError(f"{error}{_line_of(error, text)}. {cure}") from None
-    except ValidationError as error:
-        # A misspelt key is also a missing one, and the misspelling is the better news.
-        faults = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"] or error.errors()
-        raise InputError("\n".join(map(_explain, faults))) from None
 
 
 def _line_of(error: tomllib.TOMLDecodeError, text: str) -> str:

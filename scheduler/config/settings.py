@@ -1,5 +1,6 @@
 """A configuration that has been checked."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -58,3 +59,10 @@ class Settings:
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""
         return self.default_exposure_s if target.exposure_s is None else target.exposure_s
+
+    def visit_s(self, target: Target) -> tuple[float, float]:
+        """The shortest and the longest visit, readouts included."""
+        return target.visit_s(self.default_exposure_s, self.telescope.readout_s)
+
+    def is_open_ended(self, target: Target) -> bool:
+        return self.visit_s(target)[1] == math.inf

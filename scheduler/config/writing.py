@@ -5,8 +5,19 @@ import re
 from dataclasses import asdict
 from pathlib import Path
 
+from catalog.errors import InputError, quoted
 from catalog.saving import save
 from catalog.site import Site
+from scheduler.shipped import TELESCOPES, shipped_file
+
+
+def template_for(path: Path, like: str | None, force: bool) -> Path:
+    """The example to start from, once it is known that the path may be written."""
+    if path.exists() and not force:
+        raise InputError(f"{path} already exists. Edit it, or pass --force to replace it.")
+    if like is not None and like not in TELESCOPES:
+        raise InputError(f"There is no telescope {quoted(like)}. Give --like one of {', '.join(TELESCOPES)}.")
+    return shipped_file(f"{like or 'example'}.toml")
 
 
 def write_config(path: Path, site: Site, template: Path) -> None:

@@ -10,16 +10,16 @@ from scheduler.history.moves import timed_moves
 from scheduler.history.night_data import NightData, night_data
 from scheduler.history.overhead_fit import FEWEST_MOVES, OverheadFit, fit_overheads
 from scheduler.history.report import whole_policies
-from scheduler.observatory import Observatory
 from scheduler.store import events, targets
+from scheduler.store.workspace import Workspace
 
 _FIRST_NIGHT, _LAST_NIGHT = date(2, 1, 1), date(9998, 12, 31)
 
 
-def learn(observatory: Observatory, since: date | None = None) -> OverheadFit:
+def learn(workspace: Workspace, since: date | None = None) -> OverheadFit:
     """From every night in the log, or from the night of `since` onwards."""
-    settings, site = observatory.settings, observatory.settings.site
-    with observatory.database.reading() as connection:
+    settings, site = workspace.settings, workspace.settings.site
+    with workspace.database.reading() as connection:
         known = targets.removed(connection) | targets.present(connection)
         logged = events.between(
             connection, site.night_span(since or _FIRST_NIGHT)[0], site.night_span(_LAST_NIGHT)[1]
@@ -30,20 +30,20 @@ def learn(observatory: Observatory, since: date | None = None) -> OverheadFit:
     def records() -> Iterator[NightData]:
         """One at a time, since a night's policies can be large."""
         for night, group in nights.items():
-            with observatory.database.reading() as connection:
+            with workspace.database.reading() as connection:
                 stored = whole_policies(connection, night)
             yield night_data(settings, night, group, known, stored, late={})
 
     return fit_overheads(settings.telescope, *timed_moves(settings.telescope, records()), len(nights))
 
 
-def adopt(observatory: Observatory, fit: OverheadFit) -> editing.Adoption:
+def adopt(workspace: Workspace, fit: OverheadFit) -> editing.Adoption:
     """Write whichever distributions could be fitted."""
     if fits := fit.fits():
-        return editing.adopt(observatory.config_path, fits)
+        return editing.adopt(workspace.config_path, fits)
     if fit.calibration_s.verdict == "impossible":
         cause = "whole moves are quicker than the modelled slews. Check slew_rate_deg_s and settle_s"
     else:
-        count = max(len(fit.slew_factors.samples), len(fit.calibration_s.samples))
+        count = max(fit.slew_factors.count, fit.calibration_s.count)
         cause = f"too few moves could be timed ({count}, and {FEWEST_MOVES} are needed). Log more nights"
     raise InputError(f"Nothing was adopted: {cause}. `dawdle learn` shows what the log has.")

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from catalog.target import Target
+from scheduler.clock import NightClock
 from scheduler.config import Settings
-from scheduler.night.clouds import clouded
 from scheduler.night.events import Event
-from scheduler.night.solved import NightClock, SolvedNight, StoredVisibility
-from scheduler.night.terms import place_of
+from scheduler.night.solved import SolvedNight
+from scheduler.night.visibility import StoredVisibility, clouded
 from solver.arrays import Interval
 
 
@@ -40,7 +40,7 @@ def night_data(
     `late` has the sights of targets that were added after a solve.
     """
     logged = {event.target_id for event in events if event.is_step and event.target_id is not None}
-    policies = [solved for solved in stored if place_of(solved.site) == place_of(settings.site)]
+    policies = [solved for solved in stored if solved.site.place == settings.site.place]
     # A forecast of no chance at all leaves no trace of what a clear sky was worth.
     if legible := [solved for solved in policies if all(clear for *_, clear in solved.start.forecast)]:
         visibilities = {key: late[key] for key in logged & late.keys()}

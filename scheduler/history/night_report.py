@@ -3,20 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from datetime import date, datetime
+from itertools import starmap
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
-from catalog.site import Site
 from scheduler.config import Settings
 from scheduler.history.night_data import NightData
 from scheduler.history.time_budget import Use, time_budget_s
-from scheduler.history.visits import Visit, visits_of
+from scheduler.history.visits import OBSERVED, Visit, VisitOutcome, visits_of
 from scheduler.night.partial_visits import frame_s, remainder
-from scheduler.night.solved import PlannedVisit, StoredVisibility
-from scheduler.night.terms import visit_s
+from scheduler.night.solved import PlannedVisit
+from scheduler.night.visibility import StoredVisibility
+from scheduler.results import Result, Results, Span, internal
 from scheduler.store.policies import Outline
-from scheduler.times import stamp
 from solver.arrays import Interval
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
 
 OVERDUE_S = 1800.0
 
@@ -28,92 +31,72 @@ class StateAtNoon(NamedTuple):
     parts_s: Mapping[int, float]
 
 
-class Entry(NamedTuple):
+@dataclass
+class PlannedExposure(Result):
+    """A visit of the plan that stood at dusk."""
+
+    target: str
+    start: datetime
+    end: datetime
+    score: float
+
+
+@dataclass
+class PlanAtDusk(Result):
+    """The last plan for the whole night, or the first of all if the night began without one."""
+
+    version: int
+    from_: datetime
+    expected_score: float
+    upper_bound: float
+    timeline: Results[PlannedExposure]
+
+
+@dataclass
+class LoggedVisit(Result):
     """A visit that was made or tried."""
 
-    visit: Visit
-    exposure_s: Interval | None
-    score: float | None
-    """None if the log or the policy is too thin to tell."""
-    step: PlannedVisit | None
-    """What the plan had for it."""
+    target: str
+    outcome: VisitOutcome
+    part_s: float | None
+    first_report: datetime
+    start: datetime | None
+    end: datetime | None
+    score: Annotated[float | None, "Null if the log or the policy is too thin to tell."]
+    planned: PlannedExposure | None
+
+    @property
+    def observed(self) -> bool:
+        return self.outcome in OBSERVED
 
 
-@dataclass(frozen=True)
-class Report:
-    site: Site
-    record: NightData
-    plan: Outline | None
+@dataclass
+class Report(Result):
+    """A night's account: planned against done, and where the time went."""
+
+    night: date
     state: Literal["not begun", "under way", "over"]
-    now_s: float
-    entries: list[Entry]
-    left: list[PlannedVisit]
-    """The planned visits that were not observed, even in part."""
-    time_s: dict[Use, float]
+    dark: list[Span]
+    dark_s: float
+    planned: PlanAtDusk | None
+    score: float
+    visits: Results[LoggedVisit]
+    missed: Results[PlannedExposure]
+    to_come: Results[PlannedExposure]
+    time_s: Annotated[dict[Use, float], "Where the dark time went."]
+    until: datetime = internal()
 
-    @property
-    def score(self) -> float:
-        return sum((entry.score or 0.0 for entry in self.entries), 0.0)
-
-    @property
-    def missed(self) -> list[PlannedVisit]:
-        return [step for step in self.left if self.state == "over" or step.end_s <= self.now_s]
-
-    @property
-    def to_come(self) -> list[PlannedVisit]:
-        return [step for step in self.left if self.state != "over" and step.end_s > self.now_s]
-
-    def name(self, target_id: int) -> str:
-        return self.record.targets[target_id].name
-
-    def as_json(self) -> dict[str, Any]:
-        plan = self.plan and {
-            "version": self.plan.version,
-            "from": self._stamp(self.plan.start_s),
-            "expected_score": self.plan.expected_score,
-            "upper_bound": self.plan.upper_bound,
-            "timeline": [self._step_json(step) for step in self.plan.timeline],
-        }
-        return {
-            "night": self.record.night.isoformat(),
-            "state": self.state,
-            "dark": [[self._stamp(edge_s) for edge_s in span] for span in self.record.dark_s],
-            "dark_s": sum(dawn_s - dusk_s for dusk_s, dawn_s in self.record.dark_s),
-            "planned": plan,
-            "score": self.score,
-            "visits": [self._entry_json(entry) for entry in self.entries],
-            "missed": [self._step_json(step) for step in self.missed],
-            "to_come": [self._step_json(step) for step in self.to_come],
-            "time_s": {use.value: seconds for use, seconds in self.time_s.items()},
-        }
-
-    def _stamp(self, time_s: float | None) -> str | None:
-        return None if time_s is None else stamp(self.record.clock.instant(time_s))
-
-    def _step_json(self, step: PlannedVisit) -> dict[str, Any]:
-        span = {"start": self._stamp(step.start_s), "end": self._stamp(step.end_s)}
-        return {"target": self.name(step.target_id), **span, "score": step.score}
-
-    def _entry_json(self, entry: Entry) -> dict[str, Any]:
-        visit, (start_s, end_s) = entry.visit, entry.exposure_s or (None, None)
-        return {
-            "target": self.name(visit.target_id),
-            "outcome": visit.outcome,
-            "part_s": visit.part_s,
-            "first_report": self._stamp(visit.first_s),
-            "start": self._stamp(start_s),
-            "end": self._stamp(end_s or visit.end_s),
-            "score": entry.score,
-            "planned": entry.step and self._step_json(entry.step),
-        }
+    def to_table(self) -> "QTable":
+        """The visits."""
+        return self.visits.to_table()
 
 
 def account(
     settings: Settings, record: NightData, plan: Outline | None, at_noon: StateAtNoon, now: datetime
 ) -> Report:
     """A log that runs ahead of the clock is a rehearsal, and counts up to its last entry."""
-    now_s = record.clock.seconds(max([now, *(event.at for event in record.events)]))
-    visits = visits_of(record.events, record.clock)
+    clock, now = record.clock, max([now, *(event.at for event in record.events)])
+    now_s, visits = clock.seconds(now), visits_of(record.events, clock)
     dusk_s, dawn_s = (record.dark_s[0][0], record.dark_s[-1][1]) if record.dark_s else (0.0, 0.0)
     if visits and visits[-1].end_s is None and now_s < dawn_s:
         visits[-1].outcome, visits[-1].end_s = "under way", now_s
@@ -121,29 +104,42 @@ def account(
         if visit.outcome in ("interrupted", "under way") and _forgotten(settings, record, visit):
             visit.outcome, visit.end_s = "unfinished", None
 
+    def planned(step: PlannedVisit) -> PlannedExposure:
+        return PlannedExposure(
+            record.targets[step.target_id].name, *clock.span(step.start_s, step.end_s), step.score
+        )
+
+    def logged(visit: Visit, exposure_s: Interval | None) -> LoggedVisit:
+        start, end = (None if t is None else clock.instant(t) for t in exposure_s or (None, visit.end_s))
+        score = _score(record.visibilities.get(visit.target_id), visit, exposure_s)
+        what = record.targets[visit.target_id].name, visit.outcome, visit.part_s, clock.instant(visit.first_s)
+        return LoggedVisit(*what, start, end, score, planned(steps[visit]) if visit in steps else None)
+
     exposures_s = dict(_exposures_s(settings, record, visits, at_noon))
     steps, left = _matched(visits, plan.timeline if plan else ())
-    entries = [
-        Entry(
-            visit, span_s, _score(record.visibilities.get(visit.target_id), visit, span_s), steps.get(visit)
-        )
-        for visit, span_s in exposures_s.items()
-    ]
+    made, over = Results(starmap(logged, exposures_s.items())), now_s >= dawn_s
+    at_dusk = None
+    if plan:
+        scores, timeline = (plan.expected_score, plan.upper_bound), Results(map(planned, plan.timeline))
+        at_dusk = PlanAtDusk(plan.version, clock.instant(plan.start_s), *scores, timeline)
     return Report(
-        settings.site,
-        record,
-        plan,
-        "over" if now_s >= dawn_s else "under way" if visits or now_s >= dusk_s else "not begun",
-        now_s,
-        entries,
-        left,
-        time_budget_s(record, exposures_s, at_noon.closed, now_s),
+        night=record.night,
+        state="over" if over else "under way" if visits or now_s >= dusk_s else "not begun",
+        dark=clock.spans(record.dark_s),
+        dark_s=sum(end_s - start_s for start_s, end_s in record.dark_s),
+        planned=at_dusk,
+        score=sum((visit.score or 0.0 for visit in made), 0.0),
+        visits=made,
+        missed=Results(planned(step) for step in left if over or step.end_s <= now_s),
+        to_come=Results(planned(step) for step in left if not over and step.end_s > now_s),
+        time_s=time_budget_s(record, exposures_s, at_noon.closed, now_s),
+        until=now,
     )
 
 
 def _forgotten(settings: Settings, record: NightData, visit: Visit) -> bool:
     """Whether it must have ended long before, with nobody saying so."""
-    longest_s = visit_s(settings, record.targets[visit.target_id])[1]
+    longest_s = settings.visit_s(record.targets[visit.target_id])[1]
     return visit.last_s > max(visit.steps_s.values()) + longest_s + OVERDUE_S
 
 
@@ -161,7 +157,7 @@ def _exposures_s(
         elif key not in had_s and (visibility := record.visibilities.get(key)):
             lengths_s = visibility.shortest_s, visibility.longest_s
         else:
-            lengths_s = visit_s(settings, remainder(settings, target, had_s[key]) or target)
+            lengths_s = settings.visit_s(remainder(settings, target, had_s[key]) or target)
             if visit.observed:
                 had_s[key] = 0.0
         yield visit, visit.exposure_s(*lengths_s)

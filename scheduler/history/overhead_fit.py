@@ -3,13 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from itertools import starmap
+from operator import mul
+from typing import Annotated, Literal
 
 import numpy as np
 
+from scheduler.config.editing import Adoption
 from scheduler.history.fitting import fitted
 from scheduler.history.moves import ExclusionReason, TimedMove
+from scheduler.results import Result
 from scheduler.telescope import Telescope
 from solver.arrays import Floats
 from solver.distributions import Discrete, Distribution, condensed
@@ -24,75 +28,52 @@ MATTERS = 0.05
 """The share of a mean move by which a mean must be wrong to matter. A spread must be wrong by twice that."""
 
 Timing = Literal["arrived", "slewing", "done"]
-Verdict = Literal["too few", "impossible", "agrees", "uncertain", "longer", "shorter", "spread"]
+FitVerdict = Literal["too few", "impossible", "agrees", "uncertain", "longer", "shorter", "spread"]
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass
+class Comparison(Result):
     """One key of the configuration against its measurements."""
 
-    configured: Distribution
-    samples: Floats
-    fit: Discrete | None = None
-    verdict: Verdict = "too few"
-    extra_s: float = 0.0
-    """How much longer than configured this makes the mean move."""
-
-    def configured_summary(self) -> dict[str, float]:
-        return _summary(condensed(self.configured, 100).mean, self.configured)
-
-    def measured_summary(self) -> dict[str, float] | None:
-        if not len(self.samples):
-            return None
-        return _summary(float(self.samples.mean()), Discrete.from_samples(self.samples.clip(min=0).tolist()))
-
-    def pairs(self) -> list[list[float]] | None:
-        """The fit, as the configuration takes it."""
-        return [[value, round(chance, 9)] for value, chance in self.fit] if self.fit else None
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "count": len(self.samples),
-            "configured": self.configured_summary(),
-            "measured": self.measured_summary(),
-            "fitted": self.pairs(),
-            "verdict": self.verdict,
-            "extra_s": self.extra_s if self.fit else None,
-        }
+    count: int
+    configured: dict[str, float]
+    measured: dict[str, float] | None
+    fitted: Annotated[list[list[float]] | None, "As the configuration takes it."] = None
+    verdict: FitVerdict = "too few"
+    extra_s: Annotated[float | None, "How much longer than configured this makes the mean move."] = None
 
 
-class Trend(NamedTuple):
+@dataclass
+class CalibrationComparison(Comparison):
+    """The same, with the roughest report from which any calibration was counted."""
+
+    timed_from: Timing = "arrived"
+
+
+@dataclass
+class Trend(Result):
     """The line that slews follow, when no one factor suits both short and long ones."""
 
     settle_s: float
     travel_factor: float
 
 
-@dataclass(frozen=True)
-class OverheadFit:
+@dataclass
+class OverheadFit(Result):
+    """How long the log says that moves take, against the configuration."""
+
     nights: int
     used: int
-    left_out: Counter[ExclusionReason]
+    left_out: dict[ExclusionReason, int]
     slew_factors: Comparison
-    calibration_s: Comparison
-    timed_from: Timing
-    """The roughest start from which any calibration was counted."""
+    calibration_s: CalibrationComparison
     trend: Trend | None
+    adopted: Adoption | None = None
 
     def fits(self) -> dict[str, list[list[float]]]:
         """The keys that can be adopted."""
-        both = {"slew_factors": self.slew_factors.pairs(), "calibration_s": self.calibration_s.pairs()}
+        both = {"slew_factors": self.slew_factors.fitted, "calibration_s": self.calibration_s.fitted}
         return {key: pairs for key, pairs in both.items() if pairs}
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "nights": self.nights,
-            "used": self.used,
-            "left_out": {flaw.value: count for flaw, count in self.left_out.most_common()},
-            "slew_factors": self.slew_factors.as_json(),
-            "calibration_s": self.calibration_s.as_json() | {"timed_from": self.timed_from},
-            "trend": self.trend and self.trend._asdict(),
-        }
 
 
 def fit_overheads(
@@ -105,12 +86,13 @@ def fit_overheads(
     factors = np.array([move.factor for move in slews])
     slew = _compared(telescope.slew_factors, factors, SLEW_VALUES, 3, mean_slew_s, move_s)
 
-    mean_factor = (slew.fit or telescope.slew_factors).mean
+    mean_factor = sum(starmap(mul, slew.fitted)) if slew.fitted else telescope.slew_factors.mean
     delays_s = np.array([delay_s for move in used if (delay_s := move.delay_s(mean_factor)) is not None])
     calibration = _compared(telescope.calibration_s, delays_s, CALIBRATION_VALUES, 1, 1.0, move_s)
     left_out = flaws + Counter({ExclusionReason.COARSE: len(moves) - len(used)})
     trend = _trend(np.array([move.modelled_s for move in slews]), factors, telescope.settle_s)
-    return OverheadFit(nights, len(used), left_out, slew, calibration, timed_from, trend)
+    timed = CalibrationComparison(**vars(calibration), timed_from=timed_from)
+    return OverheadFit(nights, len(used), dict(left_out.most_common()), slew, timed, trend)
 
 
 def _finest(moves: Sequence[TimedMove]) -> tuple[list[TimedMove], Timing]:
@@ -128,22 +110,26 @@ def _compared(
     configured: Distribution, samples: Floats, most_values: int, decimals: int, unit_s: float, move_s: float
 ) -> Comparison:
     """One unit of the samples adds `unit_s` to a move, which as configured takes `move_s` on average."""
+    found = Comparison(len(samples), _summary(condensed(configured, 100).mean, configured), None)
+    if len(samples):
+        found.measured = _summary(float(samples.mean()), Discrete.from_samples(samples.clip(min=0).tolist()))
     if len(samples) < FEWEST_MOVES:
-        return Comparison(configured, samples)
+        return found
     matters_s = MATTERS * move_s
     if samples.mean() * unit_s < -matters_s:
-        return Comparison(configured, samples, verdict="impossible")
+        return replace(found, verdict="impossible")
     levels = (np.arange(1000) + 0.5) / 1000
     expected = configured.quantile(levels)
     extra_s = float(samples.mean() - condensed(configured, 100).mean) * unit_s
     apart_s = float(np.abs(np.quantile(samples, levels, method="inverted_cdf") - expected).mean()) * unit_s
     chance_s = STANDARD_ERRORS * float(max(samples.std(), expected.std())) * unit_s / math.sqrt(len(samples))
-    verdict: Verdict = "uncertain" if abs(extra_s) > matters_s else "agrees"
+    verdict: FitVerdict = "uncertain" if abs(extra_s) > matters_s else "agrees"
     if abs(extra_s) > max(matters_s, chance_s):
         verdict = "longer" if extra_s > 0 else "shorter"
     elif apart_s > max(2 * matters_s, chance_s):
         verdict = "spread"
-    return Comparison(configured, samples, fitted(samples, most_values, decimals), verdict, extra_s)
+    pairs = [[value, round(chance, 9)] for value, chance in fitted(samples, most_values, decimals)]
+    return replace(found, fitted=pairs, verdict=verdict, extra_s=extra_s)
 
 
 def _trend(modelled_s: Floats, factors: Floats, settle_s: float) -> Trend | None:

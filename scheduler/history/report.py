@@ -10,20 +10,20 @@ from scheduler.errors import OperationError
 from scheduler.history.night_data import night_data
 from scheduler.history.night_report import Report, StateAtNoon, account
 from scheduler.night.solved import SolvedNight
-from scheduler.observatory import Observatory
 from scheduler.store import events, policies, targets, visibility_updates
+from scheduler.store.workspace import Workspace
 
 
-def report(observatory: Observatory, night: date | None = None, now: datetime | None = None) -> Report:
+def report(workspace: Workspace, night: date | None = None, now: datetime | None = None) -> Report:
     """With no night given, the one that is under way, or else the last."""
-    settings, now = observatory.settings, now or times.now()
+    settings, now = workspace.settings, now or times.now()
     if night is None:
         night = settings.site.night_of(now)
-        if (tonight := report(observatory, night, now)).state != "not begun":
+        if (tonight := report(workspace, night, now)).state != "not begun":
             return tonight
         night -= timedelta(days=1)
     noon, next_noon = settings.site.night_span(night)
-    with observatory.database.reading() as connection:
+    with workspace.database.reading() as connection:
         known = targets.removed(connection) | targets.present(connection)
         logged, stored = events.between(connection, noon, next_noon), whole_policies(connection, night)
         late = visibility_updates.load(connection, night, settings)

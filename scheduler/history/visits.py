@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from scheduler.clock import NightClock
 from scheduler.night.events import Event, EventKind
-from scheduler.night.solved import NightClock
 from solver.arrays import Interval
 
 STEPS = (EventKind.SLEWING, EventKind.ARRIVED, EventKind.ACQUIRED, EventKind.EXPOSING)
 
-Outcome = Literal["done", "partial", "failed", "interrupted", "unfinished", "under way"]
+OBSERVED = ("done", "partial")
+VisitOutcome = Literal["done", "partial", "failed", "interrupted", "unfinished", "under way"]
 
 
 @dataclass(eq=False)
@@ -24,7 +25,7 @@ class Visit:
     """Whether the dome closed or the telescope parked since the previous visit's first report."""
     steps_s: dict[EventKind, float] = field(default_factory=dict)
     """When each of the STEPS was first reported, in the order reported."""
-    outcome: Outcome = "unfinished"
+    outcome: VisitOutcome = "unfinished"
     end_s: float | None = None
     part_s: float | None = None
     """The open-shutter time of a partial visit."""
@@ -40,7 +41,7 @@ class Visit:
 
     @property
     def observed(self) -> bool:
-        return self.outcome in ("done", "partial")
+        return self.outcome in OBSERVED
 
     def exposure_s(self, shortest_s: float, longest_s: float) -> Interval | None:
         """When the shutter was open, or None if it was not or the log cannot tell.

@@ -1,12 +1,14 @@
 """Entries of the log as people and programs see them, and writing one so that a retry counts once."""
 
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Self
 
 from catalog.errors import InputError, quoted
 from catalog.site import Site, require_calendar
 from scheduler import times
-from scheduler.night.events import Event, EventKind
+from scheduler.night.events import Cause, Event, EventKind, ForecastInterval
+from scheduler.results import INLINE, Result
 from scheduler.store import events
 from scheduler.store.database.raw_sql import RawConnection
 from scheduler.store.progress import TargetProgress
@@ -20,41 +22,38 @@ RETRY_WITHIN_S = 60.0
 TICK = timedelta(microseconds=1)
 
 
-class Entry(NamedTuple):
-    event: Event
+@dataclass
+class LogEntry(Result):
+    """One entry of the log."""
+
+    id: int
+    event: EventKind
+    at: datetime
     night: date
-    target: str | None = None
-    undone: bool = False
+    target: str | None
+    part_s: float | None
+    cause: Cause | None
+    until: datetime | None
+    forecast: list[ForecastInterval]
+    note: str
+    report_id: str | None
+    undone: bool
 
-    def as_json(self) -> dict[str, Any]:
-        event, stamp = self.event, times.stamp
-        return {
-            "id": event.id,
-            "event": event.kind.value,
-            "at": stamp(event.at),
-            "night": self.night.isoformat(),
-            "target": self.target,
-            "part_s": event.part_s,
-            "cause": event.cause and event.cause.value,
-            "until": stamp(event.until),
-            "forecast": [
-                {"start": stamp(a), "end": stamp(b), "clear": clear} for a, b, clear in event.forecast
-            ],
-            "note": event.note,
-            "report_id": event.report_id,
-            "undone": self.undone,
+    @classmethod
+    def of(cls, event: Event, site: Site, target: str | None = None, undone: bool = False) -> Self:
+        same = {
+            key: getattr(event, key) for key in ("id", "at", "part_s", "cause", "until", "note", "report_id")
         }
+        night, forecast = site.night_of(event.at), list(event.forecast)
+        return cls(event=event.kind, night=night, target=target, forecast=forecast, undone=undone, **same)
 
 
-class Receipt(NamedTuple):
-    entry: Entry
-    repeated: bool
-    """Whether the log had this report already, so that nothing was added."""
-    standing: TargetProgress | None = None
+@dataclass
+class Receipt(LogEntry):
+    """The entry that was made, found again or undone, with the progress of its target if it has one."""
 
-    def as_json(self) -> dict[str, Any]:
-        standing = self.standing.as_json() if self.standing else {}
-        return self.entry.as_json() | {"repeated": self.repeated} | standing
+    repeated: Annotated[bool, "Whether the log had this report already, so that nothing was added."] = False
+    progress: TargetProgress | None = field(default=None, metadata=INLINE)
 
 
 def write(
@@ -80,7 +79,7 @@ def write(
     earlier = earlier or _identical(connection, event, 0.0 if timed else within_s)
     stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
     undone = earlier is not None and events.is_undone(connection, earlier.id)
-    return Receipt(Entry(stored, site.night_of(stored.at), undone=undone), earlier is not None)
+    return replace(Receipt.of(stored, site, undone=undone), repeated=earlier is not None)
 
 
 def report_time(connection: RawConnection, at: datetime | None) -> datetime:

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 from catalog.errors import InputError
-from catalog.limits import Limits
-from catalog.site import Site
 from catalog.target import MAX_EXPOSURE_S, Target
 from scheduler import times
 from scheduler.config import Settings
 from scheduler.errors import NotFoundError
 from scheduler.log.entries import (
     RETRY_WITHIN_S,
-    Entry,
+    LogEntry,
     Receipt,
     id_taken,
     report_time,
@@ -23,22 +22,20 @@ from scheduler.log.entries import (
 )
 from scheduler.night.closures import Noons
 from scheduler.night.events import TARGET_KINDS, Event, EventKind
-from scheduler.night.logbook import Logbook
 from scheduler.night.partial_visits import frame_s, remainder
-from scheduler.night.progress import LogProgress
-from scheduler.night.state import NightState
-from scheduler.observatory import Observatory
+from scheduler.results import Results
 from scheduler.store import events, targets
 from scheduler.store.database.raw_sql import RawConnection
 from scheduler.store.names import TargetNames
-from scheduler.store.progress import TargetProgress, standing
+from scheduler.store.progress import TargetProgress, progress_of
+from scheduler.store.workspace import Workspace
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 
 def record(
-    observatory: Observatory,
+    workspace: Workspace,
     kind: EventKind,
     name: str,
     at: datetime | None = None,
@@ -58,9 +55,9 @@ def record(
         raise InputError(f"A part goes only with done, not with {kind}.")
     from scheduler.store.sharing import record_use  # SQLAlchemy
 
-    settings = observatory.settings
-    with observatory.database.writing() as connection:
-        record_use(connection, observatory, times.now())
+    settings = workspace.settings
+    with workspace.database.writing() as connection:
+        record_use(connection, workspace, times.now())
         present, removed = targets.present(connection), targets.removed(connection)
         key, instant = TargetNames(present, removed).find(name), report_time(connection, at)
         target = (removed | present)[key]
@@ -74,43 +71,40 @@ def record(
         event = Event(instant, kind, key, part_s, note=note, report_id=report_id)
         # Work that is brief enough can truly be done twice in a minute.
         within_s = min(RETRY_WITHIN_S, work_s / 2)
-        entry, repeated, _ = write(
+        receipt = write(
             connection, settings.site, event, timed=at is not None, within_s=within_s, completes=completes
         )
-        if had_s and not (completes or repeated):
+        if had_s and not (completes or receipt.repeated):
             _complete_later(connection, settings, target, events.done_after(connection, key, instant), had_s)
-        return Receipt(
-            entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
-        )
+        return _about(connection, settings, receipt, key, target)
 
 
 def release(
-    observatory: Observatory,
+    workspace: Workspace,
     names: Sequence[str],
     at: datetime | None = None,
     *,
     note: str = "",
     report_id: str | None = None,
-) -> list[Receipt]:
+) -> Results[Receipt]:
     """Forget the failures of these targets, which ends a hold or a rest. A `report_id` is for one name."""
-    settings, receipts = observatory.settings, []
-    with observatory.database.writing() as connection:
+    settings, receipts = workspace.settings, Results[Receipt]()
+    with workspace.database.writing() as connection:
         present = targets.present(connection)
         for key in dict.fromkeys(map(TargetNames(present).find, names)):
             target, instant = present[key], report_time(connection, at)
             if at is None:  # a rehearsal's failures may lie ahead of the clock
-                instant = max([instant, *_standing(connection, settings, key, target).failures])
+                instant = max([instant, *_progress(connection, settings, key, target).failed_at])
             event = Event(instant, EventKind.RELEASED, key, note=note, report_id=report_id)
-            entry, repeated, _ = write(connection, settings.site, event, timed=at is not None)
-            now_stands = _standing(connection, settings, key, target)
-            receipts.append(Receipt(entry._replace(target=target.name), repeated, now_stands))
+            receipt = write(connection, settings.site, event, timed=at is not None)
+            receipts.append(_about(connection, settings, receipt, key, target))
     return receipts
 
 
-def undo(observatory: Observatory, event_id: int | None = None, *, report_id: str | None = None) -> Receipt:
+def undo(workspace: Workspace, event_id: int | None = None, *, report_id: str | None = None) -> Receipt:
     """Take back an entry, or the one reported last. The receipt is for that entry."""
-    settings = observatory.settings
-    with observatory.database.writing() as connection:
+    settings = workspace.settings
+    with workspace.database.writing() as connection:
         if earlier := reported_as(connection, report_id):
             if earlier.undoes is None or event_id not in (None, earlier.undoes):
                 raise id_taken(earlier)
@@ -120,43 +114,31 @@ def undo(observatory: Observatory, event_id: int | None = None, *, report_id: st
             events.append(
                 connection, Event(times.now(), EventKind.UNDO, undoes=wrong.id, report_id=report_id)
             )
-        entry = Entry(wrong, settings.site.night_of(wrong.at), undone=True)
+        receipt = replace(Receipt.of(wrong, settings.site, undone=True), repeated=repeated)
         if (key := wrong.target_id) is None:
-            return Receipt(entry, repeated)
+            return receipt
         target = (targets.removed(connection) | targets.present(connection))[key]
-        return Receipt(
-            entry._replace(target=target.name), repeated, _standing(connection, settings, key, target)
+        return _about(connection, settings, receipt, key, target)
+
+
+def entries(workspace: Workspace, night: date) -> Results[LogEntry]:
+    """A night's log in order of time, with the entries that were undone."""
+    site = workspace.settings.site
+    with workspace.database.reading() as connection:
+        known = targets.removed(connection) | targets.present(connection)
+        in_force = {event.id for event in events.between(connection, *site.night_span(night))}
+        return Results(
+            LogEntry.of(
+                e, site, None if e.target_id is None else known[e.target_id].name, e.id not in in_force
+            )
+            for e in events.between(connection, *site.night_span(night), undone=True)
         )
 
 
-def entries(observatory: Observatory, night: date) -> list[Entry]:
-    """A night's log in order of time, with the entries that were undone."""
-    span = observatory.settings.site.night_span(night)
-    with observatory.database.reading() as connection:
-        known = targets.removed(connection) | targets.present(connection)
-        in_force = {event.id for event in events.between(connection, *span)}
-        return [
-            Entry(e, night, None if e.target_id is None else known[e.target_id].name, e.id not in in_force)
-            for e in events.between(connection, *span, undone=True)
-        ]
-
-
-def logbook(connection: RawConnection, site: Site, night: date, limits: Limits | None = None) -> Logbook:
-    """A night's log. `limits` says whether noon is dark, which by default takes astronomical night."""
-    (noon, next_noon), noons = site.night_span(night), Noons(site, limits or Limits())
-    earlier, forecast = events.tallies(connection, noon), events.latest(connection, EventKind.FORECAST, noon)
-    parts_s, failures = events.parts_s(connection, earlier, noon), events.failures(connection, noons, noon)
-    at_noon = NightState(
-        now_s=0.0,
-        last_step=None,
-        progress=LogProgress(site, noon, earlier, {}, parts_s, {}, failures),
-        retry_s={},
-        logged=False,
-        closures=tuple(events.closures(connection, noon, noons)),
-        forecast=forecast.forecast if forecast else (),
-    )
-    just_after = events.between(connection, next_noon, next_noon + times.CLOCK_SKEW)
-    return Logbook(at_noon, events.between(connection, noon, next_noon), just_after)
+def _about(
+    connection: RawConnection, settings: Settings, receipt: Receipt, key: int, target: Target
+) -> Receipt:
+    return replace(receipt, target=target.name, progress=_progress(connection, settings, key, target))
 
 
 def _complete_later(
@@ -203,8 +185,8 @@ def _part_s(settings: Settings, target: Target, frames: int | None, exposed_s: f
     return whole * each_s
 
 
-def _standing(connection: RawConnection, settings: Settings, key: int, target: Target) -> TargetProgress:
+def _progress(connection: RawConnection, settings: Settings, key: int, target: Target) -> TargetProgress:
     tallies = events.tallies(connection, only=key)
     part_s = events.parts_s(connection, tallies, None).get(key)
     failures = events.failures(connection, Noons(settings.site, settings.limits), only=key)
-    return standing(settings, target, tallies.get(key), part_s, failures.get(key, ()))
+    return progress_of(settings, target, tallies.get(key), part_s, failures.get(key, ()))

@@ -1,69 +1,102 @@
-"""The answer to "what next?"."""
+"""The answer to "what next?": a decision, with times, coordinates and words."""
 
-from datetime import date, datetime
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Annotated, Literal, NamedTuple
 
-from catalog.target import Target
-from scheduler.night.solved import InterruptDecision
-from scheduler.times import stamp
+from scheduler.next import feasibility, messages
+from scheduler.next.current_plan import CurrentPlan
+from scheduler.next.decision import Decision
+from scheduler.next.follow_policy import Slew
+from scheduler.results import Result
 
 
 class ObservingCommand(NamedTuple):
-    """What the mount and the camera need."""
+    """What the mount and the camera need of an answer."""
 
     ra_deg: float
     dec_deg: float
-    """ICRS, with proper motion up to tonight."""
     filter: str | None
     frames: int | None
-    """None if the target is open-ended."""
     exposure_s: float | None
-    """Of one frame, without its readout. For a range of durations it is known only on arrival."""
+
+    def is_set_up_for(self, other: "ObservingCommand") -> bool:
+        return (self.ra_deg, self.dec_deg, self.filter) == (other.ra_deg, other.dec_deg, other.filter)
 
 
-class Choices(NamedTuple):
-    """A new target, weighed against the exposure that is under way."""
+@dataclass
+class Choices(Result):
+    """What the night is worth if the exposure is broken off for `target`, and if it is finished first."""
 
     target: str
-    weighing: InterruptDecision
-
-    def as_json(self) -> dict[str, Any]:
-        _, break_off_score, finish_score, _ = self.weighing
-        return {"target": self.target, "break_off_score": break_off_score, "finish_score": finish_score}
+    break_off_score: float
+    finish_score: float
 
 
-class Answer(NamedTuple):
+@dataclass(slots=True, kw_only=True)
+class Answer(Result):
+    """What to do next. A field that does not apply is None."""
+
     action: Literal["slew", "observe", "park"]
+    target: str | None = None
+    ra_deg: Annotated[float | None, "ICRS, with proper motion up to this night."] = None
+    dec_deg: float | None = None
+    filter: str | None = None
+    frames: int | None = None
+    exposure_s: Annotated[float | None, "Of one frame, without its readout."] = None
+    start: Annotated[datetime | None, "If it is later than `at`, wait until then."] = None
+    end: datetime | None = None
+    stop_tracking: Annotated[datetime | None, "When a waiting mount meets a limit."] = None
+    under_way: Annotated[bool, "Whether this is the slew or exposure that was reported."] = False
+    break_off: Annotated[bool, "Whether to stop the exposure that is under way."] = False
+    choices: Choices | None = None
     reason: str
+    stale: Annotated[bool, "Whether solving again could give a better answer."] = False
     at: datetime
     night: date
-    stale: bool
-    """Whether solving again could give a better answer."""
-    target: Target | None = None
-    aim: ObservingCommand | None = None
-    start: datetime | None = None
-    end: datetime | None = None
-    stop_tracking: datetime | None = None
-    """When the target that the mount is on meets a pointing limit, if it does so before `start`."""
-    under_way: bool = False
-    """Whether this is the slew or exposure that was reported, and not a new one."""
-    break_off: bool = False
-    """Whether to stop the exposure that is under way."""
-    choices: Choices | None = None
 
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "action": self.action,
-            "target": self.target and self.target.name,
-            **(self.aim._asdict() if self.aim else dict.fromkeys(ObservingCommand._fields)),
-            "start": stamp(self.start),
-            "end": stamp(self.end),
-            "stop_tracking": stamp(self.stop_tracking),
-            "under_way": self.under_way,
-            "break_off": self.break_off,
-            "choices": self.choices and self.choices.as_json(),
-            "reason": self.reason,
-            "stale": self.stale,
-            "at": stamp(self.at),
-            "night": self.night.isoformat(),
-        }
+    @property
+    def aim(self) -> ObservingCommand | None:
+        if self.ra_deg is None or self.dec_deg is None:
+            return None
+        return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s)
+
+
+def answer_of(plan: CurrentPlan, decision: Decision) -> Answer:
+    """The decision as users see it."""
+    state, choice, clock = decision.state, decision.choice, plan.solved.clock
+    answer = Answer(
+        action="park",
+        under_way=decision.under_way,
+        break_off=decision.break_off,
+        reason=messages.reason(plan, decision),
+        stale=decision.stale is not None,
+        at=clock.instant(state.now_s),
+        night=plan.solved.night,
+    )
+    if verdict := decision.interruption:
+        name = plan.candidate(verdict.target_id).target.name
+        answer.choices = Choices(name, verdict.break_off_score, verdict.finish_score)
+    if choice is None:
+        return answer
+
+    origin, answer.start = plan.origin(state), clock.instant(choice.start_s)
+    if isinstance(choice, Slew):
+        answer.action, candidate = "slew", choice.candidate
+        length_s = candidate.longest_s if candidate.longest_s == candidate.shortest_s else None
+        if limit_s := feasibility.limit_in_wait_s(origin, state.now_s, choice.start_s):
+            answer.stop_tracking = clock.instant(limit_s)
+    else:
+        assert origin is not None  # only an acquired target is exposed
+        answer.action, candidate = "observe", origin
+        length_s = min(max(choice.end_s - choice.start_s, origin.shortest_s), origin.longest_s)
+        whole_end = answer.start + timedelta(seconds=length_s)
+        answer.end = clock.instant(choice.end_s) if decision.under_way else whole_end
+    target = candidate.target
+    answer.target, answer.filter = target.name, target.filter
+    answer.ra_deg, answer.dec_deg = candidate.ra_deg, candidate.dec_deg
+    if not candidate.open_ended:
+        answer.frames = target.frames
+        if length_s is not None:
+            answer.exposure_s = round(length_s / target.frames - plan.settings.telescope.readout_s, 6)
+    return answer

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass, replace
 
 from catalog.target import Target
+from scheduler.clock import NightClock
 from scheduler.config import Settings
-from scheduler.night.clouds import clouded
+from scheduler.night.blockers import Blocker, blocker
 from scheduler.night.fingerprints import periodic_window_hash, same_periodic_window, same_request
 from scheduler.night.progress import VisitsAllowed
-from scheduler.night.solved import NightClock, SolvedNight, StoredVisibility
-from scheduler.night.spans import holding, intersect
+from scheduler.night.solved import SolvedNight
 from scheduler.night.state import NightState
-from scheduler.night.terms import visit_s
+from scheduler.night.visibility import StoredVisibility, clouded, holding, intersect
 from scheduler.telescope.limits import pointable_s
 from scheduler.telescope.track import Track, after_flip_delay
 from solver.arrays import Interval
@@ -53,8 +53,11 @@ class Candidate:
     def due(self, state: NightState) -> VisitsAllowed:
         return state.progress.due(self.target_id, self.target, self.open_ended)
 
-    def hold(self, state: NightState, until_s: float) -> str:
-        return state.progress.hold(self.target_id, self.target, self.open_ended, until_s)
+    def blocker(self, state: NightState) -> Blocker | None:
+        return blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle)
+
+    def blocked_reason(self, state: NightState, until_s: float) -> str:
+        return state.progress.blocked_reason(self.target_id, self.target, self.open_ended, until_s)
 
     def earns(self, start_s: float, end_s: float) -> float:
         return self.target.priority * self.good_hours(start_s, end_s)
@@ -75,7 +78,7 @@ def candidate_of(
     A sight's windows only ever shrink, so that no edit can lead to an answer that breaks it.
     """
     position, visibility = solved.clock.position(target), solved.visibilities.get(target_id)
-    if late and late[:2] == position and not describes(visibility, solved.clock, settings, target):
+    if late and late.position == position and not describes(visibility, solved.clock, settings, target):
         return replace(
             _seen(solved, settings, target_id, target, clouded(late, solved.start.forecast)), edited=True
         )
@@ -88,7 +91,7 @@ def describes(
     """Whether a sight was worked out for what the target now asks."""
     return (
         visibility is not None
-        and visibility[:2] == clock.position(target)
+        and visibility.position == clock.position(target)
         and same_request(visibility.terms, settings, target)
     )
 
@@ -103,9 +106,9 @@ def _seen(
     position = solved.clock.position(target)
     # ICRS is within half a degree of the coordinates of date, which will do for slewing away.
     unseen = Candidate(
-        target_id, target, *position, *visit_s(settings, target), Track(*position, target.filter, ())
+        target_id, target, *position, *settings.visit_s(target), Track(*position, target.filter, ())
     )
-    if visibility is None or (visibility.ra_deg, visibility.dec_deg) != position:
+    if visibility is None or visibility.position != position:
         return replace(
             unseen, obstacle=f"was {'moved' if visibility else 'added'} after the night was solved"
         )
@@ -116,12 +119,16 @@ def _seen(
     windows_s, limits, clock = visibility.windows_s, settings.limits, solved.clock
     edited = not same_request(visibility.terms, settings, target)
     if limits != solved.limits:
-        tighter = track._replace(reachable_s=pointable_s(settings, clock, track, limits.min_altitude_deg))
+        tighter = track._replace(
+            reachable_s=pointable_s(limits, settings.site.latitude_deg, clock, track, limits.min_altitude_deg)
+        )
         reachable_s = intersect(track.reachable_s, after_flip_delay(settings.telescope, clock, tighter))
         track, windows_s = track._replace(reachable_s=reachable_s), intersect(windows_s, reachable_s)
     if edited or limits != solved.limits:
         lowest_deg = limits.lowest_exposure_for_deg(target.max_airmass)
-        windows_s = intersect(windows_s, pointable_s(settings, clock, track, lowest_deg))
+        windows_s = intersect(
+            windows_s, pointable_s(limits, settings.site.latitude_deg, clock, track, lowest_deg)
+        )
     if edited:
         windows_s = intersect(windows_s, _still_allowed_s(solved, target, visibility))
     windows_s = holding(windows_s, unseen.shortest_s)

@@ -10,14 +10,15 @@ from scheduler.next.candidate import Candidate, candidate_of
 from scheduler.next.lookahead.inputs import LookaheadInputs
 from scheduler.night.events import EventKind
 from scheduler.night.fingerprints import same_inputs, same_settings
-from scheduler.night.solved import SolvedNight, StoredVisibility
+from scheduler.night.solved import SolvedNight
+from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import LastStep, NightState
-
-OUTDATED = "The targets have changed since the night was solved"
-RECONFIGURED = "The configuration has changed since the night was solved"
+from scheduler.night.visibility import StoredVisibility
 
 
 class CurrentPlan:
+    """A night's policy, with the catalogue and the configuration as they are now."""
+
     def __init__(
         self,
         solved: SolvedNight,
@@ -45,10 +46,12 @@ class CurrentPlan:
         same = solved is self.solved and settings is self.settings and targets == self.targets
         return same and not (late or self._late)
 
-    @property
-    def change(self) -> str:
-        """What has changed since the solve, apart from the log, or ""."""
-        return RECONFIGURED if self.reconfigured else OUTDATED if self.outdated else ""
+    @cached_property
+    def change(self) -> Stale | None:
+        """What has changed since the solve, apart from the log."""
+        if self.reconfigured:
+            return StaleCause.CONFIGURATION.of()
+        return StaleCause.TARGETS.of() if self.outdated else None
 
     @cached_property
     def newcomers(self) -> tuple[Candidate, ...]:
@@ -86,6 +89,10 @@ class CurrentPlan:
         if target_id not in self._candidates:
             self._candidates[target_id] = self._look_at(target_id)
         return self._candidates[target_id]
+
+    def origin(self, state: NightState) -> Candidate | None:
+        """The target that the telescope is on, or None if it is parked."""
+        return self.candidate(state.last_step.target_id) if state.last_step else None
 
     def candidate_at(self, stop: int) -> Candidate:
         return self.candidate(self.solved.request_targets[self.solved.policy.stops[stop].request])

@@ -75,6 +75,12 @@ def tracks_until_s(candidate: Candidate, now_s: float) -> float:
     return now_s
 
 
+def limit_in_wait_s(origin: Candidate | None, now_s: float, leave_s: float) -> float | None:
+    """When a mount that waits on its last target meets a pointing limit, if it does so before leaving."""
+    limit_s = tracks_until_s(origin, now_s) if origin and leave_s > now_s else math.inf
+    return limit_s if limit_s < leave_s else None
+
+
 def exposure_is_safe(candidate: Candidate, now_s: float, exposure: Exposure) -> bool:
     start_s, end_s = exposure.start_s + ROUNDING_S, exposure.end_s - ROUNDING_S
     in_window = any(opens_s <= start_s and end_s <= closes_s for opens_s, closes_s in candidate.windows_s)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scheduler.next import feasibility, messages
+from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.lookahead import format_1
@@ -10,6 +10,7 @@ from scheduler.next.lookahead.choose import look_ahead
 from scheduler.next.policy_state import OffPolicy, look_up
 from scheduler.night.events import EventKind
 from scheduler.night.progress import VisitsAllowed
+from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import NightState
 from solver.night.lookahead.exposures import STAY
 from solver.night.lookahead.travel import CLEAR_S
@@ -20,6 +21,8 @@ LONGEST_DELAY_S = 60.0
 
 
 class Slew(NamedTuple):
+    """Leave for this target at `start_s`."""
+
     candidate: Candidate
     start_s: float
 
@@ -27,15 +30,14 @@ class Slew(NamedTuple):
 Choice = Slew | Exposure | None
 
 
-def choose(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> tuple[Choice, str]:
-    """For a telescope that is parked, acquired or free to leave. Also why the choice is stale, or ""."""
+def choose(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> tuple[Choice, Stale | None]:
+    """The next step for a telescope that is parked, acquired or free to leave, and why it is off the plan."""
     choice = _from_table(plan, state, origin)
     if isinstance(choice, OffPolicy):
-        why = choice.why or plan.change
-        return improvise(plan, state, origin, off_plan=bool(choice.why or state.lapse)), why
-    if choice is None and state.lapse:  # the log may have given back work that the tables left out
-        choice = improvise(plan, state, origin)
-    return choice, plan.change
+        return look_ahead_choice(plan, state, origin, off_plan=bool(choice.why or state.stale)), choice.why
+    if choice is None and state.stale:  # the log may have given back work that the tables left out
+        choice = look_ahead_choice(plan, state, origin)
+    return choice, None
 
 
 def _from_table(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> Choice | OffPolicy:
@@ -47,7 +49,7 @@ def _from_table(plan: CurrentPlan, state: NightState, origin: Candidate | None) 
     if decision is None:
         # The policy cannot know of work that has appeared since it was solved.
         if state.retry_s.items() - plan.solved.start.retry_s.items():
-            return OffPolicy(messages.FAILURES)
+            return OffPolicy(StaleCause.FAILURE.of())
         return OffPolicy(plan.change) if plan.outdated else None
 
     candidate = plan.candidate_at(decision.stop) if isinstance(decision, Departure) else origin
@@ -56,7 +58,7 @@ def _from_table(plan: CurrentPlan, state: NightState, origin: Candidate | None) 
     if isinstance(decision, Exposure) and 0 < (delay_s := due.from_s - decision.start_s) <= LONGEST_DELAY_S:
         decision = Exposure(due.from_s, decision.end_s + delay_s)
     if objection := _objection(plan, state, candidate, due, decision):
-        return OffPolicy(f"{candidate.target.name} {objection}")
+        return OffPolicy(StaleCause.BLOCKED.of(candidate.target.name, objection))
     if isinstance(decision, Exposure):
         return decision
     return _slew(plan, state, candidate, decision)
@@ -74,7 +76,7 @@ def _slew(
         leave_s = max(leave_s, state.now_s, state.retry_s.get(candidate.target_id, leave_s))
     start_s = feasibility.safe_departure_s(plan, last_step, candidate, leave_s, arrival_s)
     if start_s is None or start_s > decision.start_s + LONGEST_DELAY_S:
-        return OffPolicy(f"{candidate.target.name} is out of the mount's reach")
+        return OffPolicy(StaleCause.BLOCKED.of(candidate.target.name, "is out of the mount's reach"))
     return Slew(candidate, start_s)
 
 
@@ -86,10 +88,12 @@ def _objection(
     decision: Departure | Exposure,
 ) -> str:
     """Why the table's choice cannot be taken, as words that follow the target's name."""
-    if not due.visits or (due.from_s > decision.start_s and _too_soon(plan, candidate, due, decision)):
-        return candidate.hold(state, decision.start_s)
-    if candidate.obstacle or candidate.edited:
-        return candidate.obstacle or "was edited"
+    if blocked := candidate.blocker(state):
+        return blocked.words
+    if due.from_s > decision.start_s and _too_soon(plan, candidate, due, decision):
+        return candidate.blocked_reason(state, decision.start_s)
+    if candidate.edited:
+        return "was edited"
     if isinstance(decision, Exposure):
         return (
             "" if feasibility.exposure_is_safe(candidate, state.now_s, decision) else "is outside the limits"
@@ -112,7 +116,7 @@ def _too_soon(
     return isinstance(planned, Exposure) and planned.start_s < due.from_s - LONGEST_DELAY_S
 
 
-def improvise(
+def look_ahead_choice(
     plan: CurrentPlan, state: NightState, origin: Candidate | None, off_plan: bool = True
 ) -> Choice:
     """The look-ahead's choice. Off the plan, a target that is acquired may be the operator's own."""

@@ -4,8 +4,8 @@ from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.follow_policy import LONGEST_DELAY_S, choose
-from scheduler.next.words import clock_time
 from scheduler.night.events import EventKind
+from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import MOVING, LastStep, NightState
 from solver.night.policy import Exposure
 
@@ -13,18 +13,20 @@ PATIENCE_S = 600.0
 """How long after the slowest move its report is still awaited."""
 
 
-def move_given_up(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> str:
-    """Why a move that was begun is not to be carried on, or "" if it is."""
+def move_given_up(
+    plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate
+) -> Stale | None:
+    """Why a move that was begun is not to be carried on, or None if it is."""
     now_s, name, due_s = state.now_s, origin.target.name, _due_s(plan, last_step)
     if now_s > due_s + PATIENCE_S:
-        since = clock_time(plan.solved.clock, last_step.since_s)
-        return f"Nothing has been heard of the move to {name} since {since}"
-    if origin.obstacle or not origin.due(state).visits:
-        return f"{name} {origin.obstacle or origin.hold(state, now_s)}"
+        return StaleCause.SILENT.of(name, plan.solved.clock.utc(last_step.since_s))
+    if blocked := origin.blocker(state):
+        return StaleCause.BLOCKED.of(name, blocked.words)
     in_reach = any(
         rises_s <= max(due_s, now_s) and now_s < sets_s for rises_s, sets_s in origin.track.reachable_s
     )
-    return "" if in_reach and feasibility.first_exposure(origin, now_s) else f"{name} cannot be observed now"
+    fits = in_reach and feasibility.first_exposure(origin, now_s)
+    return None if fits else StaleCause.BLOCKED.of(name, "cannot be observed now")
 
 
 def given_up_by_solve(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> bool:
@@ -48,14 +50,14 @@ def exposure(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: 
     """The one that began at `position`, or that the answer gave on acquiring, unless none is allowed."""
     since_s, start = last_step.since_s, plan.solved.start
     if last_step.kind is EventKind.ACQUIRED:
-        return _told(plan, state, origin, since_s)
+        return _advised_exposure(plan, state, origin, since_s)
     closes_s = next((b for a, b in origin.windows_s if a - LONGEST_DELAY_S <= since_s < b), None)
     if closes_s is None:
         return None
     if origin.open_ended and since_s < start.time_s:  # a later solve has decided when to leave
-        told = _told(plan, state, origin, since_s, start.time_s)
+        told = _advised_exposure(plan, state, origin, since_s, start.time_s)
         length_s = (told.end_s if told else start.time_s) - since_s
-    elif origin.shortest_s < origin.longest_s and (told := _told(plan, state, origin, since_s)):
+    elif origin.shortest_s < origin.longest_s and (told := _advised_exposure(plan, state, origin, since_s)):
         length_s = told.end_s - (since_s if origin.open_ended else told.start_s)
     else:
         length_s = origin.shortest_s or feasibility.UNPLANNED_OPEN_S
@@ -72,7 +74,7 @@ def _due_s(plan: CurrentPlan, last_step: LastStep) -> float:
     return last_step.since_s + telescope.longest_move_s(telescope.longest_slew_s)
 
 
-def _told(
+def _advised_exposure(
     plan: CurrentPlan, state: NightState, origin: Candidate, since_s: float, asked_s: float = 0.0
 ) -> Exposure | None:
     last_step = LastStep(origin.target_id, EventKind.ACQUIRED, since_s)

@@ -5,25 +5,21 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import NamedTuple
 
-from catalog.site import Site
 from scheduler import times
-from scheduler.errors import NotFoundError, UnreadablePolicyError
-from scheduler.log import visits
-from scheduler.next import messages
-from scheduler.next.answer import Answer
+from scheduler.errors import NotFoundError
+from scheduler.next import census
+from scheduler.next.answer import Answer, answer_of
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decide import advise
-from scheduler.next.staleness import StaleSince, first_stale, with_lapse
+from scheduler.next.decide import decide
+from scheduler.next.staleness import StaleSince, first_stale, with_staleness
 from scheduler.night.logbook import Logbook
 from scheduler.night.partial_visits import remaining_targets
 from scheduler.night.progress import LogProgress
-from scheduler.night.solved import SolvedNight
 from scheduler.night.state import NightState
-from scheduler.night.terms import place_of
-from scheduler.observatory import Observatory
 from scheduler.store import policies, targets, visibility_updates
-from scheduler.store.database.raw_sql import RawConnection
+from scheduler.store.logbook import read_logbook
 from scheduler.store.names import TargetNames
+from scheduler.store.workspace import Workspace
 
 NIGHTS_KEPT = 2
 
@@ -42,7 +38,7 @@ class LoadedNight(NamedTuple):
     version: int
     solved_at: datetime
     writes_so_far: int
-    lapse: StaleSince | None
+    stale: StaleSince | None
     as_of: Callable[[LogProgress], CurrentPlan]
     """The night at an earlier time, when visits that were done in part had other remainders."""
     held: str
@@ -55,27 +51,26 @@ class LoadedNight(NamedTuple):
         if (until := times.heard_until(at)) is at:
             return self.logbook.state(now_s)
         heard_s = clock.seconds(until)
-        state = self.logbook.state(now_s, heard_s)
-        return state._replace(lapse=self.lapse.why) if self.lapse and self.lapse.since_s <= heard_s else state
+        return with_staleness(self.logbook.state(now_s, heard_s), self.stale, heard_s)
 
     def answer(self, state: NightState) -> Answer:
         progress, last = state.progress, self.logbook.states[-1].progress
         plan = self.plan if progress.parts_s is last.parts_s else self.as_of(progress)
-        answer = advise(plan, with_lapse(state, self.lapse))
-        held = self.held if progress.failures is last.failures else messages.held(plan, state)
-        return answer._replace(reason=answer.reason + held) if held else answer
+        answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)))
+        answer.reason += self.held if progress.failures is last.failures else census.held(plan, state)
+        return answer
 
 
 class NightCache:
-    """Threads may share it."""
+    """The last few nights that were read. Threads may share it."""
 
-    def __init__(self, observatory: Observatory) -> None:
-        self._observatory = observatory
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
         self._kept: dict[date, LoadedNight] = {}
 
     def get_cached(self, night: date) -> LoadedNight:
         """As `fetch`, but it never waits. Even asking a database server whether it has changed might."""
-        database, kept = self._observatory.database, self._kept.get(night)
+        database, kept = self._workspace.database, self._kept.get(night)
         if kept and database.file and self._is_current(kept, database.writes_so_far()):
             return kept
         raise CacheMissError
@@ -83,7 +78,7 @@ class NightCache:
     def fetch(self, night: date) -> LoadedNight | None:
         """None if the night has no policy."""
         # Read before the data, so that a write in between is noticed by the next question.
-        writes_so_far, kept = self._observatory.database.writes_so_far(), self._kept.get(night)
+        writes_so_far, kept = self._workspace.database.writes_so_far(), self._kept.get(night)
         if kept and self._is_current(kept, writes_so_far):
             return kept
         if loaded := self._read(night, writes_so_far, kept):
@@ -92,18 +87,18 @@ class NightCache:
         return loaded
 
     def refresh(self) -> None:
-        """Read again what a write has outdated, so that the next question finds it at hand."""
+        """Read again what a write has outdated, so that the next question finds it cached."""
         for night in self._kept:
             with suppress(Exception):  # the write has succeeded, and whoever asks will be told of this
                 self.fetch(night)
 
     def _is_current(self, kept: LoadedNight, writes_so_far: int) -> bool:
-        return kept.writes_so_far == writes_so_far and kept.plan.settings is self._observatory.settings
+        return kept.writes_so_far == writes_so_far and kept.plan.settings is self._workspace.settings
 
     def _read(self, night: date, writes_so_far: int, kept: LoadedNight | None) -> LoadedNight | None:
         """Most writes add to the log and change nothing else, so all that can be is taken from `kept`."""
-        settings = self._observatory.settings
-        with self._observatory.database.read_raw() as connection:
+        settings = self._workspace.settings
+        with self._workspace.database.read_raw() as connection:
             if (edition := policies.latest_version_and_time(connection, night)) is None:
                 return None
             version, solved_at = edition
@@ -113,9 +108,9 @@ class NightCache:
                 else policies.load(connection, night, version)
             )
             catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
-            logbook = visits.logbook(connection, settings.site, night, settings.limits)
+            logbook = read_logbook(connection, settings, night)
             late = visibility_updates.load(connection, night, settings)
-        if place_of(solved.site) != place_of(settings.site):
+        if solved.site.place != settings.site.place:
             raise NotFoundError(
                 f"The night of {night} was solved for another latitude, longitude or timezone. "
                 f"Run `dawdle solve --night {night}`."
@@ -132,18 +127,8 @@ class NightCache:
             plan = kept.plan
         else:
             plan = CurrentPlan(solved, settings, owed, catalogue.removed, late)
-        lapse = first_stale(plan, logbook)
-        held = messages.held(plan, logbook.states[-1])
+        stale = first_stale(plan, logbook)
+        held = census.held(plan, logbook.states[-1])
         return LoadedNight(
-            plan, logbook, names, catalogue, version, solved_at, writes_so_far, lapse, as_of, held
+            plan, logbook, names, catalogue, version, solved_at, writes_so_far, stale, as_of, held
         )
-
-
-def current_policy(connection: RawConnection, site: Site, night: date) -> SolvedNight | None:
-    """The night's latest policy, unless it is one of those for which solving again is the cure."""
-    version = policies.latest_version(connection, night)
-    try:
-        solved = None if version is None else policies.load(connection, night, version)
-    except UnreadablePolicyError:
-        return None
-    return solved if solved and place_of(solved.site) == place_of(site) else None

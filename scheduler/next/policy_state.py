@@ -2,24 +2,26 @@
 
 from typing import NamedTuple
 
-from scheduler.next import feasibility, messages
+from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.night.events import EventKind
+from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import LastStep, NightState
 from solver.night.policy import PROMPT_S, Decision, Departure, Exposure, Method
 
-STARTING_PLACE = 0
 MOST_EARLY_S = 120.0
 """The tables leave the dark before their start unused, which is no loss for about as long as a move."""
 
 
 class OffPolicy(NamedTuple):
-    why: str
-    """Why the answer is stale, or "" if looking ahead is the policy's own way."""
+    """The tables do not apply, so the look-ahead must choose."""
+
+    why: Stale | None
+    """None if looking ahead is the policy's own way."""
 
 
-LOOK_AHEAD = OffPolicy("")
+LOOK_AHEAD = OffPolicy(None)
 
 
 def look_up(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> Decision | OffPolicy:
@@ -50,7 +52,7 @@ def _is_under_way(plan: CurrentPlan, state: NightState) -> bool:
 def _in_step(plan: CurrentPlan, state: NightState) -> bool:
     """Whether the tables led here from the furthest stop that is done, so that they count nothing twice."""
     policy, stops, last_step = plan.solved.policy, plan.only_stops, state.last_step
-    node, free_s, furthest = STARTING_PLACE, plan.solved.start.time_s, -1
+    node, free_s, furthest = policy.start, plan.solved.start.time_s, -1
     here = stops.get(last_step.target_id, -1) if last_step else -1
     for target_id, ends_s in state.progress.ends_s.items():
         if (stop := stops.get(target_id, -1)) > furthest and stop != here:
@@ -66,7 +68,7 @@ def table_decision(plan: CurrentPlan, state: NightState, origin: Candidate | Non
     solved, last_step, now_s = plan.solved, state.last_step, state.now_s
     policy, start = solved.policy, solved.start
     if last_step is None or origin is None:
-        return _too_early(plan, now_s) or policy.decide(policy.places - 1, now_s)
+        return _too_early(plan, now_s) or policy.decide(policy.parked, now_s)
 
     acquired = last_step.kind is EventKind.ACQUIRED
     stop = plan.stop_in_turn(last_step)
@@ -77,22 +79,24 @@ def table_decision(plan: CurrentPlan, state: NightState, origin: Candidate | Non
         if start.exposure and acquired:
             return _carry_on(plan, state, origin, start.exposure)
         if start.exposure and last_step.kind is EventKind.FAILED:
-            return OffPolicy(messages.FAILURES)
+            return OffPolicy(StaleCause.FAILURE.of())
         if acquired and last_step.since_s <= start.time_s:
             return _stay_or_leave(plan, now_s, last_step.target_id)
         if not acquired:
-            return _too_early(plan, now_s) or policy.decide(STARTING_PLACE, now_s)
+            return _too_early(plan, now_s) or policy.decide(policy.start, now_s)
     if stop is None:
-        return _too_early(plan, now_s) or OffPolicy(messages.strayed(origin))
+        return _too_early(plan, now_s) or OffPolicy(StaleCause.STRAYED.of(origin.target.name))
     node = policy.on(stop) if acquired else policy.after(stop)
     return _too_early(plan, now_s) or policy.decide(node, now_s)
 
 
 def _too_early(plan: CurrentPlan, now_s: float) -> OffPolicy | None:
-    dark_s, start_s = plan.solved.dark_s, plan.solved.start.time_s
-    if dark_s and max(now_s, dark_s[0][0]) < start_s - MOST_EARLY_S:
-        return OffPolicy(messages.too_early(plan, now_s))
-    return None
+    dark_s, start = plan.solved.dark_s, plan.solved.start
+    if not dark_s or max(now_s, dark_s[0][0]) >= start.time_s - MOST_EARLY_S:
+        return None
+    logged_ahead = start.known.last_id and start.known.until_s > now_s
+    hint = " (if an entry in the log is dated too late, undo it)" if logged_ahead else ""
+    return OffPolicy(StaleCause.TOO_EARLY.of(plan.solved.clock.utc(start.time_s) + hint))
 
 
 def _carry_on(plan: CurrentPlan, state: NightState, origin: Candidate, under_way: Exposure) -> Decision:
@@ -100,13 +104,13 @@ def _carry_on(plan: CurrentPlan, state: NightState, origin: Candidate, under_way
     start_s = max(state.now_s, under_way.start_s)
     exposure = Exposure(start_s, start_s + under_way.end_s - under_way.start_s)
     if origin.obstacle or origin.edited or feasibility.exposure_is_safe(origin, state.now_s, exposure):
-        return exposure  # the adviser objects to a target that was withdrawn or edited
+        return exposure  # `follow_policy` objects to a target that was withdrawn or edited
     free_s = max(state.now_s, under_way.end_s)
-    return plan.solved.policy.decide(STARTING_PLACE, free_s)
+    return plan.solved.policy.decide(plan.solved.policy.start, free_s)
 
 
 def _stay_or_leave(plan: CurrentPlan, now_s: float, target_id: int) -> Decision:
     """The starting place does not know that its target is acquired, so the target's own stop may beat it."""
     policy, stop = plan.solved.policy, plan.stop_in_turn(LastStep(target_id, EventKind.ACQUIRED, now_s))
-    states = [STARTING_PLACE] if stop is None else [policy.on(stop), STARTING_PLACE]
+    states = [policy.start] if stop is None else [policy.on(stop), policy.start]
     return policy.decide(max(states, key=lambda node: float(policy.value(node, now_s))), now_s)

@@ -1,8 +1,11 @@
 """An entry in the log, which is the truth about where the telescope is and what is done."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
+
+from scheduler.results import Result
 
 
 class EventKind(StrEnum):
@@ -35,7 +38,8 @@ class Cause(StrEnum):
     FAULT = "fault"
 
 
-class ForecastInterval(NamedTuple):
+@dataclass(frozen=True, order=True)
+class ForecastInterval(Result):
     """A stretch of a forecast, with its chance of clear sky from 0 to 1."""
 
     start: datetime

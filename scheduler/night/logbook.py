@@ -47,7 +47,7 @@ class Logbook:
         for closure in self._late_closures:
             if heard_s is not None and (closure.at - state.progress.noon).total_seconds() <= heard_s:
                 state = _following(state, closure)
-        return NightState(now_s, *state[1:])
+        return state._replace(now_s=now_s)
 
     def known(self, until_s: float, last_id: int | None = None) -> LogCursor:
         """The mark of the log up to a time, and up to an entry if one is given."""

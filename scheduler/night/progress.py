@@ -93,7 +93,7 @@ class LogProgress(NamedTuple):
         night = last + timedelta(days=min(target.gap_nights, (date.max - last).days))
         return night if night > self.site.night_of(self.noon) else None
 
-    def hold(self, target_id: int, target: Target, open_ended: bool, until_s: float) -> str:
+    def blocked_reason(self, target_id: int, target: Target, open_ended: bool, until_s: float) -> str:
         """What forbids starting a visit by this time, as words that follow the name, or "" if nothing."""
         due = self.due(target_id, target, open_ended)
         if finished(target, open_ended, due.done):

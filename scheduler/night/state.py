@@ -1,10 +1,13 @@
 """Where the telescope is and what is done, as the log or the asker has it."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import NamedTuple
 
+from catalog.site import Site
 from scheduler.night.events import Event, EventKind, ForecastInterval
 from scheduler.night.progress import LogProgress
+from scheduler.night.stale import Stale
 
 ON_TARGET = (EventKind.ACQUIRED, EventKind.EXPOSING)
 MOVING = (EventKind.SLEWING, EventKind.ARRIVED)
@@ -19,6 +22,8 @@ class LastStep(NamedTuple):
 
 
 class NightState(NamedTuple):
+    """Where the telescope is and what is done, at one moment of a night."""
+
     now_s: float
     last_step: LastStep | None
     """None when parked."""
@@ -32,8 +37,13 @@ class NightState(NamedTuple):
     forecast: tuple[ForecastInterval, ...] = ()
     trusts_log: bool = True
     """False if the asker gives the state and logs nothing, so that nobody knows what has been observed."""
-    lapse: str = ""
+    stale: Stale | None = None
     """Why the log has already outdated the policy, if it has."""
+
+    @classmethod
+    def untouched(cls, site: Site, noon: datetime) -> "NightState":
+        """Parked at noon, with nothing ever logged."""
+        return cls(0.0, None, LogProgress(site, noon, {}, {}, {}, {}), {}, logged=False)
 
     def on(self, target_id: int) -> "NightState":
         """Told that this target has just been acquired."""
@@ -59,4 +69,4 @@ class NightState(NamedTuple):
             LastStep(target_id, EventKind.DONE, end_s),
             self.progress.with_visit(target_id, end_s),
         )
-        return NightState(max(self.now_s, end_s), last_step, progress, *self[3:])
+        return self._replace(now_s=max(self.now_s, end_s), last_step=last_step, progress=progress)

@@ -3,17 +3,20 @@
 The Sun comes from the Astronomical Almanac's low-precision formulae. Nothing that points a telescope uses it.
 """
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
 import numpy as np
 
 from catalog.limits import Limits
-from catalog.site import Site
+from catalog.quantities import aware
+from catalog.site import Site, require_calendar
+from scheduler import times
 from solver.arrays import Flags, Floats
 
 STEP = timedelta(minutes=1)
 MARGIN_DEG = 0.03  # the formulae are good to 0.01 degrees, so dusk is never late nor dawn early
+JUST_PAST = timedelta(hours=1)
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 _DAY = timedelta(days=1)
 
@@ -22,6 +25,27 @@ def coming_night(site: Site, limits: Limits, now: datetime) -> date:
     """The night that is under way, or after dawn the one that begins this evening."""
     night = site.night_of(now)
     return night if now < dusk_and_dawn(site, limits.sun_altitude_deg, night)[1] else night + _DAY
+
+
+def night_meant(site: Site, limits: Limits, night: times.WhichNight | None) -> date:
+    """A date names its evening, and so does midnight UTC. Any other time, or none, means the coming night."""
+    if isinstance(night, str):
+        return times.parse_night(night)
+    if type(night) is date:
+        require_calendar(night)
+        return night
+    if night is None:
+        return coming_night(site, limits, times.now())
+    instant = aware(night)
+    return instant.date() if instant.time() == time() else coming_night(site, limits, instant)
+
+
+def time_ahead(site: Site, limits: Limits, when: times.When, now: datetime) -> datetime:
+    """A time of day falls in the night under way, or after dawn, if it is long past, in the coming one."""
+    instant = times.parse_when(when, site, lambda: site.night_of(now))
+    if instant > now - JUST_PAST:
+        return instant
+    return times.parse_when(when, site, lambda: coming_night(site, limits, now))
 
 
 @lru_cache(maxsize=16)

@@ -7,10 +7,11 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import chain, count
 
+from catalog.errors import InputError, quoted
 from catalog.lists.spreadsheet import guarded
 from catalog.values import is_blank
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.plan.timeline import visit_numbers
+from scheduler.plan.timeline import LikelyVisit, Plan
 
 COLUMNS = (
     *("name", "ra_deg", "dec_deg", "slew_utc", "start_utc", "end_utc", "duration_s"),
@@ -19,11 +20,17 @@ COLUMNS = (
 NAME_WIDTH = 15
 
 
-def as_csv(plan: CurrentPlan) -> str:
+def exported(plan: Plan, form: str) -> str:
+    if form not in ("csv", "starlist"):
+        raise InputError(f"--format is {quoted(form)}; give csv or starlist")
+    return _as_csv(plan.source, plan.timeline) if form == "csv" else _as_starlist(plan.source)
+
+
+def _as_csv(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
     solved, out = plan.solved, io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(COLUMNS)
-    for step, number in zip(solved.timeline, visit_numbers(solved), strict=True):
+    for step, visit in zip(solved.timeline, timeline, strict=True):
         candidate = plan.candidate(step.target_id)
         target, times_s = candidate.target, (step.depart_s, step.start_s, step.end_s)
         writer.writerow(
@@ -36,15 +43,15 @@ def as_csv(plan: CurrentPlan) -> str:
                 guarded(target.filter) if target.filter else "",
                 "" if candidate.open_ended else target.frames,
                 f"{target.priority:g}",
-                number,
+                visit.visit,
                 f"{step.score:.6g}",
-                f"{solved.chances.get(step.target_id, 0.0):.3f}",
+                f"{visit.chance:.3f}",
             ]
         )
     return out.getvalue()
 
 
-def as_starlist(plan: CurrentPlan) -> str:
+def _as_starlist(plan: CurrentPlan) -> str:
     """In Keck's form. Proper motion is already applied, so no line gives it."""
     solved = plan.solved
     candidates = [plan.candidate(step.target_id) for step in solved.timeline]

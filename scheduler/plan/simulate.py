@@ -1,45 +1,58 @@
-"""Playing a stored policy and its rivals through random nights. Importing this loads numba."""
+"""Playing a stored policy and its rivals through random nights."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Annotated
 
+from catalog.errors import InputError
 from scheduler.next.current_plan import CurrentPlan
+from scheduler.plan.timeline import SolveSummary, summary_of
+from scheduler.results import INLINE, Result
 from scheduler.solve.problem import problem_of
-from solver.night.baselines.compare import PlayedScores, contest
 from solver.night.budget import OnProgress
-from solver.night.search.route import Leg
+
+MOST_NIGHTS = 100_000
 
 
-class ScoreStatistics(NamedTuple):
+@dataclass
+class ScoreStatistics(Result):
     """How one way of running the night did."""
 
     mean: float
-    spread: float
-    """The standard deviation of one night's score."""
+    spread: Annotated[float, "The standard deviation of one night's score."]
     standard_error: float
-    open_shutter_share: float
-    """Of the dark time that was left when the night was solved."""
+    open_shutter_share: Annotated[float, "Of the dark time that was left when the night was solved."]
 
 
-class Rival(NamedTuple):
-    showing: ScoreStatistics
-    difference: float
-    """Its score less the policy's on the same night, on average."""
+@dataclass
+class Rival(ScoreStatistics):
+    """Another way of running the night, against the policy."""
+
+    difference: Annotated[float, "Its score less the policy's on the same night, on average."]
     difference_standard_error: float
 
 
-@dataclass(frozen=True)
-class Simulation:
+@dataclass
+class Simulation(SolveSummary):
+    """A policy and its rivals, played through the same random nights."""
+
+    stale: bool
     nights: int
-    policy: ScoreStatistics
+    policy: ScoreStatistics = field(metadata=INLINE)
+    chances: Annotated[dict[str, float], "Of being observed, for every usable target, likeliest first."]
     rivals: dict[str, Rival]
-    chances: dict[str, float]
-    """Of being observed under the policy, for every usable target, likeliest first."""
 
 
-def simulate(plan: CurrentPlan, nights: int, seed: int, progress: OnProgress) -> Simulation:
+def check_nights(nights: int) -> None:
+    if not 2 <= nights <= MOST_NIGHTS:
+        raise InputError(f"--nights is {nights:,}. Give a number from 2 to {MOST_NIGHTS:,}.")
+
+
+def simulate(plan: CurrentPlan, version: int, nights: int, seed: int, progress: OnProgress) -> Simulation:
     """Play two or more nights, with the targets as they were when the policy was solved."""
+    from solver.night.baselines.compare import PlayedScores, contest  # numba
+    from solver.night.search.route import Leg
+
     solved = plan.solved
     problem = problem_of(solved, plan.settings)
     numbers = {key: request for request, key in enumerate(solved.request_targets)}
@@ -48,17 +61,27 @@ def simulate(plan: CurrentPlan, nights: int, seed: int, progress: OnProgress) ->
     own, observed = PlayedScores(played.scores, played.exposed_s), played.chances(len(numbers)).tolist()
     dark_s = sum(max(0.0, end_s - max(start_s, problem.start_s)) for start_s, end_s in solved.dark_s)
 
-    def showing(record: PlayedScores) -> ScoreStatistics:
+    def statistics(record: PlayedScores) -> ScoreStatistics:
         spread = float(record.scores.std(ddof=1))
         share = float(record.exposed_s.mean()) / dark_s if dark_s else 0.0
         return ScoreStatistics(float(record.scores.mean()), spread, spread / math.sqrt(nights), share)
 
     def rival(record: PlayedScores) -> Rival:
         paired = record.scores - own.scores
-        return Rival(showing(record), float(paired.mean()), float(paired.std(ddof=1)) / math.sqrt(nights))
+        error = float(paired.std(ddof=1)) / math.sqrt(nights)
+        return Rival(
+            **vars(statistics(record)), difference=float(paired.mean()), difference_standard_error=error
+        )
 
     requests = sorted(range(len(problem.requests)), key=lambda request: -observed[request])
     chances = {
         plan.candidate(solved.request_targets[request]).target.name: observed[request] for request in requests
     }
-    return Simulation(nights, showing(own), {name: rival(record) for name, record in others.items()}, chances)
+    return Simulation(
+        **summary_of(solved, version),
+        stale=plan.outdated,
+        nights=nights,
+        policy=statistics(own),
+        chances=chances,
+        rivals={name: rival(record) for name, record in others.items()},
+    )

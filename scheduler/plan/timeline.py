@@ -1,70 +1,134 @@
-"""A stored night as JSON, for the command line and the API alike. This needs neither astropy nor numba."""
+"""A stored night as users see it. Only its table and its plots need astropy."""
 
-import math
-from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from html import escape
+from os import PathLike
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from scheduler import times
+from scheduler.errors import for_programmers
+from scheduler.next.current_plan import CurrentPlan
+from scheduler.night.solved import SolvedNight
+from scheduler.results import Result, Results, Span, internal
 
 if TYPE_CHECKING:
-    from scheduler.next.current_plan import CurrentPlan
-    from scheduler.next.night_cache import LoadedNight
-    from scheduler.next.query import NightReader
-    from scheduler.night.solved import SolvedNight
+    from astropy.table import QTable
+    from matplotlib.figure import Figure
+
+Picture = Literal["night", "sky", "policy"]
 
 
-def night_asked(desk: "NightReader", text: str | None, now: datetime) -> "LoadedNight":
-    return desk.coming_night(now) if text is None else desk.night(times.parse_night(text))
+@dataclass
+class SolveSummary(Result):
+    """A solve's score, and the bound on every other way to run the night."""
+
+    night: date
+    expected_score: float
+    upper_bound: float
+    simplification_error: float
+    version: int
+    from_: Annotated[datetime, "The scores and the timeline count from here."]
+    from_target: str | None
+    dark: list[Span]
+
+    @property
+    def gap(self) -> float:
+        """The share of the bound by which the expected score falls short of it."""
+        return max(0.0, 1 - self.expected_score / self.upper_bound) if self.upper_bound > 0 else 0.0
 
 
-def whole_json(loaded: "LoadedNight") -> dict[str, Any]:
-    summary = summary_json(loaded.plan.solved, loaded.version)
-    return summary | plan_json(loaded.plan) | {"done": done_tonight(loaded)}
+@dataclass
+class LikelyVisit(Result):
+    """A visit in the likely timeline."""
+
+    target: str
+    visit: Annotated[int, "Which of its target's visits it is, counting from the first night."]
+    filter: str | None
+    slew: datetime
+    start: datetime
+    end: datetime
+    score: float
+    chance: float
 
 
-def summary_json(solved: "SolvedNight", version: int) -> dict[str, Any]:
-    return {
-        "night": solved.night.isoformat(),
-        "expected_score": solved.expected_score,
-        "upper_bound": solved.upper_bound,
-        "simplification_error": solved.simplification_error,
-        "version": version,
-        "from": times.stamp(solved.clock.instant(solved.start.time_s)),
-        "from_target": solved.start.place and solved.start.place.name,
-        "dark": [[times.stamp(solved.clock.instant(edge_s)) for edge_s in span] for span in solved.dark_s],
+@for_programmers
+@dataclass
+class Plan(SolveSummary):
+    """A solved night, with one likely timeline. The policy itself has an answer for every time."""
+
+    stale: Annotated[bool, "Whether the targets or the configuration have changed."]
+    timeline: Results[LikelyVisit]
+    chances: Annotated[dict[str, float], "Of being observed, by name."]
+    done: Annotated[dict[str, int], "Visits logged on this night, by name."]
+    source: CurrentPlan = internal()
+
+    def to_table(self) -> "QTable":
+        """The timeline, with each visit's `ra`, `dec` and `priority`."""
+        from astropy.units import deg
+
+        table, source = self.timeline.to_table(), self.source
+        if candidates := [source.candidate(step.target_id) for step in source.solved.timeline]:
+            table["ra"], table["dec"] = (
+                [c.ra_deg for c in candidates] * deg,
+                [c.dec_deg for c in candidates] * deg,
+            )
+            table["priority"] = [each.target.priority for each in candidates]
+        return table
+
+    def plot(self, picture: Picture = "night", file: str | PathLike[str] | None = None) -> "Figure":
+        """Draw the night, the sky or the policy, and save it if a PNG, SVG or PDF file is named."""
+        from scheduler.plan.plots.rendering import draw
+
+        return draw(self.source, picture, file)
+
+    def export(self, format: Literal["csv", "starlist"] = "csv") -> str:
+        """The timeline as the text of a fixed list."""
+        from scheduler.plan.exports import exported
+
+        return exported(self, format)
+
+    def _repr_html_(self) -> str:
+        site = escape(self.source.solved.site.name)
+        scores = f"Expected score {self.expected_score:.4g}, within {self.gap:.1%} of the best possible"
+        rows = self.timeline._repr_html_() if self.timeline else "<p>Nothing is planned.</p>"
+        return f"<p><b>{site}, night of {self.night}.</b> {scores}. Times are UTC.</p>{rows}"
+
+
+def summary_of(solved: SolvedNight, version: int) -> dict[str, Any]:
+    """The fields of a `SolveSummary`."""
+    same = {
+        key: getattr(solved, key)
+        for key in ("night", "expected_score", "upper_bound", "simplification_error")
     }
+    start = {
+        "from_": solved.clock.instant(solved.start.time_s),
+        "from_target": solved.start.place and solved.start.place.name,
+    }
+    return same | start | {"version": version, "dark": solved.clock.spans(solved.dark_s)}
 
 
-def plan_json(plan: "CurrentPlan") -> dict[str, Any]:
-    solved = plan.solved
+def plan_of(source: CurrentPlan, version: int, ends_s: Mapping[int, tuple[float, ...]]) -> Plan:
+    """`ends_s` has the visits that the log has on this night."""
+
+    def name(target_id: int) -> str:
+        return source.candidate(target_id).target.name
+
+    solved, timeline = source.solved, Results[LikelyVisit]()
     chances = dict.fromkeys(solved.request_targets, 0.0) | dict(solved.chances)
-    timeline = [
-        {
-            "target": plan.candidate(step.target_id).target.name,
-            "visit": number,
-            "filter": solved.visibilities[step.target_id].filter,
-            "slew": times.stamp(solved.clock.instant(step.depart_s)),
-            "start": times.stamp(solved.clock.instant(step.start_s)),
-            "end": times.stamp(solved.clock.instant(step.end_s)),
-            "score": step.score,
-            "chance": chances[step.target_id],
-        }
-        for step, number in zip(solved.timeline, visit_numbers(solved), strict=True)
-    ]
-    by_name = {plan.candidate(key).target.name: chance for key, chance in chances.items()}
-    return {"stale": plan.outdated, "timeline": timeline, "chances": by_name}
-
-
-def visit_numbers(solved: "SolvedNight") -> list[int]:
-    """Which of its target's visits each step is, counting from the first night."""
     counts = {key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)}
-    numbers = []
     for step in solved.timeline:
-        counts[step.target_id] += 1
-        numbers.append(counts[step.target_id])
-    return numbers
-
-
-def done_tonight(loaded: "LoadedNight") -> dict[str, int]:
-    ends_s = loaded.logbook.state(math.inf).progress.ends_s
-    return {loaded.plan.candidate(key).target.name: len(each) for key, each in ends_s.items()}
+        key, slew = step.target_id, solved.clock.instant(step.depart_s)
+        counts[key] += 1
+        what = name(key), counts[key], solved.visibilities[key].filter
+        timeline.append(
+            LikelyVisit(*what, slew, *solved.clock.span(step.start_s, step.end_s), step.score, chances[key])
+        )
+    return Plan(
+        **summary_of(solved, version),
+        stale=source.outdated,
+        timeline=timeline,
+        chances={name(key): chance for key, chance in chances.items()},
+        done={name(key): len(each) for key, each in ends_s.items()},
+        source=source,
+    )

@@ -7,67 +7,64 @@ from uuid import uuid4
 from catalog.errors import InputError
 from scheduler.config import Settings
 from scheduler.log import dome, visits
-from scheduler.log.entries import MAX_NOTE_LENGTH
+from scheduler.log.entries import as_note
 from scheduler.next.answer import Answer
 from scheduler.next.query import NightReader
 from scheduler.night.events import Event, EventKind
-from scheduler.observatory import Observatory
 from scheduler.store.config_watch import ConfigWatch
+from scheduler.store.logbook import closures_at
+from scheduler.store.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 _MARK = "dawdle-run-"  # begins the report id of its closures, so that a later run knows them too
 
 
 class SchedulerClient:
-    def __init__(self, observatory: Observatory) -> None:
-        self._observatory, self._reader, self._watch = (
-            observatory,
-            NightReader(observatory),
-            ConfigWatch(observatory),
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._reader, self._watch = (
+            workspace,
+            NightReader(workspace),
+            ConfigWatch(workspace),
         )
 
     @property
     def settings(self) -> Settings:
-        return self._observatory.settings
+        return self._workspace.settings
 
     def next(self, at: datetime) -> Answer:
         self._watch.refresh()
         return self._reader.next(at)
 
     def step(self, kind: EventKind, name: str, at: datetime, note: str = "") -> None:
-        visits.record(self._observatory, kind, name, at, note=_one_line(note))
+        visits.record(self._workspace, kind, name, at, note=as_note(note))
         logger.log(logging.WARNING if note else logging.INFO, "%s", f"{name} {kind}. {note}".rstrip())
 
     def part(self, name: str, at: datetime, exposed_s: float, note: str) -> None:
         try:
-            visits.record(
-                self._observatory, EventKind.DONE, name, at, exposed_s=exposed_s, note=_one_line(note)
-            )
+            visits.record(self._workspace, EventKind.DONE, name, at, exposed_s=exposed_s, note=as_note(note))
         except InputError as error:  # the target was edited, and its frames no longer count
             self.step(EventKind.FAILED, name, at, str(error))
         else:
-            logger.warning("%s done in part (%g s). %s", name, exposed_s, _one_line(note))
+            logger.warning("%s done in part (%g s). %s", name, exposed_s, as_note(note))
 
     def parked(self, at: datetime) -> None:
-        dome.park(self._observatory, at)
+        dome.park(self._workspace, at)
 
     def closures(self, at: datetime) -> tuple[Event, ...]:
-        return dome.closures(self._observatory, at)
+        return closures_at(self._workspace, at)
 
     def close(self, at: datetime, why: str) -> None:
         """Unless the dome is closed already: a second closure would replace a person's."""
         if not self.closures(at):
-            dome.close(self._observatory, at=at, note=_one_line(why), report_id=f"{_MARK}{uuid4()}")
-            logger.warning("Closed. %s", _one_line(why))
+            dome.close(
+                self._workspace.database, self.settings.site, at=at, note=why, report_id=f"{_MARK}{uuid4()}"
+            )
+            logger.warning("Closed. %s", as_note(why))
 
     def closed_by_robot_alone(self, at: datetime) -> bool:
         closures = self.closures(at)
         return bool(closures) and all((closure.report_id or "").startswith(_MARK) for closure in closures)
 
     def reopen(self, at: datetime) -> None:
-        dome.reopen(self._observatory, at, note="The safety monitor says safe.")
+        dome.reopen(self._workspace, at, note="The safety monitor says safe.")
         logger.info("Opened. The safety monitor says safe.")
-
-
-def _one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)[:MAX_NOTE_LENGTH]

@@ -97,7 +97,7 @@ class ControlLoop:
         if not (answer.target and answer.aim and answer.start):
             self._say(answer.reason)
             raise _HaltError
-        shot, on = FrameRequest(answer.target.name, answer.aim), self._tracker.on
+        shot, on = FrameRequest(answer.target, answer.aim), self._tracker.on
         try:
             if answer.start > answer.at:
                 self._wait(answer, f"Waiting until {answer.start:%H:%M:%S} UTC. {answer.reason}")
@@ -184,7 +184,7 @@ class ControlLoop:
         rig, timeout_s = self._rig, self._robot.move_timeout_s
 
         def still_wanted(answer: Answer) -> None:
-            if not (answer.target and answer.target.name == shot.name):
+            if not (answer.target == shot.name):
                 raise StepError(f"The move was given up. {answer.reason}")
 
         if unfit := rig.unfit(shot):
@@ -236,7 +236,9 @@ class ControlLoop:
         readout_s = self._client.settings.telescope.readout_s
         wanted, exposed_s, self._cut_at = shots(answer, readout_s), 0.0, None
         assert self._tracker.on
-        if self._tracker.on.aim[:3] != wanted[0].aim[:3]:  # its place or its filter was edited since the slew
+        if not self._tracker.on.aim.is_set_up_for(
+            wanted[0].aim
+        ):  # its place or its filter was edited since the slew
             self._acquired = False
             return
         self._visiting = wanted[0].name

@@ -19,4 +19,4 @@ def shots(answer: Answer, readout_s: float) -> list[FrameRequest]:
         length_s = (end - max(start, answer.at)).total_seconds()
         frames = max(math.ceil(length_s / (LONGEST_OPEN_FRAME_S + readout_s)), 1)
         exposure_s = max(round(length_s / frames - readout_s, 3), SHORTEST_OPEN_FRAME_S)
-    return [FrameRequest(target.name, aim, frame + 1, exposure_s) for frame in range(frames)]
+    return [FrameRequest(target, aim, frame + 1, exposure_s) for frame in range(frames)]

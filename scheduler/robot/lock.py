@@ -6,23 +6,23 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from scheduler.errors import OperationError
-from scheduler.observatory import Observatory
+from scheduler.store.workspace import Workspace
 
 
 class AnotherRunError(OperationError):
     """The lock is held."""
 
 
-def run_file(observatory: Observatory, purpose: str) -> Path:
+def run_file(workspace: Workspace, purpose: str) -> Path:
     """A file beside the SQLite database, or with PostgreSQL beside the configuration."""
-    home = (observatory.database.file or observatory.config_path).resolve()
+    home = (workspace.database.file or workspace.config_path).resolve()
     return home.with_name(f"{home.name}.run-{purpose}")
 
 
 @contextmanager
-def sole_run(observatory: Observatory) -> Iterator[None]:
+def sole_run(workspace: Workspace) -> Iterator[None]:
     """SQLite serves as a file lock that works on every system and ends with its process."""
-    path = run_file(observatory, "lock")
+    path = run_file(workspace, "lock")
     try:
         lock = sqlite3.connect(path, timeout=0, isolation_level=None)
     except sqlite3.Error as error:

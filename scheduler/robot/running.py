@@ -15,7 +15,6 @@ from scheduler.config.robot import Address
 from scheduler.errors import OperationError
 from scheduler.next.query import NightReader
 from scheduler.night import twilight
-from scheduler.observatory import Observatory
 from scheduler.robot import pointing_checks
 from scheduler.robot.client import SchedulerClient
 from scheduler.robot.control_loop import ControlLoop
@@ -28,17 +27,18 @@ from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
 from scheduler.robot.stopping import stop_requests
 from scheduler.store import targets
+from scheduler.store.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 
 
-def run(observatory: Observatory) -> str:
+def run(workspace: Workspace) -> str:
     """Drive the telescope through the night. Returns "dawn" or "stopped", with the mount parked."""
-    mount, commands = _mount(observatory), _commands(observatory)
-    dawn = _dawn(observatory)
-    with sole_run(observatory), stop_requests(observatory) as stopped:
+    mount, commands = _mount(workspace), _commands(workspace)
+    dawn = _dawn(workspace)
+    with sole_run(workspace), stop_requests(workspace) as stopped:
         try:
-            rig = _connected(observatory, mount, commands)
+            rig = _connected(workspace, mount, commands)
         except DeviceError as error:
             raise DeviceError(
                 f"{error} The run has not begun: the mount was neither moved nor parked."
@@ -46,7 +46,7 @@ def run(observatory: Observatory) -> str:
         logger.info("Driving the mount until %s UTC. Ctrl-C parks it.", f"{dawn:%Y-%m-%d %H:%M}")
         pilot = ControlLoop(
             rig,
-            SchedulerClient(observatory),
+            SchedulerClient(workspace),
             RobotClock(times.now, time.monotonic, time.sleep),
             dawn,
             stopped,
@@ -59,10 +59,10 @@ def run(observatory: Observatory) -> str:
             raise OperationError(f"{error} The run has ended, and the mount is parked.") from error
 
 
-def dry_run(observatory: Observatory) -> dict[str, Any]:
+def dry_run(workspace: Workspace) -> dict[str, Any]:
     """The next step. Devices are only read, and not even connected, since that starts some mounts."""
-    mount, commands = _mount(observatory), _commands(observatory)
-    settings, answer = observatory.settings, NightReader(observatory).next(times.now())
+    mount, commands = _mount(workspace), _commands(workspace)
+    settings, answer = workspace.settings, NightReader(workspace).next(times.now())
     system, monitor = mount.system(), settings.robot.safety_monitor_address
     danger = alpaca.SafetyMonitor(monitor, connecting=False).danger() if monitor else ""
     obstacles, arguments, ra_h, dec_deg = [danger], [], None, None
@@ -78,7 +78,7 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
                 ]
             except DeviceError as error:
                 obstacles += [str(error)]
-        foreseen = FrameRequest(answer.target.name, answer.aim, 1, answer.aim.exposure_s or 0.0)
+        foreseen = FrameRequest(answer.target, answer.aim, 1, answer.aim.exposure_s or 0.0)
         shot = next(iter(shots(answer, settings.telescope.readout_s)), foreseen)
         try:
             arguments = [command.arguments(shot) for command in commands.values()]
@@ -93,8 +93,8 @@ def dry_run(observatory: Observatory) -> dict[str, Any]:
     }
 
 
-def _mount(observatory: Observatory) -> alpaca.AlpacaMount:
-    robot, path = observatory.settings.robot, observatory.config_path
+def _mount(workspace: Workspace) -> alpaca.AlpacaMount:
+    robot, path = workspace.settings.robot, workspace.config_path
     if robot.mount_address is None:
         raise InputError(f'{path} names no mount. Add mount_address = "HOST:PORT" under [robot].')
     if not (robot.camera_address or robot.expose_command):
@@ -102,31 +102,31 @@ def _mount(observatory: Observatory) -> alpaca.AlpacaMount:
     return alpaca.AlpacaMount(robot.mount_address, robot.mount_coordinates)
 
 
-def _commands(observatory: Observatory) -> dict[str, Command]:
-    robot, folder = observatory.settings.robot, observatory.config_path.absolute().parent
+def _commands(workspace: Workspace) -> dict[str, Command]:
+    robot, folder = workspace.settings.robot, workspace.config_path.absolute().parent
     given = {"calibrate_command": robot.calibrate_command, "expose_command": robot.expose_command}
     return {key: Command(key, words, folder) for key, words in given.items() if words}
 
 
-def _dawn(observatory: Observatory) -> datetime:
-    site, limits = observatory.settings.site, observatory.settings.limits
+def _dawn(workspace: Workspace) -> datetime:
+    site, limits = workspace.settings.site, workspace.settings.limits
     night = twilight.coming_night(site, limits, times.now())
-    NightReader(observatory).night(night)  # refuses a night that is not solved, before anything moves
+    NightReader(workspace).night(night)  # refuses a night that is not solved, before anything moves
     return twilight.dusk_and_dawn(site, limits.sun_altitude_deg, night)[1]
 
 
-def _connected(observatory: Observatory, mount: alpaca.AlpacaMount, commands: dict[str, Command]) -> Devices:
-    robot, wheel, camera = observatory.settings.robot, None, None
+def _connected(workspace: Workspace, mount: alpaca.AlpacaMount, commands: dict[str, Command]) -> Devices:
+    robot, wheel, camera = workspace.settings.robot, None, None
     mount.connect()
     logger.info("The mount takes %s coordinates.", mount.system().name)
-    for disagreement in mount.disagreements(observatory.settings):
+    for disagreement in mount.disagreements(workspace.settings):
         logger.warning("%s", disagreement)
     if robot.filter_wheel_address:
         wheel = alpaca.FilterWheel(robot.filter_wheel_address)
         wheel.connect()
-        _warn_of_missing_filters(observatory, wheel)
+        _warn_of_missing_filters(workspace, wheel)
     if robot.camera_address:
-        camera = _camera(observatory, robot.camera_address, mount, wheel)
+        camera = _camera(workspace, robot.camera_address, mount, wheel)
         camera.connect()
     monitor, calibrate = robot.safety_monitor_address, commands.get("calibrate_command")
     if monitor is None:
@@ -147,9 +147,9 @@ def _connected(observatory: Observatory, mount: alpaca.AlpacaMount, commands: di
     )
 
 
-def _warn_of_missing_filters(observatory: Observatory, wheel: alpaca.FilterWheel) -> None:
+def _warn_of_missing_filters(workspace: Workspace, wheel: alpaca.FilterWheel) -> None:
     logger.info("The filter wheel has %s.", ", ".join(wheel.names))
-    with observatory.database.reading() as connection:
+    with workspace.database.reading() as connection:
         wanted = Counter(target.filter for target in targets.present(connection).values() if target.enabled)
     for name, count in wanted.items():
         if lack := wheel.lacks(name):
@@ -157,7 +157,7 @@ def _warn_of_missing_filters(observatory: Observatory, wheel: alpaca.FilterWheel
 
 
 def _camera(
-    observatory: Observatory, address: Address, mount: alpaca.AlpacaMount, wheel: alpaca.FilterWheel | None
+    workspace: Workspace, address: Address, mount: alpaca.AlpacaMount, wheel: alpaca.FilterWheel | None
 ) -> alpaca.Camera:
     optics = mount.optics()
     if wheel is None:
@@ -170,12 +170,12 @@ def _camera(
             "FILTER": wheel and wheel.in_place(),
         }
 
-    return alpaca.Camera(address, other_cards, _image_folder(observatory), observatory.settings.site)
+    return alpaca.Camera(address, other_cards, _image_folder(workspace), workspace.settings.site)
 
 
-def _image_folder(observatory: Observatory) -> Path:
-    given = os.path.expanduser(observatory.settings.robot.image_folder)  # noqa: PTH111 (as for programs)
-    folder = observatory.config_path.absolute().parent / given
+def _image_folder(workspace: Workspace) -> Path:
+    given = os.path.expanduser(workspace.settings.robot.image_folder)  # noqa: PTH111 (as for programs)
+    folder = workspace.config_path.absolute().parent / given
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

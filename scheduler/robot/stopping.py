@@ -7,20 +7,20 @@ from contextlib import contextmanager
 
 from scheduler import signals
 from scheduler.errors import OperationError
-from scheduler.observatory import Observatory
 from scheduler.robot.devices import POLL_S
 from scheduler.robot.lock import AnotherRunError, run_file, sole_run
 from scheduler.robot.parking import NotParkedError
+from scheduler.store.workspace import Workspace
 
 
 @contextmanager
-def stop_requests(observatory: Observatory) -> Iterator[Callable[[], bool]]:
+def stop_requests(workspace: Workspace) -> Iterator[Callable[[], bool]]:
     """Gives a test of whether the run should stop. Only a run that ends well takes the file away.
 
     A signal is only noted, so that no second Ctrl-C can interrupt the parking.
     """
     received: list[int] = []
-    request = run_file(observatory, "stop")
+    request = run_file(workspace, "stop")
     request.unlink(missing_ok=True)  # it was meant for an earlier run
     numbers = [
         getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
@@ -31,24 +31,24 @@ def stop_requests(observatory: Observatory) -> Iterator[Callable[[], bool]]:
     request.unlink(missing_ok=True)
 
 
-def stop(observatory: Observatory) -> None:
+def stop(workspace: Workspace) -> None:
     """Ask the run that is under way to stop, and return once it has parked the mount."""
-    if not _under_way(observatory):
+    if not _under_way(workspace):
         raise OperationError("No `dawdle run` is under way here, so the mount was not told to park.")
-    request = run_file(observatory, "stop")
+    request = run_file(workspace, "stop")
     try:
         request.touch()
     except OSError as error:
         raise OperationError(f"Cannot make {request} ({error.strerror}), so the run goes on.") from None
-    while _under_way(observatory):
+    while _under_way(workspace):
         time.sleep(POLL_S)
     if request.exists():
         raise NotParkedError("The run ended without confirming it; see its output.")
 
 
-def _under_way(observatory: Observatory) -> bool:
+def _under_way(workspace: Workspace) -> bool:
     try:
-        with sole_run(observatory):
+        with sole_run(workspace):
             return False
     except AnotherRunError:
         return True

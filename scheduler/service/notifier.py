@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from scheduler.errors import OperationError
-from scheduler.observatory import Observatory
 from scheduler.status.notify import alerts
 from scheduler.status.notify.delivery import notify
 from scheduler.status.notify.recipients import Recipient, recipients
 from scheduler.status.summary import Status
+from scheduler.store.workspace import Workspace
 
 INTERVAL_S = 10.0
 LAST_MESSAGE_S = 3.0
@@ -24,9 +24,9 @@ class Notifier:
     """Looks at the status at intervals, and tells the recipients what has changed."""
 
     def __init__(
-        self, observatory: Observatory, status: Callable[[], Status], clock: Callable[[], datetime]
+        self, workspace: Workspace, status: Callable[[], Status], clock: Callable[[], datetime]
     ) -> None:
-        self._observatory, self._status, self._clock = observatory, status, clock
+        self._workspace, self._status, self._clock = workspace, status, clock
         self._checked: set[Recipient] = set()
         self._outages: dict[Recipient, str] = {}
         self._outage_seen_at: datetime | None = None
@@ -44,11 +44,11 @@ class Notifier:
             thread.join(LAST_MESSAGE_S)
 
     def tick(self) -> None:
-        if not (everyone := recipients(self._observatory.settings)):
+        if not (everyone := recipients(self._workspace.settings)):
             return
         self._check_new(everyone)
         try:
-            for failure in notify(self._observatory, self._status(), self._clock):
+            for failure in notify(self._workspace, self._status(), self._clock):
                 logger.warning("%s It will be tried again.", failure)
         except OperationError as error:
             self._outage_seen_at = self._clock()
@@ -78,7 +78,7 @@ class Notifier:
         """A failure of the database cannot be queued in it, so this process remembers whom it has told."""
         for recipient in set(everyone) - self._outages.keys():
             with suppress(OperationError):  # tried again at the next tick
-                recipient.send(alerts.problem(self._observatory.settings.site.name, words))
+                recipient.send(alerts.problem(self._workspace.settings.site.name, words))
                 self._outages[recipient] = words
 
     def _tell_recovery(self) -> None:
@@ -86,5 +86,5 @@ class Notifier:
             return
         for recipient, words in list(self._outages.items()):
             with suppress(OperationError):
-                recipient.send(alerts.recovery(self._observatory.settings.site.name, words))
+                recipient.send(alerts.recovery(self._workspace.settings.site.name, words))
                 del self._outages[recipient]

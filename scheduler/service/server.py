@@ -60,7 +60,6 @@ def serve(
     observatory: Observatory,
     listener: socket.socket,
     *,
-    database_url: str | None,
     scheduling: bool,
     on_ready: Callable[[str], None],
     clock_shift: timedelta = timedelta(),
@@ -68,12 +67,12 @@ def serve(
     """Run until interrupted or terminated. `on_ready` is given the URL. `clock_shift` is for the demo."""
     host, port = listener.getsockname()[:2]
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    timer = Timer()
+    timer, observatory.warn = Timer(), lambda text: logger.warning("%s", text)
     worker = Worker(on_end=timer.wake)
-    solver = WorkerSolver(observatory, database_url, worker, clock_shift)
+    solver = WorkerSolver(observatory, worker, clock_shift)
     app = create_app(observatory, host=host)
     server, backend = _Server(app, timer), app.state.backend
-    needs_solve = backend.for_next.needs_solve  # which also readies the next answer
+    needs_solve = observatory.for_next.needs_solve  # which also readies the next answer
 
     def job() -> None:
         backend.config.refresh()

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from scheduler.config import Settings
 from scheduler.night import twilight
-from scheduler.observatory import Observatory
 from scheduler.store import policies, solves
 from scheduler.store.solves import Solve
+from scheduler.store.workspace import Workspace
 
 NeedsSolve = Callable[[date, datetime], str]
 
@@ -42,12 +42,12 @@ class DueSolve(NamedTuple):
         return self.last is not None and self.last.finished_at is None
 
 
-def due_solves(observatory: Observatory, now: datetime, needs_solve: NeedsSolve) -> list[DueSolve]:
+def due_solves(workspace: Workspace, now: datetime, needs_solve: NeedsSolve) -> list[DueSolve]:
     """The coming night, the one after, and then any other that has been asked for."""
-    settings = observatory.settings
+    settings = workspace.settings
     tonight = twilight.coming_night(settings.site, settings.limits, now)
     coming = [tonight, tonight + timedelta(days=1)]
-    with observatory.database.reading() as connection:
+    with workspace.database.reading() as connection:
         asked = solves.requested(connection)
         first_ever = not policies.any_stored(connection)
         records = {

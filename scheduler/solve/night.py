@@ -9,10 +9,11 @@ from catalog.errors import InputError
 from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.config import Settings
+from scheduler.night.blockers import TargetStatus, blocker
 from scheduler.night.fingerprints import fingerprint, settings_fingerprint
-from scheduler.night.progress import LogProgress, VisitsAllowed, finished
-from scheduler.night.solved import PlannedVisit, SolvedNight, StartState, StoredVisibility
-from scheduler.planning.turns import earliest_turns_s
+from scheduler.night.progress import LogProgress, finished
+from scheduler.night.solved import PlannedVisit, SolvedNight, StartState
+from scheduler.night.visibility import StoredVisibility
 from scheduler.solve.problem import build_problem
 from scheduler.solve.time_limit import TimeLimit
 from scheduler.solve.visibility import clock_of
@@ -29,10 +30,10 @@ def solve_night(
     so_far: LogProgress,
     start: StartState,
     *,
-    previous_order: Sequence[int],
+    previous_order: Sequence[int] = (),
     seed: int,
     time_limit: TimeLimit | None,
-    progress: Callable[[str, float], None] | None,
+    progress: Callable[[str, float], None] | None = None,
 ) -> SolvedNight:
     """`previous_order` lists targets as an earlier policy had them, for the search to start from."""
     clock = clock_of(sky)
@@ -45,11 +46,12 @@ def solve_night(
         due = so_far.due(key, target, open_ended)
         if finished(target, open_ended, due.done):
             done.add(key)
-        elif not target.enabled or so_far.is_held(key):
-            continue
-        elif _rests(visibility, due, start):
+        elif blocked := blocker(so_far, key, target, open_ended, visibility.reason):
+            if blocked.status is TargetStatus.RESTING:
+                resting.add(key)
+        elif due.from_s > max(start.time_s, visibility.windows_s[-1][1] - visibility.shortest_s + 1e-6):
             resting.add(key)
-        elif not visibility.reason:
+        else:
             wanted[key] = visibility
             dues.append(due)
     if len(wanted) > MAX_REQUESTS:
@@ -80,7 +82,7 @@ def solve_night(
         policy=policy,
         request_targets=keys,
         dues=tuple(dues),
-        earliest_s=earliest_turns_s(policy),
+        earliest_s=policy.earliest_times(),
         timeline=tuple(
             PlannedVisit(keys[visit.request], visit.depart_s, visit.start_s, visit.end_s, visit.score)
             for visit in result.likely.visits
@@ -92,10 +94,3 @@ def solve_night(
         settings_fingerprint=settings_fingerprint(settings),
         fingerprint=fingerprint(settings, targets),
     )
-
-
-def _rests(visibility: StoredVisibility, due: VisitsAllowed, start: StartState) -> bool:
-    """Whether the target's cadence leaves it nothing tonight."""
-    if not due.visits or visibility.reason:
-        return not due.visits
-    return due.from_s > max(start.time_s, visibility.windows_s[-1][1] - visibility.shortest_s + 1e-6)

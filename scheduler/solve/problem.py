@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from catalog.errors import InputError
+from scheduler.clock import NightClock
 from scheduler.config import Settings
 from scheduler.night.fingerprints import same_settings
 from scheduler.night.progress import VisitsAllowed
-from scheduler.night.solved import NightClock, SolvedNight, StartState, StartTarget, StoredVisibility
-from scheduler.night.spans import from_time
+from scheduler.night.solved import SolvedNight, StartState, StartTarget
+from scheduler.night.visibility import StoredVisibility, from_time
 from scheduler.telescope import slew_tables
 from scheduler.telescope.track import Track
 from solver.arrays import Interval

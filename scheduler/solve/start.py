@@ -9,13 +9,13 @@ from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.next import in_progress
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decide import advise
+from scheduler.next.decide import decide
 from scheduler.next.feasibility import ROUNDING_S
-from scheduler.night.clouds import forecast_for
 from scheduler.night.events import EventKind
 from scheduler.night.logbook import Logbook
-from scheduler.night.solved import LogCursor, StartState, StartTarget, StoredVisibility
+from scheduler.night.solved import LogCursor, StartState, StartTarget
 from scheduler.night.state import MOVING, ON_TARGET, LastStep, NightState
+from scheduler.night.visibility import StoredVisibility, forecast_for
 from solver.night.policy import Exposure
 
 TWILIGHT_ACQUISITION_S = 3600.0
@@ -65,19 +65,17 @@ def start_of(
         reachable_s,
         last_step.since_s,
     )
-    answer = advise(previous, state) if previous else None
-    start = start._replace(
-        place=place, weighing=answer.choices.weighing if answer and answer.choices else None
-    )
-    if last_step.kind in MOVING and (answer is None or answer.under_way):
+    decision = decide(previous, state) if previous else None
+    start = start._replace(place=place, weighing=decision.interruption if decision else None)
+    if last_step.kind in MOVING and (decision is None or decision.under_way):
         last_step = LastStep(place.target_id, EventKind.ACQUIRED, state.now_s)
-    if last_step.kind not in ON_TARGET or (answer and answer.break_off):
+    if last_step.kind not in ON_TARGET or (decision and decision.break_off):
         return start
     # An open-ended exposure can end at any time, so it commits the telescope to nothing.
     if visibility and target.enabled and visibility.longest_s < math.inf:
         due, told = (
             state.progress.due(place.target_id, target, False),
-            _told(previous, state, last_step),
+            _advised_exposure(previous, state, last_step),
         )
         if (
             due.visits
@@ -88,7 +86,9 @@ def start_of(
     return start
 
 
-def _told(previous: CurrentPlan | None, state: NightState, last_step: LastStep) -> Exposure | None:
+def _advised_exposure(
+    previous: CurrentPlan | None, state: NightState, last_step: LastStep
+) -> Exposure | None:
     """The exposure that the answer gave, or one at once if it could not say."""
     if previous is None or not (origin := previous.candidate(last_step.target_id)).windows_s:
         return Exposure(last_step.since_s, math.inf)

@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from catalog.sky import Sky
 from catalog.target import Target
 from catalog.visibility import Visibility, visibility
+from scheduler.clock import NightClock
 from scheduler.config import Settings
 from scheduler.night.fingerprints import periodic_window_hash, request_hash
-from scheduler.night.solved import NightClock, StoredVisibility
-from scheduler.night.spans import holding, intersect
-from scheduler.night.terms import visit_s
+from scheduler.night.visibility import StoredVisibility, holding, intersect
 from scheduler.telescope.track import Track, after_flip_delay
 
 TURNING = "has no window that is long enough, once the mount has had time to change sides"
@@ -38,7 +37,7 @@ def compute_visibility(
 
 
 def _stored(clock: NightClock, settings: Settings, target: Target, view: Visibility) -> StoredVisibility:
-    shortest_s, longest_s = visit_s(settings, target)
+    shortest_s, longest_s = settings.visit_s(target)
     track = Track(view.ra_of_date_deg, view.dec_of_date_deg, target.filter, view.reachable_s)
     reachable_s = after_flip_delay(settings.telescope, clock, track)
     windows_s = view.windows_s if reachable_s == view.reachable_s else intersect(view.windows_s, reachable_s)

@@ -1,88 +1,109 @@
 """How the observatory stands, and asking its service for a solve. Neither loads astropy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from operator import itemgetter
 
-from catalog.site import Site, require_calendar
-from scheduler import times
 from scheduler.next.query import NightReader
-from scheduler.night import twilight
-from scheduler.observatory import Observatory
-from scheduler.solve.due_solves import DueSolve, due_solves
+from scheduler.results import Result, Results, Span, internal
+from scheduler.solve.due_solves import due_solves
 from scheduler.status.concern import Concern
 from scheduler.status.warnings import find_warnings
 from scheduler.store import policies, solves
 from scheduler.store.policies import Outline
-from scheduler.store.solves import ServiceLease, Solve
+from scheduler.store.workspace import Workspace
 
 
-@dataclass(frozen=True)
-class Status:
+@dataclass
+class SiteSummary(Result):
+    """Where the observatory is."""
+
+    name: str
+    timezone: str
+    latitude_deg: float
+    longitude_deg: float
+
+
+@dataclass
+class PolicySummary(Result):
+    """The coming night's policy."""
+
+    version: int
+    solved_at: datetime
+    expected_score: float
+    upper_bound: float
+    stale: bool
+    stale_reason: str | None
+    dark: list[Span] = internal()
+
+
+@dataclass
+class LastSolve(Result):
+    """The last solve that a service began."""
+
+    night: date
+    reason: str
+    started_at: datetime
+    finished_at: datetime | None
+    error: str | None
+
+
+@dataclass
+class NextSolve(Result):
+    """The solve that a running service will make next."""
+
+    night: date
+    at: datetime
+    reason: str
+
+
+@dataclass
+class RunningService(Result):
+    """A service that is alive."""
+
+    url: str
+    scheduling: bool
+    seen_at: datetime
+
+
+@dataclass
+class Status(Result):
+    """Problems, warnings, tonight's policy and the solves."""
+
     now: datetime
-    site: Site
-    tonight: DueSolve
-    policy: Outline | None
-    last_solve: Solve | None
-    next_solve: DueSolve | None
-    """What a scheduling service would do next, whether or not one is running."""
-    services: list[ServiceLease]
-    """Those that are alive."""
-    faults: list[Concern]
-    warnings: list[Concern]
-
-    @property
-    def problems(self) -> list[str]:
-        return [fault.words for fault in self.faults]
-
-    @property
-    def healthy(self) -> bool:
-        return not self.problems
-
-    @property
-    def solving(self) -> bool:
-        last = self.last_solve
-        return bool(last and not last.finished_at and any(s.id == last.service_id for s in self.services))
-
-    @property
-    def will_solve(self) -> bool:
-        """Whether a service is there to make the next solve."""
-        entry = self.next_solve
-        return entry is not None and any(entry.requested or each.scheduling for each in self.services)
-
-    def as_json(self) -> dict[str, Any]:
-        upcoming = self.next_solve if self.will_solve else None
-        return {
-            "now": times.stamp(self.now),
-            "site": {
-                key: getattr(self.site, key) for key in ("name", "timezone", "latitude_deg", "longitude_deg")
-            },
-            "healthy": self.healthy,
-            "problems": self.problems,
-            "warnings": [warning.words for warning in self.warnings],
-            "night": self.tonight.night.isoformat(),
-            "policy": _policy_json(self.policy, self.tonight.stale) if self.policy else None,
-            "solving": self.solving,
-            "last_solve": _solve_json(self.last_solve) if self.last_solve else None,
-            "next_solve": _entry_json(upcoming) if upcoming else None,
-            "services": [
-                {"url": each.url, "scheduling": each.scheduling, "seen_at": times.stamp(each.seen_at)}
-                for each in self.services
-            ],
-        }
+    site: SiteSummary
+    healthy: bool
+    problems: list[str]
+    warnings: list[str]
+    night: date
+    policy: PolicySummary | None
+    solving: bool
+    last_solve: LastSolve | None
+    next_solve: NextSolve | None
+    services: Results[RunningService]
+    faults: list[Concern] = internal()
+    cautions: list[Concern] = internal()
+    """The problems and the warnings, with their kinds."""
+    solve_wanted: bool = internal()
 
 
 def status(
-    observatory: Observatory, now: datetime, desk: NightReader | None = None, *, warn: bool = True
+    workspace: Workspace,
+    now: datetime,
+    reader: NightReader | None = None,
+    *,
+    warn: bool = True,
+    known_faults: Sequence[Concern] = (),
 ) -> Status:
-    """How things stand. A `desk` that has tonight loaded spares reading it again.
+    """How things stand. A `reader` that has tonight loaded spares reading it again.
 
     With `warn` false, warnings are not looked for.
     """
-    desk = desk or NightReader(observatory)
-    entries = due_solves(observatory, now, desk.needs_solve)
+    reader = reader or NightReader(workspace)
+    entries = due_solves(workspace, now, reader.needs_solve)
     tonight = entries[0]
-    with observatory.database.reading() as connection:
+    with workspace.database.reading() as connection:
         policy = policies.outline(connection, tonight.night, tonight.version) if tonight.version else None
         known, last = solves.known_services(connection), solves.latest(connection, 1)
     alive = [service for service in known if service.alive(now)]
@@ -97,43 +118,41 @@ def status(
             "or cannot write to the database."
         )
         faults.append(Concern("service_silent", words))
-    warnings = find_warnings(observatory, now, desk) if warn else []
-    waiting = [entry for entry in entries if entry.due_at and (entry.requested or not entry.solving)]
-    upcoming = min(waiting, key=lambda entry: entry.due_at or now, default=None)
-    site = observatory.settings.site
-    return Status(now, site, tonight, policy, next(iter(last), None), upcoming, alive, faults, warnings)
+    faults += known_faults
+    warnings, site = find_warnings(workspace, now, reader) if warn else [], workspace.settings.site
+    waiting = [(e.due_at, e) for e in entries if e.due_at and (e.requested or not e.solving)]
+    next_solve = None
+    for due_at, entry in sorted(waiting, key=itemgetter(0))[:1]:
+        if any(entry.requested or service.scheduling for service in alive):
+            next_solve = NextSolve(entry.night, due_at, entry.reason)
+    return Status(
+        now=now,
+        site=SiteSummary(site.name, site.timezone, site.latitude_deg, site.longitude_deg),
+        healthy=not faults,
+        problems=[fault.words for fault in faults],
+        warnings=[warning.words for warning in warnings],
+        night=tonight.night,
+        policy=_policy_summary(policy, tonight.stale) if policy else None,
+        solving=any(not s.finished_at and s.service_id == service.id for s in last for service in alive),
+        last_solve=next(
+            (LastSolve(s.night, s.reason, s.started_at, s.finished_at, s.error) for s in last), None
+        ),
+        next_solve=next_solve,
+        services=Results(RunningService(each.url, each.scheduling, each.seen_at) for each in alive),
+        faults=faults,
+        cautions=warnings,
+        solve_wanted=bool(waiting),
+    )
 
 
-def request_solve(observatory: Observatory, night: date | None = None) -> date:
+def _policy_summary(policy: Outline, stale: str) -> PolicySummary:
+    figures = policy.version, policy.solved_at, policy.expected_score, policy.upper_bound
+    return PolicySummary(*figures, bool(stale), stale or None, dark=policy.clock.spans(policy.dark_s))
+
+
+def request_solve(workspace: Workspace, night: date | None = None) -> date:
     """Leave word for a service to solve this night, or the coming one. Gives the night."""
-    settings = observatory.settings
-    night = night or twilight.coming_night(settings.site, settings.limits, times.now())
-    require_calendar(night)
-    with observatory.database.writing() as connection:
+    night = workspace.night(night)
+    with workspace.database.writing() as connection:
         solves.request(connection, night)
     return night
-
-
-def _policy_json(policy: Outline, stale: str) -> dict[str, Any]:
-    return {
-        "version": policy.version,
-        "solved_at": times.stamp(policy.solved_at),
-        "expected_score": policy.expected_score,
-        "upper_bound": policy.upper_bound,
-        "stale": bool(stale),
-        "stale_reason": stale or None,
-    }
-
-
-def _solve_json(solve: Solve) -> dict[str, Any]:
-    return {
-        "night": solve.night.isoformat(),
-        "reason": solve.reason,
-        "started_at": times.stamp(solve.started_at),
-        "finished_at": times.stamp(solve.finished_at),
-        "error": solve.error,
-    }
-
-
-def _entry_json(entry: DueSolve) -> dict[str, Any]:
-    return {"night": entry.night.isoformat(), "at": times.stamp(entry.due_at), "reason": entry.reason}

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from catalog.target import Target
 from scheduler.errors import NotFoundError, UnreadablePolicyError
-from scheduler.log import dome
 from scheduler.next.query import NightReader
 from scheduler.night import twilight
 from scheduler.night.events import Cause, EventKind
-from scheduler.observatory import Observatory
 from scheduler.status.concern import Concern
 from scheduler.status.notify.recipients import recipients
 from scheduler.store import events, notifications, policies, solves, targets
-from scheduler.store.progress import standing
+from scheduler.store.logbook import closures_at
+from scheduler.store.progress import progress_of
 from scheduler.store.sharing import second_telescope
-from scheduler.targets.holds import held_targets
+from scheduler.store.workspace import Workspace
+from scheduler.targets.listing import held_targets
 
 OLD_FAULT = timedelta(hours=24)
 """By then a fault has cost a whole night, and may have been mended without anybody saying so."""
@@ -29,28 +29,28 @@ FAILED_DELIVERIES = 3
 class Scope(NamedTuple):
     """What a check is given. Each gives its warning in words, or "" if all is well."""
 
-    observatory: Observatory
-    desk: NightReader
+    workspace: Workspace
+    reader: NightReader
     now: datetime
     night: date
     """The night under way, or after dawn the coming one."""
 
 
-def find_warnings(observatory: Observatory, now: datetime, desk: NightReader) -> list[Concern]:
+def find_warnings(workspace: Workspace, now: datetime, reader: NightReader) -> list[Concern]:
     """Every warning that holds now, except those that the configuration mutes."""
-    settings = observatory.settings
-    scope = Scope(observatory, desk, now, twilight.coming_night(settings.site, settings.limits, now))
+    settings = workspace.settings
+    scope = Scope(workspace, reader, now, twilight.coming_night(settings.site, settings.limits, now))
     wanted = (kind for kind in CHECKS if kind not in settings.service.mute_warnings)
     return [Concern(kind, words) for kind in wanted if (words := CHECKS[kind](scope))]
 
 
 def _no_targets(scope: Scope) -> str:
-    settings, empty = scope.observatory.settings, True
-    with scope.observatory.database.reading() as connection:
+    settings, empty = scope.workspace.settings, True
+    with scope.workspace.database.reading() as connection:
         tallies = events.tallies(connection)
         for key, target in targets.each_present(connection):
             empty = False
-            if _wanted(target, scope.now) and not standing(settings, target, tallies.get(key)).finished:
+            if _wanted(target, scope.now) and not progress_of(settings, target, tallies.get(key)).finished:
                 return ""
     state = "is empty" if empty else "is finished: every target is done, disabled, expired or of priority 0"
     return f"The catalogue {state}. Add targets with `dawdle targets import FILE`."
@@ -63,7 +63,7 @@ def _wanted(target: Target, now: datetime) -> bool:
 
 
 def _old_fault(scope: Scope) -> str:
-    for closure in dome.closures(scope.observatory, scope.now):
+    for closure in closures_at(scope.workspace, scope.now):
         if closure.cause is Cause.FAULT and scope.now - closure.at >= OLD_FAULT:
             note = f" ({closure.note})" if closure.note else ""
             return (
@@ -74,24 +74,24 @@ def _old_fault(scope: Scope) -> str:
 
 
 def _no_policy(scope: Scope) -> str:
-    settings = scope.observatory.settings
+    settings = scope.workspace.settings
     if not twilight.is_dark(settings.site, settings.limits.sun_altitude_deg, scope.now):
         return ""
     try:
-        scope.desk.night(scope.night)
+        scope.reader.night(scope.night)
     except (NotFoundError, UnreadablePolicyError) as error:
         return f"It is dark, and `dawdle next` has no policy to answer from. {error}"
     return ""
 
 
 def _held_targets(scope: Scope) -> str:
-    names = ", ".join(held_targets(scope.observatory, scope.now))
+    names = ", ".join(held_targets(scope.workspace, scope.now))
     return names and f"Held after repeated failures: {names}. Run `dawdle targets release NAME`."
 
 
 def _no_reports(scope: Scope) -> str:
     for night in (scope.night - timedelta(days=1), scope.night):
-        if _unreported(scope.observatory, night, scope.now):
+        if _unreported(scope.workspace, night, scope.now):
             return (
                 f"Visits were planned for the night of {night}, but no report of a visit or a closure has "
                 "come since it began. Check the telescope, and the program that reports for it."
@@ -99,9 +99,9 @@ def _no_reports(scope: Scope) -> str:
     return ""
 
 
-def _unreported(observatory: Observatory, night: date, now: datetime) -> bool:
-    noon, _ = observatory.settings.site.night_span(night)
-    with observatory.database.reading() as connection:
+def _unreported(workspace: Workspace, night: date, now: datetime) -> bool:
+    noon, _ = workspace.settings.site.night_span(night)
+    with workspace.database.reading() as connection:
         logged = events.between(connection, noon, now)
         if any(event.target_id is not None for event in logged):
             return False
@@ -116,11 +116,11 @@ def _unreported(observatory: Observatory, night: date, now: datetime) -> bool:
     if now < min(end + REPORT_OVERDUE, plan.clock.instant(plan.dark_s[-1][1])):
         return False
     closed_later = any(event.kind is EventKind.CLOSED and event.at >= start for event in logged)
-    return not (closed_later or dome.closures(observatory, start))
+    return not (closed_later or closures_at(workspace, start))
 
 
 def _service_stopped(scope: Scope) -> str:
-    with scope.observatory.database.reading() as connection:
+    with scope.workspace.database.reading() as connection:
         known = solves.known_services(connection)
     if not known or not all(service.stopped for service in known):
         return ""
@@ -131,15 +131,15 @@ def _service_stopped(scope: Scope) -> str:
 
 
 def _second_telescope(scope: Scope) -> str:
-    with scope.observatory.database.reading() as connection:
-        return second_telescope(connection, scope.observatory, scope.now)
+    with scope.workspace.database.reading() as connection:
+        return second_telescope(connection, scope.workspace, scope.now)
 
 
 def _undelivered(scope: Scope) -> str:
-    with scope.observatory.database.reading() as connection:
+    with scope.workspace.database.reading() as connection:
         return " ".join(
             f"Nothing has reached {recipient.name} since {first.queued_at:%Y-%m-%d %H:%M} UTC. {first.error}"
-            for recipient in recipients(scope.observatory.settings)
+            for recipient in recipients(scope.workspace.settings)
             if (first := notifications.first_queued(connection, recipient.key))
             and first.failures >= FAILED_DELIVERIES
         )

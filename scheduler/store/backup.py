@@ -10,26 +10,26 @@ from tempfile import TemporaryDirectory
 
 from catalog.errors import InputError
 from scheduler.errors import OperationError
-from scheduler.observatory import Observatory
 from scheduler.store import copies
 from scheduler.store.database import Database, sqlite
 from scheduler.store.database.failures import failure
 from scheduler.store.database.revisions import revision_of_file
+from scheduler.store.workspace import Workspace
 
 _COMPANIONS = ("-wal", "-shm", "-journal")
 _SQLITE_HEADER = b"SQLite format 3\0"
 
 
-def backup(observatory: Observatory, file: Path, *, force: bool = False) -> dict[str, int]:
+def backup(workspace: Workspace, file: Path, *, force: bool = False) -> dict[str, int]:
     """Write the database as it is at one moment, and give the rows in each table.
 
     The file appears only once it is whole, and has been read back and compared.
     """
-    _check_destination(observatory, file, force)
+    _check_destination(workspace, file, force)
     try:
         with TemporaryDirectory(prefix=".dawdle-partial-", dir=file.parent) as folder:
             draft, whole = Path(folder, "draft.db"), Path(folder, "whole.db")
-            with observatory.database.reading() as source:
+            with workspace.database.reading() as source:
                 with _opened(draft) as database, database.writing() as connection:
                     copies.replace(source, connection)
                 draft.rename(whole)  # away from any write-ahead log, since the file must stand alone
@@ -38,7 +38,7 @@ def backup(observatory: Observatory, file: Path, *, force: bool = False) -> dict
                         raise OperationError("What was read back differs. Check the disk.")
                 rows = copies.counts(source)
             _check_pages(whole)
-            _check_destination(observatory, file, force)
+            _check_destination(workspace, file, force)
             _put_in_place(whole, file)
     except OSError as error:
         raise OperationError(
@@ -50,17 +50,17 @@ def backup(observatory: Observatory, file: Path, *, force: bool = False) -> dict
     return rows
 
 
-def restore(observatory: Observatory, file: Path) -> dict[str, int]:
+def restore(workspace: Workspace, file: Path) -> dict[str, int]:
     """Fill an empty database from a backup of this or any earlier release, which is left as it is."""
     if not file.is_file():
         raise InputError(f"There is no file {file}. Name one that `dawdle backup` wrote.")
     with _migrated_copy(file) as database, database.reading() as source:
-        with observatory.database.writing() as connection:
+        with workspace.database.writing() as connection:
             rows = copies.counts(connection)
             # A service that was started on a new database has solved a night of no targets, and no more.
             if rows["targets"] or rows["events"]:
                 raise InputError(
-                    f"The database {observatory.database.name} is not empty, and was left as it is. "
+                    f"The database {workspace.database.name} is not empty, and was left as it is. "
                     "Stop the service and move that database aside, or name a new one, then restore again."
                 )
             copies.replace(source, connection)
@@ -105,15 +105,15 @@ def _check_pages(path: Path) -> None:
         raise OperationError(f"{path} is damaged. Nothing was changed.")
 
 
-def _check_destination(observatory: Observatory, file: Path, force: bool) -> None:
+def _check_destination(workspace: Workspace, file: Path, force: bool) -> None:
     if file.is_dir():
         raise InputError(f"{file} is a folder. Name a file, such as {file / 'backup.db'}.")
     if not file.parent.is_dir():
         raise InputError(f"There is no folder {file.parent}. Make it, or choose another.")
-    live = observatory.database.file
+    live = workspace.database.file
     if live and file.resolve() in [Path(f"{live.resolve()}{ending}") for ending in ("", *_COMPANIONS)]:
         raise InputError(f"{file} is the database itself. Choose another name.")
-    kept = observatory.config_path, observatory.settings.horizon_path
+    kept = workspace.config_path, workspace.settings.horizon_path
     if file.resolve() in [path.resolve() for path in kept if path]:
         raise InputError(f"{file} is part of the configuration. Choose another name.")
     for companion in (Path(f"{file}{ending}") for ending in _COMPANIONS):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from catalog.errors import InputError
 from scheduler.config import load_settings
-from scheduler.observatory import Observatory
+from scheduler.store.workspace import Workspace
 
 RETRY_S = 1.0
 
@@ -19,8 +19,8 @@ _Stamp = tuple[int, int] | None
 class ConfigWatch:
     """Threads may share it."""
 
-    def __init__(self, observatory: Observatory) -> None:
-        self._observatory, self._reading = observatory, threading.Lock()
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._reading = workspace, threading.Lock()
         self._seen: tuple[_Stamp, _Stamp] | None = None
         self._retry_s = math.inf
         self.fault = ""
@@ -29,8 +29,8 @@ class ConfigWatch:
     def refresh(self) -> None:
         """Read the file again if it or its horizon has changed. A slip in editing must not end the night."""
         with self._reading:
-            path = self._observatory.config_path
-            state = _stamp(path), _stamp(self._observatory.settings.horizon_path)
+            path = self._workspace.config_path
+            state = _stamp(path), _stamp(self._workspace.settings.horizon_path)
             if state[0] is None:  # editors replace a file by moving it away first
                 return
             if state != self._seen or time.monotonic() > self._retry_s:
@@ -39,7 +39,7 @@ class ConfigWatch:
 
     def _read(self, path: Path) -> None:
         try:
-            self._observatory.settings = load_settings(path)
+            self._workspace.settings = load_settings(path)
         except Exception as error:  # every request passes here, and a closure must get through
             fault = str(error) if isinstance(error, InputError) else f"{path} cannot be read: {error!r}"
             if fault != self.fault:

@@ -40,11 +40,11 @@ def append(connection: "Connection", event: Event) -> Event:
     """Gives the event with its id."""
     from scheduler.store.tables import events as table
 
-    spells = [[start.isoformat(), end.isoformat(), clear] for start, end, clear in event.forecast]
+    intervals = [[each.start.isoformat(), each.end.isoformat(), each.clear] for each in event.forecast]
     row = event._asdict() | {
         "kind": event.kind.value,
         "cause": event.cause and event.cause.value,
-        "forecast": spells or None,
+        "forecast": intervals or None,
         "recorded_at": datetime.now(UTC),
     }
     del row["id"]
@@ -164,6 +164,8 @@ def _where(connection: RawConnection, condition: str, **values: object) -> list[
 def _event(row: Sequence[Any]) -> Event:
     at, kind, target_id, part_s, cause, until, forecast, *rest = row
     instant = datetime.fromisoformat
-    spells = tuple(ForecastInterval(instant(a), instant(b), clear) for a, b, clear in json_of(forecast) or ())
+    intervals = tuple(
+        ForecastInterval(instant(a), instant(b), clear) for a, b, clear in json_of(forecast) or ()
+    )
     cause, until = cause and Cause(cause), until and instant_of(until)
-    return Event(instant_of(at), EventKind(kind), target_id, part_s, cause, until, spells, *rest)
+    return Event(instant_of(at), EventKind(kind), target_id, part_s, cause, until, intervals, *rest)

@@ -5,8 +5,11 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from catalog.site import Site
+from scheduler.clock import NightClock
 from scheduler.errors import UnreadablePolicyError
-from scheduler.night.solved import NightClock, PlannedVisit, SolvedNight
+from scheduler.night.solved import PlannedVisit, SolvedNight
+from scheduler.store import policies
 from scheduler.store.database.raw_sql import RawConnection, instant_of, json_of, rows, scalar
 from scheduler.store.policy_format.encoding import decode, decode_clock, encode
 from scheduler.store.policy_format.upgrades import FORMAT
@@ -136,3 +139,13 @@ def _reporting_damage(night: date) -> Iterator[None]:
         raise UnreadablePolicyError(
             f"The policy for {night} is damaged. Run `dawdle solve --night {night}`, and check the disk."
         ) from error
+
+
+def current_policy(connection: RawConnection, site: Site, night: date) -> SolvedNight | None:
+    """The night's latest policy, unless it is one of those for which solving again is the cure."""
+    version = policies.latest_version(connection, night)
+    try:
+        solved = None if version is None else policies.load(connection, night, version)
+    except UnreadablePolicyError:
+        return None
+    return solved if solved and solved.site.place == site.place else None

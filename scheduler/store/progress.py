@@ -1,8 +1,8 @@
 """How far each target has come, by the whole log."""
 
-import math
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Annotated
 
 from catalog.target import Target
 from scheduler.config import Settings
@@ -10,25 +10,25 @@ from scheduler.night.closures import Noons
 from scheduler.night.failures import HELD, Streak, is_held
 from scheduler.night.partial_visits import remainder
 from scheduler.night.progress import VisitCount, finished
-from scheduler.night.terms import visit_s
-from scheduler.observatory import Observatory
+from scheduler.results import Result, internal
 from scheduler.store import events, targets
-from scheduler.times import stamp
+from scheduler.store.workspace import Workspace
 
 
-class TargetProgress(NamedTuple):
+@dataclass
+class TargetProgress(Result):
+    """How far a target has come."""
+
     visits_done: int
-    visits: int | None
-    """None if it is open-ended."""
     last_visit: datetime | None
     finished: bool
-    remainder: Target | None = None
+    failures: Annotated[int, "How many in a row count against it."]
+    held: bool
+    visits_wanted: int | None = internal()
+    """None if it is open-ended."""
+    remainder: Target | None = internal()
     """What is left of a visit that is done in part."""
-    failures: Streak = ()
-
-    @property
-    def held(self) -> bool:
-        return is_held(self.failures) and not self.finished
+    failed_at: Streak = internal()
 
     @property
     def words(self) -> str:
@@ -38,35 +38,28 @@ class TargetProgress(NamedTuple):
         if self.held:
             return HELD
         if self.remainder:
-            return f"{self.visits_done} of {self.visits}, and a part" if self.visits_done else "in part"
-        if self.visits is None:
+            return (
+                f"{self.visits_done} of {self.visits_wanted}, and a part" if self.visits_done else "in part"
+            )
+        if self.visits_wanted is None:
             return f"{self.visits_done} so far" if self.visits_done else ""
-        return f"{self.visits_done} of {self.visits}" if self.visits > 1 else ""
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "visits_done": self.visits_done,
-            "last_visit": stamp(self.last_visit),
-            "finished": self.finished,
-            "failures": len(self.failures),
-            "held": self.held,
-        }
+        return f"{self.visits_done} of {self.visits_wanted}" if self.visits_wanted > 1 else ""
 
 
-def progress_by_name(observatory: Observatory, before: datetime | None = None) -> dict[str, TargetProgress]:
+def progress_by_name(workspace: Workspace, before: datetime | None = None) -> dict[str, TargetProgress]:
     """For every target, by name. The whole log counts, unless a time is given."""
-    settings = observatory.settings
-    with observatory.database.reading() as connection:
+    settings = workspace.settings
+    with workspace.database.reading() as connection:
         present, tallies = targets.present(connection), events.tallies(connection, before)
         parts_s = events.parts_s(connection, tallies, before)
         failures = events.failures(connection, Noons(settings.site, settings.limits), before)
     return {
-        target.name: standing(settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()))
+        target.name: progress_of(settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()))
         for key, target in present.items()
     }
 
 
-def standing(
+def progress_of(
     settings: Settings,
     target: Target,
     tally: VisitCount | None,
@@ -74,7 +67,15 @@ def standing(
     failures: Streak = (),
 ) -> TargetProgress:
     done, last_visit = tally or (0, None)
-    open_ended = visit_s(settings, target)[1] == math.inf
-    visits = None if open_ended else target.visits
-    left = remainder(settings, target, part_s) if part_s else None
-    return TargetProgress(done, visits, last_visit, finished(target, open_ended, done), left, failures)
+    open_ended = settings.is_open_ended(target)
+    over = finished(target, open_ended, done)
+    return TargetProgress(
+        visits_done=done,
+        last_visit=last_visit,
+        finished=over,
+        failures=len(failures),
+        held=is_held(failures) and not over,
+        visits_wanted=None if open_ended else target.visits,
+        remainder=remainder(settings, target, part_s) if part_s else None,
+        failed_at=failures,
+    )

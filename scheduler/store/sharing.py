@@ -15,9 +15,9 @@ from sqlalchemy import Connection
 
 from catalog.errors import quoted
 from scheduler.night.fingerprints import same_settings, settings_fingerprint
-from scheduler.observatory import Observatory
 from scheduler.store import configurations
 from scheduler.store.configurations import Configuration
+from scheduler.store.workspace import Workspace
 
 REMEMBERED = timedelta(days=3)
 """Long enough to span a weekend without a solve. A telescope that has left is then forgotten."""
@@ -25,22 +25,22 @@ REMEMBERED = timedelta(days=3)
 logger = logging.getLogger(__name__)
 
 
-def record_use(connection: Connection, observatory: Observatory, now: datetime) -> None:
+def record_use(connection: Connection, workspace: Workspace, now: datetime) -> None:
     """Note that this configuration uses the database, and log a warning if another telescope does too."""
-    if warning := second_telescope(connection, observatory, now):
+    if warning := second_telescope(connection, workspace, now):
         logger.warning("%s", warning)
-    settings = observatory.settings
+    settings = workspace.settings
     name = settings.site.name.replace("\0", "")  # PostgreSQL stores no NUL
-    used = Configuration(*_location(observatory), name, settings_fingerprint(settings), now)
+    used = Configuration(*_location(workspace), name, settings_fingerprint(settings), now)
     configurations.record(connection, used)
 
 
-def second_telescope(connection: Connection, observatory: Observatory, now: datetime) -> str:
+def second_telescope(connection: Connection, workspace: Workspace, now: datetime) -> str:
     """A warning that another telescope uses this database, or "" if none does."""
-    settings, (host, path) = observatory.settings, _location(observatory)
+    settings, (host, path) = workspace.settings, _location(workspace)
     for other in configurations.used_since(connection, now - REMEMBERED):
         alike = other.site_name == settings.site.name and same_settings(other.fingerprint, settings)
-        file = os.path.normpath(_folder(observatory) / other.path)
+        file = os.path.normpath(_folder(workspace) / other.path)
         if alike or (other.host == host and (other.path == path or _is_gone(file))):
             continue
         where = file if other.host == host else f"{other.path} on {other.host}"
@@ -53,19 +53,19 @@ def second_telescope(connection: Connection, observatory: Observatory, now: date
     return ""
 
 
-def _location(observatory: Observatory) -> tuple[str, str]:
+def _location(workspace: Workspace) -> tuple[str, str]:
     """The file's host and path. Beside SQLite it is relative, so that a folder may be copied or moved."""
-    file = observatory.config_path.absolute()
+    file = workspace.config_path.absolute()
     path = str(file.parent.resolve() / file.name)  # a link that is pointed at a new version is an edit
-    if observatory.database.file:
+    if workspace.database.file:
         with suppress(ValueError):  # on another of Windows' drives
-            path = os.path.relpath(path, _folder(observatory))
-    host = "" if observatory.database.file else socket.gethostname()
+            path = os.path.relpath(path, _folder(workspace))
+    host = "" if workspace.database.file else socket.gethostname()
     return host, path.encode(errors="backslashreplace").decode()
 
 
-def _folder(observatory: Observatory) -> Path:
-    file = observatory.database.file
+def _folder(workspace: Workspace) -> Path:
+    file = workspace.database.file
     return file.resolve().parent if file else Path()
 
 

@@ -1,9 +1,12 @@
-"""The schema as it is today. A change here needs a migration, and an entry in `revisions.REVISIONS`."""
+"""The schema as it is today. A change here needs a migration."""
 
 from datetime import UTC, datetime
+from typing import Any
 
 import sqlalchemy as sa
 
+from catalog.target import FIELDS
+from catalog.target_fields import Pair, Spans
 from scheduler.store.database import raw_sql
 
 
@@ -20,20 +23,20 @@ class Instant(sa.TypeDecorator[datetime]):
         return None if value is None else raw_sql.instant_of(value)
 
 
-class Spans(sa.TypeDecorator[raw_sql.Spans]):
+class SpansText(sa.TypeDecorator[Spans]):
     """Pairs of aware times, as ISO 8601 intervals in UTC with spaces between them."""
 
     impl = sa.Text
     cache_ok = True
 
-    def process_bind_param(self, value: raw_sql.Spans | None, dialect: sa.Dialect) -> str:
+    def process_bind_param(self, value: Spans | None, dialect: sa.Dialect) -> str:
         return " ".join("/".join(end.astimezone(UTC).isoformat() for end in span) for span in value or ())
 
-    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> raw_sql.Spans:
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> Spans:
         return raw_sql.spans_of(value or "")
 
 
-class Pair(sa.TypeDecorator[tuple[float, float]]):
+class PairText(sa.TypeDecorator[tuple[float, float]]):
     """Two numbers, with a space between them."""
 
     impl = sa.Text
@@ -46,6 +49,15 @@ class Pair(sa.TypeDecorator[tuple[float, float]]):
         return None if value is None else raw_sql.pair_of(value)
 
 
+_TYPES: dict[Any, Any] = {
+    str: sa.Text,
+    float: sa.Double,
+    int: sa.Integer,
+    bool: sa.Boolean,
+    datetime: Instant,
+}
+_TYPES |= {Spans: SpansText, Pair: PairText}
+
 metadata = sa.MetaData()
 
 # One row, which every write increments first. That puts writers in a queue on any database, and lets
@@ -57,32 +69,7 @@ targets = sa.Table(
     "targets",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("name", sa.Text, nullable=False),
-    sa.Column("ra_deg", sa.Double, nullable=False),
-    sa.Column("dec_deg", sa.Double, nullable=False),
-    sa.Column("priority", sa.Double, nullable=False),
-    sa.Column("exposure_s", sa.Double),  # null for the site's default, infinite for open-ended
-    sa.Column("not_before", Instant),
-    sa.Column("not_after", Instant),
-    sa.Column("enabled", sa.Boolean, nullable=False),
-    sa.Column("pm_ra_mas_yr", sa.Double, nullable=False),
-    sa.Column("pm_dec_mas_yr", sa.Double, nullable=False),
-    sa.Column("epoch_year", sa.Double, nullable=False),
-    sa.Column("frames", sa.Integer, nullable=False),
-    sa.Column("max_exposure_s", sa.Double),
-    sa.Column("filter", sa.Text),
-    sa.Column("max_airmass", sa.Double),
-    sa.Column("min_moon_separation_deg", sa.Double),
-    sa.Column("moon_sensitive", sa.Boolean, nullable=False),
-    sa.Column("time_windows", Spans, nullable=False),
-    sa.Column("period_d", sa.Double),
-    sa.Column("epoch_bjd", sa.Double),
-    sa.Column("phases", Pair),
-    sa.Column("transit_s", sa.Double),
-    sa.Column("visits", sa.Integer, nullable=False),
-    sa.Column("gap_s", sa.Double, nullable=False),
-    sa.Column("visits_per_night", sa.Integer),
-    sa.Column("gap_nights", sa.Integer, nullable=False),
+    *(sa.Column(name, _TYPES[field.kind], nullable=field.optional) for name, field in FIELDS.items()),
     sa.Column("present", sa.Boolean),  # true, or null once removed: nulls never clash, so the name is free
     sa.UniqueConstraint("name", "present", name="uq_targets_name"),
 )

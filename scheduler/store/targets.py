@@ -1,31 +1,30 @@
 """Stored targets. Each keeps its id through edits, renaming and removal."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields
+from datetime import datetime
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from catalog.target import Target
+from catalog.target import FIELDS, Target
+from catalog.target_fields import Pair, Spans
 from scheduler.store.database.raw_sql import RawConnection, instant_of, pair_of, rows, spans_of
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
-_FIELDS = [field.name for field in fields(Target)]
+_FIELDS = list(FIELDS)
 _TARGETS = f"SELECT id, {', '.join(_FIELDS)} FROM targets"
 _PRESENT = f"{_TARGETS} WHERE present IS NOT NULL ORDER BY id"
 _REMOVED = f"{_TARGETS} WHERE present IS NULL ORDER BY id"
 _BATCH = 200
 _PRESENT_AFTER = f"{_TARGETS} WHERE present IS NOT NULL AND id > :after ORDER BY id LIMIT {_BATCH}"
-_PARSERS: dict[str, Callable[[Any], object]] = {
-    "not_before": instant_of,
-    "not_after": instant_of,
-    "enabled": bool,
-    "moon_sensitive": bool,
-    "time_windows": spans_of,
-    "phases": pair_of,
+_PARSERS: dict[Any, Callable[[Any], object]] = {
+    datetime: instant_of,
+    bool: bool,
+    Spans: spans_of,
+    Pair: pair_of,
 }
-_PARSED = [(_FIELDS.index(name), parse) for name, parse in _PARSERS.items()]
+_PARSED = [(at, _PARSERS[field.kind]) for at, field in enumerate(FIELDS.values()) if field.kind in _PARSERS]
 
 
 class Catalogue(NamedTuple):

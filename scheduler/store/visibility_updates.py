@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from scheduler.config import Settings
 from scheduler.night.fingerprints import same_settings, settings_fingerprint
-from scheduler.night.solved import StoredVisibility
+from scheduler.night.visibility import StoredVisibility
 from scheduler.store.database.raw_sql import RawConnection, rows
 from scheduler.store.policy_format.encoding import decode_visibility, encode_visibility
 

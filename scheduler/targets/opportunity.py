@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted
 from catalog.target import MAX_PRIORITY, Target
@@ -15,48 +16,41 @@ from scheduler.next.feasibility import next_visit
 from scheduler.next.night_cache import LoadedNight
 from scheduler.next.query import NightReader
 from scheduler.night.progress import VisitCount
-from scheduler.night.terms import visit_s
-from scheduler.observatory import Observatory
+from scheduler.results import Result, internal
 from scheduler.store import events, targets
 from scheduler.store.names import TargetNames
-from scheduler.store.progress import standing
+from scheduler.store.progress import progress_of
+from scheduler.store.workspace import Workspace
+from scheduler.targets.editing import warn_of_twins
 from scheduler.targets.visibility_updates import update_visibility
 from scheduler.times import duration_in_words
 
 PRIORITY_FACTOR = 10
 
 
-class Opportunity(NamedTuple):
-    target: Target
-    added: bool
-    answer: Answer | None
-    """None if the night has no policy."""
-    obstacle: str = ""
-    """Why it cannot be observed in what is left of the night, as words that follow its name."""
+@dataclass
+class Opportunity(Result):
+    """A target of opportunity as it was stored, and what to do now."""
 
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "target": self.target.name,
-            "priority": self.target.priority,
-            "added": self.added,
-            "obstacle": self.obstacle or None,
-            "answer": self.answer and self.answer.as_json(),
-        }
+    target: str
+    priority: float
+    added: Annotated[bool, "False if the catalogue had it already."]
+    obstacle: Annotated[str | None, "Why it cannot be observed in what is left of the night."]
+    answer: Annotated[Answer | None, "Null if the night has no policy yet."]
+    not_after: datetime | None = internal()
 
 
-def add_opportunity(
-    observatory: Observatory, name: str, fields: Mapping[str, Any], at: datetime
-) -> Opportunity:
+def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], at: datetime) -> Opportunity:
     """Add a target, or update and enable a known one, and answer "what next?" at this time.
 
     Unless `fields` says otherwise it outranks every target that is still wanted tenfold, and is owed a visit.
     """
     check_time("The time", at)
-    with observatory.database.writing() as connection:
+    with workspace.database.writing() as connection:
         present = targets.present(connection)
         key = TargetNames(present).get(name)
         tallies = events.tallies(connection)
-        rivals = (t for k, t in present.items() if k != key and _competes(observatory, t, tallies.get(k), at))
+        rivals = (t for k, t in present.items() if k != key and _competes(workspace, t, tallies.get(k), at))
         highest = max((rival.priority for rival in rivals), default=0.0) or 1.0
         changes: dict[str, Any] = {
             "enabled": True,
@@ -71,21 +65,22 @@ def add_opportunity(
         else:
             target = _renewed(present[key], changes, at)
             tally = tallies.get(key)
-            if tally and "visits" not in fields and visit_s(observatory.settings, target)[1] < math.inf:
+            if tally and "visits" not in fields and workspace.settings.visit_s(target)[1] < math.inf:
                 target = replace(target, visits=max(target.visits, tally.visits + 1))
             targets.update(connection, {key: target})
-    update_visibility(observatory, also=[observatory.settings.site.night_of(at)])
-    desk = NightReader(observatory)
-    try:
-        loaded = desk.night_at(at)
-    except NotFoundError:
-        return Opportunity(target, key is None, None)
-    return Opportunity(target, key is None, desk.next(at), _obstacle(loaded, target.name, at))
+    update_visibility(workspace, also=[workspace.settings.site.night_of(at)])
+    if key is None:
+        warn_of_twins(workspace, [target])
+    found = Opportunity(target.name, target.priority, key is None, None, None, not_after=target.not_after)
+    reader = NightReader(workspace)
+    with suppress(NotFoundError):
+        found.obstacle, found.answer = _obstacle(reader.night_at(at), target.name, at), reader.next(at)
+    return found
 
 
-def _competes(observatory: Observatory, target: Target, tally: VisitCount | None, at: datetime) -> bool:
+def _competes(workspace: Workspace, target: Target, tally: VisitCount | None, at: datetime) -> bool:
     """Earlier alerts that are over must not count, or a winter's priorities would compound."""
-    over = _expired(target, at) or standing(observatory.settings, target, tally).finished
+    over = _expired(target, at) or progress_of(workspace.settings, target, tally).finished
     return target.enabled and not over
 
 
@@ -93,13 +88,14 @@ def _expired(target: Target, at: datetime) -> bool:
     return target.not_after is not None and target.not_after <= at
 
 
-def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str:
+def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str | None:
     plan = loaded.plan
     candidate = plan.candidate(loaded.names.find(name))
     state = loaded.state(at)
     if next_visit(plan, state, candidate):
-        return ""
-    held = candidate.obstacle or candidate.hold(state, state.now_s)
+        return None
+    blocked = candidate.blocker(state)
+    held = blocked.words if blocked else candidate.blocked_reason(state, state.now_s)
     length = f" of {duration_in_words(candidate.shortest_s)}" if candidate.shortest_s else ""
     return held or f"cannot be reached in time for its exposure{length}"
 

@@ -7,9 +7,9 @@ from datetime import date
 from scheduler import times
 from scheduler.errors import OperationError
 from scheduler.next.candidate import describes
-from scheduler.next.night_cache import current_policy
-from scheduler.observatory import Observatory
 from scheduler.store import targets, visibility_updates
+from scheduler.store.policies import current_policy
+from scheduler.store.workspace import Workspace
 
 MOST_TARGETS = 500
 """Of more changed targets than this, those of highest priority. The rest wait for a solve."""
@@ -17,27 +17,27 @@ MOST_TARGETS = 500
 logger = logging.getLogger(__name__)
 
 
-def update_visibility(observatory: Observatory, also: Collection[date] = ()) -> None:
+def update_visibility(workspace: Workspace, also: Collection[date] = ()) -> None:
     """For the nights in use, and `also` these. Loads astropy only if a policy lacks a target's sight.
 
     The change that calls for this is stored already, and must not be reported as failed.
     """
     try:
-        with observatory.database.reading() as connection:
+        with workspace.database.reading() as connection:
             nights = visibility_updates.nights_in_use(
-                connection, observatory.settings.site.night_of(times.now())
+                connection, workspace.settings.site.night_of(times.now())
             )
         for night in sorted({*nights, *also}):
-            _look_at(observatory, night)
+            _look_at(workspace, night)
     except OperationError:
         logger.warning(
             "The change is stored, but the database then failed, so it counts from the next solve."
         )
 
 
-def _look_at(observatory: Observatory, night: date) -> None:
-    settings = observatory.settings
-    with observatory.database.reading() as connection:
+def _look_at(workspace: Workspace, night: date) -> None:
+    settings = workspace.settings
+    with workspace.database.reading() as connection:
         if (solved := current_policy(connection, settings.site, night)) is None:
             return
         present, late = targets.present(connection), visibility_updates.load(connection, night, settings)
@@ -56,5 +56,5 @@ def _look_at(observatory: Observatory, night: date) -> None:
 
     chosen = dict(sorted(unseen, key=lambda pair: -pair[1].priority)[:MOST_TARGETS])
     visibilities = compute_visibility(Sky(settings.site, night, settings.limits), settings, chosen)
-    with observatory.database.writing() as connection:
+    with workspace.database.writing() as connection:
         visibility_updates.save(connection, night, settings, visibilities)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.horizon import altitude_at
-from scheduler.config import Settings
-from scheduler.night.solved import NightClock
+from catalog.limits import Limits
+from scheduler.clock import NightClock
 from scheduler.telescope import Pointing
 from scheduler.telescope.track import Track
 from solver.arrays import Floats, Interval
@@ -15,13 +15,13 @@ LONGEST_NIGHT_S = 25 * 3600
 
 
 def pointable_s(
-    settings: Settings, clock: NightClock, track: Track, lowest_deg: float
+    limits: Limits, latitude_deg: float, clock: NightClock, track: Track, lowest_deg: float
 ) -> tuple[Interval, ...]:
     """When a target is above an altitude and inside the mount's other limits, rounded inwards."""
-    limits, times_s = settings.limits, np.arange(0.0, LONGEST_NIGHT_S + STEP_S, STEP_S)
+    times_s = np.arange(0.0, LONGEST_NIGHT_S + STEP_S, STEP_S)
     hour_angle_deg = (np.asarray(clock.hour_angle_deg(track.ra_of_date_deg, times_s)) + 180) % 360 - 180
     path = Pointing(hour_angle_deg, np.full_like(times_s, track.dec_of_date_deg))
-    azimuth_deg, altitude_deg = map(np.asarray, path.horizontal_deg(settings.site.latitude_deg))
+    azimuth_deg, altitude_deg = map(np.asarray, path.horizontal_deg(latitude_deg))
     east_h, west_h = limits.hour_angle_h or (-12, 12)
     inside = (lowest_deg <= altitude_deg) & (altitude_deg <= limits.max_altitude_deg)
     inside &= (15 * east_h <= hour_angle_deg) & (hour_angle_deg <= 15 * west_h)

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from scheduler.night.solved import NightClock
+from scheduler.clock import NightClock
 from scheduler.telescope import Pointing, Telescope
 from scheduler.telescope.track import MARGIN_S, Track, flip_delay_s, followed_until_s
 from solver.arrays import Floats, Interval, Singles

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scheduler.night.solved import NightClock
+from scheduler.clock import NightClock
 from scheduler.telescope import Pointing, Telescope
 from solver.arrays import Interval
 

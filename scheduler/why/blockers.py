@@ -3,11 +3,11 @@
 import math
 
 from catalog.target import Target
-from scheduler.night.progress import finished
-from scheduler.night.solved import NightClock, StoredVisibility
-from scheduler.night.spans import from_time, holding
+from scheduler.clock import NightClock
+from scheduler.night.blockers import TargetStatus, blocker
 from scheduler.night.state import NightState
-from scheduler.why.finding import Finding, TargetStatus
+from scheduler.night.visibility import StoredVisibility, from_time, holding
+from scheduler.why.finding import Finding
 
 
 def block(
@@ -16,24 +16,20 @@ def block(
     """The first obstacle, of those that would last longest."""
     open_ended = visibility.longest_s == math.inf
     due = state.progress.due(target_id, target, open_ended)
-    hold = state.progress.hold(target_id, target, open_ended, state.now_s)
-    if not target.enabled:
-        return Finding(TargetStatus.DISABLED, "is disabled. `dawdle targets enable` brings it back")
-    if finished(target, open_ended, due.done):
-        return Finding(
-            TargetStatus.FINISHED,
-            f"{hold}. For another, use `dawdle targets edit` with `--set visits={due.done + 1}`",
-        )
-    if state.progress.is_held(target_id):
-        last = f"{state.progress.failures[target_id][-1]:%Y-%m-%d %H:%M} UTC"
-        return Finding(
-            TargetStatus.HELD, f"{hold}, the last at {last}. `dawdle targets release` brings it back"
-        )
-    if not due.visits:
-        return Finding(TargetStatus.RESTING, hold)
-    if visibility.reason:
-        words = f"has {visibility.reason}" if visibility.reason.startswith("no ") else visibility.reason
-        return Finding(TargetStatus.TOO_SHORT if visibility.windows_s else TargetStatus.NO_WINDOW, words)
+    hold = state.progress.blocked_reason(target_id, target, open_ended, state.now_s)
+    if blocked := blocker(state.progress, target_id, target, open_ended, visibility.reason):
+        status, words = blocked
+        if status is TargetStatus.DISABLED:
+            words += ". `dawdle targets enable` brings it back"
+        elif status is TargetStatus.FINISHED:
+            words += f". For another, use `dawdle targets edit` with `--set visits={due.done + 1}`"
+        elif status is TargetStatus.HELD:
+            last = f"{state.progress.failures[target_id][-1]:%Y-%m-%d %H:%M} UTC"
+            words += f", the last at {last}. `dawdle targets release` brings it back"
+        elif status is TargetStatus.NO_WINDOW:
+            status = TargetStatus.TOO_SHORT if visibility.windows_s else status
+            words = f"has {words}" if words.startswith("no ") else words
+        return Finding(status, words)
     if target.priority == 0:
         return Finding(TargetStatus.ZERO_PRIORITY, "has priority 0, so it earns nothing and is never planned")
 

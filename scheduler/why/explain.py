@@ -1,45 +1,53 @@
 """Asking about one target. Importing this loads astropy, since the sky is worked out afresh."""
 
+from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Annotated
 
 from catalog.sky import Sky
-from catalog.target import Target
 from scheduler import times
-from scheduler.log import visits
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.night_cache import current_policy
+from scheduler.night.blockers import TargetStatus
 from scheduler.night.partial_visits import remaining_targets
-from scheduler.night.solved import NightClock
-from scheduler.observatory import Observatory
+from scheduler.results import INLINE, Result, Results, Span, internal
 from scheduler.solve.start import known_until_s
 from scheduler.solve.visibility import clock_of, compute_visibility
 from scheduler.store import targets, visibility_updates
+from scheduler.store.logbook import read_logbook
 from scheduler.store.names import TargetNames
-from scheduler.store.progress import TargetProgress, standing
+from scheduler.store.policies import current_policy
+from scheduler.store.progress import TargetProgress, progress_of
+from scheduler.store.workspace import Workspace
 from scheduler.why.blockers import block
-from scheduler.why.finding import Finding, TargetStatus
+from scheduler.why.finding import Competitor, Finding
 from scheduler.why.plan_status import placing
-from solver.arrays import Interval
 
 
-class Explanation(NamedTuple):
-    target: Target
+@dataclass
+class Explanation(Result):
+    """What blocks a target on a night, when it is planned, or what it lost to."""
+
+    name: str
     night: date
-    clock: NightClock
-    windows_s: tuple[Interval, ...]
-    standing: TargetProgress
-    finding: Finding
-    stale: bool
-    """Whether the catalogue or the configuration has changed since the night was solved."""
+    status: TargetStatus
+    reason: str
+    windows: list[Span]
+    progress: TargetProgress = field(metadata=INLINE)
+    planned: list[Span]
+    chance: float | None
+    rivals: Results[Competitor]
+    score_per_h: Annotated[float | None, "What it would earn at its best, with the move to it counted."]
+    priority_needed: float | None
+    stale: Annotated[bool, "Whether the catalogue or the configuration has changed since the solve."]
+    priority: float = internal()
 
 
-def explain(observatory: Observatory, name: str, night: date, at: datetime | None = None) -> Explanation:
+def explain(workspace: Workspace, name: str, night: date, at: datetime | None = None) -> Explanation:
     """As of `at`, or of as far as the clock and the log say that the night has come."""
-    settings = observatory.settings
-    with observatory.database.reading() as connection:
+    settings = workspace.settings
+    with workspace.database.reading() as connection:
         present, removed = targets.present(connection), targets.removed(connection)
-        logbook = visits.logbook(connection, settings.site, night, settings.limits)
+        logbook = read_logbook(connection, settings, night)
         solved = current_policy(connection, settings.site, night)
         late = visibility_updates.load(connection, night, settings)
     key, sky = TargetNames(present).find(name), Sky(settings.site, night, settings.limits)
@@ -56,9 +64,21 @@ def explain(observatory: Observatory, name: str, night: date, at: datetime | Non
         words = f"is usable, but the night has not been solved. Run `dawdle solve --night {night}`"
         finding = Finding(TargetStatus.UNSOLVED, words)
     progress = state.progress
-    so_far = standing(
+    so_far = progress_of(
         settings, asked, progress.tally(key), progress.parts_s.get(key), progress.failures.get(key, ())
     )
     return Explanation(
-        target, night, clock, visibility.windows_s, so_far, finding, bool(plan and plan.outdated)
+        name=target.name,
+        night=night,
+        status=finding.status,
+        reason=f"{target.name} {finding.words}.",
+        windows=clock.spans(visibility.windows_s),
+        progress=so_far,
+        planned=clock.spans((step.start_s, step.end_s) for step in finding.steps),
+        chance=finding.chance,
+        rivals=Results(finding.rivals),
+        score_per_h=finding.score_per_h,
+        priority_needed=finding.priority_needed,
+        stale=bool(plan and plan.outdated),
+        priority=target.priority,
     )

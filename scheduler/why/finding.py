@@ -1,40 +1,26 @@
 """What is found out about a target."""
 
-from enum import StrEnum
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
 
+from scheduler.night.blockers import TargetStatus
 from scheduler.night.solved import PlannedVisit
+from scheduler.results import Result, Span
 
 
-class TargetStatus(StrEnum):
-    DISABLED = "disabled"
-    FINISHED = "finished"
-    HELD = "held"
-    RESTING = "resting"
-    NO_WINDOW = "no_window"
-    TOO_SHORT = "too_short"
-    ZERO_PRIORITY = "zero_priority"
-    TOO_LATE = "too_late"
-    UNSOLVED = "unsolved"
-    CHANGED = "changed"
-    UNDER_WAY = "under_way"
-    PLANNED = "planned"
-    PASSED = "passed"
-    OUTRANKED = "outranked"
-
-
-class Competitor(NamedTuple):
+@dataclass
+class Competitor(Result):
     """A target that the likely timeline gives some of the same time."""
 
     name: str
     priority: float
-    start_s: float
-    end_s: float
-    score_per_h: float
-    """With the moves to it counted."""
+    visit: Span
+    score_per_h: Annotated[float, "With the move to it counted."]
 
 
 class Finding(NamedTuple):
+    """How a target stands, with what `why` can add about it."""
+
     status: TargetStatus
     words: str
     """They follow the target's name."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from scheduler.next.candidate import EDITED, Candidate
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.words import clock_time
+from scheduler.night.blockers import TargetStatus
 from scheduler.night.solved import PlannedVisit
 from scheduler.night.state import NightState
 from scheduler.why import priority_needed
-from scheduler.why.finding import Competitor, Finding, TargetStatus
+from scheduler.why.finding import Competitor, Finding
 
 
 def placing(plan: CurrentPlan, state: NightState, target_id: int) -> Finding:
@@ -35,9 +35,7 @@ def verdict(
     place = start.place if start.exposure and start.place and start.place.target_id == target_id else None
     made = sum(end_s > (place.since_s if place else start.time_s) for end_s in made_s)
     if place and not made and state.now_s <= start.time_s:
-        return Finding(
-            TargetStatus.UNDER_WAY, f"is being observed, until {clock_time(solved.clock, start.time_s)}"
-        )
+        return Finding(TargetStatus.UNDER_WAY, f"is being observed, until {solved.clock.utc(start.time_s)}")
     if change := _change(plan, candidate):
         return Finding(TargetStatus.CHANGED, f"{change}. {cure}")
 
@@ -58,7 +56,7 @@ def verdict(
     rivalled = any(_rivals(plan, state, candidate))
     words = "loses its time to other targets" if rivalled else "is left out, since a visit would delay others"
     if (retry_s := state.retry_s.get(target_id, 0.0)) > state.now_s:
-        words = f"failed, and rests until {clock_time(solved.clock, retry_s)}. After that it {words}"
+        words = f"failed, and rests until {solved.clock.utc(retry_s)}. After that it {words}"
     return Finding(
         TargetStatus.OUTRANKED,
         f"has no further visit planned: it {words}" if steps else words,
@@ -99,7 +97,7 @@ def _rivals(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Itera
                 plan.solved.visibilities[step.target_id].priority,
             )
             per_h = 3600 * step.score / (step.end_s - step.depart_s)
-            yield Competitor(name, priority, step.start_s, step.end_s, per_h)
+            yield Competitor(name, priority, plan.solved.clock.span(step.start_s, step.end_s), per_h)
 
 
 def _span(plan: CurrentPlan, step: PlannedVisit) -> str:

@@ -1,36 +1,41 @@
 """How each target stands on a solved night. It uses the stored sky, so it needs no astropy."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.night_cache import LoadedNight
+from scheduler.night.blockers import TargetStatus
 from scheduler.night.state import NightState
-from scheduler.times import stamp
+from scheduler.results import Result, Results, Span
 from scheduler.why.blockers import block
-from scheduler.why.finding import Finding, TargetStatus
+from scheduler.why.finding import Finding
 from scheduler.why.plan_status import verdict
 from scheduler.why.priority_needed import Opening, openings
 
 
-def roll_json(loaded: LoadedNight, target_ids: Iterable[int], at: datetime) -> list[dict[str, Any]]:
-    """The keys that `dawdle why` gives too, as of `at`."""
+@dataclass
+class TargetTonight(Result):
+    """The part of an explanation that is quick to give for every target."""
+
+    name: str
+    status: TargetStatus
+    reason: str
+    windows: list[Span]
+    chance: float | None
+
+
+def target_statuses(loaded: LoadedNight, target_ids: Iterable[int], at: datetime) -> Results[TargetTonight]:
+    """How these targets stand at this time."""
     plan, clock = loaded.plan, loaded.plan.solved.clock
-    state, roll = loaded.logbook.state(max(0.0, clock.seconds(at))), []
+    state, found = loaded.logbook.state(max(0.0, clock.seconds(at))), Results[TargetTonight]()
     breaks = list(openings(plan, state))
     for key in target_ids:
         candidate, finding = plan.candidate(key), _finding(plan, state, breaks, key)
-        roll.append(
-            {
-                "name": candidate.target.name,
-                "status": finding.status.value,
-                "reason": f"{candidate.target.name} {finding.words}.",
-                "windows": [[stamp(clock.instant(t_s)) for t_s in span] for span in candidate.windows_s],
-                "chance": finding.chance,
-            }
-        )
-    return roll
+        name, windows = candidate.target.name, clock.spans(candidate.windows_s)
+        found.append(TargetTonight(name, finding.status, f"{name} {finding.words}.", windows, finding.chance))
+    return found
 
 
 def _finding(plan: CurrentPlan, state: NightState, breaks: list[Opening], key: int) -> Finding:

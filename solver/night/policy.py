@@ -5,7 +5,7 @@ Reading one needs numpy alone, so a process that only answers never loads the co
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -149,6 +149,16 @@ class Policy:
         """Those that `Method.RENTS` reads."""
         return {name: self._arrays[name] for name in ("first_surplus", "surpluses", "rent_terms")}
 
+    @property
+    def start(self) -> int:
+        """The state of being where the night was planned from."""
+        return 0
+
+    @property
+    def parked(self) -> int:
+        """The state of being at the last place, which is the park position."""
+        return self.places - 1
+
     def on(self, stop: int) -> int:
         """The state of having just acquired this stop."""
         return self.places + 2 * stop
@@ -185,3 +195,35 @@ class Policy:
             self._rules[self._first_rule[state] : self._first_rule[state + 1]],
             self._values[self._first_value[state] : self._first_value[state + 1]],
         )
+
+    def earliest_times(self) -> Floats:
+        """The first time at which the policy can choose each stop.
+
+        Moves count as instant, so no telescope is too fast for these times. A policy that can turn back, as
+        one for open-ended targets does, has no order: any stop may come at any time.
+        """
+        chosen_s = np.full(len(self.stops), math.inf)
+        entered_s = [-math.inf] * self.places + [math.inf] * (2 * len(self.stops))
+        for state, since_s in enumerate(entered_s):
+            for until_s, action, start_s, _ in self.table(state).rules.tolist():
+                if until_s < since_s or action == PARK:
+                    since_s = max(since_s, until_s)
+                    continue
+                begins_s = max(since_s, start_s)
+                if action == EXPOSE:
+                    stop = (state - self.places) // 2
+                    following, begins_s = self.after(stop), begins_s + self.stops[stop].shortest_s
+                else:
+                    stop = int(action)
+                    following, chosen_s[stop] = self.on(stop), min(chosen_s[stop], since_s)
+                if following <= state:
+                    return np.full(len(self.stops), -math.inf)
+                entered_s[following] = min(entered_s[following], begins_s)
+                since_s = until_s
+        return chosen_s
+
+    def stretches(self, state: int) -> Iterator[tuple[float, Decision]]:
+        """When each of a state's rules stops holding, with its decision as of the earliest time."""
+        for until_s, action, start_s, end_s in self.table(state).rules.tolist():
+            step = Exposure(start_s, end_s) if action == EXPOSE else Departure(int(action), start_s)
+            yield until_s, None if action == PARK else step

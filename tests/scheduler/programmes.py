@@ -53,7 +53,7 @@ def run_night(observatory, night, draw, *, logged=True, late_s=0, after_event=la
         stale |= answer.stale
         if answer.action == "park":
             return made
-        name = answer.target.name
+        name = answer.target
         if answer.action == "slew":
             at = answer.start + timedelta(seconds=draw.choice([40, 100, 210]))
             kind, state = EventKind.ACQUIRED, {"on": name}

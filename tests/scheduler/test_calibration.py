@@ -123,7 +123,7 @@ def exposures(desk, clock, move_s):
     while (answer := desk.next(at, **state)).action != "park":
         assert not answer.stale
         if answer.action == "slew":
-            at, state = clock.instant(clock.seconds(answer.start) + move_s()), {"on": answer.target.name}
+            at, state = clock.instant(clock.seconds(answer.start) + move_s()), {"on": answer.target}
         else:
-            at, state, count = answer.end, {"after": answer.target.name}, count + 1
+            at, state, count = answer.end, {"after": answer.target}, count + 1
     return count

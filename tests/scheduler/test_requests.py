@@ -9,10 +9,11 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 from astropy.utils import iers
 
+from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.next.candidate import candidate_of
 from scheduler.observatory import Observatory
-from scheduler.solve import run
+from scheduler.solve.visibility import views_of
 from tests.scheduler.dome import NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, instant, m13, solve
 
@@ -156,9 +157,11 @@ def test_a_new_obstacle_cuts_the_windows_as_the_sky_would(dome, change):
     with Observatory(dome.config) as observatory:
         solved, settings = solve(observatory), observatory.settings
         observatory.settings = replace(settings, limits=replace(settings.limits, **change))
-        _, [outlook] = run.windows(observatory, DATE)
-    assert outlook.view.windows_s != solved.visibilities[1].windows_s
+        [view] = views_of(
+            Sky(settings.site, DATE, observatory.settings.limits), observatory.settings, [target]
+        )
+    assert view.windows_s != solved.visibilities[1].windows_s
     kept_s = candidate_of(solved, observatory.settings, 1, target).windows_s
-    for (opens_s, closes_s), (first_s, last_s) in zip(kept_s, outlook.view.windows_s, strict=True):
+    for (opens_s, closes_s), (first_s, last_s) in zip(kept_s, view.windows_s, strict=True):
         assert 0 <= opens_s - first_s < 65
         assert 0 <= last_s - closes_s < 65

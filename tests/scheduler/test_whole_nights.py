@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from catalog.sky import Sky
 from scheduler.log import visits
 from scheduler.next.query import NightReader
 from scheduler.night.events import EventKind
@@ -15,6 +16,7 @@ from scheduler.observatory import Observatory
 from scheduler.shipped import shipped_file
 from scheduler.solve import run
 from scheduler.targets import editing
+from scheduler.targets.importing import import_list
 from tests.catalog.truth import Truth
 
 NIGHT = date(2027, 1, 7)
@@ -26,9 +28,9 @@ def solved(tmp_path_factory):
     """The shipped example, solved once, with Skyfield's view of each target."""
     folder = tmp_path_factory.mktemp("messier")
     with Observatory(shutil.copyfile(shipped_file("example.toml"), folder / "dawdle.toml")) as observatory:
-        editing.import_list(observatory, shipped_file("messier.csv"))
+        import_list(observatory, shipped_file("messier.csv"))
         night, _ = run.solve(observatory, NIGHT)
-        sky, _ = run.windows(observatory, NIGHT)
+        sky = Sky(night.site, NIGHT, night.limits)
     times_s = np.arange(sky.dark_s[0][0] - 7200, sky.dark_s[0][1] + 3600, STEP_S)
     return SimpleNamespace(folder=folder, night=night, judge=Judge(sky, times_s))
 
@@ -74,7 +76,7 @@ def play(observatory, judge, seed, meddle=None, after_logging=lambda draw, kind:
     scores, answers = {}, []
     while (answer := desk.next(at, **({} if meddle else state))).action != "park":
         answers.append(answer)
-        target, start_s = answer.target, sky.seconds(answer.start)
+        target, start_s = observatory.targets.show(answer.target).target, sky.seconds(answer.start)
         assert answer.start >= at
         assert target.name not in scores
         assert target.enabled

@@ -15,6 +15,9 @@ from catalog.errors import InputError
 from catalog.lists.formats.failures import explaining
 from catalog.lists.table import Column, Table, require_size, trimmed
 
+# A planet from `get_body` would otherwise be placed where the Sun sees it.
+_OF_AN_OBSERVER = ("altaz", "hadec", "gcrs", "precessedgeocentric", "cirs", "tete", "teme", "itrs")
+
 
 def read_fits(data: bytes) -> list[Table]:
     tables = []
@@ -69,23 +72,39 @@ def from_astropy(source: Any, form: str, name: str = "") -> Table:
     columns = []
     for header, values in source.columns.items():
         if isinstance(values, SkyCoord):
-            place = values.icrs
-            columns.append(
-                Column(f"{header}.ra", partial(_cells, place.ra.deg), "deg", equinox="ICRS", field="ra_deg")
-            )
-            columns.append(
-                Column(
-                    f"{header}.dec", partial(_cells, place.dec.deg), "deg", equinox="ICRS", field="dec_deg"
-                )
-            )
+            columns += _place_columns(header, values)
         elif isinstance(values, Time):
             is_number = values.format in ("jd", "mjd")
-            columns.append(Column(header, partial(_cells, values.jd if is_number else values.isot)))
+            columns.append(Column(header, partial(_cells, values.jd if is_number else values.utc.isot)))
         elif getattr(values, "ndim", 0) == 1 and hasattr(values, "dtype"):
             unit, info = str(getattr(values, "unit", None) or ""), values.info
             ucd = str((getattr(info, "meta", None) or {}).get("ucd", ""))
             columns.append(Column(header, partial(_cells, values), unit, ucd, str(info.description or "")))
     return Table(form, columns, list(range(1, len(source) + 1)), name=name, counted_in="row")
+
+
+def _place_columns(header: str, coordinates: Any) -> list[Column]:
+    """ICRS, with any proper motion and its epoch."""
+    if coordinates.frame.name in _OF_AN_OBSERVER:
+        raise InputError(
+            f"the coordinates are in the frame {coordinates.frame.name}, which moves with the Earth; give "
+            "fixed targets, in a frame such as ICRS"
+        )
+    place = coordinates.icrs
+    parts = [("ra", "ra_deg", "deg", place.ra.deg), ("dec", "dec_deg", "deg", place.dec.deg)]
+    if hasattr(place.data.differentials.get("s"), "d_lat"):
+        parts += [
+            ("pmra", "pm_ra_mas_yr", "mas/yr", place.pm_ra_cosdec.to_value("mas/yr")),
+            ("pmdec", "pm_dec_mas_yr", "mas/yr", place.pm_dec.to_value("mas/yr")),
+        ]
+        if coordinates.obstime is not None:
+            parts.append(("epoch", "epoch_year", "", np.broadcast_to(coordinates.obstime.jyear, len(place))))
+    return [
+        Column(
+            f"{header}.{ending}", partial(_cells, values), unit, equinox="ICRS" * (unit == "deg"), field=field
+        )
+        for ending, field, unit, values in parts
+    ]
 
 
 def _cells(values: Any) -> list[str]:

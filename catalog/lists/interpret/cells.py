@@ -7,14 +7,15 @@ from typing import Any
 
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import order_shown, year_first
-from catalog.lists.fields import parse_field
-from catalog.lists.interpret.columns import TIMES, Match
+from catalog.lists.fields import TIMES, parse_field
+from catalog.lists.interpret.columns import Match
 from catalog.lists.interpret.equinoxes import parse_equinox
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.interpret.units import CLOCKS, date_origin, size_of
 from catalog.lists.options import Options
 from catalog.lists.spreadsheet import unguarded
 from catalog.lists.table import Table
+from catalog.target import FIELDS
 from catalog.values import is_blank, parse_dec_deg, parse_number, parse_ra_deg
 
 Parser = Callable[[str], dict[str, Any]]
@@ -28,7 +29,6 @@ _UNCERTAINTY = re.compile(
     rf"|[(^{{]*\+{_ERROR}[ /,_{{}}]*[-\u2212]{_ERROR}[)}}]?)"
 )
 _CLOCK_ALONE = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?", re.IGNORECASE)
-_TEXT_FIELDS = ("name", "filter", "phases")
 _DURATIONS = ("exposure_s", "max_exposure_s", "gap_s")
 _FULL_DATE = 2_300_000
 
@@ -63,7 +63,7 @@ class CellParsers:
             return self._date_parser(match)
         if field in TIMES:
             return self._time_parser(field)
-        if field in _TEXT_FIELDS:
+        if field in FIELDS and FIELDS[field].is_text:
             return lambda cell: parse_field(field, unguarded(cell))
         if (
             field == "transit_s"

@@ -16,7 +16,6 @@ from catalog.values import is_blank, parse_dec_deg, parse_ra_deg
 SHORT_NAMES = {"name": "name", "ra_deg": "ra", "dec_deg": "dec"}
 EPHEMERIS = ("period_d", "epoch_bjd", "phases", "transit_s")
 MOTIONS = {"pm_ra_mas_yr", "pm_dec_mas_yr"}
-TIMES = ("not_before", "not_after", "time_windows")
 _DESCRIBING = {*SHORT_NAMES, *EPHEMERIS, *MOTIONS, "epoch_year", "equinox"}
 
 _UCDS = {

@@ -4,7 +4,8 @@ import re
 from itertools import pairwise
 
 from catalog.errors import InputError, quoted
-from catalog.lists.interpret.columns import MOTIONS, TIMES, Match, declined
+from catalog.lists.fields import TIMES
+from catalog.lists.interpret.columns import MOTIONS, Match, declined
 from catalog.lists.interpret.equinoxes import OTHER_FRAME, STATED_MOTION
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options

@@ -4,7 +4,8 @@ import re
 from bisect import bisect
 
 from catalog.errors import InputError, quoted
-from catalog.lists.interpret.columns import MOTIONS, TIMES, Match, declined
+from catalog.lists.fields import TIMES
+from catalog.lists.interpret.columns import MOTIONS, Match, declined
 from catalog.lists.interpret.equinoxes import J2000, OTHER_FRAME, STATED_MOTION
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.interpret.units import has_units, plain_unit, size_of

@@ -7,44 +7,12 @@ from typing import NamedTuple
 
 from catalog.errors import InputError, quoted
 from catalog.lists.interpret.units import UNREADABLE, has_units, plain_unit, size_of
+from catalog.target import FIELDS
+from catalog.target_fields import split_unit
 
-# Lower case, without spaces or punctuation. Where a list has several, the earliest here wins.
-# After a colon comes the unit that a spelling implies. The last five fields only lead to fields of Target.
+# As in `Spec.headers`. The last five are no fields of a target, and only lead to some.
 _SPELLINGS = {
-    "name": "name targetname objectname starname sourcename objname plname planetname obcode target object "
-    "toi ctoi kepoiname epiccandname source star designation identifier mainid planet hostname plhostname "
-    "catalogueentry catalogentry targetid objectid sourceid objid id ident ticid uniqueid pane",
-    "ra_deg": "ra rightascension raj rajd:deg alpha targetra objectra objra sra ramean coordra",
-    "dec_deg": "dec declination decl de decj decjd:deg delta targetdec objectdec objdec sdec decmean "
-    "coorddec",
-    "priority": "priority prio pri weight",
-    "exposure_s": "exposure exposuretime exptime exp texp expt exposurelength duration dur integration "
-    "integrationtime inttime itime minexposure minexptime",
-    "not_before": "notbefore earliest windowstart",
-    "not_after": "notafter latest windowend",
-    "enabled": "enabled active",
-    "pm_ra_mas_yr": "pmra pmracosdec pmracosd stpmra sypmra mura propermotionra rapm",
-    "pm_dec_mas_yr": "pmdec pmde stpmdec sypmdec mudec propermotiondec decpm",
-    "epoch_year": "epochyear refepoch pmepoch epoch",
-    "frames": "frames nframes nexp nexposures numexp numexposures exposures subs minnexp",
-    "max_exposure_s": "maxexposure maxexptime exposuremax maxduration",
-    "filter": "filter filtername",
-    "max_airmass": "maxairmass airmassmax airmasslimit maximumairmass",
-    "min_moon_separation_deg": "minmoonseparation minimummoonseparation minmoonsep minmoondistance "
-    "minlunardistance moonseparation moonsep moon",
-    "moon_sensitive": "moonsensitive",
-    "time_windows": "timewindows timewindow windows window",
-    "period_d": "period plorbper koiperiod orbitalperiod porb per orbper p",
-    "epoch_bjd": "epochbjd pltranmid koitime0 koitime0bk:bkjd transitepoch transitmidpoint midtransit "
-    "tranmid t0 tc tmid bjd0 hjd0 jd0 tzerotr tzero tconj tcen tcenter "
-    "ttransit transitcenter transitcentre midtransittime epocht0",
-    "phases": "phases phaserange phasewindow",
-    "transit_s": "transitduration pltrandurh:h pltrandur koiduration:h trandur t14 tdur transitdur "
-    "transitlength transit",
-    "visits": "visits nvisits numvisits",
-    "gap_s": "gap mingap tauintra:h",
-    "visits_per_night": "visitspernight nintramax",
-    "gap_nights": "gapnights tauinter",
+    **{name: field.spec.headers or split_unit(name)[0].replace("_", "") for name, field in FIELDS.items()},
     "equinox": "equinox equ",
     "disabled": "disabled inactive",
     "min_altitude_deg": "minaltitude minalt minimumaltitude minimumelevation minelevation",

@@ -3,7 +3,9 @@
 import math
 import re
 
-from catalog.lists.fields import DAY_S
+from catalog.lists.fields import DAY_S, TIMES
+from catalog.target import FIELDS
+from catalog.target_fields import split_unit
 
 _DEGREES = "deg degs degree degrees d dd"
 _HOURS = "h hr hrs hour hours"
@@ -25,15 +27,22 @@ TIME_RATES = _sized({"syr secyr": 15_000.0, "msyr": 15.0, "scyr seccyr scentury"
 _RATES = _sized(
     {"masyr mas": 1.0, "arcsecyr asyr arcsec": 1e3, "degyr": 3.6e6, "arcseccyr arcseccentury": 10.0}
 )
+_BY_UNIT: dict[str | None, dict[str, float]] = {
+    "deg": _ANGLES,
+    "s": _SECONDS | CLOCKS,
+    "d": {word: seconds / DAY_S for word, seconds in _SECONDS.items()} | {"yr": 365.25},
+    "mas / yr": _RATES,
+}
 _SIZES = {
+    **{
+        name: _BY_UNIT[unit]
+        for name in (*FIELDS, "min_altitude_deg")
+        if (unit := split_unit(name)[1]) in _BY_UNIT
+    },
+    **dict.fromkeys(TIMES, _sized({"ut utc iso": 1.0})),
     "ra_deg": _ANGLES | _sized({f"{_HOURS} hourangle": 15.0, "hms": 1.0}),
     "pm_ra_mas_yr": _RATES | TIME_RATES,
-    "pm_dec_mas_yr": _RATES,
-    "period_d": {word: seconds / DAY_S for word, seconds in _SECONDS.items()} | {"yr": 365.25},
     "gap_nights": _sized({"d day days night nights": 1.0}),
-    **dict.fromkeys(["dec_deg", "min_moon_separation_deg", "min_altitude_deg"], _ANGLES),
-    **dict.fromkeys(["exposure_s", "max_exposure_s", "gap_s", "transit_s"], _SECONDS | CLOCKS),
-    **dict.fromkeys(["not_before", "not_after", "time_windows"], _sized({"ut utc iso": 1.0})),
 }
 # A header that ends like this is meant as the field, so ignoring it would be a misreading.
 UNREADABLE = {"jnow", "now", "app", "apparent", "ofdate", "local", "lst", "jd", "mjd"}

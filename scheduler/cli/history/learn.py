@@ -1,17 +1,16 @@
 """`dawdle learn`."""
 
 import textwrap
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from scheduler import times
 from scheduler.cli.output import counted, print_json, print_table, say
 from scheduler.cli.session import session_of
-
-if TYPE_CHECKING:
-    from scheduler.config.editing import Adoption
-    from scheduler.history.overhead_fit import Comparison, OverheadFit
+from scheduler.config.editing import Adoption
+from scheduler.history.overhead_fit import FEWEST_MOVES, Comparison, OverheadFit
 
 _FLAWS = {
     "first_of_night": "first of the night",
@@ -43,23 +42,19 @@ def learn(
 
     Shows them against the configured ones. Nothing changes without --adopt.
     """
-    from scheduler.history import learn as learning
-
     session, first = session_of(context), None if since is None else times.parse_night(since)
     with session.open() as observatory:
-        fit = learning.learn(observatory, first)
-        adoption = learning.adopt(observatory, fit) if adopt else None
+        fit = observatory.learn(first, adopt=adopt)
     if session.as_json:
-        adopted = adoption and {"backup": str(adoption.backup), "replaced": adoption.replaced}
-        print_json(fit.as_json() | {"adopted": adopted})
+        print_json(fit.as_json())
         return
     if not fit.nights:
         say(f"The log has no moves{f' since {first}' if first else ''}, so there is nothing to learn from.")
         say("Report `slewing`, `arrived` and `acquired` for each target with `dawdle log`.")
         return
     _print_fit(fit)
-    if adoption:
-        _print_adoption(fit, adoption)
+    if fit.adopted:
+        _print_adoption(fit, fit.adopted, session.config_path)
     elif fits := fit.fits():
         command = f"dawdle learn{f' --since {first}' if first else ''} --adopt"
         say(f"\nNothing was changed. `{command}` would write:")
@@ -67,14 +62,14 @@ def learn(
             print(f"  {key} = {pairs}")
 
 
-def _print_fit(fit: "OverheadFit") -> None:
-    total = fit.used + fit.left_out.total()
+def _print_fit(fit: OverheadFit) -> None:
+    total = fit.used + sum(fit.left_out.values())
     say(
         f"Used {fit.used:,} of {counted(total, 'move')}, from {counted(fit.nights, 'night')}.",
         bold=True,
     )
     if fit.left_out:
-        rows = [(f"{count:,}", _FLAWS[flaw]) for flaw, count in fit.left_out.most_common()]
+        rows = [(f"{count:,}", _FLAWS[flaw]) for flaw, count in fit.left_out.items()]
         print_table(("Left out", "Why"), rows, "><")
 
     _print_comparison("Slew, true over modelled", fit.slew_factors, ".2f")
@@ -93,31 +88,29 @@ def _print_fit(fit: "OverheadFit") -> None:
         )
     _print_comparison("Calibration, seconds", fit.calibration_s, ".0f")
     say(_verdict(fit.calibration_s, "Calibrations", "`arrived` and `acquired`"))
-    if fit.timed_from in _ROUGHLY:
-        say(_ROUGHLY[fit.timed_from])
+    if fit.calibration_s.timed_from in _ROUGHLY:
+        say(_ROUGHLY[fit.calibration_s.timed_from])
 
 
-def _print_comparison(title: str, comparison: "Comparison", form: str) -> None:
+def _print_comparison(title: str, comparison: Comparison, form: str) -> None:
     say()
-    if measured := comparison.measured_summary():
+    if measured := comparison.measured:
         rows = [
             [name, count, *(format(value, form) for value in summary.values())]
             for name, count, summary in (
-                ("configured", "", comparison.configured_summary()),
-                ("measured", f"{len(comparison.samples):,}", measured),
+                ("configured", "", comparison.configured),
+                ("measured", f"{comparison.count:,}", measured),
             )
         ]
         print_table((title.ljust(24), "Count", "Mean", "10%", "50%", "90%", "99%"), rows, "<>>>>>>")
 
 
-def _verdict(comparison: "Comparison", things: str, reports: str) -> str:
-    from scheduler.history.overhead_fit import FEWEST_MOVES
-
-    extra_s = comparison.extra_s
+def _verdict(comparison: Comparison, things: str, reports: str) -> str:
+    extra_s = comparison.extra_s or 0.0
     each = f"{abs(extra_s):.{0 if abs(extra_s) >= 10 else 1}f} s {'longer' if extra_s > 0 else 'less'}"
     hundred = times.duration_in_words(100 * abs(extra_s))
     return {
-        "too few": f"{things}: too few to fit ({len(comparison.samples)} timed, {FEWEST_MOVES} needed). "
+        "too few": f"{things}: too few to fit ({comparison.count} timed, {FEWEST_MOVES} needed). "
         f"Report {reports} to time them.",
         "impossible": "Whole moves are quicker than the modelled slews alone, so nothing can be fitted. "
         "Check slew_rate_deg_s and settle_s.",
@@ -133,8 +126,8 @@ def _verdict(comparison: "Comparison", things: str, reports: str) -> str:
     }[comparison.verdict]
 
 
-def _print_adoption(fit: "OverheadFit", adoption: "Adoption") -> None:
-    say(f"\nWritten to {adoption.path}:", bold=True)
+def _print_adoption(fit: OverheadFit, adoption: Adoption, path: Path) -> None:
+    say(f"\nWritten to {path}:", bold=True)
     for key, pairs in fit.fits().items():
         old = adoption.replaced[key]
         print(f"  {key} = {pairs}")

@@ -1,26 +1,28 @@
 """`dawdle close`, `open` and `forecast`."""
 
+import os
 import re
 from contextlib import ExitStack
-from datetime import date, datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from catalog.errors import InputError, quoted
-from catalog.site import Site
+from catalog.limits import Limits
 from catalog.values import parse_time
 from scheduler import times
-from scheduler.cli.log.visits import NoteOption, ReportIdOption, print_receipt, time_reported
+from scheduler.cli.log.visits import print_receipt
 from scheduler.cli.output import both_clocks, spans_by_both_clocks, warn
-from scheduler.cli.session import AtOption, Session, session_of
+from scheduler.cli.session import AtOption, NoteOption, ReportIdOption, Session, session_of
+from scheduler.errors import for_operators
+from scheduler.log import dome
+from scheduler.log.salvage import Salvage, salvage
 from scheduler.night.closures import Noons
-from scheduler.night.events import Cause, ForecastInterval
+from scheduler.night.events import Cause, Event
+from scheduler.night.twilight import time_ahead
+from scheduler.store.logbook import closures_at
 
-if TYPE_CHECKING:
-    from scheduler.log.salvage import Salvage
-
-_SPELL = re.compile(r"(?:(.+)/(.+)|(\d\d?:\d\d)-(\d\d?:\d\d)( ?local)?)=(\d+\.?\d*|\.\d+) ?(%?)")
+_INTERVAL = re.compile(r"(?:(.+)/(.+)|(\d\d?:\d\d)-(\d\d?:\d\d)( ?local)?)=(\d+\.?\d*|\.\d+) ?(%?)")
 
 
 def close(
@@ -32,8 +34,6 @@ def close(
     report_id: ReportIdOption = None,
 ) -> None:
     """Report that the dome is closed, for weather or a fault."""
-    from scheduler.log import dome
-
     session = session_of(context)
     with ExitStack() as stack:
         try:
@@ -48,10 +48,15 @@ def close(
             stack.callback(database.close)
             if not zone_known:
                 at, until = _if_full(at), _if_full(until)
-        instant = time_reported(site, at)
-        reopens = None if until is None else _ahead(site, until, instant or times.now())
-        receipt = dome.close_in(database, site, cause, instant, until=reopens, note=note, report_id=report_id)
-    event, next_noon = receipt.entry.event, site.night_span(receipt.entry.night)[1]
+        instant = times.time_reported(site, at)
+        reopens = (
+            None if until is None else time_ahead(site, limits or Limits(), until, instant or times.now())
+        )
+        receipt = dome.close(database, site, cause, instant, until=reopens, note=note, report_id=report_id)
+    event, next_noon = (
+        Event(receipt.at, receipt.event, cause=cause, until=reopens),
+        site.night_span(receipt.night)[1],
+    )
     lapses = ", or until local noon" if limits and not Noons(site, limits).lasting([event], next_noon) else ""
     expected = ""
     if reopens:
@@ -61,15 +66,14 @@ def close(
     print_receipt(session, receipt, site.zone, advice)
 
 
-def _salvaged(session: Session, fault: InputError) -> "Salvage":
+def _salvaged(session: Session, fault: InputError) -> Salvage:
     """A running service or robot goes on with its last good configuration, and must hear of a closure."""
-    from scheduler.log.salvage import salvage
-
-    if (found := salvage(session.config_path, session.database_url)) is None:
+    if (found := salvage(session.config_path, os.environ.get("DAWDLE_DATABASE_URL"))) is None:
         raise InputError(
-            f"{fault}\nThe closure is not logged. Mend that, or name the database in DAWDLE_DATABASE_URL."
+            f"{for_operators(fault)}\nThe closure is not logged. "
+            "Mend that, or name the database in DAWDLE_DATABASE_URL."
         )
-    warn(f"Warning: the configuration has a fault, which does not stop the closure. {fault}")
+    warn(f"Warning: the configuration has a fault, which does not stop the closure. {for_operators(fault)}")
     return found
 
 
@@ -86,14 +90,12 @@ def reopen(
     context: typer.Context, note: NoteOption = "", at: AtOption = None, report_id: ReportIdOption = None
 ) -> None:
     """Report that the dome is open again, with the telescope parked."""
-    from scheduler.log import dome
-
     session = session_of(context)
     with session.open() as observatory:
         site = observatory.settings.site
-        instant = time_reported(site, at)
-        faults = [e for e in dome.closures(observatory, instant or times.now()) if e.cause is Cause.FAULT]
-        receipt = dome.reopen(observatory, instant, note=note, report_id=report_id)
+        instant = times.time_reported(site, at)
+        faults = [e for e in closures_at(observatory, instant or times.now()) if e.cause is Cause.FAULT]
+        receipt = observatory.open(at=instant, note=note, report_id=report_id)
     ended = (f"That ends the fault of entry {e.id}{f' ({e.note})' if e.note else ''}." for e in faults)
     print_receipt(session, receipt, site.zone, "".join(ended))
 
@@ -109,43 +111,27 @@ def forecast(
     report_id: ReportIdOption = None,
 ) -> None:
     """Give a cloud forecast, in place of the last. The sky counts as clear at other times."""
-    from scheduler.log import dome
-    from scheduler.night.twilight import coming_night
-
     if clear == bool(intervals):
         raise InputError("Give intervals with their chance of clear sky, as in 01:00/03:30=20%, or --clear.")
     session = session_of(context)
     with session.open() as observatory:
-        site = observatory.settings.site
-        instant = time_reported(site, at)
-        night = coming_night(site, observatory.settings.limits, instant or times.now())
-        spells = [_spell(site, night, text) for text in intervals or ()]
-        receipt = dome.forecast(observatory, spells, instant, report_id=report_id)
+        receipt = observatory.forecast(map(_interval, intervals or ()), at=at, report_id=report_id)
+    zone = observatory.settings.site.zone
     lines = [
-        f"{spans_by_both_clocks([(start, end)], site.zone)}: {chance:.0%} chance of clear sky"
-        for start, end, chance in receipt.entry.event.forecast
+        f"{spans_by_both_clocks([(each.start, each.end)], zone)}: {each.clear:.0%} chance of clear sky"
+        for each in receipt.forecast
     ]
     print_receipt(
-        session, receipt, site.zone, "\n".join([*lines, "The next solve plans with it."] if lines else [])
+        session, receipt, zone, "\n".join([*lines, "The next solve plans with it."] if lines else [])
     )
 
 
-def _ahead(site: Site, text: str, now: datetime) -> datetime:
-    """A time of day falls in the night under way, or after dawn in the coming one."""
-    night = site.night_of(now)
-    instant = times.parse_when(text, site, lambda: night)
-    if instant <= now and 6 <= now.astimezone(site.zone).hour < 12 <= instant.astimezone(site.zone).hour:
-        return times.parse_when(text, site, lambda: date.fromordinal(night.toordinal() + 1))
-    return instant
-
-
-def _spell(site: Site, night: date, text: str) -> ForecastInterval:
-    if not (found := _SPELL.fullmatch(text.strip())):
+def _interval(text: str) -> tuple[str, str, float]:
+    if not (found := _INTERVAL.fullmatch(text.strip())):
         raise InputError(f"{quoted(text)} is not an interval with a chance. Write it like 01:00/03:30=20%.")
     ends = [found[1] or found[3], found[2] or found[4] + (found[5] or "")]
     if ends[1].endswith("local") and not ends[0].rstrip().endswith("local"):
         ends[0] += " local"
-    start, end = (times.parse_when(each, site, lambda: night) for each in ends)
     if (chance := float(found[6]) / (100 if found[7] else 1)) > 1:
         raise InputError(f"The chance in {quoted(text)} is too large. Give 0 to 1, or 0% to 100%.")
-    return ForecastInterval(start, end, chance)
+    return ends[0], ends[1], chance

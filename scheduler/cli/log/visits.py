@@ -1,30 +1,22 @@
 """`dawdle log`: report a step, take one back, or list the night's entries."""
 
-from datetime import UTC, datetime, tzinfo
-from typing import TYPE_CHECKING, Annotated
+from datetime import UTC, tzinfo
+from typing import Annotated
 
 import typer
 
 from catalog.errors import InputError, quoted
-from catalog.site import Site
-from catalog.values import parse_duration_s
 from scheduler import times
 from scheduler.cli.output import both_clocks, counted, print_json, print_table, say, warn
-from scheduler.cli.session import AtOption, Session, session_of
+from scheduler.cli.session import AtOption, NoteOption, ReportIdOption, Session, session_of
+from scheduler.log.entries import LogEntry, Receipt
 from scheduler.night.events import TARGET_KINDS, EventKind
 from scheduler.night.failures import HELD, HOLD_AFTER, rest_s
-
-if TYPE_CHECKING:
-    from scheduler.log.entries import Entry, Receipt
-    from scheduler.store.progress import TargetProgress
+from scheduler.store.progress import TargetProgress
 
 MIND_AHEAD_S = (120, 86400)
 """Less is a difference between clocks, and more is a rehearsal."""
 
-NoteOption = Annotated[str, typer.Option(metavar="TEXT", help="Kept with the entry.", show_default=False)]
-ReportIdOption = Annotated[
-    str | None, typer.Option(metavar="ID", help="Unique to this report, so that a retry counts once.")
-]
 _ACCEPTED: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(map(str, TARGET_KINDS), ("--at", "--frames", "--exposed", "--note", "--report-id")),
     "parked": ("--at", "--note", "--report-id"),
@@ -54,48 +46,27 @@ def log(
 
     Report acquired, then done or failed. The steps slewing, arrived and exposing are optional.
     """
-    from scheduler.log import dome
-    from scheduler.log.visits import entries, record, undo
-
     word, session = event.lower(), session_of(context)
     name = " ".join(name_words) if name_words else None  # NGC 2442 needs no quotes
     given = {"--at": at, "--frames": frames, "--exposed": exposed, "--note": note or None}
     _check(word, name, given | {"--report-id": report_id, "--night": night})
     with session.open() as observatory:
-        site = observatory.settings.site
+        zone = observatory.settings.site.zone
         if word == "list":
-            chosen = site.night_of(times.now()) if night is None else times.parse_night(night)
-            _print_entries(session, entries(observatory, chosen), str(chosen), site.zone)
+            chosen = night or observatory.settings.site.night_of(times.now())
+            session.show(observatory.entries(chosen), lambda found: _print_entries(found, str(chosen), zone))
         elif word == "undo":
-            _print_undone(session, undo(observatory, _entry_number(name), report_id=report_id), site.zone)
-        elif name is None:
-            print_receipt(
-                session,
-                dome.park(observatory, time_reported(site, at), note=note, report_id=report_id),
-                site.zone,
-            )
+            undone = observatory.undo(_entry_number(name), report_id=report_id)
+            session.show(undone, lambda _: _print_undone(undone, zone))
         else:
-            receipt = record(
-                observatory,
-                EventKind(word),
-                name,
-                time_reported(site, at),
-                frames=frames,
-                exposed_s=None if exposed is None else _exposed_s(exposed),
-                note=note,
-                report_id=report_id,
+            receipt = observatory.log(
+                word, name, at=at, frames=frames, exposed=exposed, note=note, report_id=report_id
             )
-            print_receipt(session, receipt, site.zone)
+            print_receipt(session, receipt, zone)
 
 
-def time_reported(site: Site, at: str | None) -> datetime | None:
-    """None for now, which lets a retry be recognised."""
-    return None if at is None else times.parse_when(at, site, lambda: site.night_of(times.now()))
-
-
-def print_receipt(session: Session, receipt: "Receipt", zone: tzinfo, advice: str = "") -> None:
-    entry = receipt.entry
-    if MIND_AHEAD_S[0] < (ahead_s := (entry.event.at - times.now()).total_seconds()) < MIND_AHEAD_S[1]:
+def print_receipt(session: Session, receipt: Receipt, zone: tzinfo, advice: str = "") -> None:
+    if MIND_AHEAD_S[0] < (ahead_s := (receipt.at - times.now()).total_seconds()) < MIND_AHEAD_S[1]:
         warn(
             f"Warning: that time is {times.duration_in_words(ahead_s)} from now, and a solve would start "
             "there. If it is a slip, run `dawdle log undo`."
@@ -103,24 +74,24 @@ def print_receipt(session: Session, receipt: "Receipt", zone: tzinfo, advice: st
     if session.as_json:
         print_json(receipt.as_json())
         return
-    say(f"{'Already logged' if receipt.repeated else 'Logged'} {_in_full(entry, zone)}.")
-    if entry.undone:
+    say(f"{'Already logged' if receipt.repeated else 'Logged'} {_in_full(receipt, zone)}.")
+    if receipt.undone:
         say("That entry has since been undone.")
     elif words := advice or _consequence(receipt):
         say(words)
 
 
-def _consequence(receipt: "Receipt") -> str:
-    event, standing = receipt.entry.event, receipt.standing
-    if standing and event.kind is EventKind.DONE:
-        return _progress(standing)
-    if not standing or event.kind is not EventKind.FAILED:
+def _consequence(receipt: Receipt) -> str:
+    progress = receipt.progress
+    if progress and receipt.event is EventKind.DONE:
+        return _progress(progress)
+    if not progress or receipt.event is not EventKind.FAILED:
         return ""
-    if standing.held:
+    if progress.held:
         return f"It is {HELD}, until `dawdle targets release`."
-    if standing.failures[-1:] != (event.at,):
-        return "" if event.at in standing.failures else "That does not count against it."
-    rest, left = times.duration_in_words(rest_s(standing.failures)), HOLD_AFTER - len(standing.failures)
+    if progress.failed_at[-1:] != (receipt.at,):
+        return "" if receipt.at in progress.failed_at else "That does not count against it."
+    rest, left = times.duration_in_words(rest_s(progress.failed_at)), HOLD_AFTER - progress.failures
     return f"It rests for {rest}." + (" If it fails again, it will be held." if left == 1 else "")
 
 
@@ -145,63 +116,50 @@ def _entry_number(text: str | None) -> int | None:
     return None if text is None else int(text)
 
 
-def _exposed_s(text: str) -> float:
-    try:
-        return parse_duration_s(text)
-    except InputError as error:
-        raise InputError(f"--exposed {error}") from None
+def _print_undone(receipt: Receipt, zone: tzinfo) -> None:
+    say(f"{'Already undone' if receipt.repeated else 'Undone'}: {_in_full(receipt, zone)}.")
+    last_visit = receipt.progress and receipt.progress.last_visit
+    if receipt.part_s and last_visit and last_visit >= receipt.at:
+        say("A later entry finished that visit, and still counts. If it should not, undo it too.")
 
 
-def _print_undone(session: Session, receipt: "Receipt", zone: tzinfo) -> None:
-    if session.as_json:
-        print_json(receipt.as_json())
-    else:
-        say(f"{'Already undone' if receipt.repeated else 'Undone'}: {_in_full(receipt.entry, zone)}.")
-        event, last_visit = receipt.entry.event, receipt.standing and receipt.standing.last_visit
-        if event.part_s and last_visit and last_visit >= event.at:
-            say("A later entry finished that visit, and still counts. If it should not, undo it too.")
-
-
-def _print_entries(session: Session, entries: "list[Entry]", night: str, zone: tzinfo) -> None:
-    if session.as_json:
-        print_json([entry.as_json() for entry in entries])
-    elif not entries:
-        say(f"Nothing is logged for the night of {night}.")
-    else:
-        rows = [
-            (
-                str(entry.event.id),
-                *(f"{entry.event.at.astimezone(shown):%H:%M:%S}" for shown in (UTC, zone)),
-                _in_words(entry) + (" (undone)" if entry.undone else ""),
-                entry.event.note,
-            )
-            for entry in entries
-        ]
-        print_table(("entry", "UTC", "local", "event", "note"), rows, "><<<<")
-
-
-def _in_full(entry: "Entry", zone: tzinfo) -> str:
-    when = both_clocks(entry.event.at, zone)
-    return f"{_in_words(entry)} at {when}, night of {entry.night}, entry {entry.event.id}"
-
-
-def _in_words(entry: "Entry") -> str:
-    event = entry.event
-    if entry.target:
-        part = "" if event.part_s is None else f" in part ({times.duration_in_words(event.part_s)})"
-        return f"{entry.target} {event.kind}{part}"
-    if event.kind is EventKind.FORECAST:
-        return (
-            f"a forecast of {counted(len(event.forecast), 'interval')}" if event.forecast else "no forecast"
+def _print_entries(entries: list[LogEntry], night: str, zone: tzinfo) -> None:
+    rows = [
+        (
+            str(entry.id),
+            *(f"{entry.at.astimezone(shown):%H:%M:%S}" for shown in (UTC, zone)),
+            _in_words(entry) + (" (undone)" if entry.undone else ""),
+            entry.note,
         )
-    return f"closed ({event.cause})" if event.cause else str(event.kind)
+        for entry in entries
+    ]
+    if rows:
+        print_table(("entry", "UTC", "local", "event", "note"), rows, "><<<<")
+    else:
+        say(f"Nothing is logged for the night of {night}.")
 
 
-def _progress(standing: "TargetProgress") -> str:
-    if left := standing.remainder:
+def _in_full(entry: LogEntry, zone: tzinfo) -> str:
+    when = both_clocks(entry.at, zone)
+    return f"{_in_words(entry)} at {when}, night of {entry.night}, entry {entry.id}"
+
+
+def _in_words(entry: LogEntry) -> str:
+    if entry.target:
+        part = "" if entry.part_s is None else f" in part ({times.duration_in_words(entry.part_s)})"
+        return f"{entry.target} {entry.event}{part}"
+    if entry.event is EventKind.FORECAST:
+        return (
+            f"a forecast of {counted(len(entry.forecast), 'interval')}" if entry.forecast else "no forecast"
+        )
+    return f"closed ({entry.cause})" if entry.cause else str(entry.event)
+
+
+def _progress(progress: TargetProgress) -> str:
+    if left := progress.remainder:
         if left.frames > 1:
             return f"Its visit still needs {left.frames} frames."
         length = times.duration_in_words(left.exposure_s) if left.exposure_s else "a whole exposure"
         return f"Its visit still needs {length}."
-    many = (standing.visits or 1) > 1
-    return f"That makes {standing.visits_done} of its {standing.visits} visits." if many else ""
+    many = (progress.visits_wanted or 1) > 1
+    return f"That makes {progress.visits_done} of its {progress.visits_wanted} visits." if many else ""

@@ -1,17 +1,14 @@
 """`dawdle plot`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from catalog.errors import InputError, quoted
-from catalog.saving import save
-from scheduler import times
 from scheduler.cli.output import print_json, say
 from scheduler.cli.plan.timeline import warn_if_outdated
 from scheduler.cli.session import NightOption, session_of
-from scheduler.plan.timeline import night_asked
 
 PICTURES = ("night", "sky", "policy")
 ENDINGS = (".png", ".svg", ".pdf")
@@ -31,27 +28,20 @@ def plot(
     `night`, the default, has altitude curves and the likely exposures. `sky` is the path across the sky.
     `policy` maps which target comes next, by where the telescope is and when.
     """
-    from scheduler.next.query import NightReader
-
     picture, path = _understood(words or [], output)
     session = session_of(context)
     with session.open() as observatory:
-        tonight = night_asked(NightReader(observatory), night, times.now()).plan
-
-    from scheduler.plan.plots.rendering import render
-    from scheduler.plan.plots.scene import Scene
-
-    date = tonight.solved.night
-    path = path or Path(f"{picture}-{date}.png")
-    save(path, render(Scene(tonight), picture, path.suffix.lower().removeprefix(".")))
+        plan = observatory.plan(night)
+    path = path or Path(f"{picture}-{plan.night}.png")
+    plan.plot(picture, path)
     if session.as_json:
-        print_json({"file": str(path), "picture": picture, "night": str(date), "stale": tonight.outdated})
+        print_json({"file": str(path), "picture": picture, "night": str(plan.night), "stale": plan.stale})
     else:
-        say(f"Drew the {picture} of {date} in {path}.")
-    warn_if_outdated(tonight)
+        say(f"Drew the {picture} of {plan.night} in {path}.")
+    warn_if_outdated(plan)
 
 
-def _understood(words: list[str], output: Path | None) -> tuple[str, Path | None]:
+def _understood(words: list[str], output: Path | None) -> tuple[Any, Path | None]:
     """With no picture named, a file such as sky.png names it."""
     pictures = [word.lower() for word in words if word.lower() in PICTURES]
     others = [word for word in words if word.lower() not in PICTURES]

@@ -1,22 +1,16 @@
 """`dawdle simulate`."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
-from catalog.errors import InputError
-from scheduler import times
 from scheduler.cli.output import counted, percent, print_json, print_table, say, warn
 from scheduler.cli.plan.timeline import print_summary
 from scheduler.cli.session import NightOption, session_of
 from scheduler.cli.solve import solving
-from scheduler.plan.timeline import summary_json
+from scheduler.plan.simulate import ScoreStatistics, Simulation, check_nights
 
-if TYPE_CHECKING:
-    from scheduler.plan.simulate import ScoreStatistics, Simulation
-
-MOST_NIGHTS = 100_000
 RIVALS = {"just_in_case": "Just-in-case", "fixed_sequence": "Best fixed sequence", "greedy": "Greedy"}
 
 
@@ -30,50 +24,36 @@ def simulate(
 
     All four meet the same random slew and calibration times. Nothing is changed.
     """
-    if not 2 <= nights <= MOST_NIGHTS:
-        raise InputError(f"--nights is {nights:,}. Give a number from 2 to {MOST_NIGHTS:,}.")
-    from scheduler.next.query import NightReader
-
+    check_nights(nights)
     session = session_of(context)
     with session.open() as observatory:
-        desk = NightReader(observatory)
-        loaded = desk.coming_night(times.now()) if night is None else desk.night(times.parse_night(night))
-    plan, solved = loaded.plan, loaded.plan.solved
-    with solving() as progress:
-        from scheduler.plan import simulate as operation
-
-        found = operation.simulate(plan, nights, seed, progress)
+        solved = observatory.plan(night).source.solved
+        with solving() as progress:
+            found = observatory.simulate(solved.night, nights=nights, seed=seed, progress=progress)
     if session.as_json:
-        print_json(summary_json(solved, loaded.version) | {"stale": plan.outdated} | _as_json(found))
+        print_json(found.as_json())
     else:
         print_summary(solved)
         if solved.upper_bound > 0:
             _print_results(found, decimals=max(0, 3 - math.floor(math.log10(solved.upper_bound))))
-    if plan.outdated:
+    if found.stale:
         warn(
             "The targets have changed since this was solved, and were played as they were then. "
             f"Run `dawdle solve --night {solved.night}`."
         )
 
 
-def _as_json(found: "Simulation") -> dict[str, Any]:
-    rivals = {
-        name: showing._asdict() | {"difference": difference, "difference_standard_error": error}
-        for name, (showing, difference, error) in found.rivals.items()
-    }
-    return {"nights": found.nights, **found.policy._asdict(), "chances": found.chances, "rivals": rivals}
-
-
-def _print_results(found: "Simulation", decimals: int) -> None:
-    def cells(showing: "ScoreStatistics") -> list[str]:
-        scores = (f"{score:.{decimals}f}" for score in (showing.mean, showing.spread))
-        return [*scores, f"{showing.open_shutter_share:.1%}"]
+def _print_results(found: Simulation, decimals: int) -> None:
+    def cells(statistics: ScoreStatistics) -> list[str]:
+        scores = (f"{score:.{decimals}f}" for score in (statistics.mean, statistics.spread))
+        return [*scores, f"{statistics.open_shutter_share:.1%}"]
 
     rows = [["Dawdle", *cells(found.policy), "", ""]]
-    for name, (showing, difference, error) in found.rivals.items():
+    for name, rival in found.rivals.items():
+        difference, error = rival.difference, rival.difference_standard_error
         paired = f"{difference:+z.{decimals + 1}f} +/- {error:.{decimals + 1}f}"
         share = f"{difference / found.policy.mean:+z.1%}" if found.policy.mean else ""
-        rows.append([RIVALS[name], *cells(showing), paired, share])
+        rows.append([RIVALS[name], *cells(rival), paired, share])
     say(f"\nOver the same {counted(found.nights, 'random night')}:")
     print_table(("", "Mean", "Spread", "Shutter open", "Against Dawdle", ""), rows, "<>>>>>")
     say("Spread is one night's standard deviation, and +/- is one standard error.")

@@ -4,11 +4,12 @@ import math
 from datetime import UTC
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from catalog.errors import InputError
+from catalog.saving import save
 from scheduler import times
 from scheduler.cli.output import (
     both_clocks,
@@ -22,14 +23,13 @@ from scheduler.cli.output import (
     warn,
 )
 from scheduler.cli.session import NightOption, session_of
-from scheduler.plan.timeline import done_tonight, night_asked, visit_numbers, whole_json
-
-if TYPE_CHECKING:
-    from scheduler.next.current_plan import CurrentPlan
-    from scheduler.night.solved import SolvedNight
+from scheduler.night.solved import SolvedNight
+from scheduler.plan.timeline import Plan
 
 
 class Export(StrEnum):
+    """The forms in which a timeline is exported."""
+
     CSV = "csv"
     STARLIST = "starlist"
 
@@ -53,8 +53,6 @@ def plan(
 
     This is one likely night, as solved. `dawdle next` adapts to what really happens.
     """
-    from scheduler.next.query import NightReader
-
     session = session_of(context)
     if output:
         form = form or ENDINGS.get(output.suffix.lower())
@@ -65,51 +63,39 @@ def plan(
     elif form and session.as_json:
         raise InputError("--json and --format would both be printed. Drop one, or pass --output FILE.")
     with session.open() as observatory:
-        loaded = night_asked(NightReader(observatory), night, times.now())
-    tonight, done = loaded.plan, done_tonight(loaded)
+        found = observatory.plan(night)
     if form:
-        _export(tonight, form, output, session.as_json)
-    elif session.as_json:
-        print_json(whole_json(loaded))
+        _export(found, form, output, session.as_json)
     else:
-        print_plan(tonight)
-        if done:
-            names = (name if count == 1 else f"{name} ({count} visits)" for name, count in done.items())
-            say(f"\nDone on this night: {', '.join(names)}.")
-    warn_if_outdated(tonight)
+        session.show(found, print_plan)
+    warn_if_outdated(found)
 
 
-def _export(tonight: "CurrentPlan", form: Export, path: Path | None, as_json: bool) -> None:
-    from catalog.saving import save
-    from scheduler.plan.exports import as_csv, as_starlist
-
-    text, visits = (
-        as_csv(tonight) if form is Export.CSV else as_starlist(tonight),
-        len(tonight.solved.timeline),
-    )
+def _export(plan: Plan, form: Export, path: Path | None, as_json: bool) -> None:
+    text, visits = plan.export("csv" if form is Export.CSV else "starlist"), len(plan.timeline)
     if not visits:
-        warn(f"Nothing is planned for the night of {tonight.solved.night}, so the list is empty.")
+        warn(f"Nothing is planned for the night of {plan.night}, so the list is empty.")
     if path is None:
         typer.echo(text.encode(), nl=False)
         return
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     save(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
     if as_json:
-        print_json({"file": str(path), "format": form, "exported": visits, "stale": tonight.outdated})
+        print_json({"file": str(path), "format": form, "exported": visits, "stale": plan.stale})
     else:
         say(f"Exported {counted(visits, 'visit')} to {path}.")
 
 
-def warn_if_outdated(tonight: "CurrentPlan") -> None:
-    if tonight.outdated:
+def warn_if_outdated(plan: Plan) -> None:
+    if plan.stale:
         warn(
             "The targets or the configuration have changed since this was solved. "
-            f"Run `dawdle solve --night {tonight.solved.night}`."
+            f"Run `dawdle solve --night {plan.night}`."
         )
 
 
-def print_summary(solved: "SolvedNight") -> None:
-    dark = [(solved.clock.instant(start_s), solved.clock.instant(end_s)) for start_s, end_s in solved.dark_s]
+def print_summary(solved: SolvedNight) -> None:
+    dark = solved.clock.spans(solved.dark_s)
     say(f"{solved.site.name}, night of {solved.night}: {dark_time(dark, solved.site.zone)}.", bold=True)
     if not dark:
         say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the policy parks.")
@@ -139,7 +125,7 @@ def print_summary(solved: "SolvedNight") -> None:
         )
 
 
-def _counts_from(solved: "SolvedNight") -> str:
+def _counts_from(solved: SolvedNight) -> str:
     start = solved.start
     when = f"Counting from {both_clocks(solved.clock.instant(start.time_s), solved.site.zone, '%H:%M')}"
     if start.place is None:
@@ -149,24 +135,21 @@ def _counts_from(solved: "SolvedNight") -> str:
     return f"{when}, with the telescope on {start.place.name}."
 
 
-def print_plan(tonight: "CurrentPlan") -> None:
-    solved = tonight.solved
+def print_plan(plan: Plan) -> None:
+    solved, rows = plan.source.solved, []
     print_summary(solved)
-    rows = []
-    for step, number in zip(solved.timeline, visit_numbers(solved), strict=True):
-        candidate = tonight.candidate(step.target_id)
+    for step, visit in zip(solved.timeline, plan.timeline, strict=True):
+        candidate = plan.source.candidate(step.target_id)
         target = candidate.target
-        span = solved.clock.instant(step.start_s), solved.clock.instant(step.end_s)
         rows.append(
             [
-                clock_span(*span, UTC),
-                clock_span(*span, solved.site.zone),
+                *(clock_span(visit.start, visit.end, zone) for zone in (UTC, solved.site.zone)),
                 target.name,
-                f"{number} of {target.visits}" if target.visits > 1 and not candidate.open_ended else "",
+                f"{visit.visit} of {target.visits}" if target.visits > 1 and not candidate.open_ended else "",
                 target.filter or "",
                 f"{target.priority:g}",
                 times.duration_in_words(step.end_s - step.start_s),
-                percent(solved.chances.get(step.target_id, 0.0)),
+                percent(visit.chance),
             ]
         )
     if rows:
@@ -174,11 +157,10 @@ def print_plan(tonight: "CurrentPlan") -> None:
         print_table(
             ("UTC", "Local", "Target", "Visit", "Filter", "Priority", "Exposure", "Chance"), rows, "<<<<<>>>"
         )
-    likely = {step.target_id for step in solved.timeline}
-    spares = [
-        f"{tonight.candidate(key).target.name} {percent(chance)}"
-        for key, chance in solved.chances.items()
-        if key not in likely
-    ]
-    if spares:
+    likely = {visit.target for visit in plan.timeline}
+    ranked = sorted(plan.chances.items(), key=lambda pair: -pair[1])
+    if spares := [f"{name} {percent(chance)}" for name, chance in ranked if chance and name not in likely]:
         say(f"\nIf the night runs early or late: {', '.join(spares)}.")
+    if plan.done:
+        names = (name if count == 1 else f"{name} ({count} visits)" for name, count in plan.done.items())
+        say(f"\nDone on this night: {', '.join(names)}.")

@@ -17,19 +17,15 @@ def backup(
     force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
 ) -> None:
     """Copy the database to one SQLite file, and check the copy. The service may keep running."""
-    from scheduler.store import backup as operations
-
     with session_of(context).open() as observatory:
-        rows = operations.backup(observatory, file, force=force)
+        rows = observatory.backup(file, force=force)
     _report(context, file, rows, f"Backed up {_contents(rows)} to {file}, and checked the copy.")
 
 
 def restore(context: typer.Context, file: File) -> None:
     """Fill a new or empty database from a backup."""
-    from scheduler.store import backup as operations
-
     with session_of(context).open() as observatory:
-        rows = operations.restore(observatory, file)
+        rows = observatory.restore(file)
     _report(context, file, rows, f"Restored {_contents(rows)} to {observatory.database.name}.")
 
 

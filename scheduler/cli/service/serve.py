@@ -55,10 +55,7 @@ def serve(
 
         with session.open() as observatory, server.listen(host, port) as listener:
             logs.start_logging()
-            url = os.environ.get("DAWDLE_DATABASE_URL")
-            server.serve(
-                observatory, listener, database_url=url, scheduling=not no_schedule, on_ready=announce
-            )
+            server.serve(observatory, listener, scheduling=not no_schedule, on_ready=announce)
 
 
 def _checked(host: str) -> str:

@@ -1,18 +1,17 @@
 """`dawdle status`."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
+from zoneinfo import ZoneInfo
 
 import typer
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.cli.output import both_clocks, dark_time, print_json, say, warn
+from scheduler.cli.output import both_clocks, dark_time, say, warn
 from scheduler.cli.session import session_of
-
-if TYPE_CHECKING:
-    from scheduler.observatory import Observatory
-    from scheduler.status.summary import Status
+from scheduler.observatory import Observatory
+from scheduler.status.summary import Status
 
 
 def status(
@@ -23,23 +22,18 @@ def status(
     ] = False,
 ) -> None:
     """Show problems and warnings, tonight's policy, the solves, and whether a service is running."""
-    from scheduler.status import summary as operation
-
     session = session_of(context)
     with session.open() as observatory:
-        found = operation.status(observatory, times.now())
+        found = observatory.status()
         failures = _notify(observatory, found) if notify else []
-    if session.as_json:
-        print_json(found.as_json())
-    else:
-        _show(found)
+    session.show(found, _show)
     for failure in failures:
         warn(failure)
     if failures or (check and (found.problems or found.warnings)):
         raise typer.Exit(1)
 
 
-def _notify(observatory: "Observatory", found: "Status") -> list[str]:
+def _notify(observatory: Observatory, found: Status) -> list[str]:
     from scheduler.status.notify.delivery import notify
 
     if not observatory.settings.service.notify_urls:
@@ -49,44 +43,38 @@ def _notify(observatory: "Observatory", found: "Status") -> list[str]:
     return notify(observatory, found, times.now)
 
 
-def _show(found: "Status") -> None:
-    say(f"{found.site.name}, night of {found.tonight.night}{_dark(found)}", bold=True)
+def _show(found: Status) -> None:
+    dark = f": {dark_time(found.policy.dark, ZoneInfo(found.site.timezone))}" if found.policy else ""
+    say(f"{found.site.name}, night of {found.night}{dark}", bold=True)
     for problem in found.problems:
         say(f"PROBLEM     {problem}", bold=True)
     for warning in found.warnings:
-        say(f"WARNING     {warning.words}", bold=True)
+        say(f"WARNING     {warning}", bold=True)
     say(f"Policy      {_policy(found)}")
-    if found.policy and found.tonight.stale:
-        say(f"STALE       {found.tonight.stale}", bold=True)
+    if found.policy and found.policy.stale:
+        say(f"STALE       {found.policy.stale_reason}", bold=True)
     say(f"Service     {_services(found)}")
     if last := _last_solve(found):
         say(f"Last solve  {last}")
     say(f"Next solve  {_next_solve(found)}")
 
 
-def _dark(found: "Status") -> str:
-    if not (policy := found.policy):
-        return ""
-    spans = [(policy.clock.instant(start_s), policy.clock.instant(end_s)) for start_s, end_s in policy.dark_s]
-    return f": {dark_time(spans, found.site.zone)}"
-
-
-def _policy(found: "Status") -> str:
+def _policy(found: Status) -> str:
     if not (policy := found.policy):
         return "none yet. `dawdle solve` makes one now"
     return (
-        f"version {policy.version}{'' if found.tonight.stale else ', current'}, "
+        f"version {policy.version}{'' if policy.stale else ', current'}, "
         f"solved {_since(policy.solved_at, found)} ago; "
         f"expected score {policy.expected_score:.2f} of at most {policy.upper_bound:.2f}"
     )
 
 
-def _services(found: "Status") -> str:
+def _services(found: Status) -> str:
     each = [f"running at {s.url}{'' if s.scheduling else ' with --no-schedule'}" for s in found.services]
     return "; ".join(each) or "not running. Start it with `dawdle serve`"
 
 
-def _last_solve(found: "Status") -> str:
+def _last_solve(found: Status) -> str:
     if not (last := found.last_solve):
         return ""
     if last.finished_at is None:
@@ -101,18 +89,16 @@ def _last_solve(found: "Status") -> str:
     return f"{last.night}, {outcome} (begun because: {last.reason})"
 
 
-def _next_solve(found: "Status") -> str:
+def _next_solve(found: Status) -> str:
     entry = found.next_solve
-    if entry is None or entry.due_at is None:
-        return "none is needed yet"
-    if not found.will_solve:
-        return "none by itself"
-    wait_s = (entry.due_at - found.now).total_seconds()
+    if entry is None:
+        return "none by itself" if found.solve_wanted else "none is needed yet"
+    wait_s = (entry.at - found.now).total_seconds()
     if wait_s < 1:
         return f"{entry.night}, now"
-    clocks = both_clocks(entry.due_at, found.site.zone, "%H:%M")
+    clocks = both_clocks(entry.at, ZoneInfo(found.site.timezone), "%H:%M")
     return f"{entry.night}, in {times.duration_in_words(round(wait_s))}, at {clocks}"
 
 
-def _since(instant: datetime, found: "Status") -> str:
+def _since(instant: datetime, found: Status) -> str:
     return times.duration_in_words(max(round((found.now - instant).total_seconds()), 0))

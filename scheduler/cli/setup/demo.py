@@ -10,11 +10,12 @@ import typer
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.cli.output import print_json, say
+from scheduler.cli.output import print_json, say, warn
 from scheduler.cli.plan.timeline import print_plan
-from scheduler.cli.session import NightOption, night_or_tonight, session_of
+from scheduler.cli.session import NightOption, session_of
 from scheduler.cli.solve import solving
-from scheduler.plan.timeline import plan_json, summary_json
+from scheduler.demo import find_fork, solve_for_console
+from scheduler.observatory import Observatory
 
 
 def demo(
@@ -36,48 +37,35 @@ def demo(
         return
     if port is not None:
         raise InputError("--port goes only with --serve.")
-    from scheduler.demo import demo_observatory, find_fork
-    from scheduler.next.query import NightReader
-    from scheduler.solve import run
-
-    with demo_observatory() as observatory:
-        chosen = night_or_tonight(observatory, night)
+    with Observatory.demo() as observatory:
+        observatory.warn = warn
+        noon, _ = observatory.settings.site.night_span(observatory.night(night))
         with solving() as progress:
-            noon, _ = observatory.settings.site.night_span(chosen)  # the whole night, even if it has begun
-            solved, version = run.solve(observatory, chosen, at=noon, progress=progress)
-        desk = NightReader(observatory)
-        tonight = desk.night(chosen).plan
-        fork = find_fork(desk, tonight)
-
+            plan = observatory.solve(at=noon, progress=progress)  # the whole night, even if it has begun
+        fork = find_fork(observatory, plan)
     if session_of(context).as_json:
-        choices = fork and {
-            "after": fork.after,
-            "on_time": fork.on_time.as_json(),
-            "late": fork.late.as_json(),
-        }
-        print_json(summary_json(solved, version) | plan_json(tonight) | {"decision": choices})
+        print_json(plan.as_json() | {"decision": fork and fork.as_json()})
         return
-    print_plan(tonight)
+    print_plan(plan)
     if fork:
         delay = times.duration_in_words((fork.late.at - fork.on_time.at).total_seconds())
         say(
             f"\nThe plan is a policy, with an answer for every time. What next after {fork.after}?", bold=True
         )
         for label, answer in (("on time", fork.on_time), (f"{delay} late", fork.late)):
-            assert answer.target is not None
-            say(f"  at {answer.at:%H:%M} UTC, {label + ':':12} slew to {answer.target.name}")
+            say(f"  at {answer.at:%H:%M} UTC, {label + ':':12} slew to {answer.target}")
     say("\nFor your own telescope, start with `dawdle init`.")
 
 
 def _serve(night: str | None, port: int, as_json: bool) -> None:
     from scheduler.config import token
-    from scheduler.demo import demo_observatory, solve_for_console
     from scheduler.service import logs, server
 
     os.environ.pop(token.VARIABLE, None)  # the demo's token is printed, so it must not be the real one
-    with server.listen("127.0.0.1", port) as listener, demo_observatory() as observatory:
+    with server.listen("127.0.0.1", port) as listener, Observatory.demo() as observatory:
+        observatory.warn = warn
         with solving() as progress:
-            opening = solve_for_console(observatory, night_or_tonight(observatory, night), progress)
+            opening = solve_for_console(observatory, observatory.night(night), progress)
 
         def announce(url: str) -> None:
             link = f"{url}/#token={token.token_for(observatory.config_path)}"
@@ -93,9 +81,7 @@ def _serve(night: str | None, port: int, as_json: bool) -> None:
 
         logs.start_logging()
         shift = opening - times.now()
-        server.serve(
-            observatory, listener, database_url=None, scheduling=True, on_ready=announce, clock_shift=shift
-        )
+        server.serve(observatory, listener, scheduling=True, on_ready=announce, clock_shift=shift)
 
 
 def _open_in_browser(link: str) -> None:

@@ -14,7 +14,7 @@ from catalog.values import parse_number
 from scheduler import times
 from scheduler.cli.output import both_clocks, print_json, say, warn
 from scheduler.cli.session import session_of
-from scheduler.shipped import OBSERVATORIES, TELESCOPES, shipped_file
+from scheduler.shipped import OBSERVATORIES, TELESCOPES
 
 MOST_CLOCK_OFFSET_H = 3.5  # western China, at three hours, is the furthest that a zone strays from the Sun
 
@@ -42,18 +42,11 @@ def init(
     """
     from scheduler.config import load_settings
     from scheduler.config.schema import SiteSection
-    from scheduler.config.writing import write_config
+    from scheduler.config.writing import template_for, write_config
 
     session = session_of(context)
     path = session.config_path
-    if path.exists() and not force:
-        raise InputError(f"{path} already exists. Edit it, or pass --force to replace it.")
-    if like is not None and like not in TELESCOPES:
-        raise InputError(f"There is no telescope {quoted(like)}. Give --like one of {', '.join(TELESCOPES)}.")
-    template, default_name = (
-        shipped_file(f"{like or 'example'}.toml"),
-        SiteSection.model_fields["name"].default,
-    )
+    template, default_name = template_for(path, like, force), SiteSection.model_fields["name"].default
     if like in OBSERVATORIES:
         home = load_settings(template).site
         name, timezone = name or home.name, timezone or home.timezone
@@ -70,7 +63,7 @@ def init(
     write_config(path, site, template)
 
     from catalog.sky import Sky
-    from scheduler.solve.run import coming_night
+    from scheduler.night.twilight import coming_night
 
     limits = load_settings(path).limits
     sky = Sky(site, coming_night(site, limits, times.now()), limits)

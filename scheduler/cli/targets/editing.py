@@ -5,12 +5,14 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError, quoted
-from catalog.target import Target, check_name
-from scheduler.cli.output import warn
-from scheduler.cli.session import session_of
-from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
+from catalog.lists.interpret.spellings import field_called
+from catalog.target import check_name
+from scheduler.cli.output import say
+from scheduler.cli.session import AtOption, NoteOption, session_of
+from scheduler.cli.targets.assignments import SetOption, fields_given
 from scheduler.cli.targets.listing import Name, print_targets
 from scheduler.errors import OperationError
+from scheduler.results import Results
 
 Names = Annotated[list[str], typer.Argument(metavar="NAME...")]
 Ra = Annotated[str | None, typer.Option(metavar="ANGLE", help="ICRS degrees (83.82) or hours (05:35:17).")]
@@ -37,21 +39,16 @@ def add(
     assignments: SetOption = None,
 ) -> None:
     """Add one target."""
-    from scheduler.targets import editing
-
-    texts = _given(name, ra, dec, priority, exposure, filter_name, not_before, not_after)
-    with session_of(context).open() as observatory:
-        fields = parse_fields(observatory, texts | pairs("--set", assignments))
+    fields = fields_given(
+        assignments, name=name, ra=ra, dec=dec, priority=priority, exposure=exposure, filter=filter_name
+    )
+    fields = fields_given((), not_before=not_before, not_after=not_after) | fields
+    session = session_of(context)
+    with session.open() as observatory:
         check_name(fields["name"])
-        if ("ra_deg" in fields) != ("dec_deg" in fields):
-            raise InputError("Give both --ra and --dec.")
-        if "ra_deg" not in fields:
-            fields["ra_deg"], fields["dec_deg"] = _look_up(name, online)
-        target = Target(**fields)
-        editing.add(observatory, target)
-        for warning in editing.twins_of(observatory, target):
-            warn(warning)
-        print_targets(context, observatory, [target], "Added")
+        if not {"ra_deg", "dec_deg"} & set(map(field_called, fields)):
+            fields["ra"], fields["dec"] = _look_up(name, online)
+        print_targets(session, Results([observatory.targets.add(**fields)]), "Added")
 
 
 def edit(
@@ -68,49 +65,50 @@ def edit(
     assignments: SetOption = None,
 ) -> None:
     """Change a target. It keeps its progress."""
-    from scheduler.targets import editing
-
-    texts = _given(new_name, ra, dec, priority, exposure, filter_name, not_before, not_after)
-    if not (texts := texts | pairs("--set", assignments)):
+    fields = fields_given(
+        assignments, name=new_name, ra=ra, dec=dec, priority=priority, exposure=exposure, filter=filter_name
+    )
+    fields = fields_given((), not_before=not_before, not_after=not_after) | fields
+    if not fields:
         raise InputError("Say what to change, such as --priority 3. `dawdle targets edit --help` lists all.")
     with session_of(context).open() as observatory:
-        fields = parse_fields(observatory, texts)
-        changed = editing.edit(observatory, [name], **fields)
-        if fields.keys() & {"ra_deg", "dec_deg"}:
-            for warning in editing.twins_of(observatory, changed[0]):
-                warn(warning)
-        print_targets(context, observatory, changed, "Changed")
+        print_targets(session_of(context), Results([observatory.targets.edit(name, **fields)]), "Changed")
 
 
 def disable(context: typer.Context, names: Names) -> None:
     """Keep targets, but stop offering them."""
-    _set_enabled(context, names, enabled=False)
+    with session_of(context).open() as observatory:
+        print_targets(session_of(context), observatory.targets.disable(*names), "Disabled")
 
 
 def enable(context: typer.Context, names: Names) -> None:
     """Offer disabled targets again."""
-    _set_enabled(context, names, enabled=True)
+    with session_of(context).open() as observatory:
+        print_targets(session_of(context), observatory.targets.enable(*names), "Enabled")
 
 
 def remove(context: typer.Context, names: Names) -> None:
     """Take targets out of the catalogue. Their log stays."""
-    from scheduler.targets import editing
-
     with session_of(context).open() as observatory:
-        print_targets(context, observatory, editing.remove(observatory, names), "Removed")
+        print_targets(session_of(context), observatory.targets.remove(*names), "Removed")
 
 
-def _set_enabled(context: typer.Context, names: list[str], *, enabled: bool) -> None:
-    from scheduler.targets import editing
-
+def release(
+    context: typer.Context,
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME...")] = None,
+    every: Annotated[bool, typer.Option("--all", help="Release every target that is held.")] = False,
+    note: NoteOption = "",
+    at: AtOption = None,
+) -> None:
+    """Forget a target's failures, so that it is no longer held or resting."""
     with session_of(context).open() as observatory:
-        changed = editing.edit(observatory, names, enabled=enabled)
-        print_targets(context, observatory, changed, "Enabled" if enabled else "Disabled")
-
-
-def _given(*texts: str | None) -> dict[str, str]:
-    keys = ("name", "ra", "dec", "priority", "exposure", "filter", "not_before", "not_after")
-    return {key: text for key, text in zip(keys, texts, strict=True) if text is not None}
+        receipts = observatory.targets.release(*names or (), all=every, at=at, note=note)
+    lines = (
+        f"Released {each.target}, entry {each.id}."
+        + " Later failures still count." * bool(each.progress and each.progress.failures)
+        for each in receipts
+    )
+    session_of(context).show(receipts, lambda _: say("\n".join(lines) or "No target is held."))
 
 
 def _look_up(name: str, online: bool) -> tuple[float, float]:

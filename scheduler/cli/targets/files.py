@@ -1,21 +1,15 @@
 """Import and export."""
 
-from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 
-from catalog.errors import InputError, quoted
-from scheduler.cli.output import counted, print_json, say, warn
+from scheduler.cli.output import counted, print_json, say
 from scheduler.cli.session import session_of
-from scheduler.cli.targets.assignments import SetOption, pairs, parse_fields
+from scheduler.cli.targets.assignments import SetOption, fields_given, pairs
 from scheduler.cli.targets.listing import print_rows
-from scheduler.targets.listing import as_json
-
-if TYPE_CHECKING:
-    from scheduler.targets.editing import Imported
 
 _PREVIEW_ROWS = 10
 
@@ -23,6 +17,8 @@ File = Annotated[Path, typer.Argument(metavar="FILE")]
 
 
 class ExportFormat(StrEnum):
+    """The forms in which targets are exported."""
+
     CSV = "csv"
     ECSV = "ecsv"
 
@@ -62,37 +58,37 @@ def import_list(
     Keck, Lick, Magellan and MMT starlists, and plans for ACP, Ekos and N.I.N.A. are read. The simplest list
     has the columns name, ra and dec.
     """
-    from catalog.lists.options import DateOrder, Format, Options, PriorityOrder
-    from scheduler.targets import editing
-
     session = session_of(context)
     with session.open() as observatory:
-        values = parse_fields(observatory, pairs("--set", assignments))
-        if values.keys() & {"name", "ra_deg", "dec_deg"}:
-            raise InputError(
-                "Names and positions come from the list, not from --set. See --prefix and --column."
-            )
-        options = Options(
-            format=_choice("--format", form, Format),
+        imported = observatory.targets.import_list(
+            file,
+            dry_run=dry_run,
+            skip_bad=skip_bad,
+            enable=enable,
+            format=form,
             encoding=encoding,
             table=table,
-            columns=pairs("--column", column),
-            units=pairs("--unit", unit) | ({"ra": ra_unit} if ra_unit else {}),
+            column=pairs("--column", column),
             ignore=ignore or (),
+            ra_unit=ra_unit,
+            unit=pairs("--unit", unit),
             equinox=equinox,
-            priority_order=_choice("--priority-order", priority_order, PriorityOrder),
-            date_order=_choice("--date-order", date_order, DateOrder),
+            priority_order=priority_order,
+            date_order=date_order,
             prefix=prefix,
-            values=values,
+            set=fields_given(assignments),
         )
-        imported = editing.import_list(
-            observatory, file, options, skip_bad=skip_bad, enable=enable, dry_run=dry_run
-        )
-    for note in imported.notes:
-        warn(note)
-    for row in imported.reading.bad_rows:
-        warn(f"Skipped {file}, {row.place}: {row.message}")
-    _report(file, imported, observatory.settings.default_exposure_s, dry_run, session.as_json)
+    document, targets = imported.as_json(), counted(len(imported.targets), "target")
+    tally = ", ".join(
+        f"{document[key]:,} {key}" for key in ("added", "updated", "unchanged", "skipped") if document[key]
+    )
+    if session.as_json:
+        print_json(document | ({"targets": imported.targets.as_json()} if dry_run else {}))
+    elif dry_run:
+        print_rows(imported.targets[:_PREVIEW_ROWS])
+        say(f"Would import {targets} from {file}: {tally}. Nothing was stored.")
+    else:
+        say(f"Imported {targets} from {file}: {tally}.")
 
 
 def export(
@@ -102,49 +98,9 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
 ) -> None:
     """Write every target to a CSV or ECSV file that `targets import` reads back."""
-    from catalog.lists.export import write_targets
-    from scheduler.targets import editing
-
-    ending = form or file.suffix.lower().removeprefix(".")
-    if ending not in tuple(ExportFormat):
-        raise InputError(f"Give {file} the ending .csv or .ecsv, or pass --format.")
-    if file.exists() and not force:
-        raise InputError(f"{file} exists. Pass --force to replace it, or choose another name.")
     with session_of(context).open() as observatory:
-        catalogue = editing.catalogue(observatory)
-    write_targets(file, catalogue, "ecsv" if ending == ExportFormat.ECSV else "csv")
+        count = observatory.targets.export(file, format=form, force=force)
     if session_of(context).as_json:
-        print_json({"file": str(file), "format": ending, "exported": len(catalogue)})
+        print_json({"file": str(file), "format": form or file.suffix.lower()[1:], "exported": count})
     else:
-        say(f"Exported {counted(len(catalogue), 'target')} to {file}.")
-
-
-def _choice(flag: str, text: str | None, choices: Any) -> Any:
-    if text is not None and text.lower() not in get_args(choices):
-        raise InputError(f"{flag} is {quoted(text)}; give one of {', '.join(get_args(choices))}")
-    return text and text.lower()
-
-
-def _report(
-    file: Path, imported: "Imported", default_exposure_s: float, dry_run: bool, in_json: bool
-) -> None:
-    reading, targets, added, updated, notes = imported
-    unchanged, skipped = len(targets) - added - updated, len(reading.bad_rows)
-    counts = {"added": added, "updated": updated, "unchanged": unchanged, "skipped": skipped}
-    if in_json:
-        document = counts | {
-            "dry_run": dry_run,
-            "understood": [asdict(understood) for understood in reading.understood],
-            "notes": notes,
-            "bad_rows": [{"line": r.line, "place": r.place, "message": r.message} for r in reading.bad_rows],
-        }
-        print_json(
-            document | ({"targets": [as_json(t, default_exposure_s) for t in targets]} if dry_run else {})
-        )
-        return
-    tally = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
-    if dry_run:
-        print_rows(targets[:_PREVIEW_ROWS], default_exposure_s, {})
-        say(f"Would import {counted(len(targets), 'target')} from {file}: {tally}. Nothing was stored.")
-    else:
-        say(f"Imported {counted(len(targets), 'target')} from {file}: {tally}.")
+        say(f"Exported {counted(count, 'target')} to {file}.")

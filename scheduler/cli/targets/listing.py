@@ -1,20 +1,18 @@
 """Showing targets, to people and as JSON."""
 
-import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from catalog.target import Target
+from catalog.lists.export import as_text
+from catalog.target import FIELDS, Target
 from scheduler import times
-from scheduler.cli.output import counted, print_json, print_table, say, sexagesimal
-from scheduler.cli.session import session_of
-from scheduler.targets.listing import FIELDS, as_json, with_progress
-
-if TYPE_CHECKING:
-    from scheduler.observatory import Observatory
+from scheduler.cli.output import counted, print_table, say, sexagesimal
+from scheduler.cli.session import Session, session_of
+from scheduler.results import Results
+from scheduler.targets.listing import StoredTarget
 
 NO_TARGETS = "There are no targets. Add some with `dawdle targets import FILE`."
 
@@ -25,67 +23,52 @@ _HEADINGS = ("Name", "RA", "Dec", "Priority", "Exposure", "Filter", "Progress", 
 
 def list_targets(context: typer.Context) -> None:
     """Show every target, disabled ones too."""
-    from scheduler.targets import editing
-
     with session_of(context).open() as observatory:
-        print_targets(context, observatory, editing.catalogue(observatory))
+        print_targets(session_of(context), observatory.targets.list())
 
 
 def show(context: typer.Context, name: Name) -> None:
     """Show every field of one target."""
-    from catalog.lists.export import as_text
-    from scheduler.store.progress import progress_by_name
-    from scheduler.targets import editing
-
     with session_of(context).open() as observatory:
-        target = editing.find(observatory, name)
-        progress = progress_by_name(observatory)[target.name].as_json()
-        if session_of(context).as_json:
-            print_json(as_json(target, observatory.settings.default_exposure_s) | progress)
-            return
-    print_table(("Field", "Value"), [(field, as_text(getattr(target, field))) for field in FIELDS], "<<")
-    last = f", the last at {progress['last_visit']}" if progress["last_visit"] else ""
-    say(f"\nVisits done: {progress['visits_done']}{last}.")
-    if progress["failures"]:
-        held = " It is held until `dawdle targets release`." if progress["held"] else ""
-        say(f"Failures in a row: {progress['failures']}.{held}")
+        session_of(context).show(observatory.targets.show(name), _print_fields)
 
 
-def print_targets(
-    context: typer.Context, observatory: "Observatory", targets: Sequence[Target], verb: str = ""
-) -> None:
-    from scheduler.store.progress import progress_by_name
-
-    if session_of(context).as_json:
-        print_json(with_progress(observatory, targets))
-    elif not targets:
-        say(NO_TARGETS)
-    else:
-        if verb:
-            say(f"{verb} {counted(len(targets), 'target')}:")
-        progress = {name: standing.words for name, standing in progress_by_name(observatory).items()}
-        print_rows(targets, observatory.settings.default_exposure_s, progress)
+def _print_fields(stored: StoredTarget) -> None:
+    print_table(
+        ("Field", "Value"), [(field, as_text(getattr(stored.target, field))) for field in FIELDS], "<<"
+    )
+    if progress := stored.progress:
+        last = f", the last at {times.stamp(progress.last_visit)}" if progress.last_visit else ""
+        say(f"\nVisits done: {progress.visits_done}{last}.")
+        if progress.failures:
+            held = " It is held until `dawdle targets release`." if progress.held else ""
+            say(f"Failures in a row: {progress.failures}.{held}")
 
 
-def print_rows(targets: Sequence[Target], default_exposure_s: float, progress: dict[str, str]) -> None:
+def print_targets(session: Session, targets: Results[StoredTarget], verb: str = "") -> None:
+    if not session.as_json and verb:
+        say(f"{verb} {counted(len(targets), 'target')}:")
+    session.show(targets, print_rows if targets else lambda _: say(NO_TARGETS))
+
+
+def print_rows(targets: Sequence[StoredTarget]) -> None:
     rows = [
         [
-            target.name,
-            *sexagesimal(target.ra_deg, target.dec_deg),
-            f"{target.priority:g}",
-            _exposure(target, default_exposure_s),
-            target.filter or "",
-            progress.get(target.name, ""),
-            ", ".join(_notes(target)),
+            each.target.name,
+            *sexagesimal(each.target.ra_deg, each.target.dec_deg),
+            f"{each.target.priority:g}",
+            _exposure(each.target, each.exposure_s),
+            each.target.filter or "",
+            each.progress.words if each.progress else "",
+            ", ".join(_notes(each.target)),
         ]
-        for target in targets
+        for each in targets
     ]
     print_table(_HEADINGS, rows, "<<<>><<<")
 
 
-def _exposure(target: Target, default_s: float) -> str:
-    exposure_s = target.exposure_s or default_s
-    if target.fills_transit or math.isinf(exposure_s):
+def _exposure(target: Target, exposure_s: float | str) -> str:
+    if target.fills_transit or isinstance(exposure_s, str):
         return "transit" if target.fills_transit else "open"
     frames = f"{target.frames} x " if target.frames > 1 else ""
     longest = f" to {_length(target.max_exposure_s)}" if target.max_exposure_s else ""

@@ -5,56 +5,42 @@ from datetime import UTC
 import typer
 
 from scheduler.cli.output import clock_span, dark_time, print_json, print_table, say
-from scheduler.cli.session import NightOption, night_or_tonight, session_of
-from scheduler.cli.targets import NO_TARGETS
-from scheduler.times import stamp
+from scheduler.cli.session import NightOption, session_of
+from scheduler.cli.targets.listing import NO_TARGETS
+from scheduler.targets import listing
 
 
 def windows(context: typer.Context, night: NightOption = None) -> None:
     """Show when each target is usable, or why it is not."""
-    from scheduler.solve import run
-
     session = session_of(context)
     with session.open() as observatory:
-        sky, views = run.windows(observatory, night_or_tonight(observatory, night))
+        chosen, zone = observatory.night(night), observatory.settings.site.zone
+        dark, found = listing.windows(observatory, chosen)
     if session.as_json:
-        print_json(
-            [
-                {
-                    "name": target.name,
-                    "windows": [[stamp(sky.instant(edge_s)) for edge_s in span] for span in view.windows_s],
-                    "reason": view.reason,
-                    "too_short": view.too_short,
-                    "enabled": target.enabled,
-                    "held": hold or None,
-                }
-                for target, view, hold in views
-            ]
-        )
+        print_json(found.as_json())
         return
-
-    zone = sky.site.zone
-    dark = [(sky.instant(start_s), sky.instant(end_s)) for start_s, end_s in sky.dark_s]
-    say(f"Night of {sky.night}: {dark_time(dark, zone)}.")
+    say(f"Night of {chosen}: {dark_time(dark, zone)}.")
     rows = [
         [
-            target.name,
-            *(clock_span(sky.instant(start_s), sky.instant(end_s), shown) for shown in (UTC, zone)),
-            (hold or view.too_short or "") if target.enabled else "disabled",
+            each.name,
+            *(clock_span(*span, shown) for shown in (UTC, zone)),
+            (each.held or each.too_short or "") if each.enabled else "disabled",
         ]
-        for target, view, hold in views
-        for start_s, end_s in view.windows_s
+        for each in found
+        for span in each.windows
     ]
     if rows:
         print_table(("Name", "UTC", "Local", "Notes"), rows, "<<<<")
     # One line for each reason, since many targets share one.
     names: dict[str, list[str]] = {}
-    for target, view, hold in views:
-        if view.reason:
-            names.setdefault(f"{hold}, and {view.reason}" if hold else view.reason, []).append(target.name)
+    for each in found:
+        if each.reason:
+            names.setdefault(f"{each.held}, and {each.reason}" if each.held else each.reason, []).append(
+                each.name
+            )
     if names:
         say("\nNo window:", bold=True)
     for reason, sharing in names.items():
         say(f"{', '.join(sharing)}: {reason}")
-    if not views:
+    if not found:
         say(NO_TARGETS)

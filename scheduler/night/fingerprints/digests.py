@@ -7,7 +7,6 @@ from typing import Any
 from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.night.fingerprints.names import EPHEMERIS, REQUEST, SETTINGS, TERMS, canonical, plain
-from scheduler.night.terms import visit_s
 
 PREFIX = "2:"
 SHORT_DIGITS = 16
@@ -16,7 +15,7 @@ SHORT_DIGITS = 16
 
 def request_hash(settings: Settings, target: Target) -> str:
     """A digest that changes when a visit that was planned may no longer be one that the target allows."""
-    return _digest(TERMS.given(target) | {"visit_s": plain(visit_s(settings, target))}, SHORT_DIGITS)
+    return _digest(TERMS.given(target) | {"visit_s": plain(settings.visit_s(target))}, SHORT_DIGITS)
 
 
 def periodic_window_hash(target: Target) -> str:
@@ -35,7 +34,7 @@ def fingerprint(settings: Settings, targets: Mapping[int, Target]) -> str:
     """A digest of the configuration, and of what the enabled targets ask for."""
     keys = sorted(key for key, target in targets.items() if target.enabled)
     enabled = [targets[key] for key in keys]
-    lengths_s = [(float(least), float(most)) for least, most in (visit_s(settings, each) for each in enabled)]
+    lengths_s = [(float(least), float(most)) for least, most in (settings.visit_s(each) for each in enabled)]
     requests = REQUEST.columns(enabled) | {"id": keys, "visit_s": lengths_s}
     return _digest({"settings": SETTINGS.given(settings), "requests": requests})
 

@@ -19,7 +19,6 @@ from scheduler.night.fingerprints.names import (
     NamedValues,
     canonical,
 )
-from scheduler.night.terms import visit_s
 
 _EPHEMERIS = "period_d epoch_bjd phases transit_s"
 _TERMS = (
@@ -55,7 +54,7 @@ _KINDS = {
 
 def request_hash(settings: Settings, target: Target) -> str:
     [asked], later = _split(TERMS, [target], _TERMS)
-    return _digest(repr((asked, visit_s(settings, target))) + later)[:16]
+    return _digest(repr((asked, settings.visit_s(target))) + later)[:16]
 
 
 def periodic_window_hash(target: Target) -> str:
@@ -74,7 +73,7 @@ def fingerprint(settings: Settings, targets: Mapping[int, Target]) -> str:
     rows, later = _split(REQUEST, list(enabled.values()), f"{_TERMS} {_REST}")
     count = len(_TERMS.split())
     requests = [
-        (key, row[:count], row[count:], visit_s(settings, target))
+        (key, row[:count], row[count:], settings.visit_s(target))
         for (key, target), row in zip(enabled.items(), rows, strict=True)
     ]
     return _digest(repr((settings_fingerprint(settings), requests)) + later)

@@ -1,8 +1,8 @@
 """The values that fingerprints are made of, each under a name that never changes.
 
-List a new field here, with the value that keeps the behaviour from before it existed. A value is left out
-while it equals that one, so no stored fingerprint changes. These defaults are copies on purpose, and never
-change: a class whose default changes behaves differently, and its policies must turn stale.
+A target's values come from its own table. List a new setting here, with the value that keeps the behaviour
+from before it existed. A value is left out while it equals that one, so no stored fingerprint changes. These
+defaults are copies on purpose: a class whose default changes behaves differently, and must outdate policies.
 """
 
 import json
@@ -14,6 +14,7 @@ from typing import Any
 
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
+from catalog.target import FIELDS
 from scheduler.telescope import AltAzimuthMount, Drive, EquatorialMount, GermanMount, Telescope
 from solver.distributions import Continuous, Discrete, _Interpolated, _Lognormal
 
@@ -47,38 +48,14 @@ class NamedValues:
         }
 
 
-EPHEMERIS = NamedValues("ephemeris", period_d=None, epoch_bjd=None, phases=None, transit_s=None)
-TERMS = NamedValues(
-    "terms",
-    ra_deg=REQUIRED,
-    dec_deg=REQUIRED,
-    exposure_s=None,
-    not_before=None,
-    not_after=None,
-    pm_ra_mas_yr=0.0,
-    pm_dec_mas_yr=0.0,
-    epoch_year=2000.0,
-    frames=1,
-    max_exposure_s=None,
-    filter=None,
-    max_airmass=None,
-    min_moon_separation_deg=None,
-    time_windows=(),
-    gap_s=0.0,
-    **EPHEMERIS.defaults,
-)
-"""The fields of a target that decide which visits it allows."""
-REQUEST = NamedValues(
-    "request",
-    priority=1.0,
-    moon_sensitive=True,
-    visits=1,
-    visits_per_night=None,
-    gap_nights=0,
-    **TERMS.defaults,
-)
-"""Its terms, and the fields that decide only how many visits it wants and what they earn."""
+def _target_values(kind: str, *decides: str) -> NamedValues:
+    chosen = (field for field in FIELDS.values() if field.spec.decides in decides)
+    return NamedValues(kind, **{each.name: REQUIRED if each.required else each.default for each in chosen})
 
+
+EPHEMERIS = NamedValues("ephemeris", period_d=None, epoch_bjd=None, phases=None, transit_s=None)
+TERMS = _target_values("terms", "visits")
+REQUEST = _target_values("request", "visits", "worth")
 SETTINGS = NamedValues("settings", site=REQUIRED, limits=REQUIRED, scoring=REQUIRED, telescope=REQUIRED)
 NAMES: dict[type, NamedValues] = {
     Site: NamedValues("site", latitude_deg=REQUIRED, longitude_deg=REQUIRED, timezone=REQUIRED),

@@ -11,7 +11,7 @@ from scheduler.night.events import EventKind
 from scheduler.night.progress import LogProgress, VisitCount
 from scheduler.night.solved import SolvedNight
 from scheduler.night.state import LastStep, NightState
-from solver.night.policy import EXPOSE, PARK, Method
+from solver.night.policy import Departure, Exposure, Method
 
 EARLY_S, LATE_S = 1200.0, 2400.0
 """How far from its likely time a policy that looks ahead is asked. Its memory is that of the likely night."""
@@ -59,7 +59,9 @@ def rows_of(plan: CurrentPlan) -> list[StateRow]:
             before = [index for index, (other, _) in enumerate(visits) if other < stop]
             visits.insert(max(before, default=-1) + 1, (stop, None))
     first_s = solved.timeline[0].depart_s if solved.timeline else start.time_s
-    first = StateRow(0, start.place.target_id if start.place else None, first_s, start.time_s, math.inf)
+    first = StateRow(
+        policy.start, start.place.target_id if start.place else None, first_s, start.time_s, math.inf
+    )
     return [first, *(_after(solved, *visit) for visit in visits)]
 
 
@@ -70,20 +72,20 @@ def cells_of(solved: SolvedNight, row: StateRow, start_s: float, end_s: float) -
         return [cell for cell in clipped if cell.start_s < cell.end_s]
     policy, cells = solved.policy, list[ChoiceCell]()
     time_s, end_s = max(start_s, row.from_s), min(end_s, row.until_s)
-    for until_s, action, begin_s, _ in policy.table(row.state).rules.tolist():
-        if action in (PARK, EXPOSE):
-            target_id = None if action == PARK else row.target_id
-        else:
-            target_id = solved.request_targets[policy.stops[int(action)].request]
-        for edge_s, waits in ((min(begin_s, until_s), action != PARK), (until_s, False)):
+    for until_s, decision in policy.stretches(row.state):
+        target_id, stays = row.target_id if decision else None, isinstance(decision, Exposure)
+        if isinstance(decision, Departure):
+            target_id = solved.request_targets[policy.stops[decision.stop].request]
+        begin_s = min(decision.start_s, until_s) if decision else -math.inf
+        for edge_s, waits in ((begin_s, True), (until_s, False)):
             if (edge_s := min(edge_s, end_s)) > time_s:
-                _append(cells, ChoiceCell(time_s, edge_s, target_id, waits, action == EXPOSE))
+                _append(cells, ChoiceCell(time_s, edge_s, target_id, waits, stays))
                 time_s = edge_s
     return cells
 
 
 def _append(cells: list[ChoiceCell], cell: ChoiceCell) -> None:
-    same = cells and cells[-1][2:] == cell[2:]
+    same = cells and cells[-1]._replace(start_s=cell.start_s, end_s=cell.end_s) == cell
     cells.append(cells.pop()._replace(end_s=cell.end_s) if same else cell)
 
 
@@ -129,7 +131,12 @@ def _asked(plan: CurrentPlan, states: list[NightState], step_s: float) -> StateR
         waits = choice is not None and choice.start_s > now_s
         _append(cells, ChoiceCell(now_s - step_s / 2, now_s + step_s / 2, target_id, waits, False))
     return StateRow(
-        0, last_step.target_id if last_step else None, None, cells[0].start_s, cells[-1].end_s, tuple(cells)
+        plan.solved.policy.start,
+        last_step.target_id if last_step else None,
+        None,
+        cells[0].start_s,
+        cells[-1].end_s,
+        tuple(cells),
     )
 
 

@@ -4,9 +4,16 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from os import PathLike
+from pathlib import Path
 
 from matplotlib import font_manager, rc_context, style
+from matplotlib.figure import Figure
 
+from catalog.errors import InputError, quoted
+from catalog.saving import save
+from scheduler.next.current_plan import CurrentPlan
 from scheduler.plan.plots import layout, night, policy, sky
 from scheduler.plan.plots.scene import Scene
 
@@ -15,12 +22,24 @@ DOTS_PER_IN = 120
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "WenQuanYi Zen Hei")
 
 
-def render(scene: Scene, picture: str, form: str) -> bytes:
+def draw(plan: CurrentPlan, picture: str, file: str | PathLike[str] | None) -> Figure:
+    """The figure, which a notebook can show. It is saved too if a file is named."""
+    if picture not in DRAWINGS:
+        raise InputError(f"{quoted(picture)} is not a picture. Give night, sky or policy.")
+    if file is not None and Path(file).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"Give {file} the ending .png, .svg or .pdf.")
+    with _house_style():
+        figure = DRAWINGS[picture](Scene(plan))
+    vars(figure)["_repr_png_"] = partial(_rendered, figure, "png")  # without pyplot, Jupyter shows nothing
+    if file is not None:
+        save(Path(file), _rendered(figure, Path(file).suffix.lower().removeprefix(".")))
+    return figure
+
+
+def _rendered(figure: Figure, form: str) -> bytes:
     with _house_style():
         out = io.BytesIO()
-        DRAWINGS[picture](scene).savefig(
-            out, format=form, dpi=DOTS_PER_IN, bbox_inches="tight", pad_inches=0.2
-        )
+        figure.savefig(out, format=form, dpi=DOTS_PER_IN, bbox_inches="tight", pad_inches=0.2)
     return out.getvalue()
 
 

@@ -3,16 +3,16 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.responses import JSONResponse
 
 from scheduler import times
 from scheduler.errors import OperationError
-from scheduler.next.night_cache import NightCache
 from scheduler.next.query import NightReader
 from scheduler.observatory import Observatory
+from scheduler.results import Result
 from scheduler.status.concern import Concern
 from scheduler.status.summary import Status, status
 from scheduler.store import policies
@@ -23,7 +23,7 @@ READ_WAIT_S = 20.0
 WRITE_WAIT_S = 30.0
 PROBE_WAIT_S = 1.0
 
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 
 class Backend:
@@ -33,12 +33,9 @@ class Backend:
     """
 
     def __init__(self, observatory: Observatory) -> None:
-        self.observatory, self._cache = observatory, NightCache(observatory)
-        self.for_next = NightReader(observatory, self._cache.fetch)
-        self.cached_only = NightReader(observatory, self._cache.get_cached)
-        """It never waits, and so is the only one for the event loop."""
-        self.desk = NightReader(observatory)
-        """On a shelf of its own, so that browsing another night does not evict tonight."""
+        self.observatory = observatory
+        self.cached_only = NightReader(observatory, observatory.cache.get_cached)
+        """It never waits, and so is the only reader for the event loop."""
         self.config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
@@ -49,35 +46,35 @@ class Backend:
         self.config.refresh()
         return self.observatory.settings.service.allowed_hosts
 
-    async def answer(self, work: Callable[[], Any]) -> JSONResponse:
-        return JSONResponse(await self._within(ANSWER_WAIT_S, self._answers, work))
+    async def answer(self, work: Callable[[], Result]) -> JSONResponse:
+        return await self._within(ANSWER_WAIT_S, self._answers, lambda: reply(work()))
 
     def status(self, *, warn: bool = True) -> Status:
-        found = status(self.observatory, times.now(), self.for_next, warn=warn)
-        if fault := self.config.fault:
-            words = f"The last good configuration is in force, and not this one: {fault}"
-            found.faults.append(Concern("configuration", words))
-        return found
+        words = f"The last good configuration is in force, and not this one: {self.config.fault}"
+        faults = [Concern("configuration", words)] if self.config.fault else []
+        return status(
+            self.observatory, times.now(), self.observatory.for_next, warn=warn, known_faults=faults
+        )
 
-    async def check(self, work: Callable[[], Result]) -> Result:
+    async def check(self, work: Callable[[], Value]) -> Value:
         return await self._within(ANSWER_WAIT_S, self._checks, work)
 
-    async def read(self, work: Callable[[], Any]) -> JSONResponse:
-        return JSONResponse(await self._within(READ_WAIT_S, self._reads, work))
+    async def read(self, work: Callable[[], Result]) -> JSONResponse:
+        return await self._within(READ_WAIT_S, self._reads, lambda: reply(work()))
 
-    async def survey(self, work: Callable[[], Any]) -> JSONResponse:
+    async def survey(self, work: Callable[[], Result]) -> JSONResponse:
         """A read whose cost grows with the catalogue. No other read waits for it."""
-        return await self._within(READ_WAIT_S, self._surveys, lambda: JSONResponse(work()))
+        return await self._within(READ_WAIT_S, self._surveys, lambda: reply(work()))
 
-    async def write(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
+    async def write(self, work: Callable[[], Result], status: int = 200) -> JSONResponse:
         return await self._commit(self._writes, work, status)
 
-    async def edit(self, work: Callable[[], Any], status: int = 200) -> JSONResponse:
+    async def edit(self, work: Callable[[], Result], status: int = 200) -> JSONResponse:
         """A change to the catalogue, which may need seconds to look at the sky. No report waits for it."""
         return await self._commit(self._edits, work, status)
 
     async def _commit(
-        self, threads: ThreadPoolExecutor, work: Callable[[], Any], status: int
+        self, threads: ThreadPoolExecutor, work: Callable[[], Result], status: int
     ) -> JSONResponse:
         """A write that has begun is seen through, so that an error means that nothing was changed."""
         self.config.refresh()
@@ -89,15 +86,15 @@ class Backend:
                 "The service is busy with earlier writes, which are slow or wait for the database's lock. "
                 "Nothing was changed; try again."
             )
-        return JSONResponse(await result, status)
+        return reply(await result, status)
 
-    def _ready_after(self, work: Callable[[], Result]) -> Result:
+    def _ready_after(self, work: Callable[[], Value]) -> Value:
         """Whoever reports something asks "what next?" at once."""
         result = work()
-        self._cache.refresh()
+        self.observatory.cache.refresh()
         return result
 
-    async def _within(self, wait_s: float, threads: ThreadPoolExecutor, work: Callable[[], Result]) -> Result:
+    async def _within(self, wait_s: float, threads: ThreadPoolExecutor, work: Callable[[], Value]) -> Value:
         self.config.refresh()
         try:
             async with asyncio.timeout(wait_s):
@@ -123,6 +120,10 @@ class Backend:
         except (TimeoutError, OperationError):
             return False
         return True
+
+
+def reply(result: Result, status: int = 200) -> JSONResponse:
+    return JSONResponse(result.as_json(), status)
 
 
 async def _backend_of(request: Request) -> Backend:

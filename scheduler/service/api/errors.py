@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
 from catalog.errors import InputError, quoted
-from scheduler.errors import NotFoundError, OperationError
+from scheduler.errors import NotFoundError, OperationError, for_operators
 from scheduler.night.events import EventKind
 
 MOST_FAULTS = 5
@@ -40,11 +40,11 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(_: Request, error: InputError) -> Response:
-        return refusal(404 if isinstance(error, NotFoundError) else 400, str(error))
+        return refusal(404 if isinstance(error, NotFoundError) else 400, for_operators(error))
 
     @app.exception_handler(OperationError)
     async def unavailable(_: Request, error: OperationError) -> Response:
-        return refusal(503, str(error))
+        return refusal(503, for_operators(error))
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple, Protocol
 
-from scheduler.observatory import Observatory
 from scheduler.solve.due_solves import DueSolve, NeedsSolve, due_solves
 from scheduler.store import policies, pruning, solves
 from scheduler.store.sharing import record_use
+from scheduler.store.workspace import Workspace
 
 HEARTBEAT = solves.LEASE / 3
 TIDYING = timedelta(hours=6)
@@ -36,7 +36,7 @@ class AutoSolver:
 
     def __init__(
         self,
-        observatory: Observatory,
+        workspace: Workspace,
         solver: Solver,
         needs_solve: NeedsSolve,
         clock: Callable[[], datetime],
@@ -44,7 +44,7 @@ class AutoSolver:
         url: str,
         scheduling: bool,
     ) -> None:
-        self._observatory, self._database = observatory, observatory.database
+        self._workspace, self._database = workspace, workspace.database
         self._solver, self._needs_solve, self._clock = solver, needs_solve, clock
         self._service = solves.ServiceLease(uuid.uuid4().hex, url, scheduling, clock() - HEARTBEAT)
         self._solving: tuple[int, date] | None = None
@@ -80,9 +80,9 @@ class AutoSolver:
         """Looks at the store when something has changed, or is due, and each minute."""
         now = self._clock()
         minute = now.replace(second=0, microsecond=0)
-        seen = self._database.writes_so_far(), self._observatory.settings, minute
+        seen = self._database.writes_so_far(), self._workspace.settings, minute
         if seen != self._seen or any(entry.due_at and entry.due_at <= now for entry in self._waiting):
-            entries = due_solves(self._observatory, now, self._needs_solve)
+            entries = due_solves(self._workspace, now, self._needs_solve)
             mine = [entry for entry in entries if entry.requested or self._service.scheduling]
             self._seen, self._waiting = seen, [entry for entry in mine if not entry.solving]
             self._announce(now)
@@ -127,4 +127,4 @@ class AutoSolver:
         with self._database.writing(bump_version=False) as connection:
             pruning.prune(connection, now)
             solves.forget(connection, now - SOLVES_KEPT)
-            record_use(connection, self._observatory, now)
+            record_use(connection, self._workspace, now)

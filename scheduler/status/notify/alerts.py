@@ -2,22 +2,22 @@
 
 from datetime import timedelta
 
-from scheduler.observatory import Observatory
 from scheduler.status.notify.recipients import Recipient
 from scheduler.status.summary import Status
 from scheduler.store import notifications
 from scheduler.store.notifications import Alert, Message
+from scheduler.store.workspace import Workspace
 
 RECOVERY = timedelta(minutes=1)
 """So long without any service seeing it. A fault may come and go, or show to only one of two services."""
 
 
-def queue_alerts(observatory: Observatory, recipient: Recipient, found: Status) -> None:
-    with observatory.database.reading() as connection:
+def queue_alerts(workspace: Workspace, recipient: Recipient, found: Status) -> None:
+    with workspace.database.reading() as connection:
         told = notifications.open_alerts(connection, recipient.key)
     if _changes(told, found)[0] == told:
         return
-    with observatory.database.writing(bump_version=False) as connection:
+    with workspace.database.writing(bump_version=False) as connection:
         # Read again under the lock, since another service may have been first.
         alerts, messages = _changes(notifications.open_alerts(connection, recipient.key), found)
         notifications.replace_alerts(connection, recipient.key, alerts)
@@ -37,7 +37,7 @@ def _changes(told: dict[str, Alert], found: Status) -> tuple[dict[str, Alert], l
     """The alerts that are now open, and the messages that say what has changed."""
     name = found.site.name
     current = {each.key: problem(name, each.words) for each in found.faults}
-    current |= {each.key: Message("warning", f"{name}: warning", each.words) for each in found.warnings}
+    current |= {each.key: Message("warning", f"{name}: warning", each.words) for each in found.cautions}
     messages = [message for key, message in current.items() if key not in told]
     alerts = {key: Alert(told[key].words if key in told else each.body) for key, each in current.items()}
     for key in sorted(told.keys() - current.keys()):

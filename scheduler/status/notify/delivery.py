@@ -4,7 +4,6 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from scheduler.errors import OperationError
-from scheduler.observatory import Observatory
 from scheduler.status.notify.alerts import queue_alerts
 from scheduler.status.notify.morning import queue_report
 from scheduler.status.notify.recipients import Recipient, recipients
@@ -12,6 +11,7 @@ from scheduler.status.summary import Status
 from scheduler.store import notifications
 from scheduler.store.database import Database
 from scheduler.store.notifications import Queued
+from scheduler.store.workspace import Workspace
 
 FIRST_RETRY = timedelta(seconds=30)
 LONGEST_RETRY = timedelta(minutes=15)
@@ -21,13 +21,13 @@ KEPT = timedelta(days=7)
 """A message that could not be delivered in this time is no longer news."""
 
 
-def notify(observatory: Observatory, found: Status, clock: Callable[[], datetime]) -> list[str]:
+def notify(workspace: Workspace, found: Status, clock: Callable[[], datetime]) -> list[str]:
     """Bring every recipient up to date with this status. Gives the failures to send, in words."""
-    everyone = recipients(observatory.settings)
+    everyone = recipients(workspace.settings)
     for recipient in everyone:
-        queue_alerts(observatory, recipient, found)
-        queue_report(observatory, recipient, found.now)
-    errors = {recipient: _deliver(observatory.database, recipient, clock) for recipient in everyone}
+        queue_alerts(workspace, recipient, found)
+        queue_report(workspace, recipient, found.now)
+    errors = {recipient: _deliver(workspace.database, recipient, clock) for recipient in everyone}
     return [f"Cannot notify {recipient.name}. {error}" for recipient, error in errors.items() if error]
 
 

@@ -10,11 +10,12 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from catalog.target_fields import Spans
+
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
 RawConnection: TypeAlias = "sqlite3.Connection | sa.Connection"
-Spans: TypeAlias = tuple[tuple[datetime, datetime], ...]
 
 
 def rows(connection: RawConnection, query: str, **values: object) -> Sequence[Sequence[Any]]:

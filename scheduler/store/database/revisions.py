@@ -9,8 +9,8 @@ from scheduler.store.database import sqlite
 from scheduler.store.database.failures import failure
 from scheduler.store.database.raw_sql import RawConnection, rows, scalar
 
-# Listed here so that opening a current database need not import Alembic.
-REVISIONS = ("0001", "0002")
+# Read from the files' names, so that opening a current database need not import Alembic.
+REVISIONS = tuple(sorted(f.name[:4] for f in Path(__file__).parents[1].glob("migrations/versions/[0-9]*.py")))
 
 _HALLMARKS = {"alembic_version", "writes"}  # every release has these tables
 

@@ -22,6 +22,7 @@ class Database:
     """SQLite or PostgreSQL, created or migrated on opening. A relative SQLite path starts at `folder`."""
 
     def __init__(self, url: str, folder: Path) -> None:
+        self.address = url, folder.absolute()
         self._url, self.file = url, sqlite.file_of(url, folder)
         self._direct = sqlite.Connections(self.file) if self.file else None
         self.name = str(self.file) if self.file else self._engine.name

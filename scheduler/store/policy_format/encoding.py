@@ -11,17 +11,17 @@ import numpy as np
 
 from catalog.limits import Limits
 from catalog.site import Site
+from scheduler.clock import NightClock
 from scheduler.night.progress import VisitsAllowed
 from scheduler.night.solved import (
     InterruptDecision,
     LogCursor,
-    NightClock,
     PlannedVisit,
     SolvedNight,
     StartState,
     StartTarget,
-    StoredVisibility,
 )
+from scheduler.night.visibility import StoredVisibility
 from scheduler.store.policy_format.checks import CURVES, INTERVALS, NUMBERS, check
 from scheduler.store.policy_format.npz import read_arrays
 from scheduler.store.policy_format.upgrades import FORMAT, Arrays, upgrade

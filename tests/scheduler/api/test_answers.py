@@ -7,11 +7,15 @@ import threading
 import httpx
 import pytest
 
+from scheduler.history.night_report import Report
+from scheduler.next.answer import Answer
+from scheduler.plan.timeline import Plan
 from scheduler.service.api import backend
 from scheduler.service.api.next_fast_path import NextFastPath
-from scheduler.service.api.schemas.night import Answer, Opportunity, Plan, Roll
-from scheduler.service.api.schemas.report import Report
-from scheduler.service.api.schemas.service import SolveQueued, Status
+from scheduler.service.api.routes.night import TargetStatusPage
+from scheduler.service.api.routes.service import SolveQueued
+from scheduler.status.summary import Status
+from scheduler.targets.opportunity import Opportunity
 from tests.scheduler.api.serving import anonymous, as_documented, serving
 from tests.scheduler.dome import M3, M13, M42, NIGHT, utc
 
@@ -109,7 +113,9 @@ def test_the_plan_and_the_report_are_the_command_lines(client, dome):
 
 def test_each_target_stands_as_why_says_though_from_the_stored_sky(client, dome):
     for clock in ("20:00", "23:00"):
-        roll = as_documented(client.get("/api/v1/plan/targets", params={"at": utc(clock)}), Roll)["targets"]
+        roll = as_documented(client.get("/api/v1/plan/targets", params={"at": utc(clock)}), TargetStatusPage)[
+            "targets"
+        ]
         for row in roll:
             assert row.items() <= dome.json("why", row["name"], "--at", utc(clock)).items()
     assert [row["status"] for row in roll] == ["too_late", "planned", "no_window"]

@@ -3,7 +3,7 @@
 import pytest
 
 from scheduler import times
-from scheduler.service.api.schemas.events import Receipt
+from scheduler.log.entries import Receipt
 from tests.scheduler.api.serving import as_documented
 from tests.scheduler.dome import NIGHT, utc
 from tests.scheduler.programmes import instant

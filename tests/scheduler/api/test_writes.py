@@ -6,10 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import quote
 
+from scheduler.log.entries import Receipt
 from scheduler.observatory import Observatory
 from scheduler.service.api import backend
-from scheduler.service.api.schemas.events import Log, Receipt
-from scheduler.service.api.schemas.targets import StoredTarget, TargetPage
+from scheduler.service.api.routes.events import Log
+from scheduler.service.api.routes.targets import TargetPage
+from scheduler.targets.listing import StoredTarget
 from tests.scheduler.api.serving import as_documented, serving
 from tests.scheduler.dome import M13, NIGHT, utc
 

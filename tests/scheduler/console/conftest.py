@@ -9,7 +9,7 @@ import pytest
 from scheduler import times
 from scheduler.observatory import Observatory
 from scheduler.solve import run
-from scheduler.targets.editing import import_list
+from scheduler.targets.importing import import_list
 from tests.scheduler.console.person import HTML_NAME, Operator
 from tests.scheduler.dome import CONFIG, HEADER, LMC, M13, NIGHT, utc
 

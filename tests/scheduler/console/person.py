@@ -1,7 +1,7 @@
 """Someone at the console, with a real server behind it."""
 
 from scheduler.config.token import token_for
-from scheduler.targets.editing import import_list
+from scheduler.targets.importing import import_list
 from tests.scheduler.api.serving import serving
 
 HTML_NAME = "<img src=x onerror=alert(1)>&amp;"

@@ -33,7 +33,7 @@ def test_every_target_stands_as_why_says_but_none_is_priced(dome, monkeypatch, o
     for at in (datetime.fromisoformat(utc(each)) for each in ("19:00", "23:00", "02:10", "04:40")):
         with monkeypatch.context() as patch:
             patch.setattr(priority_needed, "rest_of_night", lambda *_: pytest.fail("A visit was priced"))
-            found = target_statuses.roll_json(loaded, tonight.targets, at)
+            found = target_statuses.target_statuses(loaded, tonight.targets, at).as_json()
         state = loaded.logbook.state(clock.seconds(at))
         for (key, target), row in zip(tonight.targets.items(), found, strict=True):
             blocked = block(clock, state, key, target, tonight.candidate(key).visibility)
@@ -47,7 +47,7 @@ def test_every_target_stands_as_why_says_but_none_is_priced(dome, monkeypatch, o
 def test_a_busy_service_says_so_and_serves_other_reads(dome, monkeypatch):
     dome.solve(M13)
     go_on = threading.Event()
-    monkeypatch.setattr(night, "roll_json", lambda *_: [go_on.wait(30)])
+    monkeypatch.setattr(night, "target_statuses", lambda *_: [go_on.wait(30)])
     with Observatory(dome.config) as observatory, serving(observatory) as client:
         try:
             with monkeypatch.context() as patch, ThreadPoolExecutor(3) as threads:

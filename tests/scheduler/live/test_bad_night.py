@@ -41,16 +41,16 @@ class Robot:
     def begin(self):
         """Carry on until an exposure has begun."""
         while (answer := self.ask()).action == "slew":
-            self.report("slewing", answer.target.name, answer.start)
+            self.report("slewing", answer.target, answer.start)
             assert self.ask().under_way
-            self.report("acquired", answer.target.name, self.at + MOVE)
+            self.report("acquired", answer.target, self.at + MOVE)
         if answer.action == "observe":
-            self.report("exposing", answer.target.name, answer.start)
+            self.report("exposing", answer.target, answer.start)
         return answer
 
     def run_until(self, clock):
         while self.at < instant(clock) and (answer := self.begin()).action != "park":
-            self.report("done", answer.target.name, answer.end)
+            self.report("done", answer.target, answer.end)
             self.made.append(answer)
 
 
@@ -59,14 +59,14 @@ def test_a_bad_night(dome, served):
     dome.solve(M42, M13, *FIELD)
     with Observatory(dome.config) as observatory:
         robot = Robot(observatory, served)
-        weather.close(observatory, Cause.WEATHER, robot.at)
+        weather.close(observatory.database, observatory.settings.site, Cause.WEATHER, robot.at)
         assert robot.ask().action == "park"
         robot.at = instant("22:30")
         weather.reopen(observatory, robot.at)
         robot.run_until("23:15")
 
         lost = robot.ask()
-        robot.report("failed", lost.target.name, failed_at := lost.start + MOVE)
+        robot.report("failed", lost.target, failed_at := lost.start + MOVE)
         robot.run_until("00:30")
         weather.forecast(observatory, [ForecastInterval(instant("02:00"), instant("03:00"), 0.1)], robot.at)
 
@@ -76,17 +76,19 @@ def test_a_bad_night(dome, served):
         burst = {"ra_deg": 190.0, "dec_deg": 20.0, "exposure_s": 600.0, "not_after": deadline}
         assert add_opportunity(observatory, "GRB", burst, robot.at).answer.break_off
         assert robot.ask().break_off
-        robot.report("done", broken.target.name, robot.at, exposed_s=180)
+        robot.report("done", broken.target, robot.at, exposed_s=180)
         robot.run_until("01:40")
 
         closed_at = robot.at
-        weather.close(observatory, Cause.WEATHER, closed_at, until=instant("03:00"))
+        weather.close(
+            observatory.database, observatory.settings.site, Cause.WEATHER, closed_at, until=instant("03:00")
+        )
         assert robot.ask().action == "park"
         robot.at = instant("03:10")
         weather.reopen(observatory, robot.at)
         robot.run_until("06:00")
 
-    made = {answer.target.name: answer for answer in robot.made}
+    made = {answer.target: answer for answer in robot.made}
     windows = {
         each["name"]: each["windows"] for each in dome.json("targets", "windows", "--night", str(DATE))
     }
@@ -98,8 +100,8 @@ def test_a_bad_night(dome, served):
         assert any(opens <= start and end <= closes for opens, closes in windows[name])
         assert answer.end <= closed_at or answer.start >= instant("03:10")
         assert answer.stale != served
-        assert answer.aim.exposure_s == {"GRB": 600, broken.target.name: 1020}.get(name, 1200)
-        assert name != lost.target.name or answer.start >= failed_at + timedelta(minutes=30)
+        assert answer.exposure_s == {"GRB": 600, broken.target: 1020}.get(name, 1200)
+        assert name != lost.target or answer.start >= failed_at + timedelta(minutes=30)
     assert len(robot.solves) <= 8, robot.solves
 
 
@@ -109,8 +111,8 @@ def test_following_the_plan_needs_no_solve_and_leaving_it_does(dome):
         robot = Robot(observatory, served=True)
         robot.run_until("23:00")
         assert len(robot.solves) == 1
-        robot.served, told = False, robot.ask().target.name
-        other = next(n for n in ("T9", "T8", "T7") if n not in (told, *(a.target.name for a in robot.made)))
+        robot.served, told = False, robot.ask().target
+        other = next(n for n in ("T9", "T8", "T7") if n not in (told, *(a.target for a in robot.made)))
         robot.report("acquired", other, robot.at + MOVE)
         robot.run_until("01:00")
         assert robot.ask().stale

@@ -110,7 +110,7 @@ def test_a_closure_excuses_failures_only_while_it_lasts(dome, cause, failures):
 
 
 def test_held_targets_are_those_still_wanted_at_that_time(dome):
-    from scheduler.targets.holds import held_targets
+    from scheduler.targets.listing import held_targets
 
     dome.load(M13, M3)
     fail(dome, "01:00", "02:00", "04:00")

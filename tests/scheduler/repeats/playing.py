@@ -124,7 +124,7 @@ def play(field, seed, *, logged=True, lateness=None):
             times_s = (field.clock.seconds(at) if at else math.inf for at in (answer.start, answer.end))
             return Step(
                 answer.action,
-                answer.target and keys[answer.target.name],
+                answer.target and keys[answer.target],
                 *times_s,
                 answer.reason,
                 answer.stale,

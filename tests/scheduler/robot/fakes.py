@@ -60,7 +60,7 @@ class Bench:
         return visits.entries(self.observatory, self.observatory.settings.site.night_of(self.start))
 
     def times_of(self, kind):
-        return [f"{entry.event.at:%H:%M:%S}" for entry in self.entries() if entry.event.kind == kind]
+        return [f"{entry.at:%H:%M:%S}" for entry in self.entries() if entry.event == kind]
 
     def now(self):
         return self.start + timedelta(seconds=self.seconds)

@@ -72,11 +72,11 @@ class Night(World):
     def logged(self, kind):
         with Observatory(self.dome.config) as observatory:
             entries = visits.entries(observatory, observatory.settings.site.night_of(self.start))
-        return [entry for entry in entries if entry.event.kind == kind]
+        return [entry for entry in entries if entry.event == kind]
 
     def outcomes(self):
-        ends = sorted(self.logged("done") + self.logged("failed"), key=lambda entry: entry.event.id)
-        return [(entry.target, entry.event.part_s or entry.event.kind) for entry in ends]
+        ends = sorted(self.logged("done") + self.logged("failed"), key=lambda entry: entry.id)
+        return [(entry.target, entry.part_s or entry.event) for entry in ends]
 
     def furthest_s(self):
         """How far past the meridian A was tracked."""

@@ -66,7 +66,7 @@ def test_weather_keeps_the_whole_frames_and_resumes_after_a_calm(bench):
     bench.run("21:10", "21:30", {"21:14": unsafe, "21:15": safe, "21:16": unsafe, "21:17": safe})
     assert bench.calls[2:5] == ["cancel frame", "abort", "park"]
     assert (bench.times_of("closed"), bench.times_of("opened")) == (["21:14:00"], ["21:19:00"])
-    assert [entry.event.part_s for entry in bench.entries() if entry.event.kind == "done"] == [120, None]
+    assert [entry.part_s for entry in bench.entries() if entry.event == "done"] == [120, None]
     assert [frame for _, frame, _ in bench.frames] == [1, 2, 1, 2]
 
 
@@ -74,7 +74,16 @@ def test_weather_keeps_the_whole_frames_and_resumes_after_a_calm(bench):
 @pytest.mark.parametrize("when", ["21:11", "21:13"])
 def test_a_closure_by_a_person_is_never_reopened(bench, cause, when):
     script = {"21:12": bench.set(danger=UNSAFE), "21:14": bench.set(danger="")}
-    bench.run("21:10", "21:20", script | {when: lambda: shutter.close(bench.observatory, cause, at(when))})
+    bench.run(
+        "21:10",
+        "21:20",
+        script
+        | {
+            when: lambda: shutter.close(
+                bench.observatory.database, bench.observatory.settings.site, cause, at(when)
+            )
+        },
+    )
     assert bench.times_of("opened") == []
     assert bench.calls.count("slew") == 1
     assert bench.times_of("parked")[1] == min(when, "21:12") + ":00"
@@ -94,7 +103,7 @@ def test_a_later_run_reopens_the_closure_of_an_earlier_one(bench):
 def test_a_failed_command_fails_its_target_and_the_night_goes_on(bench, how, what):
     getattr(bench, how).add(what)
     assert bench.run("21:10", "21:15") == "dawn"
-    assert [what in entry.event.note for entry in bench.entries() if entry.event.kind == "failed"] == [True]
+    assert [what in entry.note for entry in bench.entries() if entry.event == "failed"] == [True]
     assert f"cancel {what}" in bench.calls
 
 
@@ -103,17 +112,17 @@ def test_the_limits_are_checked_whatever_the_policy_says(bench, monkeypatch):
 
     def below_the_horizon(now):
         answer = honest(now)
-        return answer._replace(aim=answer.aim and answer.aim._replace(dec_deg=-80.0))
+        return replace(answer, dec_deg=-80.0)
 
     monkeypatch.setattr(bench.client, "next", below_the_horizon)
     bench.run("21:10", "21:11")
     assert bench.calls == []
-    assert "altitude" in next(entry.event.note for entry in bench.entries() if entry.event.kind == "failed")
+    assert "altitude" in next(entry.note for entry in bench.entries() if entry.event == "failed")
 
 
 def test_nothing_moves_by_day(bench, monkeypatch):
     slew = bench.client.next(at("21:10"))
-    monkeypatch.setattr(bench.client, "next", lambda now: slew._replace(at=now, start=now))
+    monkeypatch.setattr(bench.client, "next", lambda now: replace(slew, at=now, start=now))
     bench.run("18:30", "18:32")  # M42 is high, and so is the Sun
     assert bench.calls == []
 
@@ -137,7 +146,7 @@ def test_disabling_the_target_ends_its_exposure(bench, empty):
 def test_an_opportunity_breaks_off_the_exposure(bench, empty):
     words = "opportunity", "GRB", "--ra", "120", "--dec", "30", "--exposure", "2m", "--within", "6m"
     bench.run("21:10", "21:20", {"21:13:30": lambda: empty.ok(*words, "--at", utc("21:13:30"))})
-    done = [(entry.target, entry.event.part_s) for entry in bench.entries() if entry.event.kind == "done"]
+    done = [(entry.target, entry.part_s) for entry in bench.entries() if entry.event == "done"]
     assert done[:2] == [("M42", 120), ("GRB", None)]
 
 

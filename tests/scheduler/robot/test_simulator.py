@@ -71,7 +71,7 @@ def test_two_targets_a_closure_a_signal_and_a_lost_connection(simulator, empty):
 
         def logged():
             entries = visits.entries(observatory, observatory.settings.site.night_of(now))
-            return [(entry.event.kind, entry.target) for entry in entries]
+            return [(entry.event, entry.target) for entry in entries]
 
         def start():
             file = stack.enter_context(output.open("a"))

@@ -65,9 +65,16 @@ def observe(observatory):
     visits.record(observatory, EventKind.DONE, "M42", at("21:10"))
     visits.record(observatory, EventKind.DONE, "M3", at("21:15"))
     visits.undo(observatory)
-    dome.close(observatory, Cause.WEATHER, at("21:30"), until=at("22:00"), note="Humidity")
+    dome.close(
+        observatory.database,
+        observatory.settings.site,
+        Cause.WEATHER,
+        at("21:30"),
+        until=at("22:00"),
+        note="Humidity",
+    )
     dome.reopen(observatory, at("22:05"))
-    dome.close(observatory, Cause.FAULT, at("22:15"))
+    dome.close(observatory.database, observatory.settings.site, Cause.FAULT, at("22:15"))
     dome.reopen(observatory, at("22:20"))
     dome.park(observatory, at("22:30"))
     visits.record(observatory, EventKind.FAILED, "Phased", at("22:33"))

@@ -7,13 +7,14 @@ from itertools import count
 import numpy as np
 import pytest
 
+from catalog.sky import Sky
 from scheduler.log import visits
 from scheduler.next.query import NightReader
 from scheduler.night.events import EventKind
 from scheduler.observatory import Observatory
 from scheduler.shipped import TELESCOPES, shipped_file
 from scheduler.solve import run
-from scheduler.targets import editing
+from scheduler.targets.importing import import_list
 from tests.scheduler.telescopes.rig import Rig, mean_score, play
 
 NIGHT = date(2027, 1, 7)  # a new moon, since the rig does not score moonlight
@@ -33,9 +34,9 @@ def solved(folder, name, rows):
     header = "name,ra,dec,priority,exposure_s,filter,not_before,not_after"
     (folder / "list.csv").write_text("\n".join([header, *rows]))
     observatory = Observatory(shutil.copyfile(shipped_file(f"{name}.toml"), folder / "dawdle.toml"))
-    editing.import_list(observatory, folder / "list.csv")
+    import_list(observatory, folder / "list.csv")
     night, _ = run.solve(observatory, NIGHT, time_limit_s=1.5)
-    return observatory, night, Rig(observatory.config_path, run.windows(observatory, NIGHT)[0])
+    return observatory, night, Rig(observatory.config_path, Sky(night.site, NIGHT, night.limits))
 
 
 @pytest.mark.parametrize("name", TELESCOPES)
@@ -90,5 +91,5 @@ def test_a_timed_target_is_met_after_a_wait_through_a_flip_or_wrap(tmp_path, nam
             0,
             lambda kind, *event: visits.record(observatory, EventKind(kind), *event),
         )
-    assert [answer.target.name for answer in logged.answers] == ["First", "First", "Second", "Second"]
+    assert [answer.target for answer in logged.answers] == ["First", "First", "Second", "Second"]
     assert logged.answers[2].stop_tracking

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from scheduler.clock import SIDEREAL_DEG_PER_S, NightClock
 from scheduler.config import load_settings
-from scheduler.night.solved import SIDEREAL_DEG_PER_S, NightClock
 from scheduler.shipped import TELESCOPES, shipped_file
 from scheduler.telescope import slew_tables, track
 from scheduler.telescope.track import Track

@@ -1,16 +1,16 @@
 """The log."""
 
-from datetime import datetime
-from typing import Annotated, Any
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated
 
 from fastapi import APIRouter, Body, Response
 
 from scheduler import times
-from scheduler.log import dome, visits
-from scheduler.log.entries import Receipt
-from scheduler.night.events import Cause, EventKind, ForecastInterval
-from scheduler.night.twilight import coming_night
+from scheduler.log import visits
+from scheduler.log.entries import LogEntry, Receipt
 from scheduler.observatory import Observatory
+from scheduler.results import Result
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas import events as schemas
@@ -20,56 +20,47 @@ from scheduler.service.api.strict import StrictRoute
 router = APIRouter(route_class=StrictRoute, tags=["events"])
 
 
-@router.get("/events", response_model=schemas.Log)
+@dataclass
+class Log(Result):
+    """One night's entries."""
+
+    night: date
+    events: list[LogEntry]
+
+
+@router.get("/events", response_model=Log)
 async def list_events(backend: TheBackend, night: Night = None) -> Response:
     """A night's log in order of time, with the entries that were undone. The night lasts until noon."""
-
-    def entries() -> dict[str, Any]:
-        site = backend.observatory.settings.site
-        chosen = site.night_of(times.now()) if night is None else times.parse_night(night)
-        listed = visits.entries(backend.observatory, chosen)
-        return {"night": chosen.isoformat(), "events": [entry.as_json() for entry in listed]}
-
-    return await backend.read(entries)
+    observatory = backend.observatory
+    chosen = observatory.settings.site.night_of(times.now()) if night is None else observatory.night(night)
+    return await backend.read(lambda: Log(chosen, observatory.entries(chosen)))
 
 
-@router.post("/events", response_model=schemas.Receipt, responses=documented(404, 413))
+@router.post("/events", response_model=Receipt, responses=documented(404, 413))
 async def report_event(
     backend: TheBackend, body: Annotated[schemas.AnyReport, Body(discriminator="event")]
 ) -> Response:
     """Report a step on a target, a release, a closure, an opening or a forecast, or undo an entry."""
-    return await backend.write(lambda: _record(backend.observatory, body).as_json())
+    return await backend.write(lambda: _record(backend.observatory, body))
 
 
 def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
-    settings, now, report_id = observatory.settings, times.now(), body.report_id
-    site = settings.site
-    if isinstance(body, schemas.UndoReport):
-        return visits.undo(observatory, body.id, report_id=report_id)
-    at = None if body.at is None else times.parse_when(body.at, site, lambda: site.night_of(now))
-
-    def ahead(text: str) -> datetime:
-        return times.parse_when(text, site, lambda: coming_night(site, settings.limits, at or now))
-
+    shared = body.model_dump(include={"at", "note", "report_id"})
     match body:
+        case schemas.UndoReport():
+            return observatory.undo(body.id, **shared)
         case schemas.StepReport():
-            kind = EventKind(body.event)
-            return visits.record(observatory, kind, body.target, at, note=body.note, report_id=report_id)
+            return observatory.log(body.event, body.target, **shared)
         case schemas.DoneReport():
-            details = body.model_dump(include={"frames", "exposed_s", "note", "report_id"})
-            return visits.record(observatory, EventKind.DONE, body.target, at, **details)
+            return observatory.log("done", body.target, frames=body.frames, exposed=body.exposed_s, **shared)
         case schemas.ReleasedReport():
-            return visits.release(observatory, [body.target], at, note=body.note, report_id=report_id)[0]
+            at = times.time_reported(observatory.settings.site, shared.pop("at"))
+            return visits.release(observatory, [body.target], at, **shared)[0]
         case schemas.ClosedReport():
-            until = None if body.until is None else ahead(body.until)
-            return dome.close(
-                observatory, Cause(body.cause), at, until=until, note=body.note, report_id=report_id
-            )
+            return observatory.close(body.cause, until=body.until, **shared)
         case schemas.DomeReport():
-            report = dome.reopen if body.event == "opened" else dome.park
-            return report(observatory, at, note=body.note, report_id=report_id)
+            return (
+                observatory.open(**shared) if body.event == "opened" else observatory.log("parked", **shared)
+            )
         case schemas.ForecastReport():
-            spells = [
-                ForecastInterval(ahead(spell.start), ahead(spell.end), spell.clear) for spell in body.forecast
-            ]
-            return dome.forecast(observatory, spells, at, report_id=report_id)
+            return observatory.forecast([(row.start, row.end, row.clear) for row in body.forecast], **shared)

@@ -30,7 +30,7 @@ async def metrics(backend: TheBackend) -> Response:
         healthy.set(found.healthy)
         warning = Gauge("dawdle_warning", "1 while this kind of warning holds.", ["kind"], registry=registry)
         for kind in WARNING_KINDS:
-            warning.labels(kind).set(any(each.kind == kind for each in found.warnings))
+            warning.labels(kind).set(any(each.kind == kind for each in found.cautions))
         for name, meaning, value in _gauges(found):
             number = value.timestamp() if isinstance(value, datetime) else value
             Gauge(f"dawdle_{name}", meaning, registry=registry).set(number)
@@ -42,7 +42,11 @@ def _gauges(found: Status) -> Iterator[tuple[str, str, float | datetime]]:
     yield "warnings", "The number of warnings.", len(found.warnings)
     yield "services", "The services that are running on this database.", len(found.services)
     yield "solving", "1 while a service is solving.", found.solving
-    yield "policy_current", "1 if the coming night has a policy that is not stale.", not found.tonight.stale
+    yield (
+        "policy_current",
+        "1 if the coming night has a policy that is not stale.",
+        bool(found.policy and not found.policy.stale),
+    )
     if policy := found.policy:
         yield "policy_version", "The version of the coming night's policy.", policy.version
         yield "policy_solved_timestamp_seconds", "When that policy was stored.", policy.solved_at

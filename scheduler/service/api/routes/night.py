@@ -1,20 +1,31 @@
 """What next, and what is planned."""
 
-from typing import Annotated, Any
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
 from scheduler import times
-from scheduler.next.query import NightReader
-from scheduler.plan.timeline import night_asked, whole_json
+from scheduler.next.answer import Answer
+from scheduler.plan.timeline import Plan
+from scheduler.results import Result
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
-from scheduler.service.api.schemas.night import Answer, Plan, Roll
 from scheduler.service.api.schemas.parameters import PAGE, At, Limit, Night, Offset
 from scheduler.service.api.strict import StrictRoute
-from scheduler.why.target_statuses import roll_json
+from scheduler.why.target_statuses import TargetTonight, target_statuses
 
 router = APIRouter(route_class=StrictRoute, tags=["night"], responses=documented(404))
+
+
+@dataclass
+class TargetStatusPage(Result):
+    """Some of the targets, and how each stands on a night."""
+
+    night: date
+    total: int
+    targets: list[TargetTonight]
 
 
 @router.get("/next", response_model=Answer)
@@ -26,41 +37,32 @@ async def what_next(
     on: Annotated[str | None, Query(description="This target has just been acquired.")] = None,
 ) -> Response:
     """What to do. The log gives the state, unless one of `parked`, `after` and `on` does."""
-    return await backend.answer(lambda: answer_json(backend.for_next, at, parked, after, on))
-
-
-def answer_json(
-    desk: NightReader, at: str | None, parked: bool, after: str | None, on: str | None
-) -> dict[str, Any]:
-    return desk.next(desk.time_of(at, times.now()), parked=parked, after=after, on=on).as_json()
+    return await backend.answer(lambda: backend.observatory.next(at, parked=parked, after=after, on=on))
 
 
 @router.get("/plan", response_model=Plan)
 async def get_plan(backend: TheBackend, night: Night = None) -> Response:
     """The likely timeline, what is done so far, and the score with its bound."""
-    return await backend.read(lambda: whole_json(night_asked(backend.desk, night, times.now())))
+    return await backend.read(lambda: backend.observatory.plan(night))
 
 
-@router.get("/plan/targets", response_model=Roll)
+@router.get("/plan/targets", response_model=TargetStatusPage)
 async def get_plan_targets(
     backend: TheBackend, night: Night = None, at: At = None, offset: Offset = 0, limit: Limit = PAGE
 ) -> Response:
     """Every target, with when it is planned or why it is out. A full time in `at` names its night."""
 
-    def page() -> dict[str, Any]:
-        desk, now = backend.desk, times.now()
-        loaded = night_asked(desk, night, now) if night is not None or at is None else None
-        if loaded and at is not None:
-            solved = loaded.plan.solved
-            instant = times.parse_when(at, solved.site, lambda: solved.night)
+    def page() -> TargetStatusPage:
+        observatory, now = backend.observatory, times.now()
+        reader = observatory.for_browsing
+        if night is None:
+            instant = reader.time_of(at, now)
+            loaded = reader.default_night(now) if at is None else reader.night_at(instant)
         else:
-            instant = desk.time_of(at, now)
-        loaded = loaded or desk.night_at(instant)
+            loaded = reader.night(chosen := observatory.night(night))
+            instant = now if at is None else times.parse_when(at, observatory.settings.site, lambda: chosen)
         every = list(loaded.plan.targets)
-        return {
-            "night": loaded.plan.solved.night.isoformat(),
-            "total": len(every),
-            "targets": roll_json(loaded, every[offset : offset + limit], instant),
-        }
+        found = target_statuses(loaded, every[offset : offset + limit], instant)
+        return TargetStatusPage(loaded.plan.solved.night, len(every), found)
 
     return await backend.survey(page)

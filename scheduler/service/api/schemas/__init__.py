@@ -1,1 +1,1 @@
-"""What the API takes and gives, from which its OpenAPI document is made."""
+"""What the API takes. What it gives is the commands' own results."""

@@ -1,14 +1,11 @@
-"""Reports for the log, and its entries."""
+"""Reports for the log."""
 
-from datetime import date, datetime
-from typing import Annotated, Literal, NotRequired
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
-from typing_extensions import TypedDict
 
-from scheduler.log.dome import MAX_SPELLS
+from scheduler.log.dome import MAX_INTERVALS
 from scheduler.log.entries import MAX_NOTE_LENGTH, MAX_REPORT_ID_LENGTH
-from scheduler.night.events import Cause, EventKind
 from scheduler.service.api.schemas.parameters import STRICT, WHEN
 from scheduler.service.api.schemas.targets import Name
 from scheduler.store.events import LARGEST_ID
@@ -69,7 +66,7 @@ class DomeReport(_NotedReport):
     event: Literal["opened", "parked"]
 
 
-class NewSpell(BaseModel):
+class NewInterval(BaseModel):
     model_config = STRICT
 
     start: _When
@@ -81,7 +78,7 @@ class ForecastReport(_TimedReport):
     """It replaces the last forecast, and an empty one withdraws it."""
 
     event: Literal["forecast"]
-    forecast: list[NewSpell] = Field(max_length=MAX_SPELLS)
+    forecast: list[NewInterval] = Field(max_length=MAX_INTERVALS)
 
 
 class UndoReport(_Report):
@@ -90,40 +87,3 @@ class UndoReport(_Report):
 
 
 AnyReport = StepReport | DoneReport | ReleasedReport | ClosedReport | DomeReport | ForecastReport | UndoReport
-
-
-class Spell(TypedDict):
-    start: datetime
-    end: datetime
-    clear: float
-
-
-class Entry(TypedDict):
-    id: int
-    event: EventKind
-    at: datetime
-    night: date
-    target: str | None
-    part_s: float | None
-    cause: Cause | None
-    until: datetime | None
-    forecast: list[Spell]
-    note: str
-    report_id: str | None
-    undone: bool
-
-
-class Receipt(Entry):
-    """The entry that was made, found again or undone, with the progress of its target if it has one."""
-
-    repeated: bool
-    visits_done: NotRequired[int]
-    last_visit: NotRequired[datetime | None]
-    finished: NotRequired[bool]
-    failures: NotRequired[int]
-    held: NotRequired[bool]
-
-
-class Log(TypedDict):
-    night: date
-    events: list[Entry]

@@ -1,0 +1,153 @@
+"""Planning one night with no file and no database."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from datetime import tzinfo
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from catalog.errors import InputError
+from catalog.lists import Options, read_targets
+from catalog.lists.interpret.spellings import field_called
+from catalog.lists.repeats import settle_names
+from catalog.locations import site_at
+from catalog.quantities import plain
+from catalog.target import FIELDS, Target
+from catalog.target_fields import split_unit
+from scheduler import times
+from scheduler.config import Settings
+from scheduler.config.loading import settings_of
+from scheduler.config.schema import known_keys
+from scheduler.errors import for_programmers, warn_programmer
+from scheduler.next.answer import Answer, answer_of
+from scheduler.next.current_plan import CurrentPlan
+from scheduler.next.decide import decide
+from scheduler.next.query import as_told, require_one_state
+from scheduler.night.logbook import Logbook
+from scheduler.night.state import NightState
+from scheduler.night.twilight import night_meant
+from scheduler.plan.timeline import Plan, plan_of
+from scheduler.solve.limits import limit_s, warnings_about
+from scheduler.store.names import TargetNames
+from scheduler.targets.commands import list_source
+from scheduler.targets.values import parse_fields
+
+_SECTIONS = ("limits", "telescope", "score", "targets")
+
+
+@for_programmers
+class NightPlan(Plan):
+    """A plan that is stored nowhere, and so has no log."""
+
+    def next(
+        self, at: times.When, *, parked: bool = False, after: str | None = None, on: str | None = None
+    ) -> Answer:
+        """What to do at this time: from the park position, `after` an exposure, or once `on` a target."""
+        require_one_state(parked, after, on)
+        plan, site, clock = self.source, self.source.solved.site, self.source.solved.clock
+        instant = times.parse_when(at, site, lambda: self.night)
+        if instant >= site.night_span(self.night)[1] or instant < clock.start:
+            raise InputError(f"{times.stamp(instant)} is not in the night of {self.night}.")
+        state = NightState.untouched(site, clock.start)._replace(
+            now_s=clock.seconds(instant), trusts_log=False
+        )
+        return answer_of(
+            plan, decide(plan, as_told(plan, TargetNames(plan.targets), state, parked, after, on))
+        )
+
+
+@for_programmers
+def plan_night(
+    site: Any,
+    targets: Any,
+    night: times.WhichNight | None = None,
+    *,
+    names: Iterable[str] | None = None,
+    timezone: str | tzinfo | None = None,
+    time_limit: Any = None,
+    seed: int = 0,
+    **options: Any,
+) -> NightPlan:
+    """Plan a whole night at an `EarthLocation` or for an `Observer`.
+
+    `targets` is an astropy `Table`, `SkyCoord`s, `FixedTarget`s or the name of a list. Each of the `options`
+    is a key of the configuration, as in `min_altitude=30 * u.deg`, or else a field of the targets, as in
+    `exposure=5 * u.min` or `priority=[3, 1, 2]`.
+    """
+    began, time_limit_s = time.monotonic(), limit_s(time_limit)
+    from catalog.sky import Sky
+    from scheduler.solve.night import solve_night  # numba
+    from scheduler.solve.start import start_of
+    from scheduler.solve.time_limit import TimeLimit
+    from scheduler.solve.visibility import compute_visibility
+
+    settings, fields = _settings(asdict(site_at(site, timezone)), options)
+    wanted = dict(enumerate(_targets(settings, list_source(targets, names), fields), start=1))
+    sky = Sky(settings.site, night_meant(settings.site, settings.limits, night), settings.limits)
+    state, visibilities = (
+        NightState.untouched(settings.site, sky.start),
+        compute_visibility(sky, settings, wanted),
+    )
+    start = start_of(sky, state, Logbook(state, []).known(0.0), wanted, visibilities, None)
+    limit = None if time_limit_s is None else TimeLimit(time_limit_s, began)
+    solved = solve_night(
+        settings, sky, wanted, visibilities, state.progress, start, seed=seed, time_limit=limit
+    )
+    for warning in warnings_about(settings, solved, time_limit_s):
+        warn_programmer(warning)
+    return NightPlan(**vars(plan_of(CurrentPlan(solved, settings, wanted, {}, {}), 1, {})))
+
+
+def _settings(site: dict[str, Any], options: dict[str, Any]) -> tuple[Settings, dict[str, Any]]:
+    """The settings, and the options that are left for the targets."""
+    homes = {key: section for section in _SECTIONS for key in known_keys()[section]}
+    keys = {split_unit(key)[0]: key for key in homes} | {key: key for key in homes}
+    sections: dict[str, Any] = {"site": site}
+    fields = {}
+    for name, value in options.items():
+        if (key := keys.get(name)) is None:
+            if nearest := get_close_matches(name, keys.keys() - FIELDS.keys(), n=1, cutoff=0.85):
+                raise InputError(f"There is no option {name!r}. Did you mean {nearest[0]}?")
+            fields[name] = value
+        elif key != name and isinstance(value, int | float):
+            raise InputError(f"{name} has no unit; give a Quantity, or write {key}={value}")
+        else:
+            sections.setdefault(homes[key], {})[key] = _as_toml(key, value)
+    return settings_of(sections, Path.cwd()), fields
+
+
+def _as_toml(key: str, value: Any) -> Any:
+    """In `[[30 * u.s, 0.9], ...]` only the quantities are converted."""
+    value = plain(key, value)
+    if isinstance(value, tuple):
+        return [_as_toml(key, each) for each in value]
+    return str(value) if isinstance(value, Path) else value
+
+
+def _targets(settings: Settings, source: Any, fields: dict[str, Any]) -> list[Target]:
+    """A field that is given a list has one value for each target."""
+    each = {
+        k: v for k, v in fields.items() if _is_list(v) and field_called(k) not in ("phases", "time_windows")
+    }
+    shared = parse_fields(settings, {k: v for k, v in fields.items() if k not in each}, warn_programmer)
+    read = read_targets(source, Options(site=settings.site, values=shared))
+    if read.bad_rows:
+        raise InputError("\n".join(f"{source}, {row.place}: {row.message}" for row in read.bad_rows))
+    entries, notes = settle_names(read.entries, [])
+    for note in (*read.notes, *notes):
+        warn_programmer(note)
+    for name, values in each.items():
+        if len(values) != len(entries):
+            raise InputError(
+                f"{name} has {len(values)} values for {len(entries)} different targets; give one for each"
+            )
+    return [
+        replace(entry.target, **parse_fields(settings, {k: v[row] for k, v in each.items()}, warn_programmer))
+        for row, entry in enumerate(entries)
+    ]
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1

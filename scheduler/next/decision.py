@@ -1,0 +1,32 @@
+"""What `decide` has decided and why, before any of it is put into words."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from scheduler.next.follow_policy import Choice
+from scheduler.night.solved import InterruptDecision
+from scheduler.night.stale import Stale
+from scheduler.night.state import NightState
+
+
+class Ending(Enum):
+    """Why an exposure that the log has as running is not to go on."""
+
+    FORBIDDEN = auto()
+    UNREPORTED = auto()
+
+
+class Decision(NamedTuple):
+    """A slew, an exposure, or None to park, with all that explains it."""
+
+    state: NightState
+    """The one that it was made for, in which an exposure that should have ended has."""
+    choice: Choice
+    stale: Stale | None = None
+    under_way: bool = False
+    interruption: InterruptDecision | None = None
+    ending: Ending | None = None
+
+    @property
+    def break_off(self) -> bool:
+        return self.ending is Ending.FORBIDDEN or bool(self.interruption and self.interruption.worth)

@@ -1,0 +1,42 @@
+"""What limited a solve: the time that it was given, and what a person should know of its result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from catalog.errors import InputError
+from catalog.quantities import plain
+from scheduler.config import Settings
+from scheduler.night.solved import SolvedNight
+from scheduler.telescope.slew_tables import is_coarse
+
+WIDE_GAP = 0.05
+
+
+def limit_s(time_limit: Any) -> float | None:
+    """A time limit in seconds, from a number or a `Quantity`."""
+    seconds = None if time_limit is None else float(plain("time_limit_s", time_limit))
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"--time-limit is {seconds:g}. Give a number of seconds above zero.")
+    return seconds
+
+
+def warnings_about(settings: Settings, solved: SolvedNight, time_limit_s: float | None) -> Iterator[str]:
+    count = len(solved.request_targets)
+    if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
+        yield (
+            f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
+            "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
+        )
+    if solved.expected_score >= (1 - WIDE_GAP) * solved.upper_bound:
+        return
+    if time_limit_s is not None:
+        cause = "A longer --time-limit may narrow it."
+    elif any(solved.visibilities[key].gap_s for key in solved.request_targets):
+        cause = "The proof lets cadences interleave more neatly than whole visits can."
+    else:
+        cause = "The proof is loosest on a night with few visits, or very many short ones."
+    gap = 1 - solved.expected_score / solved.upper_bound
+    yield (
+        f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {gap:.0%} short "
+        f"of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."
+    )

@@ -1,0 +1,78 @@
+"""A target's fields from what a person or a program gives: text, numbers, or astropy's objects."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta
+from typing import Any, get_origin
+
+from catalog.errors import InputError, quoted
+from catalog.lists.fields import DEFAULTS, VISIT_FIELDS, parse_field
+from catalog.lists.interpret.spellings import field_called
+from catalog.quantities import plain
+from catalog.target import FIELDS
+from catalog.target_fields import split_unit
+from scheduler import times
+from scheduler.config import Settings
+from scheduler.night.twilight import coming_night
+
+_BARE_NUMBERS = ("ra_deg", "dec_deg", "exposure_s")
+"""As in lists, these are degrees and seconds under any name."""
+
+
+def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any]:
+    """None restores a default. An "exposure" is a whole visit, so it also clears frames and a range."""
+
+    def instant(text: str) -> datetime:
+        return times.parse_when(text, site, lambda: coming_night(site, settings.limits, times.now()))
+
+    site = settings.site
+    cleared: dict[str, Any] = {}
+    values: dict[str, Any] = {}
+    for key, value in given.items():
+        field = field_called(key)
+        if field == "coordinates" and hasattr(value, "icrs"):
+            from catalog.lists.formats.objects import position_of  # astropy
+
+            values |= position_of(value)
+            continue
+        if field not in FIELDS:
+            raise InputError(f"{key} is only a column of lists. `dawdle targets show NAME` lists the fields.")
+        if field == "exposure_s" != key:
+            cleared = {name: DEFAULTS[name] for name in VISIT_FIELDS}
+        if value is None and field in DEFAULTS:
+            values[field] = DEFAULTS[field]
+        elif value is None or isinstance(value, str):
+            try:
+                values |= parse_field(field, value or "", instant=instant, site=site)
+            except InputError as error:
+                raise InputError(str(error) if field in ("ra_deg", "dec_deg") else f"{key} {error}") from None
+            if (
+                field == "ra_deg"
+                and re.fullmatch(r"\+?\d{1,2}(?:[.,]\d*)?", str(value))
+                and 0 < values[field] < 24
+            ):
+                warn(
+                    f"Warning: the RA {value} was read as degrees. "
+                    f"Write {value}h for hours, or {value}d to be sure."
+                )
+        else:
+            values[field] = _typed(key, field, value)
+    return cleared | values
+
+
+def _typed(key: str, field: str, value: Any) -> Any:
+    """A bare number under a name such as `transit` or `period` would be in a unit that nobody has said."""
+    kind, converted = FIELDS[field].kind, plain(field, value)
+    if kind in (float, int) and isinstance(converted, float | int) and not isinstance(converted, bool):
+        if (
+            key != field
+            and field not in _BARE_NUMBERS
+            and split_unit(field)[1]
+            and not hasattr(value, "unit")
+            and not isinstance(value, timedelta)
+        ):
+            raise InputError(f"{key} has no unit; give a Quantity, or write {field}={value}")
+        return converted if kind is int and converted % 1 else kind(converted)
+    if not isinstance(converted, get_origin(kind) or kind):
+        raise InputError(f"{key} is {quoted(str(value))}; give it as text, or as a {kind.__name__}")
+    return converted
