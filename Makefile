@@ -8,10 +8,19 @@ LOWEST_TESTS ?= tests/scheduler/test_solve_command.py \
 	tests/scheduler/api/test_writes.py tests/scheduler/store/test_releases.py \
 	tests/scheduler/plan/plots/test_plot_command.py tests/catalog/lists/test_formats.py
 
-.PHONY: demo test lint lowest setup
+# These give no solve a time limit, so a busy machine cannot change their results.
+QUICK_TESTS := tests/catalog/lists tests/catalog/test_visibility.py tests/solver/test_piecewise.py \
+	tests/solver/test_ordered.py tests/solver/tmdp/test_by_hand.py tests/scheduler/test_config.py \
+	tests/scheduler/test_fingerprints.py tests/scheduler/test_python.py tests/scheduler/test_target_files.py \
+	tests/scheduler/store/test_releases.py tests/scheduler/store/test_format_1.py
+
+.PHONY: demo quick test lint lowest setup
 
 demo: setup
 	$(BIN)/dawdle demo
+
+quick: setup
+	$(BIN)/python -m pytest -n 2 -q $(QUICK_TESTS)
 
 test: setup
 	$(BIN)/python -m pytest -n 2

@@ -24,11 +24,11 @@ def mark_writes() -> None:
     marks, writing = os.open(_MARKS, os.O_WRONLY), Database.writing
 
     @contextmanager
-    def marked(database: Database, *, unnoticed: bool = False) -> Iterator[Any]:
-        with writing(database, unnoticed=unnoticed) as connection:
-            os.write(marks, b"" if unnoticed else BEGUN)
+    def marked(database: Database, *, bump_version: bool = True) -> Iterator[Any]:
+        with writing(database, bump_version=bump_version) as connection:
+            os.write(marks, b"" if bump_version else BEGUN)
             yield connection
-        os.write(marks, b"" if unnoticed else ENDED)
+        os.write(marks, b"" if bump_version else ENDED)
 
     Database.writing = marked
 

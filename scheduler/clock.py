@@ -35,7 +35,7 @@ class NightClock(NamedTuple):
         return f"{instant.hour:02}:{instant.minute:02} UTC"  # quicker than strftime, and most answers need it
 
     def hour_angle_deg(self, ra_of_date_deg: float | Floats, time_s: float | Floats) -> float | Floats:
-        """Not wrapped."""
+        """The hour angle, which is not wrapped."""
         return self.start_sidereal_deg + SIDEREAL_DEG_PER_S * time_s - ra_of_date_deg
 
     def position(self, target: Target) -> tuple[float, float]:

@@ -52,7 +52,7 @@ class Observatory(Workspace):
     """One telescope: its configuration, its targets, its plans and its log. `with` closes its database."""
 
     def __init__(self, config: File | None = None, database_url: str | None = None) -> None:
-        """As for commands, DAWDLE_CONFIG and DAWDLE_DATABASE_URL supply what is not given."""
+        """Open an observatory. DAWDLE_CONFIG and DAWDLE_DATABASE_URL supply what is not given."""
         path = Path(config or os.environ.get("DAWDLE_CONFIG") or "dawdle.toml")
         settings, url = load_settings(path), database_url or os.environ.get("DAWDLE_DATABASE_URL")
         database = (

@@ -21,7 +21,7 @@ def run(
         bool, typer.Option("--stop", help="Stop the run that is under way, and wait until it has parked.")
     ] = False,
 ) -> None:
-    """Follow the policy with an ASCOM Alpaca mount until dawn, and park it."""
+    """Drive an ASCOM Alpaca telescope until dawn, and park it."""
     if dry_run and stop:
         raise InputError("Give --dry-run or --stop, not both.")
     if find_spec("requests") is None:

@@ -20,7 +20,7 @@ def why(
     night: NightOption = None,
     at: AtOption = None,
 ) -> None:
-    """Say what blocks a target, when it is planned, or what it lost to."""
+    """Say when a target is planned, or why it is not."""
     session = session_of(context)
     with session.open() as observatory:
         found = observatory.why(name, night, at=at)

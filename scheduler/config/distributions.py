@@ -31,7 +31,7 @@ def discrete(value: Any) -> Discrete:
 
 
 def random_duration_s(value: Any) -> Distribution:
-    """As `discrete`, or measured samples, or a lognormal."""
+    """A duration's distribution: pairs, measured samples or a lognormal."""
     match value:
         case {"median": median, "sigma": sigma} if len(value) == 2:
             return _lognormal(median, sigma)

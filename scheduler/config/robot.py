@@ -16,6 +16,8 @@ _ADDRESS = re.compile(r"(?:http://)?((?:[\w.-]+|\[[0-9a-fA-F:]+\]):(\d{1,5}))(?:
 
 
 class Address(NamedTuple):
+    """Where one Alpaca device is."""
+
     server: str
     number: int
 
@@ -51,6 +53,8 @@ FrameCommand = Annotated[tuple[str, ...], PlainValidator(lambda v: _command(v, F
 
 
 class RobotSection(Section):
+    """The keys of [robot]."""
+
     mount_address: Device | None = None
     mount_coordinates: Literal["topocentric", "J2000", "J2050", "B1950"] | None = None
     safety_monitor_address: Device | None = None

@@ -67,6 +67,8 @@ Duration = Annotated[float, PlainValidator(_duration_s)]
 
 
 class SiteSection(Section):
+    """The keys of [site]."""
+
     name: str = "My observatory"
     latitude_deg: float
     longitude_deg: float
@@ -78,6 +80,8 @@ class SiteSection(Section):
 
 
 class LimitsSection(Section):
+    """The keys of [limits]."""
+
     sun_altitude_deg: float = Limits.sun_altitude_deg
     min_altitude_deg: float = Limits.min_altitude_deg
     max_altitude_deg: float = Limits.max_altitude_deg
@@ -109,10 +113,14 @@ class LimitsSection(Section):
 
 
 class TargetsSection(Section):
+    """The keys of [targets]."""
+
     default_exposure_s: Duration = 600.0
 
 
 class ScoreSection(Section):
+    """The keys of [score]."""
+
     airmass_exponent: float = Scoring.airmass_exponent
     moonlight: bool = Scoring.moonlight
 
@@ -121,10 +129,14 @@ class ScoreSection(Section):
 
 
 class DatabaseSection(Section):
+    """The keys of [database]."""
+
     url: str = "sqlite:///dawdle.db"
 
 
 class ServiceSection(Section):
+    """The keys of [service]."""
+
     solve_before_dusk_h: float = ServiceSettings.solve_before_dusk_h
     solve_time_limit_s: float = ServiceSettings.solve_time_limit_s
     allowed_hosts: Hosts = ServiceSettings.allowed_hosts
@@ -136,6 +148,8 @@ class ServiceSection(Section):
 
 
 class ConfigFile(Section):
+    """The sections of `dawdle.toml`."""
+
     site: SiteSection
     limits: LimitsSection = Field(default_factory=LimitsSection.model_construct)
     telescope: TelescopeSection = Field(default_factory=TelescopeSection.model_construct)

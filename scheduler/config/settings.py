@@ -45,6 +45,8 @@ class ServiceSettings:
 
 @dataclass(frozen=True)
 class Settings:
+    """All that `dawdle.toml` says, checked."""
+
     site: Site
     limits: Limits
     scoring: Scoring

@@ -39,6 +39,8 @@ RandomDuration = Annotated[Distribution, PlainValidator(random_duration_s)]
 
 
 class TelescopeSection(Section):
+    """The keys of [telescope]."""
+
     mount: Literal["equatorial", "german-equatorial", "alt-azimuth"] = "equatorial"
     slew_rate_deg_s: PerAxis = 1.5
     acceleration_deg_s2: PerAxis | None = None

@@ -24,6 +24,8 @@ NEVER_ABSURD_S = 1800.0
 
 
 class ExclusionReason(StrEnum):
+    """Why a move is left out of the fit."""
+
     FIRST = "first_of_night"
     PAUSED = "after_closure"
     FAILED = "failure"

@@ -15,6 +15,8 @@ from solver.arrays import Interval
 
 @dataclass(frozen=True)
 class NightData:
+    """One night's log, with its policies and its sky."""
+
     night: date
     events: Sequence[Event]
     targets: Mapping[int, Target]
@@ -37,7 +39,7 @@ def night_data(
 ) -> NightData:
     """A policy remembers the targets as they were that night. Only without one is the sky worked out anew.
 
-    `late` has the sights of targets that were added after a solve.
+    `late` has the visibility of targets that were added after a solve.
     """
     logged = {event.target_id for event in events if event.is_step and event.target_id is not None}
     policies = [solved for solved in stored if solved.site.place == settings.site.place]

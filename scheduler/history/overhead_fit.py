@@ -45,7 +45,7 @@ class Comparison(Result):
 
 @dataclass
 class CalibrationComparison(Comparison):
-    """The same, with the roughest report from which any calibration was counted."""
+    """The calibration's comparison, with the roughest report from which any was counted."""
 
     timed_from: Timing = "arrived"
 

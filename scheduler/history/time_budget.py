@@ -15,6 +15,8 @@ from solver.arrays import Interval
 
 
 class Use(StrEnum):
+    """What a stretch of dark time was spent on."""
+
     EXPOSING = "exposing"
     SLEWING = "slewing"
     CALIBRATING = "calibrating"

@@ -16,6 +16,8 @@ _ABOUT_A_DATABASE = re.compile(r"^\s*(?:url\b|database\s*[.=])|sqlite|postgres",
 
 
 class Salvage(NamedTuple):
+    """What could be read of a faulty configuration."""
+
     database: Database
     site: Site
     """Only its time zone means anything, and that is UTC unless `zone_known`."""

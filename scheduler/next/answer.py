@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from scheduler.next import feasibility, messages
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decision import Decision
+from scheduler.next.decision import NextStep
 from scheduler.next.follow_policy import Slew
 from scheduler.results import Result
 
@@ -62,7 +62,7 @@ class Answer(Result):
         return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s)
 
 
-def answer_of(plan: CurrentPlan, decision: Decision) -> Answer:
+def answer_of(plan: CurrentPlan, decision: NextStep) -> Answer:
     """The decision as users see it."""
     state, choice, clock = decision.state, decision.choice, plan.solved.clock
     answer = Answer(

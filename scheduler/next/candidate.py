@@ -73,9 +73,9 @@ def candidate_of(
     target: Target,
     late: StoredVisibility | None = None,
 ) -> Candidate:
-    """`late` is a sight that was worked out after the solve, for a target that had changed.
+    """`late` was worked out after the solve, for a target that had changed.
 
-    A sight's windows only ever shrink, so that no edit can lead to an answer that breaks it.
+    Stored windows only ever shrink, so that no edit can lead to an answer that breaks it.
     """
     position, visibility = solved.clock.position(target), solved.visibilities.get(target_id)
     if late and late.position == position and not describes(visibility, solved.clock, settings, target):
@@ -88,7 +88,7 @@ def candidate_of(
 def describes(
     visibility: StoredVisibility | None, clock: NightClock, settings: Settings, target: Target
 ) -> bool:
-    """Whether a sight was worked out for what the target now asks."""
+    """Whether a visibility was worked out for what the target now asks."""
     return (
         visibility is not None
         and visibility.position == clock.position(target)

@@ -27,7 +27,7 @@ class CurrentPlan:
         removed: Mapping[int, Target],
         late: Mapping[int, StoredVisibility],
     ) -> None:
-        """`late` has the sights of targets that changed after the solve."""
+        """`late` has the visibility of targets that changed after the solve."""
         self.solved, self.settings, self.targets = solved, settings, targets
         self.outdated = not same_inputs(solved.fingerprint, settings, targets)
         self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
@@ -42,7 +42,7 @@ class CurrentPlan:
         targets: Mapping[int, Target],
         late: Mapping[int, StoredVisibility],
     ) -> bool:
-        """Whether these would make the same night again. Late sights are rare, and count as a change."""
+        """Whether these would make the same night again. Any updated visibility counts as a change."""
         same = solved is self.solved and settings is self.settings and targets == self.targets
         return same and not (late or self._late)
 

@@ -11,7 +11,7 @@
 from scheduler.next import in_progress, interrupt
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decision import Decision, Ending
+from scheduler.next.decision import Ending, NextStep
 from scheduler.next.follow_policy import Slew, choose, look_ahead_choice
 from scheduler.next.staleness import why_stale
 from scheduler.night.events import EventKind
@@ -19,39 +19,40 @@ from scheduler.night.state import MOVING, ON_TARGET, LastStep, NightState
 from solver.night.policy import Exposure
 
 
-def decide(plan: CurrentPlan, state: NightState) -> Decision:
+def decide(plan: CurrentPlan, state: NightState) -> NextStep:
     """What the telescope should do in this state."""
     dark_s, last_step, origin = plan.solved.dark_s, state.last_step, plan.origin(state)
     if state.closures or (dark_s and state.now_s >= dark_s[-1][1] and not plan.reconfigured):
-        return Decision(state, None)
+        return NextStep(state, None)
     if last_step and origin and last_step.kind in MOVING:
         decision = _while_moving(plan, state, last_step, origin)
     elif last_step and origin and last_step.kind is EventKind.EXPOSING:
         decision = _while_exposing(plan, state, last_step, origin)
     else:
         decision = _between_steps(plan, state, origin)
-    stale = why_stale(plan, state, off_plan=decision.stale)
+    stale = why_stale(plan, decision.state, off_plan=decision.stale)
     return decision._replace(stale=stale) if stale else decision
 
 
-def _while_moving(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> Decision:
+def _while_moving(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> NextStep:
     """Go on with the move, unless it is overdue or its target can no longer be observed."""
     given_up = in_progress.move_given_up(plan, state, last_step, origin)
     if not given_up:
-        return Decision(state, Slew(origin, last_step.since_s), under_way=True)
+        return NextStep(state, Slew(origin, last_step.since_s), under_way=True)
     if in_progress.given_up_by_solve(plan, state, last_step, origin):
         return _between_steps(plan, state, origin)
-    return Decision(state, interrupt.detour(plan, state, look_ahead_choice(plan, state, origin)), given_up)
+    choice = interrupt.detour(plan, state, look_ahead_choice(plan, state, origin))
+    return NextStep(state._replace(stale=given_up), choice)
 
 
-def _while_exposing(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> Decision:
+def _while_exposing(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> NextStep:
     """Go on with the exposure, unless it was never allowed or should have ended by now."""
     running = in_progress.exposure(plan, state, last_step, origin)
     if running is None:
         acquired = state._replace(last_step=last_step._replace(kind=EventKind.ACQUIRED))
         return _between_steps(plan, acquired, origin)._replace(ending=Ending.FORBIDDEN)
     if running.end_s > state.now_s:
-        return _unless_interrupted(plan, Decision(state, running, under_way=True), origin, running)
+        return _unless_interrupted(plan, NextStep(state, running, under_way=True), origin, running)
     if in_progress.cut_short(origin, running):
         free = state._replace(last_step=LastStep(origin.target_id, EventKind.FAILED, running.end_s))
     else:
@@ -59,11 +60,11 @@ def _while_exposing(plan: CurrentPlan, state: NightState, last_step: LastStep, o
     return _between_steps(plan, free, origin)._replace(ending=Ending.UNREPORTED)
 
 
-def _between_steps(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> Decision:
+def _between_steps(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> NextStep:
     """The policy's choice, unless a target that it does not know is worth more."""
     choice, off_plan = choose(plan, state, origin)
     if not (plan.outdated or plan.solved.start.weighing):
-        return Decision(state, choice, off_plan)
+        return NextStep(state, choice, off_plan)
     last_step = state.last_step
     if last_step and origin and last_step.kind in ON_TARGET:
         if origin in plan.newcomers:
@@ -73,13 +74,13 @@ def _between_steps(plan: CurrentPlan, state: NightState, origin: Candidate | Non
             running = in_progress.exposure(plan, state, last_step, origin)
             if running is None or running.end_s <= state.now_s:
                 running = choice if isinstance(choice, Exposure) else None
-            return _unless_interrupted(plan, Decision(state, choice, off_plan), origin, running)
-    return Decision(state, interrupt.detour(plan, state, choice), off_plan)
+            return _unless_interrupted(plan, NextStep(state, choice, off_plan), origin, running)
+    return NextStep(state, interrupt.detour(plan, state, choice), off_plan)
 
 
 def _unless_interrupted(
-    plan: CurrentPlan, usual: Decision, origin: Candidate, running: Exposure | None
-) -> Decision:
+    plan: CurrentPlan, usual: NextStep, origin: Candidate, running: Exposure | None
+) -> NextStep:
     """The usual decision, unless a new target is worth breaking off the running exposure for."""
     found = interrupt.weigh(plan, usual.state, origin, running)
     if found is None:

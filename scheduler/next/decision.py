@@ -16,7 +16,7 @@ class Ending(Enum):
     UNREPORTED = auto()
 
 
-class Decision(NamedTuple):
+class NextStep(NamedTuple):
     """A slew, an exposure, or None to park, with all that explains it."""
 
     state: NightState

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from scheduler.next.candidate import Candidate
 from scheduler.next.census import census
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decision import Decision, Ending
+from scheduler.next.decision import Ending, NextStep
 from scheduler.next.feasibility import limit_in_wait_s
 from scheduler.next.follow_policy import Slew
 from scheduler.next.in_progress import cut_short
@@ -21,7 +21,7 @@ NOTICEABLE = 0.01
 SAME_NIGHT = timedelta(hours=12)
 
 
-def reason(plan: CurrentPlan, decision: Decision) -> str:
+def reason(plan: CurrentPlan, decision: NextStep) -> str:
     """What becomes of a running exposure, why this step, the verdict on a new target, and what is stale."""
     state, verdict, origin = decision.state, decision.interruption, plan.origin(decision.state)
     if state.closures:
@@ -53,7 +53,7 @@ def closed(closures: Sequence[Event], now: datetime) -> str:
     return f"The dome is closed {causes}.{expected} Run `dawdle open` when it is open."
 
 
-def _step(plan: CurrentPlan, decision: Decision, origin: Candidate | None) -> str:
+def _step(plan: CurrentPlan, decision: NextStep, origin: Candidate | None) -> str:
     state, choice = decision.state, decision.choice
     if choice is None:
         return _park(plan, state)

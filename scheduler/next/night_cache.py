@@ -69,14 +69,14 @@ class NightCache:
         self._kept: dict[date, LoadedNight] = {}
 
     def get_cached(self, night: date) -> LoadedNight:
-        """As `fetch`, but it never waits. Even asking a database server whether it has changed might."""
+        """The night, if it can be had with no wait. Even asking a database server for changes may wait."""
         database, kept = self._workspace.database, self._kept.get(night)
         if kept and database.file and self._is_current(kept, database.writes_so_far()):
             return kept
         raise CacheMissError
 
     def fetch(self, night: date) -> LoadedNight | None:
-        """None if the night has no policy."""
+        """The night as it is stored now, or None if it has no policy."""
         # Read before the data, so that a write in between is noticed by the next question.
         writes_so_far, kept = self._workspace.database.writes_so_far(), self._kept.get(night)
         if kept and self._is_current(kept, writes_so_far):

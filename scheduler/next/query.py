@@ -74,7 +74,7 @@ class NightReader:
         raise _no_policy(night, f" The coming night is {night + timedelta(days=1)}." if morning else "")
 
     def default_night(self, now: datetime) -> LoadedNight:
-        """As `night_at`, but a night that is over gives way to the next once that is solved."""
+        """The night under way, or once that is over, the next if it is solved."""
         return self._after_dawn(self._workspace.settings.site.night_of(now), now) or self.night_at(now)
 
     def needs_solve(self, night: date, now: datetime) -> str:

@@ -9,6 +9,8 @@ from scheduler.results import Result
 
 
 class EventKind(StrEnum):
+    """What an entry of the log reports."""
+
     SLEWING = "slewing"
     ARRIVED = "arrived"
     ACQUIRED = "acquired"
@@ -34,6 +36,8 @@ TARGET_KINDS = (
 
 
 class Cause(StrEnum):
+    """Why the dome is closed."""
+
     WEATHER = "weather"
     FAULT = "fault"
 
@@ -48,6 +52,8 @@ class ForecastInterval(Result):
 
 
 class Event(NamedTuple):
+    """One entry of the log, as it is stored."""
+
     at: datetime
     kind: EventKind
     target_id: int | None = None

@@ -1,4 +1,4 @@
-"""A night's log, replayed into the situation at any time."""
+"""A night's log, replayed into the state at any time."""
 
 import hashlib
 from bisect import bisect_right

@@ -19,6 +19,8 @@ class VisitCount(NamedTuple):
 
 
 class VisitsAllowed(NamedTuple):
+    """What a target has had, and may still have on one night."""
+
     done: int
     """Visits so far, on all nights."""
     visits: float
@@ -32,7 +34,7 @@ def finished(target: Target, open_ended: bool, done: int) -> bool:
 
 
 class LogProgress(NamedTuple):
-    """As of one moment in a night. Times are seconds from `noon`, and targets are known by their ids."""
+    """What is done, as of one moment. Times are seconds from `noon`, and targets are known by id."""
 
     site: Site
     noon: datetime

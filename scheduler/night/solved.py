@@ -55,7 +55,7 @@ class StartState(NamedTuple):
     """When each target that had failed may be tried again."""
     known: LogCursor
     forecast: Forecast
-    """The one by which the sights' quality was scaled."""
+    """The one by which every target's quality was scaled."""
     weighing: InterruptDecision | None = None
     """The verdict on the exposure at that place, which must outlast the solve that it set off."""
 
@@ -72,7 +72,7 @@ class PlannedVisit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SolvedNight:
-    """Targets are known by their ids in the store."""
+    """A policy, with the inputs that it was solved for. Targets are known by their ids in the store."""
 
     night: date
     site: Site

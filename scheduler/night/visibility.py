@@ -18,7 +18,7 @@ class StoredVisibility(NamedTuple):
 
     ra_deg: float
     dec_deg: float
-    """As `Clock.position` gives them."""
+    """As `NightClock.position` gives them."""
     priority: float
     shortest_s: float
     longest_s: float

@@ -20,6 +20,8 @@ _MARK = "dawdle-run-"  # begins the report id of its closures, so that a later r
 
 
 class SchedulerClient:
+    """The robot's way to ask what next, and to report."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._reader, self._watch = (
             workspace,

@@ -10,7 +10,7 @@ from scheduler.robot import parking, pointing_checks
 from scheduler.robot.background import Call
 from scheduler.robot.client import SchedulerClient
 from scheduler.robot.devices import POLL_S, DeviceError, Devices, FrameRequest, Job, RobotClock, StepError
-from scheduler.robot.exposures import shots
+from scheduler.robot.exposures import frame_requests
 from scheduler.robot.tracking import TakenOverError, Tracker
 from scheduler.robot.weather import Weather
 
@@ -30,21 +30,27 @@ class _HaltError(Exception):
 
 
 class ControlLoop:
-    """Follows the policy with a rig for one night."""
+    """Follows the policy with some devices for one night."""
 
     def __init__(
         self,
-        rig: Devices,
+        devices: Devices,
         client: SchedulerClient,
         clock: RobotClock,
         dawn: datetime,
         stopped: Callable[[], bool],
     ) -> None:
-        self._rig, self._client, self._clock, self._dawn, self._stopped = rig, client, clock, dawn, stopped
+        self._devices, self._client, self._clock, self._dawn, self._stopped = (
+            devices,
+            client,
+            clock,
+            dawn,
+            stopped,
+        )
         self._robot = client.settings.robot
         self._parked = False
-        self._tracker = Tracker(rig.mount, clock, lambda: client.settings)
-        self._weather = Weather(rig.danger, clock, self._robot.calm_s)
+        self._tracker = Tracker(devices.mount, clock, lambda: client.settings)
+        self._weather = Weather(devices.danger, clock, self._robot.calm_s)
         self._acquired = False  # on the target that is tracked, if there is one
         self._visiting: str | None = None  # the target that a fault would spoil
         self._faults = 0
@@ -65,7 +71,7 @@ class ControlLoop:
                     self._clock.sleep(POLL_S)
                 except DeviceError as error:
                     self._recover(error)
-            self._parked = self._parked and self._rig.mount.parked()  # someone may have moved it since
+            self._parked = self._parked and self._devices.mount.parked()  # someone may have moved it since
             self._park()
         except parking.NotParkedError:
             raise
@@ -97,24 +103,24 @@ class ControlLoop:
         if not (answer.target and answer.aim and answer.start):
             self._say(answer.reason)
             raise _HaltError
-        shot, on = FrameRequest(answer.target, answer.aim), self._tracker.on
+        request, on = FrameRequest(answer.target, answer.aim), self._tracker.on
         try:
             if answer.start > answer.at:
                 self._wait(answer, f"Waiting until {answer.start:%H:%M:%S} UTC. {answer.reason}")
-            elif answer.action == "observe" and self._acquired and on and on.name == shot.name:
+            elif answer.action == "observe" and self._acquired and on and on.name == request.name:
                 self._observe(answer)
             elif pointing_checks.is_daylight(self._client.settings, now):
                 self._say("Waiting, since the Sun is up.")
                 raise _HaltError
-            elif not (broken := pointing_checks.limit_broken(self._client.settings, shot.aim, now)):
-                self._acquire(shot)
-            elif not pointing_checks.limit_broken(self._client.settings, shot.aim, now + RISES_WITHIN):
-                self._wait(answer, f"Waiting for {shot.name} to come within the limits.")
+            elif not (broken := pointing_checks.limit_broken(self._client.settings, request.aim, now)):
+                self._acquire(request)
+            elif not pointing_checks.limit_broken(self._client.settings, request.aim, now + RISES_WITHIN):
+                self._wait(answer, f"Waiting for {request.name} to come within the limits.")
             else:
                 raise StepError(f"Not slewing: {broken}.")
         except StepError as error:
             self._acquired = False
-            self._client.step(EventKind.FAILED, shot.name, self._clock.now(), str(error))
+            self._client.step(EventKind.FAILED, request.name, self._clock.now(), str(error))
 
     def _keep_watch(self) -> None:
         """What is checked at every poll, whatever is under way."""
@@ -138,7 +144,7 @@ class ControlLoop:
         deadline_s = self._clock.elapsed_s() + self._robot.move_timeout_s
         while not self._ending():
             try:
-                self._rig.connect()
+                self._devices.connect()
                 break
             except DeviceError:
                 if self._clock.elapsed_s() >= deadline_s:
@@ -161,7 +167,7 @@ class ControlLoop:
 
     def _park(self, logged_first: Call[None] | None = None) -> None:
         if not self._parked:
-            parking.park(self._rig.mount, self._clock, self._robot.move_timeout_s)
+            parking.park(self._devices.mount, self._clock, self._robot.move_timeout_s)
             self._parked, self._tracker.on = True, None
             logger.info("The mount is parked.")
             if logged_first:
@@ -180,52 +186,52 @@ class ControlLoop:
         left_s = (answer.start - self._clock.now()).total_seconds()
         self._clock.sleep(left_s if 0 < left_s < POLL_S else POLL_S)
 
-    def _acquire(self, shot: FrameRequest) -> None:
-        rig, timeout_s = self._rig, self._robot.move_timeout_s
+    def _acquire(self, request: FrameRequest) -> None:
+        devices, timeout_s = self._devices, self._robot.move_timeout_s
 
         def still_wanted(answer: Answer) -> None:
-            if not (answer.target == shot.name):
+            if not (answer.target == request.name):
                 raise StepError(f"The move was given up. {answer.reason}")
 
-        if unfit := rig.unfit(shot):
+        if unfit := devices.unfit(request):
             raise StepError(unfit)
-        self._visiting, self._acquired = shot.name, False
-        self._report(EventKind.SLEWING, shot)
-        self._slew(shot)
-        if shot.aim.filter and rig.change_filter:
-            self._wait_for(rig.change_filter(shot.aim.filter), timeout_s, still_wanted)
+        self._visiting, self._acquired = request.name, False
+        self._report(EventKind.SLEWING, request)
+        self._slew(request)
+        if request.aim.filter and devices.change_filter:
+            self._wait_for(devices.change_filter(request.aim.filter), timeout_s, still_wanted)
         self._require_tracking()
-        self._report(EventKind.ARRIVED, shot)
-        if rig.calibrate:
-            self._wait_for(rig.calibrate(shot), self._robot.calibrate_timeout_s, still_wanted)
+        self._report(EventKind.ARRIVED, request)
+        if devices.calibrate:
+            self._wait_for(devices.calibrate(request), self._robot.calibrate_timeout_s, still_wanted)
         self._acquired = True
-        self._report(EventKind.ACQUIRED, shot)
+        self._report(EventKind.ACQUIRED, request)
 
-    def _slew(self, shot: FrameRequest) -> None:
+    def _slew(self, request: FrameRequest) -> None:
         """Ends with the mount tracking the target under guard, or not tracking, or about to be parked."""
-        mount, timeout_s = self._rig.mount, self._robot.move_timeout_s
+        mount, timeout_s = self._devices.mount, self._robot.move_timeout_s
         self._parked = False
         self._wait_for(mount.unpark(), timeout_s, lambda _: None)
         self._keep_watch()
         began = self._clock.now()
-        if broken := pointing_checks.limit_broken(self._client.settings, shot.aim, began):
+        if broken := pointing_checks.limit_broken(self._client.settings, request.aim, began):
             raise _HaltError(broken)  # unparking took that long
 
         def not_overtaken(answer: Answer) -> None:
             """A slew is given up for nothing else: the mount has picked a side that is no longer right."""
-            if turn := pointing_checks.turn_between(self._client.settings, shot.aim, began, answer.at):
+            if turn := pointing_checks.turn_between(self._client.settings, request.aim, began, answer.at):
                 raise StepError(f"It met a limit during the slew: {turn}.")
 
         self._tracker.on = None
         try:
-            self._wait_for(mount.slew(shot.aim, began), timeout_s, not_overtaken)
+            self._wait_for(mount.slew(request.aim, began), timeout_s, not_overtaken)
         except StepError as error:
             while mount.busy():  # a slow start could yet set it tracking
                 self._keep_watch()
                 self._clock.sleep(POLL_S)
             self._tracker.stop(str(error))  # or it would track a place that nobody checks
             raise
-        self._tracker.begin(shot, began)
+        self._tracker.begin(request, began)
         self._keep_watch()
 
     def _require_tracking(self) -> None:
@@ -234,7 +240,7 @@ class ControlLoop:
 
     def _observe(self, answer: Answer) -> None:
         readout_s = self._client.settings.telescope.readout_s
-        wanted, exposed_s, self._cut_at = shots(answer, readout_s), 0.0, None
+        wanted, exposed_s, self._cut_at = frame_requests(answer, readout_s), 0.0, None
         assert self._tracker.on
         if not self._tracker.on.aim.is_set_up_for(
             wanted[0].aim
@@ -244,17 +250,19 @@ class ControlLoop:
         self._visiting = wanted[0].name
         self._report(EventKind.EXPOSING, wanted[0])
         try:
-            for shot in wanted:
+            for request in wanted:
                 self._keep_watch()
                 self._require_tracking()
-                if why := self._tracker.limit_by(self._clock.now() + timedelta(seconds=shot.exposure_s)):
+                if why := self._tracker.limit_by(self._clock.now() + timedelta(seconds=request.exposure_s)):
                     if not exposed_s:
                         raise StepError(why)
-                    self._client.part(shot.name, self._clock.now(), exposed_s, why)
+                    self._client.part(request.name, self._clock.now(), exposed_s, why)
                     return  # the frames ran late, which is no failure: the rest can be planned again
-                timeout_s = shot.exposure_s + readout_s + self._robot.frame_grace_s
-                self._wait_for(self._rig.expose(shot), timeout_s, lambda new: self._carry_on(answer, new))
-                exposed_s, self._faults = exposed_s + shot.exposure_s, 0
+                timeout_s = request.exposure_s + readout_s + self._robot.frame_grace_s
+                self._wait_for(
+                    self._devices.expose(request), timeout_s, lambda new: self._carry_on(answer, new)
+                )
+                exposed_s, self._faults = exposed_s + request.exposure_s, 0
         except (StepError, _HaltError, DeviceError) as error:
             if exposed_s:
                 self._client.part(wanted[0].name, self._clock.now(), exposed_s, str(error))
@@ -290,8 +298,8 @@ class ControlLoop:
             job.cancel()
             raise
 
-    def _report(self, kind: EventKind, shot: FrameRequest) -> None:
-        self._client.step(kind, shot.name, self._clock.now())
+    def _report(self, kind: EventKind, request: FrameRequest) -> None:
+        self._client.step(kind, request.name, self._clock.now())
 
     def _say(self, text: str) -> None:
         if text != self._said:

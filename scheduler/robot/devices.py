@@ -20,6 +20,8 @@ class StepError(Exception):
 
 
 class RobotClock(NamedTuple):
+    """The control loop's sense of time, which tests replace."""
+
     now: Callable[[], datetime]
     elapsed_s: Callable[[], float]
     """For time-outs, which must not move when the computer's clock is set."""
@@ -62,6 +64,8 @@ class Job(Protocol):
 
 
 class MountDriver(Protocol):
+    """What a driver must do with a mount."""
+
     def connect(self) -> None: ...
     def busy(self) -> bool:
         """Whether a command that was sent has yet to take effect, and could undo a park."""
@@ -76,6 +80,8 @@ class MountDriver(Protocol):
 
 
 class Devices(NamedTuple):
+    """Everything that the control loop drives or watches."""
+
     mount: MountDriver
     danger: Callable[[], str]
     """Why it is unsafe to observe, or ""."""

@@ -9,7 +9,7 @@ LONGEST_OPEN_FRAME_S = 300.0
 SHORTEST_OPEN_FRAME_S = 1.0
 
 
-def shots(answer: Answer, readout_s: float) -> list[FrameRequest]:
+def frame_requests(answer: Answer, readout_s: float) -> list[FrameRequest]:
     """An open-ended exposure is cut into equal frames, so that an interruption loses little."""
     target, aim, start, end = answer.target, answer.aim, answer.start, answer.end
     if not (target and aim and start and end):

@@ -10,6 +10,8 @@ logger = logging.getLogger(__name__)
 
 
 class NotParkedError(OperationError):
+    """The mount could not be parked, and needs a person."""
+
     def __init__(self, why: str) -> None:
         super().__init__(
             f"THE MOUNT IS NOT PARKED, as far as can be told. GO AND SECURE THE TELESCOPE. {why}"

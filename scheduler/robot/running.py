@@ -22,7 +22,7 @@ from scheduler.robot.devices import DeviceError, Devices, FrameRequest, RobotClo
 from scheduler.robot.drivers import alpaca
 from scheduler.robot.drivers.commands import Command
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.exposures import shots
+from scheduler.robot.exposures import frame_requests
 from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
 from scheduler.robot.stopping import stop_requests
@@ -38,21 +38,21 @@ def run(workspace: Workspace) -> str:
     dawn = _dawn(workspace)
     with sole_run(workspace), stop_requests(workspace) as stopped:
         try:
-            rig = _connected(workspace, mount, commands)
+            devices = _connected(workspace, mount, commands)
         except DeviceError as error:
             raise DeviceError(
                 f"{error} The run has not begun: the mount was neither moved nor parked."
             ) from error
         logger.info("Driving the mount until %s UTC. Ctrl-C parks it.", f"{dawn:%Y-%m-%d %H:%M}")
-        pilot = ControlLoop(
-            rig,
+        loop = ControlLoop(
+            devices,
             SchedulerClient(workspace),
             RobotClock(times.now, time.monotonic, time.sleep),
             dawn,
             stopped,
         )
         try:
-            return pilot.run()
+            return loop.run()
         except NotParkedError:
             raise
         except (InputError, OperationError) as error:
@@ -79,9 +79,9 @@ def dry_run(workspace: Workspace) -> dict[str, Any]:
             except DeviceError as error:
                 obstacles += [str(error)]
         foreseen = FrameRequest(answer.target, answer.aim, 1, answer.aim.exposure_s or 0.0)
-        shot = next(iter(shots(answer, settings.telescope.readout_s)), foreseen)
+        request = next(iter(frame_requests(answer, settings.telescope.readout_s)), foreseen)
         try:
-            arguments = [command.arguments(shot) for command in commands.values()]
+            arguments = [command.arguments(request) for command in commands.values()]
         except StepError as error:
             obstacles.append(str(error))
     return {
@@ -141,7 +141,7 @@ def _connected(workspace: Workspace, mount: alpaca.AlpacaMount, commands: dict[s
         danger=alpaca.SafetyMonitor(monitor, connecting=True).danger if monitor else lambda: "",
         expose=camera.expose if camera else commands["expose_command"].start,
         connect=connect,
-        unfit=lambda shot: wheel.lacks(shot.aim.filter) if wheel else "",
+        unfit=lambda request: wheel.lacks(request.aim.filter) if wheel else "",
         calibrate=calibrate.start if calibrate else None,
         change_filter=wheel.turn_to if wheel else None,
     )

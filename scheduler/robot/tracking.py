@@ -31,9 +31,9 @@ class Tracker:
         self.why_stopped = ""
         self._since, self._polled_s = clock.now(), clock.elapsed_s()
 
-    def begin(self, shot: FrameRequest, since: datetime) -> None:
+    def begin(self, request: FrameRequest, since: datetime) -> None:
         """`since` is when the slew was commanded, which is when a mount picks its side."""
-        self.on, self._since, self._polled_s = shot, since, self._clock.elapsed_s()
+        self.on, self._since, self._polled_s = request, since, self._clock.elapsed_s()
 
     def stop(self, why: str) -> None:
         self._mount.stop_tracking()

@@ -22,6 +22,8 @@ BUSY_SOLVES, BUSY_SPAN, BUSY_REST = 10, timedelta(minutes=10), timedelta(minutes
 
 
 class DueSolve(NamedTuple):
+    """Whether a night wants solving, why and when."""
+
     night: date
     version: int | None
     stale: str

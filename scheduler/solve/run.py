@@ -53,7 +53,7 @@ def solve(
 
     present = remaining_targets(settings, present, state.progress)
     visibilities = compute_visibility(sky, settings, present)
-    # Not with the stored late sights: those may still lack a new target that is worth breaking off for.
+    # Not with the stored updates: those may still lack a new target that is worth breaking off for.
     followed = CurrentPlan(previous, settings, present, removed, visibilities) if previous else None
     state = with_staleness(state, first_stale(followed, logbook) if followed else None, state.now_s)
     start = start_of(sky, state, logbook.known(state.now_s), removed | present, visibilities, followed)

@@ -20,6 +20,8 @@ LEAST_SHARE = 0.2
 
 
 class TimeLimit(NamedTuple):
+    """How long a whole solve may take."""
+
     seconds: float
     began: float
     """By `time.monotonic`."""

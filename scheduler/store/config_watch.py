@@ -17,7 +17,7 @@ _Stamp = tuple[int, int] | None
 
 
 class ConfigWatch:
-    """Threads may share it."""
+    """Reloads a workspace's settings when its file changes. Threads may share it."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._reading = workspace, threading.Lock()

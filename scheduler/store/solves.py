@@ -15,6 +15,8 @@ ABANDONED = "The service that was solving it was killed, or lost the database."
 
 
 class ServiceLease(NamedTuple):
+    """A service's last word that it is alive."""
+
     id: str
     url: str
     scheduling: bool
@@ -29,6 +31,8 @@ class ServiceLease(NamedTuple):
 
 
 class Solve(NamedTuple):
+    """One solve that a service began."""
+
     id: int
     night: date
     service_id: str

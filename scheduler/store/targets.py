@@ -28,6 +28,8 @@ _PARSED = [(at, _PARSERS[field.kind]) for at, field in enumerate(FIELDS.values()
 
 
 class Catalogue(NamedTuple):
+    """The present and the removed targets, by id."""
+
     present: dict[int, Target]
     removed: dict[int, Target]
     stored: object

@@ -1,4 +1,4 @@
-"""Sights of targets that changed after their night was solved, kept beside its policy."""
+"""The visibility of targets that changed after their night was solved, kept beside its policy."""
 
 from collections.abc import Mapping
 from datetime import date, timedelta

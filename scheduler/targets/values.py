@@ -20,7 +20,7 @@ _BARE_NUMBERS = ("ra_deg", "dec_deg", "exposure_s")
 
 
 def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any]:
-    """None restores a default. An "exposure" is a whole visit, so it also clears frames and a range."""
+    """Fields as `Target` takes them. None is a default, and an "exposure" also clears frames and a range."""
 
     def instant(text: str) -> datetime:
         return times.parse_when(text, site, lambda: coming_night(site, settings.limits, times.now()))

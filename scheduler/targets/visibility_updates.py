@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 
 def update_visibility(workspace: Workspace, also: Collection[date] = ()) -> None:
-    """For the nights in use, and `also` these. Loads astropy only if a policy lacks a target's sight.
+    """For the nights in use, and `also` these. Loads astropy only if a policy lacks a target.
 
     The change that calls for this is stored already, and must not be reported as failed.
     """

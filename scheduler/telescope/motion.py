@@ -8,7 +8,7 @@ from scheduler.telescope.numbers import Numbers, maths_for
 
 @dataclass(frozen=True)
 class Drive:
-    """It speeds up, cruises if there is room to reach its rate, and brakes as hard as it sped up."""
+    """One axis, which speeds up, cruises if it reaches its rate, and brakes as hard as it sped up."""
 
     rate_deg_s: float
     acceleration_deg_s2: float = math.inf

@@ -10,6 +10,8 @@ from scheduler.telescope.pointing import Pointing
 
 
 class Mount(Protocol):
+    """How one kind of mount travels between two pointings."""
+
     @property
     def varies(self) -> bool:
         """Whether the travel between two targets changes as the sky turns."""
@@ -92,6 +94,8 @@ class GermanMount:
 
 @dataclass(frozen=True)
 class AltAzimuthMount:
+    """A mount whose azimuth axis may have a cable wrap."""
+
     azimuth: Drive
     altitude: Drive
     latitude_deg: float

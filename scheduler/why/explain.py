@@ -43,7 +43,7 @@ class Explanation(Result):
 
 
 def explain(workspace: Workspace, name: str, night: date, at: datetime | None = None) -> Explanation:
-    """As of `at`, or of as far as the clock and the log say that the night has come."""
+    """How a target stands at `at`, or as far as the clock and the log say that the night has come."""
     settings = workspace.settings
     with workspace.database.reading() as connection:
         present, removed = targets.present(connection), targets.removed(connection)

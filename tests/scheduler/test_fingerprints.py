@@ -62,8 +62,8 @@ def examples(scheme):
     return [
         *(scheme.settings_fingerprint(settings) for settings in (FORK, GERMAN, ALT_AZIMUTH)),
         *(scheme.fingerprint(GERMAN, targets) for targets in (TARGETS, {})),
-        *(scheme.terms(GERMAN, target) for target in TARGETS.values()),
-        *(scheme.ephemeris(TARGETS[key]) for key in (1, 12, 13)),
+        *(scheme.request_hash(GERMAN, target) for target in TARGETS.values()),
+        *(scheme.periodic_window_hash(TARGETS[key]) for key in (1, 12, 13)),
     ]
 
 
@@ -177,7 +177,11 @@ def test_a_new_setting_counts_only_away_from_its_default(scheme, kind, monkeypat
 @pytest.mark.parametrize("listed_in", [[REQUEST], [REQUEST, TERMS], [REQUEST, TERMS, EPHEMERIS]], ids=len)
 def test_a_new_field_of_targets_counts_only_away_from_its_default(scheme, listed_in, monkeypatch):
     target = TARGETS[13]
-    stored = scheme.fingerprint(FORK, {1: target}), scheme.terms(FORK, target), scheme.ephemeris(target)
+    stored = (
+        scheme.fingerprint(FORK, {1: target}),
+        scheme.request_hash(FORK, target),
+        scheme.periodic_window_hash(target),
+    )
     for listed in listed_in:
         monkeypatch.setitem(listed.defaults, "seeing_arcsec", None)
 
@@ -198,6 +202,6 @@ def test_every_field_of_a_target_counts(scheme, field):
     target = TARGETS[2]
     edited = widened(target, **{field: 7.0})
     assert not fingerprints.same_inputs(scheme.fingerprint(FORK, {1: target}), FORK, {1: edited})
-    assert fingerprints.same_request(scheme.terms(FORK, target), FORK, edited) == (
+    assert fingerprints.same_request(scheme.request_hash(FORK, target), FORK, edited) == (
         field not in TERMS.defaults
     )

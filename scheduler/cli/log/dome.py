@@ -89,7 +89,7 @@ def _if_full(text: str | None) -> str | None:
 def reopen(
     context: typer.Context, note: NoteOption = "", at: AtOption = None, report_id: ReportIdOption = None
 ) -> None:
-    """Report that the dome is open again, with the telescope parked."""
+    """Report that the dome is open again. The telescope counts as parked."""
     session = session_of(context)
     with session.open() as observatory:
         site = observatory.settings.site

@@ -31,7 +31,10 @@ def serve(
         bool, typer.Option("--systemd-unit", help="Print a unit file for systemd, and exit.")
     ] = False,
 ) -> None:
-    """Answer "what next?" over HTTP, solve each night before dusk, and solve again when things change."""
+    """Answer over HTTP, and solve each night.
+
+    Serves the console too. Solves before dusk, and again when things change.
+    """
     session = session_of(context)
     if systemd_unit:
         unit = shipped_file("dawdle.service").read_text(encoding="utf-8")

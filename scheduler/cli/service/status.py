@@ -21,7 +21,7 @@ def status(
         bool, typer.Option("--notify", help="Also send the notifications that are due, as the service does.")
     ] = False,
 ) -> None:
-    """Show problems and warnings, tonight's policy, the solves, and whether a service is running."""
+    """Show problems, warnings, tonight's policy and the solves."""
     session = session_of(context)
     with session.open() as observatory:
         found = observatory.status()

@@ -28,7 +28,7 @@ def opportunity(
     assignments: SetOption = None,
     at: AtOption = None,
 ) -> None:
-    """Add a target of opportunity, and say whether to break off for it."""
+    """Add an urgent target, and say whether to break off for it."""
     session = session_of(context)
     fields = fields_given(
         assignments, ra=ra, dec=dec, priority=priority, exposure=exposure, filter=filter_name

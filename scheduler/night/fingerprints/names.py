@@ -39,7 +39,7 @@ class NamedValues:
         }
 
     def columns(self, things: Sequence[object]) -> dict[str, list[Any]]:
-        """As `given`, and quicker for many things: a column for each name that any of them gives."""
+        """A column for each name whose value differs from its default in any of these things."""
         columns = {name: list(map(attrgetter(name), things)) for name in self.defaults}
         return {
             name: list(map(plain, column))

@@ -34,6 +34,8 @@ class StateRow(NamedTuple):
 
 
 class ChoiceCell(NamedTuple):
+    """A stretch of time in which a state leads to one choice."""
+
     start_s: float
     end_s: float
     target_id: int | None

@@ -17,6 +17,8 @@ MARGIN_S = 900.0
 
 
 class Scene:
+    """A solved night, ready to draw."""
+
     def __init__(self, plan: CurrentPlan) -> None:
         self.plan, self.solved = plan, plan.solved
         self.sky = Sky(self.solved.site, self.solved.night, self.solved.limits)

@@ -22,15 +22,15 @@ class Command:
                 "Give its full path, with each argument as a string of its own."
             )
 
-    def arguments(self, shot: FrameRequest) -> list[str]:
-        aim = shot.aim
-        texts = {"name": shot.name, "filter": aim.filter or ""}
+    def arguments(self, request: FrameRequest) -> list[str]:
+        aim = request.aim
+        texts = {"name": request.name, "filter": aim.filter or ""}
         values = texts | {
             "ra_deg": f"{aim.ra_deg:.6f}",
             "ra_h": f"{aim.ra_deg / 15:.7f}",
             "dec_deg": f"{aim.dec_deg:.6f}",
-            "exposure_s": f"{shot.exposure_s:.6f}".rstrip("0").rstrip("."),
-            "frame": str(shot.frame),
+            "exposure_s": f"{request.exposure_s:.6f}".rstrip("0").rstrip("."),
+            "frame": str(request.frame),
         }
         filled = list(self._program)
         for position, word in enumerate(self._words):
@@ -43,9 +43,9 @@ class Command:
                 )
         return filled
 
-    def start(self, shot: FrameRequest) -> "Running":
+    def start(self, request: FrameRequest) -> "Running":
         try:
-            return Running(self._key, Family(self.arguments(shot), self._folder))
+            return Running(self._key, Family(self.arguments(request), self._folder))
         except OSError as error:
             raise StepError(f"{self._key} could not be started: {error.strerror}.") from None
 

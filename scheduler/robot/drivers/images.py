@@ -22,22 +22,22 @@ Cards = dict[str, Any]
 
 
 def save(
-    folder: Path, site: Site, shot: FrameRequest, began: datetime, pixels: NDArray[Any], cards: Cards
+    folder: Path, site: Site, request: FrameRequest, began: datetime, pixels: NDArray[Any], cards: Cards
 ) -> Path:
     """`pixels` is indexed as Alpaca has it, by x, y and perhaps colour. No file is ever replaced."""
     if pixels.dtype.kind in "iu" and pixels.min() >= 0 and pixels.max() < 2**16:
         pixels = pixels.astype(np.uint16)
     image, began = fits.PrimaryHDU(np.ascontiguousarray(pixels.T)), began.astimezone(UTC)
     header = {
-        "OBJECT": shot.name,
+        "OBJECT": request.name,
         "IMAGETYP": "Light Frame",
         "DATE-OBS": began.replace(tzinfo=None).isoformat(timespec="milliseconds"),
         "TIMESYS": "UTC",
-        "EXPTIME": shot.exposure_s,
-        "FRAMENO": shot.frame,
+        "EXPTIME": request.exposure_s,
+        "FRAMENO": request.frame,
         "ROWORDER": "TOP-DOWN",  # Alpaca's first row is the top one
-        "RA": shot.aim.ra_deg,
-        "DEC": shot.aim.dec_deg,
+        "RA": request.aim.ra_deg,
+        "DEC": request.aim.dec_deg,
         "RADESYS": "ICRS",
         "OBSERVAT": site.name,
         "OBSGEO-B": site.latitude_deg,
@@ -52,11 +52,11 @@ def save(
             image.header[key] = value
     contents = io.BytesIO()
     image.writeto(contents)
-    name = re.sub(r"[^A-Za-z0-9+-]+", "_", shot.name)[:60]
+    name = re.sub(r"[^A-Za-z0-9+-]+", "_", request.name)[:60]
     night = folder / site.night_of(began).isoformat()
     try:
         night.mkdir(parents=True, exist_ok=True)
-        return _write_new(night, f"{began:%Y%m%dT%H%M%S}_{name}_{shot.frame:03}", contents.getvalue())
+        return _write_new(night, f"{began:%Y%m%dT%H%M%S}_{name}_{request.frame:03}", contents.getvalue())
     except OSError as error:
         raise OperationError(f"Cannot save a frame in {night} ({error.strerror}).") from None
 

@@ -24,6 +24,8 @@ _MEANINGS = {
 
 
 class Error(TypedDict):
+    """The cause of a failure, and its cure."""
+
     detail: str
 
 

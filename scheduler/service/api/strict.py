@@ -12,6 +12,8 @@ from catalog.errors import InputError, quoted
 
 
 class StrictRoute(APIRoute):
+    """A route that refuses unknown or repeated parameters and keys."""
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         known = [parameter.alias for parameter in self.dependant.query_params]

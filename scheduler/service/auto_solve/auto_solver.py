@@ -19,20 +19,24 @@ logger = logging.getLogger(__name__)
 
 
 class SolveOutcome(NamedTuple):
+    """How a solve ended, with a line for the service's log."""
+
     succeeded: bool
     message: str
 
 
 class Solver(Protocol):
+    """Something that solves a night in the background."""
+
     def start(self, night: date) -> None:
         """Begin solving and storing a night, and return at once."""
 
     def outcome(self) -> SolveOutcome | None:
-        """None until that solve has ended."""
+        """How the solve ended, or None until it has."""
 
 
 class AutoSolver:
-    """`tick` never waits for a solve. What must outlast the process is in the store, and nowhere else."""
+    """Starts due solves. `tick` never waits for one, and what must outlast the process is in the store."""
 
     def __init__(
         self,

@@ -16,7 +16,7 @@ _HALLMARKS = {"alembic_version", "writes"}  # every release has these tables
 
 
 def revision_of(connection: RawConnection, name: str) -> str | None:
-    """None for an empty database. One that this release must not touch is refused."""
+    """The schema, or None for an empty database. One that this release must not touch is refused."""
     if not (found := _table_names(connection)):
         return None
     if not found >= _HALLMARKS:

@@ -46,7 +46,7 @@ class Database:
         return self._engine.reading()
 
     def read_raw(self) -> AbstractContextManager[RawConnection]:
-        """As `reading`, but only for plain SQL, so that on SQLite it can do without SQLAlchemy."""
+        """One snapshot for plain SQL alone, which on SQLite does without SQLAlchemy."""
         self._require_same_file()
         return self._direct.reading() if self._direct else self.reading()
 

@@ -22,7 +22,7 @@ NUMBERS = (
 )
 INTERVALS = ("windows_s", "reachable_s")
 CURVES = ("quality_edges_s", "quality")
-"""The fields of a sight that are stored as arrays."""
+"""The fields of a visibility that are stored as arrays."""
 
 # Every array's type and shape. Lengths of the same name must agree.
 _ARRAYS: dict[str, tuple[type, tuple[str | int, ...]]] = {

@@ -107,7 +107,7 @@ def decode_clock(details: Mapping[str, Any]) -> NightClock:
 
 
 def encode_visibility(visibility: StoredVisibility) -> str:
-    """One sight on its own. This is Python's JSON, which can hold an endless exposure."""
+    """One visibility on its own. This is Python's JSON, which can hold an endless exposure."""
     return json.dumps(visibility._asdict() | {field: getattr(visibility, field).tolist() for field in CURVES})
 
 

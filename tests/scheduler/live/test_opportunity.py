@@ -82,7 +82,7 @@ def test_the_night_goes_on_while_a_new_target_rises(dome):
 
 
 def test_a_solve_that_starts_before_the_new_sky_is_stored_still_breaks_off(exposing, monkeypatch):
-    monkeypatch.setattr(opportunity, "look_again", lambda *_, **__: None)
+    monkeypatch.setattr(opportunity, "update_visibility", lambda *_, **__: None)
     exposing.ok(*BURST, "--within", "20m")
     exposing.ok("solve", "--at", utc("01:05"), "--time-limit", "0.2")
     answer = exposing.next("01:05")

@@ -32,13 +32,13 @@ class Camera(Device):
         super().__init__(self.client)
         self.other_cards, self.folder, self.site = other_cards, folder, site
 
-    def expose(self, shot: FrameRequest) -> Job:
-        return _Frame(self, shot)
+    def expose(self, request: FrameRequest) -> Job:
+        return _Frame(self, request)
 
 
 class _Frame(Action):
-    def __init__(self, camera: Camera, shot: FrameRequest) -> None:
-        self._camera, self._client, self._shot, self._shutter_closed = camera, camera.client, shot, False
+    def __init__(self, camera: Camera, request: FrameRequest) -> None:
+        self._camera, self._client, self._shot, self._shutter_closed = camera, camera.client, request, False
         super().__init__(camera, "The camera's frame", self._start, self._saved, self._abort)
 
     def needs_tracking(self) -> bool:

@@ -33,6 +33,8 @@ class _NotedReport(_TimedReport):
 
 
 class StepReport(_NotedReport):
+    """A step on a target."""
+
     event: Literal["slewing", "arrived", "acquired", "exposing", "failed"]
     target: Name
 
@@ -54,6 +56,8 @@ class ReleasedReport(_NotedReport):
 
 
 class ClosedReport(_TimedReport):
+    """The dome is closed."""
+
     event: Literal["closed"]
     note: str = Field(
         "", description=f"Any text. It is kept on one line, and cut to {MAX_NOTE_LENGTH} characters."
@@ -63,10 +67,14 @@ class ClosedReport(_TimedReport):
 
 
 class DomeReport(_NotedReport):
+    """The dome is open, or the telescope is parked."""
+
     event: Literal["opened", "parked"]
 
 
 class NewInterval(BaseModel):
+    """One stretch of a forecast."""
+
     model_config = STRICT
 
     start: _When
@@ -75,13 +83,15 @@ class NewInterval(BaseModel):
 
 
 class ForecastReport(_TimedReport):
-    """It replaces the last forecast, and an empty one withdraws it."""
+    """A forecast in place of the last. An empty one withdraws it."""
 
     event: Literal["forecast"]
     forecast: list[NewInterval] = Field(max_length=MAX_INTERVALS)
 
 
 class UndoReport(_Report):
+    """Take back an entry."""
+
     event: Literal["undo"]
     id: int | None = Field(None, ge=1, le=LARGEST_ID, description="The entry reported last by default.")
 
