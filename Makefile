@@ -12,7 +12,7 @@ LOWEST_TESTS ?= tests/scheduler/test_solve_command.py \
 QUICK_TESTS := tests/catalog/lists tests/catalog/test_visibility.py tests/solver/test_piecewise.py \
 	tests/solver/test_ordered.py tests/solver/tmdp/test_by_hand.py tests/scheduler/test_config.py \
 	tests/scheduler/test_fingerprints.py tests/scheduler/test_python.py tests/scheduler/test_target_files.py \
-	tests/scheduler/store/test_releases.py tests/scheduler/store/test_format_1.py
+	tests/scheduler/store/test_format_1.py
 
 .PHONY: demo quick test lint lowest setup
 

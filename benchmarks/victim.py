@@ -26,9 +26,9 @@ def mark_writes() -> None:
     @contextmanager
     def marked(database: Database, *, bump_version: bool = True) -> Iterator[Any]:
         with writing(database, bump_version=bump_version) as connection:
-            os.write(marks, b"" if bump_version else BEGUN)
+            os.write(marks, BEGUN if bump_version else b"")
             yield connection
-        os.write(marks, b"" if bump_version else ENDED)
+        os.write(marks, ENDED if bump_version else b"")
 
     Database.writing = marked
 

@@ -22,7 +22,7 @@ from tests.scheduler.dome import M3, M13, M42, NIGHT
 ANNOUNCING = """
 import threading
 from scheduler.cli import main
-from scheduler.cli.plan import solve
+from scheduler.cli import solve
 solve._occasional_lines = lambda: lambda *_: threading.active_count() > 1 and print(flush=True)
 main()
 """
