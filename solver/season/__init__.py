@@ -1,0 +1,1 @@
+"""A season of observing, as plain numbers."""

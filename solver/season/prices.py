@@ -1,0 +1,91 @@
+"""Price a season: what a visit to each request tonight takes from later nights."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Singles
+from solver.season.demand import find_demand
+from solver.season.problem import SeasonProblem
+from solver.season.rents import RentSearch
+from solver.season.visits import VisitTable, visit_table
+from solver.season.warm_start import WarmStart
+
+PRICE_SOFTNESS = 0.01
+"""Of the last pass. A soft choice flatters a request that has many nights to choose from."""
+PRICE_SHARE = 0.98
+"""Later nights are a little less sure than the model has them, so a tie goes to tonight."""
+FLOOR = 0.01
+"""The share of its rate that a request keeps at its price: enough to fill a gap, too little to open one."""
+SPENT_WEIGHT = 1e-3
+"""A programme that has used its award is worth less than the floor of the others."""
+MARGINAL = 1
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonPrices:
+    """Rents on a season's time, and each request's values at those rents."""
+
+    problem: SeasonProblem
+    warm: WarmStart
+    """The rents and subsidies, from which the next pricing can start."""
+    rounds: int
+    planned_visits: Floats
+    """`[request, night]`: the visits expected at these rents, if requests never got in each other's way."""
+    table: VisitTable
+    values: Singles
+    weights: Floats
+    """`[request]`: the factor from the users' rates to the common scale."""
+
+    @property
+    def tonight(self) -> Floats:
+        """`[request, 3]`: each request's `NightTerms`."""
+        return self.terms(0, self.problem.requests.owed, self.table.begun > 0, self.problem.used_s)
+
+    def terms(self, night: int, owed: Floats, begun: Flags, used_s: Floats) -> Floats:
+        """The same for any night, given the visits owed by then, who has had one that night, and time used."""
+        problem, table = self.problem, self.table
+        programmes, lengths_s = problem.requests.programmes, table.lengths_s
+        subsidies = self.warm.subsidies_per_s[programmes] * (1 + problem.overhead_s / lengths_s)
+        prices = PRICE_SHARE * self.visit_prices(night, owed, begun) / lengths_s - subsidies
+        # A spoiled exposure frees the rest of its time, which the night's planner does not know.
+        usable = (table.unspoiled > 0) @ problem.sky.chances
+        lasts = table.unspoiled @ problem.sky.chances / np.maximum(usable, 1e-9)
+        refunds = (lengths_s + problem.overhead_s) / (lengths_s * (1 + lasts) / 2 + problem.overhead_s)
+        awards_s = [math.inf if own.award_s is None else own.award_s for own in problem.programmes]
+        spent = (used_s >= [*awards_s, math.inf])[programmes]
+        weights = self.weights * np.where(spent, SPENT_WEIGHT * FLOOR, refunds)
+        return np.column_stack([weights, np.where(spent, 0, prices * refunds), np.full(len(owed), FLOOR)])
+
+    def visit_prices(self, night: int, owed: Floats, begun: Flags) -> Floats:
+        """What a visit on this night takes from the request's later nights, on the common scale.
+
+        Each further visit takes more. The night has one rate for them all, so this is the price of the last
+        that is expected. The nights that a cadence closes are charged evenly to those visits.
+        """
+        table = self.table
+        columns = np.cumsum(table.states + 1) - table.states - 1
+        states = np.minimum(np.ceil(owed / table.batches), table.states).astype(np.int64)
+        expected = self.planned_visits[:, night] / max(self.problem.open_chances[night], 1e-9) / table.batches
+        count = np.clip(np.ceil(expected * MARGINAL), 1, np.maximum(states, 1) / np.maximum(table.steps, 1e-3)).astype(np.int64)
+        free, left = table.free_nights[:, night], np.maximum(states - count * table.steps, 0)
+        last = self.values[free, columns + np.minimum(left + table.steps, states)] - self.values[free, columns + left]
+        closed = self.values[night + 1, columns + states] - self.values[free, columns + states]
+        prices = (last + ~begun * closed / count) / table.batches
+        return np.where(self.problem.requests.open_ended, 0.0, np.maximum(prices, 0))
+
+
+def price_season(
+    problem: SeasonProblem, warm: WarmStart | None = None, deadline: float = math.inf
+) -> SeasonPrices:
+    """Without a deadline, which is on `time.monotonic`, the same arguments always give the same prices.
+
+    One pass over the requests follows the deadline. A warm start that does not suit the problem is ignored.
+    """
+    table = visit_table(problem)
+    search = RentSearch(problem, table, warm)
+    rounds = search.settle(deadline)
+    demand = find_demand(table, search.market(PRICE_SOFTNESS), True)
+    found = WarmStart.of(problem, search.rents_per_s, search.subsidies_per_s)
+    return SeasonPrices(problem, found, rounds, demand.visits, table, demand.values, search.weights)
