@@ -141,7 +141,9 @@ def _look_back(
             pays, top = table.costs_s[request, sky] / span / unit, -math.inf
             for cell in range(np.uint64(first), np.uint64(end)):
                 rent = paid[night, sky, cell + np.uint64(span)] - paid[night, sky, cell]
-                gains[cell] = earns * qualities[night, cell] - pays * rent if qualities[night, cell] else -1e300
+                gains[cell] = (
+                    earns * qualities[night, cell] - pays * rent if qualities[night, cell] else -1e300
+                )
                 top = max(top, gains[cell])
             if top + subsidy + REACH < values[night + 1, states] - values[night + 1, states - step]:
                 continue  # not worth even the cheapest visit owed
@@ -166,7 +168,9 @@ def _look_back(
                         )
                 now = 1 - now
             for state in range(states + 1):
-                values[night, state] += market.chances[night, sky] * (layers[now, 0, state] - values[night + 1, state])
+                values[night, state] += market.chances[night, sky] * (
+                    layers[now, 0, state] - values[night + 1, state]
+                )
     return values * (unit * table.batches[request])
 
 

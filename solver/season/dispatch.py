@@ -35,7 +35,7 @@ class NightToPlay(NamedTuple):
     rates_per_s: Floats
     """Weighted. With the next two, these are its `NightTerms`."""
     prices_per_s: Floats
-    floors: Floats
+    floors_per_s: Floats
 
 
 @kernel
@@ -65,10 +65,10 @@ def dispatch(qualities: Qualities, table: VisitTable, night: NightToPlay) -> Flo
             if fit_s <= 1e-6 or (fit_s < length_s - 1e-6 and not night.divisible[request]):
                 continue
             weighted = night.rates_per_s[request] * earned_s
-            gain = weighted - night.prices_per_s[request] * fit_s
+            gain, floor = weighted - night.prices_per_s[request] * fit_s, night.floors_per_s[request] * fit_s
             if left < 2:
                 gain -= LATER_SHARE * later[row, sky, cell]
-            gain += night.floors[request] * weighted
+            gain = gain + floor if gain >= 0 else floor**2 / (floor - gain)  # as in `planned_rates`
             index = lasts * gain / (night.overhead_s + fit_s)
             if index > best_index:
                 best, best_index, best_s, best_earned_s = request, index, fit_s, earned_s
@@ -80,7 +80,9 @@ def dispatch(qualities: Qualities, table: VisitTable, night: NightToPlay) -> Flo
             if night.skies[cell] == SHUT or not table.unspoiled[best, night.skies[cell]]:
                 now_s = edges_s[cell]
                 if night.divisible[best] and now_s > start_s:
-                    best_s, best_earned_s = _expose(qualities, best, night, edges_s, 0, start_s, now_s - start_s)
+                    best_s, best_earned_s = _expose(
+                        qualities, best, night, edges_s, 0, start_s, now_s - start_s
+                    )
                 else:
                     best = -1
         if best >= 0:

@@ -61,7 +61,9 @@ def play_season(
 
     `prices`, if given, must be this problem's. `on_night` is told of each night as it begins.
     """
-    if weather.shape != problem.seconds.shape or np.any((weather < SHUT) | (weather >= len(problem.sky.chances))):
+    if weather.shape != problem.seconds.shape or np.any(
+        (weather < SHUT) | (weather >= len(problem.sky.chances))
+    ):
         raise ValueError("weather must be [night, cell], and hold classes of sky or SHUT")
     asked, days = problem.requests, problem.days
     if prices is None and look_ahead != "none":
@@ -104,7 +106,9 @@ def _rest(problem: SeasonProblem, owed: Floats, since: Floats, used_s: Floats) -
     return replace(
         problem,
         open_chances=np.append(1.0, problem.open_chances[1:]),
-        requests=replace(asked, visits=owed, nights_since=since, visits_tonight=asked.visits_tonight * (since == 0)),
+        requests=replace(
+            asked, visits=owed, nights_since=since, visits_tonight=asked.visits_tonight * (since == 0)
+        ),
         programmes=tuple(replace(own, used_s=used_s[index]) for index, own in enumerate(problem.programmes)),
         unassigned_used_s=used_s[-1],
     )

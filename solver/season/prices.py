@@ -12,15 +12,14 @@ from solver.season.rents import RentSearch
 from solver.season.visits import VisitTable, visit_table
 from solver.season.warm_start import WarmStart
 
-PRICE_SOFTNESS = 0.01
+PRICE_SOFTNESS = 0.005
 """Of the last pass. A soft choice flatters a request that has many nights to choose from."""
 PRICE_SHARE = 0.98
 """Later nights are a little less sure than the model has them, so a tie goes to tonight."""
-FLOOR = 0.01
-"""The share of its rate that a request keeps at its price: enough to fill a gap, too little to open one."""
-SPENT_WEIGHT = 1e-3
+FLOOR = 0.03
+"""What a request keeps at its price, in typical rates: enough to fill a gap, too little to open one."""
+SPENT_WEIGHT = 1e-4
 """A programme that has used its award is worth less than the floor of the others."""
-MARGINAL = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +54,10 @@ class SeasonPrices:
         refunds = (lengths_s + problem.overhead_s) / (lengths_s * (1 + lasts) / 2 + problem.overhead_s)
         awards_s = [math.inf if own.award_s is None else own.award_s for own in problem.programmes]
         spent = (used_s >= [*awards_s, math.inf])[programmes]
-        weights = self.weights * np.where(spent, SPENT_WEIGHT * FLOOR, refunds)
-        return np.column_stack([weights, np.where(spent, 0, prices * refunds), np.full(len(owed), FLOOR)])
+        weights = self.weights * np.where(spent, SPENT_WEIGHT, refunds)
+        return np.column_stack(
+            [weights, np.where(spent, 0, prices * refunds), FLOOR * np.where(spent, SPENT_WEIGHT, 1)]
+        )
 
     def visit_prices(self, night: int, owed: Floats, begun: Flags) -> Floats:
         """What a visit on this night takes from the request's later nights, on the common scale.
@@ -68,9 +69,14 @@ class SeasonPrices:
         columns = np.cumsum(table.states + 1) - table.states - 1
         states = np.minimum(np.ceil(owed / table.batches), table.states).astype(np.int64)
         expected = self.planned_visits[:, night] / max(self.problem.open_chances[night], 1e-9) / table.batches
-        count = np.clip(np.ceil(expected * MARGINAL), 1, np.maximum(states, 1) / np.maximum(table.steps, 1e-3)).astype(np.int64)
+        count = (
+            np.ceil(np.where(table.steps, np.minimum(expected, states), expected)).clip(1).astype(np.int64)
+        )
         free, left = table.free_nights[:, night], np.maximum(states - count * table.steps, 0)
-        last = self.values[free, columns + np.minimum(left + table.steps, states)] - self.values[free, columns + left]
+        last = (
+            self.values[free, columns + np.minimum(left + table.steps, states)]
+            - self.values[free, columns + left]
+        )
         closed = self.values[night + 1, columns + states] - self.values[free, columns + states]
         prices = (last + ~begun * closed / count) / table.batches
         return np.where(self.problem.requests.open_ended, 0.0, np.maximum(prices, 0))

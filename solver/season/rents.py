@@ -11,9 +11,11 @@ from solver.season.shares import ProgrammeClaims, programme_weights
 from solver.season.visits import END, FIRST, FIT, VisitTable
 from solver.season.warm_start import WarmStart
 
-FILLED_SHARE = 0.95
-"""Of open time. The rest is lost to gaps between visits, and to exposures cut short by the dome."""
-SOFTNESS = 0.02
+LOST_VISITS = 0.5
+"""Each night loses the time of this many visits, as whole visits do not fill it exactly."""
+CAUTION = 0.4
+"""A night's chance is lowered by this share of its variance, as a bad run raises all rents at once."""
+SOFTNESS = 0.01
 """As a share of a request's rate. Less is truer, but needs more rounds."""
 COLD_SOFTNESS = 0.3
 WARM_SOFTNESS = 0.02
@@ -45,12 +47,14 @@ class RentSearch:
         # Rounded, so that the scale of a programme's priorities leaves no trace, even in a tie.
         self.rates_per_s = (self.weights * asked.rates_per_s).astype(np.float32).astype(np.float64)
         self.charges_s = table.lengths_s + problem.overhead_s
-        usable_s = problem.by_programme(np.minimum(asked.owed, table.most_visits) * self.charges_s)
+        visits = np.minimum(asked.owed, table.most_visits)
+        usable_s = problem.by_programme(visits * self.charges_s)
         self.claims = ProgrammeClaims(problem, usable_s)
         # A visit is spread over whole cells, so the part cells at a night's ends are evened out too.
         ours = problem.seconds[:, None, :] > 0
-        cell_s = problem.seconds.sum(axis=1) / np.maximum(ours.sum(axis=(1, 2)), 1)
-        self._supply_s, self._ours = FILLED_SHARE * np.maximum(cell_s, 1e-9)[:, None, None], ours
+        night_s, lost_s = problem.seconds.sum(axis=1), LOST_VISITS * usable_s.sum() / max(visits.sum(), 1)
+        cell_s = np.maximum(night_s - lost_s, night_s / 2) / np.maximum(ours.sum(axis=(1, 2)), 1)
+        self._supply_s, self._ours = np.maximum(cell_s, 1e-9)[:, None, None], ours
         self.rents_per_s: Floats = np.zeros((len(cell_s), len(problem.sky.chances), ours.shape[2]))
         self.subsidies_per_s: Floats = np.zeros(len(usable_s))
         if warm is not None and self._warm:
@@ -63,7 +67,9 @@ class RentSearch:
         np.cumsum(self.rents_per_s, axis=2, out=paid[:, :, 1:])
         # A subsidy that dwarfs a request's own rate sets the scale of the rents that it meets.
         scales = np.maximum(np.maximum(self.rates_per_s, subsidies / 4), 1e-6)
-        chances = np.outer(problem.open_chances, problem.sky.chances)
+        chances = np.outer(
+            problem.open_chances * (1 - CAUTION * (1 - problem.open_chances)), problem.sky.chances
+        )
         return Market(self.rates_per_s, subsidies * self.charges_s, softness * scales, paid, chances)
 
     def settle(self, deadline: float) -> int:
@@ -78,7 +84,9 @@ class RentSearch:
             progress = max(done / rounds, (now - began) / (deadline - began))
             softness = first * (SOFTNESS / first) ** min(progress / COOLING_SHARE, 1)
             demand = find_demand(self._table, self.market(softness), False)
-            rent_changes = MOMENTUM * rent_changes + self._rent_changes(demand.seconds, demand.slopes, softness)
+            rent_changes = MOMENTUM * rent_changes + self._rent_changes(
+                demand.seconds, demand.slopes, softness
+            )
             rent_changes = np.maximum(rent_changes, -self.rents_per_s)
             expected_s = self._problem.by_programme(demand.visits.sum(axis=1) * self.charges_s)
             subsidy_changes = MOMENTUM * subsidy_changes + self.claims.subsidy_changes(
@@ -109,7 +117,9 @@ class RentSearch:
     def _rounds(self) -> int:
         table = self._table
         starts = (table.nights[:, :, END] - table.nights[:, :, FIRST]).sum(axis=1)
-        stretches = np.minimum(table.nights[:, :, FIT], (table.states / np.maximum(table.steps, 1e-3))[:, None])
+        stretches = np.minimum(
+            table.nights[:, :, FIT], (table.states / np.maximum(table.steps, 1e-3))[:, None]
+        )
         choices = starts + stretches.sum(axis=1) / table.batches * (table.states + 4)
         work = choices @ (table.unspoiled > 0).sum(axis=1)
         budget, limits = (WARM_WORK, WARM_ROUNDS) if self._warm else (COLD_WORK, COLD_ROUNDS)

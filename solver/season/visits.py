@@ -69,7 +69,9 @@ def visit_table(problem: SeasonProblem) -> VisitTable:
 
     most, rows = np.zeros((len(asked), len(days) + 1)), np.arange(len(asked))
     for night in reversed(range(len(days))):
-        most[:, night] = np.maximum(most[:, night + 1], nights[:, night, FIT] + most[rows, free_nights[:, night]])
+        most[:, night] = np.maximum(
+            most[:, night + 1], nights[:, night, FIT] + most[rows, free_nights[:, night]]
+        )
     counted = asked.owed <= most[:, 0]
     nightly = np.minimum(nights[:, :, FIT].max(axis=1), asked.owed)
     batches = np.ceil(np.where(counted, asked.owed, nightly) / MOST_STEPS).clip(1, np.maximum(nightly, 1))

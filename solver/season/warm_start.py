@@ -47,7 +47,9 @@ class WarmStart:
         """A night or a cell that is new takes the rent of a neighbour."""
         nights = np.searchsorted(self.days, problem.days).clip(max=len(self.days) - 1)
         cells = problem.first_cell - self.cells[0] + np.arange(problem.seconds.shape[1])
-        return np.ascontiguousarray(self.rents_per_s[nights].take(cells, axis=2, mode="clip"), dtype=np.float64)
+        return np.ascontiguousarray(
+            self.rents_per_s[nights].take(cells, axis=2, mode="clip"), dtype=np.float64
+        )
 
     def subsidies_for(self, problem: SeasonProblem) -> Floats:
         known = dict(zip(self.programmes.tolist(), self.subsidies_per_s[:-1], strict=True))
