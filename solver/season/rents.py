@@ -18,8 +18,7 @@ CAUTION = 0.4
 SOFTNESS = 0.01
 """As a share of a request's rate. Less is truer, but needs more rounds."""
 COLD_SOFTNESS = 0.3
-WARM_SOFTNESS = 0.02
-"""The softness of the first round. It falls to `SOFTNESS` over `COOLING_SHARE` of the rounds."""
+"""The softness of a cold start. It falls to `SOFTNESS` over `COOLING_SHARE` of the rounds."""
 COOLING_SHARE = 0.7
 MOMENTUM = 0.7
 """The share of its last change that a rent keeps, which speeds a drift of all rents together."""
@@ -28,9 +27,8 @@ SMOOTHING = 0.1
 
 Without it, visits of one length pack into the same cells each night, and all the rent falls on a few of them.
 """
-RENT_STEP = 1.0
-SUBSIDY_STEP = 1.0
-"""In softnesses, for each factor of e by which demand is off."""
+SUBSIDY_STEP = 0.5
+"""As a share of Newton's step. Rents answer the same excess, and at full steps the two overshoot."""
 COLD_ROUNDS, WARM_ROUNDS = (50, 200), (10, 30)
 """The fewest and the most."""
 COLD_WORK, WARM_WORK = 6e8, 4e7
@@ -75,7 +73,7 @@ class RentSearch:
     def settle(self, deadline: float) -> int:
         """Returns the number of rounds made. A search that is short of time cools faster."""
         rounds, began = self._rounds(), time.monotonic()
-        first = WARM_SOFTNESS if self._warm else COLD_SOFTNESS
+        first = SOFTNESS if self._warm else COLD_SOFTNESS
         rent_changes, subsidy_changes = np.zeros_like(self.rents_per_s), np.zeros_like(self.subsidies_per_s)
         for done in range(rounds):
             now = time.monotonic()
@@ -84,14 +82,11 @@ class RentSearch:
             progress = max(done / rounds, (now - began) / (deadline - began))
             softness = first * (SOFTNESS / first) ** min(progress / COOLING_SHARE, 1)
             demand = find_demand(self._table, self.market(softness), False)
-            rent_changes = MOMENTUM * rent_changes + self._rent_changes(
-                demand.seconds, demand.slopes, softness
-            )
-            rent_changes = np.maximum(rent_changes, -self.rents_per_s)
+            steps = self._rent_changes(demand.seconds, demand.slopes, softness)
+            rent_changes = np.maximum(_carried(rent_changes, steps), -self.rents_per_s)
             expected_s = self._problem.by_programme(demand.visits.sum(axis=1) * self.charges_s)
-            subsidy_changes = MOMENTUM * subsidy_changes + self.claims.subsidy_changes(
-                self.subsidies_per_s, expected_s, SUBSIDY_STEP * softness
-            )
+            steps = self.claims.subsidy_changes(self.subsidies_per_s, expected_s, SUBSIDY_STEP * softness)
+            subsidy_changes = _carried(subsidy_changes, steps)
             # Only differences between subsidies count. With the least at 0, none leaves time unused.
             subsidies = self.subsidies_per_s + subsidy_changes
             least = min(subsidies[self.claims.competing], default=0.0)
@@ -107,7 +102,7 @@ class RentSearch:
         wanted = (seconds > 1e-6) & (slopes > 0)
         steps = np.divide(seconds, slopes, out=softness * self.rents_per_s, where=wanted)
         excess = np.log(np.maximum(seconds / self._supply_s, 0.1))
-        return np.asarray(RENT_STEP * steps * excess * self._ours)
+        return np.asarray(steps * excess * self._ours)
 
     def _smooth(self) -> None:
         flows = SMOOTHING * np.diff(self.rents_per_s) * (self._ours[:, :, 1:] & self._ours[:, :, :-1])
@@ -124,3 +119,8 @@ class RentSearch:
         work = choices @ (table.unspoiled > 0).sum(axis=1)
         budget, limits = (WARM_WORK, WARM_ROUNDS) if self._warm else (COLD_WORK, COLD_ROUNDS)
         return int(np.clip(budget / max(work, 1), *limits))
+
+
+def _carried(changes: Floats, steps: Floats) -> Floats:
+    """The steps, with momentum from the last changes except where those overshot."""
+    return np.asarray(steps + MOMENTUM * changes * (changes * steps > 0))

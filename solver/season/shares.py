@@ -63,4 +63,4 @@ class ProgrammeClaims:
         movable_s = np.maximum(expected_s, due_s - self._used_s) + SMALLEST_PART * expected_s.sum()
         steps = np.minimum(step * scale_s / movable_s, FIRMNESS / 10)
         errors -= np.average(errors, weights=self.competing / steps)
-        return np.asarray(self.competing * steps * errors)
+        return np.asarray(self.competing * np.clip(steps * errors, -step, step))
