@@ -11,8 +11,8 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.jit import inlined, kernel
-from solver.season.demand import soft_exp
 from solver.season.problem import FULL_QUALITY, Qualities, SeasonProblem
+from solver.season.soft_choice import soft_exp
 from solver.season.visits import END, FIRST, VisitTable
 
 SOFTNESS = (0.3, 0.004)
@@ -22,6 +22,8 @@ WORK = 1e9
 """Between the fewest rounds and the most, they stop at this many cells weighed."""
 MOMENTUM = 0.6
 """The share of its last change that a rent keeps."""
+TOLL_STEP = 3.0
+"""In softnesses. A night's load answers weakly to its toll, since the rents give way."""
 
 
 def season_bound(problem: SeasonProblem, table: VisitTable) -> float:
@@ -65,9 +67,6 @@ def season_bound(problem: SeasonProblem, table: VisitTable) -> float:
             bids = _highest_bids(problem.qualities, table, rates, loads, tolls, prices, np.zeros_like(rents))
             best = min(best, float((bids * supply_s).sum() + prices @ wanted_s + tolls @ nights_s))
     return best
-
-
-TOLL_STEP = 3.0
 
 
 @kernel

@@ -39,8 +39,9 @@ class SiteSky:
         seeing = _classes(self.seeing_arcsec, 1, max_seeing_arcsec)
         clarity = _classes(self.transparency, -1, min_transparency)
         accepted = seeing.accepted[:, :, None] & clarity.accepted[:, None, :]
-        chances = np.kron(seeing.chances, clarity.chances)
-        return SkyClasses(chances, np.kron(seeing.hourly, clarity.hourly), accepted.reshape(-1, len(chances)))
+        chances = np.kron(seeing.chances, clarity.chances).astype(np.float64)
+        hourly = np.kron(seeing.hourly, clarity.hourly).astype(np.float64)
+        return SkyClasses(chances, hourly, accepted.reshape(-1, len(chances)))
 
     def exposure_chances(
         self,

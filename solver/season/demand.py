@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Singles
+from solver.arrays import Floats, Ints, Singles
 from solver.jit import inlined, kernel
 from solver.season.problem import FULL_QUALITY
+from solver.season.soft_choice import REACH, soft_choice, soft_exp
 from solver.season.visits import END, FIRST, FIT, VisitTable
 
-REACH = 16.0
-"""A choice that is worse than another by this many times the softness is never made."""
 NEGLIGIBLE = 1e-7
 """Fewer expected visits than this are not spread over the cells."""
 
@@ -47,26 +46,6 @@ class Demand(NamedTuple):
     """`[request, night]`"""
     values: Singles
     """`[night + 1, state]`: each request's surplus from that night on, for 0 batches owed and up."""
-
-
-@inlined
-def soft_exp(x: float) -> float:
-    """Near exp(x) for small x, 0 below `-REACH`, and several times faster."""
-    y = max(1 + x / REACH, 0.0)
-    y *= y
-    y *= y
-    y *= y
-    return y * y
-
-
-@inlined
-def _choose(leave: float, take: float) -> tuple[float, float]:
-    """The soft maximum of two values, and the chance of the second."""
-    odds = soft_exp(-abs(take - leave))
-    better = 1 / (1 + odds)
-    # log(1 + odds), within 0.001
-    bonus = odds * (0.9974 + odds * (-0.4713 + odds * (0.2257 - 0.0587 * odds)))
-    return max(leave, take) + bonus, better if take > leave else 1 - better
 
 
 @inlined
@@ -113,7 +92,7 @@ def _look_back(
     table: VisitTable,
     market: Market,
     request: int,
-    stretches: np.ndarray,
+    stretches: Ints,
     odds: Floats,
     totals: Floats,
     takes: Singles,
@@ -163,7 +142,7 @@ def _look_back(
                 gain = best + subsidy + math.log(total)
                 for layer in range(1 + after):
                     for state in range(1, states + 1):
-                        layers[1 - now, layer, state], takes[night, sky, index, layer, state] = _choose(
+                        layers[1 - now, layer, state], takes[night, sky, index, layer, state] = soft_choice(
                             layers[now, layer, state], gain + layers[now, after, state - step]
                         )
                 now = 1 - now
@@ -171,7 +150,8 @@ def _look_back(
                 values[night, state] += market.chances[night, sky] * (
                     layers[now, 0, state] - values[night + 1, state]
                 )
-    return values * (unit * table.batches[request])
+    values *= unit * table.batches[request]
+    return values
 
 
 @kernel
@@ -179,7 +159,7 @@ def _go_forward(
     table: VisitTable,
     market: Market,
     request: int,
-    stretches: np.ndarray,
+    stretches: Ints,
     odds: Floats,
     totals: Floats,
     takes: Singles,

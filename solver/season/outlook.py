@@ -21,7 +21,7 @@ class SeasonOutlook:
     """The means of seasons played in random weather, and a bound. Scores are for the nights that are left."""
 
     expected_score: float
-    """Of the quick dispatcher at today's prices. The night's planner and fresh prices both do better."""
+    """Of the quick dispatcher at today's prices. Fresh prices each night usually do a little better."""
     standard_error: float
     upper_bound: float
     """On the expected score of every policy, even one that ignores shares and knows the weather."""
@@ -34,7 +34,7 @@ class SeasonOutlook:
     finish_nights: Ints
     """`[request]`: the median night of the last visit, among the seasons in which it finishes, or `NEVER`."""
     most_visits: Floats
-    """`[request]`: how many could fit in perfect weather with no rivals. If more are owed, it cannot finish."""
+    """`[request]`: how many could fit in perfect weather with no rivals. If more are owed, it never ends."""
 
 
 def season_outlook(prices: SeasonPrices, seasons: int | None = None, seed: int = 0) -> SeasonOutlook:

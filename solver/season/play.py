@@ -39,7 +39,7 @@ def random_weather(problem: SeasonProblem, seed: int = 0) -> Skies:
     """`[night, cell]`: the class of sky, or `SHUT`. Each night is open or shut as a whole."""
     random, (nights, cells), sky = np.random.default_rng(seed), problem.seconds.shape, problem.sky
     repeats = random.random(nights) < SAME_WEATHER ** np.diff(problem.days, prepend=-np.inf)
-    luck = random.random(nights)[np.maximum.accumulate(np.arange(nights) * ~repeats)]
+    luck = np.take(random.random(nights), np.maximum.accumulate(np.arange(nights) * ~repeats))
     stay = np.eye(len(sky.chances))
     limits = np.cumsum(stay + CELL_S / HOUR_S * (sky.hourly - stay), axis=1)[:, :-1]
     skies, now = np.empty((nights, cells), dtype=np.int8), random.choice(len(stay), nights, p=sky.chances)
@@ -102,13 +102,10 @@ def play_season(
 
 def _rest(problem: SeasonProblem, owed: Floats, since: Floats, used_s: Floats) -> SeasonProblem:
     """The problem as it stands when its first night has opened."""
-    asked = problem.requests
     return replace(
         problem,
         open_chances=np.append(1.0, problem.open_chances[1:]),
-        requests=replace(
-            asked, visits=owed, nights_since=since, visits_tonight=asked.visits_tonight * (since == 0)
-        ),
+        requests=replace(problem.requests, visits=owed, nights_since=since),
         programmes=tuple(replace(own, used_s=used_s[index]) for index, own in enumerate(problem.programmes)),
         unassigned_used_s=used_s[-1],
     )

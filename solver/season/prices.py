@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Floats, Singles
+from solver.jit import is_cached
 from solver.season.demand import find_demand
 from solver.season.problem import SeasonProblem
 from solver.season.rents import RentSearch
@@ -31,7 +32,7 @@ class SeasonPrices:
     """The rents and subsidies, from which the next pricing can start."""
     rounds: int
     planned_visits: Floats
-    """`[request, night]`: the visits expected at these rents, if requests never got in each other's way."""
+    """`[request, night]`: the visits wanted at these rents. `season_outlook` has the better forecast."""
     table: VisitTable
     values: Singles
     weights: Floats
@@ -43,21 +44,15 @@ class SeasonPrices:
         return self.terms(0, self.problem.requests.owed, self.table.begun > 0, self.problem.used_s)
 
     def terms(self, night: int, owed: Floats, begun: Flags, used_s: Floats) -> Floats:
-        """The same for any night, given the visits owed by then, who has had one that night, and time used."""
+        """`NightTerms` for any night, given the visits then owed, who has had one on it, and time used."""
         problem, table = self.problem, self.table
         programmes, lengths_s = problem.requests.programmes, table.lengths_s
         subsidies = self.warm.subsidies_per_s[programmes] * (1 + problem.overhead_s / lengths_s)
         prices = PRICE_SHARE * self.visit_prices(night, owed, begun) / lengths_s - subsidies
-        # A spoiled exposure frees the rest of its time, which the night's planner does not know.
-        usable = (table.unspoiled > 0) @ problem.sky.chances
-        lasts = table.unspoiled @ problem.sky.chances / np.maximum(usable, 1e-9)
-        refunds = (lengths_s + problem.overhead_s) / (lengths_s * (1 + lasts) / 2 + problem.overhead_s)
         awards_s = [math.inf if own.award_s is None else own.award_s for own in problem.programmes]
         spent = (used_s >= [*awards_s, math.inf])[programmes]
-        weights = self.weights * np.where(spent, SPENT_WEIGHT, refunds)
-        return np.column_stack(
-            [weights, np.where(spent, 0, prices * refunds), FLOOR * np.where(spent, SPENT_WEIGHT, 1)]
-        )
+        scales = np.where(spent, SPENT_WEIGHT, 1)
+        return np.column_stack([scales * self.weights, np.where(spent, 0, prices), scales * FLOOR])
 
     def visit_prices(self, night: int, owed: Floats, begun: Flags) -> Floats:
         """What a visit on this night takes from the request's later nights, on the common scale.
@@ -80,6 +75,11 @@ class SeasonPrices:
         closed = self.values[night + 1, columns + states] - self.values[free, columns + states]
         prices = (last + ~begun * closed / count) / table.batches
         return np.where(self.problem.requests.open_ended, 0.0, np.maximum(prices, 0))
+
+
+def is_compiled() -> bool:
+    """False if the first pricing may have to wait for the compiler."""
+    return is_cached(find_demand)
 
 
 def price_season(

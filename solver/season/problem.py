@@ -6,7 +6,7 @@ nothing, and is still owed, if the dome shuts or the sky leaves the request's cl
 """
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ Qualities = NDArray[np.uint8]
 
 def as_qualities(quality: NDArray[np.floating]) -> Qualities:
     """Qualities from 0 to 1 as bytes. Only zero becomes zero, which means unusable."""
-    return np.maximum(np.rint(np.clip(quality, 0, 1) * FULL_QUALITY), quality > 0).astype(np.uint8)
+    return np.array(np.maximum(np.rint(np.clip(quality, 0, 1) * FULL_QUALITY), quality > 0), dtype=np.uint8)
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class SeasonProblem:
     """The usual slew and calibration before an exposure."""
     least_overhead_s: float = 0.0
     """An overhead that no policy can beat on average. The bound and the count of visits that fit use it."""
-    programmes: tuple[SeasonProgramme, ...] = field(default=())
+    programmes: tuple[SeasonProgramme, ...] = ()
     unassigned_used_s: float = 0.0
     """The time charged so far to requests that have no programme."""
     first_cell: int = 0
@@ -171,9 +171,12 @@ class SeasonProblem:
         return np.bincount(self.requests.programmes % count, amounts, count).astype(np.float64)
 
     def only(self, nights: slice) -> "SeasonProblem":
-        """The same requests with these nights alone."""
+        """These nights alone, as if nothing were observed on those before."""
+        asked, later = self.requests, self.days[nights][0] - self.days[0]
+        made = asked.visits_tonight * (later == 0)
         return replace(
             self,
+            requests=replace(asked, nights_since=asked.nights_since + later, visits_tonight=made),
             days=self.days[nights],
             seconds=self.seconds[nights],
             open_chances=self.open_chances[nights],

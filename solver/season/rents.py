@@ -32,7 +32,7 @@ SUBSIDY_STEP = 0.5
 COLD_ROUNDS, WARM_ROUNDS = (50, 200), (10, 30)
 """The fewest and the most."""
 COLD_WORK, WARM_WORK = 6e8, 4e7
-"""Between those, rounds stop at this many choices weighed, of which a core does about 2e8 a second."""
+"""Between those, rounds stop at this many choices weighed, of which a core does about 1.5e8 a second."""
 
 
 class RentSearch:

@@ -20,7 +20,7 @@ def programme_weights(problem: SeasonProblem) -> Floats:
     """The factors that make each programme's typical rate 1. A geometric mean is not ruled by one outlier."""
     rates = problem.requests.rates_per_s
     logs = problem.by_programme(np.log(np.where(rates > 0, rates, 1)))
-    return np.exp(-logs / np.maximum(problem.by_programme(1.0 * (rates > 0)), 1))
+    return np.exp(-logs / np.maximum(problem.by_programme(np.sign(rates)), 1))
 
 
 class ProgrammeClaims:
@@ -33,7 +33,6 @@ class ProgrammeClaims:
         awarded = np.array([*(programme.award_s is not None for programme in problem.programmes), False])
         most_s = self._used_s + usable_s
         self._most_s = np.where(awarded, np.clip(self._awards_s, self._used_s, most_s), most_s)
-        self.spent = awarded & (self._used_s >= self._awards_s)
 
     def due_s(self, total_s: float) -> Floats:
         """Claims are scaled alike until they fill the total, but none beyond its award or its work.
@@ -45,7 +44,8 @@ class ProgrammeClaims:
         claims_s = np.maximum(claims_s, 1e-6 * total_s)
         scales = np.sort(np.append(self._used_s / claims_s, self._most_s / claims_s))
         filled_s = np.clip(scales[:, None] * claims_s, self._used_s, self._most_s).sum(axis=1)
-        return np.clip(np.interp(total_s, filled_s, scales) * claims_s, self._used_s, self._most_s)
+        scale = np.interp(total_s, filled_s, scales)
+        return np.asarray(np.clip(scale * claims_s, self._used_s, self._most_s))
 
     def subsidy_changes(self, subsidies: Floats, expected_s: Floats, step: float) -> Floats:
         """A move towards subsidies that differ as the shortfalls do.

@@ -55,7 +55,8 @@ def visit_table(problem: SeasonProblem) -> VisitTable:
     # A spoiled exposure is given up half way, on average.
     costs_s = (problem.overhead_s + lengths_s[:, None] * (1 + lasts) / 2) / np.maximum(lasts, 1e-9)
 
-    allowed = np.repeat(np.minimum(asked.visits_per_night, 2**15 - 1)[:, None], len(days), axis=1)
+    per_night = np.where(asked.open_ended, np.inf, asked.visits_per_night)
+    allowed = np.repeat(np.minimum(per_night, np.iinfo(np.int16).max)[:, None], len(days), axis=1)
     allowed[:, 0] = np.maximum(allowed[:, 0] - asked.visits_tonight, 0)
     waited = asked.nights_since[:, None] + days - days[0]
     allowed *= (waited == 0) | (waited >= asked.gap_nights[:, None])
