@@ -147,6 +147,16 @@ class Target:
     gap_nights: Annotated[int, Spec("gapnights tauinter", (0, MAX_GAP_NIGHTS), "worth")] = 0
     """The least difference between the dates of two nights with a visit; 1 allows every night, as 0 does."""
 
+    programme: Annotated[str | None, Spec("programme program", (1, MAX_NAME_LENGTH), "worth")] = None
+    """Whose time it uses. Its priority ranks it only among that programme's targets."""
+    max_seeing_arcsec: Annotated[float | None, Spec("maxseeing seeingmax seeinglimit", (0.01, 60))] = None
+    """At the zenith, as it is reported."""
+    min_transparency: Annotated[float | None, Spec("mintransparency transparencymin", (0, 1))] = None
+    max_moon_illumination: Annotated[
+        float | None, Spec("maxmoonillumination maxmoonillum maxlunarillumination maxfli", (0, 1))
+    ] = None
+    """The lit share of the Moon's disc, while the Moon is up."""
+
     def __post_init__(self) -> None:
         check_name(self.name)
         _check_position(self)

@@ -57,6 +57,10 @@ def parse_field(
             return {field: parse_duration_s(text, unit_s=unit, zero=DEFAULTS[field] == 0)}
         case _ if split_unit(field)[1] == "d" and text[-1:].isalpha():
             return {field: parse_duration_s(text) / DAY_S}
+        case _ if text.endswith("%") and field in FIELDS and FIELDS[field].spec.within == (0, 1):
+            return {field: parse_number(text[:-1].strip()) / 100}
+        case _ if split_unit(field)[1] == "arcsec":
+            return {field: parse_number(re.sub(r'\s*(?:"|\u2033|\'\'|arcsec)$', "", text)) * unit}
         case "time_windows":
             return {field: _windows(text, start, end)}
         case _ if field in TIMES:

@@ -16,7 +16,7 @@ from catalog.target import MAX_NAME_LENGTH, Target, name_key
 # Rows that differ in one of these are separate requests. The other fields only describe or rank the target.
 _request = attrgetter(
     *("ra_deg", "dec_deg", "filter", "exposure_s", "frames", "max_exposure_s"),
-    *("not_before", "not_after", "time_windows", "phases", "visits", "visits_per_night"),
+    *("not_before", "not_after", "time_windows", "phases", "visits", "visits_per_night", "programme"),
 )
 _ephemeris = attrgetter("period_d", "epoch_bjd", "transit_s")
 SUFFIXED = re.compile(r"(.+) \(\d+\)")
@@ -48,6 +48,8 @@ def merge_repeats(entries: Sequence[ListRow]) -> tuple[list[ListRow], list[str]]
 
 def settle_names(entries: Sequence[ListRow], known: Iterable[Target] = ()) -> tuple[list[ListRow], list[str]]:
     """Give each entry a name of its own, with notes: that of the known target it matches, or a new one."""
+    known = list(known)
+    entries, shared = _apart_by_programme(entries, known)
     groups: defaultdict[str, list[int]] = defaultdict(list)
     for index, entry in enumerate(entries):
         groups[name_key(entry.target.name)].append(index)
@@ -80,7 +82,27 @@ def settle_names(entries: Sequence[ListRow], known: Iterable[Target] = ()) -> tu
                 settled[index] = entries[index]._replace(target=replace(row, name=name))
                 renamed.append(f"{entries[index].place} as {quoted(name)}")
     note = f"Warning: repeated names with another position or request were kept: {some(renamed)}."
-    return settled, [note] if renamed else []
+    notes = [f"Another programme has these names, so they were kept apart: {some(shared)}."] if shared else []
+    return settled, notes + ([note] if renamed else [])
+
+
+def _apart_by_programme(
+    entries: Sequence[ListRow], known: Sequence[Target]
+) -> tuple[list[ListRow], list[str]]:
+    """A row whose name another programme has is a request of its own, called `NAME [PROGRAMME]`."""
+    owners = {name_key(target.name): name_key(target.programme) for target in known if target.programme}
+    apart, renamed = [], []
+    for entry in entries:
+        name, programme = entry.target.name, entry.target.programme
+        if programme:
+            own_name = f"{name[: MAX_NAME_LENGTH // 2]} [{programme[: MAX_NAME_LENGTH // 3]}]"
+            if name_key(own_name) in owners or owners.setdefault(
+                name_key(name), name_key(programme)
+            ) != name_key(programme):
+                entry = entry._replace(target=replace(entry.target, name=own_name))
+                renamed.append(f"{entry.place} as {quoted(own_name)}")
+        apart.append(entry)
+    return apart, renamed
 
 
 def separation_deg(first: Target, second: Target) -> float:

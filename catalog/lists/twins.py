@@ -35,10 +35,12 @@ def twin_warnings(fresh: Sequence[Target], others: Sequence[Target]) -> list[str
 
 
 def _are_twins(one: Target, other: Target) -> bool:
-    """Another filter, another planet and a numbered repeat are all meant."""
+    """Another filter, programme or planet, and a numbered repeat are all meant."""
     if abs(one.dec_deg - other.dec_deg) > _WITHIN_DEG or separation_deg(one, other) > _WITHIN_DEG:
         return False
     if one.filter and other.filter and one.filter != other.filter:
+        return False
+    if one.programme and other.programme and one.programme != other.programme:
         return False
     if one.period_d and other.period_d and abs(one.period_d / other.period_d - 1) > _SAME_PERIOD:
         return False

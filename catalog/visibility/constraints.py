@@ -70,6 +70,21 @@ def clear_of_moon(sky: Sky, ra_deg: Floats, dec_deg: Floats, least_deg: Floats) 
     return far.or_always(shy, sky.duration_s) | Intervals.shared(sky.moon_down_s, len(ra_deg))
 
 
+def dark_enough(sky: Sky, targets: Sequence[Target]) -> Intervals:
+    """When the Moon is down, or is lit no more than each target allows."""
+    most = np.array([1.0 if t.max_moon_illumination is None else t.max_moon_illumination for t in targets])
+    shy = np.flatnonzero(most < 1)
+    if not len(shy):
+        return _always(sky, len(targets))
+    found = where_positive(
+        lambda index, t_s: most[shy[index]] - sky.moon_illumination(t_s), len(shy), sky.duration_s
+    )
+    dim = Intervals(len(targets), shy[found.owner], found.start_s, found.end_s).narrowed(
+        MARGIN_S, sky.duration_s
+    )
+    return dim.or_always(shy, sky.duration_s) | Intervals.shared(sky.moon_down_s, len(targets))
+
+
 def within_time_bounds(sky: Sky, targets: Sequence[Target]) -> Intervals:
     """These edges are the user's own, and are kept exactly."""
     start_s = [[sky.seconds(t.not_before) if t.not_before else 0.0] for t in targets]

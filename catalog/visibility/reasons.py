@@ -86,6 +86,18 @@ def near_moon(sky: Sky, target: Target, separation_deg: float) -> str:
     )
 
 
+def bright_moon(sky: Sky, target: Target) -> str:
+    lit = float(sky.moon_illumination(sky.duration_s / 2))
+    return (
+        f"needs a Moon that is at most {target.max_moon_illumination:.0%} lit, and it is {lit:.0%} lit and "
+        "up whenever the target is usable"
+    )
+
+
+def unallocated(allocated_s: Spans) -> str:
+    return "is usable only outside our allocation" if allocated_s else "has no allocated time on this night"
+
+
 def widest_moon_separation_deg(sky: Sky, ra_deg: Floats, dec_deg: Floats, times: Intervals) -> Floats:
     """Each target's distance from the Moon at the best edge of its intervals."""
     edges_s = np.array([times.start_s, times.end_s])

@@ -37,13 +37,20 @@ class Visibility:
 
 
 def visibility(
-    sky: Sky, targets: Sequence[Target], scoring: Scoring, default_exposure_s: float, readout_s: float = 0.0
+    sky: Sky,
+    targets: Sequence[Target],
+    scoring: Scoring,
+    default_exposure_s: float,
+    readout_s: float = 0.0,
+    allocated_s: Spans | None = None,
 ) -> list[Visibility]:
-    """One result for each target, enabled or not, in the same order."""
+    """One result for each target, enabled or not, in the same order. Only `allocated_s` is ours, if given."""
     return [
         result
         for first in range(0, len(targets), _BATCH)
-        for result in _batch(sky, targets[first : first + _BATCH], scoring, default_exposure_s, readout_s)
+        for result in _batch(
+            sky, targets[first : first + _BATCH], scoring, default_exposure_s, readout_s, allocated_s
+        )
     ]
 
 
@@ -61,7 +68,12 @@ class _Sieve:
 
 
 def _batch(
-    sky: Sky, targets: Sequence[Target], scoring: Scoring, default_s: float, readout_s: float
+    sky: Sky,
+    targets: Sequence[Target],
+    scoring: Scoring,
+    default_s: float,
+    readout_s: float,
+    allocated_s: Spans | None,
 ) -> list[Visibility]:
     limits, (ra_deg, dec_deg) = sky.limits, sky.of_date(targets)
     low_enough = constraints.below(sky, ra_deg, dec_deg, limits.max_altitude_deg)
@@ -78,6 +90,8 @@ def _batch(
     sieve.keep(low_enough, lambda i: reasons.too_high(sky, targets[i]))
     sieve.keep(hour_angles, lambda _: reasons.BEYOND_HOUR_ANGLES)
     sieve.keep(in_view, lambda _: reasons.BEHIND_HORIZON)
+    if allocated_s is not None:
+        sieve.keep(Intervals.shared(allocated_s, len(targets)), lambda _: reasons.unallocated(allocated_s))
     _keep_times(sieve, sky, targets)
     _keep_from_moon(sieve, sky, targets, ra_deg, dec_deg)
     uncut_s = sieve.left.longest_s()
@@ -116,3 +130,4 @@ def _keep_from_moon(
     clear = constraints.clear_of_moon(sky, ra_deg, dec_deg, least_deg * sieve.left.nonempty())
     widest_deg = reasons.widest_moon_separation_deg(sky, ra_deg, dec_deg, sieve.left)
     sieve.keep(clear, lambda i: reasons.near_moon(sky, targets[i], widest_deg[i]))
+    sieve.keep(constraints.dark_enough(sky, targets), lambda i: reasons.bright_moon(sky, targets[i]))

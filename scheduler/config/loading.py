@@ -13,12 +13,14 @@ from pydantic_core import ErrorDetails
 from catalog.errors import InputError, quoted
 from catalog.text import decode, read_bytes
 from scheduler.config.schema import WINDOWS_PATHS, ConfigFile, known_keys
+from scheduler.config.season import programmes_of
 from scheduler.config.settings import Settings
 
 _Built = TypeVar("_Built")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}")  # Cyrillic or Chinese, read as Windows-1252
 _CURES = {
     "float_type": "give a number, without quotes",
+    "int_type": "give a whole number, without quotes",
     "finite_number": "give a finite number",
     "string_type": "give text, in quotes",
     "bool_type": "give true or false, without quotes",
@@ -57,6 +59,10 @@ def settings_of(sections: dict[str, Any], folder: Path) -> Settings:
         robot=_built("robot", file.robot.checked),
         database_url=file.database.url,
         horizon_path=file.limits.horizon_path(folder),
+        season=_built("season", lambda: file.season.build(site, folder) if file.season else None),
+        allocation_path=file.season.allocation_path(folder) if file.season else None,
+        conditions=_built("conditions", file.conditions.build),
+        programmes=_built("programmes", lambda: programmes_of(file.programmes)),
     )
 
 

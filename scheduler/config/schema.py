@@ -14,6 +14,7 @@ from catalog.site import Site
 from catalog.values import parse_duration_s
 from scheduler.config.distributions import is_pair
 from scheduler.config.robot import RobotSection
+from scheduler.config.season import ConditionsSection, SeasonSection
 from scheduler.config.section import Section
 from scheduler.config.settings import WARNING_KINDS, ServiceSettings
 from scheduler.config.telescope import TelescopeSection
@@ -155,6 +156,9 @@ class ConfigFile(Section):
     telescope: TelescopeSection = Field(default_factory=TelescopeSection.model_construct)
     targets: TargetsSection = Field(default_factory=TargetsSection.model_construct)
     score: ScoreSection = Field(default_factory=ScoreSection.model_construct)
+    season: SeasonSection | None = None
+    conditions: ConditionsSection = Field(default_factory=ConditionsSection.model_construct)
+    programmes: dict[str, Any] = Field(default_factory=dict)
     database: DatabaseSection = Field(default_factory=DatabaseSection.model_construct)
     service: ServiceSection = Field(default_factory=ServiceSection.model_construct)
     robot: RobotSection = Field(default_factory=RobotSection.model_construct)
@@ -162,5 +166,7 @@ class ConfigFile(Section):
 
 def known_keys() -> dict[str, list[str]]:
     """The keys of each section."""
-    sections: dict[str, Any] = ConfigFile.__annotations__
-    return {name: list(section.model_fields) for name, section in sections.items()}
+    sections: dict[str, Any] = ConfigFile.__annotations__ | {"season": SeasonSection}
+    return {
+        name: list(getattr(section, "model_fields", ("share", "hours"))) for name, section in sections.items()
+    }

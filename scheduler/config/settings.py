@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 from catalog.errors import require_between
@@ -9,7 +10,9 @@ from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import Target
 from scheduler.config.robot import RobotSection
+from scheduler.config.season import Programme, Season
 from scheduler.telescope import Telescope
+from solver.season.conditions import SiteSky
 
 WARNING_KINDS = (
     "no_targets",
@@ -57,6 +60,21 @@ class Settings:
     """The file that `limits.horizon` was read from."""
     service: ServiceSettings = ServiceSettings()
     robot: RobotSection = field(default_factory=RobotSection.model_construct, hash=False)
+    season: Season | None = None
+    allocation_path: Path | None = None
+    conditions: SiteSky = SiteSky()  # noqa: RUF009 (it is frozen)
+    programmes: tuple[Programme, ...] = ()
+
+    def allocated_s(self, night: date) -> tuple[tuple[float, float], ...] | None:
+        """Our blocks of a night, in seconds from its noon, or None if all of it is ours."""
+        if not (self.season and self.season.allocation):
+            return None
+        noon, next_noon = self.site.night_span(night)
+        return tuple(
+            ((max(start, noon) - noon).total_seconds(), (min(end, next_noon) - noon).total_seconds())
+            for start, end in self.season.allocation
+            if start < next_noon and end > noon
+        )
 
     def exposure_s(self, target: Target) -> float:
         """The exposure that a target asks for, which is infinite if it is open-ended."""

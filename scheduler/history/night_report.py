@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 from scheduler.config import Settings
 from scheduler.history.night_data import NightData
 from scheduler.history.time_budget import Use, time_budget_s
-from scheduler.history.visits import OBSERVED, Visit, VisitOutcome, visits_of
 from scheduler.night.partial_visits import frame_s, remainder
 from scheduler.night.solved import PlannedVisit
 from scheduler.night.visibility import StoredVisibility
+from scheduler.night.visits import OBSERVED, Visit, VisitOutcome, visits_of
 from scheduler.results import Result, Results, Span, internal
 from scheduler.store.policies import Outline
 from solver.arrays import Interval

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from scheduler.history.night_data import NightData
-from scheduler.history.visits import Visit
 from scheduler.night.events import EventKind
 from scheduler.night.state import ON_TARGET
+from scheduler.night.visits import Visit
 from solver.arrays import Interval
 
 

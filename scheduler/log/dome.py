@@ -1,10 +1,10 @@
-"""Reports about the whole observatory: closing, opening, parking and the cloud forecast."""
+"""Reports about the whole observatory: closing, opening, parking, conditions and the forecast."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from catalog.errors import InputError
+from catalog.errors import InputError, require_between
 from catalog.site import Site
 from scheduler import times
 from scheduler.log.entries import Receipt, as_note, check_time, report_time, write
@@ -82,6 +82,26 @@ def forecast(
             "a rehearsal say when it was given."
         )
     return _report(workspace, Event(instant, EventKind.FORECAST, forecast=ordered, report_id=report_id), at)
+
+
+def conditions(
+    workspace: Workspace,
+    seeing_arcsec: float | None,
+    transparency: float | None,
+    at: datetime | None = None,
+    *,
+    note: str = "",
+    report_id: str | None = None,
+) -> Receipt:
+    """Log a reading of the seeing, of the transparency, or of both."""
+    if seeing_arcsec is None and transparency is None:
+        raise InputError("Give the seeing, the transparency or both, as in `dawdle conditions --seeing 1.2`.")
+    if seeing_arcsec is not None:
+        require_between("The seeing in arcseconds", seeing_arcsec, 0.01, 60)
+    if transparency is not None:
+        require_between("The transparency", transparency, 0, 1)
+    event = Event(at or times.now(), EventKind.CONDITIONS, note=note, report_id=report_id)
+    return _report(workspace, event._replace(seeing_arcsec=seeing_arcsec, transparency=transparency), at)
 
 
 def _report(workspace: Workspace, event: Event, at: datetime | None) -> Receipt:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MAX_NOTE_LENGTH = 500
 MAX_REPORT_ID_LENGTH = 120
 RETRY_WITHIN_S = 60.0
+_AS_STORED = ("id", "at", "part_s", "cause", "until", "seeing_arcsec", "transparency", "note", "report_id")
 TICK = timedelta(microseconds=1)
 
 
@@ -35,15 +36,15 @@ class LogEntry(Result):
     cause: Cause | None
     until: datetime | None
     forecast: list[ForecastInterval]
+    seeing_arcsec: float | None
+    transparency: float | None
     note: str
     report_id: str | None
     undone: bool
 
     @classmethod
     def of(cls, event: Event, site: Site, target: str | None = None, undone: bool = False) -> Self:
-        same = {
-            key: getattr(event, key) for key in ("id", "at", "part_s", "cause", "until", "note", "report_id")
-        }
+        same = {key: getattr(event, key) for key in _AS_STORED}
         night, forecast = site.night_of(event.at), list(event.forecast)
         return cls(event=event.kind, night=night, target=target, forecast=forecast, undone=undone, **same)
 

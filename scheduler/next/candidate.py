@@ -1,20 +1,24 @@
 """A target as it is now, seen through what the sky offered it when the night was solved."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from catalog.target import Target
 from scheduler.clock import NightClock
 from scheduler.config import Settings
-from scheduler.night.blockers import Blocker, blocker
+from scheduler.night.blockers import Blocker, TargetStatus, blocker
 from scheduler.night.fingerprints import periodic_window_hash, same_periodic_window, same_request
 from scheduler.night.progress import VisitsAllowed
 from scheduler.night.solved import SolvedNight
 from scheduler.night.state import NightState
-from scheduler.night.visibility import StoredVisibility, clouded, holding, intersect
+from scheduler.night.visibility import StoredVisibility, holding, intersect
 from scheduler.telescope.limits import pointable_s
 from scheduler.telescope.track import Track, after_flip_delay
-from solver.arrays import Interval
+from solver.arrays import Floats, Interval
 
 BRIEFEST_OPEN_S = 60.0
 """Two reports of an open-ended exposure that are closer than this are of the same one."""
@@ -40,6 +44,10 @@ class Candidate:
     """Why it has no window, as words that follow its name."""
     edited: bool = False
     """Whether it now asks for something other than what the policy planned."""
+    rates: Callable[[float], tuple[Floats, Floats]] | None = None
+    """For a priority, the edges and the net rates on which it is planned."""
+    awaits_sky: bool = False
+    """Whether its obstacle is only the latest reading."""
 
     @property
     def open_ended(self) -> bool:
@@ -54,13 +62,22 @@ class Candidate:
         return state.progress.due(self.target_id, self.target, self.open_ended)
 
     def blocker(self, state: NightState) -> Blocker | None:
-        return blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle)
+        found = blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle)
+        if found and self.awaits_sky and found.status is TargetStatus.NO_WINDOW:
+            return found._replace(status=TargetStatus.POOR_CONDITIONS)
+        return found
 
     def blocked_reason(self, state: NightState, until_s: float) -> str:
         return state.progress.blocked_reason(self.target_id, self.target, self.open_ended, until_s)
 
     def earns(self, start_s: float, end_s: float) -> float:
-        return self.target.priority * self.good_hours(start_s, end_s)
+        """What an exposure is worth to the plan: its score, less any price and risk."""
+        edges_s, rates_per_s = self._own_rates
+        return float(np.diff(np.clip(edges_s, start_s, end_s)) @ rates_per_s)
+
+    @cached_property
+    def _own_rates(self) -> tuple[Floats, Floats]:
+        return self.rates(self.target.priority) if self.rates else (np.empty(0), np.empty(0))
 
     def good_hours(self, start_s: float, end_s: float) -> float:
         return self.visibility.good_hours(start_s, end_s) if self.visibility else 0.0
@@ -80,7 +97,8 @@ def candidate_of(
     position, visibility = solved.clock.position(target), solved.visibilities.get(target_id)
     if late and late.position == position and not describes(visibility, solved.clock, settings, target):
         return replace(
-            _seen(solved, settings, target_id, target, clouded(late, solved.start.forecast)), edited=True
+            _seen(solved, settings, target_id, target, solved.start.applied_to(late, settings.telescope)),
+            edited=True,
         )
     return _seen(solved, settings, target_id, target, visibility)
 
@@ -147,5 +165,7 @@ def _still_allowed_s(
     if solved.limits.moon_separation_for_deg(target.min_moon_separation_deg) > visibility.moon_separation_deg:
         return ()
     if periodic_window_hash(target) and not same_periodic_window(visibility.ephemeris, target):
+        return ()
+    if target.max_moon_illumination is not None:
         return ()
     return solved.clock.allowed_s(target)

@@ -16,6 +16,7 @@ _GROUPS = {
     TargetStatus.FINISHED: "done",
     TargetStatus.HELD: "held",
     TargetStatus.RESTING: "resting between visits",
+    TargetStatus.POOR_CONDITIONS: "waiting for a better sky",
     TargetStatus.NO_WINDOW: "not usable tonight",
 }
 

@@ -1,19 +1,24 @@
 """A solved night, seen through the catalogue and the configuration as they are now."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.next.candidate import Candidate, candidate_of
 from scheduler.next.lookahead.inputs import LookaheadInputs
+from scheduler.night.conditions import NO_READINGS, SkyLimits, SkyReadings
 from scheduler.night.events import EventKind
 from scheduler.night.fingerprints import same_inputs, same_settings
+from scheduler.night.rates import net_rates
 from scheduler.night.solved import SolvedNight
 from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import LastStep, NightState
-from scheduler.night.visibility import StoredVisibility
+from scheduler.night.visibility import NOT_OURS, StoredVisibility, holding, intersect
+from solver.arrays import Floats, Interval
+from solver.season.night_rates import NightTerms
 
 
 class CurrentPlan:
@@ -26,12 +31,13 @@ class CurrentPlan:
         targets: Mapping[int, Target],
         removed: Mapping[int, Target],
         late: Mapping[int, StoredVisibility],
+        sky: SkyReadings = NO_READINGS,
     ) -> None:
         """`late` has the visibility of targets that changed after the solve."""
         self.solved, self.settings, self.targets = solved, settings, targets
         self.outdated = not same_inputs(solved.fingerprint, settings, targets)
         self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
-        self._removed, self._late = removed, late
+        self._removed, self._late, self.sky = removed, late, sky
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._candidates: dict[int, Candidate] = {}
 
@@ -41,22 +47,25 @@ class CurrentPlan:
         settings: Settings,
         targets: Mapping[int, Target],
         late: Mapping[int, StoredVisibility],
+        sky: SkyReadings,
     ) -> bool:
         """Whether these would make the same night again. Any updated visibility counts as a change."""
         same = solved is self.solved and settings is self.settings and targets == self.targets
-        return same and not (late or self._late)
+        return same and sky == self.sky and not (late or self._late)
 
     @cached_property
     def change(self) -> Stale | None:
         """What has changed since the solve, apart from the log."""
         if self.reconfigured:
             return StaleCause.CONFIGURATION.of()
-        return StaleCause.TARGETS.of() if self.outdated else None
+        if self.outdated:
+            return StaleCause.TARGETS.of()
+        return StaleCause.CONDITIONS.of() if self._sky_matters() else None
 
     @cached_property
     def newcomers(self) -> tuple[Candidate, ...]:
         """The usable targets whose worth the policy does not know."""
-        if not self.outdated:
+        if not self.change:
             return ()
         wanted = (self.candidate(key) for key, target in self.targets.items() if target.priority > 0)
         return tuple(
@@ -89,6 +98,20 @@ class CurrentPlan:
         if target_id not in self._candidates:
             self._candidates[target_id] = self._look_at(target_id)
         return self._candidates[target_id]
+
+    @cached_property
+    def ours_s(self) -> Sequence[Interval]:
+        """The night's blocks of our time, by the allocation as it is now and any end that a solve was given."""
+        until_s, allocated_s = self.solved.start.until_s, self.settings.allocated_s(self.solved.night)
+        whole_s = ((-math.inf, math.inf if until_s is None else until_s),)
+        return whole_s if allocated_s is None else intersect(allocated_s, whole_s)
+
+    def block_at_s(self, time_s: float) -> Interval | None:
+        """The block of our time that holds this moment, or None if the telescope is someone else's."""
+        for block_s in self.ours_s:
+            if block_s[0] <= time_s < block_s[1]:
+                return block_s
+        return None
 
     def origin(self, state: NightState) -> Candidate | None:
         """The target that the telescope is on, or None if it is parked."""
@@ -132,4 +155,42 @@ class CurrentPlan:
         candidate = candidate_of(self.solved, self.settings, target_id, target, self._late.get(target_id))
         if target_id in self._removed:
             return replace(candidate, windows_s=(), obstacle="was removed")
-        return candidate if target.enabled else replace(candidate, windows_s=(), obstacle="is disabled")
+        if not target.enabled:
+            return replace(candidate, windows_s=(), obstacle="is disabled")
+        if self.reconfigured and candidate.windows_s:  # the allocation may have shrunk
+            windows_s = holding(intersect(candidate.windows_s, self.ours_s), candidate.shortest_s)
+            candidate = replace(candidate, windows_s=windows_s, obstacle="" if windows_s else NOT_OURS)
+        if not (candidate.visibility and candidate.windows_s):
+            return candidate
+        if objection := self.sky.objection(SkyLimits.of(target)):
+            return replace(candidate, windows_s=(), obstacle=objection, awaits_sky=True)
+        return replace(candidate, rates=partial(self._rates, target_id, candidate.visibility))
+
+    def _rates(self, target_id: int, visibility: StoredVisibility, priority: float) -> tuple[Floats, Floats]:
+        """As the policy's values had them. One that the sky has let in since counts on the sky as it now is."""
+        start, usual = self.solved.start, self.settings.conditions
+        if not start.sky.objection(visibility.sky_limits):
+            return net_rates(visibility, priority, self._terms(target_id), usual, start.sky, start.time_s)
+        return net_rates(visibility, priority, self._terms(target_id), usual, self.sky, math.inf)
+
+    def _terms(self, target_id: int) -> NightTerms | None:
+        """A target that is new since the solve has no price, and the weight of its programme."""
+        prices = self.solved.prices
+        if target_id in prices:
+            return prices[target_id].terms
+        programme = self.targets[target_id].programme
+        fellows = (
+            key for key, target in self.targets.items() if key in prices and target.programme == programme
+        )
+        return next((prices[key].terms._replace(price_per_s=0.0) for key in fellows), None)
+
+    def _sky_matters(self) -> bool:
+        """Whether the readings have let in or shut out a target since the solve."""
+        then, solved = self.solved.start.sky, self.solved
+        return then != self.sky and any(
+            bool(then.objection(limits := SkyLimits.of(target))) != bool(self.sky.objection(limits))
+            and target.enabled
+            and key not in solved.finished
+            and not solved.visibilities[key].reason
+            for key, target in self.targets.items()
+        )

@@ -1,6 +1,6 @@
 """How `dawdle next` decides. `query.py` reads the state from the log, and `answer.py` adds the words.
 
-1. While the dome is closed, and after dawn, park.
+1. While the dome is closed or the telescope is someone else's, and after dawn, park.
 2. A slew or an exposure that is under way goes on while it may (`in_progress.py`).
 3. Otherwise follow the policy's tables, or look ahead where they do not apply (`follow_policy.py`). Either
    way, only a step that the true geometry allows is chosen (`feasibility.py`).
@@ -21,15 +21,21 @@ from solver.night.policy import Exposure
 
 def decide(plan: CurrentPlan, state: NightState) -> NextStep:
     """What the telescope should do in this state."""
-    dark_s, last_step, origin = plan.solved.dark_s, state.last_step, plan.origin(state)
+    dark_s, block_s = plan.solved.dark_s, plan.block_at_s(state.now_s)
     if state.closures or (dark_s and state.now_s >= dark_s[-1][1] and not plan.reconfigured):
         return NextStep(state, None)
+    if block_s is None:
+        return NextStep(state, None, plan.change if plan.reconfigured else None, handed_over=True)
+    state = state.in_block_from(block_s[0])
+    last_step, origin = state.last_step, plan.origin(state)
     if last_step and origin and last_step.kind in MOVING:
         decision = _while_moving(plan, state, last_step, origin)
     elif last_step and origin and last_step.kind is EventKind.EXPOSING:
         decision = _while_exposing(plan, state, last_step, origin)
     else:
         decision = _between_steps(plan, state, origin)
+    if decision.choice and decision.choice.start_s >= block_s[1]:
+        decision = decision._replace(choice=None, handed_over=True)
     stale = why_stale(plan, decision.state, off_plan=decision.stale)
     return decision._replace(stale=stale) if stale else decision
 
@@ -63,7 +69,7 @@ def _while_exposing(plan: CurrentPlan, state: NightState, last_step: LastStep, o
 def _between_steps(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> NextStep:
     """The policy's choice, unless a target that it does not know is worth more."""
     choice, off_plan = choose(plan, state, origin)
-    if not (plan.outdated or plan.solved.start.weighing):
+    if not (plan.change or plan.solved.start.weighing):
         return NextStep(state, choice, off_plan)
     last_step = state.last_step
     if last_step and origin and last_step.kind in ON_TARGET:

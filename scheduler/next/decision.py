@@ -26,6 +26,8 @@ class NextStep(NamedTuple):
     under_way: bool = False
     interruption: InterruptDecision | None = None
     ending: Ending | None = None
+    handed_over: bool = False
+    """Whether it parks because the telescope is, or will be before its next step, someone else's."""
 
     @property
     def break_off(self) -> bool:

@@ -50,7 +50,7 @@ def _from_table(plan: CurrentPlan, state: NightState, origin: Candidate | None) 
         # The policy cannot know of work that has appeared since it was solved.
         if state.retry_s.items() - plan.solved.start.retry_s.items():
             return OffPolicy(StaleCause.FAILURE.of())
-        return OffPolicy(plan.change) if plan.outdated else None
+        return OffPolicy(plan.change) if plan.change else None
 
     candidate = plan.candidate_at(decision.stop) if isinstance(decision, Departure) else origin
     assert candidate is not None  # only an acquired target is exposed

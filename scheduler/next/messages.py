@@ -56,7 +56,7 @@ def closed(closures: Sequence[Event], now: datetime) -> str:
 def _step(plan: CurrentPlan, decision: NextStep, origin: Candidate | None) -> str:
     state, choice = decision.state, decision.choice
     if choice is None:
-        return _park(plan, state)
+        return _handed_over(plan, state) if decision.handed_over else _park(plan, state)
     if decision.under_way or isinstance(choice, Exposure):
         assert origin is not None
         if isinstance(choice, Exposure) and not decision.under_way:
@@ -67,6 +67,17 @@ def _step(plan: CurrentPlan, decision: NextStep, origin: Candidate | None) -> st
         when = plan.solved.clock.utc(limit_s)
         text += f" Stop tracking by {when}, when {origin.target.name} is at a pointing limit."
     return text
+
+
+def _handed_over(plan: CurrentPlan, state: NightState) -> str:
+    utc, block_s = plan.solved.clock.utc, plan.block_at_s(state.now_s)
+    later_s = [start_s for start_s, _ in plan.ours_s if start_s > state.now_s]
+    again = f"The telescope is ours from {utc(later_s[0])}." if later_s else ""
+    if block_s:
+        return f"Nothing more fits before the hand-over at {utc(block_s[1])}. {again}".rstrip()
+    if again or not plan.ours_s:
+        return again or f"No time is allocated to us on the night of {plan.solved.night}."
+    return f"Our time ended at {utc(plan.ours_s[-1][1])}."
 
 
 def _under_way(plan: CurrentPlan, state: NightState, origin: Candidate, choice: Slew | Exposure) -> str:
@@ -148,5 +159,6 @@ def _park(plan: CurrentPlan, state: NightState) -> str:
         return f"The night is over: dark time ended at {plan.solved.clock.utc(dawn_s)}."
     if not plan.targets:
         return "There are no targets. Add some with `dawdle targets import FILE`."
-    dawn = plan.solved.clock.utc(dawn_s)
-    return f"Nothing more is worth doing before dark ends at {dawn}: {census(plan, state)}."
+    ours_s = plan.ours_s[-1][1]
+    end = f"{'our time' if ours_s < dawn_s else 'dark'} ends at {solved.clock.utc(min(ours_s, dawn_s))}"
+    return f"Nothing more is worth doing before {end}: {census(plan, state)}."

@@ -14,7 +14,6 @@ from scheduler.next.decide import decide
 from scheduler.next.staleness import StaleSince, first_stale, with_staleness
 from scheduler.night.logbook import Logbook
 from scheduler.night.partial_visits import remaining_targets
-from scheduler.night.progress import LogProgress
 from scheduler.night.state import NightState
 from scheduler.store import policies, targets, visibility_updates
 from scheduler.store.logbook import read_logbook
@@ -39,8 +38,8 @@ class LoadedNight(NamedTuple):
     solved_at: datetime
     writes_so_far: int
     stale: StaleSince | None
-    as_of: Callable[[LogProgress], CurrentPlan]
-    """The night at an earlier time, when visits that were done in part had other remainders."""
+    as_of: Callable[[NightState], CurrentPlan]
+    """The night at an earlier time, with other readings, or other remainders of visits that were done in part."""
     held: str
     """What answers say of the targets that are held at the end of the log."""
 
@@ -53,9 +52,15 @@ class LoadedNight(NamedTuple):
         heard_s = clock.seconds(until)
         return with_staleness(self.logbook.state(now_s, heard_s), self.stale, heard_s)
 
+    def plan_in(self, state: NightState) -> CurrentPlan:
+        same = (
+            state.progress.parts_s is self.logbook.states[-1].progress.parts_s and state.sky == self.plan.sky
+        )
+        return self.plan if same else self.as_of(state)
+
     def answer(self, state: NightState) -> Answer:
         progress, last = state.progress, self.logbook.states[-1].progress
-        plan = self.plan if progress.parts_s is last.parts_s else self.as_of(progress)
+        plan = self.plan_in(state)
         answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)))
         answer.reason += self.held if progress.failures is last.failures else census.held(plan, state)
         return answer
@@ -116,17 +121,18 @@ class NightCache:
                 f"Run `dawdle solve --night {night}`."
             )
 
-        def as_of(progress: LogProgress) -> CurrentPlan:
-            owed = remaining_targets(settings, catalogue.present, progress)
-            return CurrentPlan(solved, settings, owed, catalogue.removed, late)
+        def as_of(state: NightState) -> CurrentPlan:
+            owed = remaining_targets(settings, catalogue.present, state.progress)
+            return CurrentPlan(solved, settings, owed, catalogue.removed, late, state.sky)
 
+        last = logbook.states[-1]
         same_targets = kept and kept.catalogue is catalogue
         names = kept.names if kept and same_targets else TargetNames(catalogue.present, catalogue.removed)
-        owed = remaining_targets(settings, catalogue.present, logbook.states[-1].progress)
-        if kept and same_targets and kept.plan.is_of(solved, settings, owed, late):
+        owed = remaining_targets(settings, catalogue.present, last.progress)
+        if kept and same_targets and kept.plan.is_of(solved, settings, owed, late, last.sky):
             plan = kept.plan
         else:
-            plan = CurrentPlan(solved, settings, owed, catalogue.removed, late)
+            plan = CurrentPlan(solved, settings, owed, catalogue.removed, late, last.sky)
         stale = first_stale(plan, logbook)
         held = census.held(plan, logbook.states[-1])
         return LoadedNight(

@@ -91,7 +91,7 @@ class NightReader:
             return ""
         reached_s = logbook.reached_s(now_s, dawn_s)
         known, state = solved.start.known, with_staleness(logbook.state(reached_s), loaded.stale, reached_s)
-        if stale := why_stale(plan, state):
+        if stale := why_stale(loaded.plan_in(state), state):
             return str(stale)
         # Only news can call for a solve: what the last one knew, another would not mend.
         news = fell_silent(plan, state) or any(

@@ -96,7 +96,7 @@ def _about_the_dome(plan: CurrentPlan, before: NightState, event: Event, time_s:
     solved, start = plan.solved, plan.solved.start
     if event.kind is EventKind.FORECAST:
         return StaleCause.FORECAST.of() if _is_news(plan, event.forecast) else None
-    if not solved.dark_s or time_s >= solved.dark_s[-1][1]:
+    if event.kind is EventKind.CONDITIONS or not solved.dark_s or time_s >= solved.dark_s[-1][1]:
         return None
     if event.kind is EventKind.PARKED:
         return StaleCause.PARKED.of() if before.last_step else None

@@ -25,6 +25,8 @@ class TargetStatus(StrEnum):
     PLANNED = "planned"
     PASSED = "passed"
     OUTRANKED = "outranked"
+    SAVED = "saved"
+    POOR_CONDITIONS = "poor_conditions"
 
 
 class Blocker(NamedTuple):

@@ -22,6 +22,7 @@ class EventKind(StrEnum):
     OPENED = "opened"
     PARKED = "parked"
     FORECAST = "forecast"
+    CONDITIONS = "conditions"
     UNDO = "undo"
 
 
@@ -67,6 +68,8 @@ class Event(NamedTuple):
     undoes: int | None = None
     report_id: str | None = None
     """Chosen by the reporter, so that a retry counts once."""
+    seeing_arcsec: float | None = None
+    transparency: float | None = None
     id: int = 0
     """Given by the store, in the order reported."""
 

@@ -2,9 +2,11 @@
 
 import hashlib
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 
 from scheduler.night.closures import closures_after, meant_to_last
+from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import Event, EventKind
 from scheduler.night.failures import failures_after, held_ids, rest_s
 from scheduler.night.solved import LogCursor
@@ -15,16 +17,20 @@ class Logbook:
     """One night's events, on top of what the nights before left at its noon."""
 
     def __init__(
-        self, at_noon: NightState, events: Sequence[Event], just_after: Sequence[Event] = ()
+        self,
+        at_noon: NightState,
+        events: Sequence[Event],
+        just_after: Sequence[Event] = (),
+        limits: Mapping[int, SkyLimits] = MappingProxyType({}),
     ) -> None:
         """`just_after` has the next night's first minutes, where a fast clock may have put a closure."""
-        self.events = events
+        self.events, self._limits = events, limits
         self._late_closures = [event for event in just_after if event.kind is EventKind.CLOSED]
         self.times_s = [(event.at - at_noon.progress.noon).total_seconds() for event in events]
         self.states = [at_noon]
         """Before each event, and after the last."""
         for event, time_s in zip(events, self.times_s, strict=True):
-            self.states.append(_following(self.states[-1]._replace(now_s=time_s), event))
+            self.states.append(_following(self.states[-1]._replace(now_s=time_s), event, limits))
 
     @property
     def last_s(self) -> float:
@@ -46,7 +52,7 @@ class Logbook:
         state = self.states[bisect_right(self.times_s, now_s if heard_s is None else heard_s)]
         for closure in self._late_closures:
             if heard_s is not None and (closure.at - state.progress.noon).total_seconds() <= heard_s:
-                state = _following(state, closure)
+                state = _following(state, closure, self._limits)
         return state._replace(now_s=now_s)
 
     def known(self, until_s: float, last_id: int | None = None) -> LogCursor:
@@ -68,8 +74,10 @@ class Logbook:
         return LogCursor(until_s, last_id, hashlib.sha256(repr(contents).encode()).hexdigest()[:16])
 
 
-def _following(before: NightState, event: Event) -> NightState:
-    before = _with_failures(before, event)
+def _following(before: NightState, event: Event, limits: Mapping[int, SkyLimits]) -> NightState:
+    if event.kind is EventKind.CONDITIONS:
+        return _with_failures(before._replace(sky=before.sky.after(event)), event, limits)
+    before = _with_failures(before, event, limits)
     if event.kind is EventKind.RELEASED or (event.kind is EventKind.OPENED and not before.closures):
         return before
     if event.kind is EventKind.FORECAST:
@@ -87,10 +95,10 @@ def _following(before: NightState, event: Event) -> NightState:
     return before._replace(last_step=last_step, progress=progress, logged=True)
 
 
-def _with_failures(before: NightState, event: Event) -> NightState:
+def _with_failures(before: NightState, event: Event, limits: Mapping[int, SkyLimits]) -> NightState:
     """A failure that counts begins a rest, which ends early if it is excused or the target is heard of."""
     earlier, key = before.progress.failures, event.target_id
-    failures = failures_after(earlier, event, bool(before.closures))
+    failures = failures_after(earlier, event, bool(before.closures), before.sky, limits)
     if failures is earlier and key not in before.retry_s:
         return before
     retry_s = {

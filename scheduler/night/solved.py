@@ -8,10 +8,13 @@ from typing import NamedTuple
 from catalog.limits import Limits
 from catalog.site import Site
 from scheduler.clock import NightClock
+from scheduler.night.conditions import NO_READINGS, SkyReadings
 from scheduler.night.progress import VisitsAllowed
-from scheduler.night.visibility import Forecast, StoredVisibility
+from scheduler.night.visibility import Forecast, StoredVisibility, clouded, confined
+from scheduler.telescope import Telescope
 from solver.arrays import Floats, Interval
 from solver.night.policy import Exposure, Policy
+from solver.season.night_rates import NightTerms
 
 
 class StartTarget(NamedTuple):
@@ -58,6 +61,25 @@ class StartState(NamedTuple):
     """The one by which every target's quality was scaled."""
     weighing: InterruptDecision | None = None
     """The verdict on the exposure at that place, which must outlast the solve that it set off."""
+    sky: SkyReadings = NO_READINGS
+    ours_s: tuple[Interval, ...] | None = None
+    """The blocks that are still ours, or None if the whole night is."""
+    until_s: float | None = None
+    """When the night was told to end. Later solves of it keep this."""
+
+    def applied_to(self, visibility: StoredVisibility, telescope: Telescope) -> StoredVisibility:
+        """A visibility under this forecast, and within this time."""
+        lead_s = telescope.longest_slew_s * telescope.slew_factors.values[-1]
+        return confined(clouded(visibility, self.forecast), self.ours_s, lead_s)
+
+
+class VisitPrice(NamedTuple):
+    """What the season makes of one target tonight."""
+
+    terms: NightTerms
+    later_night: date | None = None
+    """The first later night on which the season counts on it."""
+    later_is_darker: bool = False
 
 
 class PlannedVisit(NamedTuple):
@@ -99,3 +121,8 @@ class SolvedNight:
     simplification_error: float
     settings_fingerprint: str
     fingerprint: str
+    net_score: float
+    net_upper_bound: float
+    """These two are of what was optimised: the score, less prices and the risk of a spoiled exposure."""
+    prices: Mapping[int, VisitPrice]
+    """Empty if the night was planned by itself."""

@@ -11,6 +11,7 @@ class StaleCause(Enum):
     TARGETS = "The targets have changed since the night was solved"
     LOG = "The log has changed since the night was solved"
     FORECAST = "The forecast has changed since the night was solved"
+    CONDITIONS = "The conditions have changed since the night was solved"
     FAILURE = "The plan did not foresee a failed target"
     CLOSURE = "The plan did not foresee the closure"
     REOPENED = "The dome has reopened since the night was solved"

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from catalog.site import Site
+from scheduler.night.conditions import NO_READINGS, SkyReadings
 from scheduler.night.events import Event, EventKind, ForecastInterval
 from scheduler.night.progress import LogProgress
 from scheduler.night.stale import Stale
@@ -35,6 +36,7 @@ class NightState(NamedTuple):
     closures: tuple[Event, ...] = ()
     """The latest for each cause, or none while the dome is open."""
     forecast: tuple[ForecastInterval, ...] = ()
+    sky: SkyReadings = NO_READINGS
     trusts_log: bool = True
     """False if the asker gives the state and logs nothing, so that nobody knows what has been observed."""
     stale: Stale | None = None
@@ -44,6 +46,10 @@ class NightState(NamedTuple):
     def untouched(cls, site: Site, noon: datetime) -> "NightState":
         """Parked at noon, with nothing ever logged."""
         return cls(0.0, None, LogProgress(site, noon, {}, {}, {}, {}), {}, logged=False)
+
+    def in_block_from(self, start_s: float) -> "NightState":
+        """The state in a block of our time. Others have had the telescope before it, so it begins parked."""
+        return self._replace(last_step=None) if self.last_step and self.last_step.since_s < start_s else self
 
     def on(self, target_id: int) -> "NightState":
         """Told that this target has just been acquired."""

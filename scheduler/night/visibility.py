@@ -1,14 +1,17 @@
 """When each target is usable on a night and how good it is, as that is stored and as clouds scale it."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import ForecastInterval
 from solver.arrays import Floats, Interval
 
+NOT_OURS = "does not fit in the time that is ours"
 Forecast = tuple[tuple[float, float, float], ...]
 """Rows of (start_s, end_s, chance of clear sky), in order. The sky is clear at other times."""
 
@@ -36,10 +39,16 @@ class StoredVisibility(NamedTuple):
     quality: Floats
     reason: str
     """Why it cannot be observed, or "" if it can."""
+    max_seeing_arcsec: float = math.inf
+    min_transparency: float = 0.0
 
     @property
     def position(self) -> tuple[float, float]:
         return self.ra_deg, self.dec_deg
+
+    @property
+    def sky_limits(self) -> SkyLimits:
+        return SkyLimits(self.max_seeing_arcsec, self.min_transparency)
 
     def good_hours(self, start_s: float, end_s: float) -> float:
         """What an exposure earns for each unit of priority."""
@@ -69,6 +78,20 @@ def clouded(visibility: StoredVisibility, forecast: Forecast) -> StoredVisibilit
     clear = np.where((spell >= 0) & (from_s < ends_s[spell]), chances[spell], 1.0)
     quality = visibility.quality[np.searchsorted(before_s, from_s, side="right") - 1]
     return visibility._replace(quality_edges_s=edges_s, quality=quality * clear)
+
+
+def confined(
+    visibility: StoredVisibility, ours_s: Sequence[Interval] | None, lead_s: float
+) -> StoredVisibility:
+    """Within the time that is ours. After a hand-over nothing is reached for `lead_s`, the longest slew."""
+    if ours_s is None or not visibility.windows_s:
+        return visibility
+    arrivals_s = [(start_s + lead_s * bool(index), end_s) for index, (start_s, end_s) in enumerate(ours_s)]
+    windows_s = intersect(visibility.windows_s, arrivals_s)
+    reason = visibility.reason or ("" if holding(windows_s, visibility.shortest_s) else NOT_OURS)
+    return visibility._replace(
+        windows_s=windows_s, reachable_s=intersect(visibility.reachable_s, arrivals_s), reason=reason
+    )
 
 
 def intersect(these: Iterable[Interval], those: Sequence[Interval]) -> tuple[Interval, ...]:

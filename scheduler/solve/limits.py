@@ -21,13 +21,19 @@ def limit_s(time_limit: Any) -> float | None:
 
 
 def warnings_about(settings: Settings, solved: SolvedNight, time_limit_s: float | None) -> Iterator[str]:
+    if (
+        settings.season
+        and not settings.season.holds(solved.night)
+        and settings.allocated_s(solved.night) != ()
+    ):
+        yield f"Warning: the night of {solved.night} is outside [season], so it was planned by itself."
     count = len(solved.request_targets)
     if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
         yield (
             f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
             "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
         )
-    if solved.expected_score >= (1 - WIDE_GAP) * solved.upper_bound:
+    if solved.net_score >= (1 - WIDE_GAP) * solved.net_upper_bound:
         return
     if time_limit_s is not None:
         cause = "A longer --time-limit may narrow it."
@@ -35,7 +41,7 @@ def warnings_about(settings: Settings, solved: SolvedNight, time_limit_s: float 
         cause = "The proof lets cadences interleave more neatly than whole visits can."
     else:
         cause = "The proof is loosest on a night with few visits, or very many short ones."
-    gap = 1 - solved.expected_score / solved.upper_bound
+    gap = 1 - solved.net_score / solved.net_upper_bound
     yield (
         f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {gap:.0%} short "
         f"of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 
 import numpy as np
 
@@ -12,14 +13,17 @@ from scheduler.config import Settings
 from scheduler.night.blockers import TargetStatus, blocker
 from scheduler.night.fingerprints import fingerprint, settings_fingerprint
 from scheduler.night.progress import LogProgress, finished
-from scheduler.night.solved import PlannedVisit, SolvedNight, StartState
+from scheduler.night.solved import PlannedVisit, SolvedNight, StartState, VisitPrice
 from scheduler.night.visibility import StoredVisibility
-from scheduler.solve.problem import build_problem
+from scheduler.solve.problem import at_net_rates, build_problem
 from scheduler.solve.time_limit import TimeLimit
 from scheduler.solve.visibility import clock_of
 from solver.night.planner import plan
+from solver.night.true_score import at_true_rates
 
 MAX_REQUESTS = 10_000  # their slew table takes 400 MB
+SCORING_SHARE = 0.15
+"""Of a time limit, for finding what a plan on net rates really earns."""
 
 
 def solve_night(
@@ -30,6 +34,7 @@ def solve_night(
     so_far: LogProgress,
     start: StartState,
     *,
+    prices: Mapping[int, VisitPrice] = MappingProxyType({}),
     previous_order: Sequence[int] = (),
     seed: int,
     time_limit: TimeLimit | None,
@@ -37,6 +42,7 @@ def solve_night(
 ) -> SolvedNight:
     """`previous_order` lists targets as an earlier policy had them, for the search to start from."""
     clock = clock_of(sky)
+    visibilities = {key: start.applied_to(each, settings.telescope) for key, each in visibilities.items()}
     if start.place and start.exposure:
         so_far = so_far.with_visit(start.place.target_id, start.exposure.end_s)
     wanted, dues, done, resting = {}, [], set(), set()
@@ -51,7 +57,7 @@ def solve_night(
                 resting.add(key)
         elif due.from_s > max(start.time_s, visibility.windows_s[-1][1] - visibility.shortest_s + 1e-6):
             resting.add(key)
-        else:
+        elif not start.sky.objection(visibility.sky_limits):
             wanted[key] = visibility
             dues.append(due)
     if len(wanted) > MAX_REQUESTS:
@@ -61,13 +67,18 @@ def solve_night(
         )
     problem = build_problem(settings, clock, sky.dark_s, start, wanted, dues)
     keys, requests = tuple(wanted), {key: request for request, key in enumerate(wanted)}
-    result = plan(
-        problem,
+    planned = at_net_rates(problem, settings, start, wanted, prices)
+    limit_s = time_limit.left_to_plan_s(problem, len(targets)) if time_limit else None
+    scoring_s = limit_s and limit_s * SCORING_SHARE * (planned is not problem)
+    result = net = plan(
+        planned,
         seed=seed,
-        time_limit_s=time_limit.left_to_plan_s(problem, len(targets)) if time_limit else None,
+        time_limit_s=limit_s and limit_s - (scoring_s or 0.0),
         previous_order=[requests[key] for key in previous_order if key in requests],
         progress=progress,
     )
+    if planned is not problem:
+        result = at_true_rates(net, planned, problem.requests, seed, scoring_s)
     policy, chance = result.policy, result.chances
     return SolvedNight(
         night=sky.night,
@@ -93,4 +104,7 @@ def solve_night(
         simplification_error=float(result.simplification_error),
         settings_fingerprint=settings_fingerprint(settings),
         fingerprint=fingerprint(settings, targets),
+        net_score=float(net.expected_score),
+        net_upper_bound=float(net.upper_bound),
+        prices=prices,
     )

@@ -7,9 +7,11 @@ from dataclasses import replace
 from catalog.errors import InputError
 from scheduler.clock import NightClock
 from scheduler.config import Settings
+from scheduler.night.conditions import ANY_SKY
 from scheduler.night.fingerprints import same_settings
 from scheduler.night.progress import VisitsAllowed
-from scheduler.night.solved import SolvedNight, StartState, StartTarget
+from scheduler.night.rates import net_rates
+from scheduler.night.solved import SolvedNight, StartState, StartTarget, VisitPrice
 from scheduler.night.visibility import StoredVisibility, from_time
 from scheduler.telescope import slew_tables
 from scheduler.telescope.track import Track
@@ -25,7 +27,28 @@ def problem_of(solved: SolvedNight, settings: Settings) -> Problem:
             f"Run `dawdle solve --night {solved.night}`."
         )
     wanted = {key: solved.visibilities[key] for key in solved.request_targets}
-    return build_problem(settings, solved.clock, solved.dark_s, solved.start, wanted, solved.dues)
+    problem = build_problem(settings, solved.clock, solved.dark_s, solved.start, wanted, solved.dues)
+    return at_net_rates(problem, settings, solved.start, wanted, solved.prices)
+
+
+def at_net_rates(
+    problem: Problem,
+    settings: Settings,
+    start: StartState,
+    wanted: Mapping[int, StoredVisibility],
+    prices: Mapping[int, VisitPrice],
+) -> Problem:
+    """The problem that is optimised. It is the same object if nothing is priced or limited by conditions."""
+    if not prices and all(visibility.sky_limits == ANY_SKY for visibility in wanted.values()):
+        return problem
+    requests = []
+    for request, (key, visibility) in zip(problem.requests, wanted.items(), strict=True):
+        terms = prices[key].terms if prices else None
+        edges_s, rates = net_rates(
+            visibility, visibility.priority, terms, settings.conditions, start.sky, start.time_s
+        )
+        requests.append(replace(request, rate_edges_s=edges_s, rates_per_s=rates))
+    return replace(problem, requests=tuple(requests))
 
 
 def build_problem(

@@ -3,18 +3,21 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import date, datetime
+from typing import Literal
 
+from catalog.errors import InputError
 from catalog.sky import Sky
 from scheduler import times
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.staleness import first_stale, with_staleness
 from scheduler.night.partial_visits import remaining_targets
-from scheduler.night.solved import SolvedNight
-from scheduler.night.visibility import clouded
+from scheduler.night.solved import SolvedNight, VisitPrice
+from scheduler.season import pricing
 from scheduler.solve.start import known_until_s, start_of
 from scheduler.solve.visibility import compute_visibility
-from scheduler.store import policies, targets, visibility_updates
+from scheduler.store import policies, season_prices, targets, visibility_updates
 from scheduler.store.logbook import read_logbook
 from scheduler.store.policies import current_policy
 from scheduler.store.sharing import record_use
@@ -26,6 +29,7 @@ def solve(
     night: date,
     *,
     at: datetime | None = None,
+    until: datetime | Literal["none"] | None = None,
     seed: int = 0,
     time_limit_s: float | None = None,
     began: float | None = None,
@@ -33,8 +37,8 @@ def solve(
 ) -> tuple[SolvedNight, int]:
     """Solve the rest of a night for the targets that are not yet done, and store it. Gives its version too.
 
-    `at` replaces the clock, and hides the log after it. The time limit counts from the call, or from the
-    `time.monotonic` reading `began`.
+    `at` replaces the clock, and hides the log after it. An `until` holds for the night's later solves too,
+    till one is given "none". The time limit counts from the call, or from the `time.monotonic` reading `began`.
     """
     began = time.monotonic() if began is None else began
     from scheduler.solve.night import solve_night
@@ -49,29 +53,57 @@ def solve(
         logbook = read_logbook(connection, settings, night)
         state = logbook.state(known_until_s(sky, logbook, times.now(), at))
         under_way = state.logged or state.now_s > dusk_s
-        previous = current_policy(connection, settings.site, night) if under_way else None
+        stored = current_policy(connection, settings.site, night)
+        season = (
+            pricing.read_inputs(connection, settings, night, state)
+            if pricing.is_priced(settings, night)
+            else None
+        )
 
-    present = remaining_targets(settings, present, state.progress)
+    limit = None if time_limit_s is None else TimeLimit(time_limit_s, began)
+    until_s = _until_s(sky, until) if until else stored.start.until_s if stored else None
+    previous, whole = stored if under_way else None, present
+    present = remaining_targets(settings, whole, state.progress)
     visibilities = compute_visibility(sky, settings, present)
     # Not with the stored updates: those may still lack a new target that is worth breaking off for.
-    followed = CurrentPlan(previous, settings, present, removed, visibilities) if previous else None
+    followed = (
+        CurrentPlan(previous, settings, present, removed, visibilities, state.sky) if previous else None
+    )
     state = with_staleness(state, first_stale(followed, logbook) if followed else None, state.now_s)
-    start = start_of(sky, state, logbook.known(state.now_s), removed | present, visibilities, followed)
+    known, allocated_s = logbook.known(state.now_s), settings.allocated_s(night)
+    start = start_of(sky, state, known, removed | present, visibilities, followed, allocated_s, until_s)
+    prices, warm = dict[int, VisitPrice](), None
+    if season:
+        with limit.not_counting_compiler() if limit else nullcontext():
+            prices, warm = pricing.prices_tonight(
+                settings, night, whole, season, start, time_limit_s, progress
+            )
     # Before dusk there is time for a full search, whose result does not depend on what is stored.
     revised = previous if start.time_s > dusk_s else None
     solved = solve_night(
         settings,
         sky,
         present,
-        {key: clouded(visibility, start.forecast) for key, visibility in visibilities.items()},
+        visibilities,
         state.progress,
         start,
+        prices=prices,
         previous_order=[revised.request_targets[s.request] for s in revised.policy.stops] if revised else (),
         seed=seed,
-        time_limit=None if time_limit_s is None else TimeLimit(time_limit_s, began),
+        time_limit=limit,
         progress=progress,
     )
     with workspace.database.writing() as connection:
         visibility_updates.forget_before(connection, settings.site.night_of(times.now()), keep=night)
         record_use(connection, workspace, times.now())
+        if warm:
+            season_prices.save(connection, warm)
         return policies.save_unless_superseded(connection, solved, writes_seen)
+
+
+def _until_s(sky: Sky, until: datetime | Literal["none"]) -> float | None:
+    if until == "none":
+        return None
+    if not 0 < sky.seconds(until) <= sky.duration_s:
+        raise InputError(f"--until is {times.stamp(until)}, which is not in the night of {sky.night}.")
+    return sky.seconds(until)

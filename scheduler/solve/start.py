@@ -15,10 +15,12 @@ from scheduler.night.events import EventKind
 from scheduler.night.logbook import Logbook
 from scheduler.night.solved import LogCursor, StartState, StartTarget
 from scheduler.night.state import MOVING, ON_TARGET, LastStep, NightState
-from scheduler.night.visibility import StoredVisibility, forecast_for
+from scheduler.night.visibility import StoredVisibility, forecast_for, intersect
+from solver.arrays import Interval
 from solver.night.policy import Exposure
 
 TWILIGHT_ACQUISITION_S = 3600.0
+_ALWAYS = ((0.0, 2 * 86400.0),)
 LONGEST_WAIT_S = 900.0
 """An exposure that is further off than this is not under way, and the wait for it is planned afresh."""
 
@@ -41,6 +43,8 @@ def start_of(
     targets: Mapping[int, Target],
     visibilities: Mapping[int, StoredVisibility],
     previous: CurrentPlan | None,
+    allocated_s: tuple[Interval, ...] | None = None,
+    until_s: float | None = None,
 ) -> StartState:
     """`targets` includes the removed ones, and `previous` is the policy that was being followed."""
     time_s = 0.0
@@ -48,8 +52,18 @@ def start_of(
         reopens_s = [sky.seconds(closure.until) for closure in state.closures if closure.until]
         time_s = max(state.now_s, sky.dark_s[0][0] - TWILIGHT_ACQUISITION_S)
         time_s = max(time_s, min(max(reopens_s, default=0.0), sky.dark_s[-1][1]))
+    ours_s = (
+        allocated_s
+        if until_s is None
+        else intersect(_ALWAYS if allocated_s is None else allocated_s, [(0.0, until_s)])
+    )
+    if ours_s is not None and sky.dark_s:
+        ours_s = tuple(block for block in ours_s if block[1] > time_s)
+        if ours_s:
+            time_s = max(time_s, min(ours_s[0][0], sky.dark_s[-1][1]))
+        state = state.in_block_from(ours_s[0][0] if ours_s else math.inf)
     forecast = forecast_for(sky.start, sky.dark_s, state.forecast)
-    start = StartState(time_s, None, None, state.retry_s, known, forecast)
+    start = StartState(time_s, None, None, state.retry_s, known, forecast, None, state.sky, ours_s, until_s)
     if (last_step := state.last_step) is None:
         return start
 
@@ -72,7 +86,12 @@ def start_of(
     if last_step.kind not in ON_TARGET or (decision and decision.break_off):
         return start
     # An open-ended exposure can end at any time, so it commits the telescope to nothing.
-    if visibility and target.enabled and visibility.longest_s < math.inf:
+    if (
+        visibility
+        and target.enabled
+        and not state.sky.objection(visibility.sky_limits)
+        and visibility.longest_s < math.inf
+    ):
         due, told = (
             state.progress.due(place.target_id, target, False),
             _advised_exposure(previous, state, last_step),

@@ -1,9 +1,10 @@
 """Keeping a whole solve within its time limit."""
 
 import time
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from numba.core import event
@@ -19,20 +20,26 @@ LEAST_SHARE = 0.2
 """The planner gets this much of the limit even if the rest has been used up."""
 
 
-class TimeLimit(NamedTuple):
-    """How long a whole solve may take."""
+@dataclass
+class TimeLimit:
+    """How long a whole solve may take, apart from compiling."""
 
     seconds: float
     began: float
     """By `time.monotonic`."""
 
-    def left_to_plan_s(self, problem: Problem, targets: int) -> float:
-        """Compiles or loads the solver first, so that neither falls within the planner's time."""
+    @contextmanager
+    def not_counting_compiler(self) -> Iterator[None]:
         compiling_s: list[float] = []
         with event.install_timer("numba:compile", compiling_s.append):
+            yield
+        self.began += sum(compiling_s)
+
+    def left_to_plan_s(self, problem: Problem, targets: int) -> float:
+        """The planner's time. The solver is compiled or loaded first, so that neither falls within it."""
+        with self.not_counting_compiler():
             _load_solver(all(request.open_ended for request in problem.requests))
-        spent_s = time.monotonic() - self.began - sum(compiling_s)
-        finishing_s = FINISHING_S + FINISHING_S_PER_TARGET * targets
+        spent_s, finishing_s = time.monotonic() - self.began, FINISHING_S + FINISHING_S_PER_TARGET * targets
         return max(self.seconds - spent_s - finishing_s, LEAST_SHARE * self.seconds)
 
 

@@ -7,6 +7,7 @@ from catalog.target import Target
 from catalog.visibility import Visibility, visibility
 from scheduler.clock import NightClock
 from scheduler.config import Settings
+from scheduler.night.conditions import SkyLimits
 from scheduler.night.fingerprints import periodic_window_hash, request_hash
 from scheduler.night.visibility import StoredVisibility, holding, intersect
 from scheduler.telescope.track import Track, after_flip_delay
@@ -20,7 +21,12 @@ def clock_of(sky: Sky) -> NightClock:
 
 def views_of(sky: Sky, settings: Settings, targets: Sequence[Target]) -> list[Visibility]:
     return visibility(
-        sky, targets, settings.scoring, settings.default_exposure_s, settings.telescope.readout_s
+        sky,
+        targets,
+        settings.scoring,
+        settings.default_exposure_s,
+        settings.telescope.readout_s,
+        settings.allocated_s(sky.night),
     )
 
 
@@ -58,4 +64,5 @@ def _stored(clock: NightClock, settings: Settings, target: Target, view: Visibil
         quality_edges_s=view.quality_edges_s,
         quality=view.quality,
         reason=view.reason or view.too_short or ("" if holding(windows_s, shortest_s) else TURNING),
+        **SkyLimits.of(target)._asdict(),
     )

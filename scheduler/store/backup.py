@@ -113,7 +113,7 @@ def _check_destination(workspace: Workspace, file: Path, force: bool) -> None:
     live = workspace.database.file
     if live and file.resolve() in [Path(f"{live.resolve()}{ending}") for ending in ("", *_COMPANIONS)]:
         raise InputError(f"{file} is the database itself. Choose another name.")
-    kept = workspace.config_path, workspace.settings.horizon_path
+    kept = workspace.config_path, workspace.settings.horizon_path, workspace.settings.allocation_path
     if file.resolve() in [path.resolve() for path in kept if path]:
         raise InputError(f"{file} is part of the configuration. Choose another name.")
     for companion in (Path(f"{file}{ending}") for ending in _COMPANIONS):

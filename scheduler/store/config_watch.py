@@ -21,16 +21,17 @@ class ConfigWatch:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._reading = workspace, threading.Lock()
-        self._seen: tuple[_Stamp, _Stamp] | None = None
+        self._seen: tuple[_Stamp, ...] | None = None
         self._retry_s = math.inf
         self.fault = ""
         """Why the file as it stands is not in force, or ""."""
 
     def refresh(self) -> None:
-        """Read the file again if it or its horizon has changed. A slip in editing must not end the night."""
+        """Read the file again if it or one that it names has changed. A slip in editing must not end the night."""
         with self._reading:
             path = self._workspace.config_path
-            state = _stamp(path), _stamp(self._workspace.settings.horizon_path)
+            settings = self._workspace.settings
+            state = tuple(map(_stamp, (path, settings.horizon_path, settings.allocation_path)))
             if state[0] is None:  # editors replace a file by moving it away first
                 return
             if state != self._seen or time.monotonic() > self._retry_s:
@@ -44,7 +45,7 @@ class ConfigWatch:
             fault = str(error) if isinstance(error, InputError) else f"{path} cannot be read: {error!r}"
             if fault != self.fault:
                 logger.warning("The last good configuration stays in force. %s", fault)
-            # The cure may lie in a horizon file that the settings in force do not name.
+            # The cure may lie in a file that the settings in force do not name.
             self.fault, self._retry_s = fault, time.monotonic() + RETRY_S
         else:
             self.fault, self._retry_s = "", math.inf

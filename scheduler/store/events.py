@@ -1,11 +1,13 @@
 """The event log. It is only ever added to: a wrong entry is taken back by a later one."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from scheduler.night.closures import Noons, meant_to_last
+from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import Cause, Event, EventKind, ForecastInterval
 from scheduler.night.failures import CLEARING_KINDS, Failures, replay
 from scheduler.night.progress import VisitCount
@@ -100,8 +102,30 @@ def failures(
     condition = f"kind = 'failed' AND at < :before {whose} AND {_IN_FORCE} AND NOT ({_CLEARED})"
     if not (failed := _where(connection, condition, before=before, only=only)):
         return {}
-    dome = _since_opening(connection, min(event.at for event in failed), before)
-    return replay(sorted([*failed, *dome], key=lambda event: (event.at, event.id)), noons)
+    return counted_failures(connection, failed, noons, before)
+
+
+def counted_failures(
+    connection: RawConnection, failed: list[Event], noons: Noons, before: datetime
+) -> Failures:
+    """Those of some failures that the weather does not excuse."""
+    first = min(event.at for event in failed)
+    weather, limits = _since_opening(connection, first, before), sky_limits(connection, failed)
+    if limits:
+        since = noons.site.night_span(noons.site.night_of(first))[0]
+        condition = f"kind = 'conditions' AND at >= :since AND at < :before AND {_IN_FORCE}"
+        weather += _where(connection, condition, since=since, before=before)
+    return replay(sorted([*failed, *weather], key=lambda event: (event.at, event.id)), noons, limits)
+
+
+def sky_limits(connection: RawConnection, entries: Sequence[Event]) -> dict[int, SkyLimits]:
+    """The limits of the targets that fail in these entries, for those that have any."""
+    failed = ", ".join({f"{event.target_id:d}" for event in entries if event.kind is EventKind.FAILED})
+    query = f"SELECT id, max_seeing_arcsec, min_transparency FROM targets WHERE id IN ({failed})"
+    found = rows(connection, query) if failed else ()
+    return {
+        key: SkyLimits(seeing or math.inf, clear or 0.0) for key, seeing, clear in found if seeing or clear
+    }
 
 
 def _since_opening(connection: RawConnection, opened_before: datetime, before: datetime) -> list[Event]:

@@ -29,7 +29,8 @@ def read_logbook(connection: RawConnection, settings: Settings, night: date) -> 
         forecast=forecast.forecast if forecast else (),
     )
     just_after = events.between(connection, next_noon, next_noon + times.CLOCK_SKEW)
-    return Logbook(at_noon, events.between(connection, noon, next_noon), just_after)
+    logged = events.between(connection, noon, next_noon)
+    return Logbook(at_noon, logged, just_after, events.sky_limits(connection, logged))
 
 
 def closures_at(workspace: Workspace, at: datetime) -> tuple[Event, ...]:

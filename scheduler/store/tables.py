@@ -89,6 +89,8 @@ events = sa.Table(
     sa.Column("note", sa.Text, nullable=False, server_default=""),
     sa.Column("undoes", sa.Integer, sa.ForeignKey("events.id", name="fk_events_undoes")),
     sa.Column("report_id", sa.Text),
+    sa.Column("seeing_arcsec", sa.Double),
+    sa.Column("transparency", sa.Double),
     sa.UniqueConstraint("undoes", name="uq_events_undoes"),
     sa.UniqueConstraint("report_id", name="uq_events_report_id"),
     sa.Index("ix_events_kind", "kind", "at"),
@@ -119,6 +121,15 @@ policies = sa.Table(
     sa.Column("upper_bound", sa.Double, nullable=False),
     sa.Column("format", sa.Integer, nullable=False),
     sa.Column("details", sa.JSON, nullable=False),
+    sa.Column("arrays", sa.LargeBinary, nullable=False),
+)
+
+# One row, with the season's last rents. It only saves time: the next pricing starts from them.
+season_prices = sa.Table(
+    "season_prices",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("programmes", sa.JSON, nullable=False),
     sa.Column("arrays", sa.LargeBinary, nullable=False),
 )
 

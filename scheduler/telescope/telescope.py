@@ -62,6 +62,12 @@ class Telescope:
     def _longest_calibration_s(self) -> float:
         return longest(self.calibration_s)
 
+    @property
+    def usual_move_s(self) -> float:
+        """A move to a neighbour in a well-planned night, which is some 20 degrees away."""
+        dec_deg = 0.75 * self.latitude_deg
+        return self.mean_move_s(float(self.slew_s(Pointing(20.0, dec_deg), Pointing(35.0, dec_deg / 2))))
+
     def mean_move_s(self, slew_s: float) -> float:
         return slew_s * self.slew_factors.mean + self._condensed_s.mean
 

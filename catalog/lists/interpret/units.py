@@ -32,6 +32,7 @@ _BY_UNIT: dict[str | None, dict[str, float]] = {
     "s": _SECONDS | CLOCKS,
     "d": {word: seconds / DAY_S for word, seconds in _SECONDS.items()} | {"yr": 365.25},
     "mas / yr": _RATES,
+    "arcsec": _sized({"arcsec arcsecs arcsecond arcseconds as asec": 1.0, "mas": 1e-3}),
 }
 _SIZES = {
     **{

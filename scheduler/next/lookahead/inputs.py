@@ -39,14 +39,14 @@ class LookaheadInputs:
 def _request(candidate: Candidate, planned: bool) -> Request:
     """A planned target keeps the priority for which the policy's values were made."""
     visibility, target = candidate.visibility, candidate.target
-    if not (visibility and candidate.windows_s and visibility.quality.size):
+    if not (visibility and candidate.rates and candidate.windows_s and visibility.quality.size):
         return _UNUSABLE
-    rates_per_s = (visibility.priority if planned else target.priority) * visibility.quality / 3600
+    edges_s, rates_per_s = candidate.rates(visibility.priority if planned else target.priority)
     lengths_s = candidate.shortest_s, candidate.longest_s
     return Request(
         candidate.windows_s,
         candidate.track.reachable_s,
-        visibility.quality_edges_s,
+        edges_s,
         rates_per_s,
         *lengths_s,
         gap_s=target.gap_s,

@@ -8,15 +8,17 @@ defaults are copies on purpose: a class whose default changes behaves differentl
 import json
 import math
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from operator import attrgetter
 from typing import Any
 
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import FIELDS
+from scheduler.config.season import Programme, Season
 from scheduler.telescope import AltAzimuthMount, Drive, EquatorialMount, GermanMount, Telescope
 from solver.distributions import Continuous, Discrete, _Interpolated, _Lognormal
+from solver.season.conditions import SiteSky
 
 REQUIRED = object()
 
@@ -56,7 +58,16 @@ def _target_values(kind: str, *decides: str) -> NamedValues:
 EPHEMERIS = NamedValues("ephemeris", period_d=None, epoch_bjd=None, phases=None, transit_s=None)
 TERMS = _target_values("terms", "visits")
 REQUEST = _target_values("request", "visits", "worth")
-SETTINGS = NamedValues("settings", site=REQUIRED, limits=REQUIRED, scoring=REQUIRED, telescope=REQUIRED)
+SETTINGS = NamedValues(
+    "settings",
+    site=REQUIRED,
+    limits=REQUIRED,
+    scoring=REQUIRED,
+    telescope=REQUIRED,
+    season=None,
+    conditions=SiteSky(),
+    programmes=(),
+)
 NAMES: dict[type, NamedValues] = {
     Site: NamedValues("site", latitude_deg=REQUIRED, longitude_deg=REQUIRED, timezone=REQUIRED),
     Limits: NamedValues(
@@ -97,6 +108,11 @@ NAMES: dict[type, NamedValues] = {
         "alt-azimuth", azimuth=REQUIRED, altitude=REQUIRED, latitude_deg=REQUIRED, wrap_azimuth_deg=None
     ),
     Drive: NamedValues("drive", rate_deg_s=REQUIRED, acceleration_deg_s2=math.inf),
+    Season: NamedValues(
+        "season", first_night=None, last_night=None, nights_ahead=None, open_shares=REQUIRED, allocation=None
+    ),
+    SiteSky: NamedValues("conditions", seeing_arcsec=None, transparency=None),
+    Programme: NamedValues("programme", name=REQUIRED, share=None, hours=None),
     Discrete: NamedValues("discrete", values=REQUIRED, probabilities=REQUIRED),
     Continuous: NamedValues("continuous", quantile=REQUIRED),
     _Lognormal: NamedValues("lognormal", median=REQUIRED, sigma=REQUIRED),
@@ -115,8 +131,8 @@ def plain(value: object) -> Any:
         return float(value)
     if isinstance(value, (tuple, list)):
         return list(map(plain, value))
-    if isinstance(value, datetime):
-        return value.astimezone(UTC).isoformat()
+    if isinstance(value, date):
+        return (value.astimezone(UTC) if isinstance(value, datetime) else value).isoformat()
     names = NAMES[type(value)]
     return {names.kind: names.given(value)}
 

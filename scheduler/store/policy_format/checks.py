@@ -19,6 +19,8 @@ NUMBERS = (
     "moon_separation_deg",
     "ra_of_date_deg",
     "dec_of_date_deg",
+    "max_seeing_arcsec",
+    "min_transparency",
 )
 INTERVALS = ("windows_s", "reachable_s")
 CURVES = ("quality_edges_s", "quality")
@@ -38,6 +40,7 @@ _ARRAYS: dict[str, tuple[type, tuple[str | int, ...]]] = {
     "policy.rent_terms": (np.float64, (4,)),
     "earliest_s": (np.float64, ("stops",)),
     "dues": (np.float64, ("requests", 3)),
+    "prices": (np.float64, ("prices", 6)),
     "target_ids": (np.int64, ("targets",)),
     **dict.fromkeys(NUMBERS, (np.float64, ("targets",))),
     **{field: (np.float64, (field,)) for field in INTERVALS + CURVES},
@@ -79,12 +82,16 @@ _DETAILS = {
         "exposure": _OrNone({"start_s": float, "end_s": float}),
         "retry_s": [(int, float)],
         "known": {"until_s": float, "last_id": int, "digest": str},
+        "sky": (_OrNone(float), _OrNone(float)),
+        "ours_s": _OrNone(_SPANS),
+        "until_s": _OrNone(float),
         "forecast": [(float, float, float)],
         "weighing": _OrNone(
             {"target_id": int, "break_off_score": float, "finish_score": float, "worth": bool}
         ),
     },
     "simplification_error": float,
+    "net": _OrNone((float, float, int)),
     "request_targets": [int],
     "timeline": [{"target_id": int} | dict.fromkeys(("depart_s", "start_s", "end_s", "score"), float)],
     "chances": [(int, float)],
@@ -155,6 +162,7 @@ def _check_requests(details: Details, arrays: Arrays) -> None:
     _require(known.issuperset([*requested, *details["finished"], *details["resting"]]), "a target is unknown")
     planned = [step["target_id"] for step in details["timeline"]] + [key for key, _ in details["chances"]]
     _require(requested.issuperset(planned), "a planned target is not requested")
+    _require(len(arrays["prices"]) == (details["net"] or [0])[-1], "a price is missing")
     _require(_whole_numbers(arrays["policy.stops"][:, 0], 0, len(requested)), "a stop has no request")
 
 

@@ -4,7 +4,7 @@ import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from catalog.limits import Limits
 from catalog.site import Site
 from scheduler.clock import NightClock
+from scheduler.night.conditions import SkyReadings
 from scheduler.night.progress import VisitsAllowed
 from scheduler.night.solved import (
     InterruptDecision,
@@ -20,12 +21,14 @@ from scheduler.night.solved import (
     SolvedNight,
     StartState,
     StartTarget,
+    VisitPrice,
 )
 from scheduler.night.visibility import StoredVisibility
 from scheduler.store.policy_format.checks import CURVES, INTERVALS, NUMBERS, check
 from scheduler.store.policy_format.npz import read_arrays
 from scheduler.store.policy_format.upgrades import FORMAT, Arrays, upgrade
 from solver.night.policy import Exposure, Policy
+from solver.season.night_rates import NightTerms
 
 _TEXTS = ("filter", "terms", "ephemeris", "reason")
 
@@ -43,6 +46,7 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
         "resting": sorted(solved.resting),
         "counts_from": _encode_start(solved.start),
         "simplification_error": solved.simplification_error,
+        "net": [solved.net_score, solved.net_upper_bound, len(solved.prices)],
         "request_targets": solved.request_targets,
         "timeline": [step._asdict() for step in solved.timeline],
         "chances": list(solved.chances.items()),
@@ -54,6 +58,11 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
     arrays = {f"policy.{name}": array for name, array in solved.policy.arrays().items()}
     arrays |= _pack(solved.visibilities) | {"earliest_s": solved.earliest_s}
     arrays["dues"] = np.array(solved.dues, dtype=np.float64).reshape(-1, 3)
+    prices = [
+        (key, *terms, night.toordinal() if night else 0, darker)
+        for key, (terms, night, darker) in solved.prices.items()
+    ]
+    arrays["prices"] = np.array(prices, dtype=np.float64).reshape(-1, 6)
     blob = io.BytesIO()
     np.savez(blob, **arrays)  # type: ignore[arg-type]
     return {
@@ -73,6 +82,11 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
     upgrade(row["format"], details, arrays)
     check(row, details, arrays)
     limits = {key: _tuples(value) for key, value in details["limits"].items()}
+    net_score, net_upper_bound, *_ = details["net"] or (row["expected_score"], row["upper_bound"])
+    prices = {
+        int(key): VisitPrice(NightTerms(*terms), date.fromordinal(int(day)) if day else None, bool(darker))
+        for key, *terms, day, darker in arrays["prices"].tolist()
+    }
     return SolvedNight(
         night=row["night"],
         site=Site(**details["site"]),
@@ -96,6 +110,9 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         simplification_error=details["simplification_error"],
         settings_fingerprint=details["settings_fingerprint"],
         fingerprint=row["fingerprint"],
+        net_score=net_score,
+        net_upper_bound=net_upper_bound,
+        prices=prices,
     )
 
 
@@ -130,6 +147,9 @@ def _encode_start(start: StartState) -> dict[str, Any]:
         "retry_s": list(start.retry_s.items()),
         "known": start.known._asdict(),
         "forecast": start.forecast,
+        "sky": start.sky,
+        "ours_s": start.ours_s,
+        "until_s": start.until_s,
         "weighing": start.weighing and start.weighing._asdict(),
     }
 
@@ -144,6 +164,9 @@ def _decode_start(stored: Mapping[str, Any]) -> StartState:
         LogCursor(**stored["known"]),
         _tuples(stored["forecast"]),
         stored["weighing"] and InterruptDecision(**stored["weighing"]),
+        SkyReadings(*stored["sky"]),
+        _tuples(stored["ours_s"]),
+        stored["until_s"],
     )
 
 

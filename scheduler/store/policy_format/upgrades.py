@@ -27,7 +27,16 @@ def _from_1_to_2(details: Details, arrays: Arrays) -> None:
     arrays["policy.rent_terms"] = np.array([0.0, 1.0, 0.0, 0.0])
 
 
-_STEPS: tuple[Callable[[Details, Arrays], None], ...] = (_from_1_to_2,)
+def _from_2_to_3(details: Details, arrays: Arrays) -> None:
+    """Format 3 has the season's prices, the time that is ours, and conditions."""
+    details["counts_from"] |= {"sky": [None, None], "ours_s": None, "until_s": None}
+    details["net"] = None
+    arrays["prices"] = np.zeros((0, 6))
+    arrays["max_seeing_arcsec"] = np.full(len(arrays["target_ids"]), np.inf)
+    arrays["min_transparency"] = np.zeros(len(arrays["target_ids"]))
+
+
+_STEPS: tuple[Callable[[Details, Arrays], None], ...] = (_from_1_to_2, _from_2_to_3)
 FORMAT = len(_STEPS) + 1
 
 

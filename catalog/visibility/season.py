@@ -1,0 +1,170 @@
+"""Rough visibility over many nights at once, on a grid of times. It prices visits, and points no telescope.
+
+Places are good to a few arcminutes, and each cell is judged at its middle.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
+
+import erfa
+import numpy as np
+from numpy.typing import NDArray
+
+from catalog import ephemeris
+from catalog.horizon import altitude_at
+from catalog.intervals import Floats
+from catalog.limits import Limits, Scoring
+from catalog.site import Site
+from catalog.target import Target
+from catalog.visibility.moonlight import dark_over_moonlit
+
+Singles = NDArray[np.float32]
+DAY_S = 86400.0
+_NODE_DAYS = 0.25
+"""The Sun and the Moon are interpolated between places this far apart, which is good to an arcminute."""
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+
+
+class SeasonSky:
+    """The Sun and the Moon on some nights, as `[night, cell]`. Times ending in `_s` count from each noon."""
+
+    def __init__(self, site: Site, limits: Limits, nights: Sequence[date], cell_s: float) -> None:
+        self.site, self.limits = site, limits
+        self.noons = [site.night_span(night)[0] for night in nights]
+        self._noon_days = np.array([(noon - _J2000) / timedelta(days=1) for noon in self.noons])
+        self._middle = self.noons[len(nights) // 2]
+        self._to_date = erfa.pmat06(erfa.DJ00, self._noon_days[len(nights) // 2])
+        edges_s = np.arange(0.0, DAY_S + cell_s / 2, cell_s)
+        depth_deg = limits.sun_altitude_deg - _altitude_deg(self._sun(edges_s), self._zenith(edges_s))
+        before, after = depth_deg[:, :-1], depth_deg[:, 1:]
+        dark = (np.maximum(before, after) / (np.abs(after - before) + 1e-12)).clip(0, 1)
+        used = np.flatnonzero(dark.any(axis=0))
+        cells = slice(int(used[0]), int(used[-1]) + 1) if used.size else slice(0, 1)
+        self.first_cell: int = cells.start
+        self.edges_s: Floats = edges_s[cells.start : cells.stop + 1]
+        self.dark_s: Floats = cell_s * dark[:, cells]
+        """How much of each cell is dark."""
+        middles_s = self.edges_s[:-1] + cell_s / 2
+        self._up, sun, moon_au = self._zenith(middles_s), self._sun(middles_s), self._moon_au(middles_s)
+        self._moon = _unit(moon_au - self._up * erfa.eform(1)[0] / erfa.DAU)
+        self.moon_altitude_deg = _altitude_deg(self._moon, self._up)
+        self.moon_illumination: Floats = (1 - (_unit(moon_au) * sun).sum(axis=-1)) / 2
+
+    def seconds_within(self, spans: Sequence[tuple[datetime, datetime]]) -> Floats:
+        """How much of each cell lies in some spans, which are in order and do not overlap."""
+        if not spans:
+            return np.zeros_like(self.dark_s)
+        ends_s = np.array([[(end - _J2000).total_seconds() for end in span] for span in spans])
+        totals_s = np.cumsum(ends_s[:, 1] - ends_s[:, 0])
+        so_far_s = np.column_stack([np.append(0, totals_s[:-1]), totals_s])
+        times_s = self._noon_days[:, None] * DAY_S + self.edges_s
+        return np.diff(np.interp(times_s, ends_s.ravel(), so_far_s.ravel()))
+
+    def qualities(self, targets: Sequence[Target], scoring: Scoring) -> Iterator[Singles]:
+        """For each night, `[target, cell]`: the quality of an exposure, or 0 where a limit forbids one."""
+        limits = self.limits
+        places = np.reshape([target.position_at(self._middle) for target in targets], (-1, 2))
+        towards = (erfa.s2c(*np.radians(places.T)) @ self._to_date.T).astype(np.float32)
+        lowest = _column([np.sin(np.radians(limits.lowest_exposure_for_deg(t.max_airmass))) for t in targets])
+        nearest = _column(
+            [np.cos(np.radians(limits.moon_separation_for_deg(t.min_moon_separation_deg))) for t in targets]
+        )
+        brightest = _column(
+            [1 if t.max_moon_illumination is None else t.max_moon_illumination for t in targets]
+        )
+        sensitive = np.array([target.moon_sensitive and scoring.moonlight for target in targets], np.bool_)
+        timed = {row: self._timely(t) for row, t in enumerate(targets) if _is_timed(t)}
+        horizon_deg = [altitude_at(limits.horizon, azimuth_deg) for azimuth_deg in range(361)]
+        for night, (up, moon) in enumerate(
+            zip(self._up.astype(np.float32), self._moon.astype(np.float32), strict=True)
+        ):
+            height, moon_cosine = towards @ up.T, towards @ moon.T
+            moon_up = self.moon_altitude_deg[night] > 0
+            usable = (height >= lowest) & (height <= np.sin(np.radians(limits.max_altitude_deg)) + 1e-6)
+            usable &= ~moon_up | ((moon_cosine <= nearest) & (self.moon_illumination[night] <= brightest))
+            if limits.hour_angle_h or limits.horizon:
+                usable &= self._in_reach(towards, up, height, horizon_deg)
+            for row, timely in timed.items():
+                usable[row] &= timely[night]
+            quality = np.where(usable, height.clip(min=1e-6) ** np.float32(scoring.airmass_exponent), 0)
+            if scoring.moonlight:
+                rows, cells = np.nonzero(usable & moon_up & sensitive[:, None])
+                quality[rows, cells] *= dark_over_moonlit(
+                    np.degrees(np.arcsin(height[rows, cells].clip(max=1))),
+                    self.moon_altitude_deg[night, cells],
+                    np.degrees(np.arccos(moon_cosine[rows, cells].clip(-1, 1))),
+                    np.degrees(np.arccos(2 * self.moon_illumination[night, cells] - 1)),
+                )
+            yield quality
+
+    def _in_reach(
+        self, towards: Singles, up: Singles, height: Singles, horizon_deg: list[float]
+    ) -> NDArray[np.bool_]:
+        """Inside the hour-angle limits, and above the local horizon."""
+        sidereal = np.arctan2(up[:, 1], up[:, 0])
+        east = towards[:, :2] @ np.array([-np.sin(sidereal), np.cos(sidereal)])
+        along = towards[:, :2] @ np.array([np.cos(sidereal), np.sin(sidereal)])
+        east_h, west_h = self.limits.hour_angle_h or (-12, 12)
+        hour_angle_h = np.arctan2(-east, along) * (12 / np.pi)
+        latitude = np.radians(self.site.latitude_deg)
+        north = towards[:, 2:] * np.cos(latitude) - along * np.sin(latitude)
+        skyline = np.sin(np.radians(horizon_deg))[
+            np.rint(np.degrees(np.arctan2(east, north)) % 360).astype(int)
+        ]
+        return np.asarray((east_h <= hour_angle_h) & (hour_angle_h <= west_h) & (height >= skyline))
+
+    def _timely(self, target: Target) -> NDArray[np.bool_]:
+        """The cells that a target's own time limits touch at all, so that a tight window still holds a visit."""
+        days = self._noon_days[:, None] + self.edges_s / DAY_S
+
+        def touched(start: datetime | None, end: datetime | None) -> NDArray[np.bool_]:
+            first = -np.inf if start is None else (start - _J2000) / timedelta(days=1)
+            last = np.inf if end is None else (end - _J2000) / timedelta(days=1)
+            return np.asarray((days[:, 1:] > first) & (days[:, :-1] < last))
+
+        timely = touched(target.not_before, target.not_after)
+        if target.time_windows:
+            timely &= np.any([touched(*window) for window in target.time_windows], axis=0)
+        if target.period_d and target.epoch_bjd and (target.phases or target.transit_s):
+            half = (target.transit_s or 0) / DAY_S / target.period_d / 2
+            first, last = target.phases or (-half, half)
+            place = np.array([target.ra_deg]), np.array([target.dec_deg])
+            nodes = np.linspace(days[0, 0], days[-1, -1], 2 + len(days) // 20)
+            lead_s = np.interp(days, nodes, ephemeris.barycentric_lead_s(*place, _J2000, nodes * DAY_S))
+            cycles = (days + lead_s / DAY_S + (erfa.DJ00 - target.epoch_bjd)) / target.period_d
+            timely &= np.floor(cycles[:, 1:] - first) >= np.ceil(cycles[:, :-1] - last)
+        return timely
+
+    def _zenith(self, times_s: Floats) -> Floats:
+        days = self._noon_days[:, None] + times_s / DAY_S
+        sidereal = erfa.gmst82(erfa.DJ00, days) + np.radians(self.site.longitude_deg)
+        return np.asarray(erfa.s2c(sidereal, np.radians(self.site.latitude_deg)))
+
+    def _sun(self, times_s: Floats) -> Floats:
+        return _unit(self._interpolated(lambda days: -erfa.ufunc.plan94(erfa.DJ00, days, 3)[0]["p"], times_s))
+
+    def _moon_au(self, times_s: Floats) -> Floats:
+        return self._interpolated(lambda days: erfa.moon98(erfa.DJ00, days)["p"], times_s)
+
+    def _interpolated(self, body: Callable[[Floats], Floats], times_s: Floats) -> Floats:
+        nodes = np.unique(self._noon_days[:, None] + np.arange(0, 1.001, _NODE_DAYS))
+        days = self._noon_days[:, None] + times_s / DAY_S
+        return np.stack([np.interp(days, nodes, axis) for axis in self._to_date @ body(nodes).T], axis=-1)
+
+
+def _is_timed(target: Target) -> bool:
+    return bool(
+        target.not_before or target.not_after or target.time_windows or target.phases or target.transit_s
+    )
+
+
+def _column(values: list[float]) -> Singles:
+    return np.array(values, dtype=np.float32)[:, None]
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def _altitude_deg(towards: Floats, up: Floats) -> Floats:
+    return np.asarray(np.degrees(np.arcsin((towards * up).sum(axis=-1).clip(-1, 1))))

@@ -1,0 +1,229 @@
+"""From the catalogue and the log to a season as numbers, and from its rents to tonight's prices."""
+
+import math
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection
+
+from catalog.errors import InputError
+from catalog.target import Target, name_key
+from catalog.visibility.season import SeasonSky
+from scheduler.config import Settings
+from scheduler.night.conditions import SkyLimits
+from scheduler.night.progress import LogProgress
+from scheduler.night.solved import StartState, VisitPrice
+from scheduler.night.state import NightState
+from scheduler.night.visibility import from_time
+from scheduler.season.charges import charged_s
+from scheduler.store import season_prices, targets
+from solver.arrays import Interval
+from solver.night.budget import OnProgress
+from solver.season.night_rates import NightTerms
+from solver.season.problem import (
+    CELL_S,
+    NO_PROGRAMME,
+    SeasonProblem,
+    SeasonProgramme,
+    SeasonRequests,
+    SkyClasses,
+    as_qualities,
+)
+from solver.season.warm_start import WarmStart
+
+if TYPE_CHECKING:
+    from solver.season.prices import SeasonPrices
+
+MOST_CELLS = 600_000_000
+"""Targets times nights times cells, at a byte each and about twice that while they are priced."""
+PRICING_SHARES = 0.15, 1.0
+"""Of a time limit: with rents to start from, and without. Poor prices cost more than a hurried night."""
+LIKELY_VISITS = 0.25
+"""A target is counted on from the first night by which this much of a visit is expected."""
+DARKER_BY = 0.3
+"""In the Moon's lit share, for a later night to be called dark."""
+_LONG_AGO = datetime(2, 1, 2, tzinfo=UTC)
+
+
+class SeasonInputs(NamedTuple):
+    """What the store adds to the catalogue."""
+
+    progress: LogProgress
+    used_s: list[float]
+    """By each programme, and last by targets that have none."""
+    warm: WarmStart | None
+
+
+@dataclass(frozen=True, eq=False)
+class NumberedSeason:
+    """A season as the solver takes it, with the nights and the targets that its indexes stand for."""
+
+    problem: SeasonProblem
+    nights: list[date]
+    targets: dict[int, Target]
+    sky: SeasonSky
+
+
+def is_priced(settings: Settings, night: date) -> bool:
+    """Whether a night has prices. With programmes and no season, it is a season of its own."""
+    return bool(settings.programmes or (settings.season and settings.season.holds(night)))
+
+
+def read_inputs(connection: Connection, settings: Settings, night: date, state: NightState) -> SeasonInputs:
+    used_s = [0.0] * (len(settings.programmes) + 1)
+    if settings.programmes:
+        first = settings.season and settings.season.first_night
+        since = settings.site.night_span(first)[0] if first else _LONG_AGO
+        until = state.progress.noon + timedelta(seconds=state.now_s, microseconds=1)
+        known = targets.removed(connection) | targets.present(connection)
+        charges = charged_s(connection, settings, since, until)
+        for number, seconds in zip(
+            _numbers(settings, [known[key] for key in charges]), charges.values(), strict=True
+        ):
+            used_s[number] += seconds
+    return SeasonInputs(state.progress, used_s, season_prices.load(connection))
+
+
+def numbered(
+    settings: Settings,
+    nights: list[date],
+    catalogue: Mapping[int, Target],
+    inputs: SeasonInputs,
+    tonight_s: Sequence[Interval],
+) -> NumberedSeason:
+    """The first night has only the times in `tonight_s` left."""
+    chosen = {key: target for key, target in catalogue.items() if target.enabled}
+    sky, season = SeasonSky(settings.site, settings.limits, nights, CELL_S), settings.season
+    if len(chosen) * sky.dark_s.size > MOST_CELLS:
+        raise InputError(
+            f"{len(chosen):,} targets over {len(nights)} nights are too many to price. Under [season], look "
+            f"at most {MOST_CELLS // (len(chosen) * sky.dark_s.shape[1])} nights ahead, or disable some targets."
+        )
+    seconds = np.minimum(
+        sky.dark_s, sky.seconds_within(season.allocation) if season and season.allocation else CELL_S
+    )
+    left_s = sum((np.diff(sky.edges_s.clip(*block_s)) for block_s in tonight_s), np.zeros(seconds.shape[1]))
+    seconds[0] = np.minimum(seconds[0], left_s)
+    requests = _requests(settings, nights[0], chosen, inputs.progress)
+
+    wanted = np.flatnonzero(requests.owed > 0)
+    qualities = np.zeros((len(chosen), *seconds.shape), dtype=np.uint8)
+    listed = list(chosen.values())
+    for night, quality in enumerate(sky.qualities([listed[row] for row in wanted], settings.scoring)):
+        qualities[wanted, night] = as_qualities(quality * (seconds[night] > 0))
+    limits = np.reshape([SkyLimits.of(target) for target in listed], (-1, 2))
+    telescope = settings.telescope
+    problem = SeasonProblem(
+        days=np.array([night.toordinal() for night in nights]),
+        seconds=seconds.clip(0, CELL_S),
+        open_chances=np.array([season.open_shares[night.month - 1] if season else 1.0 for night in nights]),
+        qualities=qualities,
+        requests=requests,
+        sky=settings.conditions.classes(*limits.T),
+        overhead_s=telescope.usual_move_s,
+        least_overhead_s=telescope.mean_move_s(telescope.settle_s),
+        programmes=tuple(
+            SeasonProgramme(each.name, each.share, None if each.hours is None else 3600 * each.hours, used_s)
+            for each, used_s in zip(settings.programmes, inputs.used_s, strict=False)
+        ),
+        unassigned_used_s=inputs.used_s[-1],
+        first_cell=sky.first_cell,
+    )
+    return NumberedSeason(problem, nights, chosen, sky)
+
+
+def prices_tonight(
+    settings: Settings,
+    night: date,
+    catalogue: Mapping[int, Target],
+    inputs: SeasonInputs,
+    start: StartState,
+    time_limit_s: float | None,
+    progress: OnProgress | None,
+) -> tuple[dict[int, VisitPrice], WarmStart | None]:
+    """Each enabled target's price, and the rents to start from next time."""
+    from solver.season.prices import price_season  # numba
+
+    if not any(target.enabled for target in catalogue.values()):
+        return {}, None
+    if progress:
+        progress("Pricing the season", 0.0)
+    in_season = settings.season and settings.season.holds(night)
+    nights = settings.season.nights_from(night) if settings.season and in_season else [night]
+    if start.place and start.exposure:
+        inputs = inputs._replace(
+            progress=inputs.progress.with_visit(start.place.target_id, start.exposure.end_s)
+        )
+    left_s = from_time(((0.0, math.inf),) if start.ours_s is None else start.ours_s, start.time_s)
+    season = numbered(settings, nights, catalogue, inputs, left_s)
+    # Tonight's prices are used only if the dome opens.
+    problem = replace(season.problem, open_chances=np.append(1.0, season.problem.open_chances[1:]))
+    share = PRICING_SHARES[not (inputs.warm and inputs.warm.suits(problem))]
+    _load_kernels()
+    found = price_season(problem, inputs.warm, time.monotonic() + share * (time_limit_s or math.inf))
+    return _visit_prices(season, found), found.warm
+
+
+def _visit_prices(season: NumberedSeason, found: "SeasonPrices") -> dict[int, VisitPrice]:
+    # On this scale a weight is 1 on average, so that net scores can be read beside true ones.
+    terms = found.tonight / np.exp(np.log(found.weights).mean())
+    counted_on = found.planned_visits[:, 1:].cumsum(axis=1) >= LIKELY_VISITS
+    later = np.where(counted_on.any(axis=1), (~counted_on).sum(axis=1) + 1, 0)
+    moon = (season.sky.moon_illumination * (season.sky.moon_altitude_deg > 0)).mean(axis=1)
+    return {
+        key: VisitPrice(
+            NightTerms(*row), season.nights[night] if night else None, bool(moon[night] < moon[0] - DARKER_BY)
+        )
+        for key, row, night in zip(season.targets, terms.tolist(), later.tolist(), strict=True)
+    }
+
+
+@cache
+def _load_kernels() -> None:
+    """Price a season of one visit, so that compiling or loading does not use up a deadline."""
+    from solver.season.prices import price_season
+
+    one = SeasonRequests(*np.ones((8, 1)), programmes=np.array([NO_PROGRAMME]))
+    qualities = np.ones((1, 2, 2), dtype=np.uint8)
+    price_season(
+        SeasonProblem(
+            np.arange(2), np.full((2, 2), CELL_S), np.ones(2), qualities, one, SkyClasses.single(1), 1.0
+        )
+    )
+
+
+def _requests(
+    settings: Settings, night: date, chosen: Mapping[int, Target], progress: LogProgress
+) -> SeasonRequests:
+    rows = []
+    for key, target in chosen.items():
+        tally, longest_s = progress.tally(key), settings.visit_s(target)[1]
+        shutter_share = target.shutter_share(settings.default_exposure_s, settings.telescope.readout_s)
+        since = (night - settings.site.night_of(tally.last_end)).days if tally else math.inf
+        held = progress.is_held(key)
+        rows.append(
+            (
+                target.priority * shutter_share / 3600,
+                CELL_S if held else longest_s,
+                0 if held else max(target.visits - (tally.visits if tally else 0), 0),
+                target.visits_per_night or math.inf,
+                target.gap_s,
+                target.gap_nights,
+                max(since, 0),
+                len(progress.ends_s.get(key, ())) * (since == 0),
+            )
+        )
+    return SeasonRequests(
+        *np.reshape(rows, (-1, 8)).T, programmes=np.array(_numbers(settings, chosen.values()))
+    )
+
+
+def _numbers(settings: Settings, chosen: Iterable[Target]) -> list[int]:
+    """Each target's programme, by its place in the configuration."""
+    numbers = {name_key(programme.name): number for number, programme in enumerate(settings.programmes)}
+    return [numbers.get(name_key(target.programme or ""), NO_PROGRAMME) for target in chosen]
