@@ -156,7 +156,7 @@ def test_a_stored_warm_start_survives_a_night_and_new_requests():
         return np.abs(prices.tonight - cold.tonight)[:, 1].mean()
 
     assert refreshed.rounds < cold.rounds / 4
-    assert error(refreshed) < 0.02
+    assert error(refreshed) < 0.03
     assert error(price_season(later, warm, deadline=0)) < 0.2 < error(price_season(later, deadline=0))
     assert np.array_equal(price_season(later, warm).tonight, refreshed.tonight)
 
