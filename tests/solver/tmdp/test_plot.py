@@ -11,7 +11,7 @@ import pytest
 
 from solver import Model, Outcome, Piecewise, Relative, plot_state, solve
 
-PAGE = Path(__file__).parents[3] / "docs" / "library.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "library.md"
 AWKWARD = r"_pay $5 or $\oops"
 
 
