@@ -22,7 +22,7 @@ from tests.scheduler.dome import M3, M13, M42, NIGHT
 ANNOUNCING = """
 import threading
 from scheduler.cli import main
-from scheduler.cli.plan import solve
+from scheduler.cli import solve
 solve._occasional_lines = lambda: lambda *_: threading.active_count() > 1 and print(flush=True)
 main()
 """
@@ -58,7 +58,7 @@ def test_the_limit_counts_the_sky_but_not_the_compiler(monkeypatch, sky_s, left_
 
     monkeypatch.setattr(time_limit, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(event, "timer", lambda: clock.now)
-    monkeypatch.setattr(time_limit, "_rehearse", compile_slowly)
+    monkeypatch.setattr(time_limit, "_load_solver", compile_slowly)
     found_s = time_limit.TimeLimit(10, began=100.0).left_to_plan_s(SimpleNamespace(requests=()), 100)
     assert left_s - 0.2 < found_s <= left_s
 
