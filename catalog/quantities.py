@@ -54,7 +54,7 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> Any:
         filled = [sample if value is None else value for value in values]
         if isinstance(sample, datetime):
             times = Time(filled)
-            times.format = "isot"
+            times.format, times.precision = "iso", 0
             times[np.array(missing)] = np.ma.masked
             table[key] = times
         elif unit:

@@ -292,16 +292,16 @@ class Observatory(Workspace):
         return status(self, times.now(), self.for_next)
 
     def backup(self, file: File, *, force: bool = False) -> dict[str, int]:
-        """Copy the database to one checked SQLite file. Gives the rows in each table."""
+        """Copy the database to one checked SQLite file. Counts its targets, events and policies."""
         from scheduler.store import backup
 
-        return backup.backup(self, Path(file), force=force)
+        return _kept(backup.backup(self, Path(file), force=force))
 
     def restore(self, file: File) -> dict[str, int]:
-        """Fill an empty database from a backup. Gives the rows in each table."""
+        """Fill an empty database from a backup. Counts its targets, events and policies."""
         from scheduler.store import backup
 
-        return backup.restore(self, Path(file))
+        return _kept(backup.restore(self, Path(file)))
 
     def token(self) -> str:
         """The secret that the HTTP API asks for, which is made on first use."""
@@ -325,6 +325,10 @@ class Observatory(Workspace):
     def _loaded(self, night: WhichNight | None) -> LoadedNight:
         reader = self.for_browsing
         return reader.default_night(times.now()) if night is None else reader.night(self.night(night))
+
+
+def _kept(rows: dict[str, int]) -> dict[str, int]:
+    return {table: rows[table] for table in ("targets", "events", "policies")}
 
 
 def _seconds(flag: str, duration: Any) -> float | None:

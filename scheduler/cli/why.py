@@ -16,14 +16,14 @@ MOST_RIVALS = 8
 
 def why(
     context: typer.Context,
-    name: Annotated[str, typer.Argument(metavar="NAME")],
+    name_words: Annotated[list[str], typer.Argument(metavar="NAME")],
     night: NightOption = None,
     at: AtOption = None,
 ) -> None:
     """Say when a target is planned, or why it is not."""
     session = session_of(context)
     with session.open() as observatory:
-        found = observatory.why(name, night, at=at)
+        found = observatory.why(" ".join(name_words), night, at=at)
     session.show(found, lambda _: _print(found, observatory.settings.site.zone))
     if found.stale and found.status in ("planned", "outranked"):
         warn(f"The targets have changed since this was solved. Run `dawdle solve --night {found.night}`.")

@@ -55,6 +55,10 @@ class Answer(Result):
     at: datetime
     night: date
 
+    def __str__(self) -> str:
+        step = f"{self.action} {self.target} at {self.start:%H:%M:%S} UTC" if self.start else self.action
+        return f"{step}: {self.reason}"
+
     @property
     def aim(self) -> ObservingCommand | None:
         if self.ra_deg is None or self.dec_deg is None:

@@ -74,6 +74,8 @@ class Plan(SolveSummary):
                 [c.dec_deg for c in candidates] * deg,
             )
             table["priority"] = [each.target.priority for each in candidates]
+            first = ["target", "start", "end"]
+            table = table[first + [name for name in table.colnames if name not in first]]
         return table
 
     def plot(self, picture: Picture = "night", file: str | PathLike[str] | None = None) -> "Figure":

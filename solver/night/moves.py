@@ -1,10 +1,11 @@
-"""What a move is worth: the expectation over the slew, and over the calibration that follows it."""
+"""What a move is worth, over its slew and its calibration, and what an exposure earns."""
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.distributions import Discrete
-from solver.night.problem import Problem, Slews
+from solver.night.problem import Problem, Request, Slews
+from solver.piecewise import knots
 from solver.piecewise.function import Piecewise, total
 
 EPOCH_SEAM_S = 1e-3
@@ -35,3 +36,11 @@ def departure_value(
     if len(factors.values) == 1:
         return landed.shift_within(starts_s, ends_s, factors.values[0] * seconds)
     return total(p * landed.shift_within(starts_s, ends_s, factor * seconds) for factor, p in factors)
+
+
+def earned_within(request: Request, opens_s: float, closes_s: float) -> Piecewise:
+    """t -> what an exposure from `opens_s` has earned by t, which stops growing at `closes_s`."""
+    # Not the integral of `Piecewise.steps`, which joins steps that differ only by rounding into a slope.
+    times_s = np.unique(np.clip([opens_s, *request.rate_edges_s, closes_s], opens_s, closes_s))
+    totals = request.earned_by(times_s) - request.earned_by(times_s[:1])
+    return Piecewise(knots.tidy(np.column_stack([times_s, totals, totals, totals])))

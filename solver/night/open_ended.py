@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Floats, Interval, Ints
 from solver.night import rules
-from solver.night.moves import EPOCH_SEAM_S, departure_value
+from solver.night.moves import EPOCH_SEAM_S, departure_value, earned_within
 from solver.night.ordered import solve_in_order
 from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
 from solver.night.problem import Problem, Slews
@@ -38,8 +38,9 @@ class _Pass:
         asked = problem.requests[request]
         self.request, self.stay_s = request, stay_s
         self.windows_s = overlap(overlap(asked.windows_s, *stay_s), problem.start_s, problem.end_s)
-        rate = Piecewise.steps(asked.rate_edges_s, np.pad(asked.rates_per_s, 1))
-        self.earned = total([Piecewise.constant(0.0), *(rate.integral(*window) for window in self.windows_s)])
+        self.earned = total(
+            [Piecewise.constant(0.0), *(earned_within(asked, *window) for window in self.windows_s)]
+        )
         self.landing_s = stay_s[0], min(stay_s[1] - problem.longest_calibration_s, problem.end_s)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.night import rules
-from solver.night.moves import departure_value, expected_after
+from solver.night.moves import departure_value, earned_within, expected_after
 from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
 from solver.night.problem import Problem, Request, Slews
 from solver.night.slots import Slot, Usable, durations_s, windows_s
@@ -158,8 +158,7 @@ def _dawdling(request: Request, window: Usable, free: Piecewise) -> _Dawdling:
     opens, closes, rises_s, _ = window
     shortest, longest = durations_s(request)
     longest = max(shortest, min(longest, closes - opens))
-    rate = Piecewise.steps(request.rate_edges_s, np.pad(request.rates_per_s, 1))
-    earned = rate.integral(opens, closes)
+    earned = earned_within(request, opens, closes)
     ending = (earned + free).restrict(opens, closes)
     starting = (ending.window_max(shortest, longest) - earned).restrict(opens, closes - shortest)
     value = starting.future_max().restrict(rises_s - EARLY_ARRIVAL_S, closes)

@@ -36,6 +36,6 @@ def _contents(rows: dict[str, int]) -> str:
 
 def _report(context: typer.Context, file: Path, rows: dict[str, int], words: str) -> None:
     if session_of(context).as_json:
-        print_json({"file": str(file)} | {table: rows[table] for table in ("targets", "events", "policies")})
+        print_json({"file": str(file)} | rows)
     else:
         say(words)

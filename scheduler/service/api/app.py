@@ -46,6 +46,7 @@ def _correct(document: dict[str, Any], open_reads: bool) -> None:
     components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     for unused in ("HTTPValidationError", "ValidationError"):
         del components["schemas"][unused]
+    _as_plain_arrays(components)
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             operation["responses"].pop("422", None)
@@ -53,3 +54,11 @@ def _correct(document: dict[str, Any], open_reads: bool) -> None:
                 operation["security"] = [{"token": []}]
             else:
                 operation["responses"].pop("401", None)
+
+
+def _as_plain_arrays(schema: object) -> None:
+    """Pairs are documented as arrays of two like items, since many tools cannot read `prefixItems`."""
+    if isinstance(schema, dict) and "prefixItems" in schema:
+        schema["items"] = schema.pop("prefixItems")[0]
+    for part in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+        _as_plain_arrays(part)

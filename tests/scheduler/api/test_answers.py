@@ -169,7 +169,7 @@ def test_a_database_that_hangs_gives_503_and_then_answers_again(client, observat
     before, back = ask(client, "01:00"), threading.Event()
     with monkeypatch.context() as patch:
         patch.setattr(backend, "ANSWER_WAIT_S", 0.1)
-        patch.setattr(observatory.database, "reading_plainly", lambda: back.wait(30))
+        patch.setattr(observatory.database, "read_raw", lambda: back.wait(30))
         replies = [client.get("/api/v1/next") for _ in range(3)]
         assert ask(client, "01:00") == before  # a night that is loaded needs neither a thread nor a read
     back.set()

@@ -18,4 +18,4 @@ def test_schemathesis_finds_no_server_error_and_no_untruth(client, dome):
     command += ["--max-examples", EXAMPLES, "--seed", "1", "--generation-database", "none"]
     run = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"NO_PROXY": "127.0.0.1"})
     print(run.stdout)
-    assert run.returncode == 0, run.stderr
+    assert run.returncode == 0, run.stdout + run.stderr

@@ -116,7 +116,7 @@ def test_a_frame_that_runs_late_is_aborted_at_the_flip(night):
     night.when("00:50:30", lambda: vars(night.camera).update(_length_s=600))
     night.run("00:56")
     assert -15 < night.furthest_s() < 0
-    assert "meridian flip" in night.logged("failed")[0].event.note
+    assert "meridian flip" in night.logged("failed")[0].note
 
 
 def test_a_slew_that_the_flip_overtakes_is_not_tracked(night):
@@ -133,7 +133,7 @@ def test_the_wrong_side_of_the_pier_is_not_tracked(night):
     night.run("00:59")
     assert (night.mount.sideofpier, night.tracked[1:]) == (WEST, [])  # one tick may pass as it is read
     assert "startexposure" not in night.camera.commands
-    assert "wrong side of the pier" in night.logged("failed")[0].event.note
+    assert "wrong side of the pier" in night.logged("failed")[0].note
 
 
 def test_a_mount_that_flips_at_the_meridian_ahead_of_ours_is_accepted(night):

@@ -180,7 +180,7 @@ def test_a_broken_database_does_not_keep_the_mount_from_parking(bench, monkeypat
         raise OperationError("The disk is full.")
 
     def break_it():
-        for method in ("writing", "reading", "reading_plainly", "writes_so_far"):
+        for method in ("writing", "reading", "read_raw", "writes_so_far"):
             monkeypatch.setattr(bench.observatory.database, method, broken)
 
     with pytest.raises(OperationError, match="disk is full"):

@@ -145,9 +145,10 @@ def play(rig, desk, seed, record=None):
         values, chances = zip(*rig.keys.get(key, [[default, 1]]), strict=True)
         return draw.choices(values, chances)[0], np.dot(values, chances)
 
+    targets = {target.name: target for target in desk.night(sky.night).plan.targets.values()}
     while (answer := desk.next(sky.instant(now_s), **({} if record else state))).action != "park":
         answers.append(answer)
-        target, start_s = answer.target, sky.seconds(answer.start)
+        target, start_s = targets[answer.target], sky.seconds(answer.start)
         assert start_s > now_s - 1e-5
         assert target.name not in scores
         if answer.action == "observe":

@@ -10,7 +10,7 @@ from scheduler.clock import SIDEREAL_DEG_PER_S, NightClock
 from scheduler.config import load_settings
 from scheduler.shipped import TELESCOPES, shipped_file
 from scheduler.telescope import slew_tables, track
-from scheduler.telescope.track import Track
+from scheduler.telescope.track import Track, after_flip_delay
 from tests.scheduler.dome import M3, M13, NIGHT
 
 CLOCK, SPAN_S = NightClock(datetime(2026, 3, 26, 12, tzinfo=UTC), 0.0), (20_000.0, 56_000.0)
@@ -27,7 +27,7 @@ def flipping_at(time_s):
     """A target of the amateur rig, which flips 1.5 degrees past the meridian."""
     stretches = ((SPAN_S[0], time_s - 2), (time_s + 2, SPAN_S[1]))
     track = Track(SIDEREAL_DEG_PER_S * time_s - 1.5, 60.0, None, stretches)
-    return track._replace(reachable_s=track.after_flip_delay(shipped("amateur"), CLOCK, track))
+    return track._replace(reachable_s=after_flip_delay(shipped("amateur"), CLOCK, track))
 
 
 def test_a_plain_equatorial_mount_has_one_epoch_that_is_never_short():
