@@ -147,3 +147,10 @@ def test_waiting_for_a_better_sky_leaves_a_margin_for_the_rest_of_the_night():
     for margin_cost, visits in ((0.0, 1), (0.01, 2)):
         policy, _ = solve_in_order(problem, [Slot(0), Slot(1)], margin_cost=margin_cost)
         assert len(follow(problem, policy, 30.01).visits) == visits
+
+
+def test_steps_that_differ_only_by_rounding_are_earned():
+    edges_s, always, no_slew = np.linspace(0, 5400, 400), ((0.0, 5400.0),), Slews(np.zeros((1, 1, 1)))
+    request = Request(always, always, edges_s, 10**-3.5 * (1 - 1e-11 * edges_s[:-1]), 600.0, 600.0, 1)
+    _, score = solve_in_order(Problem((request,), no_slew, no_slew, 0.0, 5400.0), [Slot(0)])
+    assert score == pytest.approx(600 * 10**-3.5)

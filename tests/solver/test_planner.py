@@ -108,11 +108,3 @@ def test_a_night_with_nothing_to_gain_parks():
     worthless = tuple(replace(request, rates_per_s=0 * request.rates_per_s) for request in problem.requests)
     found = plan(replace(problem, requests=worthless))
     assert (found.expected_score, found.upper_bound, found.policy.decide(0, 0.0)) == (0, 0, None)
-
-
-def test_many_equal_steps_of_a_tiny_rate_are_planned():
-    night = random_night(0, 4, ("once",))
-    edges_s = np.linspace(night.start_s, night.end_s, 400)
-    faint = replace(night.requests[0], rate_edges_s=edges_s, rates_per_s=np.full(399, 1e-8))
-    found = plan(replace(night, requests=(faint, *night.requests[1:])), effort=0.1)
-    assert 0 < found.expected_score <= found.upper_bound
