@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from datetime import timedelta, tzinfo
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from catalog.errors import InputError, quoted
 from catalog.quantities import plain
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from scheduler.plan.simulate import Simulation
     from scheduler.plan.timeline import Picture, Plan
     from scheduler.results import Results
+    from scheduler.season.outlook import SeasonPlan, SeasonSimulation
     from scheduler.status.summary import Status
     from scheduler.targets.commands import Targets
     from scheduler.targets.opportunity import Opportunity
@@ -111,6 +112,7 @@ class Observatory(Workspace):
         night: WhichNight | None = None,
         *,
         at: When | None = None,
+        until: When | None = None,
         time_limit: Any = None,
         seed: int = 0,
         progress: OnProgress | None = None,
@@ -121,8 +123,18 @@ class Observatory(Workspace):
         from scheduler.solve import limits, run
 
         (chosen, instant), limit_s = self.night_and_time(night, at), limits.limit_s(time_limit)
+        ends: Any = until
+        if until is not None and not (isinstance(until, str) and until == "none"):
+            ends = times.parse_when(until, self.settings.site, lambda: chosen)
         solved, _ = run.solve(
-            self, chosen, at=instant, seed=seed, time_limit_s=limit_s, began=began, progress=progress
+            self,
+            chosen,
+            at=instant,
+            until=ends,
+            seed=seed,
+            time_limit_s=limit_s,
+            began=began,
+            progress=progress,
         )
         for warning in limits.warnings_about(self.settings, solved, limit_s):
             self.warn(warning)
@@ -135,10 +147,36 @@ class Observatory(Workspace):
         loaded = self._loaded(night)
         return plan_of(loaded.plan, loaded.version, loaded.logbook.states[-1].progress.ends_s)
 
+    def season(self, night: WhichNight | None = None) -> SeasonPlan:
+        """What to expect of the season from this night on: its score, its programmes and its targets."""
+        from scheduler.season.outlook import season_plan
+
+        return season_plan(self, self.night(night))
+
+    def simulate_season(
+        self,
+        night: WhichNight | None = None,
+        *,
+        seasons: int = 4,
+        seed: int = 0,
+        progress: OnProgress | None = None,
+    ) -> SeasonSimulation:
+        """Play the rest of the season against planning night by night."""
+        from scheduler.season.outlook import simulate_season
+
+        return simulate_season(self, self.night(night), seasons, seed, progress or (lambda *_: None))
+
     def plot(
-        self, picture: Picture = "night", night: WhichNight | None = None, file: File | None = None
+        self,
+        picture: Picture | Literal["season"] = "night",
+        night: WhichNight | None = None,
+        file: File | None = None,
     ) -> Figure:
-        """Draw the night, the sky or the policy."""
+        """Draw the night, the sky, the policy or the season."""
+        if picture == "season":
+            from scheduler.plan.plots import rendering, season
+
+            return rendering.finished(lambda: season.draw(self.season(night)), file)
         return self.plan(night).plot(picture, file)
 
     def simulate(
@@ -230,6 +268,22 @@ class Observatory(Workspace):
         from scheduler.log import dome
 
         return dome.reopen(self, times.time_reported(self.settings.site, at), note=note, report_id=report_id)
+
+    def conditions(
+        self,
+        *,
+        seeing: Any = None,
+        transparency: float | None = None,
+        at: When | None = None,
+        note: str = "",
+        report_id: str | None = None,
+    ) -> Receipt:
+        """Report the seeing at the zenith, in arcseconds, and the transparency, from 0 to 1."""
+        from scheduler.log import dome
+
+        readings = plain("seeing_arcsec", seeing), plain("transparency", transparency)
+        instant = times.time_reported(self.settings.site, at)
+        return dome.conditions(self, *readings, instant, note=note, report_id=report_id)
 
     def forecast(
         self,

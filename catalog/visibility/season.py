@@ -58,7 +58,7 @@ class SeasonSky:
         totals_s = np.cumsum(ends_s[:, 1] - ends_s[:, 0])
         so_far_s = np.column_stack([np.append(0, totals_s[:-1]), totals_s])
         times_s = self._noon_days[:, None] * DAY_S + self.edges_s
-        return np.diff(np.interp(times_s, ends_s.ravel(), so_far_s.ravel()))
+        return np.asarray(np.diff(np.interp(times_s, ends_s.ravel(), so_far_s.ravel())))
 
     def qualities(self, targets: Sequence[Target], scoring: Scoring) -> Iterator[Singles]:
         """For each night, `[target, cell]`: the quality of an exposure, or 0 where a limit forbids one."""
@@ -114,7 +114,7 @@ class SeasonSky:
         return np.asarray((east_h <= hour_angle_h) & (hour_angle_h <= west_h) & (height >= skyline))
 
     def _timely(self, target: Target) -> NDArray[np.bool_]:
-        """The cells that a target's own time limits touch at all, so that a tight window still holds a visit."""
+        """The cells that a target's time limits touch at all, so that a tight window still holds a visit."""
         days = self._noon_days[:, None] + self.edges_s / DAY_S
 
         def touched(start: datetime | None, end: datetime | None) -> NDArray[np.bool_]:

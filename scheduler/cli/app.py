@@ -34,11 +34,12 @@ SECTIONS = {
             for verb in ("add", "edit", "disable", "enable", "release", "remove")
         },
     },
-    "Plan a night": {
+    "Plan": {
         "solve": "solve:solve",
         "plan": "plan.timeline:plan",
         "plot": "plan.plot:plot",
         "why": "why:why",
+        "season": "season:season",
         "simulate": "plan.simulate:simulate",
     },
     "Observe": {
@@ -46,6 +47,7 @@ SECTIONS = {
         "log": "log.visits:log",
         "close": "log.dome:close",
         "open": "log.dome:reopen",
+        "conditions": "log.dome:conditions",
         "forecast": "log.dome:forecast",
         "opportunity": "targets.opportunity:opportunity",
     },

@@ -28,6 +28,10 @@ def solve(
         str | None,
         typer.Option(metavar="TIME", help="Start from this time, and from the log up to it."),
     ] = None,
+    until: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="End the night here, in its later solves too. Or 'none'."),
+    ] = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="S", help="Finish in about this many seconds, with the best so far."),
@@ -44,7 +48,13 @@ def solve(
         limit_s, (chosen, instant) = limits.limit_s(time_limit), observatory.night_and_time(night, at)
         with solving() as progress:
             plan = observatory.solve(
-                chosen, at=instant, time_limit=limit_s, seed=seed, progress=progress, _began=began
+                chosen,
+                at=instant,
+                until=until,
+                time_limit=limit_s,
+                seed=seed,
+                progress=progress,
+                _began=began,
             )
     if session.as_json:
         print_json(plan.as_json(SolveSummary))

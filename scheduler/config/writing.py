@@ -20,8 +20,8 @@ def template_for(path: Path, like: str | None, force: bool) -> Path:
     return shipped_file(f"{like or 'example'}.toml")
 
 
-def write_config(path: Path, site: Site, template: Path) -> None:
-    """Write or replace the file, whole or not at all."""
+def write_config(path: Path, site: Site, template: Path, *, standing: bool = False) -> None:
+    """Write or replace the file, whole or not at all. A `standing` programme looks ahead."""
     # JSON's strings and numbers are TOML's too.
     values = {key: json.dumps(value, ensure_ascii=False) for key, value in asdict(site).items()}
     text = re.sub(
@@ -30,4 +30,7 @@ def write_config(path: Path, site: Site, template: Path) -> None:
         template.read_text(encoding="utf-8"),
         flags=re.MULTILINE,
     )
-    save(path, text.encode())
+    season = shipped_file("season.toml").read_text(encoding="utf-8")
+    if standing:
+        season = re.sub(r"^# (\[season\]|nights_ahead|open_share)", r"\1", season, flags=re.MULTILINE)
+    save(path, f"{text}\n{season}".encode())

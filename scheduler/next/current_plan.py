@@ -77,6 +77,7 @@ class CurrentPlan:
                 each.edited
                 or each.target_id not in self._requests
                 or each.target.priority > each.visibility.priority
+                or self._let_in(each.visibility.sky_limits)
             )
         )
 
@@ -101,7 +102,7 @@ class CurrentPlan:
 
     @cached_property
     def ours_s(self) -> Sequence[Interval]:
-        """The night's blocks of our time, by the allocation as it is now and any end that a solve was given."""
+        """The night's blocks of our time, by today's allocation and any end that a solve was given."""
         until_s, allocated_s = self.solved.start.until_s, self.settings.allocated_s(self.solved.night)
         whole_s = ((-math.inf, math.inf if until_s is None else until_s),)
         return whole_s if allocated_s is None else intersect(allocated_s, whole_s)
@@ -167,11 +168,14 @@ class CurrentPlan:
         return replace(candidate, rates=partial(self._rates, target_id, candidate.visibility))
 
     def _rates(self, target_id: int, visibility: StoredVisibility, priority: float) -> tuple[Floats, Floats]:
-        """As the policy's values had them. One that the sky has let in since counts on the sky as it now is."""
-        start, usual = self.solved.start, self.settings.conditions
-        if not start.sky.objection(visibility.sky_limits):
-            return net_rates(visibility, priority, self._terms(target_id), usual, start.sky, start.time_s)
-        return net_rates(visibility, priority, self._terms(target_id), usual, self.sky, math.inf)
+        """The rates that the policy's values assume, unless a reading has since let the target in."""
+        start, terms, usual = self.solved.start, self._terms(target_id), self.settings.conditions
+        if self._let_in(visibility.sky_limits):
+            return net_rates(visibility, priority, terms, usual, self.sky, math.inf)
+        return net_rates(visibility, priority, terms, usual, start.sky, start.time_s)
+
+    def _let_in(self, limits: SkyLimits) -> bool:
+        return self.sky.suits(limits) is True and self.solved.start.sky.suits(limits) is not True
 
     def _terms(self, target_id: int) -> NightTerms | None:
         """A target that is new since the solve has no price, and the weight of its programme."""
@@ -188,7 +192,7 @@ class CurrentPlan:
         """Whether the readings have let in or shut out a target since the solve."""
         then, solved = self.solved.start.sky, self.solved
         return then != self.sky and any(
-            bool(then.objection(limits := SkyLimits.of(target))) != bool(self.sky.objection(limits))
+            then.suits(SkyLimits.of(target)) != self.sky.suits(SkyLimits.of(target))
             and target.enabled
             and key not in solved.finished
             and not solved.visibilities[key].reason

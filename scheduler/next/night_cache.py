@@ -39,7 +39,7 @@ class LoadedNight(NamedTuple):
     writes_so_far: int
     stale: StaleSince | None
     as_of: Callable[[NightState], CurrentPlan]
-    """The night at an earlier time, with other readings, or other remainders of visits that were done in part."""
+    """The night at an earlier time, with other readings or other remainders of partial visits."""
     held: str
     """What answers say of the targets that are held at the end of the log."""
 

@@ -19,7 +19,7 @@ class SkyLimits(NamedTuple):
 
 
 class SkyReadings(NamedTuple):
-    """A night's latest readings. Each holds until the next of its kind, and one never given forbids nothing."""
+    """A night's latest readings. Each holds until the next, and one never given forbids nothing."""
 
     seeing_arcsec: float | None = None
     transparency: float | None = None
@@ -37,6 +37,13 @@ class SkyReadings(NamedTuple):
         if self.transparency is not None and self.transparency < limits.min_transparency:
             return f"needs a transparency of {limits.min_transparency:g}, and it is {self.transparency:g}"
         return ""
+
+    def suits(self, limits: SkyLimits) -> bool | None:
+        """Whether the sky is within these limits, or None if a reading that they need is lacking."""
+        if self.objection(limits):
+            return False
+        unread_seeing = self.seeing_arcsec is None and limits.max_seeing_arcsec < math.inf
+        return None if unread_seeing or (self.transparency is None and limits.min_transparency) else True
 
 
 ANY_SKY, NO_READINGS = SkyLimits(), SkyReadings()

@@ -38,7 +38,7 @@ def failures_after(
 ) -> Failures:
     """The failures that count once this event is logged: the same object, if it changes none.
 
-    None counts that comes with a closure, or with a sky that its target cannot use. `sky` has this event in it.
+    None counts that comes with a closure, or a sky that its target cannot use. `sky` includes this event.
     """
 
     def is_weather(key: int) -> bool:

@@ -126,3 +126,8 @@ class SolvedNight:
     """These two are of what was optimised: the score, less prices and the risk of a spoiled exposure."""
     prices: Mapping[int, VisitPrice]
     """Empty if the night was planned by itself."""
+
+    @property
+    def gap(self) -> float:
+        """How far short of its bound the net score falls, as a share."""
+        return max(0.0, 1 - self.net_score / self.net_upper_bound) if self.net_upper_bound > 0 else 0.0

@@ -17,6 +17,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Picture = Literal["night", "sky", "policy"]
+_AS_SOLVED = (
+    "night",
+    "expected_score",
+    "upper_bound",
+    "simplification_error",
+    "net_score",
+    "net_upper_bound",
+    "gap",
+)
 
 
 @dataclass
@@ -31,11 +40,12 @@ class SolveSummary(Result):
     from_: Annotated[datetime, "The scores and the timeline count from here."]
     from_target: str | None
     dark: list[Span]
-
-    @property
-    def gap(self) -> float:
-        """The share of the bound by which the expected score falls short of it."""
-        return max(0.0, 1 - self.expected_score / self.upper_bound) if self.upper_bound > 0 else 0.0
+    until: Annotated[datetime | None, "When the night was told to end."]
+    net_score: Annotated[
+        float, "What was optimised: the score, less the season's prices and the risk of poor sky."
+    ]
+    net_upper_bound: float
+    gap: Annotated[float, "The share of `net_upper_bound` by which `net_score` falls short of it."]
 
 
 @dataclass
@@ -99,15 +109,14 @@ class Plan(SolveSummary):
 
 def summary_of(solved: SolvedNight, version: int) -> dict[str, Any]:
     """The fields of a `SolveSummary`."""
-    same = {
-        key: getattr(solved, key)
-        for key in ("night", "expected_score", "upper_bound", "simplification_error")
+    clock, start = solved.clock, solved.start
+    return {key: getattr(solved, key) for key in _AS_SOLVED} | {
+        "version": version,
+        "from_": clock.instant(start.time_s),
+        "from_target": start.place and start.place.name,
+        "dark": clock.spans(solved.dark_s),
+        "until": None if start.until_s is None else clock.instant(start.until_s),
     }
-    start = {
-        "from_": solved.clock.instant(solved.start.time_s),
-        "from_target": solved.start.place and solved.start.place.name,
-    }
-    return same | start | {"version": version, "dark": solved.clock.spans(solved.dark_s)}
 
 
 def plan_of(source: CurrentPlan, version: int, ends_s: Mapping[int, tuple[float, ...]]) -> Plan:

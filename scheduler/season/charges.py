@@ -38,7 +38,7 @@ def charged_s(
 
 
 def _visit_s(settings: Settings, visit: Visit, shortest_s: float, longest_s: float) -> float:
-    """A move that may hold a wait counts for no more than a move can take, and one that is not timed as usual."""
+    """A visit and the move to it. A move that was not timed, or must have held a wait, counts as usual."""
     telescope, ready_s = settings.telescope, visit.steps_s.get(EventKind.ACQUIRED)
     if visit.part_s:
         shortest_s = longest_s = visit.part_s

@@ -13,7 +13,6 @@ from sqlalchemy import Connection
 
 from catalog.errors import InputError
 from catalog.target import Target, name_key
-from catalog.visibility.season import SeasonSky
 from scheduler.config import Settings
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.progress import LogProgress
@@ -37,6 +36,7 @@ from solver.season.problem import (
 from solver.season.warm_start import WarmStart
 
 if TYPE_CHECKING:
+    from catalog.visibility.season import SeasonSky
     from solver.season.prices import SeasonPrices
 
 MOST_CELLS = 600_000_000
@@ -66,7 +66,7 @@ class NumberedSeason:
     problem: SeasonProblem
     nights: list[date]
     targets: dict[int, Target]
-    sky: SeasonSky
+    sky: "SeasonSky"
 
 
 def is_priced(settings: Settings, night: date) -> bool:
@@ -74,7 +74,7 @@ def is_priced(settings: Settings, night: date) -> bool:
     return bool(settings.programmes or (settings.season and settings.season.holds(night)))
 
 
-def read_inputs(connection: Connection, settings: Settings, night: date, state: NightState) -> SeasonInputs:
+def read_inputs(connection: Connection, settings: Settings, state: NightState) -> SeasonInputs:
     used_s = [0.0] * (len(settings.programmes) + 1)
     if settings.programmes:
         first = settings.season and settings.season.first_night
@@ -97,12 +97,15 @@ def numbered(
     tonight_s: Sequence[Interval],
 ) -> NumberedSeason:
     """The first night has only the times in `tonight_s` left."""
+    from catalog.visibility.season import SeasonSky  # astropy
+
     chosen = {key: target for key, target in catalogue.items() if target.enabled}
     sky, season = SeasonSky(settings.site, settings.limits, nights, CELL_S), settings.season
-    if len(chosen) * sky.dark_s.size > MOST_CELLS:
+    most_nights = MOST_CELLS // max(len(chosen) * sky.dark_s.shape[1], 1)
+    if len(nights) > most_nights:
         raise InputError(
             f"{len(chosen):,} targets over {len(nights)} nights are too many to price. Under [season], look "
-            f"at most {MOST_CELLS // (len(chosen) * sky.dark_s.shape[1])} nights ahead, or disable some targets."
+            f"at most {most_nights} nights ahead, or disable some targets."
         )
     seconds = np.minimum(
         sky.dark_s, sky.seconds_within(season.allocation) if season and season.allocation else CELL_S
@@ -188,7 +191,7 @@ def _load_kernels() -> None:
     """Price a season of one visit, so that compiling or loading does not use up a deadline."""
     from solver.season.prices import price_season
 
-    one = SeasonRequests(*np.ones((8, 1)), programmes=np.array([NO_PROGRAMME]))
+    one = SeasonRequests(*np.ones((8, 1)), *np.full((1, 1), NO_PROGRAMME))
     qualities = np.ones((1, 2, 2), dtype=np.uint8)
     price_season(
         SeasonProblem(
@@ -219,7 +222,7 @@ def _requests(
             )
         )
     return SeasonRequests(
-        *np.reshape(rows, (-1, 8)).T, programmes=np.array(_numbers(settings, chosen.values()))
+        *np.column_stack([np.reshape(rows, (-1, 8)), _numbers(settings, chosen.values())]).T
     )
 
 

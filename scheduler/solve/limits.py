@@ -33,7 +33,7 @@ def warnings_about(settings: Settings, solved: SolvedNight, time_limit_s: float 
             f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
             "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
         )
-    if solved.net_score >= (1 - WIDE_GAP) * solved.net_upper_bound:
+    if solved.gap <= WIDE_GAP:
         return
     if time_limit_s is not None:
         cause = "A longer --time-limit may narrow it."
@@ -41,8 +41,7 @@ def warnings_about(settings: Settings, solved: SolvedNight, time_limit_s: float 
         cause = "The proof lets cadences interleave more neatly than whole visits can."
     else:
         cause = "The proof is loosest on a night with few visits, or very many short ones."
-    gap = 1 - solved.net_score / solved.net_upper_bound
     yield (
-        f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {gap:.0%} short "
-        f"of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."
+        f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {solved.gap:.0%} "
+        f"short of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."
     )

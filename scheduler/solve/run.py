@@ -10,6 +10,7 @@ from typing import Literal
 from catalog.errors import InputError
 from catalog.sky import Sky
 from scheduler import times
+from scheduler.config.season import require_programme
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.staleness import first_stale, with_staleness
 from scheduler.night.partial_visits import remaining_targets
@@ -38,7 +39,7 @@ def solve(
     """Solve the rest of a night for the targets that are not yet done, and store it. Gives its version too.
 
     `at` replaces the clock, and hides the log after it. An `until` holds for the night's later solves too,
-    till one is given "none". The time limit counts from the call, or from the `time.monotonic` reading `began`.
+    till one is given "none". The time limit counts from the call, or from the monotonic time `began`.
     """
     began = time.monotonic() if began is None else began
     from scheduler.solve.night import solve_night
@@ -55,9 +56,7 @@ def solve(
         under_way = state.logged or state.now_s > dusk_s
         stored = current_policy(connection, settings.site, night)
         season = (
-            pricing.read_inputs(connection, settings, night, state)
-            if pricing.is_priced(settings, night)
-            else None
+            pricing.read_inputs(connection, settings, state) if pricing.is_priced(settings, night) else None
         )
 
     limit = None if time_limit_s is None else TimeLimit(time_limit_s, began)
@@ -74,6 +73,11 @@ def solve(
     start = start_of(sky, state, known, removed | present, visibilities, followed, allocated_s, until_s)
     prices, warm = dict[int, VisitPrice](), None
     if season:
+        for name in {target.programme for target in whole.values() if target.enabled}:
+            try:
+                require_programme(settings.programmes, name)
+            except InputError as error:  # a slip in the configuration must not cost the night
+                workspace.warn(f"Warning: {error} Its targets are planned as if they had none.")
         with limit.not_counting_compiler() if limit else nullcontext():
             prices, warm = pricing.prices_tonight(
                 settings, night, whole, season, start, time_limit_s, progress

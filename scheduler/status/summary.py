@@ -36,6 +36,7 @@ class PolicySummary(Result):
     stale: bool
     stale_reason: str | None
     dark: list[Span] = internal()
+    is_net: bool = internal()
 
 
 @dataclass
@@ -147,7 +148,9 @@ def status(
 
 def _policy_summary(policy: Outline, stale: str) -> PolicySummary:
     figures = policy.version, policy.solved_at, policy.expected_score, policy.upper_bound
-    return PolicySummary(*figures, bool(stale), stale or None, dark=policy.clock.spans(policy.dark_s))
+    return PolicySummary(
+        *figures, bool(stale), stale or None, dark=policy.clock.spans(policy.dark_s), is_net=policy.is_net
+    )
 
 
 def request_solve(workspace: Workspace, night: date | None = None) -> date:

@@ -27,7 +27,7 @@ class ConfigWatch:
         """Why the file as it stands is not in force, or ""."""
 
     def refresh(self) -> None:
-        """Read the file again if it or one that it names has changed. A slip in editing must not end the night."""
+        """Read the file again if it or one that it names has changed. A slip must not end the night."""
         with self._reading:
             path = self._workspace.config_path
             settings = self._workspace.settings

@@ -33,6 +33,8 @@ class Outline(NamedTuple):
     chances: Mapping[int, float]
     expected_score: float
     upper_bound: float
+    is_net: bool
+    """Whether it was planned on net rates, so that its score is not meant to reach that bound."""
 
 
 def versions(connection: RawConnection, night: date) -> list[int]:
@@ -105,6 +107,7 @@ def outline(connection: RawConnection, night: date, version: int) -> Outline:
             dict(details["chances"]),
             row["expected_score"],
             row["upper_bound"],
+            bool(details.get("net")) and details["net"][1] != row["upper_bound"],
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from catalog.errors import InputError, quoted
 from catalog.lists.twins import twin_warnings
 from catalog.target import Target, name_key
+from scheduler.config.season import require_programme
 from scheduler.store import targets as stored
 from scheduler.store.names import TargetNames
 from scheduler.store.workspace import Workspace
@@ -25,6 +26,7 @@ def find(workspace: Workspace, name: str) -> Target:
 
 
 def add(workspace: Workspace, target: Target) -> None:
+    require_programme(workspace.settings.programmes, target.programme)
     with workspace.database.writing() as connection:
         _refuse_taken(target.name, list(stored.present(connection).values()))
         stored.add(connection, [target])
@@ -34,6 +36,7 @@ def add(workspace: Workspace, target: Target) -> None:
 
 def edit(workspace: Workspace, names: Sequence[str], **changes: Any) -> list[Target]:
     """Change these fields of each named target."""
+    require_programme(workspace.settings.programmes, changes.get("programme"))
     with workspace.database.writing() as connection:
         present = stored.present(connection)
         edited = {key: _changed(present[key], changes) for key in map(TargetNames(present).find, names)}

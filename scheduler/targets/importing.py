@@ -11,6 +11,7 @@ from catalog.lists.result import ImportSummary
 from catalog.lists.table import Table, some
 from catalog.lists.twins import twin_warnings
 from catalog.target import Target
+from scheduler.config.season import require_programme
 from scheduler.results import Result, Results, internal
 from scheduler.store import targets as stored
 from scheduler.store.names import TargetNames
@@ -64,6 +65,13 @@ def import_list(
     reading = read_targets(path, options, lambda: catalogue(workspace))
     if reading.bad_rows and not (skip_bad and reading.entries):
         raise _bad_rows_error(path, reading)
+    for programme, place in {
+        entry.target.programme: entry.place for entry in reversed(reading.entries)
+    }.items():
+        try:
+            require_programme(workspace.settings.programmes, programme)
+        except InputError as error:
+            raise InputError(f"{path}, {place}: {error} Nothing was imported.") from None
 
     with workspace.database.reading() if dry_run else workspace.database.writing() as connection:
         present = stored.present(connection)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted
 from catalog.target import MAX_PRIORITY, Target
+from scheduler.config.season import require_programme
 from scheduler.errors import NotFoundError
 from scheduler.log.entries import check_time
 from scheduler.next.answer import Answer
@@ -46,6 +47,7 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
     Unless `fields` says otherwise it outranks every target that is still wanted tenfold, and is owed a visit.
     """
     check_time("The time", at)
+    require_programme(workspace.settings.programmes, fields.get("programme"))
     with workspace.database.writing() as connection:
         present = targets.present(connection)
         key = TargetNames(present).get(name)

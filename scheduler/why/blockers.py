@@ -5,6 +5,7 @@ import math
 from catalog.target import Target
 from scheduler.clock import NightClock
 from scheduler.night.blockers import TargetStatus, blocker
+from scheduler.night.conditions import SkyLimits
 from scheduler.night.state import NightState
 from scheduler.night.visibility import StoredVisibility, from_time, holding
 from scheduler.why.finding import Finding
@@ -30,6 +31,8 @@ def block(
             status = TargetStatus.TOO_SHORT if visibility.windows_s else status
             words = f"has {words}" if words.startswith("no ") else words
         return Finding(status, words)
+    if objection := state.sky.objection(SkyLimits.of(target)):
+        return Finding(TargetStatus.POOR_CONDITIONS, objection)
     if target.priority == 0:
         return Finding(TargetStatus.ZERO_PRIORITY, "has priority 0, so it earns nothing and is never planned")
 

@@ -55,7 +55,7 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
     asked, present = present[key], remaining_targets(settings, present, state.progress)
     target, clock = present[key], clock_of(sky)
     visibility = compute_visibility(sky, settings, {key: target})[key]
-    plan = CurrentPlan(solved, settings, present, removed, late) if solved else None
+    plan = CurrentPlan(solved, settings, present, removed, late, state.sky) if solved else None
 
     finding = block(clock, state, key, target, visibility)
     if finding is None and plan:

@@ -7,8 +7,12 @@ from scheduler.next.current_plan import CurrentPlan
 from scheduler.night.blockers import TargetStatus
 from scheduler.night.solved import PlannedVisit
 from scheduler.night.state import NightState
+from scheduler.night.visibility import NOT_OURS
 from scheduler.why import priority_needed
 from scheduler.why.finding import Competitor, Finding
+
+SAVED_SHARE = 0.25
+"""A target that is left out is said to be saved if its price is this much of its best rate."""
 
 
 def placing(plan: CurrentPlan, state: NightState, target_id: int) -> Finding:
@@ -21,14 +25,17 @@ def placing(plan: CurrentPlan, state: NightState, target_id: int) -> Finding:
     return finding._replace(
         rivals=tuple(_rivals(plan, state, candidate)),
         score_per_h=candidate.target.priority * max(offer.good_share for offer in offers),
-        priority_needed=priority_needed.priority_needed(offers, candidate.target.priority),
+        # A season's price rises with the priority, so no figure would hold.
+        priority_needed=None
+        if plan.solved.prices
+        else priority_needed.priority_needed(offers, candidate.target.priority),
     )
 
 
 def verdict(
     plan: CurrentPlan, state: NightState, target_id: int, breaks: Sequence[priority_needed.Opening]
 ) -> Finding:
-    """The finding without a price. `breaks` is from `price.openings`, and serves every target."""
+    """The finding without a price. `breaks` is from `openings`, and serves every target."""
     solved, candidate = plan.solved, plan.candidate(target_id)
     start, cure = solved.start, f"Run `dawdle solve --night {solved.night}`"
     made_s = state.progress.ends_s.get(target_id, ())
@@ -36,6 +43,8 @@ def verdict(
     made = sum(end_s > (place.since_s if place else start.time_s) for end_s in made_s)
     if place and not made and state.now_s <= start.time_s:
         return Finding(TargetStatus.UNDER_WAY, f"is being observed, until {solved.clock.utc(start.time_s)}")
+    if candidate.obstacle == NOT_OURS:
+        return Finding(TargetStatus.NO_WINDOW, NOT_OURS)
     if change := _change(plan, candidate):
         return Finding(TargetStatus.CHANGED, f"{change}. {cure}")
 
@@ -52,6 +61,12 @@ def verdict(
     if not priority_needed.fits(plan, breaks, candidate):
         return Finding(
             TargetStatus.TOO_LATE, "cannot be reached in time for a visit, from where the plan leads", chance
+        )
+    if saved := _saved(plan, candidate):
+        return Finding(
+            TargetStatus.SAVED,
+            f"has no further visit tonight: it {saved}" if steps else saved,
+            None if steps else chance,
         )
     rivalled = any(_rivals(plan, state, candidate))
     words = "loses its time to other targets" if rivalled else "is left out, since a visit would delay others"
@@ -79,9 +94,22 @@ def _change(plan: CurrentPlan, candidate: Candidate) -> str:
         return "was done when the night was solved"
     if candidate.target_id in solved.resting:
         return "was resting when the night was solved"
+    if solved.start.sky.objection(candidate.visibility.sky_limits):
+        return "was ruled out by the conditions when the night was solved"
     if candidate.target_id not in solved.request_targets:
         return "was disabled when the night was solved, or held for its failures"
     return ""
+
+
+def _saved(plan: CurrentPlan, candidate: Candidate) -> str:
+    """That the season would rather have this visit later, if it has a price to speak of."""
+    price, visibility = plan.solved.prices.get(candidate.target_id), candidate.visibility
+    if not (price and price.later_night and visibility):
+        return ""
+    best_per_s = price.terms.weight * visibility.priority * visibility.quality.max() / 3600
+    if price.terms.price_per_s < SAVED_SHARE * best_per_s:
+        return ""
+    return f"is saved for the {'dark ' * price.later_is_darker}nights from {price.later_night.day} {price.later_night:%B}"
 
 
 def _rivals(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Iterator[Competitor]:

@@ -28,8 +28,9 @@ class TargetTonight(Result):
 
 def target_statuses(loaded: LoadedNight, target_ids: Iterable[int], at: datetime) -> Results[TargetTonight]:
     """How these targets stand at this time."""
-    plan, clock = loaded.plan, loaded.plan.solved.clock
+    clock = loaded.plan.solved.clock
     state, found = loaded.logbook.state(max(0.0, clock.seconds(at))), Results[TargetTonight]()
+    plan = loaded.plan_in(state)
     breaks = list(openings(plan, state))
     for key in target_ids:
         candidate, finding = plan.candidate(key), _finding(plan, state, breaks, key)

@@ -1,4 +1,4 @@
-"""`dawdle close`, `open` and `forecast`."""
+"""`dawdle close`, `open`, `conditions` and `forecast`."""
 
 import os
 import re
@@ -98,6 +98,24 @@ def reopen(
         receipt = observatory.open(at=instant, note=note, report_id=report_id)
     ended = (f"That ends the fault of entry {e.id}{f' ({e.note})' if e.note else ''}." for e in faults)
     print_receipt(session, receipt, site.zone, "".join(ended))
+
+
+def conditions(
+    context: typer.Context,
+    seeing: Annotated[float | None, typer.Option(metavar="ARCSEC", help="At the zenith.")] = None,
+    transparency: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="From 0 to 1, which is photometric.")
+    ] = None,
+    note: NoteOption = "",
+    at: AtOption = None,
+    report_id: ReportIdOption = None,
+) -> None:
+    """Report the seeing or the transparency. A reading holds until the next, or noon."""
+    with session_of(context).open() as observatory:
+        receipt = observatory.conditions(
+            seeing=seeing, transparency=transparency, at=at, note=note, report_id=report_id
+        )
+    print_receipt(session_of(context), receipt, observatory.settings.site.zone)
 
 
 def forecast(

@@ -148,6 +148,11 @@ def _in_words(entry: LogEntry) -> str:
     if entry.target:
         part = "" if entry.part_s is None else f" in part ({times.duration_in_words(entry.part_s)})"
         return f"{entry.target} {entry.event}{part}"
+    if entry.event is EventKind.CONDITIONS:
+        readings = {"seeing": (entry.seeing_arcsec, '"'), "transparency": (entry.transparency, "")}
+        return " and ".join(
+            f"{word} {value:g}{unit}" for word, (value, unit) in readings.items() if value is not None
+        )
     if entry.event is EventKind.FORECAST:
         return (
             f"a forecast of {counted(len(entry.forecast), 'interval')}" if entry.forecast else "no forecast"

@@ -19,6 +19,10 @@ def simulate(
     night: NightOption = None,
     nights: Annotated[int, typer.Option(metavar="N", help="How many random nights to play.")] = 400,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Seeds the delays.")] = 0,
+    season: Annotated[
+        bool, typer.Option("--season", help="Play the season against planning night by night.")
+    ] = False,
+    seasons: Annotated[int, typer.Option(metavar="N", help="How many random seasons to play.")] = 4,
 ) -> None:
     """Play the stored policy against three rivals.
 
@@ -26,6 +30,13 @@ def simulate(
     """
     check_nights(nights)
     session = session_of(context)
+    if season:
+        from scheduler.cli.season import print_simulation
+
+        with session.open() as observatory, solving() as progress:
+            played = observatory.simulate_season(night, seasons=seasons, seed=seed, progress=progress)
+        session.show(played, print_simulation)
+        return
     with session.open() as observatory:
         solved = observatory.plan(night).source.solved
         with solving() as progress:
@@ -36,6 +47,10 @@ def simulate(
         print_summary(solved)
         if solved.upper_bound > 0:
             _print_results(found, decimals=max(0, 3 - math.floor(math.log10(solved.upper_bound))))
+        if solved.net_upper_bound != solved.upper_bound:
+            say(
+                f"\nAll four aim at the net score, which these are. The policy expects {solved.net_score:.4g}."
+            )
     if found.stale:
         warn(
             "The targets have changed since this was solved, and were played as they were then. "

@@ -100,6 +100,9 @@ def print_summary(solved: SolvedNight) -> None:
     if not dark:
         say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the policy parks.")
         return
+    if solved.start.ours_s == ():
+        say("None of the rest of this night is ours, so the policy parks.")
+        return
     if not solved.visibilities:
         say("There are no targets. Add some with `dawdle targets import FILE`, and solve again.")
         return
@@ -118,16 +121,19 @@ def print_summary(solved: SolvedNight) -> None:
     elif solved.upper_bound > 0:
         decimals = max(0, 3 - math.floor(math.log10(solved.upper_bound)))
         bound = math.ceil(solved.upper_bound * 10**decimals) / 10**decimals  # rounded up, to stay a bound
-        gap = max(0.0, 1 - solved.expected_score / solved.upper_bound)
-        say(
-            f"Expected score {solved.expected_score:.{decimals}f}; "
-            f"no policy can beat {bound:.{decimals}f} (gap {gap:.1%})."
-        )
+        score = f"Expected score {solved.expected_score:.{decimals}f}"
+        if solved.net_upper_bound == solved.upper_bound:
+            say(f"{score}; no policy can beat {bound:.{decimals}f} (gap {solved.gap:.1%}).")
+        else:
+            aim = "later nights and programmes" if solved.prices else "the risk of a poor sky"
+            say(f"{score}. Allowing for {aim}, it is within {solved.gap:.1%} of the best plan.")
 
 
 def _counts_from(solved: SolvedNight) -> str:
     start = solved.start
     when = f"Counting from {both_clocks(solved.clock.instant(start.time_s), solved.site.zone, '%H:%M')}"
+    if start.ours_s:
+        when += f" to {both_clocks(solved.clock.instant(start.ours_s[-1][1]), solved.site.zone, '%H:%M')}"
     if start.place is None:
         return f"{when}, with the telescope parked."
     if start.exposure:

@@ -65,7 +65,9 @@ def _policy(found: Status) -> str:
     return (
         f"version {policy.version}{'' if policy.stale else ', current'}, "
         f"solved {_since(policy.solved_at, found)} ago; "
-        f"expected score {policy.expected_score:.2f} of at most {policy.upper_bound:.2f}"
+        f"expected score {policy.expected_score:.2f}"
+        + f" of at most {policy.upper_bound:.2f}"
+        * (not policy.is_net)
     )
 
 

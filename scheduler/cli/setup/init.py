@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from typing import Annotated
@@ -17,6 +18,9 @@ from scheduler.cli.session import session_of
 from scheduler.shipped import OBSERVATORIES, TELESCOPES
 
 MOST_CLOCK_OFFSET_H = 3.5  # western China, at three hours, is the furthest that a zone strays from the Sun
+_KINDS = dict.fromkeys(("r", "run", "one run"), False) | dict.fromkeys(
+    ("s", "standing", "standing programme"), True
+)
 
 
 def init(
@@ -33,6 +37,9 @@ def init(
     ] = None,
     elevation: Annotated[str | None, typer.Option(metavar="M", help="Metres above sea level.")] = None,
     timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Such as America/Phoenix.")] = None,
+    standing: Annotated[
+        bool, typer.Option("--standing", help="A standing programme: plan each night for the months ahead.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing configuration.")] = False,
 ) -> None:
     """Write a commented dawdle.toml for your site.
@@ -58,9 +65,10 @@ def init(
         longitude = longitude or _ask("Longitude in degrees, east positive")
         elevation = elevation or _ask("Elevation in metres", "0")
         timezone = timezone or _ask("Timezone, such as America/Phoenix")
+        standing = standing or _asks_for_season()
     place = _degrees("latitude", latitude, "NS"), _degrees("longitude", longitude, "EW")
     site = Site(name or default_name, *place, parse_number(elevation or "0"), timezone)
-    write_config(path, site, template)
+    write_config(path, site, template, standing=standing)
 
     from catalog.sky import Sky
     from scheduler.night.twilight import coming_night
@@ -94,6 +102,17 @@ def _ask(question: str, default: str = "") -> str:
             raise InputError("\nNo answer came. Give one, or pass --latitude, --longitude and --timezone.")
         if answer := line.strip() or default:
             return answer
+
+
+def _asks_for_season() -> bool:
+    """A script that answers only the questions about the site gets one run."""
+    with suppress(InputError):
+        while (
+            answer := _ask("Is this one run, or a standing programme? (run/standing)", "run").lower()
+        ) not in _KINDS:
+            warn("Answer run or standing.")
+        return _KINDS[answer]
+    return False
 
 
 def _degrees(what: str, text: str, hemispheres: str) -> float:

@@ -97,6 +97,10 @@ def _notes(target: Target) -> list[str]:
         target.visits > 1 and target.visits_per_night and f"{target.visits_per_night} a night",
         target.gap_s and f"{_length(target.gap_s)} apart",
         target.gap_nights > 1 and f"{target.gap_nights} nights apart",
+        target.programme and f"for {target.programme}",
+        target.max_seeing_arcsec and f'seeing {target.max_seeing_arcsec:g}"',
+        target.min_transparency and f"transparency {target.min_transparency:g}",
+        target.max_moon_illumination is not None and f"Moon {target.max_moon_illumination:.0%} lit",
         target.max_airmass and f"airmass {target.max_airmass:.3g}",
         target.min_moon_separation_deg is not None and f"Moon {target.min_moon_separation_deg:g} deg",
     )

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from os import PathLike
@@ -25,11 +25,18 @@ _FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "WenQ
 def draw(plan: CurrentPlan, picture: str, file: str | PathLike[str] | None) -> Figure:
     """The figure, which a notebook can show. It is saved too if a file is named."""
     if picture not in DRAWINGS:
-        raise InputError(f"{quoted(picture)} is not a picture. Give night, sky or policy.")
+        raise InputError(
+            f"{quoted(picture)} is not a picture. Give night, sky or policy, or ask the observatory for season."
+        )
+    return finished(lambda: DRAWINGS[picture](Scene(plan)), file)
+
+
+def finished(drawing: Callable[[], Figure], file: str | PathLike[str] | None) -> Figure:
+    """A figure drawn in the house style, and saved if a file is named."""
     if file is not None and Path(file).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"Give {file} the ending .png, .svg or .pdf.")
     with _house_style():
-        figure = DRAWINGS[picture](Scene(plan))
+        figure = drawing()
     vars(figure)["_repr_png_"] = partial(_rendered, figure, "png")  # without pyplot, Jupyter shows nothing
     if file is not None:
         save(Path(file), _rendered(figure, Path(file).suffix.lower().removeprefix(".")))

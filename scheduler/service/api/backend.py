@@ -13,6 +13,7 @@ from scheduler.errors import OperationError
 from scheduler.next.query import NightReader
 from scheduler.observatory import Observatory
 from scheduler.results import Result
+from scheduler.season.outlook import SeasonPlan
 from scheduler.status.concern import Concern
 from scheduler.status.summary import Status, status
 from scheduler.store import policies
@@ -36,6 +37,7 @@ class Backend:
         self.observatory = observatory
         self.cached_only = NightReader(observatory, observatory.cache.get_cached)
         """It never waits, and so is the only reader for the event loop."""
+        self._season: tuple[object, SeasonPlan] | None = None
         self.config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
@@ -55,6 +57,14 @@ class Backend:
         return status(
             self.observatory, times.now(), self.observatory.for_next, warn=warn, known_faults=faults
         )
+
+    def season(self, night: str | None) -> SeasonPlan:
+        """The last outlook is kept, so that one which outlasted its request serves the next try."""
+        observatory = self.observatory
+        key = observatory.night(night), observatory.database.writes_so_far(), observatory.settings
+        if self._season is None or self._season[0] != key:
+            self._season = key, observatory.season(key[0])
+        return self._season[1]
 
     async def check(self, work: Callable[[], Value]) -> Value:
         return await self._within(ANSWER_WAIT_S, self._checks, work)

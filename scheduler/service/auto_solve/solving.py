@@ -62,5 +62,5 @@ def _solve(
         solved, version = run.solve(workspace, night, time_limit_s=settings.service.solve_time_limit_s)
     return (
         f"version {version} in {times.duration_in_words(time.monotonic() - began)}, "
-        f"expected score {solved.expected_score:.2f} of at most {solved.upper_bound:.2f}"
+        f"expected score {solved.expected_score:.2f}, gap {solved.gap:.1%}"
     )

@@ -40,7 +40,7 @@ async def list_events(backend: TheBackend, night: Night = None) -> Response:
 async def report_event(
     backend: TheBackend, body: Annotated[schemas.AnyReport, Body(discriminator="event")]
 ) -> Response:
-    """Report a step on a target, a release, a closure, an opening or a forecast, or undo an entry."""
+    """Report a step on a target, a release, the dome, conditions or a forecast, or undo an entry."""
     return await backend.write(lambda: _record(backend.observatory, body))
 
 
@@ -62,5 +62,7 @@ def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
             return (
                 observatory.open(**shared) if body.event == "opened" else observatory.log("parked", **shared)
             )
+        case schemas.ConditionsReport():
+            return observatory.conditions(seeing=body.seeing_arcsec, transparency=body.transparency, **shared)
         case schemas.ForecastReport():
             return observatory.forecast([(row.start, row.end, row.clear) for row in body.forecast], **shared)

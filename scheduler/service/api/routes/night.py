@@ -10,6 +10,7 @@ from scheduler import times
 from scheduler.next.answer import Answer
 from scheduler.plan.timeline import Plan
 from scheduler.results import Result
+from scheduler.season.outlook import SeasonPlan
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas.parameters import PAGE, At, Limit, Night, Offset
@@ -66,3 +67,9 @@ async def get_plan_targets(
         return TargetStatusPage(loaded.plan.solved.night, len(every), found)
 
     return await backend.survey(page)
+
+
+@router.get("/season", response_model=SeasonPlan)
+async def get_season(backend: TheBackend, night: Night = None) -> Response:
+    """What to expect of the season from a night on. It takes seconds, and is kept until something changes."""
+    return await backend.survey(lambda: backend.season(night))

@@ -89,6 +89,14 @@ class ForecastReport(_TimedReport):
     forecast: list[NewInterval] = Field(max_length=MAX_INTERVALS)
 
 
+class ConditionsReport(_NotedReport):
+    """What the sky is doing. A reading holds until the next of its kind, or noon."""
+
+    event: Literal["conditions"]
+    seeing_arcsec: float | None = Field(None, ge=0.01, le=60, description="At the zenith.")
+    transparency: float | None = Field(None, ge=0, le=1)
+
+
 class UndoReport(_Report):
     """Take back an entry."""
 
@@ -96,4 +104,13 @@ class UndoReport(_Report):
     id: int | None = Field(None, ge=1, le=LARGEST_ID, description="The entry reported last by default.")
 
 
-AnyReport = StepReport | DoneReport | ReleasedReport | ClosedReport | DomeReport | ForecastReport | UndoReport
+AnyReport = (
+    StepReport
+    | DoneReport
+    | ReleasedReport
+    | ClosedReport
+    | DomeReport
+    | ForecastReport
+    | ConditionsReport
+    | UndoReport
+)

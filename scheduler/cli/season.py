@@ -1,0 +1,93 @@
+"""`dawdle season`."""
+
+from datetime import date
+from typing import Annotated
+
+import typer
+
+from scheduler.cli.output import counted, percent, print_table, say
+from scheduler.cli.session import session_of
+from scheduler.season.outlook import ProgrammeOutlook, SeasonPlan, SeasonSimulation, TargetOutlook
+
+FromOption = Annotated[
+    str | None, typer.Option("--night", metavar="DATE", help="From this night. Tonight by default.")
+]
+
+
+def season(context: typer.Context, night: FromOption = None) -> None:
+    """Say what to expect of the season, and what cannot be finished."""
+    with session_of(context).open() as observatory:
+        session_of(context).show(observatory.season(night), _print)
+
+
+def _print(plan: SeasonPlan) -> None:
+    nights = int(plan.source.problem.seconds.any(axis=1).sum())
+    span = f"{plan.first_night} to {plan.last_night}"
+    say(f"{plan.source.sky.site.name}, {span}: {counted(nights, 'night')} to use.", bold=True)
+    say(
+        f"Expected score {plan.expected_score:.4g} in the usual weather; "
+        f"no plan can expect over {plan.upper_bound:.4g}."
+    )
+    if total_h := sum(each.expected_h for each in plan.programmes):
+        rows = [
+            (
+                each.name or "(none)",
+                _claim(each),
+                f"{each.used_h:.1f} h",
+                f"{each.expected_h:.1f} h",
+                f"{each.expected_h / total_h:.0%}",
+            )
+            for each in plan.programmes
+        ]
+        say()
+        print_table(("Programme", "Claim", "Used", "Expected", "Share"), rows, "<>>>>")
+    unfinished = [each for each in plan.targets if each.visits is None or each.visits_done < each.visits]
+    possible = sorted(
+        (t for t in unfinished if not t.reason), key=lambda t: (t.finish_night or date.max, -(t.chance or 0))
+    )
+    if possible:
+        say()
+        print_table(
+            ("Target", "Programme", "Done", "Expected", "Chance to finish", "By about"),
+            list(map(_row, possible)),
+            "<<>>><",
+        )
+    if done := len(plan.targets) - len(unfinished):
+        say(f"\nFinished: {counted(done, 'target')}.")
+    never: dict[str, list[str]] = {}
+    for each in unfinished:
+        if each.reason:
+            never.setdefault(each.reason, []).append(each.name)
+    if never:
+        say("\nCannot be finished:", bold=True)
+    for reason, names in never.items():
+        say(f"{', '.join(names)}: {reason}")
+
+
+def _claim(programme: ProgrammeOutlook) -> str:
+    if programme.share is not None:
+        return f"{programme.share:.0%}"
+    return "" if programme.award_h is None else f"{programme.award_h:g} h"
+
+
+def _row(target: TargetOutlook) -> list[str]:
+    return [
+        target.name,
+        target.programme or "",
+        f"{target.visits_done} of {target.visits}" if target.visits else str(target.visits_done),
+        f"{target.expected_visits:.1f}",
+        "" if target.chance is None else percent(target.chance),
+        str(target.finish_night or ""),
+    ]
+
+
+def print_simulation(found: SeasonSimulation) -> None:
+    gain = found.mean - found.night_by_night_mean
+    share = f" ({gain / found.night_by_night_mean:+z.1%})" if found.night_by_night_mean else ""
+    say(
+        f"{found.first_night} to {found.last_night}, in the same {counted(found.seasons, 'random season')}:",
+        bold=True,
+    )
+    rows = [("Looking ahead", f"{found.mean:.4g}"), ("Night by night", f"{found.night_by_night_mean:.4g}")]
+    print_table(("", "Mean score"), rows, "<>")
+    say(f"Looking ahead gains {gain:z.3g} +/- {found.difference_standard_error:.2g}{share}.")

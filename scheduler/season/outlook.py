@@ -1,0 +1,207 @@
+"""What to expect of the rest of a season, and how it plays against planning night by night."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.target import Target
+from scheduler import times
+from scheduler.config import Settings
+from scheduler.errors import NotFoundError
+from scheduler.night.failures import HELD
+from scheduler.night.progress import LogProgress
+from scheduler.results import Result, Results, internal
+from scheduler.season import pricing
+from scheduler.season.pricing import NumberedSeason, SeasonInputs
+from scheduler.store import targets
+from scheduler.store.logbook import read_logbook
+from scheduler.store.workspace import Workspace
+from solver.arrays import Floats
+from solver.night.budget import OnProgress
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
+
+    from solver.season.outlook import SeasonOutlook
+
+MOST_SEASONS = 1000
+
+
+@dataclass
+class ProgrammeOutlook(Result):
+    """A programme's claim, and the time that it has had and can expect."""
+
+    name: Annotated[str | None, "Null for the targets that have no programme."]
+    share: float | None
+    award_h: float | None
+    used_h: float
+    expected_h: Annotated[float, "By the end of the season, with what is used."]
+
+
+@dataclass
+class TargetOutlook(Result):
+    """A target's progress, and whether and when it will finish."""
+
+    name: str
+    programme: str | None
+    visits_done: int
+    visits: Annotated[int | None, "Null if it is open-ended."]
+    expected_visits: Annotated[float, "By the end of the season, with those done."]
+    chance: Annotated[float | None, "Of finishing. Null if it is open-ended."]
+    finish_night: Annotated[date | None, "The median, among the seasons in which it finishes."]
+    reason: Annotated[str | None, "Why it can never be finished, in words that follow its name."]
+
+
+@dataclass
+class SeasonPlan(Result):
+    """The rest of a season. The scores count what is still to come, in the usual weather."""
+
+    first_night: date
+    last_night: date
+    expected_score: float
+    upper_bound: float
+    programmes: Results[ProgrammeOutlook]
+    targets: Results[TargetOutlook]
+    source: NumberedSeason = internal()
+    nightly_visits: Floats = internal()
+    """`[target, night]`: how many are expected."""
+
+    def to_table(self) -> "QTable":
+        """The targets."""
+        return self.targets.to_table()
+
+
+@dataclass
+class SeasonSimulation(Result):
+    """The rest of a season, played in the same random weather with prices and night by night."""
+
+    first_night: date
+    last_night: date
+    seasons: int
+    mean: float
+    night_by_night_mean: float
+    difference_standard_error: float
+
+
+def season_plan(workspace: Workspace, night: date) -> SeasonPlan:
+    """The season from this night on. It loads numba, and changes nothing."""
+    from solver.season.outlook import season_outlook
+    from solver.season.prices import price_season
+
+    season, inputs = _rest_of_season(workspace, night)
+    outlook = season_outlook(price_season(season.problem, inputs.warm))
+    used_h, more_h = np.divide([inputs.used_s, outlook.expected_s], 3600).tolist()
+    claims = [(each.name, each.share, each.hours) for each in workspace.settings.programmes]
+    programmes = Results(
+        ProgrammeOutlook(*claim, used, used + more)
+        for claim, used, more in zip(claims, used_h, more_h, strict=False)
+    )
+    if claims and used_h[-1] + more_h[-1]:
+        programmes.append(ProgrammeOutlook(None, None, None, used_h[-1], used_h[-1] + more_h[-1]))
+    return SeasonPlan(
+        first_night=season.nights[0],
+        last_night=season.nights[-1],
+        expected_score=outlook.expected_score,
+        upper_bound=outlook.upper_bound,
+        programmes=programmes,
+        targets=Results(_target_outlooks(workspace, season, inputs.progress, outlook)),
+        source=season,
+        nightly_visits=outlook.visits,
+    )
+
+
+def simulate_season(
+    workspace: Workspace, night: date, count: int, seed: int, progress: OnProgress
+) -> SeasonSimulation:
+    """Each night is played by the same quick dispatcher, so that only the look-ahead differs."""
+    if not 2 <= count <= MOST_SEASONS:
+        raise InputError(f"The number of seasons is {count:,}. Give one from 2 to {MOST_SEASONS:,}.")
+    from solver.season.play import play_season, random_weather
+    from solver.season.prices import price_season
+
+    season, inputs = _rest_of_season(workspace, night)
+    problem, scores = season.problem, np.zeros((count, 2))
+    prices = price_season(problem, inputs.warm)
+    for number in range(count):
+        progress("Playing seasons", number / count)
+        weather = random_weather(problem, seed * count + number)
+        scores[number] = (
+            play_season(problem, weather, "refreshed", prices).score,
+            play_season(problem, weather, "none").score,
+        )
+    error = float(np.diff(scores).std(ddof=1)) / math.sqrt(count)
+    mean, night_by_night = scores.mean(axis=0).tolist()
+    return SeasonSimulation(season.nights[0], season.nights[-1], count, mean, night_by_night, error)
+
+
+def _rest_of_season(workspace: Workspace, night: date) -> tuple[NumberedSeason, SeasonInputs]:
+    settings = workspace.settings
+    if settings.season is None:
+        raise NotFoundError(
+            "There is no season. Add [season] to the configuration, with first_night and last_night, or "
+            "nights_ahead."
+        )
+    if not (nights := settings.season.nights_from(night)):
+        raise NotFoundError(
+            f"The season ended on {settings.season.last_night}. Move last_night, or name an earlier night."
+        )
+    with workspace.database.reading() as connection:
+        logbook = read_logbook(connection, settings, nights[0])
+        now_s = (times.now() - logbook.states[0].progress.noon).total_seconds()
+        state = logbook.state(logbook.reached_s(now_s, 86400.0))
+        catalogue, inputs = targets.present(connection), pricing.read_inputs(connection, settings, state)
+    if not any(target.enabled for target in catalogue.values()):
+        raise NotFoundError("There are no enabled targets. Add some with `dawdle targets import FILE`.")
+    return pricing.numbered(settings, nights, catalogue, inputs, [(state.now_s, math.inf)]), inputs
+
+
+def _target_outlooks(
+    workspace: Workspace, season: NumberedSeason, progress: LogProgress, outlook: "SeasonOutlook"
+) -> Iterator[TargetOutlook]:
+    for row, (key, target) in enumerate(season.targets.items()):
+        tally, night = progress.tally(key), int(outlook.finish_nights[row])
+        done, endless = tally.visits if tally else 0, workspace.settings.is_open_ended(target)
+        owed, held = math.inf if endless else target.visits - done, progress.is_held(key)
+        reason = None
+        if owed > 0 and (held or not target.priority or outlook.most_visits[row] < (1 if endless else owed)):
+            reason = (
+                f"is {HELD}"
+                if held
+                else _never(workspace.settings, season, row, target, int(outlook.most_visits[row]), owed)
+            )
+        yield TargetOutlook(
+            name=target.name,
+            programme=target.programme,
+            visits_done=done,
+            visits=None if endless else target.visits,
+            expected_visits=done + float(outlook.visits[row].sum()),
+            chance=None if endless else 0.0 if reason else float(outlook.finish_chances[row]),
+            finish_night=season.nights[night] if night >= 0 else None,
+            reason=reason,
+        )
+
+
+def _never(
+    settings: Settings, season: NumberedSeason, row: int, target: Target, most: int, owed: float
+) -> str:
+    if not target.priority:
+        return "has priority 0, so it is never planned"
+    if not season.problem.sky.accepted[row].any():
+        return "needs a better sky than any under [conditions]"
+    if 90 - abs(settings.site.latitude_deg - target.dec_deg) < settings.limits.lowest_exposure_for_deg(
+        target.max_airmass
+    ):
+        return "never gets high enough"
+    usable = int(season.problem.qualities[row].any(axis=1).sum())
+    if not usable:
+        return "is within its limits at no dark time that is left to us"
+    if not most:
+        return "has no window left that is long enough for a visit"
+    return (
+        f"is owed {owed:,} visits, and its {usable:,} usable night{'s' * (usable > 1)} can hold only {most:,}"
+    )
