@@ -19,7 +19,10 @@ class Spec(NamedTuple):
     within: tuple[float, float] | None = None
     """The least and the greatest number, or length of text."""
     decides: Literal["visits", "worth", "nothing"] = "visits"
-    """What an edit to it changes for a stored plan: the visits allowed, or only their number and worth."""
+    """What an edit changes for a stored plan: the visits allowed, only their number and worth, or nothing.
+
+    Choose "nothing" for a field that is only passed on to the observer. An edit to it leaves plans current.
+    """
     about: str = ""
 
 

@@ -4,9 +4,12 @@ Messages are written for the command line. `for_programmers` turns their command
 """
 
 import re
+import sys
+import traceback
 import warnings
 from collections.abc import Callable
 from functools import wraps
+from itertools import takewhile
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -20,6 +23,7 @@ _FLAG = re.compile(
     rf"--(?P<flag>{_SWITCHES}|{_FLAGS}|at|night|nights|time-limit|within|exposed|ra|dec|host|port|like)\b(?!-)"
     r"(?: (?P<value>\S+=[^\s,;)]*[^\s,;.)]|'[^']*'|(?!(?:and|or|to|is|one|falls|may)\b)[\w-]+))?"
 )
+_SAME_KEYWORD = re.compile(r"(\w+)=\{[^{}]*\}(?: \1=\{[^{}]*\})+")
 _CALLS = {"targets import": "targets.import_list", "log list": "entries", "log undo": "undo"}
 
 
@@ -63,13 +67,16 @@ def for_operators(error: Exception) -> str:
 def warn_programmer(text: str) -> None:
     """Issue a Python warning. A note on what was understood is none, and stays in the result."""
     if text.startswith(("Warning", "Skipped")):
-        warnings.warn(in_python(text.removeprefix("Warning: ")), stacklevel=5)
+        modules = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(sys._getframe()))
+        ours = sum(1 for _ in takewhile(lambda name: name.startswith(("scheduler.", "catalog.")), modules))
+        warnings.warn(in_python(text.removeprefix("Warning: ")), stacklevel=ours + 1)
 
 
 def in_python(text: str) -> str:
     """A message with `dawdle solve --night X` as `solve(night="X")`, and `--force` as `force=True`."""
     text = text.replace("with --config FILE or DAWDLE_CONFIG", "in `Observatory(path)`")
-    return _FLAG.sub(_keyword, _COMMAND.sub(_call, text))
+    text = _FLAG.sub(_keyword, _COMMAND.sub(_call, text))
+    return _SAME_KEYWORD.sub(lambda found: found[0].replace(f"}} {found[1]}={{", ", "), text)
 
 
 def _call(found: re.Match[str]) -> str:

@@ -131,7 +131,8 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any]) -> list[Ta
     each = {
         k: v for k, v in fields.items() if _is_list(v) and field_called(k) not in ("phases", "time_windows")
     }
-    shared = parse_fields(settings, {k: v for k, v in fields.items() if k not in each}, warn_programmer)
+    common = {k: v for k, v in fields.items() if k not in each}
+    shared = parse_fields(settings, common, warn_programmer)
     read = read_targets(source, Options(site=settings.site, values=shared))
     if read.bad_rows:
         raise InputError("\n".join(f"{source}, {row.place}: {row.message}" for row in read.bad_rows))
@@ -143,9 +144,10 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any]) -> list[Ta
             raise InputError(
                 f"{name} has {len(values)} values for {len(entries)} different targets; give one for each"
             )
+    rows = ({key: values[row] for key, values in each.items()} for row in range(len(entries)))
     return [
-        replace(entry.target, **parse_fields(settings, {k: v[row] for k, v in each.items()}, warn_programmer))
-        for row, entry in enumerate(entries)
+        replace(entry.target, **parse_fields(settings, common | row, warn_programmer) if each else {})
+        for entry, row in zip(entries, rows, strict=True)
     ]
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import timedelta, tzinfo
 from functools import cached_property
 from pathlib import Path
@@ -197,7 +198,7 @@ class Observatory(Workspace):
         return visits.undo(self, entry, report_id=report_id)
 
     def entries(self, night: WhichNight | None = None) -> Results[LogEntry]:
-        """A night's log. Here the night under way lasts until noon."""
+        """A night's log: by default that of the night which began at the last noon."""
         from scheduler.log import visits
 
         return visits.entries(
@@ -248,7 +249,7 @@ class Observatory(Workspace):
             ForecastInterval(
                 times.parse_when(start, site, lambda: night),
                 times.parse_when(end, site, lambda: night),
-                float(clear),
+                _number("The chance of clear sky", clear),
             )
             for start, end, clear in intervals
         ]
@@ -266,6 +267,8 @@ class Observatory(Workspace):
             parse_fields(self.settings, fields, self.warn),
         )
         if (within_s := _seconds("--within", within)) is not None:
+            if values.get("not_after"):
+                raise InputError("--within and not_after both give a deadline. Drop one.")
             values["not_after"] = instant + timedelta(seconds=min(within_s, LONGEST_WITHIN_S))
         return add_opportunity(self, name, values, instant)
 
@@ -334,6 +337,13 @@ def _kept(rows: dict[str, int]) -> dict[str, int]:
 def _seconds(flag: str, duration: Any) -> float | None:
     try:
         given = parse_duration_s(duration) if isinstance(duration, str) else plain("duration_s", duration)
-        return None if given is None else float(given)
     except InputError as error:
         raise InputError(f"{flag} {error}") from None
+    return None if given is None else _number(flag, given)
+
+
+def _number(what: str, given: Any) -> float:
+    with suppress(TypeError, ValueError):
+        if float(given) >= 0:
+            return float(given)
+    raise InputError(f"{what} is {quoted(str(given))}; give a number that is not negative.")

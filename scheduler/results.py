@@ -18,6 +18,7 @@ INLINE, INTERNAL = {"inline": True}, {"internal": True}
 """Marks for a field: one whose own fields stand in its place, and one that users are not shown."""
 SHOWN_ROWS = 50
 
+_NOTHING: tuple[object, ...] = (None, "", (), [], {})
 _AS_THEY_ARE = {str, float, int, bool, type(None)}
 _Row = TypeVar("_Row", bound="Result")
 
@@ -37,7 +38,9 @@ class Result:
         return {key: _plain(value) for key, value in _items(self, kind)}
 
     def _repr_html_(self) -> str:
-        rows = (f"<tr><th>{key}</th><td>{_html(value)}</td></tr>" for key, value in _items(self))
+        rows = (
+            f"<tr><th>{key}</th><td>{_html(value)}</td></tr>" for key, value in dict(_items(self)).items()
+        )
         return f"<table>{''.join(rows)}</table>"
 
     @classmethod
@@ -57,6 +60,12 @@ class Result:
 class Results(list[_Row]):
     """A list of results of one kind."""
 
+    if not TYPE_CHECKING:
+
+        def __getitem__(self, index):
+            found = super().__getitem__(index)
+            return Results(found) if isinstance(index, slice) else found
+
     def as_json(self) -> list[dict[str, Any]]:
         """What `--json` prints."""
         return [row.as_json() for row in self]
@@ -73,7 +82,7 @@ class Results(list[_Row]):
 
     def _repr_html_(self) -> str:
         rows = [dict(_items(row)) for row in self[:SHOWN_ROWS]]
-        keys = [key for key in (rows[0] if rows else ()) if any(row.get(key) for row in rows)]
+        keys = [key for key in (rows[0] if rows else ()) if any(row.get(key) not in _NOTHING for row in rows)]
         lines = ["".join(f"<th>{key}</th>" for key in keys)]
         lines += ["".join(f"<td>{_html(row.get(key))}</td>" for key in keys) for row in rows]
         more = f"<p>and {len(self) - len(rows):,} more</p>" * (len(self) > len(rows))

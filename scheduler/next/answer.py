@@ -6,8 +6,8 @@ from typing import Annotated, Literal, NamedTuple
 
 from scheduler.next import feasibility, messages
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decision import NextStep
 from scheduler.next.follow_policy import Slew
+from scheduler.next.step import NextStep
 from scheduler.results import Result
 
 
@@ -25,7 +25,7 @@ class ObservingCommand(NamedTuple):
 
 
 @dataclass
-class Choices(Result):
+class BreakOffScores(Result):
     """What the night is worth if the exposure is broken off for `target`, and if it is finished first."""
 
     target: str
@@ -49,7 +49,7 @@ class Answer(Result):
     stop_tracking: Annotated[datetime | None, "When a waiting mount meets a limit."] = None
     under_way: Annotated[bool, "Whether this is the slew or exposure that was reported."] = False
     break_off: Annotated[bool, "Whether to stop the exposure that is under way."] = False
-    choices: Choices | None = None
+    choices: BreakOffScores | None = None
     reason: str
     stale: Annotated[bool, "Whether solving again could give a better answer."] = False
     at: datetime
@@ -66,21 +66,21 @@ class Answer(Result):
         return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s)
 
 
-def answer_of(plan: CurrentPlan, decision: NextStep) -> Answer:
-    """The decision as users see it."""
-    state, choice, clock = decision.state, decision.choice, plan.solved.clock
+def answer_of(plan: CurrentPlan, step: NextStep) -> Answer:
+    """The step as users see it."""
+    state, choice, clock = step.state, step.choice, plan.solved.clock
     answer = Answer(
         action="park",
-        under_way=decision.under_way,
-        break_off=decision.break_off,
-        reason=messages.reason(plan, decision),
-        stale=decision.stale is not None,
+        under_way=step.under_way,
+        break_off=step.break_off,
+        reason=messages.reason(plan, step),
+        stale=step.stale is not None,
         at=clock.instant(state.now_s),
         night=plan.solved.night,
     )
-    if verdict := decision.interruption:
+    if verdict := step.interruption:
         name = plan.candidate(verdict.target_id).target.name
-        answer.choices = Choices(name, verdict.break_off_score, verdict.finish_score)
+        answer.choices = BreakOffScores(name, verdict.break_off_score, verdict.finish_score)
     if choice is None:
         return answer
 
@@ -95,7 +95,7 @@ def answer_of(plan: CurrentPlan, decision: NextStep) -> Answer:
         answer.action, candidate = "observe", origin
         length_s = min(max(choice.end_s - choice.start_s, origin.shortest_s), origin.longest_s)
         whole_end = answer.start + timedelta(seconds=length_s)
-        answer.end = clock.instant(choice.end_s) if decision.under_way else whole_end
+        answer.end = clock.instant(choice.end_s) if step.under_way else whole_end
     target = candidate.target
     answer.target, answer.filter = target.name, target.filter
     answer.ra_deg, answer.dec_deg = candidate.ra_deg, candidate.dec_deg

@@ -53,8 +53,8 @@ class Candidate:
     def due(self, state: NightState) -> VisitsAllowed:
         return state.progress.due(self.target_id, self.target, self.open_ended)
 
-    def blocker(self, state: NightState) -> Blocker | None:
-        return blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle)
+    def blocker(self, state: NightState, due: VisitsAllowed | None = None) -> Blocker | None:
+        return blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle, due)
 
     def blocked_reason(self, state: NightState, until_s: float) -> str:
         return state.progress.blocked_reason(self.target_id, self.target, self.open_ended, until_s)

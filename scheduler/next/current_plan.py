@@ -25,13 +25,13 @@ class CurrentPlan:
         settings: Settings,
         targets: Mapping[int, Target],
         removed: Mapping[int, Target],
-        late: Mapping[int, StoredVisibility],
+        visibility_updates: Mapping[int, StoredVisibility],
     ) -> None:
-        """`late` has the visibility of targets that changed after the solve."""
+        """`visibility_updates` has the visibility of targets that changed after the solve."""
         self.solved, self.settings, self.targets = solved, settings, targets
-        self.outdated = not same_inputs(solved.fingerprint, settings, targets)
+        self.inputs_changed = not same_inputs(solved.fingerprint, settings, targets)
         self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
-        self._removed, self._late = removed, late
+        self._removed, self._updates = removed, visibility_updates
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._candidates: dict[int, Candidate] = {}
 
@@ -40,23 +40,23 @@ class CurrentPlan:
         solved: SolvedNight,
         settings: Settings,
         targets: Mapping[int, Target],
-        late: Mapping[int, StoredVisibility],
+        visibility_updates: Mapping[int, StoredVisibility],
     ) -> bool:
         """Whether these would make the same night again. Any updated visibility counts as a change."""
         same = solved is self.solved and settings is self.settings and targets == self.targets
-        return same and not (late or self._late)
+        return same and not (visibility_updates or self._updates)
 
     @cached_property
     def change(self) -> Stale | None:
         """What has changed since the solve, apart from the log."""
         if self.reconfigured:
             return StaleCause.CONFIGURATION.of()
-        return StaleCause.TARGETS.of() if self.outdated else None
+        return StaleCause.TARGETS.of() if self.inputs_changed else None
 
     @cached_property
     def newcomers(self) -> tuple[Candidate, ...]:
         """The usable targets whose worth the policy does not know."""
-        if not self.outdated:
+        if not self.inputs_changed:
             return ()
         wanted = (self.candidate(key) for key, target in self.targets.items() if target.priority > 0)
         return tuple(
@@ -129,7 +129,7 @@ class CurrentPlan:
 
     def _look_at(self, target_id: int) -> Candidate:
         target = self.targets.get(target_id) or self._removed[target_id]
-        candidate = candidate_of(self.solved, self.settings, target_id, target, self._late.get(target_id))
+        candidate = candidate_of(self.solved, self.settings, target_id, target, self._updates.get(target_id))
         if target_id in self._removed:
             return replace(candidate, windows_s=(), obstacle="was removed")
         return candidate if target.enabled else replace(candidate, windows_s=(), obstacle="is disabled")

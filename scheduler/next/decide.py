@@ -1,6 +1,9 @@
-"""How `dawdle next` decides. `query.py` reads the state from the log, and `answer.py` adds the words.
+"""How `dawdle next` decides.
 
-1. While the dome is closed, and after dawn, park.
+`query.py` finds the night. Its `LoadedNight` (`night_cache.py`) reads the state from the log and calls
+`decide`, whose step `answer.py` turns into an answer, in the words of `messages.py`.
+
+1. Park while the dome is closed, and after dawn unless new settings may have moved it.
 2. A slew or an exposure that is under way goes on while it may (`in_progress.py`).
 3. Otherwise follow the policy's tables, or look ahead where they do not apply (`follow_policy.py`). Either
    way, only a step that the true geometry allows is chosen (`feasibility.py`).
@@ -11,9 +14,9 @@
 from scheduler.next import in_progress, interrupt
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decision import Ending, NextStep
 from scheduler.next.follow_policy import Slew, choose, look_ahead_choice
 from scheduler.next.staleness import why_stale
+from scheduler.next.step import Ending, NextStep
 from scheduler.night.events import EventKind
 from scheduler.night.state import MOVING, ON_TARGET, LastStep, NightState
 from solver.night.policy import Exposure
@@ -25,13 +28,13 @@ def decide(plan: CurrentPlan, state: NightState) -> NextStep:
     if state.closures or (dark_s and state.now_s >= dark_s[-1][1] and not plan.reconfigured):
         return NextStep(state, None)
     if last_step and origin and last_step.kind in MOVING:
-        decision = _while_moving(plan, state, last_step, origin)
+        step = _while_moving(plan, state, last_step, origin)
     elif last_step and origin and last_step.kind is EventKind.EXPOSING:
-        decision = _while_exposing(plan, state, last_step, origin)
+        step = _while_exposing(plan, state, last_step, origin)
     else:
-        decision = _between_steps(plan, state, origin)
-    stale = why_stale(plan, decision.state, off_plan=decision.stale)
-    return decision._replace(stale=stale) if stale else decision
+        step = _between_steps(plan, state, origin)
+    stale = why_stale(plan, step.state, off_plan=step.stale)
+    return step._replace(stale=stale) if stale else step
 
 
 def _while_moving(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> NextStep:
@@ -62,9 +65,9 @@ def _while_exposing(plan: CurrentPlan, state: NightState, last_step: LastStep, o
 
 def _between_steps(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> NextStep:
     """The policy's choice, unless a target that it does not know is worth more."""
-    choice, off_plan = choose(plan, state, origin)
-    if not (plan.outdated or plan.solved.start.weighing):
-        return NextStep(state, choice, off_plan)
+    choice, stale = choose(plan, state, origin)
+    if not (plan.inputs_changed or plan.solved.start.weighing):
+        return NextStep(state, choice, stale)
     last_step = state.last_step
     if last_step and origin and last_step.kind in ON_TARGET:
         if origin in plan.newcomers:
@@ -74,8 +77,8 @@ def _between_steps(plan: CurrentPlan, state: NightState, origin: Candidate | Non
             running = in_progress.exposure(plan, state, last_step, origin)
             if running is None or running.end_s <= state.now_s:
                 running = choice if isinstance(choice, Exposure) else None
-            return _unless_interrupted(plan, NextStep(state, choice, off_plan), origin, running)
-    return NextStep(state, interrupt.detour(plan, state, choice), off_plan)
+            return _unless_interrupted(plan, NextStep(state, choice, stale), origin, running)
+    return NextStep(state, interrupt.detour(plan, state, choice), stale)
 
 
 def _unless_interrupted(

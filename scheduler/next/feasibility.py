@@ -31,22 +31,24 @@ class FeasibleVisit(NamedTuple):
         return self.candidate.earns(*self.exposure) / (self.exposure.end_s - now_s)
 
 
-def slew_s(plan: CurrentPlan, origin: LastStep | None, candidate: Candidate, depart_s: float) -> float:
+def slew_s(plan: CurrentPlan, last_step: LastStep | None, candidate: Candidate, depart_s: float) -> float:
     """From a target, or from the park position if there is none."""
-    left, since_s = (plan.candidate(origin.target_id).track, origin.since_s) if origin else (None, 0.0)
+    left, since_s = (
+        (plan.candidate(last_step.target_id).track, last_step.since_s) if last_step else (None, 0.0)
+    )
     telescope, clock = plan.settings.telescope, plan.solved.clock
     return track.slew_s(telescope, clock, left, since_s, candidate.track, depart_s)
 
 
-def unforeseen_s(plan: CurrentPlan, origin: LastStep, candidate: Candidate, depart_s: float) -> float:
+def unforeseen_s(plan: CurrentPlan, last_step: LastStep, candidate: Candidate, depart_s: float) -> float:
     """How much longer than the policy thinks a slew takes, because the mount stopped at a limit."""
-    left = plan.candidate(origin.target_id).track, origin.since_s
+    left = plan.candidate(last_step.target_id).track, last_step.since_s
     return track.unforeseen_s(plan.settings.telescope, plan.solved.clock, *left, candidate.track, depart_s)
 
 
 def safe_departure_s(
     plan: CurrentPlan,
-    origin: LastStep | None,
+    last_step: LastStep | None,
     candidate: Candidate,
     earliest_s: float,
     arrival_s: float = -math.inf,
@@ -57,11 +59,11 @@ def safe_departure_s(
         if sets_s < max(earliest_s, arrival_s):
             continue
         depart_s = earliest_s
-        travel_s = slew_s(plan, origin, candidate, depart_s)
+        travel_s = slew_s(plan, last_step, candidate, depart_s)
         # Waiting changes a slew from the park position, so the delay is found by repetition.
         while (early_s := max(rises_s, arrival_s) - depart_s - travel_s * factors[0]) > ROUNDING_S:
             depart_s += early_s + 0.001
-            travel_s = slew_s(plan, origin, candidate, depart_s)
+            travel_s = slew_s(plan, last_step, candidate, depart_s)
         if depart_s + travel_s * factors[-1] <= sets_s + ROUNDING_S:
             return depart_s
     return None
@@ -104,7 +106,7 @@ def next_visit(
 
     It leaves no sooner than it has to.
     """
-    telescope, origin, due = plan.settings.telescope, state.last_step, candidate.due(state)
+    telescope, last_step, due = plan.settings.telescope, state.last_step, candidate.due(state)
     if not due.visits:
         return None
     free_s = max(state.now_s, state.retry_s.get(candidate.target_id, -math.inf))
@@ -112,11 +114,11 @@ def next_visit(
         ready_s = max(opens_s, wanted_s, due.from_s, free_s)
         if ready_s >= closes_s:
             continue
-        lead_s = telescope.longest_move_s(slew_s(plan, origin, candidate, ready_s)) + LEAD_S
-        depart_s = safe_departure_s(plan, origin, candidate, max(free_s, ready_s - lead_s))
+        lead_s = telescope.longest_move_s(slew_s(plan, last_step, candidate, ready_s)) + LEAD_S
+        depart_s = safe_departure_s(plan, last_step, candidate, max(free_s, ready_s - lead_s))
         if depart_s is None:
             return None
-        travel_s = slew_s(plan, origin, candidate, depart_s)
+        travel_s = slew_s(plan, last_step, candidate, depart_s)
         acquired_s = depart_s + telescope.mean_move_s(travel_s)
         exposure = first_exposure(candidate, max(acquired_s, ready_s))
         if (

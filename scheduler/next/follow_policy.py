@@ -50,7 +50,7 @@ def _from_table(plan: CurrentPlan, state: NightState, origin: Candidate | None) 
         # The policy cannot know of work that has appeared since it was solved.
         if state.retry_s.items() - plan.solved.start.retry_s.items():
             return OffPolicy(StaleCause.FAILURE.of())
-        return OffPolicy(plan.change) if plan.outdated else None
+        return OffPolicy(plan.change) if plan.inputs_changed else None
 
     candidate = plan.candidate_at(decision.stop) if isinstance(decision, Departure) else origin
     assert candidate is not None  # only an acquired target is exposed
@@ -88,7 +88,7 @@ def _objection(
     decision: Departure | Exposure,
 ) -> str:
     """Why the table's choice cannot be taken, as words that follow the target's name."""
-    if blocked := candidate.blocker(state):
+    if blocked := candidate.blocker(state, due):
         return blocked.words
     if due.from_s > decision.start_s and _too_soon(plan, candidate, due, decision):
         return candidate.blocked_reason(state, decision.start_s)

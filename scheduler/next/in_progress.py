@@ -47,7 +47,7 @@ def fell_silent(plan: CurrentPlan, state: NightState) -> bool:
 
 
 def exposure(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: Candidate) -> Exposure | None:
-    """The one that began at `position`, or that the answer gave on acquiring, unless none is allowed."""
+    """The exposure that began at `last_step`, or that the answer gave on acquiring, if any is allowed."""
     since_s, start = last_step.since_s, plan.solved.start
     if last_step.kind is EventKind.ACQUIRED:
         return _advised_exposure(plan, state, origin, since_s)

@@ -7,10 +7,10 @@ from datetime import UTC, datetime, timedelta
 from scheduler.next.candidate import Candidate
 from scheduler.next.census import census
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.next.decision import Ending, NextStep
 from scheduler.next.feasibility import limit_in_wait_s
 from scheduler.next.follow_policy import Slew
 from scheduler.next.in_progress import cut_short
+from scheduler.next.step import Ending, NextStep
 from scheduler.night.events import Cause, Event, EventKind
 from scheduler.night.solved import InterruptDecision
 from scheduler.night.state import NightState
@@ -21,21 +21,21 @@ NOTICEABLE = 0.01
 SAME_NIGHT = timedelta(hours=12)
 
 
-def reason(plan: CurrentPlan, decision: NextStep) -> str:
+def reason(plan: CurrentPlan, step: NextStep) -> str:
     """What becomes of a running exposure, why this step, the verdict on a new target, and what is stale."""
-    state, verdict, origin = decision.state, decision.interruption, plan.origin(decision.state)
+    state, verdict, origin = step.state, step.interruption, plan.origin(step.state)
     if state.closures:
         return closed(state.closures, plan.solved.clock.instant(state.now_s))
-    text = "" if verdict and verdict.worth else _step(plan, decision, origin)
+    text = "" if verdict and verdict.worth else _step(plan, step, origin)
     if origin and verdict:
         text = f"{text} {_interruption(plan, origin.target.name, verdict)}".lstrip()
-    if origin and decision.ending is Ending.FORBIDDEN:
+    if origin and step.ending is Ending.FORBIDDEN:
         why = origin.obstacle or "was begun outside its window"
         text = f"Stop exposing: {origin.target.name} {why}. {text}"
-    elif origin and state.last_step and decision.ending is Ending.UNREPORTED:
+    elif origin and state.last_step and step.ending is Ending.UNREPORTED:
         name, end = origin.target.name, plan.solved.clock.utc(state.last_step.since_s)
         text = f"The exposure of {name} should have ended at {end}; report it done or failed. {text}"
-    return f"{text} {decision.stale}; run `dawdle solve` for the best plan." if decision.stale else text
+    return f"{text} {step.stale}; run `dawdle solve` for the best plan." if step.stale else text
 
 
 def closed(closures: Sequence[Event], now: datetime) -> str:
@@ -53,13 +53,13 @@ def closed(closures: Sequence[Event], now: datetime) -> str:
     return f"The dome is closed {causes}.{expected} Run `dawdle open` when it is open."
 
 
-def _step(plan: CurrentPlan, decision: NextStep, origin: Candidate | None) -> str:
-    state, choice = decision.state, decision.choice
+def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
+    state, choice = step.state, step.choice
     if choice is None:
         return _park(plan, state)
-    if decision.under_way or isinstance(choice, Exposure):
+    if step.under_way or isinstance(choice, Exposure):
         assert origin is not None
-        if isinstance(choice, Exposure) and not decision.under_way:
+        if isinstance(choice, Exposure) and not step.under_way:
             return _observe(plan, state, origin, choice)
         return _under_way(plan, state, origin, choice)
     text = _slew(plan, state, choice.candidate, choice.start_s)

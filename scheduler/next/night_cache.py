@@ -41,7 +41,7 @@ class LoadedNight(NamedTuple):
     stale: StaleSince | None
     as_of: Callable[[LogProgress], CurrentPlan]
     """The night at an earlier time, when visits that were done in part had other remainders."""
-    held: str
+    held_words: str
     """What answers say of the targets that are held at the end of the log."""
 
     def state(self, at: datetime) -> NightState:
@@ -57,7 +57,7 @@ class LoadedNight(NamedTuple):
         progress, last = state.progress, self.logbook.states[-1].progress
         plan = self.plan if progress.parts_s is last.parts_s else self.as_of(progress)
         answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)))
-        answer.reason += self.held if progress.failures is last.failures else census.held(plan, state)
+        answer.reason += self.held_words if progress.failures is last.failures else census.held(plan, state)
         return answer
 
 
@@ -109,7 +109,7 @@ class NightCache:
             )
             catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
             logbook = read_logbook(connection, settings, night)
-            late = visibility_updates.load(connection, night, settings)
+            updates = visibility_updates.load(connection, night, settings)
         if solved.site.place != settings.site.place:
             raise NotFoundError(
                 f"The night of {night} was solved for another latitude, longitude or timezone. "
@@ -118,15 +118,15 @@ class NightCache:
 
         def as_of(progress: LogProgress) -> CurrentPlan:
             owed = remaining_targets(settings, catalogue.present, progress)
-            return CurrentPlan(solved, settings, owed, catalogue.removed, late)
+            return CurrentPlan(solved, settings, owed, catalogue.removed, updates)
 
         same_targets = kept and kept.catalogue is catalogue
         names = kept.names if kept and same_targets else TargetNames(catalogue.present, catalogue.removed)
         owed = remaining_targets(settings, catalogue.present, logbook.states[-1].progress)
-        if kept and same_targets and kept.plan.is_of(solved, settings, owed, late):
+        if kept and same_targets and kept.plan.is_of(solved, settings, owed, updates):
             plan = kept.plan
         else:
-            plan = CurrentPlan(solved, settings, owed, catalogue.removed, late)
+            plan = CurrentPlan(solved, settings, owed, catalogue.removed, updates)
         stale = first_stale(plan, logbook)
         held = census.held(plan, logbook.states[-1])
         return LoadedNight(

@@ -11,7 +11,7 @@ from scheduler.night.state import LastStep, NightState
 from solver.night.policy import PROMPT_S, Decision, Departure, Exposure, Method
 
 MOST_EARLY_S = 120.0
-"""The tables leave the dark before their start unused, which is no loss for about as long as a move."""
+"""How long before their start the tables may be used. Waiting about as long as a move loses little."""
 
 
 class OffPolicy(NamedTuple):

@@ -35,7 +35,7 @@ class NightReader:
     ) -> Answer:
         """What to do at this time. With no state given, the log up to that time supplies it.
 
-        A reading of the clock also takes in the entries that a fast clock has dated a little later.
+        If `at` is the present, entries that a fast clock has dated a little later count too.
         """
         require_one_state(parked, after, on)
         try:
@@ -102,11 +102,20 @@ class NightReader:
 
     def _after_dawn(self, night: date, at: datetime) -> LoadedNight | None:
         """The following night, if its dawn is less than a day away."""
-        loaded = self._load(night + timedelta(days=1))
+        try:
+            loaded = self._load(night + timedelta(days=1))
+        except (NotFoundError, UnreadablePolicyError):
+            if self._is_under_way(night, at):  # tomorrow's trouble must not cost tonight
+                return None
+            raise
         if loaded is None:
             return None
         solved = loaded.plan.solved
         return loaded if solved.dark_s and solved.clock.seconds(at) >= solved.dark_s[-1][1] - DAY_S else None
+
+    def _is_under_way(self, night: date, at: datetime) -> bool:
+        solved = (loaded := self._load(night)) and loaded.plan.solved
+        return bool(solved and solved.dark_s and solved.clock.seconds(at) < solved.dark_s[-1][1])
 
 
 def require_one_state(parked: bool, after: str | None, on: str | None) -> None:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from catalog.target import Target
-from scheduler.night.progress import LogProgress, finished
+from scheduler.night.progress import LogProgress, VisitsAllowed, finished
 
 
 class TargetStatus(StrEnum):
@@ -35,12 +35,17 @@ class Blocker(NamedTuple):
 
 
 def blocker(
-    progress: LogProgress, target_id: int, target: Target, open_ended: bool, obstacle: str
+    progress: LogProgress,
+    target_id: int,
+    target: Target,
+    open_ended: bool,
+    obstacle: str,
+    due: VisitsAllowed | None = None,
 ) -> Blocker | None:
     """What forbids any further visit on this night, at whatever time. `obstacle` is why it has no window."""
     if not target.enabled:
         return Blocker(TargetStatus.DISABLED, "is disabled")
-    due = progress.due(target_id, target, open_ended)
+    due = due or progress.due(target_id, target, open_ended)
     if due.visits:
         return Blocker(TargetStatus.NO_WINDOW, obstacle) if obstacle else None
     words = progress.blocked_reason(target_id, target, open_ended, math.inf)

@@ -79,7 +79,7 @@ def simulate(plan: CurrentPlan, version: int, nights: int, seed: int, progress: 
     }
     return Simulation(
         **summary_of(solved, version),
-        stale=plan.outdated,
+        stale=plan.inputs_changed,
         nights=nights,
         policy=statistics(own),
         chances=chances,

@@ -128,7 +128,7 @@ def plan_of(source: CurrentPlan, version: int, ends_s: Mapping[int, tuple[float,
         )
     return Plan(
         **summary_of(solved, version),
-        stale=source.outdated,
+        stale=source.inputs_changed,
         timeline=timeline,
         chances={name(key): chance for key, chance in chances.items()},
         done={name(key): len(each) for key, each in ends_s.items()},

@@ -20,10 +20,13 @@ _BARE_NUMBERS = ("ra_deg", "dec_deg", "exposure_s")
 
 
 def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any]:
-    """Fields as `Target` takes them. None is a default, and an "exposure" also clears frames and a range."""
+    """Fields as `Target` takes them, where None asks for the default.
 
-    def instant(text: str) -> datetime:
-        return times.parse_when(text, site, lambda: coming_night(site, settings.limits, times.now()))
+    `exposure` describes a whole visit, so it also clears frames and a range. `exposure_s` leaves them.
+    """
+
+    def instant(when: times.When) -> datetime:
+        return times.parse_when(when, site, lambda: coming_night(site, settings.limits, times.now()))
 
     site = settings.site
     cleared: dict[str, Any] = {}
@@ -37,7 +40,7 @@ def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[s
             continue
         if field not in FIELDS:
             raise InputError(f"{key} is only a column of lists. `dawdle targets show NAME` lists the fields.")
-        if field == "exposure_s" != key:
+        if field == "exposure_s" and key != field:
             cleared = {name: DEFAULTS[name] for name in VISIT_FIELDS}
         if value is None and field in DEFAULTS:
             values[field] = DEFAULTS[field]
@@ -55,9 +58,19 @@ def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[s
                     f"Warning: the RA {value} was read as degrees. "
                     f"Write {value}h for hours, or {value}d to be sure."
                 )
+        elif field == "time_windows":
+            values[field] = tuple(tuple(map(instant, _pair(key, each))) for each in _typed(key, field, value))
+        elif field == "phases":
+            values |= parse_field(field, " to ".join(map(str, _pair(key, _typed(key, field, value)))))
         else:
             values[field] = _typed(key, field, value)
     return cleared | values
+
+
+def _pair(key: str, value: Any) -> tuple[Any, Any]:
+    if not isinstance(value, tuple) or len(value) != 2:
+        raise InputError(f"{key} has {quoted(str(value))}; give a start and an end")
+    return value
 
 
 def _typed(key: str, field: str, value: Any) -> Any:

@@ -79,6 +79,6 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         rivals=Results(finding.rivals),
         score_per_h=finding.score_per_h,
         priority_needed=finding.priority_needed,
-        stale=bool(plan and plan.outdated),
+        stale=bool(plan and plan.inputs_changed),
         priority=target.priority,
     )

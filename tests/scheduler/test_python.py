@@ -184,6 +184,11 @@ def test_an_observatory_can_be_made_from_python(empty):
             lambda o: o.targets.import_list(Table({"name": ["A", "B"], "ra": [30, 400], "dec": [0, 0]})),
             "skip_bad=True",
         ),
+        (lambda o: o.targets.edit("M3", time_windows=["22:00", "23:00"]), "a start and an end"),
+        (lambda o: o.targets.edit("M3", period_d=2, epoch_bjd=2460000, phases=(0.9,)), "a start and an end"),
+        (lambda o: o.opportunity("M3", within=float("nan")), "`within` is 'nan'"),
+        (lambda o: o.opportunity("M3", within=60, not_after="2027-01-01T00:00Z"), "Drop one"),
+        (lambda o: o.forecast([("22:00", "23:00", "good")]), "give a number"),
         (lambda _: dawdle.Observatory("nowhere.toml"), "`Observatory.init()`"),
         (lambda _: dawdle.plan_night((28, -17), PLACES), "EarthLocation"),
         (lambda _: dawdle.plan_night(LA_PALMA, ["M13"]), "SkyCoords"),
@@ -218,8 +223,31 @@ def test_no_message_in_the_source_keeps_a_command_or_a_flag():
 
 
 def test_a_doubt_about_a_list_is_a_warning(observatory):
-    with pytest.warns(UserWarning, match="ra_unit='hours'"):
+    with pytest.warns(UserWarning, match="ra_unit='hours'|read as degrees") as warned:  # noqa: PT031
         observatory.targets.import_list(Table({"name": ["A", "B"], "ra": [3.5, 14.0], "dec": [0, 0]}))
+        observatory.targets.add("C", ra="3.5", dec="40")
+    assert [warning.filename for warning in warned] == [__file__] * 2
+
+
+def test_a_field_for_each_target_keeps_the_fields_that_they_share():
+    plan = dawdle.plan_night(LA_PALMA, FIXED, NIGHT, exposure=[60, 120, 180] * u.s, frames=3)
+    assert [(t.exposure_s, t.frames) for t in plan.source.targets.values()] == [(60, 3), (120, 3), (180, 3)]
+
+
+def test_windows_and_phases_are_pairs_of_whatever_names_a_time_or_a_number(observatory):
+    window = ("2027-03-01T22:00Z", Time("2027-03-01 23:00"))
+    observatory.targets.edit("M3", time_windows=[window], period_d=2, epoch_bjd=2460000, phases=(-0.1, 0.1))
+    shown = observatory.targets.show("M3").as_json()
+    assert shown["time_windows"] == [["2027-03-01T22:00:00Z", "2027-03-01T23:00:00Z"]]
+    assert shown["phases"] == [-0.1, 0.1]
+
+
+def test_part_of_a_list_is_still_a_table(observatory):
+    assert len(observatory.targets.list()[:2].to_table()) == 2
+
+
+def test_repeated_flags_become_one_keyword():
+    assert in_python("pass --column ra=2 --column dec=3.") == "pass column={'ra': '2', 'dec': '3'}."
 
 
 @pytest.mark.parametrize("name", ["catalog", "scheduler", "solver"])

@@ -21,10 +21,10 @@ __all__ = [
     "fingerprint",
     "periodic_window_hash",
     "request_hash",
-    "same_ephemeris",
     "same_inputs",
+    "same_periodic_window",
+    "same_request",
     "same_settings",
-    "same_terms",
     "settings_fingerprint",
 ]
 

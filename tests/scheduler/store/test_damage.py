@@ -6,6 +6,7 @@ import math
 import sqlite3
 from contextlib import closing
 from copy import deepcopy
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -154,6 +155,16 @@ def test_a_missing_array_is_reported_and_solving_cures_it(empty, stored):
     assert (outcome.code, "is damaged" in outcome.err) == (1, True)
     empty.solve()
     assert empty.next("23:00")["action"] == "slew"
+
+
+def test_damage_to_tomorrows_policy_does_not_cost_tonight(empty, stored, monkeypatch):
+    tomorrow = DATE + timedelta(days=1)
+    empty.run("solve", "--night", str(tomorrow))
+    stored.connection.execute("UPDATE policies SET arrays = 'rubbish' WHERE night = ?", [str(tomorrow)])
+    stored.connection.commit()
+    assert empty.run("plan", "--night", str(tomorrow)).code == 1
+    monkeypatch.setattr("scheduler.times.now", lambda: datetime.fromisoformat(utc("23:00")))
+    assert empty.run("plan").code == 0
 
 
 def test_upgrades_run_in_order_from_the_stored_format(monkeypatch):

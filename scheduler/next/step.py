@@ -20,7 +20,7 @@ class NextStep(NamedTuple):
     """A slew, an exposure, or None to park, with all that explains it."""
 
     state: NightState
-    """The one that it was made for, in which an exposure that should have ended has."""
+    """The state that the step follows from. An overdue exposure counts in it as ended."""
     choice: Choice
     stale: Stale | None = None
     under_way: bool = False
