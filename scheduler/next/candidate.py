@@ -61,8 +61,8 @@ class Candidate:
     def due(self, state: NightState) -> VisitsAllowed:
         return state.progress.due(self.target_id, self.target, self.open_ended)
 
-    def blocker(self, state: NightState) -> Blocker | None:
-        found = blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle)
+    def blocker(self, state: NightState, due: VisitsAllowed | None = None) -> Blocker | None:
+        found = blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle, due)
         if found and self.awaits_sky and found.status is TargetStatus.NO_WINDOW:
             return found._replace(status=TargetStatus.POOR_CONDITIONS)
         return found

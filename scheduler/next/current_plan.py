@@ -30,14 +30,14 @@ class CurrentPlan:
         settings: Settings,
         targets: Mapping[int, Target],
         removed: Mapping[int, Target],
-        late: Mapping[int, StoredVisibility],
+        visibility_updates: Mapping[int, StoredVisibility],
         sky: SkyReadings = NO_READINGS,
     ) -> None:
-        """`late` has the visibility of targets that changed after the solve."""
+        """`visibility_updates` has the visibility of targets that changed after the solve."""
         self.solved, self.settings, self.targets = solved, settings, targets
-        self.outdated = not same_inputs(solved.fingerprint, settings, targets)
+        self.inputs_changed = not same_inputs(solved.fingerprint, settings, targets)
         self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
-        self._removed, self._late, self.sky = removed, late, sky
+        self._removed, self._updates, self.sky = removed, visibility_updates, sky
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._candidates: dict[int, Candidate] = {}
 
@@ -46,19 +46,19 @@ class CurrentPlan:
         solved: SolvedNight,
         settings: Settings,
         targets: Mapping[int, Target],
-        late: Mapping[int, StoredVisibility],
+        visibility_updates: Mapping[int, StoredVisibility],
         sky: SkyReadings,
     ) -> bool:
         """Whether these would make the same night again. Any updated visibility counts as a change."""
         same = solved is self.solved and settings is self.settings and targets == self.targets
-        return same and sky == self.sky and not (late or self._late)
+        return same and sky == self.sky and not (visibility_updates or self._updates)
 
     @cached_property
     def change(self) -> Stale | None:
         """What has changed since the solve, apart from the log."""
         if self.reconfigured:
             return StaleCause.CONFIGURATION.of()
-        if self.outdated:
+        if self.inputs_changed:
             return StaleCause.TARGETS.of()
         return StaleCause.CONDITIONS.of() if self._sky_matters() else None
 
@@ -153,7 +153,7 @@ class CurrentPlan:
 
     def _look_at(self, target_id: int) -> Candidate:
         target = self.targets.get(target_id) or self._removed[target_id]
-        candidate = candidate_of(self.solved, self.settings, target_id, target, self._late.get(target_id))
+        candidate = candidate_of(self.solved, self.settings, target_id, target, self._updates.get(target_id))
         if target_id in self._removed:
             return replace(candidate, windows_s=(), obstacle="was removed")
         if not target.enabled:

@@ -88,7 +88,7 @@ def _objection(
     decision: Departure | Exposure,
 ) -> str:
     """Why the table's choice cannot be taken, as words that follow the target's name."""
-    if blocked := candidate.blocker(state):
+    if blocked := candidate.blocker(state, due):
         return blocked.words
     if due.from_s > decision.start_s and _too_soon(plan, candidate, due, decision):
         return candidate.blocked_reason(state, decision.start_s)

@@ -40,7 +40,7 @@ class LoadedNight(NamedTuple):
     stale: StaleSince | None
     as_of: Callable[[NightState], CurrentPlan]
     """The night at an earlier time, with other readings or other remainders of partial visits."""
-    held: str
+    held_words: str
     """What answers say of the targets that are held at the end of the log."""
 
     def state(self, at: datetime) -> NightState:
@@ -62,7 +62,7 @@ class LoadedNight(NamedTuple):
         progress, last = state.progress, self.logbook.states[-1].progress
         plan = self.plan_in(state)
         answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)))
-        answer.reason += self.held if progress.failures is last.failures else census.held(plan, state)
+        answer.reason += self.held_words if progress.failures is last.failures else census.held(plan, state)
         return answer
 
 
@@ -114,7 +114,7 @@ class NightCache:
             )
             catalogue = targets.catalogue(connection, kept.catalogue if kept else None)
             logbook = read_logbook(connection, settings, night)
-            late = visibility_updates.load(connection, night, settings)
+            updates = visibility_updates.load(connection, night, settings)
         if solved.site.place != settings.site.place:
             raise NotFoundError(
                 f"The night of {night} was solved for another latitude, longitude or timezone. "
@@ -123,16 +123,16 @@ class NightCache:
 
         def as_of(state: NightState) -> CurrentPlan:
             owed = remaining_targets(settings, catalogue.present, state.progress)
-            return CurrentPlan(solved, settings, owed, catalogue.removed, late, state.sky)
+            return CurrentPlan(solved, settings, owed, catalogue.removed, updates, state.sky)
 
         last = logbook.states[-1]
         same_targets = kept and kept.catalogue is catalogue
         names = kept.names if kept and same_targets else TargetNames(catalogue.present, catalogue.removed)
         owed = remaining_targets(settings, catalogue.present, last.progress)
-        if kept and same_targets and kept.plan.is_of(solved, settings, owed, late, last.sky):
+        if kept and same_targets and kept.plan.is_of(solved, settings, owed, updates, last.sky):
             plan = kept.plan
         else:
-            plan = CurrentPlan(solved, settings, owed, catalogue.removed, late, last.sky)
+            plan = CurrentPlan(solved, settings, owed, catalogue.removed, updates, last.sky)
         stale = first_stale(plan, logbook)
         held = census.held(plan, logbook.states[-1])
         return LoadedNight(

@@ -95,7 +95,7 @@ def season_plan(workspace: Workspace, night: date) -> SeasonPlan:
 
     season, inputs = _rest_of_season(workspace, night)
     outlook = season_outlook(price_season(season.problem, inputs.warm))
-    used_h, more_h = np.divide([inputs.used_s, outlook.expected_s], 3600).tolist()
+    used_h, more_h = (np.array([inputs.used_s, outlook.expected_s]) / 3600).tolist()
     claims = [(each.name, each.share, each.hours) for each in workspace.settings.programmes]
     programmes = Results(
         ProgrammeOutlook(*claim, used, used + more)

@@ -109,7 +109,8 @@ def _saved(plan: CurrentPlan, candidate: Candidate) -> str:
     best_per_s = price.terms.weight * visibility.priority * visibility.quality.max() / 3600
     if price.terms.price_per_s < SAVED_SHARE * best_per_s:
         return ""
-    return f"is saved for the {'dark ' * price.later_is_darker}nights from {price.later_night.day} {price.later_night:%B}"
+    nights = "dark nights" if price.later_is_darker else "nights"
+    return f"is saved for the {nights} from {price.later_night.day} {price.later_night:%B}"
 
 
 def _rivals(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Iterator[Competitor]:

@@ -48,9 +48,7 @@ def simulate(
         if solved.upper_bound > 0:
             _print_results(found, decimals=max(0, 3 - math.floor(math.log10(solved.upper_bound))))
         if solved.net_upper_bound != solved.upper_bound:
-            say(
-                f"\nAll four aim at the net score, which these are. The policy expects {solved.net_score:.4g}."
-            )
+            say(f"\nAll four aim at these net scores. The policy expects {solved.net_score:.4g}.")
     if found.stale:
         warn(
             "The targets have changed since this was solved, and were played as they were then. "

@@ -25,9 +25,7 @@ _FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "WenQ
 def draw(plan: CurrentPlan, picture: str, file: str | PathLike[str] | None) -> Figure:
     """The figure, which a notebook can show. It is saved too if a file is named."""
     if picture not in DRAWINGS:
-        raise InputError(
-            f"{quoted(picture)} is not a picture. Give night, sky or policy, or ask the observatory for season."
-        )
+        raise InputError(f"{quoted(picture)} is not a picture. Give night, sky, policy or season.")
     return finished(lambda: DRAWINGS[picture](Scene(plan)), file)
 
 

@@ -37,7 +37,7 @@ def draw(plan: SeasonPlan) -> Figure:
 
     figure = Figure(figsize=(WIDTH_IN + PROGRESS_IN + 0.15, height_in + MOON_IN + 0.1))
     axes = layout.panel(figure, "nights", (0, 0, WIDTH_IN, height_in))
-    usable = season.problem.qualities.any(axis=2)[order, :, None]
+    usable = np.asarray(season.problem.qualities.any(axis=2))[order, :, None]
     strength = np.sqrt(visits[order] / visits[order].max(axis=1, keepdims=True).clip(0.5))[:, :, None]
     image = (1 - strength) * np.where(usable, to_rgb(USABLE), 1.0) + strength * colours[:, None]
     axes.imshow(image, aspect="auto", interpolation="nearest")
