@@ -149,6 +149,8 @@ class Target:
 
     programme: Annotated[str | None, Spec("programme program", (1, MAX_NAME_LENGTH), "worth")] = None
     """Whose time it uses. Its priority ranks it only among that programme's targets."""
+    urgent: Annotated[bool, Spec("urgent", decides="worth")] = False
+    """Never saved for a later night, nor held back by its programme's share."""
     max_seeing_arcsec: Annotated[float | None, Spec("maxseeing seeingmax seeinglimit", (0.01, 60))] = None
     """At the zenith, as it is reported."""
     min_transparency: Annotated[float | None, Spec("mintransparency transparencymin", (0, 1))] = None

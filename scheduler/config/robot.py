@@ -58,6 +58,7 @@ class RobotSection(Section):
     mount_address: Device | None = None
     mount_coordinates: Literal["topocentric", "J2000", "J2050", "B1950"] | None = None
     safety_monitor_address: Device | None = None
+    conditions_address: Device | None = None
     camera_address: Device | None = None
     filter_wheel_address: Device | None = None
     calibrate_command: TargetCommand = ()

@@ -8,6 +8,7 @@ from catalog.errors import InputError, require_between
 from catalog.site import Site
 from scheduler import times
 from scheduler.log.entries import Receipt, as_note, check_time, report_time, write
+from scheduler.night.conditions import SEEING_RANGE_ARCSEC
 from scheduler.night.events import Cause, Event, EventKind, ForecastInterval
 from scheduler.store import events
 from scheduler.store.database import Database
@@ -97,7 +98,7 @@ def conditions(
     if seeing_arcsec is None and transparency is None:
         raise InputError("Give the seeing, the transparency or both, as in `dawdle conditions --seeing 1.2`.")
     if seeing_arcsec is not None:
-        require_between("The seeing in arcseconds", seeing_arcsec, 0.01, 60)
+        require_between("The seeing in arcseconds", seeing_arcsec, *SEEING_RANGE_ARCSEC)
     if transparency is not None:
         require_between("The transparency", transparency, 0, 1)
     event = Event(at or times.now(), EventKind.CONDITIONS, note=note, report_id=report_id)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from catalog.target import Target
 from scheduler.night.events import Event
 
+SEEING_RANGE_ARCSEC = 0.01, 60
+
 
 class SkyLimits(NamedTuple):
     """The worst sky that a target can use."""

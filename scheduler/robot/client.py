@@ -10,6 +10,7 @@ from scheduler.log import dome, visits
 from scheduler.log.entries import as_note
 from scheduler.next.answer import Answer
 from scheduler.next.query import NightReader
+from scheduler.night.conditions import SkyReadings
 from scheduler.night.events import Event, EventKind
 from scheduler.store.config_watch import ConfigWatch
 from scheduler.store.logbook import closures_at
@@ -51,6 +52,9 @@ class SchedulerClient:
 
     def parked(self, at: datetime) -> None:
         dome.park(self._workspace, at)
+
+    def conditions(self, sky: SkyReadings, at: datetime) -> None:
+        dome.conditions(self._workspace, sky.seeing_arcsec, sky.transparency, at)
 
     def closures(self, at: datetime) -> tuple[Event, ...]:
         return closures_at(self._workspace, at)

@@ -12,7 +12,7 @@ from scheduler.robot.client import SchedulerClient
 from scheduler.robot.devices import POLL_S, DeviceError, Devices, FrameRequest, Job, RobotClock, StepError
 from scheduler.robot.exposures import frame_requests
 from scheduler.robot.tracking import TakenOverError, Tracker
-from scheduler.robot.weather import Weather
+from scheduler.robot.weather import SkyWatch, Weather
 
 STOP_AHEAD = timedelta(seconds=30)
 RISES_WITHIN = timedelta(minutes=5)
@@ -51,6 +51,7 @@ class ControlLoop:
         self._parked = False
         self._tracker = Tracker(devices.mount, clock, lambda: client.settings)
         self._weather = Weather(devices.danger, clock, self._robot.calm_s)
+        self._sky = SkyWatch(devices.read_sky, clock)
         self._acquired = False  # on the target that is tracked, if there is one
         self._visiting: str | None = None  # the target that a fault would spoil
         self._faults = 0
@@ -129,6 +130,8 @@ class ControlLoop:
         if danger := self._weather.check():
             raise _HaltError(danger)
         self._tracker.guard()
+        if sky := self._sky.news():
+            self._client.conditions(sky, self._clock.now())
 
     def _recover(self, fault: DeviceError) -> None:
         """Park, and wait for the devices to answer again. Raises if one is really lost."""

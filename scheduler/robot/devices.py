@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from scheduler.errors import OperationError
 from scheduler.next.answer import ObservingCommand
+from scheduler.night.conditions import SkyReadings
 
 POLL_S = 0.5
 
@@ -92,3 +93,4 @@ class Devices(NamedTuple):
     """Why a target could not be exposed even if the mount were on it, or ""."""
     calibrate: Callable[[FrameRequest], Job] | None = None
     change_filter: Callable[[str], Job] | None = None
+    read_sky: Callable[[], SkyReadings] = SkyReadings

@@ -15,6 +15,7 @@ from scheduler.config.robot import Address
 from scheduler.errors import OperationError
 from scheduler.next.query import NightReader
 from scheduler.night import twilight
+from scheduler.night.conditions import SkyReadings
 from scheduler.robot import pointing_checks
 from scheduler.robot.client import SchedulerClient
 from scheduler.robot.control_loop import ControlLoop
@@ -144,6 +145,9 @@ def _connected(workspace: Workspace, mount: alpaca.AlpacaMount, commands: dict[s
         unfit=lambda request: wheel.lacks(request.aim.filter) if wheel else "",
         calibrate=calibrate.start if calibrate else None,
         change_filter=wheel.turn_to if wheel else None,
+        read_sky=alpaca.WeatherStation(robot.conditions_address).read
+        if robot.conditions_address
+        else SkyReadings,
     )
 
 

@@ -1,11 +1,9 @@
-"""From the catalogue and the log to a season as numbers, and from its rents to tonight's prices."""
+"""From the catalogue and the log to a season as numbers."""
 
 import math
-import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,37 +14,25 @@ from catalog.target import Target, name_key
 from scheduler.config import Settings
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.progress import LogProgress
-from scheduler.night.solved import StartState, VisitPrice
 from scheduler.night.state import NightState
-from scheduler.night.visibility import from_time
 from scheduler.season.charges import charged_s
 from scheduler.store import season_prices, targets
 from solver.arrays import Interval
-from solver.night.budget import OnProgress
-from solver.season.night_rates import NightTerms
 from solver.season.problem import (
     CELL_S,
     NO_PROGRAMME,
     SeasonProblem,
     SeasonProgramme,
     SeasonRequests,
-    SkyClasses,
     as_qualities,
 )
 from solver.season.warm_start import WarmStart
 
 if TYPE_CHECKING:
     from catalog.visibility.season import SeasonSky
-    from solver.season.prices import SeasonPrices
 
 MOST_CELLS = 600_000_000
 """Targets times nights times cells, at a byte each and about twice that while they are priced."""
-PRICING_SHARES = 0.15, 1.0
-"""Of a time limit: with rents to start from, and without. Poor prices cost more than a hurried night."""
-LIKELY_VISITS = 0.25
-"""A target is counted on from the first night by which this much of a visit is expected."""
-DARKER_BY = 0.3
-"""In the Moon's lit share, for a later night to be called dark."""
 _LONG_AGO = datetime(2, 1, 2, tzinfo=UTC)
 
 
@@ -138,66 +124,6 @@ def numbered(
         first_cell=sky.first_cell,
     )
     return NumberedSeason(problem, nights, chosen, sky)
-
-
-def prices_tonight(
-    settings: Settings,
-    night: date,
-    catalogue: Mapping[int, Target],
-    inputs: SeasonInputs,
-    start: StartState,
-    time_limit_s: float | None,
-    progress: OnProgress | None,
-) -> tuple[dict[int, VisitPrice], WarmStart | None]:
-    """Each enabled target's price, and the rents to start from next time."""
-    from solver.season.prices import price_season  # numba
-
-    if not any(target.enabled for target in catalogue.values()):
-        return {}, None
-    if progress:
-        progress("Pricing the season", 0.0)
-    in_season = settings.season and settings.season.holds(night)
-    nights = settings.season.nights_from(night) if settings.season and in_season else [night]
-    if start.place and start.exposure:
-        inputs = inputs._replace(
-            progress=inputs.progress.with_visit(start.place.target_id, start.exposure.end_s)
-        )
-    left_s = from_time(((0.0, math.inf),) if start.ours_s is None else start.ours_s, start.time_s)
-    season = numbered(settings, nights, catalogue, inputs, left_s)
-    # Tonight's prices are used only if the dome opens.
-    problem = replace(season.problem, open_chances=np.append(1.0, season.problem.open_chances[1:]))
-    share = PRICING_SHARES[not (inputs.warm and inputs.warm.suits(problem))]
-    _load_kernels()
-    found = price_season(problem, inputs.warm, time.monotonic() + share * (time_limit_s or math.inf))
-    return _visit_prices(season, found), found.warm
-
-
-def _visit_prices(season: NumberedSeason, found: "SeasonPrices") -> dict[int, VisitPrice]:
-    # On this scale a weight is 1 on average, so that net scores can be read beside true ones.
-    terms = found.tonight / np.exp(np.log(found.weights).mean())
-    counted_on = found.planned_visits[:, 1:].cumsum(axis=1) >= LIKELY_VISITS
-    later = np.where(counted_on.any(axis=1), (~counted_on).sum(axis=1) + 1, 0)
-    moon = (season.sky.moon_illumination * (season.sky.moon_altitude_deg > 0)).mean(axis=1)
-    return {
-        key: VisitPrice(
-            NightTerms(*row), season.nights[night] if night else None, bool(moon[night] < moon[0] - DARKER_BY)
-        )
-        for key, row, night in zip(season.targets, terms.tolist(), later.tolist(), strict=True)
-    }
-
-
-@cache
-def _load_kernels() -> None:
-    """Price a season of one visit, so that compiling or loading does not use up a deadline."""
-    from solver.season.prices import price_season
-
-    one = SeasonRequests(*np.ones((8, 1)), *np.full((1, 1), NO_PROGRAMME))
-    qualities = np.ones((1, 2, 2), dtype=np.uint8)
-    price_season(
-        SeasonProblem(
-            np.arange(2), np.full((2, 2), CELL_S), np.ones(2), qualities, one, SkyClasses.single(1), 1.0
-        )
-    )
 
 
 def _requests(

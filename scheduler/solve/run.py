@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Literal
 
@@ -14,8 +15,9 @@ from scheduler.config.season import require_programme
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.staleness import first_stale, with_staleness
 from scheduler.night.partial_visits import remaining_targets
-from scheduler.night.solved import SolvedNight, VisitPrice
+from scheduler.night.solved import SolvedNight
 from scheduler.season import pricing
+from scheduler.season.tonight import TonightsPrices, prices_tonight
 from scheduler.solve.start import known_until_s, start_of
 from scheduler.solve.visibility import compute_visibility
 from scheduler.store import policies, season_prices, targets, visibility_updates
@@ -23,6 +25,9 @@ from scheduler.store.logbook import read_logbook
 from scheduler.store.policies import current_policy
 from scheduler.store.sharing import record_use
 from scheduler.store.workspace import Workspace
+
+PASS_ENDS = 0.6, 0.8, 1.0
+"""Shares of a time limit. A night is solved again if a programme overruns, which can make another do so."""
 
 
 def solve(
@@ -71,7 +76,7 @@ def solve(
     state = with_staleness(state, first_stale(followed, logbook) if followed else None, state.now_s)
     known, allocated_s = logbook.known(state.now_s), settings.allocated_s(night)
     start = start_of(sky, state, known, removed | present, visibilities, followed, allocated_s, until_s)
-    prices, warm = dict[int, VisitPrice](), None
+    prices = TonightsPrices()
     if season:
         for name in {target.programme for target in whole.values() if target.enabled}:
             try:
@@ -79,29 +84,32 @@ def solve(
             except InputError as error:  # a slip in the configuration must not cost the night
                 workspace.warn(f"Warning: {error} Its targets are planned as if they had none.")
         with limit.not_counting_compiler() if limit else nullcontext():
-            prices, warm = pricing.prices_tonight(
-                settings, night, whole, season, start, time_limit_s, progress
-            )
+            prices = prices_tonight(settings, night, whole, season, start, time_limit_s, progress)
     # Before dusk there is time for a full search, whose result does not depend on what is stored.
     revised = previous if start.time_s > dusk_s else None
-    solved = solve_night(
-        settings,
-        sky,
-        present,
-        visibilities,
-        state.progress,
-        start,
-        prices=prices,
-        previous_order=[revised.request_targets[s.request] for s in revised.policy.stops] if revised else (),
-        seed=seed,
-        time_limit=limit,
-        progress=progress,
-    )
+    order = [revised.request_targets[stop.request] for stop in revised.policy.stops] if revised else ()
+    for share in PASS_ENDS if prices.short else (1.0,):
+        solved = solve_night(
+            settings,
+            sky,
+            present,
+            visibilities,
+            state.progress,
+            start,
+            prices=prices.by_target,
+            previous_order=order,
+            seed=seed,
+            time_limit=limit and replace(limit, seconds=share * limit.seconds),
+            progress=progress,
+        )
+        if (trimmed := prices.trimmed(solved.timeline, settings.telescope.usual_move_s)) is None:
+            break
+        prices = trimmed
     with workspace.database.writing() as connection:
         visibility_updates.forget_before(connection, settings.site.night_of(times.now()), keep=night)
         record_use(connection, workspace, times.now())
-        if warm:
-            season_prices.save(connection, warm)
+        if prices.warm:
+            season_prices.save(connection, prices.warm)
         return policies.save_unless_superseded(connection, solved, writes_seen)
 
 

@@ -57,6 +57,7 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
         changes: dict[str, Any] = {
             "enabled": True,
             "priority": min(PRIORITY_FACTOR * highest, MAX_PRIORITY),
+            "urgent": bool(workspace.settings.season or workspace.settings.programmes),
             **fields,
         }
         if key is None:

@@ -6,6 +6,9 @@ import numpy as np
 
 from solver.arrays import Floats
 
+SPENT_WEIGHT = 1e-4
+"""A programme that has had its time is worth less than the floor of the others."""
+
 
 class NightTerms(NamedTuple):
     """What the season makes of one request's rates tonight."""
@@ -16,6 +19,10 @@ class NightTerms(NamedTuple):
     """What a second of exposure takes from later nights, less the programme's subsidy. It may be negative."""
     floor_per_s: float = 0.0
     """What is left to a request that only just pays its price."""
+
+    def spent(self) -> "NightTerms":
+        """The terms on which it gets only time that nobody else can use."""
+        return NightTerms(SPENT_WEIGHT * self.weight, 0.0, SPENT_WEIGHT * self.floor_per_s)
 
 
 def planned_rates(rates_per_s: Floats, terms: NightTerms) -> Floats:

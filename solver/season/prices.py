@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Singles
 from solver.jit import is_cached
 from solver.season.demand import find_demand
+from solver.season.night_rates import SPENT_WEIGHT
 from solver.season.problem import SeasonProblem
 from solver.season.rents import RentSearch
+from solver.season.shares import ProgrammeClaims
 from solver.season.visits import VisitTable, visit_table
 from solver.season.warm_start import WarmStart
 
@@ -19,8 +22,6 @@ PRICE_SHARE = 0.98
 """Later nights are a little less sure than the model has them, so a tie goes to tonight."""
 FLOOR = 0.03
 """What a request keeps at its price, in typical rates: enough to fill a gap, too little to open one."""
-SPENT_WEIGHT = 1e-4
-"""A programme that has used its award is worth less than the floor of the others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +50,23 @@ class SeasonPrices:
         programmes, lengths_s = problem.requests.programmes, table.lengths_s
         subsidies = self.warm.subsidies_per_s[programmes] * (1 + problem.overhead_s / lengths_s)
         prices = PRICE_SHARE * self.visit_prices(night, owed, begun) / lengths_s - subsidies
-        awards_s = [math.inf if own.award_s is None else own.award_s for own in problem.programmes]
-        spent = (used_s >= [*awards_s, math.inf])[programmes]
+        spent = (self.left_s(night, owed, used_s) <= 0)[programmes]
         scales = np.where(spent, SPENT_WEIGHT, 1)
         return np.column_stack([scales * self.weights, np.where(spent, 0, prices), scales * FLOOR])
+
+    def left_s(self, night: int, owed: Floats, used_s: Floats) -> Floats:
+        """The most that each programme may still have while another has work, in the order of `used_s`."""
+        problem, table = self.problem, self.table
+        if not problem.programmes:
+            return np.full(1, math.inf)
+        usable_s = np.minimum(owed, table.most_visits) * (table.lengths_s + problem.overhead_s)
+        return ProgrammeClaims(problem, used_s, problem.by_programme(usable_s)).left_s(self._to_come_s[night])
+
+    @cached_property
+    def _to_come_s(self) -> Floats:
+        """`[night]`: the time that is expected to be charged from then on."""
+        nightly_s = (self.table.lengths_s + self.problem.overhead_s) @ self.planned_visits
+        return np.asarray(nightly_s[::-1].cumsum()[::-1])
 
     def visit_prices(self, night: int, owed: Floats, begun: Flags) -> Floats:
         """What a visit on this night takes from the request's later nights, on the common scale.

@@ -47,7 +47,7 @@ class RentSearch:
         self.charges_s = table.lengths_s + problem.overhead_s
         visits = np.minimum(asked.owed, table.most_visits)
         usable_s = problem.by_programme(visits * self.charges_s)
-        self.claims = ProgrammeClaims(problem, usable_s)
+        self.claims = ProgrammeClaims(problem, problem.used_s, usable_s)
         # A visit is spread over whole cells, so the part cells at a night's ends are evened out too.
         ours = problem.seconds[:, None, :] > 0
         night_s, lost_s = problem.seconds.sum(axis=1), LOST_VISITS * usable_s.sum() / max(visits.sum(), 1)

@@ -12,6 +12,8 @@ FIRMNESS = 12.0
 """The subsidy, in typical rates, for a shortfall of all a programme's time. So 4% earns half a rate."""
 MOST_SHORTFALL = 0.25
 """A greater shortfall or excess counts as this much, which already outweighs any usual priority."""
+MOST_EXCESS = 0.02
+"""How far past its due a share may run. Stopping any nearer would cost the last nights their best work."""
 SMALLEST_PART = 0.01
 """Shortfalls are measured against at least this part of the season, since whole visits cannot match less."""
 
@@ -26,8 +28,8 @@ def programme_weights(problem: SeasonProblem) -> Floats:
 class ProgrammeClaims:
     """The time that programmes are due, given the most that each could still use."""
 
-    def __init__(self, problem: SeasonProblem, usable_s: Floats) -> None:
-        self._used_s, self.competing = problem.used_s, usable_s > 0
+    def __init__(self, problem: SeasonProblem, used_s: Floats, usable_s: Floats) -> None:
+        self._used_s, self.competing = used_s, usable_s > 0
         self._shares = np.array([*(programme.share or 0 for programme in problem.programmes), 0])
         self._awards_s = np.array([*(programme.award_s or 0 for programme in problem.programmes), 0])
         awarded = np.array([*(programme.award_s is not None for programme in problem.programmes), False])
@@ -46,6 +48,11 @@ class ProgrammeClaims:
         filled_s = np.clip(scales[:, None] * claims_s, self._used_s, self._most_s).sum(axis=1)
         scale = np.interp(total_s, filled_s, scales)
         return np.asarray(np.clip(scale * claims_s, self._used_s, self._most_s))
+
+    def left_s(self, to_come_s: float) -> Floats:
+        """The most that each may still have, while another has work that fits."""
+        due_s = self.due_s(max(float(self._used_s.sum()) + to_come_s, 1.0))
+        return np.asarray(np.minimum((1 + MOST_EXCESS) * due_s, self._most_s) - self._used_s)
 
     def subsidy_changes(self, subsidies: Floats, expected_s: Floats, step: float) -> Floats:
         """A move towards subsidies that differ as the shortfalls do.

@@ -78,7 +78,7 @@ def _progress(axes: Axes, plan: SeasonPlan, order: Ints, colours: Floats) -> Non
     never = [number for number, each in enumerate(rows) if each.reason]
     axes.plot([0.95] * len(never), never, "x", color=layout.INK, markersize=4)
     axes.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5), yticks=[])
-    axes.set_xticks([0, 0.5, 1], ["0", "half", "all"])
+    axes.set_xticks([0.5, 1], ["half", "all"])
     axes.set_title(
         "Visits done, and expected (pale)\n\u00d7 cannot be finished", size=7.5, color=layout.FAINT
     )

@@ -145,6 +145,10 @@ class Monitor(Device):
     issafe = True
 
 
+class Station(Device):
+    starfwhm = 0.8
+
+
 class _Handler(BaseHTTPRequestHandler):
     protocol_version, disable_nagle_algorithm = "HTTP/1.1", True
 
@@ -183,12 +187,14 @@ class World:
     def __init__(self):
         self.start, self.seconds, self.tracked, self._due = None, 0.0, [], []
         self.mount, self.camera, self.wheel, self.monitor = (k(self) for k in (Mount, Camera, Wheel, Monitor))
+        self.station = Station(self)
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.devices = {
             "telescope": self.mount,
             "camera": self.camera,
             "filterwheel": self.wheel,
             "safetymonitor": self.monitor,
+            "observingconditions": self.station,
         }
         self.address = f"127.0.0.1:{self._server.server_port}"
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()

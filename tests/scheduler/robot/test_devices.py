@@ -52,10 +52,11 @@ class Night(World):
     def __init__(self, solved, dome):
         super().__init__()
         self._solved, self.dome, self.start = solved, dome, at("00:49:40")
+        self.devices, self.edits = DEVICES, {}
 
     def _prepare(self, mount):
         shutil.copytree(self._solved(mount), self.dome.folder, dirs_exist_ok=True)
-        addresses = "".join(f'{device}_address = "{self.address}"\n' for device in DEVICES)
+        addresses = "".join(f'{device}_address = "{self.address}"\n' for device in self.devices)
         with self.dome.config.open("a") as file:
             file.write(f"[robot]\n{addresses}move_timeout_s = 200\nframe_grace_s = 900\n")
 
@@ -66,6 +67,9 @@ class Night(World):
         self._prepare(mount)
         self.when(until, lambda: signal.raise_signal(signal.SIGINT))
         with Observatory(self.dome.config) as observatory:
+            if self.edits:
+                observatory.targets.edit("A", **self.edits)
+                observatory.solve(NIGHT)
             assert running.run(observatory) == "stopped"
         assert self.mount.atpark
 
@@ -332,3 +336,24 @@ def test_a_run_is_stopped_without_a_signal(night, park_s, status):
     assert (outcomes[0].code, night.mount.atpark) == (status, not status)
     assert night.logged("done") == []
     assert "No `dawdle run`" in night.dome.run("run", "--stop").err
+
+
+def test_bad_seeing_ends_a_visit_that_needs_good_seeing_and_is_no_mark_against_it(night):
+    night.devices, night.edits = (*DEVICES, "conditions"), {"max_seeing_arcsec": 1.0}
+    night.when("00:50:30", lambda: vars(night.station).update(starfwhm=2.5, cloudcover=40))
+    night.run("01:01")
+    assert night.outcomes()[-2:] == [("A", "failed"), ("B", "done")]
+    readings = night.logged("conditions")
+    assert (readings[0].seeing_arcsec, readings[0].transparency) == (0.8, None)
+    assert (readings[-1].seeing_arcsec, readings[-1].transparency) == (2.5, 0.6)
+    with Observatory(night.dome.config) as observatory:
+        assert observatory.targets.show("A").failures == 0
+
+
+@pytest.mark.parametrize("fault", [{"lost": True}, {"starfwhm": 0, "cloudcover": float("nan")}])
+def test_a_weather_station_that_gives_nothing_stops_nothing(night, fault, caplog):
+    night.devices = (*DEVICES, "conditions")
+    vars(night.station).update(fault)
+    night.run("01:01")
+    assert (night.outcomes(), night.logged("conditions")) == ([("A", "done"), ("B", "done")], [])
+    assert caplog.text.count("The last reading stands") == 1

@@ -26,6 +26,20 @@ from tests.scheduler.dome import CONFIG, NIGHT, utc
 
 RELEASES = Path(__file__).with_name("releases")
 EVENING = date.fromisoformat(NIGHT)
+SEASON = f"""
+[season]
+first_night = {NIGHT}
+last_night = 2026-03-29
+
+[conditions]
+seeing_arcsec = [[0.8, 0.5], [1.5, 0.5]]
+
+[programmes.a]
+share = 0.3
+
+[programmes.b]
+hours = 5
+"""
 ASKED = (
     *((clock, {}) for clock in ("21:45", "23:05", "00:30", "02:00", "05:00", "07:00")),
     ("23:30", {"after": "GRB"}),
@@ -49,6 +63,8 @@ TARGETS = [
     Target("Transit", 180, 30, 4, period_d=2.5, epoch_bjd=2461126.65, transit_s=3600, moon_sensitive=False),
     Target("Phased", 150, 40, 1, 300, period_d=0.25, epoch_bjd=2461126.5, phases=(0.9, 1.1)),
     Target("η Car", 161.26, -59.68, enabled=False),
+    Target("Sharp", 190, 55, 2, 600, visits=2, programme="b", max_seeing_arcsec=1, min_transparency=0.8),
+    Target("Dark", 230, 50, 2, 600, programme="a", urgent=True, max_moon_illumination=0.3),
     Target("Removed", 140, 20),
 ]
 
@@ -80,10 +96,11 @@ def observe(observatory):
     visits.record(observatory, EventKind.FAILED, "Phased", at("22:33"))
     visits.release(observatory, ["Phased"], at("22:34"))
     dome.forecast(observatory, [ForecastInterval(at("03:00"), at("04:00"), 0.5)], at("22:35"))
+    dome.conditions(observatory, 0.9, 0.95, at("22:36"))
     opportunity.add_opportunity(
         observatory, "GRB", {"ra_deg": 170, "dec_deg": 25, "priority": 9}, at("23:00")
     )
-    run.solve(observatory, EVENING, at=at("23:00"))
+    run.solve(observatory, EVENING, at=at("23:00"), until=at("05:30"))
     request_solve(observatory, EVENING)
     with observatory.database.writing() as connection:
         solves.report_alive(
@@ -112,12 +129,12 @@ def main():
     stem = RELEASES / REVISIONS[-1]
     with TemporaryDirectory() as folder:
         config = Path(folder, "dawdle.toml")
-        config.write_text(CONFIG)
+        config.write_text(CONFIG + SEASON)
         with Observatory(config) as observatory:
             observe(observatory)
             backup.backup(observatory, stem.with_suffix(".sqlite"), force=True)
             stem.with_suffix(".json").write_text(json.dumps(shown(observatory), indent=1) + "\n")
-    stem.with_suffix(".toml").write_text(CONFIG)
+    stem.with_suffix(".toml").write_text(CONFIG + SEASON)
     with closing(sqlite3.connect(stem.with_suffix(".sqlite"), isolation_level=None)) as connection:
         connection.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 512; VACUUM")  # smaller
 

@@ -3,6 +3,7 @@
 from scheduler.robot.drivers.alpaca.camera import Camera
 from scheduler.robot.drivers.alpaca.monitor import SafetyMonitor
 from scheduler.robot.drivers.alpaca.mount import AlpacaMount
+from scheduler.robot.drivers.alpaca.station import WeatherStation
 from scheduler.robot.drivers.alpaca.wheel import FilterWheel
 
-__all__ = ["AlpacaMount", "Camera", "FilterWheel", "SafetyMonitor"]
+__all__ = ["AlpacaMount", "Camera", "FilterWheel", "SafetyMonitor", "WeatherStation"]

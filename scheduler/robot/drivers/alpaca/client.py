@@ -22,7 +22,13 @@ REACH_S = 5.0
 REPLY_S = 105.0
 """ASCOM's own client lets a driver block for 100 s."""
 INVALID_VALUE, NOT_CONNECTED = 0x401, 0x407
-_FIRST_WITH_CONNECT = {"telescope": 4, "camera": 4, "filterwheel": 3, "safetymonitor": 3}
+_FIRST_WITH_CONNECT = {
+    "telescope": 4,
+    "camera": 4,
+    "filterwheel": 3,
+    "safetymonitor": 3,
+    "observingconditions": 2,
+}
 _transactions = count(1)
 
 

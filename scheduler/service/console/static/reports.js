@@ -30,7 +30,7 @@ export function showReports({ answer, events }) {
   }
   last = newest;
   behind &&= isSending();
-  const latest = inForce.findLast((entry) => entry.event !== "forecast");
+  const latest = inForce.findLast((entry) => !["forecast", "conditions"].includes(entry.event));
   openStep = latest && latest.event in FOLLOWING ? latest : null;
   if (answer?.target) advised = [...new Set([answer.target, ...advised])].slice(0, 2);
   // A visit that was interrupted by a closure may still need its report.

@@ -17,18 +17,20 @@ export function showTimeline({ plan, events }) {
   $("visits-pane").scrollTop = $("visits").children[past.length - 4]?.offsetTop ?? 0;
 }
 
-function score({ expected_score, upper_bound, from }) {
-  const gap = upper_bound > 0 ? Math.max(0, 100 * (1 - expected_score / upper_bound)) : 0;
+function score({ expected_score, upper_bound, net_upper_bound, gap, from }) {
+  const percent = `${(100 * gap).toFixed(1)}%`;
   return (
     `Expected score ${expected_score.toFixed(2)} from ${utc(from)} UTC on. ` +
-    `No policy can beat ${upper_bound.toFixed(2)} (gap ${gap.toFixed(1)}%).`
+    (net_upper_bound === upper_bound
+      ? `No policy can beat ${upper_bound.toFixed(2)} (gap ${percent}).`
+      : `Allowing for later nights and the sky, it is within ${percent} of the best plan.`)
   );
 }
 
 function logged(events) {
   const rows = [];
   let begun = null;
-  for (const entry of events.filter(({ undone, event }) => !undone && event !== "forecast")) {
+  for (const entry of events.filter(({ undone, event }) => !undone && !["forecast", "conditions"].includes(event))) {
     const { event, target, at } = entry;
     if (["slewing", "arrived", "acquired", "exposing"].includes(event)) {
       begun = entry;

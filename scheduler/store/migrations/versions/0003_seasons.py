@@ -9,6 +9,7 @@ down_revision = "0002"
 
 def upgrade() -> None:
     op.add_column("targets", sa.Column("programme", sa.Text))
+    op.add_column("targets", sa.Column("urgent", sa.Boolean, nullable=False, server_default=sa.false()))
     for name in ("max_seeing_arcsec", "min_transparency", "max_moon_illumination"):
         op.add_column("targets", sa.Column(name, sa.Double))
     for name in ("seeing_arcsec", "transparency"):
