@@ -74,13 +74,15 @@ class Observatory(Workspace):
         *,
         timezone: str | tzinfo | None = None,
         like: str | None = None,
+        standing: bool = False,
         force: bool = False,
     ) -> Self:
         """Write a commented configuration for an `EarthLocation` or an `Observer`, and open it."""
         from catalog.locations import site_at
         from scheduler.config.writing import template_for, write_config
 
-        write_config(Path(config), site_at(site, timezone), template_for(Path(config), like, force))
+        template = template_for(Path(config), like, force)
+        write_config(Path(config), site_at(site, timezone), template, standing=standing)
         return cls(config)
 
     @classmethod

@@ -6,7 +6,9 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
-FENCE = re.compile(r"^```(\w*)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
+FILE = re.compile(r"^```\w+ (\S+)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
+"""A block that names a file, which the reader saves."""
+FENCE = re.compile(r"^```(\w*)(?: \S+)?\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
 CLOCK_SLACK_S = 60  # the best time to start lies on a flat peak, so rounding can move it
 
 _NUMBER = re.compile(r"(\d\d:\d\d(?::\d\d(?:\.\d+)?)?|\d+\.\d+)")

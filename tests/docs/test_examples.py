@@ -11,12 +11,12 @@ import pytest
 
 from scheduler import times
 from scheduler.cli import main
-from tests.docs.pages import DOCS, FENCE, PAGES, agrees, examples, name_of, text_of
+from tests.docs.pages import DOCS, FENCE, FILE, PAGES, agrees, examples, name_of, text_of
 
 FIRST_NIGHT = DOCS / "first-night.md"
 LIBRARY = DOCS / "reference" / "library.md"  # tests/solver/tmdp/test_plot.py runs it
 RUNNABLE = [page for page in PAGES if page != LIBRARY and any(examples(page))]
-FROM_NOTHING = ("README.md", "docs/first-night.md", "docs/python.md")
+FROM_NOTHING = ("README.md", "docs/first-night.md", "docs/python.md", "docs/guides/queue.md")
 """Every other page starts from the first night's folder, just after its solve."""
 AFTERNOON = datetime(2026, 1, 15, 23, tzinfo=UTC)
 LONG_AFTER = datetime(2027, 6, 1, 20, tzinfo=UTC)
@@ -55,6 +55,8 @@ def reader_of(page, folder, monkeypatch):
     (folder / "docs").mkdir()
     for place in (folder, folder / "docs"):
         shutil.copy(DOCS / "targets.csv", place)
+    for name, text in FILE.findall(text_of(page)):
+        (folder / name).write_text(text)
     reader = Reader(LONG_AFTER if name_of(page) in FROM_NOTHING else AFTERNOON)
     monkeypatch.setattr(times, "now", lambda: reader.now)
     if name_of(page) not in FROM_NOTHING:
