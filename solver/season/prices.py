@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -60,13 +59,9 @@ class SeasonPrices:
         if not problem.programmes:
             return np.full(1, math.inf)
         usable_s = np.minimum(owed, table.most_visits) * (table.lengths_s + problem.overhead_s)
-        return ProgrammeClaims(problem, used_s, problem.by_programme(usable_s)).left_s(self._to_come_s[night])
-
-    @cached_property
-    def _to_come_s(self) -> Floats:
-        """`[night]`: the time that is expected to be charged from then on."""
-        nightly_s = (self.table.lengths_s + self.problem.overhead_s) @ self.planned_visits
-        return np.asarray(nightly_s[::-1].cumsum()[::-1])
+        nights_s = problem.seconds[night:].sum(axis=1)
+        to_come_s = float(nights_s[0] + nights_s[1:] @ problem.open_chances[night + 1 :])
+        return ProgrammeClaims(problem, used_s, problem.by_programme(usable_s)).left_s(to_come_s)
 
     def visit_prices(self, night: int, owed: Floats, begun: Flags) -> Floats:
         """What a visit on this night takes from the request's later nights, on the common scale.

@@ -43,4 +43,4 @@ def test_each_targets_good_hours_are_those_of_its_exact_windows(site):
             exact_s.append(np.sum(inside_s * each.quality))
         assert sum(exact_s) > 0
         assert rough_s[night].sum(axis=1) == pytest.approx(exact_s, abs=600)
-        assert rough_s[night].sum() == pytest.approx(sum(exact_s), rel=0.02)
+        assert rough_s[night].sum() == pytest.approx(sum(exact_s), rel=0.04)

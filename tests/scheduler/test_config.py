@@ -74,7 +74,7 @@ def test_short_forms(tmp_path):
 
 
 def test_the_example_shows_every_key():
-    example = shipped_file("example.toml").read_text()
+    example = shipped_file("example.toml").read_text() + shipped_file("season.toml").read_text()
     assert [key for keys in known_keys().values() for key in keys if f"{key} = " not in example] == []
 
 

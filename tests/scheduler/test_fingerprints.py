@@ -125,7 +125,11 @@ def test_the_digests_are_pinned(scheme):
     [
         (Target, REQUEST, {"name", "enabled"}),
         # The default exposure counts through the length of each visit.
-        (Settings, SETTINGS, {"default_exposure_s", "database_url", "horizon_path", "service", "robot"}),
+        (
+            Settings,
+            SETTINGS,
+            {"default_exposure_s", "database_url", "horizon_path", "allocation_path", "service", "robot"},
+        ),
         *((kind, each, {"name", "elevation_m"} if kind is Site else set()) for kind, each in NAMES.items()),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

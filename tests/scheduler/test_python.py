@@ -238,7 +238,7 @@ def test_windows_and_phases_are_pairs_of_whatever_names_a_time_or_a_number(obser
     window = ("2027-03-01T22:00Z", Time("2027-03-01 23:00"))
     observatory.targets.edit("M3", time_windows=[window], period_d=2, epoch_bjd=2460000, phases=(-0.1, 0.1))
     shown = observatory.targets.show("M3").as_json()
-    assert shown["time_windows"] == [["2027-03-01T22:00:00Z", "2027-03-01T23:00:00Z"]]
+    assert shown["time_windows"] == [["2027-03-01T22:00:00.000000Z", "2027-03-01T23:00:00.000000Z"]]
     assert shown["phases"] == [-0.1, 0.1]
 
 

@@ -13,7 +13,7 @@ EVERYTHING = {
     "B": "exposure=10m-30m period=2.5 t0=2459000.123456789 phases=-0.1-0.1 not_before=2026-03-01T00:00:00.5 "
     "not_after=2026-04-01 windows=2026-03-26T22:00/2026-03-26T23:00;2026-03-28T22:00/2026-03-28T23:00",
     "C": "period=3 t0=2459000.5 transit=2h filter=656",
-    "D": "exposure=open",
+    "D": "exposure=open programme=007 urgent=yes max_seeing=1.1 min_transparency=80% max_fli=0",
 }
 AWKWARD = ["=1+1", "+a", "-b", "@c", "1000.10", "007", "1E5", "MAR1", "3-4", "TRUE", "#5", "'=q", "none"]
 PLAIN = ["'tis", 'a, "b"', "M   1", "Boötes", "name"]

@@ -19,6 +19,17 @@ TARGETS, EVENTS = "/api/v1/targets", "/api/v1/events"
 PLACE = {"ra_deg": 10, "dec_deg": 20}
 
 
+def test_conditions_and_the_season_over_http(dome, client):
+    assert client.get("/api/v1/season").status_code == 404
+    dome.config.write_text(f"{dome.config.read_text()}\n[season]\nnights_ahead = 3\n")
+    reading = {"event": "conditions", "seeing_arcsec": 1.2}
+    assert client.post(EVENTS, json=reading).json()["seeing_arcsec"] == 1.2
+    assert client.post(EVENTS, json=reading | {"transparency": 80}).status_code == 400
+    served = client.get("/api/v1/season", params={"night": "2026-03-26"}).json()
+    assert served == dome.json("season", "--night", "2026-03-26")
+    assert [target["chance"] > 0 for target in served["targets"]] == [True, True, False]
+
+
 def test_any_name_can_be_added_found_changed_and_removed(client, dome):
     for name in ["C/2023 A3", "/a//b/", "50% ?#&+", "%2F", "<b>Boötes</b>", "../next", ".."]:
         path = f"{TARGETS}/{quote(name + ' ' * (name == '..'), safe='')}"

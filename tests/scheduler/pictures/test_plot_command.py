@@ -26,7 +26,7 @@ def test_the_ending_chooses_the_format_and_the_name_the_picture(dome):
 
 
 def test_mistakes_are_named_and_nothing_is_written(dome):
-    assert "night, sky or policy" in dome.refused("plot", "skye")
+    assert "night, sky, policy or season" in dome.refused("plot", "skye")
     assert ".png, .svg or .pdf" in dome.refused("plot", "a.jpg")
     assert "one file" in dome.refused("plot", "a.png", "--output", "b.png")
     assert "dawdle solve" in dome.run("plot", "--night", NIGHT).err

@@ -13,9 +13,9 @@ HEADER = "name,ra,dec,priority,exposure_s,visits,programme"
 SHARES = "[programmes.big]\nshare = 0.7\n[programmes.small]\nshare = 0.3\n"
 
 
-def rows(priority=1, small_visits=2, count=20):
-    small = northern(count, f"{priority},1800,{small_visits},small", "small")
-    return [HEADER, *northern(30, "1,1800,2,big", "big"), *small]
+def rows(priority=1, count=30):
+    small = northern(count, f"{priority},1800,1,small", "small")
+    return [HEADER, *northern(60, "1,1800,1,big", "big"), *small]
 
 
 def visits_by_programme(observatory, nights):
@@ -31,7 +31,7 @@ def visits_by_programme(observatory, nights):
 
 def test_shares_are_held_and_inflated_priorities_change_nothing(queue):
     modest, inflated = (
-        visits_by_programme(queue(season("2026-03-28", SHARES), rows(p)), 3) for p in (1, 100)
+        visits_by_programme(queue(season("2026-03-27", SHARES), rows(p)), 2) for p in (1, 100)
     )
     assert modest == inflated
     assert modest["big"] / modest.total() == pytest.approx(0.7, abs=0.04)
@@ -39,14 +39,14 @@ def test_shares_are_held_and_inflated_priorities_change_nothing(queue):
 
 def test_time_that_one_programme_cannot_use_goes_to_the_others(queue):
     even = SHARES.replace("0.7", "0.2").replace("0.3", "0.8")
-    counts = visits_by_programme(queue(season("2026-03-27", even), rows(small_visits=1, count=5)), 2)
+    counts = visits_by_programme(queue(season("2026-03-27", even), rows(count=5)), 2)
     assert counts["small"] == 5
     assert counts.total() >= 2 * 15  # of about 17 that fit in a night
 
 
 def test_an_award_of_hours_is_what_a_programme_gets_while_others_want_the_time(queue):
-    awards = "[programmes.big]\nshare = 1\n[programmes.small]\nhours = 4\n"
-    counts = visits_by_programme(queue(season("2026-03-28", awards), rows(priority=50)), 3)
+    awards = "[programmes.big]\nshare = 0.7\n[programmes.small]\nhours = 4\n"
+    counts = visits_by_programme(queue(season("2026-03-27", awards), rows(priority=50)), 2)
     assert counts["small"] * 1890 / 3600 == pytest.approx(4, abs=0.8)
 
 
@@ -97,7 +97,7 @@ def test_two_programmes_may_ask_for_one_object(queue):
         (SHARES.replace("0.3", "0.6"), "the shares add up to 1.3"),
         (SHARES.replace("0.3", "30"), "the share of 'small'"),
         (f"{SHARES}hours = 3", "'small' needs one key"),
-        (SHARES.replace("small", "smal"), "line 32: There is no programme 'small'. Did you mean 'smal'?"),
+        (SHARES.replace("small", "smal"), "line 62: There is no programme 'small'. Did you mean 'smal'?"),
         ("[season]\nfirst_night = 2026-03-26", "give first_night and last_night"),
         (season("2026-03-01"), "give a last_night from the first"),
     ],

@@ -85,8 +85,9 @@ def paths(value, path=()):
 def test_every_array_must_be_there_and_whole(stored):
     for name, array in stored.arrays.items():
         assert stored.refused(arrays={k: a for k, a in stored.arrays.items() if k != name}), name
-        wrongs = [array[:-1], array[:0], array[None], array.astype(np.float16), array.astype(str)]
-        wrongs += [with_value(array, -1, math.nan)] if array.dtype == np.float64 else []
+        wrongs = [array[None], array.astype(np.float16), array.astype(str)]
+        wrongs += [array[:-1], array[:0]] if array.size else []
+        wrongs += [with_value(array, -1, math.nan)] if array.size and array.dtype == np.float64 else []
         wrongs += [array[:, :-1]] if array.ndim == 2 else []
         for number, wrong in enumerate(wrongs):
             assert stored.refused(arrays=stored.arrays | {name: wrong}), (name, number)
@@ -159,7 +160,8 @@ def test_a_missing_array_is_reported_and_solving_cures_it(empty, stored):
 
 def test_damage_to_tomorrows_policy_does_not_cost_tonight(empty, stored, monkeypatch):
     tomorrow = DATE + timedelta(days=1)
-    empty.run("solve", "--night", str(tomorrow))
+    stored.connection.commit()
+    empty.solve(night=str(tomorrow))
     stored.connection.execute("UPDATE policies SET arrays = 'rubbish' WHERE night = ?", [str(tomorrow)])
     stored.connection.commit()
     assert empty.run("plan", "--night", str(tomorrow)).code == 1

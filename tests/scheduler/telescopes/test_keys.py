@@ -111,5 +111,7 @@ def test_the_amateur_rig_needs_a_site(empty, monkeypatch):
 
 
 def test_the_manual_covers_every_key():
-    manual = (Path(__file__).parents[3] / "docs" / "reference" / "configuration.md").read_text()
-    assert [key for keys in known_keys().values() for key in keys if f"| `{key}` |" not in manual] == []
+    reference = Path(__file__).parents[3] / "docs" / "reference"
+    manual, seasons = ((reference / page).read_text() for page in ("configuration.md", "seasons.md"))
+    keys = [key for keys in known_keys().values() for key in keys]
+    assert [key for key in keys if f"| `{key}` |" not in manual and f"`{key}`" not in seasons] == []
