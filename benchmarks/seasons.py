@@ -1,21 +1,22 @@
 """How long a season takes to price from cold, to refresh a night later, and to forecast.
 
-Each is the call that `solve` or `season` makes, from the catalogue on and with the targets' visibility, with
-compiled code cached. The baseline is the night's own solve, without a season.
+Each runs from the store, and includes the targets' visibility. The code is already compiled and loaded.
 """
 
 import argparse
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 import numpy as np
 from cases import NIGHT, SOUTHERNMOST_DEG
 from measure import peak_mb, report, timed
 
 from scheduler.observatory import Observatory
+from scheduler.season.outlook import rest_of_season
 from scheduler.shipped import shipped_file
+from scheduler.store import season_prices
+from solver.season.prices import price_season
 
 SIZES = {"warm-up": (20, 5), "semester": (300, 183), "year": (5000, 365)}
 WANTED_S_A_NIGHT = 7 * 3600
@@ -53,16 +54,12 @@ def queue(count: int, nights: int) -> dict[str, np.ndarray]:
     }
 
 
-def pricing_s(observatory: Observatory, days: int) -> float:
-    """A solve reports this stage as it begins and as it ends."""
-    marks_s: list[float] = []
-
-    def note(stage: str, _: float) -> None:
-        if stage == "Pricing the season":
-            marks_s.append(perf_counter())
-
-    observatory.solve(NIGHT + timedelta(days), progress=note)
-    return marks_s[1] - marks_s[0]
+def price(observatory: Observatory, days: int) -> None:
+    """What a solve does before it plans the night."""
+    season, inputs = rest_of_season(observatory, NIGHT + timedelta(days))
+    found = price_season(season.problem, inputs.warm)
+    with observatory.database.writing() as connection:
+        season_prices.save(connection, found.warm)
 
 
 def measure(name: str, count: int, nights: int) -> dict[str, object]:
@@ -70,13 +67,14 @@ def measure(name: str, count: int, nights: int) -> dict[str, object]:
         config, listed, columns = Path(folder, "dawdle.toml"), Path(folder, "list.csv"), queue(count, nights)
         rows = [columns, *zip(*columns.values(), strict=True)]
         listed.write_text("\n".join(",".join(map(str, row)) for row in rows))
-        config.write_text(plain := shipped_file("example.toml").read_text())
+        season = SEASON.format(NIGHT, NIGHT + timedelta(nights - 1))
+        config.write_text(shipped_file("example.toml").read_text() + season)
         with Observatory(config) as observatory:
             observatory.targets.import_list(listed)
-            _, night_s = timed(lambda: observatory.solve(NIGHT))
-        config.write_text(plain + SEASON.format(NIGHT, NIGHT + timedelta(nights - 1)))
-        with Observatory(config) as observatory:
-            cold_s, refresh_s = pricing_s(observatory, 0), pricing_s(observatory, 1)
+            (_, cold_s), (_, refresh_s) = (
+                timed(lambda: price(observatory, 0)),
+                timed(lambda: price(observatory, 1)),
+            )
             found, outlook_s = timed(lambda: observatory.season(NIGHT + timedelta(1)))
     hours = np.array([programme.expected_h for programme in found.programmes])
     return {
@@ -85,8 +83,7 @@ def measure(name: str, count: int, nights: int) -> dict[str, object]:
         "nights": nights,
         "cold_s": cold_s,
         "refresh_s": refresh_s,
-        "night_s": night_s,
-        "refresh_over_night": refresh_s / night_s,
+        "refresh_over_cold": refresh_s / cold_s,
         "outlook_s": outlook_s,
         "of_bound": found.expected_score / found.upper_bound,
         "shares": " ".join(f"{share:.3f}" for share in hours / hours.sum()),

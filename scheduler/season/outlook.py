@@ -93,7 +93,7 @@ def season_plan(workspace: Workspace, night: date) -> SeasonPlan:
     from solver.season.outlook import season_outlook
     from solver.season.prices import price_season
 
-    season, inputs = _rest_of_season(workspace, night)
+    season, inputs = rest_of_season(workspace, night)
     outlook = season_outlook(price_season(season.problem, inputs.warm))
     used_h, more_h = (np.array([inputs.used_s, outlook.expected_s]) / 3600).tolist()
     claims = [(each.name, each.share, each.hours) for each in workspace.settings.programmes]
@@ -124,7 +124,7 @@ def simulate_season(
     from solver.season.play import play_season, random_weather
     from solver.season.prices import price_season
 
-    season, inputs = _rest_of_season(workspace, night)
+    season, inputs = rest_of_season(workspace, night)
     problem, scores = season.problem, np.zeros((count, 2))
     prices = price_season(problem, inputs.warm)
     for number in range(count):
@@ -139,7 +139,8 @@ def simulate_season(
     return SeasonSimulation(season.nights[0], season.nights[-1], count, mean, night_by_night, error)
 
 
-def _rest_of_season(workspace: Workspace, night: date) -> tuple[NumberedSeason, SeasonInputs]:
+def rest_of_season(workspace: Workspace, night: date) -> tuple[NumberedSeason, SeasonInputs]:
+    """The season from this night on, as the catalogue, the log and the clock leave it."""
     settings = workspace.settings
     if settings.season is None:
         raise NotFoundError(

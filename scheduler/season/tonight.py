@@ -106,8 +106,6 @@ def prices_tonight(
         )
         for n in np.flatnonzero((lefts_s > 0) & (lefts_s < problem.seconds[0].sum()))
     )
-    if progress:
-        progress("Pricing the season", 1.0)
     return TonightsPrices(_visit_prices(season, found), found.warm, tuple(short))
 
 

@@ -36,6 +36,8 @@ RESOLVE_EFFORT = 0.15
 LEEWAYS = (2, 2), (0.75, 0.05), (6, 4), (6, 0.05)
 """In moves: by how much copies with a gap may be planned to overlap, since answers will keep the true gap,
 and how much sooner than on their route they aim to start. Each pair was best on some random programme."""
+LEAST_PLAY_S = 0.5
+"""A choice by play may take this long even past the deadline, since a blind one can lose much."""
 ALLOWANCES_S = 25.0, 90.0
 """Orders are also solved for reports that come this late."""
 
@@ -70,7 +72,7 @@ class Candidates:
         self._numbers = {request: index for index, request in enumerate(useful)}
         self._time_prices = price_time(self._night)
         self._search, self._player = Search(self._night, self._time_prices), Player(problem)
-        nights = nights_to_play(self._search.visits, Method.ORDER, effort, deadline)
+        nights = nights_to_play(problem, self._search.visits, Method.ORDER, effort, deadline)
         self._draws = random_draws(problem, nights // 2, seed)
 
     def best(self, previous_order: Sequence[int]) -> Found:
@@ -96,17 +98,17 @@ class Candidates:
             policy = self._best_of([tables.using(Method.TABLES_FIRST), tables.using(Method.ORDER)])
         return Found(policy, bound, finalists[0].visits, best_for_order=max(solved.values()))
 
-    def _best_of(self, policies: Sequence[Policy]) -> Policy:
-        return best_played(
-            self._player, policies, self._draws, partial(self._progress, "Playing the candidates")
-        )
+    def _best_of(self, policies: Sequence[Policy], time_share: float = 1.0) -> Policy:
+        until = time.monotonic() + max(time_share * (self._deadline - time.monotonic()), LEAST_PLAY_S)
+        progress = partial(self._progress, "Playing the candidates")
+        return best_played(self._player, policies, self._draws, progress, until)
 
     def _best_rents(self) -> Policy:
         rents, blank = (
             Rents(self._night, self._time_prices, self._useful),
             solve_in_order(self._problem, [])[0],
         )
-        return self._best_of([blank.using(Method.RENTS, **rents.arrays(recipe)) for recipe in RECIPES])
+        return self._best_of([blank.using(Method.RENTS, **rents.arrays(recipe)) for recipe in RECIPES], 0.3)
 
     def _search_and_bound(self, previous: list[int], guide: Policy | None) -> tuple[list[Attempt], float]:
         """The orders worth solving exactly. With gaps, routes start from the nights of a `guide`."""

@@ -97,7 +97,9 @@ def plan(
     arrays |= {"values": arrays["values"] * [1, scale], "surpluses": arrays["surpluses"] * np.float32(scale)}
     policy, bound, player = Policy(arrays), scale * found.upper_bound, Player(problem)
     # Fresh nights, since those on which the policy was chosen would flatter it.
-    draws = random_draws(problem, nights_to_play(found.visits, policy.method, effort, deadline), seed + 1)
+    draws = random_draws(
+        problem, nights_to_play(problem, found.visits, policy.method, effort, deadline), seed + 1
+    )
     played = player.play(policy, draws)
     score, error = float(played.scores.mean()), played.standard_error
     if found.exact_score is not None:

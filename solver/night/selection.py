@@ -9,10 +9,13 @@ import numpy as np
 from solver.night.delays import DelayDraws
 from solver.night.play import Player
 from solver.night.policy import Method, Policy
+from solver.night.problem import Problem
 
 PLAYED_VISITS = 20_000
 """A score is the mean of nights that hold about this many visits, or ten times more if tables decide them."""
 NIGHTS = 24, 20_000
+MANY_REPEATS, FEWEST_NIGHTS = 200, 6
+"""Each look ahead weighs every request that repeats, so beyond this many, fewer nights are played."""
 VISIT_S = 1e-4
 """A cautious time for looking ahead once, used only to fit play into a time limit."""
 LATENESS = (0.0, 0.75), (30.0, 0.15), (120.0, 0.1)
@@ -21,28 +24,39 @@ WORTH_LOOKING_AHEAD = 0.002
 """Tables answer far sooner than the look-ahead, which must gain this share of the score to replace them."""
 
 
-def nights_to_play(visits: int, method: Method, effort: float, deadline: float) -> int:
+def nights_to_play(problem: Problem, visits: int, method: Method, effort: float, deadline: float) -> int:
     """How many nights of about so many visits give a score its usual precision, or fit in the time left."""
     allowed = min(
         PLAYED_VISITS * min(max(effort, 0.25), 1), 0.2 * max(deadline - time.monotonic(), 0.1) / VISIT_S
     )
     speed = 1 if method in (Method.ORDER, Method.RENTS) else 10
-    return int(np.clip(speed * allowed / max(visits, 1), *NIGHTS))
+    crowding = max(sum(request.visits != 1 for request in problem.requests) / MANY_REPEATS, 1)
+    fewest = max(NIGHTS[0] / crowding, FEWEST_NIGHTS)
+    return int(np.clip(speed * allowed / crowding / max(visits, 1), fewest, NIGHTS[1]))
 
 
 def best_played(
-    player: Player, policies: Sequence[Policy], draws: DelayDraws, progress: Callable[[float], None]
+    player: Player,
+    policies: Sequence[Policy],
+    draws: DelayDraws,
+    progress: Callable[[float], None],
+    deadline: float,
 ) -> Policy:
-    """The poorer half drops out after each round of nights, and each round doubles the number played."""
+    """The poorer half drops out after each round of nights, and each round doubles the number played.
+
+    At the deadline the leader is taken, once each has had a night.
+    """
     left, played = list(policies), 0
     totals = dict.fromkeys(left, 0.0)
     with ThreadPoolExecutor(2) as pool:
-        while len(left) > 1:
+        while len(left) > 1 and not (played and time.monotonic() > deadline):
             progress(played / len(draws.offsets))
             later_rounds = (len(left) - 1).bit_length() - 1
             until = max(played + 1, len(draws.offsets) >> later_rounds)
             prompt = draws._replace(offsets=draws.offsets[played:until])
             for late_s, weight in LATENESS:
+                if late_s and time.monotonic() > deadline:
+                    break
                 nights = prompt.first(1 + (until - played) // 3)._replace(late_s=late_s) if late_s else prompt
                 followed = list(map(_with_log, left)) if late_s else left
                 for policy, record in zip(

@@ -30,7 +30,7 @@ def at_true_rates(
     useful = [i for i, asked in enumerate(true) if asked.rates_per_s.any() and windows_s(problem, Slot(i))]
     if not useful:
         return found
-    nights = nights_to_play(len(found.likely.visits), found.policy.method, BOUND_EFFORT, deadline)
+    nights = nights_to_play(planned, len(found.likely.visits), found.policy.method, BOUND_EFFORT, deadline)
     played = Player(planned).play(found.policy, random_draws(planned, nights, seed + 1))
     earned = np.zeros(len(played.rows))
     for request in np.unique(played.requests).tolist():
@@ -43,9 +43,7 @@ def at_true_rates(
     visits = [v._replace(score=true[v.request].earned(v.start_s, v.end_s)) for v in found.likely.visits]
     return replace(
         found,
-        expected_score=min(
-            float(scores.mean()), bound
-        ),  # as in `plan`, it is the sample that would be too high
+        expected_score=min(float(scores.mean()), bound),  # as in `plan`, the sample would be too high
         standard_error=float(scores.std() / math.sqrt(max(nights - 1, 1))),
         upper_bound=bound,
         likely=PlayedNight(visits),
