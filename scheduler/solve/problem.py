@@ -7,7 +7,7 @@ from dataclasses import replace
 from catalog.errors import InputError
 from scheduler.clock import NightClock
 from scheduler.config import Settings
-from scheduler.night.conditions import ANY_SKY
+from scheduler.night.conditions import ANY_SKY, NO_READINGS
 from scheduler.night.fingerprints import same_settings
 from scheduler.night.progress import VisitsAllowed
 from scheduler.night.rates import net_rates
@@ -17,6 +17,7 @@ from scheduler.telescope import slew_tables
 from scheduler.telescope.track import Track
 from solver.arrays import Interval
 from solver.night.problem import Problem, Request
+from solver.season.conditions import SiteSky
 
 
 def problem_of(solved: SolvedNight, settings: Settings) -> Problem:
@@ -39,7 +40,8 @@ def at_net_rates(
     prices: Mapping[int, VisitPrice],
 ) -> Problem:
     """The problem that is optimised. It is the same object if nothing is priced or limited by conditions."""
-    if not prices and all(visibility.sky_limits == ANY_SKY for visibility in wanted.values()):
+    sky_known = settings.conditions != SiteSky() or start.sky != NO_READINGS
+    if not (prices or (sky_known and any(each.sky_limits != ANY_SKY for each in wanted.values()))):
         return problem
     requests = []
     for request, (key, visibility) in zip(problem.requests, wanted.items(), strict=True):

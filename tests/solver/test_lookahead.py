@@ -49,7 +49,7 @@ def uncompiled(problem, policy, delays):
 @pytest.mark.parametrize("method", [Method.ORDER, Method.RENTS])
 @pytest.mark.parametrize("seed", range(4))
 def test_answers_and_compiled_play_make_the_same_night(seed, method, monkeypatch):
-    def choose_by_method(player, policies, draws, check):
+    def choose_by_method(player, policies, *_):
         return next((policy for policy in policies if policy.method is method), policies[0])
 
     monkeypatch.setattr(candidates, "best_played", choose_by_method)
