@@ -75,7 +75,7 @@ def _row(target: TargetOutlook) -> list[str]:
         target.name,
         target.programme or "",
         f"{target.visits_done} of {target.visits}" if target.visits else str(target.visits_done),
-        f"{target.expected_visits:.1f}",
+        "open-ended" if target.expected_visits is None else f"{target.expected_visits:.1f}",
         "" if target.chance is None else percent(target.chance),
         str(target.finish_night or ""),
     ]

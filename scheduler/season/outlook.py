@@ -51,7 +51,9 @@ class TargetOutlook(Result):
     programme: str | None
     visits_done: int
     visits: Annotated[int | None, "Null if it is open-ended."]
-    expected_visits: Annotated[float, "By the end of the season, with those done."]
+    expected_visits: Annotated[
+        float | None, "By the season's end, with those done. Null if it is open-ended."
+    ]
     chance: Annotated[float | None, "Of finishing. Null if it is open-ended."]
     finish_night: Annotated[date | None, "The median, among the seasons in which it finishes."]
     reason: Annotated[str | None, "Why it can never be finished, in words that follow its name."]
@@ -180,7 +182,7 @@ def _target_outlooks(
             programme=target.programme,
             visits_done=done,
             visits=None if endless else target.visits,
-            expected_visits=done + float(outlook.visits[row].sum()),
+            expected_visits=None if endless else done + float(outlook.visits[row].sum()),
             chance=None if endless else 0.0 if reason else float(outlook.finish_chances[row]),
             finish_night=season.nights[night] if night >= 0 else None,
             reason=reason,

@@ -71,7 +71,7 @@ def _progress(axes: Axes, plan: SeasonPlan, order: Ints, colours: Floats) -> Non
     rows = [plan.targets[row] for row in order]
     wanted = np.array([each.visits or np.inf for each in rows])
     for visits, alpha in (
-        ([each.expected_visits for each in rows], 0.35),
+        ([each.expected_visits or 0 for each in rows], 0.35),
         ([each.visits_done for each in rows], 1.0),
     ):
         axes.barh(range(len(rows)), np.minimum(visits / wanted, 1), height=0.8, color=colours, alpha=alpha)
