@@ -2,23 +2,28 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from datetime import datetime
 
+from catalog.target import Target
 from scheduler.clock import NightClock
 from scheduler.config import Settings
 from scheduler.night.closures import Noons
 from scheduler.night.events import EventKind
 from scheduler.night.visits import Visit, visits_of
-from scheduler.store import events, targets
+from scheduler.store import events
 from scheduler.store.database.raw_sql import RawConnection
 
 
 def charged_s(
-    connection: RawConnection, settings: Settings, since: datetime, until: datetime
+    connection: RawConnection,
+    settings: Settings,
+    known: Mapping[int, Target],
+    since: datetime,
+    until: datetime,
 ) -> Counter[int]:
     """Each target's time from slew to slew, by id. Waits are free, and so are visits lost to the weather."""
     logged, clock = events.between(connection, since, until), NightClock(since, 0.0)
-    known = targets.removed(connection) | targets.present(connection)
     failed = [event for event in logged if event.kind is EventKind.FAILED]
     own_faults = (
         events.counted_failures(connection, failed, Noons(settings.site, settings.limits), until)

@@ -67,7 +67,7 @@ def read_inputs(connection: Connection, settings: Settings, state: NightState) -
         since = settings.site.night_span(first)[0] if first else _LONG_AGO
         until = state.progress.noon + timedelta(seconds=state.now_s, microseconds=1)
         known = targets.removed(connection) | targets.present(connection)
-        charges = charged_s(connection, settings, since, until)
+        charges = charged_s(connection, settings, known, since, until)
         for number, seconds in zip(
             _numbers(settings, [known[key] for key in charges]), charges.values(), strict=True
         ):

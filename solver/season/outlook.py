@@ -1,6 +1,5 @@
 """What to expect of a season: its score, each programme's time and each request's progress."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +21,6 @@ class SeasonOutlook:
 
     expected_score: float
     """Of the quick dispatcher at today's prices. Fresh prices each night usually do a little better."""
-    standard_error: float
     upper_bound: float
     """On the expected score of every policy, even one that ignores shares and knows the weather."""
     expected_s: Floats
@@ -53,7 +51,6 @@ def season_outlook(prices: SeasonPrices, seasons: int | None = None, seed: int =
     bound = season_bound(problem, prices.table)
     return SeasonOutlook(
         min(float(scores.mean()), bound),  # the bound is exact, so it is the sample that would be too high
-        float(scores.std() / math.sqrt(max(seasons - 1, 1))),
         bound,
         charged_s / seasons,
         visits / seasons,

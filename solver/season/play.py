@@ -1,6 +1,5 @@
 """Playing a season night by night, in random or given weather."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -55,11 +54,10 @@ def play_season(
     weather: Skies,
     look_ahead: LookAhead = "refreshed",
     prices: SeasonPrices | None = None,
-    on_night: Callable[[int], None] | None = None,
 ) -> PlayedSeason:
     """Play with prices refreshed each night, with the first night's throughout, or each night by itself.
 
-    `prices`, if given, must be this problem's. `on_night` is told of each night as it begins.
+    `prices`, if given, must be this problem's.
     """
     if weather.shape != problem.seconds.shape or np.any(
         (weather < SHUT) | (weather >= len(problem.sky.chances))
@@ -71,8 +69,6 @@ def play_season(
     owed, used_s, last_days = asked.owed, problem.used_s, days[0] - asked.nights_since
     visits, scores = np.zeros((len(asked), len(days))), np.zeros(len(days))
     for night in np.flatnonzero(((weather != SHUT) & (problem.seconds > 0)).any(axis=1)).tolist():
-        if on_night:
-            on_night(night)
         since, index = days[night] - last_days, night
         if prices is None or look_ahead != "fixed":
             nights = slice(night, night + 1 if look_ahead == "none" else None)

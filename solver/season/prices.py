@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Floats, Singles
-from solver.jit import is_cached
 from solver.season.demand import find_demand
 from solver.season.night_rates import SPENT_WEIGHT
 from solver.season.problem import SeasonProblem
@@ -84,11 +83,6 @@ class SeasonPrices:
         closed = self.values[night + 1, columns + states] - self.values[free, columns + states]
         prices = (last + ~begun * closed / count) / table.batches
         return np.where(self.problem.requests.open_ended, 0.0, np.maximum(prices, 0))
-
-
-def is_compiled() -> bool:
-    """False if the first pricing may have to wait for the compiler."""
-    return is_cached(find_demand)
 
 
 def price_season(
