@@ -13,6 +13,8 @@ from solver.night.problem import Problem
 
 PLAYED_VISITS = 20_000
 """A score is the mean of nights that hold about this many visits, or ten times more if tables decide them."""
+FEWEST_VISITS = 2000
+"""Even past a deadline, since fewer would leave the score several percent out."""
 NIGHTS = 24, 20_000
 MANY_REPEATS, FEWEST_NIGHTS = 200, 6
 """Each look ahead weighs every request that repeats, so beyond this many, fewer nights are played."""
@@ -26,9 +28,8 @@ WORTH_LOOKING_AHEAD = 0.002
 
 def nights_to_play(problem: Problem, visits: int, method: Method, effort: float, deadline: float) -> int:
     """How many nights of about so many visits give a score its usual precision, or fit in the time left."""
-    allowed = min(
-        PLAYED_VISITS * min(max(effort, 0.25), 1), 0.2 * max(deadline - time.monotonic(), 0.1) / VISIT_S
-    )
+    in_time = max(0.2 * (deadline - time.monotonic()) / VISIT_S, FEWEST_VISITS)
+    allowed = min(PLAYED_VISITS * min(max(effort, 0.25), 1), in_time)
     speed = 1 if method in (Method.ORDER, Method.RENTS) else 10
     crowding = max(sum(request.visits != 1 for request in problem.requests) / MANY_REPEATS, 1)
     fewest = max(NIGHTS[0] / crowding, FEWEST_NIGHTS)

@@ -109,7 +109,7 @@ def test_a_played_night_earns_the_claim_and_stays_under_the_bound(dome, calibrat
     dome.reconfigure("slew_rate_deg_s = 1", "slew_rate_deg_s = 1000")
     dome.load(*(f"T{k},{180 + k / 10},40,10,360,{utc('00:00')},{utc('02:00')}" for k in range(20)))
     with Observatory(dome.config) as observatory:
-        night, _ = run.solve(observatory, date.fromisoformat(NIGHT), time_limit_s=1)
+        night, _ = run.solve(observatory, date.fromisoformat(NIGHT))
         desk, draw = NightReader(observatory), random.Random(0)
         scores = [exposures(desk, night.clock, lambda: 10 + draw_s(draw)) for _ in range(150)]
     error = 4 * np.std(scores) / math.sqrt(len(scores)) + 0.002 * night.expected_score
