@@ -11,6 +11,7 @@ from catalog.errors import InputError, quoted, require_between
 from catalog.target_fields import Pair, Spans, Spec, TargetField, fields_of
 
 MAX_NAME_LENGTH = 120
+MAX_TEXT_LENGTH = 2000
 MAX_PRIORITY = 1e9
 MAX_EXPOSURE_S = 10_000_000
 MAX_COUNT = 100_000
@@ -158,6 +159,34 @@ class Target:
         float | None, Spec("maxmoonillumination maxmoonillum maxlunarillumination maxfli", (0, 1))
     ] = None
     """The lit share of the Moon's disc, while the Moon is up."""
+    max_sun_altitude_deg: Annotated[float | None, Spec("maxsunaltitude sunaltitude", (-90, 0))] = None
+    """Replaces the site's twilight for this target."""
+
+    goal_frames: Annotated[int | None, Spec("goalframes", _COUNTS)] = None
+    goal_s: Annotated[float | None, Spec("goal goaltime", (0.001, MAX_EXPOSURE_S))] = None
+    """Each of these two makes it a goal: frames of `exposure_s`, wanted over any number of visits."""
+    min_frames: Annotated[int, Spec("minframes", _COUNTS)] = 1
+    """The least visit to a goal, unless fewer frames remain."""
+    project: Annotated[str | None, Spec("project", (1, MAX_NAME_LENGTH), "worth")] = None
+    """Goals that belong together. Without it, those at one position do."""
+    balance: Annotated[bool, Spec("balance balanced", decides="worth")] = False
+    """Whether it keeps pace with the other balanced goals of its project."""
+
+    follows: Annotated[str | None, Spec("follows", (1, MAX_TEXT_LENGTH))] = None
+    precedes: Annotated[str | None, Spec("precedes", (1, MAX_TEXT_LENGTH))] = None
+    """Names, with semicolons between them. This row then has no visits but those that serve theirs."""
+    within_s: Annotated[float | None, Spec("within", (0, 86400))] = None
+    """The most time between the two exposures of a link. 0, like None, asks only for back to back."""
+    one_of: Annotated[str | None, Spec("oneof", (1, MAX_NAME_LENGTH))] = None
+    """Of the rows with this label that serve a target, only the nearest in airmass is observed."""
+    calibrations: Annotated[str | None, Spec("calibrations", (1, MAX_TEXT_LENGTH))] = None
+    """Those of the configuration that each visit needs first, with spaces between them."""
+    required: Annotated[bool, Spec("required", decides="worth")] = False
+    """Planned if it can be at all, whatever the priorities."""
+
+    notes: Annotated[str | None, Spec("notes", (1, MAX_TEXT_LENGTH), "nothing")] = None
+    magnitude: Annotated[float | None, Spec("magnitude", (-30, 40), "nothing")] = None
+    position_angle_deg: Annotated[float | None, Spec("positionangle", (-360, 360), "nothing")] = None
 
     def __post_init__(self) -> None:
         check_name(self.name)
@@ -169,6 +198,22 @@ class Target:
                 _check_bounds(field, value)
         _check_times(self)
         _check_ephemeris(self)
+        _check_goal(self)
+
+    @property
+    def is_goal(self) -> bool:
+        return self.goal_frames is not None or self.goal_s is not None
+
+    @property
+    def serves(self) -> bool:
+        """Whether it is observed only with the targets that it is linked to."""
+        return self.follows is not None or self.precedes is not None
+
+    def frames_owed(self, frames_done: int = 0, exposed_s: float = 0.0) -> float:
+        """How many more a goal wants. It is infinite for any other target."""
+        if self.goal_s is not None and self.exposure_s:
+            return max(0, math.ceil((self.goal_s - exposed_s) / self.exposure_s - 1e-6))
+        return math.inf if self.goal_frames is None else max(0, self.goal_frames - frames_done)
 
     @property
     def fills_transit(self) -> bool:
@@ -182,12 +227,16 @@ class Target:
         least_s = self.exposure_s or default_exposure_s
         if math.isinf(least_s):
             return 0.0, math.inf
+        if self.is_goal:
+            frames = self.frames_owed()
+            return min(self.min_frames, frames) * (least_s + readout_s), frames * (least_s + readout_s)
         most_s = self.max_exposure_s or least_s
         return self.frames * (least_s + readout_s), self.frames * (most_s + readout_s)
 
     def shutter_share(self, default_exposure_s: float, readout_s: float) -> float:
         """The share of the longest visit that is not spent reading out."""
-        return max(0.0, 1 - self.frames * readout_s / self.visit_s(default_exposure_s, readout_s)[1])
+        frames = self.frames_owed() if self.is_goal else self.frames
+        return max(0.0, 1 - frames * readout_s / self.visit_s(default_exposure_s, readout_s)[1])
 
     def position_at(self, instant: datetime) -> tuple[float, float]:
         """ICRS right ascension and declination, after moving in a straight line since `epoch_year`."""
@@ -251,6 +300,26 @@ def _check_exposure(target: Target) -> None:
         )
     if target.frames > 1:
         raise InputError("a range of durations is for a single exposure; drop frames or max_exposure_s")
+
+
+def _check_goal(target: Target) -> None:
+    if not target.is_goal:
+        if target.min_frames > 1:
+            raise InputError("min_frames is the least visit to a goal; give goal_frames, or use frames")
+        return
+    if target.goal_frames is not None and target.goal_s is not None:
+        raise InputError("a goal is either goal_frames or goal_s; give just one")
+    if target.exposure_s == math.inf or target.fills_transit or (target.goal_s and not target.exposure_s):
+        raise InputError("a goal is made of frames; give one frame's length as exposure_s")
+    if target.frames > 1 or target.visits > 1 or target.max_exposure_s:
+        raise InputError(
+            "the plan divides a goal into visits; drop frames, visits and max_exposure_s, "
+            "and give the least visit as min_frames"
+        )
+    if target.serves:
+        raise InputError("a row that follows or precedes another is observed with it; drop its goal")
+    if target.frames_owed() > MAX_COUNT:
+        raise InputError(f"the goal is over {MAX_COUNT} frames; check goal_s and exposure_s")
 
 
 def _check_bounds(field: TargetField, value: Any) -> None:

@@ -9,6 +9,7 @@ from catalog.errors import require_between
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import Target
+from scheduler.config.calibrations import Calibration
 from scheduler.config.robot import RobotSection
 from scheduler.config.season import Programme, Season
 from scheduler.telescope import Telescope
@@ -64,6 +65,7 @@ class Settings:
     allocation_path: Path | None = None
     conditions: SiteSky = SiteSky()  # noqa: RUF009 (it is frozen)
     programmes: tuple[Programme, ...] = ()
+    calibrations: tuple[Calibration, ...] = ()
 
     def allocated_s(self, night: date) -> tuple[tuple[float, float], ...] | None:
         """Our blocks of a night, in seconds from its noon, or None if all of it is ours."""

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from catalog.target import Target
-from scheduler.night.progress import LogProgress, VisitsAllowed, finished
+from scheduler.night.progress import LogProgress, VisitsAllowed
 
 
 class TargetStatus(StrEnum):
@@ -51,6 +51,6 @@ def blocker(
     if due.visits:
         return Blocker(TargetStatus.NO_WINDOW, obstacle) if obstacle else None
     words = progress.blocked_reason(target_id, target, open_ended, math.inf)
-    if finished(target, open_ended, due.done):
+    if progress.is_finished(target_id, target, open_ended):
         return Blocker(TargetStatus.FINISHED, words)
     return Blocker(TargetStatus.HELD if progress.is_held(target_id) else TargetStatus.RESTING, words)

@@ -18,6 +18,9 @@ class EventKind(StrEnum):
     DONE = "done"
     FAILED = "failed"
     RELEASED = "released"
+    REJECTED = "rejected"
+    SKIPPED = "skipped"
+    CALIBRATED = "calibrated"
     CLOSED = "closed"
     OPENED = "opened"
     PARKED = "parked"
@@ -70,6 +73,12 @@ class Event(NamedTuple):
     """Chosen by the reporter, so that a retry counts once."""
     seeing_arcsec: float | None = None
     transparency: float | None = None
+    frames: int | None = None
+    exposed_s: float | None = None
+    """These two are what a goal gains by a `done`, or loses by a `rejected`."""
+    calibration: str | None = None
+    paused: bool = False
+    """Whether this part ends at a flip or an unwrap, after which its visit goes on."""
     id: int = 0
     """Given by the store, in the order reported."""
 

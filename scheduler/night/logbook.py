@@ -10,7 +10,7 @@ from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import Event, EventKind
 from scheduler.night.failures import failures_after, held_ids, rest_s
 from scheduler.night.solved import LogCursor
-from scheduler.night.state import LastStep, NightState
+from scheduler.night.state import Calibrated, LastStep, NightState, Pause
 
 
 class Logbook:
@@ -71,35 +71,74 @@ class Logbook:
         )
         if held := held_ids(at_noon.progress.failures):
             contents += (held,)
+        if frames := at_noon.progress.frames:
+            contents += ([(key, each.taken) for key, each in frames.items()],)
         return LogCursor(until_s, last_id, hashlib.sha256(repr(contents).encode()).hexdigest()[:16])
 
 
 def _following(before: NightState, event: Event, limits: Mapping[int, SkyLimits]) -> NightState:
     if event.kind is EventKind.CONDITIONS:
         return _with_failures(before._replace(sky=before.sky.after(event)), event, limits)
-    before = _with_failures(before, event, limits)
-    if event.kind is EventKind.RELEASED or (event.kind is EventKind.OPENED and not before.closures):
-        return before
     if event.kind is EventKind.FORECAST:
         return before._replace(forecast=event.forecast)
+    if event.calibration is not None:
+        return _calibrated(before, event.calibration)
+    before = _with_failures(before, event, limits)
+    if event.kind is EventKind.OPENED and not before.closures:
+        return before
     if (key := event.target_id) is None:
-        return before._replace(last_step=None, closures=closures_after(before.closures, event))
-
+        return _unpaused(before)._replace(last_step=None, closures=closures_after(before.closures, event))
     progress = before.progress
-    if event.part_s is not None:
-        progress = progress.with_part(key, event.part_s)
-    elif event.kind is EventKind.DONE:
-        progress = progress.with_visit(key, before.now_s).without_parts(key)
+    if event.frames and event.exposed_s:
+        sign = -1 if event.kind is EventKind.REJECTED else 1
+        progress = progress.with_frames(key, sign * event.frames, sign * event.exposed_s)
+    if event.kind is EventKind.SKIPPED:
+        progress = progress._replace(skipped=progress.skipped | {key})
+    elif event.kind is EventKind.RELEASED:
+        progress = progress._replace(skipped=progress.skipped - {key})
+    before = before._replace(progress=progress)
+    return _stepped(before, event, key) if event.is_step else before
+
+
+def _stepped(before: NightState, event: Event, key: int) -> NightState:
+    if before.pause and (before.pause.target_id != key or event.kind is EventKind.FAILED):
+        before = _unpaused(before)
+    progress, pause = before.progress, before.pause
+    if event.kind is EventKind.DONE:
+        part_s, pause = (event.part_s or 0.0) + (pause.part_s if pause else 0.0), None
+        if event.part_s is None:
+            progress = progress.with_visit(key, before.now_s).without_parts(key)
+        elif event.paused and not before.closures:
+            pause = Pause(key, part_s)
+        else:
+            progress = progress.with_part(key, part_s)
     # An exposure that a closure cut short is often reported once the telescope is parked.
     last_step = None if before.closures else LastStep(key, event.kind, before.now_s)
-    return before._replace(last_step=last_step, progress=progress, logged=True)
+    return before._replace(last_step=last_step, progress=progress, logged=True, pause=pause)
+
+
+def _unpaused(state: NightState) -> NightState:
+    """A visit that does not go on after its flip was done in part."""
+    return (
+        state._replace(progress=state.progress.with_part(*state.pause), pause=None) if state.pause else state
+    )
+
+
+def _calibrated(before: NightState, name: str) -> NightState:
+    """On an acquired target, an exposure can begin only now."""
+    last_step = before.last_step
+    if last_step and last_step.kind is EventKind.ACQUIRED:
+        last_step = last_step._replace(since_s=before.now_s)
+    done = Calibrated(before.now_s, last_step.target_id if last_step else None)
+    return before._replace(last_step=last_step, calibrated={**before.calibrated, name: done})
 
 
 def _with_failures(before: NightState, event: Event, limits: Mapping[int, SkyLimits]) -> NightState:
     """A failure that counts begins a rest, which ends early if it is excused or the target is heard of."""
     earlier, key = before.progress.failures, event.target_id
     failures = failures_after(earlier, event, bool(before.closures), before.sky, limits)
-    if failures is earlier and key not in before.retry_s:
+    heard_of = event.is_step or event.kind is EventKind.RELEASED
+    if failures is earlier and not (heard_of and key in before.retry_s):
         return before
     retry_s = {
         k: time_s for k, time_s in before.retry_s.items() if k != key and failures.get(k) == earlier.get(k)

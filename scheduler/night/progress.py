@@ -18,6 +18,13 @@ class VisitCount(NamedTuple):
     last_end: datetime
 
 
+class Frames(NamedTuple):
+    """What a goal has had."""
+
+    taken: int = 0
+    exposed_s: float = 0.0
+
+
 class VisitsAllowed(NamedTuple):
     """What a target has had, and may still have on one night."""
 
@@ -27,10 +34,15 @@ class VisitsAllowed(NamedTuple):
     """How many more this night may have, which is infinite if there is no limit."""
     from_s: float
     """The next may not start sooner."""
+    frames: float = math.inf
+    """How many a goal is still owed."""
 
 
-def finished(target: Target, open_ended: bool, done: int) -> bool:
-    return not open_ended and done >= target.visits
+def finished(target: Target, open_ended: bool, done: int, frames: Frames | None = None) -> bool:
+    """A row that serves others is wanted for as long as they are."""
+    if target.is_goal:
+        return not target.frames_owed(*frames or ())
+    return not (open_ended or target.serves) and done >= target.visits
 
 
 class LogProgress(NamedTuple):
@@ -48,6 +60,20 @@ class LogProgress(NamedTuple):
     """The same, for visits that were then finished on this night."""
     failures: Failures = MappingProxyType({})
     """Those that count against each target, from this night and earlier ones."""
+    frames: Mapping[int, Frames] = MappingProxyType({})
+    """Of each goal, on all nights so far."""
+    skipped: frozenset[int] = frozenset()
+    """The targets that the operator has ruled out for this night."""
+
+    def is_finished(self, target_id: int, target: Target, open_ended: bool) -> bool:
+        tally = self.tally(target_id)
+        return finished(target, open_ended, tally.visits if tally else 0, self.frames.get(target_id))
+
+    def with_frames(self, target_id: int, count: int, exposed_s: float) -> "LogProgress":
+        had = self.frames.get(target_id, Frames())
+        return self._replace(
+            frames={**self.frames, target_id: Frames(had.taken + count, had.exposed_s + exposed_s)}
+        )
 
     def is_held(self, target_id: int) -> bool:
         return target_id in self.failures and is_held(self.failures[target_id])
@@ -64,9 +90,7 @@ class LogProgress(NamedTuple):
 
     def with_visit(self, target_id: int, end_s: float) -> "LogProgress":
         ends_s = {**self.ends_s, target_id: (*self.ends_s.get(target_id, ()), end_s)}
-        return LogProgress(
-            self.site, self.noon, self.earlier, ends_s, self.parts_s, self.spent_s, self.failures
-        )
+        return self._replace(ends_s=ends_s)
 
     def tally(self, target_id: int) -> VisitCount | None:
         tally, ends_s = self.earlier.get(target_id), self.ends_s.get(target_id)
@@ -79,13 +103,16 @@ class LogProgress(NamedTuple):
     def due(self, target_id: int, target: Target, open_ended: bool) -> VisitsAllowed:
         tally, ends_s = self.earlier.get(target_id), self.ends_s.get(target_id, ())
         done = len(ends_s) + (tally.visits if tally else 0)
-        visits = math.inf if open_ended else target.visits - done
+        visits, frames = math.inf if open_ended or target.serves else target.visits - done, math.inf
+        if target.is_goal:
+            frames = target.frames_owed(*self.frames.get(target_id, ()))
+            visits = math.inf if frames else 0
         if target.visits_per_night is not None:
             visits = min(visits, target.visits_per_night - len(ends_s))
-        if self.resumes_on(target_id, target) or (self.failures and self.is_held(target_id)):
+        if self.resumes_on(target_id, target) or target_id in self.skipped or self.is_held(target_id):
             visits = 0
         last_s = (tally.last_end - self.noon).total_seconds() if tally else -math.inf
-        return VisitsAllowed(done, max(visits, 0), (ends_s[-1] if ends_s else last_s) + target.gap_s)
+        return VisitsAllowed(done, max(visits, 0), (ends_s[-1] if ends_s else last_s) + target.gap_s, frames)
 
     def resumes_on(self, target_id: int, target: Target) -> date | None:
         """The first night that `gap_nights` allows, if that is a later one."""
@@ -98,10 +125,12 @@ class LogProgress(NamedTuple):
     def blocked_reason(self, target_id: int, target: Target, open_ended: bool, until_s: float) -> str:
         """What forbids starting a visit by this time, as words that follow the name, or "" if nothing."""
         due = self.due(target_id, target, open_ended)
-        if finished(target, open_ended, due.done):
+        if self.is_finished(target_id, target, open_ended):
             return "is done" if target.visits == 1 else f"is done, after {due.done} visits"
         if self.is_held(target_id):
             return f"is {HELD}"
+        if target_id in self.skipped:
+            return "is skipped for tonight"
         if night := self.resumes_on(target_id, target):
             return f"is resting until the night of {night}"
         if not due.visits:

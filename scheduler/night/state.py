@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from types import MappingProxyType
 from typing import NamedTuple
 
 from catalog.site import Site
@@ -20,6 +21,20 @@ class LastStep(NamedTuple):
     target_id: int
     kind: EventKind
     since_s: float
+
+
+class Calibrated(NamedTuple):
+    """When a calibration was last done, and the target that the telescope was on."""
+
+    time_s: float
+    target_id: int | None
+
+
+class Pause(NamedTuple):
+    """A visit that has stopped for a flip or an unwrap, with its open-shutter time so far."""
+
+    target_id: int
+    part_s: float
 
 
 class NightState(NamedTuple):
@@ -41,6 +56,9 @@ class NightState(NamedTuple):
     """False if the asker gives the state and logs nothing, so that nobody knows what has been observed."""
     stale: Stale | None = None
     """Why the log has already outdated the policy, if it has."""
+    calibrated: Mapping[str, Calibrated] = MappingProxyType({})
+    """Tonight's latest of each kind."""
+    pause: Pause | None = None
 
     @classmethod
     def untouched(cls, site: Site, noon: datetime) -> "NightState":

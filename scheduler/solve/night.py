@@ -12,7 +12,7 @@ from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.night.blockers import TargetStatus, blocker
 from scheduler.night.fingerprints import fingerprint, settings_fingerprint
-from scheduler.night.progress import LogProgress, finished
+from scheduler.night.progress import LogProgress
 from scheduler.night.solved import PlannedVisit, SolvedNight, StartState, VisitPrice
 from scheduler.night.visibility import StoredVisibility
 from scheduler.solve.problem import at_net_rates, build_problem
@@ -50,7 +50,7 @@ def solve_night(
         visibility = visibilities[key]
         open_ended = visibility.longest_s == math.inf
         due = so_far.due(key, target, open_ended)
-        if finished(target, open_ended, due.done):
+        if so_far.is_finished(key, target, open_ended):
             done.add(key)
         elif blocked := blocker(so_far, key, target, open_ended, visibility.reason):
             if blocked.status is TargetStatus.RESTING:

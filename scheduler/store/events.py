@@ -10,7 +10,7 @@ from scheduler.night.closures import Noons, meant_to_last
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import Cause, Event, EventKind, ForecastInterval
 from scheduler.night.failures import CLEARING_KINDS, Failures, replay
-from scheduler.night.progress import VisitCount
+from scheduler.night.progress import Frames, VisitCount
 from scheduler.store.database.raw_sql import RawConnection, instant_of, json_of, rows
 
 if TYPE_CHECKING:
@@ -157,6 +157,18 @@ def tallies(
     return {key: VisitCount(count - no_visits[key], instant_of(last)) for key, count, last in found if last}
 
 
+def frames(connection: RawConnection, before: datetime | None = None) -> dict[int, Frames]:
+    """What each goal has had, less what was rejected, by id."""
+    sign = "CASE WHEN kind = 'rejected' THEN -1 ELSE 1 END"
+    query = f"""
+        SELECT target_id, sum({sign} * frames), sum({sign} * exposed_s) FROM events
+        WHERE id IN (SELECT id FROM events WHERE frames > 0) AND at < :before AND {_IN_FORCE}
+        GROUP BY target_id ORDER BY target_id
+    """
+    found = rows(connection, query, before=before or _FOR_EVER)
+    return {key: Frames(int(count), exposed_s) for key, count, exposed_s in found}
+
+
 def parts_s(
     connection: RawConnection, so_far: dict[int, VisitCount], before: datetime | None
 ) -> dict[int, float]:
@@ -186,10 +198,11 @@ def _where(connection: RawConnection, condition: str, **values: object) -> list[
 
 
 def _event(row: Sequence[Any]) -> Event:
-    at, kind, target_id, part_s, cause, until, forecast, *rest = row
+    at, kind, target_id, part_s, cause, until, forecast, *rest, paused, key = row
     instant = datetime.fromisoformat
     intervals = tuple(
         ForecastInterval(instant(a), instant(b), clear) for a, b, clear in json_of(forecast) or ()
     )
     cause, until = cause and Cause(cause), until and instant_of(until)
-    return Event(instant_of(at), EventKind(kind), target_id, part_s, cause, until, intervals, *rest)
+    fields: list[Any] = [target_id, part_s, cause, until, intervals, *rest, bool(paused), key]
+    return Event(instant_of(at), EventKind(kind), *fields)

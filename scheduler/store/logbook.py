@@ -22,7 +22,7 @@ def read_logbook(connection: RawConnection, settings: Settings, night: date) -> 
     at_noon = NightState(
         now_s=0.0,
         last_step=None,
-        progress=LogProgress(site, noon, earlier, {}, parts_s, {}, failures),
+        progress=LogProgress(site, noon, earlier, {}, parts_s, {}, failures, events.frames(connection, noon)),
         retry_s={},
         logged=False,
         closures=tuple(events.closures(connection, noon, noons)),

@@ -54,7 +54,7 @@ def _memory(plan: CurrentPlan, state: NightState, first_stop: int, off_plan: boo
     inputs = plan.lookahead
     memory = fresh_memory(inputs.values, np.zeros(len(inputs.candidates)))
     for number in inputs.usable:
-        _, memory.owed[number], memory.due_s[number] = inputs.candidates[number].due(state)
+        _, memory.owed[number], memory.due_s[number], _ = inputs.candidates[number].due(state)
     for target_id in state.retry_s.keys() & inputs.numbers.keys():
         memory.retry_s[inputs.numbers[target_id]] = state.retry_s[target_id]
     if state.trusts_log:

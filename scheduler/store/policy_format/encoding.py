@@ -57,7 +57,7 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
     }
     arrays = {f"policy.{name}": array for name, array in solved.policy.arrays().items()}
     arrays |= _pack(solved.visibilities) | {"earliest_s": solved.earliest_s}
-    arrays["dues"] = np.array(solved.dues, dtype=np.float64).reshape(-1, 3)
+    arrays["dues"] = np.array([due[:3] for due in solved.dues], dtype=np.float64).reshape(-1, 3)
     prices = [
         (key, *terms, night.toordinal() if night else 0, darker)
         for key, (terms, night, darker) in solved.prices.items()
