@@ -16,8 +16,18 @@ class Ending(Enum):
     UNREPORTED = auto()
 
 
+class CalibrationStep(NamedTuple):
+    """A calibration to make. It ends at `end_s` if it takes its mean time."""
+
+    name: str
+    start_s: float
+    end_s: float
+    on_target: bool
+    """Whether it is made on the acquired target. Otherwise it has no position."""
+
+
 class NextStep(NamedTuple):
-    """A slew, an exposure, or None to park, with all that explains it."""
+    """A slew, an exposure, a calibration, or none of them to park, with all that explains it."""
 
     state: NightState
     """The state that the step follows from. An overdue exposure counts in it as ended."""
@@ -28,6 +38,8 @@ class NextStep(NamedTuple):
     ending: Ending | None = None
     handed_over: bool = False
     """Whether it parks because the telescope is, or will be before its next step, someone else's."""
+    calibration: CalibrationStep | None = None
+    """If there is one, it is the answer. `choice` is then the exposure that waits for it, or None."""
 
     @property
     def break_off(self) -> bool:
