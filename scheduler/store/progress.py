@@ -9,7 +9,7 @@ from scheduler.config import Settings
 from scheduler.night.closures import Noons
 from scheduler.night.failures import HELD, Streak, is_held
 from scheduler.night.partial_visits import remainder
-from scheduler.night.progress import VisitCount, finished
+from scheduler.night.progress import Frames, VisitCount, finished
 from scheduler.results import Result, internal
 from scheduler.store import events, targets
 from scheduler.store.workspace import Workspace
@@ -24,8 +24,12 @@ class TargetProgress(Result):
     finished: bool
     failures: Annotated[int, "How many in a row count against it."]
     held: bool
+    frames_done: Annotated[int | None, "Less those rejected. These four are null unless it is a goal."]
+    frames_wanted: Annotated[int | None, "In all."]
+    exposure_done_s: float | None
+    exposure_wanted_s: float | None
     visits_wanted: int | None = internal()
-    """None if it is open-ended."""
+    """None if it is open-ended, is a goal or serves another."""
     remainder: Target | None = internal()
     """What is left of a visit that is done in part."""
     failed_at: Streak = internal()
@@ -33,6 +37,8 @@ class TargetProgress(Result):
     @property
     def words(self) -> str:
         """For a table: nothing for the usual target, which awaits its only visit."""
+        if self.frames_wanted is not None:
+            return ("done: " if self.finished else f"{HELD}: " if self.held else "") + self.goal_words
         if self.finished:
             return "done"
         if self.held:
@@ -45,6 +51,20 @@ class TargetProgress(Result):
             return f"{self.visits_done} so far" if self.visits_done else ""
         return f"{self.visits_done} of {self.visits_wanted}" if self.visits_wanted > 1 else ""
 
+    @property
+    def goal_words(self) -> str:
+        """Such as "36 of 120 frames, 3 of 10 h". Nothing unless it is a goal."""
+        if self.frames_wanted is None:
+            return ""
+        time = share_of_time(self.exposure_done_s or 0.0, self.exposure_wanted_s or 0.0)
+        return f"{self.frames_done} of {self.frames_wanted} frames, {time}"
+
+
+def share_of_time(done_s: float, wanted_s: float) -> str:
+    """Such as "3.5 of 10 h"."""
+    size_s, unit = (3600, "h") if wanted_s >= 3600 else (60, "min") if wanted_s >= 60 else (1, "s")
+    return f"{round(done_s / size_s, 1):g} of {round(wanted_s / size_s, 1):g} {unit}"
+
 
 def progress_by_name(workspace: Workspace, before: datetime | None = None) -> dict[str, TargetProgress]:
     """For every target, by name. The whole log counts, unless a time is given."""
@@ -53,8 +73,11 @@ def progress_by_name(workspace: Workspace, before: datetime | None = None) -> di
         present, tallies = targets.present(connection), events.tallies(connection, before)
         parts_s = events.parts_s(connection, tallies, before)
         failures = events.failures(connection, Noons(settings.site, settings.limits), before)
+        frames = events.frames(connection, before)
     return {
-        target.name: progress_of(settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()))
+        target.name: progress_of(
+            settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()), frames.get(key)
+        )
         for key, target in present.items()
     }
 
@@ -65,17 +88,27 @@ def progress_of(
     tally: VisitCount | None,
     part_s: float | None = None,
     failures: Streak = (),
+    frames: Frames | None = None,
 ) -> TargetProgress:
     done, last_visit = tally or (0, None)
     open_ended = settings.is_open_ended(target)
-    over = finished(target, open_ended, done)
+    over = finished(target, open_ended, done, frames)
+    had, frames_wanted, wanted_s = frames or Frames(), None, None
+    if target.is_goal:
+        owed = int(target.frames_owed(*had))
+        frames_wanted = target.goal_frames or had.taken + owed
+        wanted_s = target.goal_s or had.exposed_s + owed * (target.exposure_s or settings.default_exposure_s)
     return TargetProgress(
         visits_done=done,
         last_visit=last_visit,
         finished=over,
         failures=len(failures),
         held=is_held(failures) and not over,
-        visits_wanted=None if open_ended else target.visits,
+        frames_done=had.taken if target.is_goal else None,
+        frames_wanted=frames_wanted,
+        exposure_done_s=had.exposed_s if target.is_goal else None,
+        exposure_wanted_s=wanted_s,
+        visits_wanted=None if open_ended or target.is_goal or target.serves else target.visits,
         remainder=remainder(settings, target, part_s) if part_s else None,
         failed_at=failures,
     )
