@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta, tzinfo
 from functools import cached_property
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -220,16 +221,32 @@ class Observatory(Workspace):
         note: str = "",
         report_id: str | None = None,
     ) -> Receipt:
-        """Report a step on a target, or `parked`. `frames` or `exposed` says how much, if only a part."""
+        """Report a step on a target, `skipped`, `rejected`, `calibrated` or `parked`.
+
+        `frames` or `exposed` says how much was done, of a goal or as a part. `rejected` needs `frames`.
+        """
         from scheduler.log import dome, visits
 
         instant = times.time_reported(self.settings.site, at)
+        shared: dict[str, Any] = {"note": note, "report_id": report_id}
         if (event, name, frames, exposed) == ("parked", None, None, None):
-            return dome.park(self, instant, note=note, report_id=report_id)
-        if event not in TARGET_KINDS or name is None:
-            raise InputError(f"Give parked alone, or a target and one of {', '.join(TARGET_KINDS)}.")
-        part: dict[str, Any] = {"frames": frames, "exposed_s": _seconds("--exposed", exposed)}
-        return visits.record(self, EventKind(event), name, instant, note=note, report_id=report_id, **part)
+            return dome.park(self, instant, **shared)
+        if event not in (named := (*TARGET_KINDS, "skipped", "rejected", "calibrated")) or name is None:
+            raise InputError(f"Give parked alone, or a name and one of {', '.join(named)}.")
+        if frames is not None and (isinstance(frames, bool) or not isinstance(frames, Integral)):
+            raise InputError(f"frames is {quoted(str(frames))}; give a whole number.")
+        if event == "rejected":
+            if frames is None or exposed is not None:
+                raise InputError(
+                    "Say how many frames are rejected, as in `dawdle log rejected M42 --frames 3`."
+                )
+            return visits.reject(self, name, int(frames), instant, **shared)
+        if event != "done" and (frames, exposed) != (None, None):
+            raise InputError(f"A part goes only with done, not with {event}.")
+        if event in ("skipped", "calibrated"):
+            return (visits.skip if event == "skipped" else dome.calibrated)(self, name, instant, **shared)
+        shared |= {"frames": frames and int(frames), "exposed_s": _seconds("--exposed", exposed)}
+        return visits.record(self, EventKind(event), name, instant, **shared)
 
     def undo(self, entry: int | None = None, *, report_id: str | None = None) -> Receipt:
         """Take back an entry of the log, or the one reported last."""

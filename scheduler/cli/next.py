@@ -1,6 +1,6 @@
 """`dawdle next`."""
 
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from typing import Annotated
 
 import typer
@@ -33,15 +33,15 @@ def what_next(
 def print_answer(answer: Answer, zone: tzinfo) -> None:
     if answer.break_off:
         say("Break off the exposure.", bold=True)
-    if answer.target is None or answer.aim is None or answer.start is None:
+    if answer.calibration and answer.start and answer.end:
+        where = f" on {answer.target}" if answer.target else ""
+        say(f"Calibrate ({answer.calibration}){where} {_when(answer, answer.start, zone)}.", bold=True)
+        length = times.duration_in_words((answer.end - answer.start).total_seconds())
+        say(f"It takes about {length}. Then run `dawdle log calibrated {answer.calibration}`.")
+    elif answer.target is None or answer.aim is None or answer.start is None:
         say("Park.", bold=True)
     else:
-        wait_s = (answer.start - answer.at).total_seconds()
-        verb = "Slew to" if answer.action == "slew" else "Observe"
-        when = f"in {times.duration_in_words(wait_s)}" if wait_s >= 1 else "now"
-        if answer.under_way:
-            verb, when = "Keep slewing to" if answer.action == "slew" else "Keep observing", "as begun"
-        say(f"{verb} {answer.target} {when}, at {both_clocks(answer.start, zone)}.", bold=True)
+        say(f"{_verb(answer)} {answer.target} {_when(answer, answer.start, zone)}.", bold=True)
         if answer.end:
             length = times.duration_in_words((answer.end - answer.start).total_seconds())
             say(f"Expose for {length}, until {both_clocks(answer.end, zone)}.")
@@ -50,6 +50,22 @@ def print_answer(answer: Answer, zone: tzinfo) -> None:
         if camera := _camera(answer.aim, ((answer.end or answer.start) - answer.start).total_seconds()):
             say(camera)
     say(answer.reason)
+
+
+def _verb(answer: Answer) -> str:
+    if answer.action == "observe":
+        return "Keep observing" if answer.under_way else "Observe"
+    return (
+        "Keep slewing to" if answer.under_way else "Slew to" if answer.acquires else "Stay on the field for"
+    )
+
+
+def _when(answer: Answer, start: datetime, zone: tzinfo) -> str:
+    wait_s = (start - answer.at).total_seconds()
+    when = (
+        "as begun" if answer.under_way else f"in {times.duration_in_words(wait_s)}" if wait_s >= 1 else "now"
+    )
+    return f"{when}, at {both_clocks(start, zone)}"
 
 
 def _camera(aim: ObservingCommand, visit_s: float) -> str:

@@ -1,10 +1,10 @@
-"""Reports about the whole observatory: closing, opening, parking, conditions and the forecast."""
+"""Reports about the whole observatory: closing, opening, parking, calibrations, the sky and the forecast."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from catalog.errors import InputError, require_between
+from catalog.errors import InputError, quoted, require_between
 from catalog.site import Site
 from scheduler import times
 from scheduler.log.entries import Receipt, as_note, check_time, report_time, write
@@ -57,6 +57,23 @@ def park(
     workspace: Workspace, at: datetime | None = None, *, note: str = "", report_id: str | None = None
 ) -> Receipt:
     return _report(workspace, Event(at or times.now(), EventKind.PARKED, note=note, report_id=report_id), at)
+
+
+def calibrated(
+    workspace: Workspace,
+    name: str,
+    at: datetime | None = None,
+    *,
+    note: str = "",
+    report_id: str | None = None,
+) -> Receipt:
+    """Log that one of the configuration's calibrations has just been done."""
+    known = [each.name for each in workspace.settings.calibrations]
+    if not (found := [name] if name in known else [each for each in known if each.lower() == name.lower()]):
+        cure = f"Give one of {', '.join(known)}" if known else "Add a [calibrations.NAME] section for it"
+        raise InputError(f"The configuration has no calibration {quoted(name)}. {cure}.")
+    event = Event(at or times.now(), EventKind.CALIBRATED, note=note, report_id=report_id)
+    return _report(workspace, event._replace(calibration=found[0]), at)
 
 
 def forecast(

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 MAX_NOTE_LENGTH = 500
 MAX_REPORT_ID_LENGTH = 120
 RETRY_WITHIN_S = 60.0
-_AS_STORED = ("id", "at", "part_s", "cause", "until", "seeing_arcsec", "transparency", "note", "report_id")
+_AS_STORED = (
+    *("id", "at", "calibration", "part_s", "paused", "frames", "exposed_s", "cause", "until"),
+    *("seeing_arcsec", "transparency", "note", "report_id"),
+)
 TICK = timedelta(microseconds=1)
 
 
@@ -32,7 +35,11 @@ class LogEntry(Result):
     at: datetime
     night: date
     target: str | None
+    calibration: str | None
     part_s: float | None
+    paused: Annotated[bool, "Whether the part ends at a flip or an unwrap, after which its visit goes on."]
+    frames: Annotated[int | None, "What a goal gains by `done`, or loses by `rejected`."]
+    exposed_s: Annotated[float | None, "The open-shutter time of those frames."]
     cause: Cause | None
     until: datetime | None
     forecast: list[ForecastInterval]
@@ -54,6 +61,7 @@ class Receipt(LogEntry):
     """The entry that was made, found again or undone, with the progress of its target if it has one."""
 
     repeated: Annotated[bool, "Whether the log had this report already, so that nothing was added."] = False
+    assumed: Annotated[str | None, "How a goal's frames were counted, if that was a guess."] = None
     progress: TargetProgress | None = field(default=None, metadata=INLINE)
 
 
@@ -64,21 +72,22 @@ def write(
     *,
     timed: bool,
     within_s: float = RETRY_WITHIN_S,
-    completes: bool = False,
+    stored_as: Event | None = None,
     not_before: datetime | None = None,
 ) -> Receipt:
     """Add an event unless it is a retry. One not `timed` by its reporter has a new time on each try.
 
+    A retry is known by what was said, and `stored_as` is what that was taken to mean.
     A new event that is dated earlier than `not_before` is logged at that time.
     """
     check_time("The time", event.at)
     check_text("note", event.note, MAX_NOTE_LENGTH)
-    earlier = _same_id(connection, event, timed, completes)
+    earlier = _same_id(connection, event, timed, stored_as or event)
     if not_before and not earlier:
         earlier = _identical(connection, event, 0.0) if timed else None
         event = event._replace(at=max(event.at, not_before))
     earlier = earlier or _identical(connection, event, 0.0 if timed else within_s)
-    stored = earlier or events.append(connection, event._replace(part_s=None) if completes else event)
+    stored = earlier or events.append(connection, stored_as or event)
     undone = earlier is not None and events.is_undone(connection, earlier.id)
     return replace(Receipt.of(stored, site, undone=undone), repeated=earlier is not None)
 
@@ -126,12 +135,13 @@ def check_text(what: str, text: str, longest: int) -> None:
         raise InputError(f"The {what} must be one line of at most {longest} printable characters.")
 
 
-def _same_id(connection: RawConnection, event: Event, timed: bool, completes: bool) -> Event | None:
+def _same_id(connection: RawConnection, event: Event, timed: bool, meant: Event) -> Event | None:
     if (earlier := reported_as(connection, event.report_id)) is None:
         return None
     # A closure may have been put off until after an opening, and both are within the skew of the clock.
     leeway = 2 * times.CLOCK_SKEW if event.kind is EventKind.CLOSED else timedelta()
-    exact = event.at <= earlier.at <= event.at + leeway and (completes or earlier.part_s == event.part_s)
+    same_part = earlier.paused or earlier.part_s in (event.part_s, meant.part_s)
+    exact = event.at <= earlier.at <= event.at + leeway and same_part
     if not _says_the_same(earlier, event) or (timed and not exact):
         raise id_taken(earlier)
     return earlier
@@ -142,13 +152,16 @@ def _identical(connection: RawConnection, event: Event, within_s: float) -> Even
     since = event.at - timedelta(seconds=0 if event.report_id else within_s)
     recent = events.between(connection, since, event.at + TICK)
     # Saying it again after something else is news, unless it is the same step at the very same time.
-    candidates = [e for e in recent if e.at == event.at and e.target_id is not None] + recent[-1:]
+    candidates = [
+        e for e in recent if e.at == event.at and (e.target_id is not None or e.calibration)
+    ] + recent[-1:]
     return next((each for each in candidates if _says_the_same(each, event)), None)
 
 
 def _says_the_same(earlier: Event, event: Event) -> bool:
-    if event.kind is EventKind.DONE:
-        # The part that completes a visit is stored as the whole.
+    if event.kind in (EventKind.DONE, EventKind.REJECTED):
+        # The part that completes a visit is stored as the whole, and a bare report is filled in.
         same_step = (earlier.kind, earlier.target_id) == (event.kind, event.target_id)
-        return same_step and earlier.part_s in (None, event.part_s)
+        same_part = earlier.part_s in (None, event.part_s) or (earlier.paused and event.part_s is None)
+        return same_step and same_part and event.frames in (None, earlier.frames)
     return earlier._replace(at=event.at, report_id=event.report_id, id=event.id) == event

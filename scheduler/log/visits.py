@@ -1,18 +1,19 @@
 """Reporting what happened to a target, taking a report back, and reading the log."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING
 
 from catalog.errors import InputError
-from catalog.target import MAX_EXPOSURE_S, Target
+from catalog.target import MAX_COUNT, Target
 from scheduler import times
 from scheduler.config import Settings
 from scheduler.errors import NotFoundError
+from scheduler.log import amounts
 from scheduler.log.entries import (
     RETRY_WITHIN_S,
+    TICK,
     LogEntry,
     Receipt,
     id_taken,
@@ -20,9 +21,12 @@ from scheduler.log.entries import (
     reported_as,
     write,
 )
+from scheduler.next.night_cache import NOON_ENTRIES_S
 from scheduler.night.closures import Noons
 from scheduler.night.events import TARGET_KINDS, Event, EventKind
 from scheduler.night.partial_visits import frame_s, remainder
+from scheduler.night.progress import Frames
+from scheduler.night.twilight import coming_night
 from scheduler.results import Results
 from scheduler.store import events, targets
 from scheduler.store.database.raw_sql import RawConnection
@@ -60,23 +64,71 @@ def record(
         record_use(connection, workspace, times.now())
         present, removed = targets.present(connection), targets.removed(connection)
         key, instant = TargetNames(present, removed).find(name), report_time(connection, at)
-        target = (removed | present)[key]
-        part_s = _part_s(settings, target, frames, exposed_s)
-        work_s = part_s or target.frames * frame_s(settings, target)
-        completes, had_s = False, 0.0
-        if part_s is not None:
-            earlier_s = events.parts_s(connection, events.tallies(connection, instant, key), instant)
-            had_s = earlier_s.get(key, 0.0) + part_s
-            completes = remainder(settings, target, had_s) is None
-        event = Event(instant, kind, key, part_s, note=note, report_id=report_id)
-        # Work that is brief enough can truly be done twice in a minute.
-        within_s = min(RETRY_WITHIN_S, work_s / 2)
-        receipt = write(
-            connection, settings.site, event, timed=at is not None, within_s=within_s, completes=completes
-        )
-        if had_s and not (completes or receipt.repeated):
-            _complete_later(connection, settings, target, events.done_after(connection, key, instant), had_s)
+        target, event = (removed | present)[key], Event(instant, kind, key, note=note, report_id=report_id)
+        stated_s, timed = amounts.stated_s(settings, target, frames, exposed_s), at is not None
+        if kind is EventKind.DONE and target.is_goal:
+            receipt = _write_frames(connection, settings, target, event, stated_s, timed)
+        else:
+            receipt = _write_step(connection, settings, target, event._replace(part_s=stated_s), timed)
         return _about(connection, settings, receipt, key, target)
+
+
+def reject(
+    workspace: Workspace,
+    name: str,
+    frames: int,
+    at: datetime | None = None,
+    *,
+    note: str = "",
+    report_id: str | None = None,
+) -> Receipt:
+    """Take back frames of a goal, so that they are owed again."""
+    settings = workspace.settings
+    with workspace.database.writing() as connection:
+        present = targets.present(connection)
+        key, instant = TargetNames(present).find(name), report_time(connection, at)
+        target = present[key]
+        if not target.is_goal:
+            raise InputError(
+                f"{target.name} is not a goal, so it has no frames to reject. To have a visit made again, "
+                "take back its entry with `dawdle log undo N`."
+            )
+        if not 1 <= frames <= MAX_COUNT:
+            raise InputError(f"Give from 1 to {MAX_COUNT} frames to reject.")
+        if at is None:  # a rehearsal's frames may lie ahead of the clock
+            instant = max(instant, _progress(connection, settings, key, target).last_visit or instant)
+        had = events.frames(connection, instant + TICK).get(key, Frames())
+        # The frames are taken to be of today's length, unless the goal has not had that much.
+        lost_s = frames * frame_s(settings, target)
+        if had.taken and (frames == had.taken or lost_s >= had.exposed_s):
+            lost_s = had.exposed_s * (frames / had.taken)
+        event = Event(instant, EventKind.REJECTED, key, frames=frames, note=note, report_id=report_id)
+        meant = event._replace(exposed_s=lost_s)
+        most = min(had.taken, events.frames(connection).get(key, Frames()).taken)
+        receipt = write(connection, settings.site, event, timed=at is not None, stored_as=meant)
+        if frames > most and not receipt.repeated:  # raising takes the entry out again
+            when = " by that time" * (at is not None)
+            raise InputError(f"{target.name} has had {most} frames{when}, so {frames} cannot be rejected.")
+        return _about(connection, settings, receipt, key, target)
+
+
+def skip(
+    workspace: Workspace,
+    name: str,
+    at: datetime | None = None,
+    *,
+    note: str = "",
+    report_id: str | None = None,
+) -> Receipt:
+    """Rule a target out for the night under way, or after dawn for the coming one."""
+    settings = workspace.settings
+    with workspace.database.writing() as connection:
+        present = targets.present(connection)
+        key, said = TargetNames(present).find(name), report_time(connection, at)
+        instant = _in_coming_night(connection, settings, said)
+        event = Event(instant, EventKind.SKIPPED, key, note=note, report_id=report_id)
+        receipt = write(connection, settings.site, event, timed=at is not None and instant == said)
+        return _about(connection, settings, receipt, key, present[key])
 
 
 def release(
@@ -87,16 +139,21 @@ def release(
     note: str = "",
     report_id: str | None = None,
 ) -> Results[Receipt]:
-    """Forget the failures of these targets, which ends a hold or a rest. A `report_id` is for one name."""
+    """End these targets' holds, rests and skips, forgetting their failures. A `report_id` is for one name."""
     settings, receipts = workspace.settings, Results[Receipt]()
     with workspace.database.writing() as connection:
         present = targets.present(connection)
         for key in dict.fromkeys(map(TargetNames(present).find, names)):
             target, instant = present[key], report_time(connection, at)
-            if at is None:  # a rehearsal's failures may lie ahead of the clock
-                instant = max([instant, *_progress(connection, settings, key, target).failed_at])
+            said, coming = instant, _in_coming_night(connection, settings, instant)
+            failed_at = _progress(connection, settings, key, target).failed_at
+            if at is None:  # a rehearsal's failures and skips may lie ahead of the clock
+                instant = max([instant, *failed_at])
+            skipped = events.latest(connection, EventKind.SKIPPED, coming if at or failed_at else None, key)
+            if skipped and skipped.at >= instant:
+                instant = max(coming, skipped.at)
             event = Event(instant, EventKind.RELEASED, key, note=note, report_id=report_id)
-            receipt = write(connection, settings.site, event, timed=at is not None)
+            receipt = write(connection, settings.site, event, timed=at is not None and instant == said)
             receipts.append(_about(connection, settings, receipt, key, target))
     return receipts
 
@@ -118,6 +175,11 @@ def undo(workspace: Workspace, event_id: int | None = None, *, report_id: str | 
         if (key := wrong.target_id) is None:
             return receipt
         target = (targets.removed(connection) | targets.present(connection))[key]
+        if wrong.frames and events.frames(connection).get(key, Frames()).taken < 0:
+            raise InputError(
+                f"Frames of entry {wrong.id} have been rejected since. Undo the rejection first; "
+                "`dawdle log list` shows its number."
+            )
         return _about(connection, settings, receipt, key, target)
 
 
@@ -135,6 +197,57 @@ def entries(workspace: Workspace, night: date) -> Results[LogEntry]:
         )
 
 
+def _write_frames(
+    connection: "Connection",
+    settings: Settings,
+    goal: Target,
+    event: Event,
+    stated_s: float | None,
+    timed: bool,
+) -> Receipt:
+    """A goal's `done` is never a part: it adds frames."""
+    assert event.target_id is not None
+    each_s, assumed = frame_s(settings, goal), None
+    if stated_s is None:
+        frames, assumed = amounts.guess(connection, settings, event.target_id, goal, event.at)
+    else:
+        event = event._replace(frames=(frames := round(stated_s / each_s)))
+    meant, within_s = event._replace(frames=frames, exposed_s=frames * each_s), _retry_s(stated_s or each_s)
+    receipt = write(connection, settings.site, event, timed=timed, within_s=within_s, stored_as=meant)
+    return receipt if receipt.repeated else replace(receipt, assumed=assumed)
+
+
+def _write_step(
+    connection: "Connection", settings: Settings, target: Target, event: Event, timed: bool
+) -> Receipt:
+    key, meant, had_s = event.target_id, event, 0.0
+    assert key is not None
+    if event.part_s is not None:
+        earlier_s = events.parts_s(connection, events.tallies(connection, event.at, key), event.at)
+        had_s = earlier_s.get(key, 0.0) + event.part_s
+        if remainder(settings, target, had_s) is None:
+            meant = event._replace(part_s=None)
+    within_s = _retry_s(event.part_s or target.frames * frame_s(settings, target))
+    receipt = write(connection, settings.site, event, timed=timed, within_s=within_s, stored_as=meant)
+    if had_s and meant.part_s and not receipt.repeated:
+        _complete_later(connection, settings, target, events.done_after(connection, key, event.at), had_s)
+    return receipt
+
+
+def _retry_s(work_s: float) -> float:
+    """Work that is brief enough can truly be done twice in a minute."""
+    return min(RETRY_WITHIN_S, work_s / 2)
+
+
+def _in_coming_night(connection: RawConnection, settings: Settings, instant: datetime) -> datetime:
+    """The same time, or if its night is over, the start of the next, after any other entry put there."""
+    noon = settings.site.night_span(coming_night(settings.site, settings.limits, instant))[0]
+    if instant >= noon:
+        return instant
+    there = events.between(connection, noon, noon + timedelta(seconds=NOON_ENTRIES_S))
+    return there[-1].at + TICK if there else noon
+
+
 def _about(
     connection: RawConnection, settings: Settings, receipt: Receipt, key: int, target: Target
 ) -> Receipt:
@@ -150,7 +263,7 @@ def _complete_later(
             return
         if remainder(settings, target, had_s := had_s + part.part_s) is None:
             events.append(connection, Event(times.now(), EventKind.UNDO, undoes=part.id))
-            events.append(connection, part._replace(part_s=None, report_id=None))
+            events.append(connection, part._replace(part_s=None, paused=False, report_id=None))
             return
 
 
@@ -164,29 +277,9 @@ def _entry_to_undo(connection: RawConnection, event_id: int | None) -> Event:
     raise NotFoundError(f"The log has no entry {event_id} to undo. `dawdle log list` shows the numbers.")
 
 
-def _part_s(settings: Settings, target: Target, frames: int | None, exposed_s: float | None) -> float | None:
-    """The open-shutter time that counts: of several frames, only the whole ones."""
-    each_s, nothing = frame_s(settings, target), "If nothing was obtained, report failed."
-    if frames is not None and exposed_s is not None:
-        raise InputError("Give a part as frames or as time exposed, not both.")
-    if frames is not None:
-        if not 1 <= frames <= target.frames:
-            allowed = f"from 1 to {target.frames} frames" if target.frames > 1 else "1 frame"
-            raise InputError(f"Give {allowed}, which is a visit to {target.name}. {nothing}")
-        return frames * each_s
-    if exposed_s is None:
-        return None
-    if not 0 < exposed_s <= MAX_EXPOSURE_S:
-        raise InputError(f"Give a time exposed above zero and up to {MAX_EXPOSURE_S} s. {nothing}")
-    if target.frames == 1:
-        return exposed_s
-    if not (whole := math.floor(exposed_s / each_s + 1e-6)):
-        raise InputError(f"{exposed_s:g} s is less than one frame of {target.name}, {each_s:g} s. {nothing}")
-    return whole * each_s
-
-
 def _progress(connection: RawConnection, settings: Settings, key: int, target: Target) -> TargetProgress:
     tallies = events.tallies(connection, only=key)
     part_s = events.parts_s(connection, tallies, None).get(key)
     failures = events.failures(connection, Noons(settings.site, settings.limits), only=key)
-    return progress_of(settings, target, tallies.get(key), part_s, failures.get(key, ()))
+    frames = events.frames(connection).get(key) if target.is_goal else None
+    return progress_of(settings, target, tallies.get(key), part_s, failures.get(key, ()), frames)

@@ -37,7 +37,8 @@ class BreakOffScores(Result):
 class Answer(Result):
     """What to do next. A field that does not apply is None."""
 
-    action: Literal["slew", "observe", "park"]
+    action: Literal["slew", "observe", "calibrate", "park"]
+    calibration: Annotated[str | None, "The configuration's name for what `calibrate` asks."] = None
     target: str | None = None
     ra_deg: Annotated[float | None, "ICRS, with proper motion up to this night."] = None
     dec_deg: float | None = None
@@ -47,6 +48,7 @@ class Answer(Result):
     start: Annotated[datetime | None, "If it is later than `at`, wait until then."] = None
     end: datetime | None = None
     stop_tracking: Annotated[datetime | None, "When a waiting mount meets a limit."] = None
+    acquires: Annotated[bool | None, "Of a slew: false if it only changes filter, on the same field."] = None
     under_way: Annotated[bool, "Whether this is the slew or exposure that was reported."] = False
     break_off: Annotated[bool, "Whether to stop the exposure that is under way."] = False
     choices: BreakOffScores | None = None
@@ -56,7 +58,8 @@ class Answer(Result):
     night: date
 
     def __str__(self) -> str:
-        step = f"{self.action} {self.target} at {self.start:%H:%M:%S} UTC" if self.start else self.action
+        subject = self.calibration or self.target
+        step = f"{self.action} {subject} at {self.start:%H:%M:%S} UTC" if self.start else self.action
         return f"{step}: {self.reason}"
 
     @property
@@ -81,12 +84,20 @@ def answer_of(plan: CurrentPlan, step: NextStep) -> Answer:
     if verdict := step.interruption:
         name = plan.candidate(verdict.target_id).target.name
         answer.choices = BreakOffScores(name, verdict.break_off_score, verdict.finish_score)
+    if calibration := step.calibration:
+        answer.action, answer.calibration = "calibrate", calibration.name
+        answer.start, answer.end = clock.span(calibration.start_s, calibration.end_s)
+        if calibration.on_target and (origin := plan.origin(state)):
+            answer.target, answer.filter = origin.target.name, origin.target.filter
+            answer.ra_deg, answer.dec_deg = origin.ra_deg, origin.dec_deg
+        return answer
     if choice is None:
         return answer
 
     origin, answer.start = plan.origin(state), clock.instant(choice.start_s)
     if isinstance(choice, Slew):
         answer.action, candidate = "slew", choice.candidate
+        answer.acquires = getattr(choice, "acquires", True)
         length_s = candidate.longest_s if candidate.longest_s == candidate.shortest_s else None
         if limit_s := feasibility.limit_in_wait_s(origin, state.now_s, choice.start_s):
             answer.stop_tracking = clock.instant(limit_s)

@@ -21,6 +21,8 @@ from scheduler.store.names import TargetNames
 from scheduler.store.workspace import Workspace
 
 NIGHTS_KEPT = 2
+NOON_ENTRIES_S = 1.0
+"""A skip that is given on the morning before a night is dated within this of its noon."""
 
 
 class CacheMissError(Exception):
@@ -47,6 +49,8 @@ class LoadedNight(NamedTuple):
         """What the log says at this time. If that is now, it includes what a fast clock has dated later."""
         clock = self.plan.solved.clock
         now_s = clock.seconds(at)
+        if now_s < 0:
+            return self.logbook.state(now_s, max(NOON_ENTRIES_S, clock.seconds(times.heard_until(at))))
         if (until := times.heard_until(at)) is at:
             return self.logbook.state(now_s)
         heard_s = clock.seconds(until)

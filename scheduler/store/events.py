@@ -81,9 +81,12 @@ def is_undone(connection: RawConnection, event_id: int) -> bool:
     return _first(connection, "undoes = :id", id=event_id) is not None
 
 
-def latest(connection: RawConnection, kind: EventKind, before: datetime) -> Event | None:
-    condition = f"kind = :kind AND at < :before AND {_IN_FORCE} ORDER BY at DESC, id DESC"
-    return _first(connection, condition, kind=kind.value, before=before)
+def latest(
+    connection: RawConnection, kind: EventKind, before: datetime | None, only: int | None = None
+) -> Event | None:
+    whose = "" if only is None else "AND target_id = :only"
+    condition = f"kind = :kind AND at < :before {whose} AND {_IN_FORCE} ORDER BY at DESC, id DESC"
+    return _first(connection, condition, kind=kind.value, before=before or _FOR_EVER, only=only)
 
 
 def closures(connection: RawConnection, before: datetime, noons: Noons | None = None) -> list[Event]:

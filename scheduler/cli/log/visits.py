@@ -19,6 +19,9 @@ MIND_AHEAD_S = (120, 86400)
 
 _ACCEPTED: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(map(str, TARGET_KINDS), ("--at", "--frames", "--exposed", "--note", "--report-id")),
+    "rejected": ("--at", "--frames", "--note", "--report-id"),
+    "skipped": ("--at", "--note", "--report-id"),
+    "calibrated": ("--at", "--note", "--report-id"),
     "parked": ("--at", "--note", "--report-id"),
     "undo": ("--report-id",),
     "list": ("--night",),
@@ -29,14 +32,16 @@ def log(
     context: typer.Context,
     event: Annotated[str, typer.Argument(metavar="EVENT", help=", ".join(_ACCEPTED) + ".")] = "list",
     name_words: Annotated[
-        list[str] | None, typer.Argument(metavar="NAME", help="The target, or for undo an entry.")
+        list[str] | None,
+        typer.Argument(metavar="NAME", help="The target, the calibration, or for undo an entry."),
     ] = None,
     at: AtOption = None,
     frames: Annotated[
-        int | None, typer.Option(metavar="N", help="Done in part: the frames obtained.")
+        int | None, typer.Option(metavar="N", help="The frames done, of a goal or as a part; or rejected.")
     ] = None,
     exposed: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Done in part: the time exposed, such as 8m.")
+        str | None,
+        typer.Option(metavar="TIME", help="Instead of the frames done: the time exposed, such as 8m."),
     ] = None,
     note: NoteOption = "",
     report_id: ReportIdOption = None,
@@ -45,6 +50,7 @@ def log(
     """Report what happened, undo an entry, or list the log.
 
     Report acquired, then done or failed. The steps slewing, arrived and exposing are optional.
+    A target that is skipped is left out for tonight, and a goal's rejected frames are owed again.
     """
     word, session = event.lower(), session_of(context)
     name = " ".join(name_words) if name_words else None  # NGC 2442 needs no quotes
@@ -66,7 +72,8 @@ def log(
 
 
 def print_receipt(session: Session, receipt: Receipt, zone: tzinfo, advice: str = "") -> None:
-    if MIND_AHEAD_S[0] < (ahead_s := (receipt.at - times.now()).total_seconds()) < MIND_AHEAD_S[1]:
+    ahead_s = (receipt.at - times.now()).total_seconds()
+    if MIND_AHEAD_S[0] < ahead_s < MIND_AHEAD_S[1] and receipt.event is not EventKind.SKIPPED:
         warn(
             f"Warning: that time is {times.duration_in_words(ahead_s)} from now, and a solve would start "
             "there. If it is a slip, run `dawdle log undo`."
@@ -79,11 +86,17 @@ def print_receipt(session: Session, receipt: Receipt, zone: tzinfo, advice: str 
         say("That entry has since been undone.")
     elif words := advice or _consequence(receipt):
         say(words)
+    if receipt.assumed:
+        say(receipt.assumed)
 
 
 def _consequence(receipt: Receipt) -> str:
     progress = receipt.progress
-    if progress and receipt.event is EventKind.DONE:
+    if receipt.event is EventKind.SKIPPED:
+        return "It is left out of that night, unless `dawdle targets release` lets it back in."
+    if receipt.paused:
+        return "Its visit goes on once the mount has turned."
+    if progress and receipt.event in (EventKind.DONE, EventKind.REJECTED):
         return _progress(progress)
     if not progress or receipt.event is not EventKind.FAILED:
         return ""
@@ -101,7 +114,9 @@ def _check(word: str, name: str | None, options: dict[str, object]) -> None:
             f"There is no event {quoted(word)}. Use one of {', '.join(_ACCEPTED)}; for the dome, "
             "`dawdle close` and `dawdle open`."
         )
-    if word in TARGET_KINDS and name is None:
+    if word == "calibrated" and name is None:
+        raise InputError("Name the calibration, as in `dawdle log calibrated focus`.")
+    if word in (*TARGET_KINDS, "rejected", "skipped") and name is None:
         raise InputError(f"Name the target, as in `dawdle log {word} M42`.")
     if word in ("parked", "list") and name is not None:
         raise InputError(f"`dawdle log {word}` takes no name.")
@@ -145,6 +160,10 @@ def _in_full(entry: LogEntry, zone: tzinfo) -> str:
 
 
 def _in_words(entry: LogEntry) -> str:
+    if entry.calibration:
+        return f"calibrated ({entry.calibration})"
+    if entry.frames:
+        return f"{entry.target} {entry.event} ({counted(entry.frames, 'frame')})"
     if entry.target:
         part = "" if entry.part_s is None else f" in part ({times.duration_in_words(entry.part_s)})"
         return f"{entry.target} {entry.event}{part}"
@@ -161,6 +180,8 @@ def _in_words(entry: LogEntry) -> str:
 
 
 def _progress(progress: TargetProgress) -> str:
+    if progress.goal_words:
+        return f"That makes {progress.goal_words}{': its goal is met' * progress.finished}."
     if left := progress.remainder:
         if left.frames > 1:
             return f"Its visit still needs {left.frames} frames."

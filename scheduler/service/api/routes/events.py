@@ -40,7 +40,7 @@ async def list_events(backend: TheBackend, night: Night = None) -> Response:
 async def report_event(
     backend: TheBackend, body: Annotated[schemas.AnyReport, Body(discriminator="event")]
 ) -> Response:
-    """Report a step on a target, a release, the dome, conditions or a forecast, or undo an entry."""
+    """Report on a target, a calibration, the dome, conditions or a forecast, or undo an entry."""
     return await backend.write(lambda: _record(backend.observatory, body))
 
 
@@ -53,6 +53,10 @@ def _record(observatory: Observatory, body: schemas.AnyReport) -> Receipt:
             return observatory.log(body.event, body.target, **shared)
         case schemas.DoneReport():
             return observatory.log("done", body.target, frames=body.frames, exposed=body.exposed_s, **shared)
+        case schemas.RejectedReport():
+            return observatory.log(body.event, body.target, frames=body.frames, **shared)
+        case schemas.CalibratedReport():
+            return observatory.log(body.event, body.calibration, **shared)
         case schemas.ReleasedReport():
             at = times.time_reported(observatory.settings.site, shared.pop("at"))
             return visits.release(observatory, [body.target], at, **shared)[0]

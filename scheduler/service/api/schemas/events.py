@@ -33,14 +33,14 @@ class _NotedReport(_TimedReport):
 
 
 class StepReport(_NotedReport):
-    """A step on a target."""
+    """A step on a target, or `skipped` to rule it out for the night."""
 
-    event: Literal["slewing", "arrived", "acquired", "exposing", "failed"]
+    event: Literal["slewing", "arrived", "acquired", "exposing", "failed", "skipped"]
     target: Name
 
 
 class DoneReport(_NotedReport):
-    """`frames` or `exposed_s` says how much was obtained, if not the whole visit."""
+    """`frames` or `exposed_s` says how much was obtained, of a goal or if not the whole visit."""
 
     event: Literal["done"]
     target: Name
@@ -48,8 +48,23 @@ class DoneReport(_NotedReport):
     exposed_s: float | None = Field(None, gt=0)
 
 
+class RejectedReport(_NotedReport):
+    """Frames of a goal that are no good, and are owed again."""
+
+    event: Literal["rejected"]
+    target: Name
+    frames: int = Field(ge=1)
+
+
+class CalibratedReport(_NotedReport):
+    """One of the configuration's calibrations has just been done."""
+
+    event: Literal["calibrated"]
+    calibration: Name
+
+
 class ReleasedReport(_NotedReport):
-    """Forget the target's failures, which ends its hold or its rest."""
+    """Forget the target's failures, which ends its hold or its rest, and lift its skip."""
 
     event: Literal["released"]
     target: Name
@@ -107,6 +122,8 @@ class UndoReport(_Report):
 AnyReport = (
     StepReport
     | DoneReport
+    | RejectedReport
+    | CalibratedReport
     | ReleasedReport
     | ClosedReport
     | DomeReport

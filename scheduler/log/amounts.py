@@ -1,0 +1,74 @@
+"""How much a `done` obtained: as its reporter says, or else by the answer that was given and the time."""
+
+import math
+from datetime import datetime
+from typing import NamedTuple
+
+from catalog.errors import InputError
+from catalog.target import MAX_COUNT, MAX_EXPOSURE_S, Target
+from scheduler.config import Settings
+from scheduler.night.events import EventKind
+from scheduler.night.partial_visits import frame_s
+from scheduler.night.state import ON_TARGET
+from scheduler.store import events
+from scheduler.store.database.raw_sql import RawConnection
+
+_NOTHING = "If nothing was obtained, report failed."
+LATE_SHARE = 0.1
+"""Of a frame. A start that is reported a little late must not cost the last one."""
+
+
+class Guess(NamedTuple):
+    """The frames counted for a goal when neither its reporter nor a policy can tell, and why."""
+
+    frames: int
+    words: str
+
+
+def stated_s(settings: Settings, target: Target, frames: int | None, exposed_s: float | None) -> float | None:
+    """The open-shutter time that counts, if any was given: of several frames, only the whole ones."""
+    each_s, most = frame_s(settings, target), MAX_COUNT if target.is_goal else target.frames
+    if frames is not None and exposed_s is not None:
+        raise InputError("Give a part as frames or as time exposed, not both.")
+    if frames is not None:
+        if not 1 <= frames <= most:
+            allowed = f"from 1 to {most} frames" if most > 1 else "1 frame"
+            visit = "" if target.is_goal else f", which is a visit to {target.name}"
+            raise InputError(f"Give {allowed}{visit}. {_NOTHING}")
+        return frames * each_s
+    if exposed_s is None:
+        return None
+    if not 0 < exposed_s <= MAX_EXPOSURE_S:
+        raise InputError(f"Give a time exposed above zero and up to {MAX_EXPOSURE_S} s. {_NOTHING}")
+    if most == 1:
+        return exposed_s
+    if not (whole := math.floor(exposed_s / each_s + 1e-6)):
+        raise InputError(f"{exposed_s:g} s is less than one frame of {target.name}, {each_s:g} s. {_NOTHING}")
+    return whole * each_s
+
+
+def guess(connection: RawConnection, settings: Settings, key: int, goal: Target, at: datetime) -> Guess:
+    """What there was time for since the goal was acquired, or else its least visit."""
+    owed = int(max(1, goal.frames_owed(*events.frames(connection, at).get(key, ()))))
+    cure = "If that is wrong, run `dawdle log undo`, and report it again with --frames."
+    if (began := _exposing_since(connection, settings, key, at)) is None:
+        return Guess(
+            min(goal.min_frames, owed),
+            f"The log does not say when it began, so the least visit was counted. {cure}",
+        )
+    cycle_s = frame_s(settings, goal) + settings.telescope.readout_s
+    fitted = math.floor(((at - began).total_seconds() + settings.telescope.readout_s) / cycle_s + LATE_SHARE)
+    return Guess(
+        min(max(1, fitted), owed),
+        f"No answer gave its frames, so they were counted from the time that it had. {cure}",
+    )
+
+
+def _exposing_since(connection: RawConnection, settings: Settings, key: int, at: datetime) -> datetime | None:
+    site, began = settings.site, None
+    for event in events.between(connection, site.night_span(site.night_of(at))[0], at):
+        if event.is_step or event.kind in (EventKind.PARKED, EventKind.OPENED):
+            began = event.at if event.target_id == key and event.kind in ON_TARGET else None
+        elif began and event.kind is EventKind.CALIBRATED:
+            began = event.at
+    return began
