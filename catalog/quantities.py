@@ -63,7 +63,7 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> Any:
         elif isinstance(sample, str | float | int):
             table[key] = MaskedColumn(filled, mask=missing)
         else:
-            table[key] = np.fromiter(values, dtype=object)
+            table[key] = np.fromiter((dict(v) if isinstance(v, Mapping) else v for v in values), dtype=object)
         if not any(missing) and not isinstance(sample, datetime):
             table[key] = getattr(table[key], "unmasked", table[key])
     return table

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted, require_between
+from catalog.other_columns import NO_COLUMNS, OtherColumns
 from catalog.target_fields import Pair, Spans, Spec, TargetField, fields_of
 
 MAX_NAME_LENGTH = 120
@@ -187,6 +188,7 @@ class Target:
     notes: Annotated[str | None, Spec("notes", (1, MAX_TEXT_LENGTH), "nothing")] = None
     magnitude: Annotated[float | None, Spec("magnitude", (-30, 40), "nothing")] = None
     position_angle_deg: Annotated[float | None, Spec("positionangle", (-360, 360), "nothing")] = None
+    other_columns: Annotated[OtherColumns, Spec(decides="nothing", about="Text, by its header.")] = NO_COLUMNS
 
     def __post_init__(self) -> None:
         check_name(self.name)

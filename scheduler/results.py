@@ -1,6 +1,6 @@
 """What the results of commands share. Each is a dataclass, whose fields are its JSON, schema and table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import Field, field, fields, is_dataclass
 from datetime import date, datetime
 from functools import cache
@@ -112,7 +112,7 @@ def _plain(value: Any) -> Any:
         return stamp(value) if isinstance(value, datetime) else value.isoformat()
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return {str(key): _plain(each) for key, each in value.items()}
     if is_dataclass(value):
         return {key: _plain(each) for key, each in _items(value)}
@@ -124,7 +124,7 @@ def _html(value: Any) -> str:
         return value._repr_html_()
     if isinstance(value, list | tuple):
         return (" to " if value and isinstance(value[0], datetime) else "; ").join(map(_html, value))
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return "; ".join(f"{_html(key)}: {_html(each)}" for key, each in value.items())
     if isinstance(value, datetime):
         return str(stamp(value))[:19].replace("T", " ")

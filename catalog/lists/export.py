@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from catalog.lists.spreadsheet import guarded
+from catalog.other_columns import OtherColumns
 from catalog.saving import save
 from catalog.target import FIELDS, Target
 from catalog.target_fields import split_unit
@@ -29,6 +30,8 @@ def as_text(value: object) -> str:
     match value:
         case None | ():
             return ""
+        case OtherColumns():
+            return value.text
         case bool():
             return str(value).lower()
         case float() if math.isinf(value):

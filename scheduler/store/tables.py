@@ -5,6 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from catalog.other_columns import OtherColumns
 from catalog.target import FIELDS
 from catalog.target_fields import Pair, Spans
 from scheduler.store.database import raw_sql
@@ -49,6 +50,19 @@ class PairText(sa.TypeDecorator[tuple[float, float]]):
         return None if value is None else raw_sql.pair_of(value)
 
 
+class ColumnsText(sa.TypeDecorator[OtherColumns]):
+    """A JSON object, or nothing."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: OtherColumns | None, dialect: sa.Dialect) -> str:
+        return "" if value is None else value.text
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> OtherColumns:
+        return OtherColumns(value or "")
+
+
 _TYPES: dict[Any, Any] = {
     str: sa.Text,
     float: sa.Double,
@@ -56,7 +70,7 @@ _TYPES: dict[Any, Any] = {
     bool: sa.Boolean,
     datetime: Instant,
 }
-_TYPES |= {Spans: SpansText, Pair: PairText}
+_TYPES |= {Spans: SpansText, Pair: PairText, OtherColumns: ColumnsText}
 
 metadata = sa.MetaData()
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from catalog.other_columns import NO_COLUMNS, OtherColumns
 from catalog.target import FIELDS, Target
 from catalog.target_fields import Pair, Spans
 from scheduler.store.database.raw_sql import RawConnection, instant_of, pair_of, rows, spans_of
@@ -23,6 +24,7 @@ _PARSERS: dict[Any, Callable[[Any], object]] = {
     bool: bool,
     Spans: spans_of,
     Pair: pair_of,
+    OtherColumns: lambda text: OtherColumns(text) if text else NO_COLUMNS,
 }
 _PARSED = [(at, _PARSERS[field.kind]) for at, field in enumerate(FIELDS.values()) if field.kind in _PARSERS]
 

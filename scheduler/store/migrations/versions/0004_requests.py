@@ -16,6 +16,7 @@ def upgrade() -> None:
         op.add_column("targets", sa.Column(name, sa.Boolean, nullable=False, server_default=sa.false()))
     op.add_column("targets", sa.Column("goal_frames", sa.Integer))
     op.add_column("targets", sa.Column("min_frames", sa.Integer, nullable=False, server_default="1"))
+    op.add_column("targets", sa.Column("other_columns", sa.Text, nullable=False, server_default=""))
 
     op.add_column("events", sa.Column("frames", sa.Integer))
     op.add_column("events", sa.Column("exposed_s", sa.Double))
