@@ -83,6 +83,10 @@ class Limits:
             return self.min_altitude_deg
         return max(self.min_altitude_deg, math.degrees(math.asin(1 / max_airmass)))
 
+    def sun_altitude_for_deg(self, own_deg: float | None) -> float:
+        """How low the Sun must be for a target: its own limit, brighter or darker, replaces the site's."""
+        return self.sun_altitude_deg if own_deg is None else own_deg
+
     def moon_separation_for_deg(self, own_deg: float | None) -> float:
         """How far from the Moon a target must be: its own limit, even 0, replaces the site's."""
         return self.min_moon_separation_deg if own_deg is None else own_deg

@@ -1,14 +1,15 @@
 """One night's sky at one site."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from catalog import ephemeris
 from catalog.errors import InputError
-from catalog.intervals import Floats, Spans
+from catalog.intervals import Floats, Intervals
 from catalog.limits import Limits
 from catalog.roots import where_positive
 from catalog.site import Site
@@ -30,9 +31,12 @@ class Sky:
 
     Coordinates are apparent and of date, as `of_date` gives them, and altitudes are geometric.
     The methods take numbers or arrays, and broadcast.
+
+    `dark_s` is when anything may be observed: the site's dark time, and as much twilight as any of the
+    enabled `targets` may use.
     """
 
-    def __init__(self, site: Site, night: date, limits: Limits) -> None:
+    def __init__(self, site: Site, night: date, limits: Limits, targets: Iterable[Target] = ()) -> None:
         self.site, self.night, self.limits = site, night, limits
         self.start, end = site.night_span(night)
         self.duration_s = self.seconds(end)
@@ -48,8 +52,9 @@ class Sky:
         self._sun = np.asarray(chebyshev.chebfit(nodes, sun_km, _NODES - 1), dtype=np.float64)
         self._moon = np.asarray(chebyshev.chebfit(nodes, moon_km, _NODES - 1), dtype=np.float64)
 
-        self.dark_s = self._when(lambda t_s: limits.sun_altitude_deg - self.sun_altitude_deg(t_s))
-        self.moon_down_s = self._when(lambda t_s: -self.moon_altitude_deg(t_s))
+        own_deg = {limits.sun_altitude_for_deg(each.max_sun_altitude_deg) for each in targets if each.enabled}
+        [self.dark_s] = self.sun_below([max({limits.sun_altitude_deg, *own_deg})]).spans()
+        [self.moon_down_s] = self._below(self.moon_altitude_deg, [0.0]).spans()
 
     def instant(self, t_s: float) -> datetime:
         return self.start + timedelta(seconds=float(t_s))
@@ -86,6 +91,14 @@ class Sky:
     def sun_altitude_deg(self, t_s: Values) -> Floats:
         return self.altitude_deg(*self._seen_from_site(self._sun, t_s), t_s)
 
+    @cached_property
+    def lowest_sun_deg(self) -> float:
+        return float(self.sun_altitude_deg(np.arange(0, self.duration_s, 60.0)).min())
+
+    def sun_below(self, altitudes_deg: Sequence[float]) -> Intervals:
+        """When the Sun is below each of these altitudes."""
+        return self._below(self.sun_altitude_deg, altitudes_deg)
+
     def moon_altitude_deg(self, t_s: Values) -> Floats:
         return self.altitude_deg(*self.moon_position_deg(t_s), t_s)
 
@@ -114,9 +127,14 @@ class Sky:
         site_x, site_y = self._from_axis_km * np.cos(turn), self._from_axis_km * np.sin(turn)
         return _direction_deg(x - site_x, y - site_y, z - self._from_equator_km)
 
-    def _when(self, margin_deg: Callable[[Floats], Floats]) -> Spans:
-        found = where_positive(lambda _, t_s: margin_deg(t_s) - MARGIN_DEG, 1, self.duration_s)
-        return found.narrowed(MARGIN_S, self.duration_s).spans()[0]
+    def _below(self, altitude_deg: Callable[[Floats], Floats], limits_deg: Sequence[float]) -> Intervals:
+        most_deg = np.array(limits_deg)
+        found = where_positive(
+            lambda index, t_s: most_deg[index] - altitude_deg(t_s) - MARGIN_DEG,
+            len(most_deg),
+            self.duration_s,
+        )
+        return found.narrowed(MARGIN_S, self.duration_s)
 
 
 def separation_deg(ra_deg: Values, dec_deg: Values, other_ra_deg: Values, other_dec_deg: Values) -> Floats:

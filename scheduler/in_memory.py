@@ -42,7 +42,13 @@ class NightPlan(Plan):
     """A plan that is stored nowhere, and so has no log."""
 
     def next(
-        self, at: times.When, *, parked: bool = False, after: str | None = None, on: str | None = None
+        self,
+        at: times.When,
+        *,
+        parked: bool = False,
+        after: str | None = None,
+        on: str | None = None,
+        alternatives: int = 0,
     ) -> Answer:
         """What to do at this time: from the park position, `after` an exposure, or once `on` a target."""
         require_one_state(parked, after, on)
@@ -53,9 +59,8 @@ class NightPlan(Plan):
         state = NightState.untouched(site, clock.start)._replace(
             now_s=clock.seconds(instant), trusts_log=False
         )
-        return answer_of(
-            plan, decide(plan, as_told(plan, TargetNames(plan.targets), state, parked, after, on))
-        )
+        state = as_told(plan, TargetNames(plan.targets), state, parked, after, on)
+        return answer_of(plan, decide(plan, state), alternatives)
 
 
 @for_programmers
@@ -85,7 +90,8 @@ def plan_night(
 
     settings, fields = _settings(asdict(site_at(site, timezone)), options)
     wanted = dict(enumerate(_targets(settings, list_source(targets, names), fields), start=1))
-    sky = Sky(settings.site, night_meant(settings.site, settings.limits, night), settings.limits)
+    evening = night_meant(settings.site, settings.limits, night)
+    sky = Sky(settings.site, evening, settings.limits, wanted.values())
     state, visibilities = (
         NightState.untouched(settings.site, sky.start),
         compute_visibility(sky, settings, wanted),
@@ -97,7 +103,7 @@ def plan_night(
     )
     for warning in warnings_about(settings, solved, time_limit_s):
         warn_programmer(warning)
-    return NightPlan(**vars(plan_of(CurrentPlan(solved, settings, wanted, {}, {}), 1, {})))
+    return NightPlan(**vars(plan_of(CurrentPlan(solved, settings, wanted, {}, {}), 1, Logbook(state, []))))
 
 
 def _settings(site: dict[str, Any], options: dict[str, Any]) -> tuple[Settings, dict[str, Any]]:

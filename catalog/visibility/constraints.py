@@ -14,6 +14,16 @@ from catalog.visibility.obstacles import Skyline, hidden_hour_angles
 SIDE_MARGIN_S = 2.0  # on each side of a flip or a wrap, so that the mount's side is never in doubt
 
 
+def sun_low_enough(sky: Sky, targets: Sequence[Target]) -> Intervals:
+    """Each target's dark time, by its own twilight or else the site's."""
+    most_deg = [sky.limits.sun_altitude_for_deg(target.max_sun_altitude_deg) for target in targets]
+    distinct_deg = sorted(set(most_deg))
+    dark_s = dict(zip(distinct_deg, sky.sun_below(distinct_deg).spans(), strict=True))
+    owner = np.repeat(np.arange(len(targets)), [len(dark_s[each]) for each in most_deg])
+    start_s, end_s = np.reshape([span_s for each in most_deg for span_s in dark_s[each]], (-1, 2)).T
+    return Intervals(len(targets), owner, start_s, end_s)
+
+
 def above(sky: Sky, ra_deg: Floats, dec_deg: Floats, altitude_deg: Values) -> Intervals:
     reach_deg = _hour_angle_at(sky, dec_deg, altitude_deg + MARGIN_DEG)
     return _hour_angles(sky, ra_deg, -reach_deg, reach_deg)

@@ -8,19 +8,23 @@ import numpy as np
 from catalog.intervals import Floats, Intervals, Spans
 from catalog.sky import MARGIN_DEG, Sky
 from catalog.target import Target
+from catalog.visibility.any_night import most_on_any_night_s
 from catalog.visibility.periodic import next_window_s
 
 BEYOND_HOUR_ANGLES = "is outside the hour-angle limits whenever it is high enough in the dark"
 BEHIND_HORIZON = "is behind the local horizon whenever it is otherwise in reach in the dark"
+CALIBRATING = "is usable only in the time that is kept for calibrations"
 
+GOAL_FRAME_S = 300
+"""The frame that is suggested for a goal, in place of one long exposure."""
 _SAME_TIME_S = 1e-7  # below the microsecond to which times are given, and above rounding error
 
 
-def no_dark_time(sky: Sky) -> str:
-    lowest_deg = sky.sun_altitude_deg(np.arange(0, sky.duration_s, 60.0)).min()
+def no_dark_time(sky: Sky, target: Target) -> str:
+    own_deg = target.max_sun_altitude_deg
     return (
-        f"no dark time: the Sun gets no lower than {lowest_deg:.1f} degrees, "
-        f"and the limit is {sky.limits.sun_altitude_deg:g}"
+        f"no dark time: the Sun gets no lower than {sky.lowest_sun_deg:.1f} degrees, "
+        f"and {'the' if own_deg is None else 'its own'} limit is {sky.limits.sun_altitude_for_deg(own_deg):g}"
     )
 
 
@@ -30,7 +34,9 @@ def too_low(sky: Sky, target: Target, dec_deg: float) -> str:
     if best_deg <= 0:
         return "never rises"
     if best_deg > lowest_deg + 2 * MARGIN_DEG:
-        return "is high enough only in daylight or twilight"
+        if (own_deg := target.max_sun_altitude_deg) is None:
+            return "is high enough only in daylight or twilight"
+        return f"is high enough only while the Sun is above its own limit of {own_deg:g} degrees"
     limit = f"the altitude limit of {limits.min_altitude_deg:g} degrees"
     if lowest_deg > limits.min_altitude_deg:
         whose = "its own" if target.max_airmass else "the"
@@ -60,9 +66,9 @@ def wrong_time(sky: Sky, target: Target) -> str:
     return f"is outside its time window ({bounds} UTC) {when}"
 
 
-def outside_time_windows(sky: Sky, target: Target) -> str:
+def outside_time_windows(sky: Sky, target: Target, dusk_s: float) -> str:
     spans_s = sorted((sky.seconds(start), sky.seconds(end)) for start, end in target.time_windows)
-    coming_s = next((span_s for span_s in spans_s if span_s[1] > sky.dark_s[0][0]), None)
+    coming_s = next((span_s for span_s in spans_s if span_s[1] > dusk_s), None)
     if coming_s is None:
         return (
             f"has no time window left: the last ended at {_utc(sky, max(end_s for _, end_s in spans_s))} UTC"
@@ -70,11 +76,11 @@ def outside_time_windows(sky: Sky, target: Target) -> str:
     return f"is outside its time windows whenever it is usable; the next is {_span(sky, *coming_s)}"
 
 
-def out_of_phase(sky: Sky, target: Target) -> str:
+def out_of_phase(sky: Sky, target: Target, dusk_s: float) -> str:
     missed = "has no transit while it is usable"
     if target.phases:
         missed = f"is outside phases {target.phases[0]:g} to {target.phases[1]:g} whenever it is usable"
-    return f"{missed}; the next is {_span(sky, *next_window_s(sky, target, sky.dark_s[0][0]))}"
+    return f"{missed}; the next is {_span(sky, *next_window_s(sky, target, dusk_s))}"
 
 
 def near_moon(sky: Sky, target: Target, separation_deg: float) -> str:
@@ -128,7 +134,22 @@ def too_short(
         words += f", cut short by {_side_change(sky)}"
     if target.fills_transit:
         words += f"; the next transit is {_span(sky, *next_window_s(sky, target, windows_s[-1][1]))}"
+    elif visit_s > max(uncut_s, most_on_any_night_s(sky, target)):
+        words += f". No night can hold that, so {_smaller_visits(target, default_s)}"
     return words
+
+
+def _smaller_visits(target: Target, default_s: float) -> str:
+    if target.is_goal:
+        return "lower min_frames" if target.min_frames > 1 else "shorten exposure_s"
+    if target.frames > 1:
+        goal = f"goal_frames={target.frames * target.visits} frames=1"
+    else:
+        goal_s = (target.exposure_s or default_s) * target.visits
+        goal = f"goal_s={goal_s:.0f} exposure_s={GOAL_FRAME_S}" + " max_exposure_s=" * bool(
+            target.max_exposure_s
+        )
+    return f"make it a goal: set {goal}{' visits=1' * (target.visits > 1)}"
 
 
 def _spent_on(target: Target, default_s: float, readout_s: float) -> str:

@@ -43,23 +43,32 @@ def visibility(
     default_exposure_s: float,
     readout_s: float = 0.0,
     allocated_s: Spans | None = None,
+    calibrating_s: Spans = (),
 ) -> list[Visibility]:
-    """One result for each target, enabled or not, in the same order. Only `allocated_s` is ours, if given."""
+    """One result for each target, enabled or not, in the same order.
+
+    Only `allocated_s` is ours, if given. In `calibrating_s` no target is observed, nor pointed at.
+    """
+    batches = (targets[first : first + _BATCH] for first in range(0, len(targets), _BATCH))
     return [
         result
-        for first in range(0, len(targets), _BATCH)
-        for result in _batch(
-            sky, targets[first : first + _BATCH], scoring, default_exposure_s, readout_s, allocated_s
-        )
+        for batch in batches
+        for result in _batch(sky, batch, scoring, default_exposure_s, readout_s, allocated_s, calibrating_s)
     ]
 
 
 class _Sieve:
     """The times that are left to each target, and the reason given by the limit that took the last."""
 
-    def __init__(self, sky: Sky, count: int) -> None:
-        self.left = Intervals.shared(sky.dark_s, count)
-        self.reasons: list[str | None] = [None if sky.dark_s else reasons.no_dark_time(sky)] * count
+    def __init__(self, sky: Sky, targets: Sequence[Target]) -> None:
+        self._dark = self.left = constraints.sun_low_enough(sky, targets)
+        self.reasons: list[str | None] = [
+            None if some else reasons.no_dark_time(sky, target)
+            for target, some in zip(targets, self.left.nonempty(), strict=True)
+        ]
+
+    def dusk_s(self, index: int) -> float:
+        return float(self._dark.start_s[np.searchsorted(self._dark.owner, index)])
 
     def keep(self, allowed: Intervals, explain: Callable[[int], str]) -> None:
         before, self.left = self.left, self.left & allowed
@@ -74,6 +83,7 @@ def _batch(
     default_s: float,
     readout_s: float,
     allocated_s: Spans | None,
+    calibrating_s: Spans,
 ) -> list[Visibility]:
     limits, (ra_deg, dec_deg) = sky.limits, sky.of_date(targets)
     low_enough = constraints.below(sky, ra_deg, dec_deg, limits.max_altitude_deg)
@@ -83,7 +93,7 @@ def _batch(
     risen = constraints.above(sky, ra_deg, dec_deg, limits.min_altitude_deg)
     reachable = risen & low_enough & hour_angles & in_view & one_side
 
-    sieve = _Sieve(sky, len(targets))
+    sieve = _Sieve(sky, targets)
     lowest_deg = np.array([limits.lowest_exposure_for_deg(target.max_airmass) for target in targets])
     high_enough = constraints.above(sky, ra_deg, dec_deg, lowest_deg)
     sieve.keep(high_enough, lambda i: reasons.too_low(sky, targets[i], dec_deg[i]))
@@ -94,6 +104,10 @@ def _batch(
         sieve.keep(Intervals.shared(allocated_s, len(targets)), lambda _: reasons.unallocated(allocated_s))
     _keep_times(sieve, sky, targets)
     _keep_from_moon(sieve, sky, targets, ra_deg, dec_deg)
+    if calibrating_s:
+        free = Intervals.shared(calibrating_s, len(targets)).gaps(sky.duration_s)
+        sieve.keep(free, lambda _: reasons.CALIBRATING)
+        reachable &= free
     uncut_s = sieve.left.longest_s()
     sieve.keep(one_side, lambda _: reasons.changing_sides(sky))
 
@@ -119,8 +133,10 @@ def _batch(
 def _keep_times(sieve: _Sieve, sky: Sky, targets: Sequence[Target]) -> None:
     sieve.keep(constraints.within_time_bounds(sky, targets), lambda i: reasons.wrong_time(sky, targets[i]))
     listed = constraints.within_time_windows(sky, targets)
-    sieve.keep(listed, lambda i: reasons.outside_time_windows(sky, targets[i]))
-    sieve.keep(within_periodic_window(sky, targets), lambda i: reasons.out_of_phase(sky, targets[i]))
+    sieve.keep(listed, lambda i: reasons.outside_time_windows(sky, targets[i], sieve.dusk_s(i)))
+    sieve.keep(
+        within_periodic_window(sky, targets), lambda i: reasons.out_of_phase(sky, targets[i], sieve.dusk_s(i))
+    )
 
 
 def _keep_from_moon(

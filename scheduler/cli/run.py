@@ -50,7 +50,10 @@ def _print_step(step: dict[str, Any]) -> None:
     answer, mount = step["answer"], step["mount"]
     state = "parked" if mount["parked"] else "not parked"
     say(f"The mount is {state}, and takes {mount['system']} coordinates.")
-    if answer["target"] is None:
+    if name := answer["calibration"]:
+        where = f"on {answer['target']}" if answer["target"] else "with the mount parked"
+        say(f"Would begin {name} {where} at {answer['start'][11:19]} UTC.")
+    elif answer["target"] is None:
         say("Would park.")
     else:
         place = f"RA {mount['ra_h']:.5f} h, Dec {mount['dec_deg']:+.4f}"

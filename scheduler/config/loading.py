@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from pydantic_core import ErrorDetails
 
 from catalog.errors import InputError, quoted
 from catalog.text import decode, read_bytes
+from scheduler.config.calibrations import check_names
 from scheduler.config.schema import WINDOWS_PATHS, ConfigFile, known_keys
 from scheduler.config.season import programmes_of
 from scheduler.config.settings import Settings
@@ -49,6 +51,7 @@ def settings_of(sections: dict[str, Any], folder: Path) -> Settings:
         raise InputError("\n".join(map(_explain, faults))) from None
     site = _built("site", file.site.build)
     limits = _built("limits", lambda: file.limits.build(folder))
+    _built("calibrations", lambda: check_names(file.calibrations))
     return Settings(
         site=site,
         limits=_built("telescope", lambda: file.telescope.with_turns(limits)),
@@ -63,6 +66,10 @@ def settings_of(sections: dict[str, Any], folder: Path) -> Settings:
         allocation_path=file.season.allocation_path(folder) if file.season else None,
         conditions=_built("conditions", file.conditions.build),
         programmes=_built("programmes", lambda: programmes_of(file.programmes)),
+        calibrations=tuple(
+            _built(f"calibrations.{name}", partial(section.build, name))
+            for name, section in file.calibrations.items()
+        ),
     )
 
 
@@ -103,6 +110,10 @@ def _line_of(error: tomllib.TOMLDecodeError, text: str) -> str:
 
 def _explain(fault: ErrorDetails) -> str:
     section, *keys = map(str, fault["loc"])
+    if section == "calibrations":
+        if len(keys) < 2:
+            return "each calibration needs a section of its own, such as [calibrations.focus], above its keys"
+        section += f".{quoted(keys.pop(0))[1:-1]}"
     if fault["type"] == "extra_forbidden":
         return _unknown(section, keys[0]) if keys else _unknown(None, section)
     if not keys:
@@ -119,11 +130,12 @@ def _explain(fault: ErrorDetails) -> str:
 
 def _unknown(section: str | None, name: str) -> str:
     sections = known_keys()
-    homes = {key: home for home, keys in sections.items() for key in keys}
+    titles = {home: f"{home}.NAME" if home == "calibrations" else home for home in sections}
+    homes = {key: titles[home] for home, keys in reversed(sections.items()) for key in keys}
     problem = f"[{section}] has no key {quoted(name)}" if section else f"there is no section {quoted(name)}"
     if name in homes:
         return f"{name} is in the wrong place; move it under [{homes[name]}]"
-    choices = sections[section] if section else list(sections)
+    choices = sections[section.partition(".")[0]] if section else list(sections)
     if nearest := get_close_matches(name.lower(), choices, n=1, cutoff=0.5):
         return f"{problem}; did you mean {nearest[0]}?"
     if nearest := get_close_matches(name.lower(), homes, n=1):

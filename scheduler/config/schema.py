@@ -12,6 +12,7 @@ from catalog.horizon import Horizon, horizon_of, read_horizon
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.values import parse_duration_s
+from scheduler.config.calibrations import CalibrationSection
 from scheduler.config.distributions import is_pair
 from scheduler.config.robot import RobotSection
 from scheduler.config.season import ConditionsSection, SeasonSection
@@ -159,6 +160,7 @@ class ConfigFile(Section):
     season: SeasonSection | None = None
     conditions: ConditionsSection = Field(default_factory=ConditionsSection.model_construct)
     programmes: dict[str, Any] = Field(default_factory=dict)
+    calibrations: dict[str, CalibrationSection] = Field(default_factory=dict)
     database: DatabaseSection = Field(default_factory=DatabaseSection.model_construct)
     service: ServiceSection = Field(default_factory=ServiceSection.model_construct)
     robot: RobotSection = Field(default_factory=RobotSection.model_construct)
@@ -166,7 +168,10 @@ class ConfigFile(Section):
 
 def known_keys() -> dict[str, list[str]]:
     """The keys of each section."""
-    sections: dict[str, Any] = ConfigFile.__annotations__ | {"season": SeasonSection}
+    sections: dict[str, Any] = ConfigFile.__annotations__ | {
+        "season": SeasonSection,
+        "calibrations": CalibrationSection,
+    }
     return {
         name: list(getattr(section, "model_fields", ("share", "hours"))) for name, section in sections.items()
     }

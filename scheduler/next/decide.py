@@ -9,9 +9,11 @@
    way, only a step that the true geometry allows is chosen (`feasibility.py`).
 4. A target that the policy does not know may be worth a detour, or breaking off for (`interrupt.py`).
 5. Say whether solving again could do better (`staleness.py`).
+6. A calibration that is due comes first, unless the dome is closed (`calibrations.py`).
 """
 
 from scheduler.next import in_progress, interrupt
+from scheduler.next.calibrations import with_calibration
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.follow_policy import Slew, choose, look_ahead_choice
@@ -24,6 +26,11 @@ from solver.night.policy import Exposure
 
 def decide(plan: CurrentPlan, state: NightState) -> NextStep:
     """What the telescope should do in this state."""
+    step = _observing(plan, state)
+    return with_calibration(plan, state, step) if plan.settings.calibrations else step
+
+
+def _observing(plan: CurrentPlan, state: NightState) -> NextStep:
     dark_s, block_s = plan.solved.dark_s, plan.block_at_s(state.now_s)
     if state.closures or (dark_s and state.now_s >= dark_s[-1][1] and not plan.reconfigured):
         return NextStep(state, None)

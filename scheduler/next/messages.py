@@ -10,10 +10,12 @@ from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import limit_in_wait_s
 from scheduler.next.follow_policy import Slew
 from scheduler.next.in_progress import cut_short
-from scheduler.next.step import Ending, NextStep
+from scheduler.next.step import CalibrationStep, Ending, NextStep
 from scheduler.night.events import Cause, Event, EventKind
 from scheduler.night.solved import InterruptDecision
 from scheduler.night.state import NightState
+from scheduler.night.twilight import is_dark
+from scheduler.times import duration_in_words
 from solver.night.policy import Exposure
 
 LONG_WAIT_S = 600.0
@@ -55,6 +57,8 @@ def closed(closures: Sequence[Event], now: datetime) -> str:
 
 def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
     state, choice = step.state, step.choice
+    if step.calibration:
+        return _calibrate(plan, state, origin, step.calibration)
     if choice is None:
         return _handed_over(plan, state) if step.handed_over else _park(plan, state)
     if step.under_way or isinstance(choice, Exposure):
@@ -67,6 +71,28 @@ def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
         when = plan.solved.clock.utc(limit_s)
         text += f" Stop tracking by {when}, when {origin.target.name} is at a pointing limit."
     return text
+
+
+def _calibrate(plan: CurrentPlan, state: NightState, origin: Candidate | None, step: CalibrationStep) -> str:
+    name, utc = step.name, plan.solved.clock.utc
+    when = f"at {utc(step.start_s)}" if step.start_s - state.now_s >= 1 else "now"
+    report = f"Then report it with `dawdle log calibrated {name}`."
+    each = next(each for each in plan.settings.calibrations if each.name == name)
+    if each.sun_altitude_deg:
+        low_deg, high_deg = each.sun_altitude_deg
+        sun = f"while the Sun is between {low_deg:g} and {high_deg:g} degrees"
+        return f"{'Park, and begin' if origin else 'Begin'} {name} {when}, {sun}. {report}"
+    assert origin is not None
+    target, last = origin.target, state.calibrated.get(name)
+    if step.cause == "asked":
+        why = "each visit to it needs that"
+    elif last is None:
+        why = "there has been none tonight"
+    elif step.cause == "filter":
+        why = f"the filter has changed{f' to {target.filter}' if target.filter else ''} since the last"
+    else:
+        why = f"it is due every {duration_in_words(each.every_s)}, and the last was at {utc(last.time_s)}"
+    return f"{target.name} is acquired. Begin {name} {when}, before exposing: {why}. {report}"
 
 
 def _handed_over(plan: CurrentPlan, state: NightState) -> str:
@@ -110,7 +136,8 @@ def _slew(plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: f
         return f"Going to {name} now makes the most of the rest of the night."
     opens_s = next((opens_s for opens_s, closes_s in candidate.windows_s if closes_s > start_s), -math.inf)
     if opens_s > start_s and any(opens_s == dusk_s for dusk_s, _ in plan.solved.dark_s):
-        return f"It is dark from {plan.solved.clock.utc(opens_s)}, and {name} comes first."
+        dark = "dark" if candidate.target.max_sun_altitude_deg is None else "dark enough"
+        return f"It is {dark} from {plan.solved.clock.utc(opens_s)}, and {name} comes first."
     if any(opens_s > closes_s > state.now_s >= since_s for since_s, closes_s in candidate.windows_s):
         why = f"Wait: {name} is best left for a later window, from {plan.solved.clock.utc(opens_s)}"
     elif opens_s > start_s:
@@ -155,10 +182,18 @@ def _park(plan: CurrentPlan, state: NightState) -> str:
     if not solved.dark_s:
         limit_deg = solved.limits.sun_altitude_deg
         return f"There is no dark time tonight: the Sun never gets down to {limit_deg:g} degrees."
-    if state.now_s >= (dawn_s := solved.dark_s[-1][1]):
-        return f"The night is over: dark time ended at {plan.solved.clock.utc(dawn_s)}."
+    dawn_s = solved.dark_s[-1][1]
+    dark = (
+        ""
+        if is_dark(solved.site, solved.limits.sun_altitude_deg, solved.clock.instant(dawn_s))
+        else "usable twilight"
+    )
+    if state.now_s >= dawn_s:
+        return f"The night is over: {dark or 'dark time'} ended at {solved.clock.utc(dawn_s)}."
     if not plan.targets:
         return "There are no targets. Add some with `dawdle targets import FILE`."
     ours_s = plan.ours_s[-1][1]
-    end = f"{'our time' if ours_s < dawn_s else 'dark'} ends at {solved.clock.utc(min(ours_s, dawn_s))}"
+    end = (
+        f"{'our time' if ours_s < dawn_s else dark or 'dark'} ends at {solved.clock.utc(min(ours_s, dawn_s))}"
+    )
     return f"Nothing more is worth doing before {end}: {census(plan, state)}."

@@ -4,6 +4,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from scheduler.next.follow_policy import Choice
+from scheduler.night.calibrations import Cause
 from scheduler.night.solved import InterruptDecision
 from scheduler.night.stale import Stale
 from scheduler.night.state import NightState
@@ -24,6 +25,8 @@ class CalibrationStep(NamedTuple):
     end_s: float
     on_target: bool
     """Whether it is made on the acquired target. Otherwise it has no position."""
+    cause: Cause | None = None
+    """Why one on a target is due."""
 
 
 class NextStep(NamedTuple):

@@ -3,6 +3,7 @@
 The Sun comes from the Astronomical Almanac's low-precision formulae. Nothing that points a telescope uses it.
 """
 
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
@@ -12,7 +13,7 @@ from catalog.limits import Limits
 from catalog.quantities import aware
 from catalog.site import Site, require_calendar
 from scheduler import times
-from solver.arrays import Flags, Floats
+from solver.arrays import Floats, Interval
 
 STEP = timedelta(minutes=1)
 MARGIN_DEG = 0.03  # the formulae are good to 0.01 degrees, so dusk is never late nor dawn early
@@ -52,19 +53,46 @@ def time_ahead(site: Site, limits: Limits, when: times.When, now: datetime) -> d
 def dusk_and_dawn(site: Site, sun_altitude_deg: float, night: date) -> tuple[datetime, datetime]:
     """Rounded outwards. A night with no dark time, like one with no day, runs from noon to noon."""
     start, end = site.night_span(night)
-    days = (start - _J2000) / _DAY + np.arange((end - start) // STEP + 1) * (STEP / _DAY)
-    dark = np.flatnonzero(_below(site, sun_altitude_deg, days))
+    dark = np.flatnonzero(sun_altitudes_deg(site, night)[1] < sun_altitude_deg + MARGIN_DEG)
     if not dark.size:
         return start, end
     return max(start + int(dark[0] - 1) * STEP, start), min(start + int(dark[-1] + 1) * STEP, end)
 
 
+@lru_cache(maxsize=16)
 def is_dark(site: Site, sun_altitude_deg: float, instant: datetime) -> bool:
     """Whether the Sun is below this altitude."""
-    return bool(_below(site, sun_altitude_deg, np.array([(instant - _J2000) / _DAY]))[0])
+    return bool(_altitude_deg(site, np.array([(instant - _J2000) / _DAY]))[0] < sun_altitude_deg + MARGIN_DEG)
 
 
-def _below(site: Site, sun_altitude_deg: float, days: Floats) -> Flags:
+def sun_altitudes_deg(site: Site, night: date) -> tuple[Floats, Floats]:
+    """Seconds from the night's noon, a minute apart, and the Sun's altitude at each."""
+    start, end = site.night_span(night)
+    times_s = np.arange((end - start) // STEP + 1) * STEP.total_seconds()
+    return times_s, _altitude_deg(site, (start - _J2000) / _DAY + times_s / _DAY.total_seconds())
+
+
+def without_twilight(
+    site: Site, limits: Limits, night: date, dark_s: Sequence[Interval]
+) -> tuple[Interval, ...]:
+    """The site's own dark time, from a policy's, which includes any twilight that its targets may use.
+
+    An edge that no target has moved is kept exactly.
+    """
+    times_s, altitudes_deg = sun_altitudes_deg(site, night)
+    above_deg = altitudes_deg - limits.sun_altitude_deg
+    spans_s = []
+    for start_s, end_s in dark_s:
+        inside_s = np.r_[start_s:end_s:1.0, end_s]
+        inside_deg = np.interp(inside_s, times_s, above_deg)
+        if max(inside_deg[0], inside_deg[-1]) < MARGIN_DEG:
+            spans_s.append((start_s, end_s))
+        elif (dark := inside_s[inside_deg < 0]).size:
+            spans_s.append((float(dark[0]), float(dark[-1])))
+    return tuple(spans_s)
+
+
+def _altitude_deg(site: Site, days: Floats) -> Floats:
     """`days` count from J2000."""
     anomaly = np.radians(357.528 + 0.9856003 * days)
     longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
@@ -74,4 +102,4 @@ def _below(site: Site, sun_altitude_deg: float, days: Floats) -> Flags:
     hour_angle = np.radians(280.46062 + 360.98564737 * days + site.longitude_deg) - ra
     latitude = np.radians(site.latitude_deg)
     sine = np.sin(dec) * np.sin(latitude) + np.cos(dec) * np.cos(latitude) * np.cos(hour_angle)
-    return np.asarray(sine < np.sin(np.radians(sun_altitude_deg + MARGIN_DEG)))
+    return np.asarray(np.degrees(np.arcsin(sine.clip(-1, 1))))

@@ -1,6 +1,7 @@
 """The robot's questions and reports, which go through the same operations as an operator's."""
 
 import logging
+from contextlib import suppress
 from datetime import datetime
 from uuid import uuid4
 
@@ -12,6 +13,7 @@ from scheduler.next.answer import Answer
 from scheduler.next.query import NightReader
 from scheduler.night.conditions import SkyReadings
 from scheduler.night.events import Event, EventKind
+from scheduler.store import events
 from scheduler.store.config_watch import ConfigWatch
 from scheduler.store.logbook import closures_at
 from scheduler.store.workspace import Workspace
@@ -41,6 +43,33 @@ class SchedulerClient:
     def step(self, kind: EventKind, name: str, at: datetime, note: str = "") -> None:
         visits.record(self._workspace, kind, name, at, note=as_note(note))
         logger.log(logging.WARNING if note else logging.INFO, "%s", f"{name} {kind}. {note}".rstrip())
+
+    def done(self, name: str, at: datetime, exposed_s: float) -> None:
+        """All that an answer asked for is taken. A goal's frames are stated, so that nothing is inferred."""
+        loaded = self._reader.night_at(at)
+        is_goal = loaded.plan.candidate(loaded.names.find(name)).target.is_goal
+        try:
+            visits.record(self._workspace, EventKind.DONE, name, at, exposed_s=exposed_s if is_goal else None)
+        except InputError as error:  # the target was edited, and its frames no longer count
+            self.step(EventKind.FAILED, name, at, str(error))
+        else:
+            logger.info("%s done.", name)
+
+    def frames_before(self, name: str, at: datetime, last_frame: int) -> int:
+        """The number that a visit's frames count on from: over all of a goal, and through a flip."""
+        loaded = self._reader.night_at(at)
+        key, pause = loaded.names.find(name), loaded.state(at).pause
+        if not loaded.plan.candidate(key).target.is_goal:
+            return last_frame if pause and pause.target_id == key else 0
+        with self._workspace.database.read_raw() as connection:
+            return events.frames_ever(connection, key)
+
+    def calibrated(self, name: str, at: datetime, failure: str = "") -> None:
+        """One that failed is logged too, with a note, or it would be asked for again at once."""
+        note = failure and as_note(f"Failed: {failure}")
+        with suppress(InputError):  # its section was removed meanwhile, so nothing asks for it
+            dome.calibrated(self._workspace, name, at, note=note)
+        logger.log(logging.WARNING if note else logging.INFO, "%s", f"Calibration {name}: {note or 'Done.'}")
 
     def part(self, name: str, at: datetime, exposed_s: float, note: str) -> None:
         try:

@@ -19,6 +19,8 @@ RISES_WITHIN = timedelta(minutes=5)
 """The policy may leave for a target that is still rising into reach. The robot waits until it has."""
 CUT_SHORT = timedelta(seconds=30)
 """A window that closes this little before a visit's end does not spoil its last frame."""
+CALIBRATION_PATIENCE = 2
+"""A calibration may take this many times its longest duration, which is often a guess."""
 MOST_FAULTS = 5
 """Devices that fail this often with no frame in between are as good as lost, and would fail every target."""
 
@@ -27,6 +29,14 @@ logger = logging.getLogger(__name__)
 
 class _HaltError(Exception):
     """Drop what is under way, and park."""
+
+
+class _BrokenOffError(StepError):
+    """A new target is worth leaving this one for."""
+
+
+def _ignore(_: Answer) -> None:
+    """For work that goes on whatever the answer is."""
 
 
 class ControlLoop:
@@ -56,6 +66,8 @@ class ControlLoop:
         self._visiting: str | None = None  # the target that a fault would spoil
         self._faults = 0
         self._said = ""
+        self._calibrating = False  # with no position, which may go on after dawn
+        self._last_frame = 0
         self._cut_at: datetime | None = None
 
     def run(self) -> str:
@@ -91,7 +103,20 @@ class ControlLoop:
         return ending
 
     def _ending(self) -> str:
-        return "stopped" if self._stopped() else "dawn" if self._clock.now() >= self._dawn else ""
+        if self._stopped():
+            return "stopped"
+        now = self._clock.now()
+        return "" if now < self._dawn or self._calibrating or self._calibration_ahead(now) else "dawn"
+
+    def _calibration_ahead(self, now: datetime) -> bool:
+        """Whether this night still has one with no position to make."""
+        settings = self._client.settings
+        if all(each.on_target for each in settings.calibrations):
+            return False
+        if settings.site.night_of(now) != settings.site.night_of(self._dawn - timedelta.resolution):
+            return False
+        answer = self._client.next(now)
+        return answer.calibration is not None and answer.target is None
 
     def _step(self) -> None:
         self._visiting = None
@@ -102,14 +127,22 @@ class ControlLoop:
             self._client.reopen(now)  # opening ends every closure, so it waits while any is a person's
             return
         if not (answer.target and answer.aim and answer.start):
+            if answer.calibration and answer.start and answer.start <= answer.at:
+                self._calibrate_parked(answer.calibration)
+                return
             self._say(answer.reason)
             raise _HaltError
         request, on = FrameRequest(answer.target, answer.aim), self._tracker.on
+        acquired = on.name if on and self._acquired else None
         try:
             if answer.start > answer.at:
                 self._wait(answer, f"Waiting until {answer.start:%H:%M:%S} UTC. {answer.reason}")
-            elif answer.action == "observe" and self._acquired and on and on.name == request.name:
+            elif answer.action == "observe" and acquired == request.name:
                 self._observe(answer)
+            elif answer.calibration and acquired == request.name:
+                self._calibrate(answer.calibration, request)
+            elif answer.acquires is False and acquired:
+                self._change_filter(request)
             elif pointing_checks.is_daylight(self._client.settings, now):
                 self._say("Waiting, since the Sun is up.")
                 raise _HaltError
@@ -183,7 +216,7 @@ class ControlLoop:
         soon = answer.at + STOP_AHEAD
         told = answer.stop_tracking is not None and answer.stop_tracking <= soon
         # A target that is about to be exposed may be close to its limit by design.
-        checked_at = answer.at if answer.action == "observe" else soon
+        checked_at = soon if answer.action == "slew" else answer.at
         if self._tracker.on and (told or self._tracker.limit_by(checked_at, slack_deg=0)):
             self._tracker.stop("A limit is near.")
         left_s = (answer.start - self._clock.now()).total_seconds()
@@ -210,11 +243,55 @@ class ControlLoop:
         self._acquired = True
         self._report(EventKind.ACQUIRED, request)
 
+    def _change_filter(self, request: FrameRequest) -> None:
+        """Go on to a goal on the field that is acquired. No slew is logged, so none is learnt from."""
+        devices, before = self._devices, self._tracker.on
+        assert before
+        if unfit := devices.unfit(request):
+            raise StepError(unfit)
+        self._visiting = request.name
+        if request.aim.filter and request.aim.filter != before.aim.filter and devices.change_filter:
+            self._wait_for(devices.change_filter(request.aim.filter), self._robot.move_timeout_s, _ignore)
+        self._require_tracking()
+        self._tracker.on = request
+        self._report(EventKind.ACQUIRED, request)
+
+    def _calibrate_parked(self, name: str) -> None:
+        """Its command may move the mount, as for sky flats, so that is parked before and after."""
+        self._park()
+        self._parked, self._calibrating = False, True
+        try:
+            self._calibrate(name, None)
+        finally:
+            self._calibrating = False
+        self._parked = self._devices.mount.parked()
+        self._park()
+
+    def _calibrate(self, name: str, request: FrameRequest | None) -> None:
+        """A command that fails costs only its calibration. A limit or a break-off fails the target too."""
+        assert self._devices.make_calibration
+        longest_s = next(each.longest_s for each in self._client.settings.calibrations if each.name == name)
+        timeout_s, failure = CALIBRATION_PATIENCE * longest_s + self._robot.frame_grace_s, ""
+
+        def not_broken_off(answer: Answer) -> None:
+            if request and answer.break_off and answer.start == answer.at:
+                raise _BrokenOffError(answer.reason)
+
+        self._visiting = request.name if request else None
+        logger.info("Calibration %s: Begun.", name)
+        try:
+            self._wait_for(self._devices.make_calibration(name, request), timeout_s, not_broken_off)
+        except StepError as error:
+            if isinstance(error, _BrokenOffError) or (request and self._tracker.on is None):
+                raise
+            failure = str(error)
+        self._client.calibrated(name, self._clock.now(), failure)
+
     def _slew(self, request: FrameRequest) -> None:
         """Ends with the mount tracking the target under guard, or not tracking, or about to be parked."""
         mount, timeout_s = self._devices.mount, self._robot.move_timeout_s
         self._parked = False
-        self._wait_for(mount.unpark(), timeout_s, lambda _: None)
+        self._wait_for(mount.unpark(), timeout_s, _ignore)
         self._keep_watch()
         began = self._clock.now()
         if broken := pointing_checks.limit_broken(self._client.settings, request.aim, began):
@@ -243,8 +320,9 @@ class ControlLoop:
 
     def _observe(self, answer: Answer) -> None:
         readout_s = self._client.settings.telescope.readout_s
-        wanted, exposed_s, self._cut_at = frame_requests(answer, readout_s), 0.0, None
         assert self._tracker.on
+        before = self._client.frames_before(self._tracker.on.name, answer.at, self._last_frame)
+        wanted, exposed_s, self._cut_at = frame_requests(answer, readout_s, before), 0.0, None
         if not self._tracker.on.aim.is_set_up_for(
             wanted[0].aim
         ):  # its place or its filter was edited since the slew
@@ -265,12 +343,12 @@ class ControlLoop:
                 self._wait_for(
                     self._devices.expose(request), timeout_s, lambda new: self._carry_on(answer, new)
                 )
-                exposed_s, self._faults = exposed_s + request.exposure_s, 0
+                exposed_s, self._faults, self._last_frame = exposed_s + request.exposure_s, 0, request.frame
         except (StepError, _HaltError, DeviceError) as error:
             if exposed_s:
                 self._client.part(wanted[0].name, self._clock.now(), exposed_s, str(error))
             raise
-        self._report(EventKind.DONE, wanted[0])
+        self._client.done(wanted[0].name, self._clock.now(), exposed_s)
 
     def _carry_on(self, begun: Answer, answer: Answer) -> None:
         """Past an exposure's planned end the answer is about what follows, and the frame is let finish."""

@@ -17,7 +17,7 @@ class DeviceError(OperationError):
 
 
 class StepError(Exception):
-    """One target could not be acquired or exposed. The night goes on."""
+    """One target could not be acquired or exposed, or a calibration made. The night goes on."""
 
 
 class RobotClock(NamedTuple):
@@ -93,4 +93,6 @@ class Devices(NamedTuple):
     """Why a target could not be exposed even if the mount were on it, or ""."""
     calibrate: Callable[[FrameRequest], Job] | None = None
     change_filter: Callable[[str], Job] | None = None
+    make_calibration: Callable[[str, FrameRequest | None], Job] | None = None
+    """Starts one of the configuration's calibrations by its name, on a target or with none."""
     read_sky: Callable[[], SkyReadings] = SkyReadings

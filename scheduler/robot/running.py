@@ -14,12 +14,11 @@ from scheduler import times
 from scheduler.config.robot import Address
 from scheduler.errors import OperationError
 from scheduler.next.query import NightReader
-from scheduler.night import twilight
 from scheduler.night.conditions import SkyReadings
 from scheduler.robot import pointing_checks
 from scheduler.robot.client import SchedulerClient
 from scheduler.robot.control_loop import ControlLoop
-from scheduler.robot.devices import DeviceError, Devices, FrameRequest, RobotClock, StepError
+from scheduler.robot.devices import DeviceError, Devices, FrameRequest, Job, RobotClock, StepError
 from scheduler.robot.drivers import alpaca
 from scheduler.robot.drivers.commands import Command
 from scheduler.robot.drivers.images import Cards
@@ -35,11 +34,11 @@ logger = logging.getLogger(__name__)
 
 def run(workspace: Workspace) -> str:
     """Drive the telescope through the night. Returns "dawn" or "stopped", with the mount parked."""
-    mount, commands = _mount(workspace), _commands(workspace)
+    mount, commands, calibrations = _mount(workspace), _commands(workspace), _calibrations(workspace)
     dawn = _dawn(workspace)
     with sole_run(workspace), stop_requests(workspace) as stopped:
         try:
-            devices = _connected(workspace, mount, commands)
+            devices = _connected(workspace, mount, commands, calibrations)
         except DeviceError as error:
             raise DeviceError(
                 f"{error} The run has not begun: the mount was neither moved nor parked."
@@ -62,11 +61,12 @@ def run(workspace: Workspace) -> str:
 
 def dry_run(workspace: Workspace) -> dict[str, Any]:
     """The next step. Devices are only read, and not even connected, since that starts some mounts."""
-    mount, commands = _mount(workspace), _commands(workspace)
+    mount, commands, calibrations = _mount(workspace), _commands(workspace), _calibrations(workspace)
     settings, answer = workspace.settings, NightReader(workspace).next(times.now())
     system, monitor = mount.system(), settings.robot.safety_monitor_address
     danger = alpaca.SafetyMonitor(monitor, connecting=False).danger() if monitor else ""
     obstacles, arguments, ra_h, dec_deg = [danger], [], None, None
+    due = [calibrations[answer.calibration]] if answer.calibration else []
     if answer.target and answer.aim and answer.start:
         ra_h, dec_deg = pointing_checks.coordinates(answer.aim, system, answer.start)
         broken = pointing_checks.limit_broken(settings, answer.aim, answer.start)
@@ -82,9 +82,11 @@ def dry_run(workspace: Workspace) -> dict[str, Any]:
         foreseen = FrameRequest(answer.target, answer.aim, 1, answer.aim.exposure_s or 0.0)
         request = next(iter(frame_requests(answer, settings.telescope.readout_s)), foreseen)
         try:
-            arguments = [command.arguments(request) for command in commands.values()]
+            arguments = [command.arguments(request) for command in due or commands.values()]
         except StepError as error:
             obstacles.append(str(error))
+    else:
+        arguments = [command.arguments(None) for command in due]
     return {
         "answer": answer.as_json(),
         "mount": {"system": system.name, "parked": mount.parked(), "ra_h": ra_h, "dec_deg": dec_deg},
@@ -109,14 +111,32 @@ def _commands(workspace: Workspace) -> dict[str, Command]:
     return {key: Command(key, words, folder) for key, words in given.items() if words}
 
 
+def _calibrations(workspace: Workspace) -> dict[str, Command]:
+    """Each calibration's command, by its name."""
+    path, commands = workspace.config_path, {}
+    for each in workspace.settings.calibrations:
+        section = f"calibrations.{each.name}"
+        if not each.command:
+            raise InputError(
+                f'{path} has no way to make {each.name}. Add command = ["PROGRAM"] under [{section}], '
+                "or remove that section."
+            )
+        commands[each.name] = Command("command", each.command, path.absolute().parent, section)
+    return commands
+
+
 def _dawn(workspace: Workspace) -> datetime:
-    site, limits = workspace.settings.site, workspace.settings.limits
-    night = twilight.coming_night(site, limits, times.now())
+    night = workspace.night(None)
     NightReader(workspace).night(night)  # refuses a night that is not solved, before anything moves
-    return twilight.dusk_and_dawn(site, limits.sun_altitude_deg, night)[1]
+    return workspace.dawn(night)
 
 
-def _connected(workspace: Workspace, mount: alpaca.AlpacaMount, commands: dict[str, Command]) -> Devices:
+def _connected(
+    workspace: Workspace,
+    mount: alpaca.AlpacaMount,
+    commands: dict[str, Command],
+    calibrations: dict[str, Command],
+) -> Devices:
     robot, wheel, camera = workspace.settings.robot, None, None
     mount.connect()
     logger.info("The mount takes %s coordinates.", mount.system().name)
@@ -137,6 +157,11 @@ def _connected(workspace: Workspace, mount: alpaca.AlpacaMount, commands: dict[s
         for device in filter(None, (mount, wheel, camera)):
             device.connect()
 
+    def make_calibration(name: str, request: FrameRequest | None) -> Job:
+        if name not in calibrations:
+            raise StepError("It was added after the run began. Start the run again.")
+        return calibrations[name].start(request)
+
     return Devices(
         mount,
         danger=alpaca.SafetyMonitor(monitor, connecting=True).danger if monitor else lambda: "",
@@ -145,6 +170,7 @@ def _connected(workspace: Workspace, mount: alpaca.AlpacaMount, commands: dict[s
         unfit=lambda request: wheel.lacks(request.aim.filter) if wheel else "",
         calibrate=calibrate.start if calibrate else None,
         change_filter=wheel.turn_to if wheel else None,
+        make_calibration=make_calibration,
         read_sky=alpaca.WeatherStation(robot.conditions_address).read
         if robot.conditions_address
         else SkyReadings,

@@ -47,7 +47,7 @@ class DueSolve(NamedTuple):
 def due_solves(workspace: Workspace, now: datetime, needs_solve: NeedsSolve) -> list[DueSolve]:
     """The coming night, the one after, and then any other that has been asked for."""
     settings = workspace.settings
-    tonight = twilight.coming_night(settings.site, settings.limits, now)
+    tonight = workspace.coming_night(now)
     coming = [tonight, tonight + timedelta(days=1)]
     with workspace.database.reading() as connection:
         asked = solves.requested(connection)

@@ -51,11 +51,11 @@ def solve(
     from scheduler.solve.time_limit import TimeLimit  # numba
 
     settings = workspace.settings
-    sky = Sky(settings.site, night, settings.limits)
-    dusk_s = sky.dark_s[0][0] if sky.dark_s else math.inf
     with workspace.database.reading() as connection:
         writes_seen = policies.writes_seen(connection)
         present, removed = targets.present(connection), targets.removed(connection)
+        sky = Sky(settings.site, night, settings.limits, present.values())
+        dusk_s = sky.dark_s[0][0] if sky.dark_s else math.inf
         logbook = read_logbook(connection, settings, night)
         state = logbook.state(known_until_s(sky, logbook, times.now(), at))
         under_way = state.logged or state.now_s > dusk_s

@@ -7,6 +7,7 @@ from catalog.target import Target
 from catalog.visibility import Visibility, visibility
 from scheduler.clock import NightClock
 from scheduler.config import Settings
+from scheduler.night.calibrations import kept_free_s
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.fingerprints import periodic_window_hash, request_hash
 from scheduler.night.visibility import StoredVisibility, holding, intersect
@@ -27,6 +28,7 @@ def views_of(sky: Sky, settings: Settings, targets: Sequence[Target]) -> list[Vi
         settings.default_exposure_s,
         settings.telescope.readout_s,
         settings.allocated_s(sky.night),
+        kept_free_s(settings, sky.night),
     )
 
 

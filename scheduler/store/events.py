@@ -11,7 +11,7 @@ from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import Cause, Event, EventKind, ForecastInterval
 from scheduler.night.failures import CLEARING_KINDS, Failures, replay
 from scheduler.night.progress import Frames, VisitCount
-from scheduler.store.database.raw_sql import RawConnection, instant_of, json_of, rows
+from scheduler.store.database.raw_sql import RawConnection, instant_of, json_of, rows, scalar
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -170,6 +170,12 @@ def frames(connection: RawConnection, before: datetime | None = None) -> dict[in
     """
     found = rows(connection, query, before=before or _FOR_EVER)
     return {key: Frames(int(count), exposed_s) for key, count, exposed_s in found}
+
+
+def frames_ever(connection: RawConnection, target_id: int) -> int:
+    """How many frames of a goal were ever reported, even if they were then rejected or undone."""
+    query = "SELECT sum(frames) FROM events WHERE target_id = :target_id AND kind = 'done'"
+    return int(scalar(connection, query, target_id=target_id) or 0)
 
 
 def parts_s(

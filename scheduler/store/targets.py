@@ -55,6 +55,13 @@ def removed(connection: RawConnection) -> dict[int, Target]:
     return _by_id(rows(connection, _REMOVED))
 
 
+def brightest_twilight_deg(connection: RawConnection) -> float | None:
+    """The highest Sun that any enabled target allows by a limit of its own."""
+    query = "SELECT max(max_sun_altitude_deg) FROM targets WHERE present IS NOT NULL AND enabled"
+    [(altitude_deg,)] = rows(connection, query)
+    return None if altitude_deg is None else float(altitude_deg)
+
+
 def catalogue(connection: RawConnection, earlier: Catalogue | None) -> Catalogue:
     """`earlier` itself if no row has changed, since making targets takes far longer than reading them."""
     stored = rows(connection, _PRESENT), rows(connection, _REMOVED)

@@ -264,3 +264,16 @@ def test_moonlight_agrees_with_the_worked_example_of_specsim(monkeypatch):
     dark_nanolamberts = 79.0 * 1.0614 * 10 ** (-0.4 * 0.15 * 0.0614)  # at 20 degrees from the zenith
     magnitude = (20.7233 - math.log(dark_nanolamberts * (1 / share - 1) / 34.08)) / 0.92104
     assert magnitude == pytest.approx(19.855, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cure"),
+    [
+        ({"exposure_s": 300, "frames": 120}, "make it a goal: set goal_frames=120 frames=1"),
+        ({"exposure_s": 36000, "visits": 2}, "make it a goal: set goal_s=72000 exposure_s=300 visits=1"),
+        ({"exposure_s": 300, "goal_frames": 200, "min_frames": 120}, "lower min_frames"),
+        ({"exposure_s": 300, "frames": 60}, "its longest window is 70 min"),  # it has six hours in winter
+    ],
+)
+def test_a_visit_that_no_night_can_hold_is_told_the_cure(fields, cure):
+    assert seen(sky_at(), Target("M42", 83.82, -5.39, **fields)).too_short.endswith(cure)

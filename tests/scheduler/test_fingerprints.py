@@ -10,6 +10,7 @@ from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import Target
 from scheduler.config import Settings
+from scheduler.config.calibrations import Calibration
 from scheduler.night import fingerprints
 from scheduler.night.fingerprints import digests, format_1
 from scheduler.night.fingerprints.names import EPHEMERIS, NAMES, REQUEST, REQUIRED, SETTINGS, TERMS
@@ -106,13 +107,15 @@ PINNED = {
         "ca59c2fbd8672f3b",
     ],
 }
+UNPLANNED = {Site: {"name", "elevation_m"}, Calibration: {"command"}}
 each_scheme = pytest.mark.parametrize("scheme", PINNED, ids=["today", "format 1"])
 
 
 def widened(thing, **new):
     """A copy whose class has another name, its fields in another order, and these as well."""
     values = {field.name: getattr(thing, field.name) for field in reversed(fields(thing))} | new
-    return make_dataclass("Renamed", values, namespace={"visit_s": Target.visit_s})(**values)
+    methods = {name: getattr(Target, name) for name in ("visit_s", "is_goal", "frames_owed")}
+    return make_dataclass("Renamed", values, namespace=methods)(**values)
 
 
 @each_scheme
@@ -123,14 +126,14 @@ def test_the_digests_are_pinned(scheme):
 @pytest.mark.parametrize(
     ("kind", "listed", "irrelevant"),
     [
-        (Target, REQUEST, {"name", "enabled"}),
+        (Target, REQUEST, {"name", "enabled", "notes", "magnitude", "position_angle_deg", "other_columns"}),
         # The default exposure counts through the length of each visit.
         (
             Settings,
             SETTINGS,
             {"default_exposure_s", "database_url", "horizon_path", "allocation_path", "service", "robot"},
         ),
-        *((kind, each, {"name", "elevation_m"} if kind is Site else set()) for kind, each in NAMES.items()),
+        *((kind, each, UNPLANNED.get(kind, set())) for kind, each in NAMES.items()),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )

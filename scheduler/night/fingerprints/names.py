@@ -15,6 +15,7 @@ from typing import Any
 from catalog.limits import Limits, Scoring
 from catalog.site import Site
 from catalog.target import FIELDS
+from scheduler.config.calibrations import Calibration
 from scheduler.config.season import Programme, Season
 from scheduler.telescope import AltAzimuthMount, Drive, EquatorialMount, GermanMount, Telescope
 from solver.distributions import Continuous, Discrete, _Interpolated, _Lognormal
@@ -67,6 +68,7 @@ SETTINGS = NamedValues(
     season=None,
     conditions=SiteSky(),
     programmes=(),
+    calibrations=(),
 )
 NAMES: dict[type, NamedValues] = {
     Site: NamedValues("site", latitude_deg=REQUIRED, longitude_deg=REQUIRED, timezone=REQUIRED),
@@ -113,6 +115,15 @@ NAMES: dict[type, NamedValues] = {
     ),
     SiteSky: NamedValues("conditions", seeing_arcsec=None, transparency=None),
     Programme: NamedValues("programme", name=REQUIRED, share=None, hours=None),
+    Calibration: NamedValues(
+        "calibration",
+        name=REQUIRED,
+        duration_s=REQUIRED,
+        every_s=math.inf,
+        after_filter_change=False,
+        sun_altitude_deg=None,
+        at="dusk",
+    ),
     Discrete: NamedValues("discrete", values=REQUIRED, probabilities=REQUIRED),
     Continuous: NamedValues("continuous", quantile=REQUIRED),
     _Lognormal: NamedValues("lognormal", median=REQUIRED, sigma=REQUIRED),

@@ -13,16 +13,18 @@ from scheduler.robot.drivers.processes import Family
 class Command:
     """A configured program, with the placeholders of its arguments."""
 
-    def __init__(self, key: str, words: tuple[str, ...], folder: Path) -> None:
+    def __init__(self, key: str, words: tuple[str, ...], folder: Path, section: str = "robot") -> None:
         self._key, self._words, self._folder = key, words[1:], folder
         self._program = _starter(words[0], folder)
         if not self._program:
             raise InputError(
-                f"[robot] {key}: there is no program {quoted(words[0])} that can be run without a shell. "
+                f"[{section}] {key}: there is no program {quoted(words[0])} that can be run without a shell. "
                 "Give its full path, with each argument as a string of its own."
             )
 
-    def arguments(self, request: FrameRequest) -> list[str]:
+    def arguments(self, request: FrameRequest | None) -> list[str]:
+        if request is None:
+            return [*self._program, *(word.format() for word in self._words)]
         aim = request.aim
         texts = {"name": request.name, "filter": aim.filter or ""}
         values = texts | {
@@ -43,9 +45,9 @@ class Command:
                 )
         return filled
 
-    def start(self, request: FrameRequest) -> "Running":
+    def start(self, request: FrameRequest | None) -> "Running":
         try:
-            return Running(self._key, Family(self.arguments(request), self._folder))
+            return Running(self._key, Family(self.arguments(request), self._folder), request is not None)
         except OSError as error:
             raise StepError(f"{self._key} could not be started: {error.strerror}.") from None
 
@@ -65,8 +67,8 @@ def _starter(word: str, folder: Path) -> list[str]:
 class Running:
     """A command that has been started."""
 
-    def __init__(self, key: str, family: Family) -> None:
-        self._key, self._family = key, family
+    def __init__(self, key: str, family: Family, on_target: bool) -> None:
+        self._key, self._family, self._on_target = key, family, on_target
 
     def finished(self) -> bool:
         if status := self._family.process.poll():
@@ -74,7 +76,7 @@ class Running:
         return status == 0
 
     def needs_tracking(self) -> bool:
-        return True
+        return self._on_target
 
     def cancel(self) -> None:
         self._family.end()

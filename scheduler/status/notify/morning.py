@@ -6,7 +6,6 @@ from scheduler import times
 from scheduler.errors import UnreadablePolicyError
 from scheduler.history.night_report import Report
 from scheduler.history.report import report
-from scheduler.night import twilight
 from scheduler.status.notify.recipients import Recipient
 from scheduler.store import notifications, policies
 from scheduler.store.notifications import Message
@@ -19,7 +18,7 @@ AFTER_DAWN = timedelta(minutes=15)
 def queue_report(workspace: Workspace, recipient: Recipient, now: datetime) -> None:
     """Queue the report of the last night that is over, if it had a policy and some dark time."""
     settings = workspace.settings
-    night = twilight.coming_night(settings.site, settings.limits, now - AFTER_DAWN) - timedelta(days=1)
+    night = workspace.coming_night(now - AFTER_DAWN) - timedelta(days=1)
     try:
         with workspace.database.reading() as connection:
             version = policies.latest_version(connection, night)

@@ -28,7 +28,7 @@ class FakeJob:
         return self.what not in self.bench.hanging and self.bench.seconds >= self.end_s
 
     def needs_tracking(self):
-        return self.what in ("calibrate", "frame")
+        return self.what in ("calibrate", "focus", "frame")
 
     def cancel(self):
         self.bench.calls.append(f"cancel {self.what}")
@@ -46,10 +46,12 @@ class Bench:
         self.at_park, self.is_tracking, self.lost, self.danger, self.stop = True, False, False, "", False
         self.reply_s = 0.0
         self.failing, self.hanging, self.calls, self.frames = set(), set(), [], []
+        self.filters, self.calibrations = [], []
 
     def run(self, start, dawn, script=None):
         self.start, self.seconds, self.script = at(start), 0.0, dict(script or {})
         rig = Devices(self, lambda: self.danger, self.expose, self.connect, lambda _: "", self.calibrate)
+        rig = rig._replace(change_filter=self.change_filter, make_calibration=self.make_calibration)
         clock = RobotClock(self.now, lambda: self.seconds, self.sleep)
         return ControlLoop(rig, self.client, clock, at(dawn), lambda: self.stop).run()
 
@@ -72,6 +74,14 @@ class Bench:
 
     def calibrate(self, _):
         return FakeJob(self, "calibrate", CALIBRATION_S)
+
+    def change_filter(self, name):
+        self.filters.append(name)
+        return FakeJob(self, "filter", TICK_S)
+
+    def make_calibration(self, name, request):
+        self.calibrations.append((name, request and request.name, self.at_park))
+        return FakeJob(self, name, 2 * CALIBRATION_S)
 
     def expose(self, shot):
         self.frames.append((shot.name, shot.frame, shot.exposure_s))
