@@ -20,7 +20,7 @@ _COMMAND = re.compile(r"(?P<verb>[Rr]un )?`dawdle (?P<words>[^`]*)`")
 _SWITCHES = "skip-bad|force|enable|dry-run|all|adopt"
 _FLAGS = "column|unit|set|ignore|format|encoding|table|equinox|prefix|ra-unit|priority-order|date-order"
 _FLAG = re.compile(
-    rf"--(?P<flag>{_SWITCHES}|{_FLAGS}|at|night|nights|time-limit|within|exposed|ra|dec|until|seeing|host|port|like)\b(?!-)"
+    rf"--(?P<flag>{_SWITCHES}|{_FLAGS}|at|night|nights|time-limit|within|frames|exposed|ra|dec|until|seeing|host|port|like)\b(?!-)"
     r"(?: (?P<value>\S+=[^\s,;)]*[^\s,;.)]|'[^']*'|(?!(?:and|or|to|is|one|falls|may)\b)[\w-]+))?"
 )
 _SAME_KEYWORD = re.compile(r"(\w+)=\{[^{}]*\}(?: \1=\{[^{}]*\})+")

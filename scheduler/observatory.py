@@ -149,7 +149,7 @@ class Observatory(Workspace):
         from scheduler.plan.timeline import plan_of
 
         loaded = self._loaded(night)
-        return plan_of(loaded.plan, loaded.version, loaded.logbook.states[-1].progress.ends_s)
+        return plan_of(loaded.plan, loaded.version, loaded.logbook)
 
     def season(self, night: WhichNight | None = None) -> SeasonPlan:
         """What to expect of the season from this night on: its score, its programmes and its targets."""
@@ -205,10 +205,17 @@ class Observatory(Workspace):
         return explain(self, name, *self.night_and_time(night, at))
 
     def next(
-        self, at: When | None = None, *, parked: bool = False, after: str | None = None, on: str | None = None
+        self,
+        at: When | None = None,
+        *,
+        parked: bool = False,
+        after: str | None = None,
+        on: str | None = None,
+        alternatives: int = 0,
     ) -> Answer:
         """What to do. The log gives the state, unless `parked`, `after` or `on` does. It changes nothing."""
-        return self.for_next.next(self.for_next.time_of(at, times.now()), parked=parked, after=after, on=on)
+        instant = self.for_next.time_of(at, times.now())
+        return self.for_next.next(instant, parked=parked, after=after, on=on, alternatives=alternatives)
 
     def log(
         self,
@@ -237,9 +244,7 @@ class Observatory(Workspace):
             raise InputError(f"frames is {quoted(str(frames))}; give a whole number.")
         if event == "rejected":
             if frames is None or exposed is not None:
-                raise InputError(
-                    "Say how many frames are rejected, as in `dawdle log rejected M42 --frames 3`."
-                )
+                raise InputError("Say how many are rejected, with --frames.")
             return visits.reject(self, name, int(frames), instant, **shared)
         if event != "done" and (frames, exposed) != (None, None):
             raise InputError(f"A part goes only with done, not with {event}.")

@@ -18,6 +18,7 @@ from scheduler.cli.session import Session
 from scheduler.errors import OperationError, for_operators
 
 OBJECTS_PER_COLLECTION = 500_000
+USUAL_ALTERNATIVES = 3
 EPILOG = "Every command also takes --config FILE, --json and --debug."
 
 # Each command's module and function under `scheduler.cli`, grouped as in the help. Only one is imported.
@@ -134,6 +135,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     if arguments is None and rest[:1] == ["next"]:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for every core
+    if rest[:1] == ["next"]:
+        rest = _with_usual_count(rest)
     try:
         _build(rest[0] if rest else None)([*shared, *rest], prog_name="dawdle")
     except Exception as error:
@@ -146,6 +149,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         else:
             warn(f"Unexpected {type(error).__name__}: {error}. Run again with --debug to see where.")
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _with_usual_count(words: list[str]) -> list[str]:
+    """Typer has no option whose value may be left out, as that of `--alternatives` may."""
+    return [
+        f"{word}={USUAL_ALTERNATIVES}" if word == "--alternatives" and following.startswith("--") else word
+        for word, following in zip(words, [*words[1:], "--"], strict=True)
+    ]
 
 
 def _split_shared(arguments: Sequence[str]) -> tuple[list[str], list[str]]:

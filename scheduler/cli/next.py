@@ -1,13 +1,14 @@
 """`dawdle next`."""
 
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from typing import Annotated
 
 import typer
 
 from scheduler import times
-from scheduler.cli.output import both_clocks, counted, say, sexagesimal
+from scheduler.cli.output import both_clocks, counted, print_table, say, sexagesimal
 from scheduler.cli.session import AtOption, session_of
+from scheduler.next.alternatives import Alternative
 from scheduler.next.answer import Answer, ObservingCommand
 
 
@@ -19,6 +20,12 @@ def what_next(
     on: Annotated[
         str | None, typer.Option(metavar="NAME", help="This target has just been acquired.")
     ] = None,
+    alternatives: Annotated[
+        int,
+        typer.Option(
+            metavar="[N]", show_default=False, help="Add the next best choices and their costs: 3, or N."
+        ),
+    ] = 0,
 ) -> None:
     """Say what to do now. Asking changes nothing.
 
@@ -26,7 +33,7 @@ def what_next(
     """
     session = session_of(context)
     with session.open() as observatory:
-        answer = observatory.next(at, parked=parked, after=after, on=on)
+        answer = observatory.next(at, parked=parked, after=after, on=on, alternatives=alternatives)
     session.show(answer, lambda _: print_answer(answer, observatory.settings.site.zone))
 
 
@@ -49,7 +56,23 @@ def print_answer(answer: Answer, zone: tzinfo) -> None:
             say("RA {}  Dec {}".format(*sexagesimal(answer.aim.ra_deg, answer.aim.dec_deg)))
         if camera := _camera(answer.aim, ((answer.end or answer.start) - answer.start).total_seconds()):
             say(camera)
+        for words in filter(None, (answer.geometry.words, answer.remarks.words)):
+            say(words)
     say(answer.reason)
+    if answer.alternatives is not None:
+        _print_alternatives(answer.alternatives, zone)
+
+
+def _print_alternatives(alternatives: list[Alternative], zone: tzinfo) -> None:
+    rows = [
+        (each.target, *(f"{each.start.astimezone(shown):%H:%M}" for shown in (UTC, zone)), f"{each.cost:.3f}")
+        for each in alternatives
+    ]
+    say()
+    if rows:
+        print_table(("Or instead", "Leave (UTC)", "Local", "Score lost"), rows, "<<<>")
+    else:
+        say("There is no other choice now.")
 
 
 def _verb(answer: Answer) -> str:

@@ -25,7 +25,7 @@ def learn(workspace: Workspace, since: date | None = None) -> OverheadFit:
             connection, site.night_span(since or _FIRST_NIGHT)[0], site.night_span(_LAST_NIGHT)[1]
         )
     by_night = ((night, list(group)) for night, group in groupby(logged, lambda e: site.night_of(e.at)))
-    nights = {night: group for night, group in by_night if any(e.target_id is not None for e in group)}
+    nights = {night: group for night, group in by_night if any(e.is_step for e in group)}
 
     def records() -> Iterator[NightData]:
         """One at a time, since a night's policies can be large."""

@@ -32,6 +32,7 @@ class ExclusionReason(StrEnum):
     DISORDERED = "out_of_order"
     MISSING = "missing_reports"
     STAYED = "same_target"
+    CALIBRATED = "calibration"
     WAITED = "waited"
     ABSURD = "absurd"
     COARSE = "coarse"
@@ -81,12 +82,19 @@ def _moves(telescope: Telescope, record: NightData) -> Iterator[TimedMove | Excl
             yield ExclusionReason.FAILED
         elif visit.disordered:
             yield ExclusionReason.DISORDERED
-        elif before.target_id == visit.target_id:
+        elif _stays(record, before, visit):
             yield ExclusionReason.STAYED
         elif not before.observed and before.steps_s.keys() == {EventKind.SLEWING}:
             yield ExclusionReason.MISSING  # nobody knows where this slew began
         else:
             yield _move(telescope, record, before, visit)
+
+
+def _stays(record: NightData, before: Visit, visit: Visit) -> bool:
+    """Goals at one position are a field, and nothing is acquired between them."""
+    one, other = record.targets[before.target_id], record.targets[visit.target_id]
+    same_place = record.clock.position(one) == record.clock.position(other)
+    return one is other or (one.is_goal and other.is_goal and same_place)
 
 
 def _move(
@@ -97,6 +105,8 @@ def _move(
     )
     origin, destination = _track(record, before), _track(record, visit)
     depart_s = before.last_s if left_s is None else left_s
+    if any(depart_s < time_s < (acquired_s or arrived_s or 0.0) for time_s in record.calibrated_s):
+        return ExclusionReason.CALIBRATED
     modelled_s = slew_s(telescope, record.clock, origin, before.first_s, destination, depart_s)
     if arrived_s is not None:
         true_s = None if left_s is None else arrived_s - left_s

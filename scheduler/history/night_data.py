@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from catalog.target import Target
 from scheduler.clock import NightClock
 from scheduler.config import Settings
 from scheduler.night.events import Event
 from scheduler.night.solved import SolvedNight
+from scheduler.night.twilight import without_twilight
 from scheduler.night.visibility import StoredVisibility, clouded
 from solver.arrays import Interval
 
@@ -27,6 +29,11 @@ class NightData:
     dark_s: tuple[Interval, ...]
     visibilities: Mapping[int, StoredVisibility]
     """Of the targets in the log, under a clear sky. One that no solve saw may be missing."""
+
+    @cached_property
+    def calibrated_s(self) -> list[float]:
+        """When each of the configuration's calibrations was reported, in order."""
+        return [self.clock.seconds(event.at) for event in self.events if event.calibration]
 
 
 def night_data(
@@ -49,9 +56,9 @@ def night_data(
         for solved in reversed(legible):
             visibilities |= {key: _unclouded(solved, key) for key in logged.intersection(solved.visibilities)}
         if legible == policies or logged <= visibilities.keys():
-            return NightData(
-                night, events, targets, policies, legible[0].clock, legible[0].dark_s, visibilities
-            )
+            first = legible[0]
+            dark_s = without_twilight(first.site, first.limits, night, first.dark_s)
+            return NightData(night, events, targets, policies, first.clock, dark_s, visibilities)
 
     from catalog.sky import Sky  # astropy
     from scheduler.solve.visibility import clock_of, compute_visibility

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 from scheduler.config import Settings
 from scheduler.history.night_data import NightData
 from scheduler.history.time_budget import Use, time_budget_s
+from scheduler.night.events import Event, EventKind
 from scheduler.night.partial_visits import frame_s, remainder
 from scheduler.night.solved import PlannedVisit
 from scheduler.night.visibility import StoredVisibility
@@ -59,6 +60,8 @@ class LoggedVisit(Result):
     target: str
     outcome: VisitOutcome
     part_s: float | None
+    paused: Annotated[bool, "Whether the part ended at a flip or an unwrap, to go on after it."]
+    frames: Annotated[int | None, "What a goal gained, before any were rejected."]
     first_report: datetime
     start: datetime | None
     end: datetime | None
@@ -112,11 +115,15 @@ def account(
     def logged(visit: Visit, exposure_s: Interval | None) -> LoggedVisit:
         start, end = (None if t is None else clock.instant(t) for t in exposure_s or (None, visit.end_s))
         score = _score(record.visibilities.get(visit.target_id), visit, exposure_s)
-        what = record.targets[visit.target_id].name, visit.outcome, visit.part_s, clock.instant(visit.first_s)
-        return LoggedVisit(*what, start, end, score, planned(steps[visit]) if visit in steps else None)
+        what = record.targets[visit.target_id].name, visit.outcome, visit.part_s
+        paused, frames = (dones[visit].paused, dones[visit].frames) if visit.observed else (False, None)
+        step = planned(steps[visit]) if visit in steps else None
+        return LoggedVisit(*what, paused, frames, clock.instant(visit.first_s), start, end, score, step)
 
-    exposures_s = dict(_exposures_s(settings, record, visits, at_noon))
-    steps, left = _matched(visits, plan.timeline if plan else ())
+    reports = (event for event in record.events if event.kind is EventKind.DONE)
+    dones = dict(zip((visit for visit in visits if visit.observed), reports, strict=True))
+    exposures_s = dict(_exposures_s(settings, record, visits, dones, at_noon))
+    steps, left = _matched(record, visits, plan.timeline if plan else ())
     made, over = Results(starmap(logged, exposures_s.items())), now_s >= dawn_s
     at_dusk = None
     if plan:
@@ -132,7 +139,7 @@ def account(
         visits=made,
         missed=Results(planned(step) for step in left if over or step.end_s <= now_s),
         to_come=Results(planned(step) for step in left if not over and step.end_s > now_s),
-        time_s=time_budget_s(record, exposures_s, at_noon.closed, now_s),
+        time_s=time_budget_s(record, settings.calibrations, exposures_s, at_noon.closed, now_s),
         until=now,
     )
 
@@ -144,13 +151,20 @@ def _forgotten(settings: Settings, record: NightData, visit: Visit) -> bool:
 
 
 def _exposures_s(
-    settings: Settings, record: NightData, visits: list[Visit], at_noon: StateAtNoon
+    settings: Settings,
+    record: NightData,
+    visits: list[Visit],
+    dones: Mapping[Visit, Event],
+    at_noon: StateAtNoon,
 ) -> Iterator[tuple[Visit, Interval | None]]:
-    """A visit that completes a partial one is only as long as what remained."""
+    """A visit that completes a partial one is only as long as what remained, and a goal's as its frames."""
     had_s = defaultdict(float, at_noon.parts_s)
     for visit in visits:
         key, target = visit.target_id, record.targets[visit.target_id]
-        if visit.part_s:
+        if (done := dones.get(visit)) and done.frames and done.exposed_s:
+            length_s = done.exposed_s + done.frames * settings.telescope.readout_s
+            lengths_s = length_s, length_s
+        elif visit.part_s:
             readouts_s = max(1, visit.part_s // frame_s(settings, target)) * settings.telescope.readout_s
             lengths_s = visit.part_s + readouts_s, visit.part_s + readouts_s
             had_s[key] += visit.part_s
@@ -160,7 +174,11 @@ def _exposures_s(
             lengths_s = settings.visit_s(remainder(settings, target, had_s[key]) or target)
             if visit.observed:
                 had_s[key] = 0.0
-        yield visit, visit.exposure_s(*lengths_s)
+        exposure_s = visit.exposure_s(*lengths_s)
+        if exposure_s and EventKind.EXPOSING not in visit.steps_s:  # it waited for any calibration
+            start_s, end_s = exposure_s
+            exposure_s = max([start_s, *(each for each in record.calibrated_s if each < end_s)]), end_s
+        yield visit, exposure_s
 
 
 def _score(visibility: StoredVisibility | None, visit: Visit, exposure_s: Interval | None) -> float | None:
@@ -172,16 +190,27 @@ def _score(visibility: StoredVisibility | None, visit: Visit, exposure_s: Interv
 
 
 def _matched(
-    visits: list[Visit], timeline: tuple[PlannedVisit, ...]
+    record: NightData, visits: list[Visit], timeline: tuple[PlannedVisit, ...]
 ) -> tuple[dict[Visit, PlannedVisit], list[PlannedVisit]]:
-    """Each visit's step, and the steps left over. The nearest pair first; a step is completed once."""
+    """Each visit's step, and the steps left over. The nearest pair first; a step is completed once.
+
+    A goal may be cut into other visits than were planned, so one of them can serve several steps.
+    """
     steps_of = defaultdict(list)
     for step in timeline:
         steps_of[step.target_id].append(step)
     pairs = [(visit, step) for visit in visits for step in steps_of[visit.target_id]]
     matched, used = dict[Visit, PlannedVisit](), set[PlannedVisit]()
     for visit, step in sorted(pairs, key=lambda pair: abs(pair[0].last_s - pair[1].end_s)):
-        if visit.outcome not in ("done", "under way"):
+        if record.targets[visit.target_id].is_goal:
+            matched.setdefault(visit, step)
+            if (
+                visit.outcome in ("done", "under way")
+                and visit.first_s < step.end_s
+                and step.start_s < visit.last_s
+            ):
+                used.add(step)
+        elif visit.outcome not in ("done", "under way"):
             matched.setdefault(visit, step)
         elif visit not in matched and step not in used:
             matched[visit] = step

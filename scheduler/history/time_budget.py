@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from scheduler.config.calibrations import Calibration
 from scheduler.history.night_data import NightData
 from scheduler.night.events import EventKind
 from scheduler.night.state import ON_TARGET
@@ -21,6 +22,7 @@ class Use(StrEnum):
     SLEWING = "slewing"
     CALIBRATING = "calibrating"
     MOVING = "moving"
+    CALIBRATIONS = "calibrations"
     BETWEEN = "between"
     WAITING = "waiting"
     FAILURES = "failures"
@@ -33,12 +35,17 @@ Stretch = tuple[float, float, Use]
 
 
 def time_budget_s(
-    record: NightData, exposures_s: Mapping[Visit, Interval | None], closed_at_noon: bool, now_s: float
+    record: NightData,
+    calibrations: Sequence[Calibration],
+    exposures_s: Mapping[Visit, Interval | None],
+    closed_at_noon: bool,
+    now_s: float,
 ) -> dict[Use, float]:
     """`exposures_s` holds every visit, in order."""
     stretches = list(_parked(record, list(exposures_s)))
     for visit, exposure_s in exposures_s.items():
         stretches += _around(visit, exposure_s)
+    stretches += _calibrations(record, calibrations)
     stretches += _closed(record, closed_at_noon)
     stretches.append((now_s, math.inf, Use.TO_COME))
     return _totals_s(stretches, record.dark_s)
@@ -105,6 +112,23 @@ def _parked(record: NightData, visits: Sequence[Visit]) -> Iterator[Stretch]:
                 yield time_s, math.inf, Use.WAITING
             if before:
                 yield before.last_s, time_s, Use.WAITING
+
+
+def _calibrations(record: NightData, calibrations: Sequence[Calibration]) -> Iterator[Stretch]:
+    """Only their ends are reported. Each began once the telescope was ready, or else took its mean time."""
+    known, since_s, ready = {each.name: each for each in calibrations}, 0.0, False
+    for event in record.events:
+        time_s = record.clock.seconds(event.at)
+        if found := known.get(event.calibration or ""):
+            yield (
+                max(since_s, time_s - (found.longest_s if ready else found.mean_s)),
+                time_s,
+                Use.CALIBRATIONS,
+            )
+        elif event.calibration and ready:
+            yield since_s, time_s, Use.CALIBRATIONS
+        if event.is_step or event.calibration:
+            since_s, ready = time_s, event.kind is EventKind.ACQUIRED or (ready and not event.is_step)
 
 
 def _closed(record: NightData, closed_at_noon: bool) -> Iterator[Stretch]:

@@ -1,14 +1,17 @@
 """The answer to "what next?": a decision, with times, coordinates and words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Annotated, Literal, NamedTuple
 
 from scheduler.next import feasibility, messages
+from scheduler.next.alternatives import Alternative, next_best
+from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.follow_policy import Slew
+from scheduler.next.geometry import Geometry, Remarks, geometry_at, remarks_of
 from scheduler.next.step import NextStep
-from scheduler.results import Result
+from scheduler.results import INLINE, Result
 
 
 class ObservingCommand(NamedTuple):
@@ -52,6 +55,9 @@ class Answer(Result):
     under_way: Annotated[bool, "Whether this is the slew or exposure that was reported."] = False
     break_off: Annotated[bool, "Whether to stop the exposure that is under way."] = False
     choices: BreakOffScores | None = None
+    geometry: Geometry = field(default_factory=Geometry, metadata=INLINE)
+    remarks: Remarks = field(default_factory=Remarks, metadata=INLINE)
+    alternatives: Annotated[list[Alternative] | None, "The next best choices, if they were asked for."] = None
     reason: str
     stale: Annotated[bool, "Whether solving again could give a better answer."] = False
     at: datetime
@@ -69,8 +75,8 @@ class Answer(Result):
         return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s)
 
 
-def answer_of(plan: CurrentPlan, step: NextStep) -> Answer:
-    """The step as users see it."""
+def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answer:
+    """The step as users see it, with this many of the next best choices."""
     state, choice, clock = step.state, step.choice, plan.solved.clock
     answer = Answer(
         action="park",
@@ -81,6 +87,8 @@ def answer_of(plan: CurrentPlan, step: NextStep) -> Answer:
         at=clock.instant(state.now_s),
         night=plan.solved.night,
     )
+    if alternatives:
+        answer.alternatives = next_best(plan, step, alternatives)
     if verdict := step.interruption:
         name = plan.candidate(verdict.target_id).target.name
         answer.choices = BreakOffScores(name, verdict.break_off_score, verdict.finish_score)
@@ -88,8 +96,7 @@ def answer_of(plan: CurrentPlan, step: NextStep) -> Answer:
         answer.action, answer.calibration = "calibrate", calibration.name
         answer.start, answer.end = clock.span(calibration.start_s, calibration.end_s)
         if calibration.on_target and (origin := plan.origin(state)):
-            answer.target, answer.filter = origin.target.name, origin.target.filter
-            answer.ra_deg, answer.dec_deg = origin.ra_deg, origin.dec_deg
+            _aim(answer, plan, origin, choice.start_s if choice else calibration.start_s)
         return answer
     if choice is None:
         return answer
@@ -108,10 +115,28 @@ def answer_of(plan: CurrentPlan, step: NextStep) -> Answer:
         whole_end = answer.start + timedelta(seconds=length_s)
         answer.end = clock.instant(choice.end_s) if step.under_way else whole_end
     target = candidate.target
-    answer.target, answer.filter = target.name, target.filter
-    answer.ra_deg, answer.dec_deg = candidate.ra_deg, candidate.dec_deg
+    _aim(
+        answer, plan, candidate, _exposed_from_s(plan, choice) if isinstance(choice, Slew) else choice.start_s
+    )
     if not candidate.open_ended:
         answer.frames = target.frames
         if length_s is not None:
             answer.exposure_s = round(length_s / target.frames - plan.settings.telescope.readout_s, 6)
     return answer
+
+
+def _aim(answer: Answer, plan: CurrentPlan, candidate: Candidate, exposed_from_s: float) -> None:
+    target = candidate.target
+    answer.target, answer.filter = target.name, target.filter
+    answer.ra_deg, answer.dec_deg = candidate.ra_deg, candidate.dec_deg
+    answer.geometry, answer.remarks = geometry_at(plan, candidate.track, exposed_from_s), remarks_of(target)
+
+
+def _exposed_from_s(plan: CurrentPlan, slew: Slew) -> float:
+    """About when the exposure will start: after a short move, and within the window that it is made for."""
+    telescope = plan.settings.telescope
+    ready_s = slew.start_s + telescope.mean_move_s(telescope.settle_s) * getattr(slew, "acquires", True)
+    for opens_s, closes_s in slew.candidate.windows_s:
+        if (last_s := closes_s - slew.candidate.shortest_s) > slew.start_s:
+            return max(opens_s, min(ready_s, last_s))
+    return ready_s

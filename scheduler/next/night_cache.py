@@ -62,10 +62,10 @@ class LoadedNight(NamedTuple):
         )
         return self.plan if same else self.as_of(state)
 
-    def answer(self, state: NightState) -> Answer:
+    def answer(self, state: NightState, alternatives: int = 0) -> Answer:
         progress, last = state.progress, self.logbook.states[-1].progress
         plan = self.plan_in(state)
-        answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)))
+        answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)), alternatives)
         answer.reason += self.held_words if progress.failures is last.failures else census.held(plan, state)
         return answer
 

@@ -31,7 +31,13 @@ class NightReader:
         self._load = load or NightCache(workspace).fetch
 
     def next(
-        self, at: datetime, *, parked: bool = False, after: str | None = None, on: str | None = None
+        self,
+        at: datetime,
+        *,
+        parked: bool = False,
+        after: str | None = None,
+        on: str | None = None,
+        alternatives: int = 0,
     ) -> Answer:
         """What to do at this time. With no state given, the log up to that time supplies it.
 
@@ -43,9 +49,13 @@ class NightReader:
         except (NotFoundError, UnreadablePolicyError):
             if closures := closures_at(self._workspace, at):  # which needs no policy
                 night = self._workspace.settings.site.night_of(at)
-                return Answer(action="park", reason=messages.closed(closures, at), at=at, night=night)
+                answer = Answer(action="park", reason=messages.closed(closures, at), at=at, night=night)
+                answer.alternatives = [] if alternatives else None
+                return answer
             raise
-        return loaded.answer(as_told(loaded.plan, loaded.names, loaded.state(at), parked, after, on))
+        return loaded.answer(
+            as_told(loaded.plan, loaded.names, loaded.state(at), parked, after, on), alternatives
+        )
 
     def time_of(self, when: When | None, now: datetime) -> datetime:
         """The time that someone asks about. A time of day falls in the night that `default_night` gives."""

@@ -11,25 +11,37 @@ from catalog.errors import InputError, quoted
 from catalog.lists.spreadsheet import guarded
 from catalog.values import is_blank
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.plan.timeline import LikelyVisit, Plan
+from scheduler.plan.timeline import LikelyVisit, Plan, free_name
 
 COLUMNS = (
     *("name", "ra_deg", "dec_deg", "slew_utc", "start_utc", "end_utc", "duration_s"),
     *("filter", "frames", "priority", "visit", "score", "chance"),
 )
+LATER_COLUMNS = (
+    *("exposure_s", "airmass", "hour_angle_h", "moon_separation_deg", "moon_altitude_deg"),
+    *("moon_illumination", "pier_side", "magnitude", "position_angle_deg", "notes"),
+)
 NAME_WIDTH = 15
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9})(\.[0-9]{1,10})?")
+"""One that a spreadsheet reads as it is written."""
 
 
 def exported(plan: Plan, form: str) -> str:
     if form not in ("csv", "starlist"):
         raise InputError(f"--format is {quoted(form)}; give csv or starlist")
-    return _as_csv(plan.source, plan.timeline) if form == "csv" else _as_starlist(plan.source)
+    return _as_csv(plan.source, plan.timeline) if form == "csv" else _as_starlist(plan.source, plan.timeline)
 
 
 def _as_csv(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
     solved, out = plan.solved, io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    headers, others = (
+        [*COLUMNS, *LATER_COLUMNS],
+        list(dict.fromkeys(k for v in timeline for k in v.remarks.other_columns)),
+    )
+    for column in others:
+        headers.append(guarded(free_name(column, headers)))
+    writer.writerow(headers)
     for step, visit in zip(solved.timeline, timeline, strict=True):
         candidate = plan.candidate(step.target_id)
         target, times_s = candidate.target, (step.depart_s, step.start_s, step.end_s)
@@ -41,29 +53,43 @@ def _as_csv(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
                 *(f"{solved.clock.instant(round(time_s)):%Y-%m-%dT%H:%M:%SZ}" for time_s in times_s),
                 f"{step.end_s - step.start_s:.1f}",
                 guarded(target.filter) if target.filter else "",
-                "" if candidate.open_ended else target.frames,
+                visit.frames,
                 f"{target.priority:g}",
                 visit.visit,
                 f"{step.score:.6g}",
                 f"{visit.chance:.3f}",
+                *(_cell(getattr(visit, column)) for column in LATER_COLUMNS),
+                *(_cell(visit.remarks.other_columns.get(column)) for column in others),
             ]
         )
     return out.getvalue()
 
 
-def _as_starlist(plan: CurrentPlan) -> str:
+def _cell(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return value if _NUMBER.fullmatch(value) else guarded(value)
+    return "" if value is None else f"{value:.10g}"
+
+
+def _as_starlist(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
     """In Keck's form. Proper motion is already applied, so no line gives it."""
     solved = plan.solved
     candidates = [plan.candidate(step.target_id) for step in solved.timeline]
     names = starlist_names([candidate.target.name for candidate in candidates])
     lines = [f"# The night of {solved.night} in order. Positions include proper motion up to that date."]
-    for step, candidate, name in zip(solved.timeline, candidates, names, strict=True):
+    for step, visit, candidate, name in zip(solved.timeline, timeline, candidates, names, strict=True):
         if name != "".join(candidate.target.name.split()):
-            lines.append(f"# {name} is {candidate.target.name.encode('ascii', 'backslashreplace').decode()}")
+            lines.append(f"# {name} is {_ascii(candidate.target.name)}")
         position = starlist_position(candidate.ra_deg, candidate.dec_deg)
         when = f"{solved.clock.instant(step.start_s):%H:%M} UTC for {step.end_s - step.start_s:.0f} s"
         lines.append(f"{name:<{NAME_WIDTH}} {position} 2000.0 # {when}")
+        lines += (f"#   {_ascii(text)}" for text in (visit.geometry.words, visit.remarks.words) if text)
     return "\n".join(lines) + "\n"
+
+
+def _ascii(text: str) -> str:
+    """On one line, so that none of it can be read as a target."""
+    return " ".join(text.split()).encode("ascii", "backslashreplace").decode()
 
 
 def starlist_position(ra_deg: float, dec_deg: float) -> str:

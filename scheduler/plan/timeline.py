@@ -1,16 +1,23 @@
 """A stored night as users see it. Only its table and its plots need astropy."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from html import escape
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from scheduler.errors import for_programmers
+from scheduler.next.calibrations import likely_calibrations
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.night.solved import SolvedNight
-from scheduler.results import Result, Results, Span, internal
+from scheduler.next.geometry import Geometry, Remarks, geometry_at, remarks_of
+from scheduler.night.events import EventKind
+from scheduler.night.logbook import Logbook
+from scheduler.night.partial_visits import frame_s
+from scheduler.night.solved import PlannedVisit, SolvedNight
+from scheduler.results import INLINE, Result, Results, Span, internal
+from scheduler.telescope.track import Track
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -60,6 +67,20 @@ class LikelyVisit(Result):
     end: datetime
     score: float
     chance: float
+    frames: Annotated[int | None, "Null if it is open-ended."]
+    exposure_s: Annotated[float | None, "Of one frame, without its readout."]
+    geometry: Geometry = field(metadata=INLINE)
+    remarks: Remarks = field(metadata=INLINE)
+
+
+@dataclass
+class PlannedCalibration(Result):
+    """A calibration in the likely timeline, at its mean duration."""
+
+    calibration: str
+    target: Annotated[str | None, "Null if it has no position."]
+    start: datetime
+    end: datetime
 
 
 @for_programmers
@@ -69,12 +90,15 @@ class Plan(SolveSummary):
 
     stale: Annotated[bool, "Whether the targets or the configuration have changed."]
     timeline: Results[LikelyVisit]
+    calibrations: Results[PlannedCalibration]
     chances: Annotated[dict[str, float], "Of being observed, by name."]
     done: Annotated[dict[str, int], "Visits logged on this night, by name."]
+    frames_done: dict[str, int] = internal()
+    """Of each goal, on this night."""
     source: CurrentPlan = internal()
 
     def to_table(self) -> "QTable":
-        """The timeline, with each visit's `ra`, `dec` and `priority`."""
+        """The timeline, with each visit's `ra`, `dec` and `priority`, and its list's other columns."""
         from astropy.units import deg
 
         table, source = self.timeline.to_table(), self.source
@@ -84,6 +108,10 @@ class Plan(SolveSummary):
                 [c.dec_deg for c in candidates] * deg,
             )
             table["priority"] = [each.target.priority for each in candidates]
+            others = table["other_columns"]
+            table.remove_column("other_columns")
+            for name in dict.fromkeys(name for row in others for name in row):
+                table[free_name(name, table.colnames)] = [row.get(name, "") for row in others]
             first = ["target", "start", "end"]
             table = table[first + [name for name in table.colnames if name not in first]]
         return table
@@ -119,27 +147,67 @@ def summary_of(solved: SolvedNight, version: int) -> dict[str, Any]:
     }
 
 
-def plan_of(source: CurrentPlan, version: int, ends_s: Mapping[int, tuple[float, ...]]) -> Plan:
-    """`ends_s` has the visits that the log has on this night."""
-
+def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
     def name(target_id: int) -> str:
         return source.candidate(target_id).target.name
 
-    solved, timeline = source.solved, Results[LikelyVisit]()
+    solved, clock, timeline = source.solved, source.solved.clock, Results[LikelyVisit]()
     chances = dict.fromkeys(solved.request_targets, 0.0) | dict(solved.chances)
-    counts = {key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)}
+    counts = Counter({key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)})
     for step in solved.timeline:
-        key, slew = step.target_id, solved.clock.instant(step.depart_s)
+        key, candidate = step.target_id, source.candidate(step.target_id)
+        seen = solved.visibilities[key]
         counts[key] += 1
-        what = name(key), counts[key], solved.visibilities[key].filter
         timeline.append(
-            LikelyVisit(*what, slew, *solved.clock.span(step.start_s, step.end_s), step.score, chances[key])
+            LikelyVisit(
+                name(key),
+                counts[key],
+                seen.filter,
+                clock.instant(step.depart_s),
+                *clock.span(step.start_s, step.end_s),
+                step.score,
+                chances.get(key, 0.0),
+                *_frames(source, step),
+                geometry_at(source, Track(seen.ra_of_date_deg, seen.dec_of_date_deg, None, ()), step.start_s),
+                remarks_of(candidate.target),
+            )
         )
+    calibrations = Results(
+        PlannedCalibration(what, None if key is None else name(key), *clock.span(start_s, end_s))
+        for what, start_s, end_s, key in likely_calibrations(
+            source, logbook.state(solved.start.known.until_s)
+        )
+    )
+    frames_done = Counter[str]()
+    for event in logbook.events:
+        if event.kind is EventKind.DONE and event.frames and event.target_id is not None:
+            frames_done[name(event.target_id)] += event.frames
     return Plan(
         **summary_of(solved, version),
         stale=source.inputs_changed,
         timeline=timeline,
+        calibrations=calibrations,
         chances={name(key): chance for key, chance in chances.items()},
-        done={name(key): len(each) for key, each in ends_s.items()},
+        done={name(key): len(each) for key, each in logbook.states[-1].progress.ends_s.items()},
+        frames_done=frames_done,
         source=source,
     )
+
+
+def free_name(column: str, taken: Collection[str]) -> str:
+    """A name for one of a list's other columns, which must not pass for one of ours."""
+    while column.lower() in map(str.lower, taken):
+        column = f"list_{column}"
+    return column
+
+
+def _frames(source: CurrentPlan, step: PlannedVisit) -> tuple[int | None, float | None]:
+    """A step's frames, and the length of each."""
+    candidate, readout_s = source.candidate(step.target_id), source.settings.telescope.readout_s
+    target, length_s = candidate.target, step.end_s - step.start_s
+    if candidate.open_ended:
+        return None, None
+    if target.is_goal or target.frames > 1:
+        each_s = frame_s(source.settings, target)
+        return max(1, round(length_s / (each_s + readout_s))), each_s
+    return 1, round(length_s - readout_s, 6)

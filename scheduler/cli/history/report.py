@@ -1,6 +1,7 @@
 """`dawdle report`."""
 
 from datetime import UTC, tzinfo
+from itertools import pairwise
 from typing import Annotated
 
 import typer
@@ -16,6 +17,7 @@ _USES = {
     "slewing": ("slewing", ""),
     "calibrating": ("calibrating", ""),
     "moving": ("moving", "slewing or calibrating: the log does not say which"),
+    "calibrations": ("calibrations", "those of the configuration, such as focus"),
     "between": ("between targets", "moving or waiting: the log does not say which"),
     "waiting": ("waiting or idle", ""),
     "failures": ("failures", "visits that failed or were broken off"),
@@ -68,10 +70,16 @@ def _print_scores(account: Report, zone: tzinfo) -> None:
     if not account.visits:
         say("Done: the log has no visits.")
         return
+    # A part that paused for a flip is one visit with the rest of it.
+    resumed = sum(
+        visit.paused and following.observed and following.target == visit.target
+        for visit, following in pairwise(account.visits)
+    )
     partial = sum(visit.outcome == "partial" for visit in observed)
     failed = sum(visit.outcome in ("failed", "interrupted") for visit in account.visits)
     counts = [counted(len(observed) - partial, "visit")]
-    counts += [f"{count:,} {words}" for count, words in ((partial, "in part"), (failed, "lost")) if count]
+    others = {"in part": partial - resumed, "lost": failed}
+    counts += [f"{count:,} {words}" for words, count in others.items() if count]
     share = (
         f" ({account.score / plan.expected_score:.0%} of expected)" if plan and plan.expected_score else ""
     )
@@ -83,10 +91,12 @@ def _print_scores(account: Report, zone: tzinfo) -> None:
 def _row(visit: LoggedVisit, zone: tzinfo, planned: bool) -> list[str]:
     span = visit.start or visit.first_report, visit.end or visit.first_report
     outcome = {"interrupted": "broken off", "unfinished": "no end reported"}.get(visit.outcome, visit.outcome)
+    if visit.part_s:
+        outcome = f"{'until the turn' if visit.paused else 'part'} ({times.duration_in_words(visit.part_s)})"
     return [
         *(clock_span(*span, shown) for shown in (UTC, zone)),
         visit.target,
-        f"part ({times.duration_in_words(visit.part_s)})" if visit.part_s else outcome,
+        counted(visit.frames, "frame") if visit.frames else outcome,
         "" if not visit.observed else "?" if visit.score is None else f"{visit.score:.2f}",
         f"{visit.planned.start:%H:%M}" if visit.planned else "unplanned" * planned,
     ]

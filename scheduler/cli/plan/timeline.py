@@ -1,7 +1,6 @@
 """`dawdle plan`."""
 
 import math
-from datetime import UTC
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -10,18 +9,16 @@ import typer
 
 from catalog.errors import InputError
 from catalog.saving import save
-from scheduler import times
 from scheduler.cli.output import (
     both_clocks,
-    clock_span,
     counted,
     dark_time,
     percent,
     print_json,
-    print_table,
     say,
     warn,
 )
+from scheduler.cli.plan.steps import print_steps
 from scheduler.cli.session import NightOption, session_of
 from scheduler.night.solved import SolvedNight
 from scheduler.plan.timeline import Plan
@@ -142,31 +139,14 @@ def _counts_from(solved: SolvedNight) -> str:
 
 
 def print_plan(plan: Plan) -> None:
-    solved, rows = plan.source.solved, []
-    print_summary(solved)
-    for step, visit in zip(solved.timeline, plan.timeline, strict=True):
-        candidate = plan.source.candidate(step.target_id)
-        target = candidate.target
-        rows.append(
-            [
-                *(clock_span(visit.start, visit.end, zone) for zone in (UTC, solved.site.zone)),
-                target.name,
-                f"{visit.visit} of {target.visits}" if target.visits > 1 and not candidate.open_ended else "",
-                target.filter or "",
-                f"{target.priority:g}",
-                times.duration_in_words(step.end_s - step.start_s),
-                percent(visit.chance),
-            ]
-        )
-    if rows:
-        say()
-        print_table(
-            ("UTC", "Local", "Target", "Visit", "Filter", "Priority", "Exposure", "Chance"), rows, "<<<<<>>>"
-        )
+    print_summary(plan.source.solved)
+    print_steps(plan)
     likely = {visit.target for visit in plan.timeline}
     ranked = sorted(plan.chances.items(), key=lambda pair: -pair[1])
     if spares := [f"{name} {percent(chance)}" for name, chance in ranked if chance and name not in likely]:
         say(f"\nIf the night runs early or late: {', '.join(spares)}.")
     if plan.done:
-        names = (name if count == 1 else f"{name} ({count} visits)" for name, count in plan.done.items())
+        amounts = {name: f" ({count} visits)" * (count > 1) for name, count in plan.done.items()}
+        amounts |= {name: f" ({counted(count, 'frame')})" for name, count in plan.frames_done.items()}
+        names = (name + amount for name, amount in amounts.items())
         say(f"\nDone on this night: {', '.join(names)}.")

@@ -1,6 +1,7 @@
 """Altitude against time, with the likely exposures drawn on the curves and named below them."""
 
 import math
+from itertools import groupby
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -9,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from scheduler.night.solved import PlannedVisit
 from scheduler.plan.plots import layout
 from scheduler.plan.plots.labels import spread
-from scheduler.plan.plots.scene import MARGIN_S, Scene, sampled_s
+from scheduler.plan.plots.scene import MARGIN_S, Scene, sampled_s, shortened
 from solver.arrays import Interval
 
 WIDTH_IN, WIDEST_IN, HEIGHT_IN = 11.0, 30.0, 4.0
@@ -20,6 +22,7 @@ TWILIGHT = "#4a78b8"
 TWILIGHTS_DEG = (0, -6, -12, -18)
 AIRMASSES = (1, 1.1, 1.2, 1.5, 2, 3, 5)
 MOVING = "#c3c7cd"
+CALIBRATING = "#3b4048"
 
 
 def draw(scene: Scene) -> Figure:
@@ -37,7 +40,13 @@ def draw(scene: Scene) -> Figure:
         _curves(axes, scene)
         _strip(layout.panel(figure, "strip", (0, 0, width_in, 0.55)), scene, span_s, width_in)
         exposure = Line2D([], [], color=scene.colour(scene.planned[0]), linewidth=4, label="Exposure")
-        samples = [exposure, Patch(color=MOVING, label="Slew, calibration or wait"), *samples]
+        others = [Patch(color=MOVING, label="Slew, calibration or wait")]
+        if names := dict.fromkeys(each.name for each in scene.calibrations):
+            others = [
+                Patch(color=MOVING, label="Slew, acquisition or wait"),
+                Patch(color=CALIBRATING, label=shortened(", ".join(names))),
+            ]
+        samples = [exposure, *others, *samples]
     else:
         layout.notice(axes, scene.why_empty)
     layout.key(axes, samples, 1, 0.68)
@@ -90,6 +99,10 @@ def _curves(axes: Axes, scene: Scene) -> None:
         axes.plot(times_s, altitude_deg, color=colour, lw=4, solid_capstyle="round", zorder=3, gid="exposure")
 
 
+def _run_of(scene: Scene, step: PlannedVisit) -> object:
+    return step.target_id if scene.plan.candidate(step.target_id).target.is_goal else step
+
+
 def _strip(axes: Axes, scene: Scene, span_s: Interval, width_in: float) -> None:
     """The timeline as bars, each joined to its name."""
     steps, (first_s, last_s) = scene.solved.timeline, span_s
@@ -100,8 +113,15 @@ def _strip(axes: Axes, scene: Scene, span_s: Interval, width_in: float) -> None:
     bars = [(step.start_s, step.end_s - step.start_s) for step in steps]
     colours = [scene.colour(step.target_id) for step in steps]
     axes.broken_barh(bars, (0.55, 0.45), facecolors=colours, linewidth=0, gid="bars")
+    calibrations = [(each.start_s, each.end_s - each.start_s) for each in scene.calibrations]
+    axes.broken_barh(calibrations, (0.55, 0.45), color=CALIBRATING, linewidth=0, gid="calibrations")
 
-    named = steps[:: math.ceil(len(steps) * NAME_IN / WIDEST_IN)]
+    # A goal's run, which a flip or a calibration may break, is named once, at its longest stretch.
+    runs = [
+        max(run, key=lambda step: step.end_s - step.start_s)
+        for _, run in groupby(steps, lambda step: _run_of(scene, step))
+    ]
+    named = runs[:: math.ceil(len(runs) * NAME_IN / WIDEST_IN)]
     middles_s = np.array([(step.start_s + step.end_s) / 2 for step in named])
     places_s = spread(middles_s, NAME_IN / width_in * (last_s - first_s), first_s, last_s)
     for step, middle_s, place_s in zip(named, middles_s, places_s, strict=True):

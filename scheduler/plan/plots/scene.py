@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from catalog.sky import Sky
+from scheduler.next.calibrations import LikelyCalibration, likely_calibrations
 from scheduler.next.current_plan import CurrentPlan
 from solver.arrays import Floats, Interval
 
@@ -46,6 +47,10 @@ class Scene:
         if not down_s.size:
             return 0.0, self.sky.duration_s
         return max(0.0, down_s[0] - MARGIN_S), min(self.sky.duration_s, down_s[-1] + MARGIN_S)
+
+    @cached_property
+    def calibrations(self) -> list[LikelyCalibration]:
+        return likely_calibrations(self.plan)
 
     @property
     def resumed(self) -> bool:

@@ -67,18 +67,20 @@ def draw(plan: SeasonPlan) -> Figure:
 
 
 def _progress(axes: Axes, plan: SeasonPlan, order: Ints, colours: Floats) -> None:
-    """Each target's visits as a share of all that it wants: done in full colour, and expected in pale."""
+    """The share of each target's visits or frames that is done, in full colour, and expected, in pale."""
     rows = [plan.targets[row] for row in order]
-    wanted = np.array([each.visits or np.inf for each in rows])
-    for visits, alpha in (
-        ([each.expected_visits or 0 for each in rows], 0.35),
-        ([each.visits_done for each in rows], 1.0),
-    ):
+    done, expected, wanted = np.transpose(
+        [
+            (own.frames_done, own.expected_frames, own.frames_wanted)
+            if (own := each.amounts)
+            else (each.visits_done, each.expected_visits or 0, each.visits or np.inf)
+            for each in rows
+        ]
+    )
+    for visits, alpha in ((expected, 0.35), (done, 1.0)):
         axes.barh(range(len(rows)), np.minimum(visits / wanted, 1), height=0.8, color=colours, alpha=alpha)
     never = [number for number, each in enumerate(rows) if each.reason]
     axes.plot([0.95] * len(never), never, "x", color=layout.INK, markersize=4)
     axes.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5), yticks=[])
     axes.set_xticks([0.5, 1], ["half", "all"])
-    axes.set_title(
-        "Visits done, and expected (pale)\n\u00d7 cannot be finished", size=7.5, color=layout.FAINT
-    )
+    axes.set_title("Done, and expected (pale)\n\u00d7 cannot be finished", size=7.5, color=layout.FAINT)

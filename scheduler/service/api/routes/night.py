@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
 from scheduler import times
+from scheduler.next.alternatives import MOST_ALTERNATIVES
 from scheduler.next.answer import Answer
 from scheduler.plan.timeline import Plan
 from scheduler.results import Result
@@ -36,9 +38,16 @@ async def what_next(
     parked: Annotated[bool, Query(description="The telescope is parked.")] = False,
     after: Annotated[str | None, Query(description="This target's exposure has just ended.")] = None,
     on: Annotated[str | None, Query(description="This target has just been acquired.")] = None,
+    alternatives: Annotated[
+        int, Query(ge=0, le=MOST_ALTERNATIVES, description="How many of the next best choices to give.")
+    ] = 0,
 ) -> Response:
     """What to do. The log gives the state, unless one of `parked`, `after` and `on` does."""
-    return await backend.answer(lambda: backend.observatory.next(at, parked=parked, after=after, on=on))
+    asked = partial(
+        backend.observatory.next, at, parked=parked, after=after, on=on, alternatives=alternatives
+    )
+    # Alternatives take far longer, and must not hold up a telescope's question.
+    return await (backend.read if alternatives else backend.answer)(asked)
 
 
 @router.get("/plan", response_model=Plan)

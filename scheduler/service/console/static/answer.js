@@ -7,8 +7,12 @@ export const isWaiting = (answer) => Date.parse(answer.start) - Date.parse(answe
 
 export function order(answer) {
   let words = "Park";
-  if (answer.action !== "park") {
-    const [begin, go] = answer.action === "slew" ? ["Slew to", "Keep slewing to"] : ["Observe", "Keep observing"];
+  if (answer.action === "calibrate") {
+    const where = answer.target ? ` on ${answer.target}` : "";
+    words = `${isWaiting(answer) ? "Wait, then calibrate" : "Calibrate"} (${answer.calibration})${where}`;
+  } else if (answer.action !== "park") {
+    const move = answer.acquires ? "Slew to" : "Stay on the field for";
+    const [begin, go] = answer.action === "slew" ? [move, "Keep slewing to"] : ["Observe", "Keep observing"];
     const verb = answer.under_way ? go : isWaiting(answer) ? `Wait, then ${begin.toLowerCase()}` : begin;
     words = `${verb} ${answer.target}`;
   }
@@ -21,12 +25,13 @@ export function showAnswer(answer) {
   // Staleness has its own notice, with a button.
   const reason = answer?.reason.replace(/; run `dawdle solve` for the best plan/, "");
   say($("reason"), reason ?? "There is no answer until the night is solved.");
-  say($("when"), answer?.target ? times(answer) : "");
+  say($("when"), answer?.start ? times(answer) : "");
   say($("aim"), answer?.target ? aim(answer) : "");
+  say($("remarks"), answer?.target ? remarks(answer) : "");
 }
 
 export function showCountdown(answer) {
-  say($("countdown"), answer?.target ? countdown(answer) : "");
+  say($("countdown"), answer?.start ? countdown(answer) : "");
 }
 
 function countdown(answer) {
@@ -49,5 +54,14 @@ function aim(answer) {
   const parts = [position(answer)];
   if (answer.filter) parts.push(`filter ${answer.filter}`);
   if (answer.frames && answer.exposure_s) parts.push(`${answer.frames} × ${Number(answer.exposure_s.toFixed(3))} s`);
+  if (answer.airmass) parts.push(`airmass ${answer.airmass.toFixed(2)}`);
+  if (answer.pier_side) parts.push(`pier ${answer.pier_side}`);
+  if (answer.moon_altitude_deg > 0) parts.push(`Moon ${Math.round(answer.moon_separation_deg)}° away`);
   return parts.join(" · ");
+}
+
+function remarks({ magnitude, position_angle_deg, other_columns, notes }) {
+  const named = [["mag", magnitude], ["PA", position_angle_deg], ...Object.entries(other_columns)];
+  const parts = named.filter(([, value]) => value !== null).map((pair) => pair.join(" "));
+  return [...parts, notes].filter(Boolean).join(" · ");
 }

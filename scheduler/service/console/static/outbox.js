@@ -8,8 +8,11 @@ let sending = false;
 
 export const isSending = () => sending;
 
-export function inWords({ event, target, cause, part_s }) {
-  return [target, event, cause && `(${cause})`, part_s && "in part"].filter(Boolean).join(" ");
+export const inFrames = (count) => `${count} frame${count === 1 ? "" : "s"}`;
+
+export function inWords({ event, target, cause, calibration, frames, part_s }) {
+  const detail = cause ?? calibration ?? (frames && inFrames(frames));
+  return [target, event, detail && `(${detail})`, part_s && "in part"].filter(Boolean).join(" ");
 }
 
 // `crypto.randomUUID` is missing on plain HTTP beyond the loopback.
@@ -41,7 +44,8 @@ async function dated(body, pressedAt) {
 async function settles(body, pressedAt) {
   try {
     const entry = await post("events", await dated(body, pressedAt));
-    say($("receipt"), `${body.event === "undo" ? "Undone:" : "Logged"} ${inWords(entry)} at ${both(entry.at, true)}.`);
+    const words = `${body.event === "undo" ? "Undone:" : "Logged"} ${inWords(entry)} at ${both(entry.at, true)}.`;
+    say($("receipt"), entry.assumed ? `${words} That count is a guess: if it is wrong, undo it and give the minutes.` : words);
     return true;
   } catch (error) {
     const refused = error.status >= 400 && error.status < 500;

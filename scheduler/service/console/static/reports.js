@@ -5,12 +5,15 @@ import { inWords, isSending, send } from "./outbox.js";
 const REST_MS = 1200;
 const FOLLOWING = { slewing: "acquired", arrived: "acquired", acquired: "exposing", exposing: "done" };
 
+const ASIDES = ["forecast", "conditions", "calibrated", "skipped", "rejected", "released"]; // they move nothing
+
 const steps = [...$("steps").children];
-const buttons = [...steps, ...$("dome").children];
+const buttons = [...steps, $("calibrated"), ...$("dome").children];
 let candidates = [];
 let subject = null; // the target on the buttons
 let chosen = null; // by hand, until the next entry
 let advised = []; // since the last entry, newest first
+let calibration = null; // the one that the answer asks for
 let openStep = null;
 let last = null;
 let restUntil = 0;
@@ -19,7 +22,7 @@ let pressed = null;
 let top = 0;
 
 const rest = () => (restUntil = performance.now() + REST_MS);
-const meaning = () => JSON.stringify([subject, last?.id]);
+const meaning = () => JSON.stringify([subject, calibration, last?.id]);
 
 export function showReports({ answer, events }) {
   const inForce = events.filter((entry) => !entry.undone);
@@ -30,11 +33,16 @@ export function showReports({ answer, events }) {
   }
   last = newest;
   behind &&= isSending();
-  const latest = inForce.findLast((entry) => !["forecast", "conditions"].includes(entry.event));
+  if (calibration !== (answer?.calibration ?? null)) rest();
+  calibration = answer?.calibration ?? null;
+  $("calibrated").hidden = !calibration;
+  say($("calibrated"), `Calibrated (${calibration})`);
+  const moves = inForce.filter((entry) => !ASIDES.includes(entry.event));
+  const latest = moves.at(-1);
   openStep = latest && latest.event in FOLLOWING ? latest : null;
   if (answer?.target) advised = [...new Set([answer.target, ...advised])].slice(0, 2);
   // A visit that was interrupted by a closure may still need its report.
-  const begun = inForce.findLast((entry) => entry.target);
+  const begun = moves.findLast((entry) => entry.target);
   const unfinished = begun && begun.event in FOLLOWING ? begun.target : null;
   offer([...new Set([unfinished, ...advised, chosen].filter(Boolean))]);
   label(chosen ?? openStep?.target ?? answer?.target ?? unfinished);
@@ -59,7 +67,8 @@ function label(name) {
   const begun = openStep?.target === subject ? openStep.event : null;
   for (const button of steps) {
     say(button.firstElementChild, subject ?? "no target");
-    button.classList.toggle("expected", Boolean(subject) && button.dataset.event === (FOLLOWING[begun] ?? "slewing"));
+    const due = Boolean(subject) && !calibration;
+    button.classList.toggle("expected", due && button.dataset.event === (FOLLOWING[begun] ?? "slewing"));
   }
   for (const choice of $("subjects").children) choice.setAttribute("aria-pressed", choice.textContent === subject);
   $("subjects").hidden = candidates.length === 0;
@@ -78,6 +87,7 @@ export function armButtons() {
 
 function reportOf(button) {
   if (button.id === "undo") return { event: "undo", id: last.id };
+  if (button.id === "calibrated") return { event: "calibrated", calibration };
   if (!steps.includes(button)) return { ...button.dataset };
   const report = { event: button.dataset.event, target: subject };
   const part = $("part").value.trim();

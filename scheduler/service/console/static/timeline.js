@@ -1,6 +1,7 @@
 // The night so far from the log, the rest from the plan, and the score.
 import { both, local, now, utc } from "./clock.js";
 import { $, element, say } from "./dom.js";
+import { inFrames } from "./outbox.js";
 
 let drawn = "";
 
@@ -36,23 +37,40 @@ function logged(events) {
       begun = entry;
       continue;
     }
+    if (["skipped", "rejected", "released", "calibrated"].includes(event)) {
+      rows.push({ target: target ?? `(${entry.calibration})`, start: at, end: at, state: stateOf(entry), kind: "other" });
+      if (event === "calibrated" && begun) begun = { ...begun, at }; // its exposure can begin only now
+      continue;
+    }
     const start = begun?.target === target ? begun.at : at;
-    const state = event === "done" && entry.part_s ? "done in part" : entry.cause ? `closed (${entry.cause})` : event;
-    rows.push({ target: target ?? "", start, end: at, state, kind: event === "done" ? "done" : "other" });
+    const row = { target: target ?? "", start, end: at, state: stateOf(entry), kind: event === "done" ? "done" : "other" };
+    rows.push({ ...row, ends: event === "done" && !entry.frames && (entry.paused || !entry.part_s) });
     begun = null;
   }
   return rows;
 }
 
-/** The plan's visits, less those that have been done since it was made and those whose time has passed. */
+function stateOf({ event, frames, paused, part_s, cause }) {
+  if (frames) return `${inFrames(frames)} ${event}`;
+  if (part_s) return paused ? "paused to turn" : "done in part";
+  return cause ? `closed (${cause})` : event;
+}
+
+/** The plan's steps, less those whose time has passed and the visits, other than to goals, done since it was made. */
 function likely(plan, past) {
-  const done = past.filter((row) => row.state === "done" && row.end > plan.from).map((row) => row.target);
-  return plan.timeline
+  const done = past.filter((row) => row.ends && row.end > plan.from).map((row) => row.target);
+  const visits = plan.timeline
     .filter(({ target }) => !(done.includes(target) && done.splice(done.indexOf(target), 1)))
+    .map(({ target, start, end, chance, frames }) => {
+      const state = `likely, ${Math.round(100 * chance)}%${frames > 1 ? `, ${inFrames(frames)}` : ""}`;
+      return { target, start, end, state, kind: "likely" };
+    });
+  const calibrations = plan.calibrations.map(({ calibration, start, end }) => (
+    { target: `(${calibration})`, start, end, state: "likely", kind: "other" }
+  ));
+  return [...visits, ...calibrations]
     .filter(({ end }) => Date.parse(end) > now())
-    .map(({ target, start, end, chance }) => (
-      { target, start, end, state: `likely, ${Math.round(100 * chance)}%`, kind: "likely" }
-    ));
+    .sort((one, other) => Date.parse(one.start) - Date.parse(other.start));
 }
 
 function tableRow({ target, start, state, kind }) {
