@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from operator import itemgetter
 
+from scheduler.config import Settings
 from scheduler.next.query import NightReader
+from scheduler.night.twilight import without_twilight
 from scheduler.results import Result, Results, Span, internal
 from scheduler.solve.due_solves import due_solves
 from scheduler.status.concern import Concern
@@ -133,7 +135,7 @@ def status(
         problems=[fault.words for fault in faults],
         warnings=[warning.words for warning in warnings],
         night=tonight.night,
-        policy=_policy_summary(policy, tonight.stale) if policy else None,
+        policy=_policy_summary(workspace.settings, tonight.night, policy, tonight.stale) if policy else None,
         solving=any(not s.finished_at and s.service_id == service.id for s in last for service in alive),
         last_solve=next(
             (LastSolve(s.night, s.reason, s.started_at, s.finished_at, s.error) for s in last), None
@@ -146,11 +148,10 @@ def status(
     )
 
 
-def _policy_summary(policy: Outline, stale: str) -> PolicySummary:
+def _policy_summary(settings: Settings, night: date, policy: Outline, stale: str) -> PolicySummary:
     figures = policy.version, policy.solved_at, policy.expected_score, policy.upper_bound
-    return PolicySummary(
-        *figures, bool(stale), stale or None, dark=policy.clock.spans(policy.dark_s), is_net=policy.is_net
-    )
+    dark = policy.clock.spans(without_twilight(settings.site, settings.limits, night, policy.dark_s))
+    return PolicySummary(*figures, bool(stale), stale or None, dark=dark, is_net=policy.is_net)
 
 
 def request_solve(workspace: Workspace, night: date | None = None) -> date:

@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 import signal
+import sys
 import threading
 import time
 from functools import cache
@@ -10,6 +11,7 @@ from functools import cache
 import pytest
 from astropy.io import fits
 
+from catalog.errors import InputError
 from scheduler import times
 from scheduler.cli import main
 from scheduler.errors import OperationError
@@ -52,13 +54,13 @@ class Night(World):
     def __init__(self, solved, dome):
         super().__init__()
         self._solved, self.dome, self.start = solved, dome, at("00:49:40")
-        self.devices, self.edits = DEVICES, {}
+        self.devices, self.edits, self.sections = DEVICES, {}, ""
 
     def _prepare(self, mount):
         shutil.copytree(self._solved(mount), self.dome.folder, dirs_exist_ok=True)
         addresses = "".join(f'{device}_address = "{self.address}"\n' for device in self.devices)
         with self.dome.config.open("a") as file:
-            file.write(f"[robot]\n{addresses}move_timeout_s = 200\nframe_grace_s = 900\n")
+            file.write(f"[robot]\n{addresses}move_timeout_s = 200\nframe_grace_s = 900\n{self.sections}")
 
     def when(self, clock, happen):
         self.after((at(clock) - self.start).total_seconds(), happen)
@@ -357,3 +359,20 @@ def test_a_weather_station_that_gives_nothing_stops_nothing(night, fault, caplog
     night.run("01:01")
     assert (night.outcomes(), night.logged("conditions")) == ([("A", "done"), ("B", "done")], [])
     assert caplog.text.count("The last reading stands") == 1
+
+
+def test_a_calibration_without_a_command_is_refused_before_anything_moves(night):
+    night.sections = "[calibrations.arc]\nduration_s = 5\n"
+    with pytest.raises(InputError, match=r"Add command = .* under \[calibrations.arc\]"):
+        night.run("00:59")
+    assert night.mount.commands == []
+
+
+def test_the_dry_run_shows_a_calibration(night):
+    command = f"command = ['{sys.executable}', 'flats.py', '{{{{all}}}}']"
+    night.sections = f"[calibrations.flats]\nduration_s = 60\nsun_altitude_deg = [-8, -2]\n{command}\n"
+    night.start, night.mount.connected = at("19:00"), True
+    night._prepare(GERMAN)
+    shown = night.dome.ok("run", "--dry-run")
+    assert "Would begin flats with the mount parked at 19:31" in shown
+    assert "flats.py '{all}'" in shown
