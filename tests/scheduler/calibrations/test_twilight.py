@@ -45,7 +45,7 @@ def test_the_night_goes_on_into_twilight(dome):
     assert dome.solve()["expected_score"] > 0
     assert dome.next("06:15", "--on", "Vega")["action"] == "observe"
     assert "usable twilight ended at 06:34 UTC" in dome.next("06:40")["reason"]
-    assert dome.json("plan", "--night", NIGHT)["dark"][0][1].startswith("2026-03-27T05:48")
+    assert dome.json("report", "--night", NIGHT)["dark"][0][1].startswith("2026-03-27T05:48")
     with Observatory(dome.config) as observatory:
         assert [observatory.coming_night(at(clock)).day for clock in ("06:30", "06:40")] == [26, 27]
         observatory.targets.edit("Vega", enabled=False)
