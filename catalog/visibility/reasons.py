@@ -143,13 +143,12 @@ def _smaller_visits(target: Target, default_s: float) -> str:
     if target.is_goal:
         return "lower min_frames" if target.min_frames > 1 else "shorten exposure_s"
     if target.frames > 1:
-        goal = f"goal_frames={target.frames * target.visits} frames=1"
+        edits = [f"goal_frames={target.frames * target.visits}", "frames=1"]
     else:
         goal_s = (target.exposure_s or default_s) * target.visits
-        goal = f"goal_s={goal_s:.0f} exposure_s={GOAL_FRAME_S}" + " max_exposure_s=" * bool(
-            target.max_exposure_s
-        )
-    return f"make it a goal: set {goal}{' visits=1' * (target.visits > 1)}"
+        edits = [f"goal_s={goal_s:.0f}", f"exposure_s={GOAL_FRAME_S}"]
+    edits += ["max_exposure_s="] * bool(target.max_exposure_s) + ["visits=1"] * (target.visits > 1)
+    return f"make it a goal: edit it with --set {' --set '.join(edits)}"
 
 
 def _spent_on(target: Target, default_s: float, readout_s: float) -> str:

@@ -76,12 +76,11 @@ def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
 def _calibrate(plan: CurrentPlan, state: NightState, origin: Candidate | None, step: CalibrationStep) -> str:
     name, utc = step.name, plan.solved.clock.utc
     when = f"at {utc(step.start_s)}" if step.start_s - state.now_s >= 1 else "now"
-    report = f"Then report it with `dawdle log calibrated {name}`."
     each = next(each for each in plan.settings.calibrations if each.name == name)
     if each.sun_altitude_deg:
         low_deg, high_deg = each.sun_altitude_deg
         sun = f"while the Sun is between {low_deg:g} and {high_deg:g} degrees"
-        return f"{'Park, and begin' if origin else 'Begin'} {name} {when}, {sun}. {report}"
+        return f"{'Park, and begin' if origin else 'Begin'} {name} {when}, {sun}."
     assert origin is not None
     target, last = origin.target, state.calibrated.get(name)
     if step.cause == "asked":
@@ -92,7 +91,7 @@ def _calibrate(plan: CurrentPlan, state: NightState, origin: Candidate | None, s
         why = f"the filter has changed{f' to {target.filter}' if target.filter else ''} since the last"
     else:
         why = f"it is due every {duration_in_words(each.every_s)}, and the last was at {utc(last.time_s)}"
-    return f"{target.name} is acquired. Begin {name} {when}, before exposing: {why}. {report}"
+    return f"{target.name} is acquired. Begin {name} {when}, before exposing: {why}."
 
 
 def _handed_over(plan: CurrentPlan, state: NightState) -> str:

@@ -269,8 +269,11 @@ def test_moonlight_agrees_with_the_worked_example_of_specsim(monkeypatch):
 @pytest.mark.parametrize(
     ("fields", "cure"),
     [
-        ({"exposure_s": 300, "frames": 120}, "make it a goal: set goal_frames=120 frames=1"),
-        ({"exposure_s": 36000, "visits": 2}, "make it a goal: set goal_s=72000 exposure_s=300 visits=1"),
+        (
+            {"exposure_s": 300, "frames": 120},
+            "make it a goal: edit it with --set goal_frames=120 --set frames=1",
+        ),
+        ({"exposure_s": 36000, "visits": 2}, "--set goal_s=72000 --set exposure_s=300 --set visits=1"),
         ({"exposure_s": 300, "goal_frames": 200, "min_frames": 120}, "lower min_frames"),
         ({"exposure_s": 300, "frames": 60}, "its longest window is 70 min"),  # it has six hours in winter
     ],
