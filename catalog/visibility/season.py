@@ -28,14 +28,24 @@ _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 class SeasonSky:
     """The Sun and the Moon on some nights, as `[night, cell]`. Times ending in `_s` count from each noon."""
 
-    def __init__(self, site: Site, limits: Limits, nights: Sequence[date], cell_s: float) -> None:
+    def __init__(
+        self,
+        site: Site,
+        limits: Limits,
+        nights: Sequence[date],
+        cell_s: float,
+        targets: Sequence[Target] = (),
+    ) -> None:
+        """The night lasts for as long as the site's twilight allows, or that of any of `targets`."""
         self.site, self.limits = site, limits
         self.noons = [site.night_span(night)[0] for night in nights]
         self._noon_days = np.array([(noon - _J2000) / timedelta(days=1) for noon in self.noons])
         self._middle = self.noons[len(nights) // 2]
         self._to_date = erfa.pmat06(erfa.DJ00, self._noon_days[len(nights) // 2])
         edges_s = np.arange(0.0, DAY_S + cell_s / 2, cell_s)
-        depth_deg = limits.sun_altitude_deg - _altitude_deg(self._sun(edges_s), self._zenith(edges_s))
+        sun_deg = _altitude_deg(self._sun(edges_s), self._zenith(edges_s))
+        own_deg = (limits.sun_altitude_for_deg(target.max_sun_altitude_deg) for target in targets)
+        depth_deg = max([limits.sun_altitude_deg, *own_deg]) - sun_deg
         before, after = depth_deg[:, :-1], depth_deg[:, 1:]
         dark = (np.maximum(before, after) / (np.abs(after - before) + 1e-12)).clip(0, 1)
         used = np.flatnonzero(dark.any(axis=0))
@@ -44,6 +54,7 @@ class SeasonSky:
         self.edges_s: Floats = edges_s[cells.start : cells.stop + 1]
         self.dark_s: Floats = cell_s * dark[:, cells]
         """How much of each cell is dark."""
+        self._lowest_sun_deg = np.minimum(sun_deg[:, :-1], sun_deg[:, 1:])[:, cells]
         middles_s = self.edges_s[:-1] + cell_s / 2
         self._up, sun, moon_au = self._zenith(middles_s), self._sun(middles_s), self._moon_au(middles_s)
         self._moon = _unit(moon_au - self._up * erfa.eform(1)[0] / erfa.DAU)
@@ -72,6 +83,9 @@ class SeasonSky:
         brightest = _column(
             [1 if t.max_moon_illumination is None else t.max_moon_illumination for t in targets]
         )
+        twilight_deg = np.array([limits.sun_altitude_for_deg(t.max_sun_altitude_deg) for t in targets])[
+            :, None
+        ]
         sensitive = np.array([target.moon_sensitive and scoring.moonlight for target in targets], np.bool_)
         timed = {row: self._timely(t) for row, t in enumerate(targets) if _is_timed(t)}
         horizon_deg = [altitude_at(limits.horizon, azimuth_deg) for azimuth_deg in range(361)]
@@ -82,6 +96,7 @@ class SeasonSky:
             moon_up = self.moon_altitude_deg[night] > 0
             usable = (height >= lowest) & (height <= np.sin(np.radians(limits.max_altitude_deg)) + 1e-6)
             usable &= ~moon_up | ((moon_cosine <= nearest) & (self.moon_illumination[night] <= brightest))
+            usable &= self._lowest_sun_deg[night] < twilight_deg
             if limits.hour_angle_h or limits.horizon:
                 usable &= self._in_reach(towards, up, height, horizon_deg)
             for row, timely in timed.items():

@@ -1,5 +1,6 @@
 """`dawdle season`."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import typer
 from scheduler.cli.output import counted, percent, print_table, say
 from scheduler.cli.session import session_of
 from scheduler.season.outlook import ProgrammeOutlook, SeasonPlan, SeasonSimulation, TargetOutlook
+from scheduler.season.projects import ProjectOutlook
 
 FromOption = Annotated[
     str | None, typer.Option("--night", metavar="DATE", help="From this night. Tonight by default.")
@@ -41,9 +43,18 @@ def _print(plan: SeasonPlan) -> None:
         ]
         say()
         print_table(("Programme", "Claim", "Used", "Expected", "Share"), rows, "<>>>>")
-    unfinished = [each for each in plan.targets if each.visits is None or each.visits_done < each.visits]
+    if projects := [each for each in plan.projects if each.chance < 1 or each.finish_night]:
+        say()
+        print_table(
+            ("Project and goal", "Frames", "Hours", "Expected", "Chance to finish", "By about"),
+            list(_project_rows(projects, {each.name: each for each in plan.targets})),
+            "<>>>><",
+        )
+    asking = [each for each in plan.targets if not each.target.serves]
+    unfinished = [each for each in asking if not each.finished]
     possible = sorted(
-        (t for t in unfinished if not t.reason), key=lambda t: (t.finish_night or date.max, -(t.chance or 0))
+        (t for t in unfinished if not (t.reason or t.amounts)),
+        key=lambda t: (t.finish_night or date.max, -(t.chance or 0)),
     )
     if possible:
         say()
@@ -52,7 +63,7 @@ def _print(plan: SeasonPlan) -> None:
             list(map(_row, possible)),
             "<<>>><",
         )
-    if done := len(plan.targets) - len(unfinished):
+    if done := len(asking) - len(unfinished):
         say(f"\nFinished: {counted(done, 'target')}.")
     never: dict[str, list[str]] = {}
     for each in unfinished:
@@ -68,6 +79,30 @@ def _claim(programme: ProgrammeOutlook) -> str:
     if programme.share is not None:
         return f"{programme.share:.0%}"
     return "" if programme.award_h is None else f"{programme.award_h:g} h"
+
+
+def _project_rows(
+    projects: Sequence[ProjectOutlook], targets: Mapping[str, TargetOutlook]
+) -> Iterator[list[str]]:
+    for project in sorted(projects, key=lambda each: (each.finish_night or date.max, -each.chance)):
+        if project.goals[1:]:
+            yield _goal_row(project.name, project)
+        for name in project.goals:
+            yield _goal_row(f"  {name}" if project.goals[1:] else name, targets[name])
+
+
+def _goal_row(label: str, goal: ProjectOutlook | TargetOutlook) -> list[str]:
+    own = goal.amounts
+    assert own
+    so_far = [
+        label,
+        f"{own.frames_done} of {own.frames_wanted}",
+        f"{own.exposure_done_s / 3600:.1f} of {own.exposure_wanted_s / 3600:.1f}",
+    ]
+    if goal.chance == 1 and not goal.finish_night:
+        return [*so_far, "", "done", ""]
+    expected = f"{own.expected_frames:.0f} ({own.expected_exposure_s / 3600:.1f} h)"
+    return [*so_far, expected, percent(goal.chance or 0), str(goal.finish_night or "")]
 
 
 def _row(target: TargetOutlook) -> list[str]:

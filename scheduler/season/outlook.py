@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,11 +15,13 @@ from scheduler.config import Settings
 from scheduler.errors import NotFoundError
 from scheduler.night.failures import HELD
 from scheduler.night.progress import LogProgress
-from scheduler.results import Result, Results, internal
+from scheduler.results import INLINE, Result, Results, internal
 from scheduler.season import pricing
 from scheduler.season.pricing import NumberedSeason, SeasonInputs
+from scheduler.season.projects import GoalAmounts, ProjectOutlook, project_outlooks
 from scheduler.store import targets
 from scheduler.store.logbook import read_logbook
+from scheduler.store.progress import TargetProgress, progress_of
 from scheduler.store.workspace import Workspace
 from solver.arrays import Floats
 from solver.night.budget import OnProgress
@@ -50,13 +52,14 @@ class TargetOutlook(Result):
     name: str
     programme: str | None
     visits_done: int
-    visits: Annotated[int | None, "Null if it is open-ended."]
-    expected_visits: Annotated[
-        float | None, "By the season's end, with those done. Null if it is open-ended."
-    ]
-    chance: Annotated[float | None, "Of finishing. Null if it is open-ended."]
+    visits: Annotated[int | None, "Null if it is open-ended, is a goal, or serves another."]
+    expected_visits: Annotated[float | None, "By the season's end, with those done. Null if `visits` is."]
+    chance: Annotated[float | None, "Of finishing. Null if it is open-ended, or serves another."]
     finish_night: Annotated[date | None, "The median, among the seasons in which it finishes."]
     reason: Annotated[str | None, "Why it can never be finished, in words that follow its name."]
+    amounts: GoalAmounts | None = field(metadata=INLINE)
+    target: Target = internal()
+    finished: bool = internal()
 
 
 @dataclass
@@ -69,6 +72,7 @@ class SeasonPlan(Result):
     upper_bound: float
     programmes: Results[ProgrammeOutlook]
     targets: Results[TargetOutlook]
+    projects: Results[ProjectOutlook]
     source: NumberedSeason = internal()
     nightly_visits: Floats = internal()
     """`[target, night]`: how many are expected."""
@@ -105,13 +109,15 @@ def season_plan(workspace: Workspace, night: date) -> SeasonPlan:
     )
     if claims and used_h[-1] + more_h[-1]:
         programmes.append(ProgrammeOutlook(None, None, None, used_h[-1], used_h[-1] + more_h[-1]))
+    listed = Results(_target_outlooks(workspace.settings, season, inputs.progress, outlook))
     return SeasonPlan(
         first_night=season.nights[0],
         last_night=season.nights[-1],
         expected_score=outlook.expected_score,
         upper_bound=outlook.upper_bound,
         programmes=programmes,
-        targets=Results(_target_outlooks(workspace, season, inputs.progress, outlook)),
+        targets=listed,
+        projects=Results(project_outlooks(listed, season.nights, outlook)),
         source=season,
         nightly_visits=outlook.visits,
     )
@@ -164,35 +170,45 @@ def rest_of_season(workspace: Workspace, night: date) -> tuple[NumberedSeason, S
 
 
 def _target_outlooks(
-    workspace: Workspace, season: NumberedSeason, progress: LogProgress, outlook: "SeasonOutlook"
+    settings: Settings, season: NumberedSeason, progress: LogProgress, outlook: "SeasonOutlook"
 ) -> Iterator[TargetOutlook]:
+    asked = season.problem.requests
     for row, (key, target) in enumerate(season.targets.items()):
-        tally, night = progress.tally(key), int(outlook.finish_nights[row])
-        done, endless = tally.visits if tally else 0, workspace.settings.is_open_ended(target)
-        owed, held = math.inf if endless else target.visits - done, progress.is_held(key)
-        reason = None
-        if owed > 0 and (held or not target.priority or outlook.most_visits[row] < (1 if endless else owed)):
-            reason = (
-                f"is {HELD}"
-                if held
-                else _never(workspace.settings, season, row, target, int(outlook.most_visits[row]), owed)
-            )
+        had = progress_of(settings, target, progress.tally(key), frames=progress.frames.get(key))
+        (chance, night), more = outlook.finish([row]), float(outlook.visits[row].sum())
+        owed, most, reason = float(asked.owed[row]), int(outlook.most_visits[row].clip(max=1e9)), None
+        if progress.is_held(key) and not had.finished:
+            reason = f"is {HELD}"
+        elif owed and (not asked.rates_per_s[row] or most < (1 if owed == math.inf else owed)):
+            reason = _never(settings, season, row, target, most, owed)
         yield TargetOutlook(
             name=target.name,
             programme=target.programme,
-            visits_done=done,
-            visits=None if endless else target.visits,
-            expected_visits=None if endless else done + float(outlook.visits[row].sum()),
-            chance=None if endless else 0.0 if reason else float(outlook.finish_chances[row]),
+            visits_done=had.visits_done,
+            visits=had.visits_wanted,
+            expected_visits=None if had.visits_wanted is None else had.visits_done + more,
+            chance=None if not (had.visits_wanted or target.is_goal) else 0.0 if reason else chance,
             finish_night=season.nights[night] if night >= 0 else None,
             reason=reason,
+            amounts=_amounts(had, min(more / owed, 1.0) if owed else 0.0) if target.is_goal else None,
+            target=target,
+            finished=had.finished,
         )
+
+
+def _amounts(had: TargetProgress, share: float) -> GoalAmounts:
+    """A goal's, if this share of what it is owed is expected."""
+    done, wanted = had.frames_done or 0, had.frames_wanted or 0
+    done_s, wanted_s = had.exposure_done_s or 0.0, had.exposure_wanted_s or 0.0
+    return GoalAmounts(
+        done, wanted, done + share * (wanted - done), done_s, wanted_s, done_s + share * (wanted_s - done_s)
+    )
 
 
 def _never(
     settings: Settings, season: NumberedSeason, row: int, target: Target, most: int, owed: float
 ) -> str:
-    if not target.priority:
+    if not season.problem.requests.rates_per_s[row]:
         return "has priority 0, so it is never planned"
     if not season.problem.sky.accepted[row].any():
         return "needs a better sky than any under [conditions]"
@@ -202,9 +218,11 @@ def _never(
         return "never gets high enough"
     usable = int(season.problem.qualities[row].any(axis=1).sum())
     if not usable:
-        return "is within its limits at no dark time that is left to us"
+        linked = ", with the rows that are linked to it" * (row in season.served_per_s)
+        return f"is within its limits at no dark time that is left to us{linked}"
     if not most:
         return "has no window left that is long enough for a visit"
-    return (
-        f"is owed {owed:,} visits, and its {usable:,} usable night{'s' * (usable > 1)} can hold only {most:,}"
-    )
+    nights = f"its {usable:,} usable night{'s' * (usable > 1)}"
+    if target.is_goal:
+        return f"is owed more frames than {nights} can hold"
+    return f"is owed {owed:,.0f} visits, and {nights} can hold only {most:,}"

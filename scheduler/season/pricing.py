@@ -1,7 +1,6 @@
 """From the catalogue and the log to a season as numbers."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,22 +9,15 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalog.errors import InputError
-from catalog.target import Target, name_key
+from catalog.target import Target
 from scheduler.config import Settings
-from scheduler.night.conditions import SkyLimits
 from scheduler.night.progress import LogProgress
 from scheduler.night.state import NightState
 from scheduler.season.charges import charged_s
+from scheduler.season.requests import SeasonTargets, programme_numbers
 from scheduler.store import season_prices, targets
 from solver.arrays import Interval
-from solver.season.problem import (
-    CELL_S,
-    NO_PROGRAMME,
-    SeasonProblem,
-    SeasonProgramme,
-    SeasonRequests,
-    as_qualities,
-)
+from solver.season.problem import CELL_S, SeasonProblem, SeasonProgramme, as_qualities
 from solver.season.warm_start import WarmStart
 
 if TYPE_CHECKING:
@@ -53,6 +45,8 @@ class NumberedSeason:
     nights: list[date]
     targets: dict[int, Target]
     sky: "SeasonSky"
+    served_per_s: Mapping[int, float]
+    """For each request that is a block, the part of its rate tonight that its other rows earn."""
 
 
 def is_priced(settings: Settings, night: date) -> bool:
@@ -68,9 +62,8 @@ def read_inputs(connection: Connection, settings: Settings, state: NightState) -
         until = state.progress.noon + timedelta(seconds=state.now_s, microseconds=1)
         known = targets.removed(connection) | targets.present(connection)
         charges = charged_s(connection, settings, known, since, until)
-        for number, seconds in zip(
-            _numbers(settings, [known[key] for key in charges]), charges.values(), strict=True
-        ):
+        numbers = programme_numbers(settings, [known[key] for key in charges])
+        for number, seconds in zip(numbers, charges.values(), strict=True):
             used_s[number] += seconds
     return SeasonInputs(state.progress, used_s, season_prices.load(connection))
 
@@ -86,7 +79,8 @@ def numbered(
     from catalog.visibility.season import SeasonSky  # astropy
 
     chosen = {key: target for key, target in catalogue.items() if target.enabled}
-    sky, season = SeasonSky(settings.site, settings.limits, nights, CELL_S), settings.season
+    listed, season = list(chosen.values()), settings.season
+    sky = SeasonSky(settings.site, settings.limits, nights, CELL_S, listed)
     most_nights = MOST_CELLS // max(len(chosen) * sky.dark_s.shape[1], 1)
     if len(nights) > most_nights:
         raise InputError(
@@ -98,24 +92,22 @@ def numbered(
     )
     left_s = sum((np.diff(sky.edges_s.clip(*block_s)) for block_s in tonight_s), np.zeros(seconds.shape[1]))
     seconds[0] = np.minimum(seconds[0], left_s)
-    requests = _requests(settings, nights[0], chosen, inputs.progress)
+    asked = SeasonTargets(settings, catalogue, inputs.progress)
+    requests = asked.requests(nights[0], float(sky.dark_s.sum(axis=1).mean()))
 
-    wanted = np.flatnonzero(requests.owed > 0)
+    wanted = np.flatnonzero((requests.owed > 0) | np.array([target.serves for target in listed], dtype=bool))
     qualities = np.zeros((len(chosen), *seconds.shape), dtype=np.uint8)
-    listed = list(chosen.values())
     for night, quality in enumerate(sky.qualities([listed[row] for row in wanted], settings.scoring)):
         qualities[wanted, night] = as_qualities(quality * (seconds[night] > 0))
-    limits = np.reshape([SkyLimits.of(target) for target in listed], (-1, 2))
-    telescope = settings.telescope
+    qualities[asked.barred_tonight(), 0] = 0
+    served_per_s = asked.fold_blocks(qualities)
     problem = SeasonProblem(
         days=np.array([night.toordinal() for night in nights]),
         seconds=seconds.clip(0, CELL_S),
         open_chances=np.array([season.open_shares[night.month - 1] if season else 1.0 for night in nights]),
         qualities=qualities,
         requests=requests,
-        sky=settings.conditions.classes(*limits.T),
-        overhead_s=telescope.usual_move_s,
-        least_overhead_s=telescope.mean_move_s(telescope.settle_s),
+        sky=settings.conditions.classes(*asked.sky_limits().T),
         programmes=tuple(
             SeasonProgramme(each.name, each.share, None if each.hours is None else 3600 * each.hours, used_s)
             for each, used_s in zip(settings.programmes, inputs.used_s, strict=False)
@@ -123,36 +115,4 @@ def numbered(
         unassigned_used_s=inputs.used_s[-1],
         first_cell=sky.first_cell,
     )
-    return NumberedSeason(problem, nights, chosen, sky)
-
-
-def _requests(
-    settings: Settings, night: date, chosen: Mapping[int, Target], progress: LogProgress
-) -> SeasonRequests:
-    rows = []
-    for key, target in chosen.items():
-        tally, longest_s = progress.tally(key), settings.visit_s(target)[1]
-        shutter_share = target.shutter_share(settings.default_exposure_s, settings.telescope.readout_s)
-        since = (night - settings.site.night_of(tally.last_end)).days if tally else math.inf
-        held = progress.is_held(key)
-        rows.append(
-            (
-                target.priority * shutter_share / 3600,
-                CELL_S if held else longest_s,
-                0 if held else max(target.visits - (tally.visits if tally else 0), 0),
-                target.visits_per_night or math.inf,
-                target.gap_s,
-                target.gap_nights,
-                max(since, 0),
-                len(progress.ends_s.get(key, ())) * (since == 0),
-            )
-        )
-    return SeasonRequests(
-        *np.column_stack([np.reshape(rows, (-1, 8)), _numbers(settings, chosen.values())]).T
-    )
-
-
-def _numbers(settings: Settings, chosen: Iterable[Target]) -> list[int]:
-    """Each target's programme, by its place in the configuration."""
-    numbers = {name_key(programme.name): number for number, programme in enumerate(settings.programmes)}
-    return [numbers.get(name_key(target.programme or ""), NO_PROGRAMME) for target in chosen]
+    return NumberedSeason(problem, nights, chosen, sky, served_per_s)

@@ -30,6 +30,8 @@ LIKELY_VISITS = 0.25
 """A target is counted on from the first night by which this much of a visit is expected."""
 DARKER_BY = 0.3
 """In the Moon's lit share, for a later night to be called dark."""
+SERVING_WEIGHT = 1e-4
+"""Of the least weight: too little for a standard to draw a block that is saved for later."""
 
 
 class ShortClaim(NamedTuple):
@@ -45,6 +47,8 @@ class TonightsPrices(NamedTuple):
     by_target: Mapping[int, VisitPrice] = {}
     warm: WarmStart | None = None
     short: tuple[ShortClaim, ...] = ()
+    served_s: Mapping[int, float] = {}
+    """The time that the rest of its block adds to a target's visit."""
 
     def trimmed(self, timeline: Sequence[PlannedVisit], move_s: float) -> "TonightsPrices | None":
         """Prices at which programmes that overrun in this timeline keep only their best visits, if any do.
@@ -59,14 +63,15 @@ class TonightsPrices(NamedTuple):
                     visits[visit.target_id].append(visit)
             kept, left_s = set(), claim.left_s
             for key, own in visits.items():
-                charges_s = [move_s + visit.end_s - visit.start_s for visit in own]
+                extra_s = move_s + self.served_s.get(key, 0.0)
+                charges_s = [extra_s + visit.end_s - visit.start_s for visit in own]
                 if charges_s[0] / 2 <= left_s:
                     kept.add(key)
                     left_s -= sum(charges_s)
             dropped = claim.target_ids - kept if len(kept) < len(visits) else frozenset()
             prices |= {key: prices[key]._replace(terms=prices[key].terms.spent()) for key in dropped}
             claims.append(ShortClaim(claim.target_ids - dropped, claim.left_s))
-        return None if tuple(claims) == self.short else TonightsPrices(prices, self.warm, tuple(claims))
+        return None if tuple(claims) == self.short else self._replace(by_target=prices, short=tuple(claims))
 
 
 def prices_tonight(
@@ -101,20 +106,39 @@ def prices_tonight(
     numbers = dict(zip(season.targets, problem.requests.programmes % len(lefts_s), strict=True))
     short = (
         ShortClaim(
-            frozenset(k for k, own in numbers.items() if own == n and not catalogue[k].urgent),
+            frozenset(k for k, own in numbers.items() if own == n and _can_wait(catalogue[k])),
             float(lefts_s[n]),
         )
         for n in np.flatnonzero((lefts_s > 0) & (lefts_s < problem.seconds[0].sum()))
     )
-    return TonightsPrices(_visit_prices(season, found), found.warm, tuple(short))
+    served_s = (problem.requests.overheads_s - settings.telescope.usual_move_s).clip(0).tolist()
+    return TonightsPrices(
+        _visit_prices(season, found),
+        found.warm,
+        tuple(short),
+        dict(zip(season.targets, served_s, strict=True)),
+    )
+
+
+def _can_wait(target: Target) -> bool:
+    """Whether prices and shares may hold it back. One that serves another is held back only with that."""
+    return not (target.urgent or target.required or target.serves)
 
 
 def _visit_prices(season: NumberedSeason, found: "SeasonPrices") -> dict[int, VisitPrice]:
-    """An urgent target has the best terms of any. Weights average 1, so net scores read like true ones."""
+    """Each target's terms, with weights that average 1, so that net scores read like true ones.
+
+    An urgent or required target has the best of any. A block's whole worth and price are its own target's,
+    since one standard may serve many. The other rows keep just enough to be timed well.
+    """
     terms = found.tonight
-    urgent = np.array([target.urgent for target in season.targets.values()])
-    terms[urgent] = found.weights.max(), min(terms[:, 1].min(), 0), terms[:, 2].max()
-    terms /= np.exp(np.log(found.weights).mean())
+    serves = np.array([target.serves for target in season.targets.values()])
+    pressing = np.array([not _can_wait(target) for target in season.targets.values()])
+    terms[pressing] = found.weights.max(), min(terms[:, 1].min(), 0), terms[:, 2].max()
+    for row, served_per_s in season.served_per_s.items():
+        terms[row, 1] -= terms[row, 0] * served_per_s
+    terms[serves] = SERVING_WEIGHT * terms[:, 0].min(), 0, 0
+    terms /= np.exp(np.log(found.weights[~serves | serves.all()]).mean())
     counted_on = found.planned_visits[:, 1:].cumsum(axis=1) >= LIKELY_VISITS
     later = np.where(counted_on.any(axis=1), (~counted_on).sum(axis=1) + 1, 0)
     moon = (season.sky.moon_illumination * (season.sky.moon_altitude_deg > 0)).mean(axis=1)
@@ -131,10 +155,8 @@ def _load_kernels() -> None:
     """Price a season of one visit, so that compiling or loading does not use up a deadline."""
     from solver.season.prices import price_season
 
-    one = SeasonRequests(*np.ones((8, 1)), *np.full((1, 1), NO_PROGRAMME))
+    one = SeasonRequests(*np.ones((8, 1)), *np.full((1, 1), NO_PROGRAMME), *np.ones((4, 1)))
     qualities = np.ones((1, 2, 2), dtype=np.uint8)
     price_season(
-        SeasonProblem(
-            np.arange(2), np.full((2, 2), CELL_S), np.ones(2), qualities, one, SkyClasses.single(1), 1.0
-        )
+        SeasonProblem(np.arange(2), np.full((2, 2), CELL_S), np.ones(2), qualities, one, SkyClasses.single(1))
     )

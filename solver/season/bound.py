@@ -7,13 +7,15 @@ overhead, fit in the night. Any prices on those limits give a bound, whatever th
 Shares and awards are dropped, so it is in the users' own units and covers policies that ignore them.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.arrays import Floats
 from solver.jit import inlined, kernel
 from solver.season.problem import FULL_QUALITY, Qualities, SeasonProblem
 from solver.season.soft_choice import soft_exp
-from solver.season.visits import END, FIRST, VisitTable
+from solver.season.visits import END, FIRST, VisitTable, visit_table
 
 SOFTNESS = (0.3, 0.004)
 """Of the first round and the last, as a share of a request's rate."""
@@ -27,7 +29,10 @@ TOLL_STEP = 3.0
 
 
 def season_bound(problem: SeasonProblem, table: VisitTable) -> float:
-    asked, overhead_s = problem.requests, problem.least_overhead_s
+    asked, overhead_s = problem.requests, problem.requests.least_overheads_s.max(initial=0)
+    if table.shortest_s[asked.divisible].any():  # what is left at the end may be less than the shortest visit
+        any_length = replace(asked, shortest_s=np.where(asked.divisible, 0, np.inf))
+        table = visit_table(replace(problem, requests=any_length))
     rates = asked.rates_per_s * (table.most_visits > 0)
     if not rates.any():
         return 0.0
@@ -38,7 +43,7 @@ def season_bound(problem: SeasonProblem, table: VisitTable) -> float:
     nights_s = problem.open_chances * (problem.seconds.sum(axis=1) + overhead_s * runs)
     visits_s = np.minimum(asked.owed, table.most_visits) * table.lengths_s
     wanted_s = np.where(asked.open_ended, 2 * supply_s.sum() + 1, np.maximum(visits_s, 1e-9))
-    loads = 1 + overhead_s / asked.lengths_s
+    loads = 1 + asked.least_overheads_s / asked.lengths_s
 
     cells = (table.nights[:, :, END] - table.nights[:, :, FIRST]).sum(axis=1) @ problem.sky.accepted.sum(
         axis=1

@@ -14,6 +14,8 @@ from solver.season.visits import END, FIRST, VisitTable
 SHUT = -1
 LATER_SHARE = 0.9
 """How far a request counts on a better start later in the night, which others may want too."""
+CRUMB = 1e-6
+"""Less than this much of a visit is rounding."""
 
 Skies = NDArray[np.int8]
 
@@ -27,11 +29,11 @@ class NightToPlay(NamedTuple):
     """`[cell]`: the class of sky, or `SHUT`."""
     rents_per_s: Floats
     """`[class, cell]`"""
-    overhead_s: float
+    overheads_s: Floats
     allowed: Floats
     """How many visits each request may have."""
     gaps_s: Floats
-    divisible: NDArray[np.bool_]
+    open_ended: NDArray[np.bool_]
     rates_per_s: Floats
     """Weighted. With the next two, these are its `NightTerms`."""
     prices_per_s: Floats
@@ -49,29 +51,30 @@ def dispatch(qualities: Qualities, table: VisitTable, night: NightToPlay) -> Flo
     edges_s = np.zeros(cells + 1)
     for cell in range(cells):
         edges_s[cell + 1] = edges_s[cell] + (night.seconds[cell] or CELL_S)
-    wanting = np.flatnonzero(night.allowed >= 1)
+    wanting = np.flatnonzero(night.allowed > CRUMB)
     rested_s, later = np.zeros(len(qualities)), _later_gains(table, night, wanting)
     now_s, cell = 0.0, 0
     while cell < cells:
         sky, best, best_index, best_s, best_earned_s = night.skies[cell], -1, -math.inf, 0.0, 0.0
-        start_s = now_s + night.overhead_s
         for row in range(len(wanting) if sky != SHUT and night.seconds[cell] else 0):
             request = wanting[row]
             left, lasts = night.allowed[request] - made[0, request], table.unspoiled[request, sky]
-            if left < 1 or not lasts or start_s < rested_s[request]:
+            start_s = now_s + night.overheads_s[request]
+            if left <= CRUMB or not lasts or start_s < rested_s[request]:
                 continue
-            length_s = table.lengths_s[request]
+            length_s = table.lengths_s[request] * min(left, 1.0)
             fit_s, earned_s = _expose(qualities, request, night, edges_s, cell, start_s, length_s)
-            if fit_s <= 1e-6 or (fit_s < length_s - 1e-6 and not night.divisible[request]):
+            if fit_s <= 1e-6 or fit_s < min(table.shortest_s[request], length_s) - 1e-6:
                 continue
             weighted = night.rates_per_s[request] * earned_s
             gain, floor = weighted - night.prices_per_s[request] * fit_s, night.floors_per_s[request] * fit_s
             if left < 2:
                 gain -= LATER_SHARE * later[row, sky, cell]
             gain = gain + floor if gain >= 0 else floor**2 / (floor - gain)  # as in `planned_rates`
-            index = lasts * gain / (night.overhead_s + fit_s)
+            index = lasts * gain / (night.overheads_s[request] + fit_s)
             if index > best_index:
                 best, best_index, best_s, best_earned_s = request, index, fit_s, earned_s
+        start_s = now_s + night.overheads_s[best]
         now_s = edges_s[cell + 1] if best < 0 else start_s + best_s
         while cell < cells and edges_s[cell + 1] <= now_s + 1e-6:
             cell += 1
@@ -79,14 +82,15 @@ def dispatch(qualities: Qualities, table: VisitTable, night: NightToPlay) -> Flo
                 continue
             if night.skies[cell] == SHUT or not table.unspoiled[best, night.skies[cell]]:
                 now_s = edges_s[cell]
-                if night.divisible[best] and now_s > start_s:
+                if table.shortest_s[best] < table.lengths_s[best] and now_s > start_s:
                     best_s, best_earned_s = _expose(
                         qualities, best, night, edges_s, 0, start_s, now_s - start_s
                     )
                 else:
                     best = -1
         if best >= 0:
-            made[0, best] += 1
+            whole = night.open_ended[best] or table.shortest_s[best] == table.lengths_s[best]
+            made[0, best] += 1 if whole else best_s / table.lengths_s[best]
             made[1, best] += best_s
             made[2, best] += best_earned_s
             rested_s[best] = now_s + night.gaps_s[best]
@@ -132,6 +136,6 @@ def _later_gains(table: VisitTable, night: NightToPlay, wanting: NDArray[np.intp
                     rent += night.rents_per_s[sky, inside]
                 if quality:
                     gain = length_s * (night.rates_per_s[request] * quality - night.prices_per_s[request])
-                    best = max(best, lasts * gain - rent / span * (length_s + night.overhead_s))
+                    best = max(best, lasts * gain - rent / span * (length_s + night.overheads_s[request]))
                 later[row, sky, cell - 1] = best
     return later

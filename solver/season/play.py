@@ -7,13 +7,15 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.season.conditions import HOUR_S
-from solver.season.dispatch import SHUT, NightToPlay, Skies, dispatch
+from solver.season.dispatch import CRUMB, SHUT, NightToPlay, Skies, dispatch
 from solver.season.prices import SeasonPrices, price_season
 from solver.season.problem import CELL_S, SeasonProblem
 from solver.season.visits import FIT
 
 SAME_WEATHER = 0.35
 """The chance that a night repeats the one before. At Palomar, 58% of lost nights are followed by another."""
+REQUIRED_GAIN = 1e6
+"""In typical rates: what puts a required request before all others."""
 
 LookAhead = Literal["refreshed", "fixed", "none"]
 
@@ -81,18 +83,19 @@ def play_season(
             problem.seconds[night],
             weather[night].astype(np.int8),
             prices.warm.rents_per_s[index].astype(np.float64),
-            float(problem.overhead_s),
+            asked.overheads_s,
             np.minimum(owed, fit),
             asked.gaps_s,
             asked.open_ended,
             (weights * asked.rates_per_s).astype(np.float32).astype(np.float64),
-            prices_per_s,
+            prices_per_s - REQUIRED_GAIN * asked.required,
             floors,
         )
         made, exposed_s, earned_s = dispatch(prices.problem.qualities, prices.table, to_play)
         visits[:, night], scores[night] = made, earned_s @ asked.rates_per_s
-        owed, last_days = owed - made, np.where(made > 0, days[night], last_days)
-        used_s = used_s + problem.by_programme(exposed_s + made * problem.overhead_s)
+        owed = np.where(owed - made > CRUMB, owed - made, 0.0)
+        last_days = np.where(made > 0, days[night], last_days)
+        used_s = used_s + problem.by_programme(exposed_s + made * asked.overheads_s)
     return PlayedSeason(visits, scores, used_s - problem.used_s)
 
 

@@ -46,7 +46,7 @@ class SeasonPrices:
         """`NightTerms` for any night, given the visits then owed, who has had one on it, and time used."""
         problem, table = self.problem, self.table
         programmes, lengths_s = problem.requests.programmes, table.lengths_s
-        subsidies = self.warm.subsidies_per_s[programmes] * (1 + problem.overhead_s / lengths_s)
+        subsidies = self.warm.subsidies_per_s[programmes] * (1 + problem.requests.overheads_s / lengths_s)
         prices = PRICE_SHARE * self.visit_prices(night, owed, begun) / lengths_s - subsidies
         spent = (self.left_s(night, owed, used_s) <= 0)[programmes]
         scales = np.where(spent, SPENT_WEIGHT, 1)
@@ -57,7 +57,7 @@ class SeasonPrices:
         problem, table = self.problem, self.table
         if not problem.programmes:
             return np.full(1, math.inf)
-        usable_s = np.minimum(owed, table.most_visits) * (table.lengths_s + problem.overhead_s)
+        usable_s = np.minimum(owed, table.most_visits) * (table.lengths_s + problem.requests.overheads_s)
         nights_s = problem.seconds[night:].sum(axis=1)
         to_come_s = float(nights_s[0] + nights_s[1:] @ problem.open_chances[night + 1 :])
         return ProgrammeClaims(problem, used_s, problem.by_programme(usable_s)).left_s(to_come_s)

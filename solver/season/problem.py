@@ -2,7 +2,8 @@
 
 In this model a night is open with a known chance, and its sky is of one class at a time. A visit is an
 overhead and then one exposure, which lies in an unbroken run of cells that the request can use. It earns
-nothing, and is still owed, if the dome shuts or the sky leaves the request's classes before it ends.
+nothing, and is still owed, if the dome shuts or the sky leaves the request's classes before it ends. Only a
+divisible request's visit may be cut short, and then the rest of it is still owed.
 """
 
 import math
@@ -16,6 +17,8 @@ from solver.arrays import Flags, Floats, Ints
 CELL_S = 600.0
 FULL_QUALITY = 255
 NO_PROGRAMME = -1
+OPEN_VISIT_S = 1800.0
+"""Divisible work is priced and played in visits of about this length."""
 
 Qualities = NDArray[np.uint8]
 
@@ -65,6 +68,14 @@ class SeasonRequests:
     """How many were already made on the first night."""
     programmes: Ints
     """Indexes into the problem's programmes, or `NO_PROGRAMME`."""
+    shortest_s: Floats
+    """The least part of a visit that is of use. It is infinite if only a whole one is."""
+    overheads_s: Floats
+    """The usual time that a visit takes besides its exposure."""
+    least_overheads_s: Floats
+    """What no policy can beat on average. The bound and the count of visits that fit use it."""
+    required: Floats
+    """1 if it comes before all others, or else 0."""
 
     def __post_init__(self) -> None:
         for column in fields(self):
@@ -75,6 +86,8 @@ class SeasonRequests:
             object.__setattr__(self, column.name, values)
         if not np.all(np.isfinite(self.rates_per_s + self.gaps_s + self.gap_nights) & (self.lengths_s > 0)):
             raise ValueError("rates and gaps must be finite, and lengths more than 0")
+        if not np.all((self.least_overheads_s <= self.overheads_s) & np.isfinite(self.overheads_s)):
+            raise ValueError("overheads must be finite, and no less than the least")
 
     def __len__(self) -> int:
         return len(self.rates_per_s)
@@ -82,6 +95,10 @@ class SeasonRequests:
     @property
     def open_ended(self) -> Flags:
         return np.isinf(self.lengths_s)
+
+    @property
+    def divisible(self) -> Flags:
+        return self.open_ended | np.isfinite(self.shortest_s)
 
     @property
     def owed(self) -> Floats:
@@ -127,10 +144,6 @@ class SeasonProblem:
     """`[request, night, cell]`: the share of its rate that a request earns, from `as_qualities`."""
     requests: SeasonRequests
     sky: SkyClasses
-    overhead_s: float
-    """The usual slew and calibration before an exposure."""
-    least_overhead_s: float = 0.0
-    """An overhead that no policy can beat on average. The bound and the count of visits that fit use it."""
     programmes: tuple[SeasonProgramme, ...] = ()
     unassigned_used_s: float = 0.0
     """The time charged so far to requests that have no programme."""
@@ -152,8 +165,6 @@ class SeasonProblem:
         object.__setattr__(self, "qualities", np.ascontiguousarray(self.qualities))
         if len(self.sky.accepted) != count:
             raise ValueError("sky.accepted must have a row for each request")
-        if not 0 <= self.least_overhead_s <= self.overhead_s < math.inf:
-            raise ValueError("a season needs 0 <= least_overhead_s <= overhead_s")
         if not _within(self.requests.programmes - NO_PROGRAMME, len(self.programmes)):
             raise ValueError("a request's programme must be one of the problem's, or NO_PROGRAMME")
         shares = sum(programme.share or 0 for programme in self.programmes)

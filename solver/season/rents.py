@@ -44,7 +44,7 @@ class RentSearch:
         self.weights = programme_weights(problem)[asked.programmes]
         # Rounded, so that the scale of a programme's priorities leaves no trace, even in a tie.
         self.rates_per_s = (self.weights * asked.rates_per_s).astype(np.float32).astype(np.float64)
-        self.charges_s = table.lengths_s + problem.overhead_s
+        self.charges_s = table.lengths_s + asked.overheads_s
         visits = np.minimum(asked.owed, table.most_visits)
         usable_s = problem.by_programme(visits * self.charges_s)
         self.claims = ProgrammeClaims(problem, problem.used_s, usable_s)

@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 from solver.arrays import Floats, Ints
 from solver.jit import no_alloc
 from solver.season.conditions import unspoiled
-from solver.season.problem import CELL_S, Qualities, SeasonProblem
+from solver.season.problem import CELL_S, OPEN_VISIT_S, Qualities, SeasonProblem
 
-OPEN_VISIT_S = 1800.0
-"""An open-ended request is priced and played in visits of this length."""
 MOST_STEPS = 40
 """Beyond this many visits, in all or in a night, they are priced in batches. Work grows as its square."""
 FIRST, END, FIT = range(3)
@@ -29,6 +27,7 @@ class VisitTable(NamedTuple):
     most_visits: Floats
     """How many could be made if no time were lost to weather or to other requests, whatever is owed."""
     lengths_s: Floats
+    shortest_s: Floats
     spans: Ints
     """The number of cells over which a visit's time is spread."""
     unspoiled: Floats
@@ -49,13 +48,13 @@ def visit_table(problem: SeasonProblem) -> VisitTable:
     asked, days = problem.requests, problem.days
     lengths_s = np.where(asked.open_ended, OPEN_VISIT_S, asked.lengths_s)
     # An open-ended visit can be cut to whatever fits.
-    shortest_s = np.where(asked.open_ended, 0.0, lengths_s)
+    shortest_s = np.where(asked.open_ended, 0.0, np.minimum(asked.shortest_s, lengths_s))
     spans = np.maximum(shortest_s // CELL_S, 1).astype(np.int64)
     lasts = unspoiled(problem.sky.hourly, problem.sky.accepted, shortest_s)
     # A spoiled exposure is given up half way, on average.
-    costs_s = (problem.overhead_s + lengths_s[:, None] * (1 + lasts) / 2) / np.maximum(lasts, 1e-9)
+    costs_s = (asked.overheads_s[:, None] + lengths_s[:, None] * (1 + lasts) / 2) / np.maximum(lasts, 1e-9)
 
-    per_night = np.where(asked.open_ended, np.inf, asked.visits_per_night)
+    per_night = np.where(asked.divisible, np.inf, asked.visits_per_night)
     allowed = np.repeat(np.minimum(per_night, np.iinfo(np.int16).max)[:, None], len(days), axis=1)
     allowed[:, 0] = np.maximum(allowed[:, 0] - asked.visits_tonight, 0)
     waited = asked.nights_since[:, None] + days - days[0]
@@ -63,7 +62,7 @@ def visit_table(problem: SeasonProblem) -> VisitTable:
     allowed *= (lasts.any(axis=1) & (asked.owed > 0))[:, None]
     free_nights = np.searchsorted(days, days + np.maximum(asked.gap_nights, 1)[:, None]).astype(np.int16)
     starts, nights = np.zeros_like(problem.qualities), np.zeros((*allowed.shape, 3), dtype=np.int16)
-    between_s = np.maximum(asked.gaps_s, problem.least_overhead_s)
+    between_s = np.maximum(asked.gaps_s, asked.least_overheads_s)
     _find_starts(
         problem.qualities, problem.seconds, shortest_s, lengths_s, between_s, spans, allowed, starts, nights
     )
@@ -73,12 +72,15 @@ def visit_table(problem: SeasonProblem) -> VisitTable:
         most[:, night] = np.maximum(
             most[:, night + 1], nights[:, night, FIT] + most[rows, free_nights[:, night]]
         )
-    counted = asked.owed <= most[:, 0]
-    nightly = np.minimum(nights[:, :, FIT].max(axis=1), asked.owed)
-    batches = np.ceil(np.where(counted, asked.owed, nightly) / MOST_STEPS).clip(1, np.maximum(nightly, 1))
-    states = np.where(counted, np.ceil(asked.owed / batches), 1)
+    owed = np.ceil(asked.owed)
+    counted = owed <= most[:, 0]
+    nightly = np.minimum(nights[:, :, FIT].max(axis=1), owed)
+    batches = np.ceil(np.where(counted, owed, nightly) / MOST_STEPS).clip(1, np.maximum(nightly, 1))
+    states = np.where(counted, np.ceil(owed / batches), 1)
     whole = (numbers.astype(np.int64) for numbers in (batches, states, counted, asked.nights_since == 0))
-    return VisitTable(starts, nights, free_nights, most[:, 0], lengths_s, spans, lasts, costs_s, *whole)
+    return VisitTable(
+        starts, nights, free_nights, most[:, 0], lengths_s, shortest_s, spans, lasts, costs_s, *whole
+    )
 
 
 @no_alloc

@@ -18,6 +18,10 @@ DEFAULTS = {
     "nights_since": math.inf,
     "visits_tonight": 0,
     "programmes": -1,
+    "shortest_s": math.inf,
+    "overheads_s": OVERHEAD_S,
+    "least_overheads_s": OVERHEAD_S,
+    "required": 0,
 }
 
 
@@ -31,8 +35,6 @@ def season(qualities, open_chance=1.0, days=None, sky=None, claims=(), **terms):
         as_qualities(np.asarray(qualities, dtype=float)),
         SeasonRequests(**{name: np.broadcast_to(value, count) for name, value in (DEFAULTS | terms).items()}),
         sky or SkyClasses.single(count),
-        OVERHEAD_S,
-        OVERHEAD_S,
         claims,
     )
 

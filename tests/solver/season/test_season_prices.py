@@ -118,7 +118,7 @@ def test_an_open_ended_request_has_no_price_and_takes_what_is_left():
     prices = price_season(problem)
     outlook = season_outlook(prices, seasons=1)
     assert prices.tonight[0, 1] == 0
-    assert outlook.finish_chances.tolist() == [0, 1]
+    assert [outlook.finish([row])[0] for row in range(2)] == [0, 1]
     assert outlook.expected_s.sum() == pytest.approx(problem.seconds.sum())
     assert outlook.expected_score > 0.95 * outlook.upper_bound
 
@@ -135,8 +135,9 @@ def test_the_outlook_says_when_a_request_finishes_and_which_never_can():
     qualities = np.ones((3, 6, 4))
     qualities[0, :3] = qualities[1, 2:] = 0
     outlook = season_outlook(price_season(season(qualities, 0.5, visits=[1, 3, 0], visits_per_night=1)), 400)
-    assert outlook.finish_chances == pytest.approx([0.77, 0, 1], abs=0.06)
-    assert outlook.finish_nights.tolist() == [3, NEVER, NEVER]
+    chances, nights = zip(*(outlook.finish([row]) for row in range(3)), strict=True)
+    assert chances == pytest.approx([0.77, 0, 1], abs=0.06)
+    assert nights == (3, NEVER, NEVER)
     assert outlook.most_visits.tolist() == [3, 2, 0]
     assert outlook.visits[0, :4] == pytest.approx([0, 0, 0, 0.5], abs=0.07)
 
@@ -170,3 +171,28 @@ def test_one_request_or_none_with_time_or_none(count, dark):
     assert prices.tonight.shape == (count, 3)
     assert np.isfinite(prices.tonight).all()
     assert [outlook.expected_score, outlook.upper_bound] == pytest.approx([540 * count * dark] * 2)
+
+
+def divisible(qualities, **terms):
+    asked = {"lengths_s": 1800, "shortest_s": 300, "overheads_s": 0, "least_overheads_s": 0, "rates_per_s": 1}
+    return season(qualities, **asked | terms)
+
+
+def test_divisible_work_fills_short_nights_and_stops_at_its_total():
+    problem = divisible(np.ones((1, 4, 2)), visits=2)
+    outlook = season_outlook(price_season(problem), seasons=1)
+    assert (1800 * outlook.visits[0]).tolist() == pytest.approx([1200, 1200, 1200, 0])
+    assert outlook.finish([0]) == (1, 2)
+    assert outlook.upper_bound == pytest.approx(3600)
+
+
+def test_the_bound_allows_for_a_last_visit_below_the_shortest():
+    qualities = np.full((1, 2, 2), 0.2)
+    qualities[0, 1] = 1, 0
+    problem = divisible(qualities, shortest_s=1200)
+    assert season_outlook(price_season(problem), seasons=1).upper_bound >= 0.2 * 1200 + 600 - 1e-6
+
+
+def test_a_required_request_is_played_before_better_ones():
+    problem = season(np.ones((2, 2, 3)), visits=[2, 6], rates_per_s=[1, 50], required=[1, 0])
+    assert play_season(problem, always_open(problem)).visits.tolist() == [[2, 0], [1, 3]]
