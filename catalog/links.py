@@ -1,13 +1,15 @@
 """Links between targets, and the blocks of visits that they make."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from catalog.errors import InputError, quoted
 from catalog.target import Target, name_key
 
 MOST_PARTS = 50
+_COLUMNS = ("follows", "precedes")
 
 
 class Part(NamedTuple):
@@ -19,7 +21,15 @@ class Part(NamedTuple):
     follows: bool = False
 
 
-def linked_names(text: str | None, known: Mapping[str, int]) -> list[str]:
+class LinkError(InputError):
+    """A fault in the links of the targets with these `keys`."""
+
+    def __init__(self, words: str, keys: Iterable[int] = ()) -> None:
+        super().__init__(words)
+        self.words, self.keys = words, tuple(keys)
+
+
+def linked_names(text: str | None, known: Container[str]) -> list[str]:
     """The names in `follows` or `precedes`. `known` is by `name_key`, since a name may hold a semicolon."""
     if text is None or name_key(text) in known:
         return [text] if text else []
@@ -41,18 +51,44 @@ def blocks_of(targets: Mapping[int, Target]) -> dict[int, tuple[Part, ...]]:
 
 def check_links(targets: Mapping[int, Target]) -> None:
     """Refuse a link to nothing, a cycle, and a block that is too long."""
-    known = {name_key(target.name): key for key, target in targets.items()}
-    for target in targets.values():
-        for column, text in (("follows", target.follows), ("precedes", target.precedes)):
-            for name in linked_names(text, known) if text else ():
+    for fault in link_faults(targets):
+        raise fault
+
+
+def link_faults(targets: Mapping[int, Target]) -> Iterator[LinkError]:
+    """All that `check_links` could refuse."""
+    serving = {key: target for key, target in targets.items() if target.serves}
+    known = {name_key(target.name) for target in targets.values()} if serving else set()
+    for key, target in serving.items():
+        for column in _COLUMNS:
+            for name in linked_names(getattr(target, column), known):
                 if name_key(name) not in known:
-                    raise InputError(
-                        f"{quoted(target.name)} {column} {quoted(name)}, and no target has that name; "
-                        f"add it, or mend {column}"
-                    )
-    servants = _servants(targets)
-    for key in servants:
-        _block(targets, servants, key)
+                    cure = "put semicolons between names" if "," in name else f"add it, or mend {column}"
+                    words = f"{quoted(target.name)} {column} {quoted(name)}, and no such target is there"
+                    yield LinkError(f"{words}; {cure}", (key,))
+    servants, blamed = _servants(targets), set[int]()
+    for key in (key for key in servants if key not in blamed):
+        try:
+            _block(targets, servants, key)
+        except LinkError as fault:
+            blamed.update(fault.keys)
+            yield fault
+
+
+def served_names(target: Target, known: Container[str]) -> list[str]:
+    """The names that it follows or precedes."""
+    return [*linked_names(target.follows, known), *linked_names(target.precedes, known)]
+
+
+def relinked(target: Target, known: Container[str], names: Callable[[str], list[str]]) -> Target:
+    """The target with each of its links made to `names` of that link instead."""
+    changes: dict[str, Any] = {}
+    for column in _COLUMNS:
+        old = linked_names(getattr(target, column), known)
+        new = list(dict.fromkeys(each for name in old for each in names(name)))
+        if list(map(name_key, new)) != list(map(name_key, old)):
+            changes[column] = "; ".join(new)
+    return replace(target, **changes) if changes else target
 
 
 _Servants = Mapping[int, list[Part]]
@@ -79,7 +115,7 @@ def _block(targets: Mapping[int, Target], servants: _Servants, key: int) -> tupl
     for part in _around(targets, servants, Part((key,), None), ()):
         parts.append(part)
         if len(parts) > MOST_PARTS:
-            _refuse_length(targets[key])
+            raise _too_long(targets, servants, key)
     return tuple(parts)
 
 
@@ -89,14 +125,16 @@ def _around(
     """A part, with all that precedes and follows it."""
     key = next((each for each in part.choices if each in servants), part.choices[0])
     if key in path:
-        names = " -> ".join(quoted(targets[each].name) for each in (*path[path.index(key) :], key))
-        raise InputError(f"these links go round in a circle: {names}; remove one of them")
+        circle = path[path.index(key) :]
+        names = " -> ".join(quoted(targets[each].name) for each in (*circle, key))
+        raise LinkError(f"these links go round in a circle: {names}; remove one of them", circle)
     if len(path) > MOST_PARTS:
-        _refuse_length(targets[path[0]])
+        raise _too_long(targets, servants, path[0])
     if key in servants and len(part.choices) > 1:
-        raise InputError(
+        raise LinkError(
             f"{quoted(targets[key].name)} is one of several choices, so no other row can be linked to it; "
-            "link that row to the science target"
+            "link that row to the science target",
+            (*part.choices, *(each for servant in servants[key] for each in servant.choices)),
         )
     for follows in (False, True):
         if follows:
@@ -106,5 +144,11 @@ def _around(
                 yield from _around(targets, servants, servant, (*path, key))
 
 
-def _refuse_length(target: Target) -> None:
-    raise InputError(f"over {MOST_PARTS} visits are linked to {quoted(target.name)}; split the block")
+def _too_long(targets: Mapping[int, Target], servants: _Servants, key: int) -> LinkError:
+    linked, waiting = set[int](), [key]
+    while waiting:
+        found = {each for part in servants.get(waiting.pop(), ()) for each in part.choices} - linked
+        linked |= found
+        waiting += found
+    words = f"over {MOST_PARTS} visits are linked to {quoted(targets[key].name)}; split the block"
+    return LinkError(words, sorted(linked))

@@ -28,7 +28,8 @@ _JULIAN_YEAR = timedelta(days=365.25)
 _MAS_PER_DEG = 3.6e6
 
 # Control codes, line separators, direction overrides and lone surrogates: all of them garble a terminal.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+SUFFIXED = re.compile(r"(.+) \(\d+\)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,34 +161,62 @@ class Target:
         float | None, Spec("maxmoonillumination maxmoonillum maxlunarillumination maxfli", (0, 1))
     ] = None
     """The lit share of the Moon's disc, while the Moon is up."""
-    max_sun_altitude_deg: Annotated[float | None, Spec("maxsunaltitude sunaltitude", (-90, 0))] = None
+    max_sun_altitude_deg: Annotated[
+        float | None, Spec("maxsunaltitude maxsunalt sunaltitudemax twilight", (-90, 0), loose=True)
+    ] = None
     """Replaces the site's twilight for this target."""
 
-    goal_frames: Annotated[int | None, Spec("goalframes", _COUNTS)] = None
-    goal_s: Annotated[float | None, Spec("goal goaltime", (0.001, MAX_EXPOSURE_S))] = None
+    goal_frames: Annotated[
+        int | None, Spec("goalframes framegoal framesgoal goalsubs", _COUNTS, loose=True)
+    ] = None
+    goal_s: Annotated[
+        float | None,
+        Spec("goal goaltime timegoal goalintegration integrationgoal", (0.001, MAX_EXPOSURE_S), loose=True),
+    ] = None
     """Each of these two makes it a goal: frames of `exposure_s`, wanted over any number of visits."""
-    min_frames: Annotated[int, Spec("minframes", _COUNTS)] = 1
+    min_frames: Annotated[int, Spec("minframes minsubs", _COUNTS, loose=True)] = 1
     """The least visit to a goal, unless fewer frames remain."""
-    project: Annotated[str | None, Spec("project", (1, MAX_NAME_LENGTH), "worth")] = None
+    project: Annotated[str | None, Spec("project", (1, MAX_NAME_LENGTH), "worth", loose=True)] = None
     """Goals that belong together. Without it, those at one position do."""
-    balance: Annotated[bool, Spec("balance balanced", decides="worth")] = False
+    balance: Annotated[bool, Spec("balance balanced", decides="worth", loose=True)] = False
     """Whether it keeps pace with the other balanced goals of its project."""
 
-    follows: Annotated[str | None, Spec("follows", (1, MAX_TEXT_LENGTH))] = None
-    precedes: Annotated[str | None, Spec("precedes", (1, MAX_TEXT_LENGTH))] = None
+    follows: Annotated[str | None, Spec("follows", (1, MAX_TEXT_LENGTH), loose=True)] = None
+    precedes: Annotated[str | None, Spec("precedes", (1, MAX_TEXT_LENGTH), loose=True)] = None
     """Names, with semicolons between them. This row then has no visits but those that serve theirs."""
-    within_s: Annotated[float | None, Spec("within", (0, 86400))] = None
+    within_s: Annotated[float | None, Spec("within", (0, 86400), loose=True)] = None
     """The most time between the two exposures of a link. 0, like None, asks only for back to back."""
-    one_of: Annotated[str | None, Spec("oneof", (1, MAX_NAME_LENGTH))] = None
+    one_of: Annotated[str | None, Spec("oneof", (1, MAX_NAME_LENGTH), loose=True)] = None
     """Of the rows with this label that serve a target, only the nearest in airmass is observed."""
-    calibrations: Annotated[str | None, Spec("calibrations", (1, MAX_TEXT_LENGTH))] = None
+    calibrations: Annotated[
+        str | None, Spec("calibrations calibration", (1, MAX_TEXT_LENGTH), loose=True)
+    ] = None
     """Those of the configuration that each visit needs first, with spaces between them."""
-    required: Annotated[bool, Spec("required", decides="worth")] = False
+    required: Annotated[bool, Spec("required", decides="worth", loose=True)] = False
     """Planned if it can be at all, whatever the priorities."""
 
-    notes: Annotated[str | None, Spec("notes", (1, MAX_TEXT_LENGTH), "nothing")] = None
-    magnitude: Annotated[float | None, Spec("magnitude", (-30, 40), "nothing")] = None
-    position_angle_deg: Annotated[float | None, Spec("positionangle", (-360, 360), "nothing")] = None
+    notes: Annotated[
+        str | None,
+        Spec(
+            "notes note comments comment remarks remark observingnotes",
+            (1, MAX_TEXT_LENGTH),
+            "nothing",
+            loose=True,
+        ),
+    ] = None
+    magnitude: Annotated[
+        float | None,
+        Spec(
+            "magnitude mag vmag magv vmagnitude apparentmagnitude syvmag fluxv",
+            (-30, 40),
+            "nothing",
+            loose=True,
+        ),
+    ] = None
+    position_angle_deg: Annotated[
+        float | None,
+        Spec("positionangle pa posangle posang skypa slitpa", (-360, 360), "nothing", loose=True),
+    ] = None
     other_columns: Annotated[OtherColumns, Spec(decides="nothing", about="Text, by its header.")] = NO_COLUMNS
 
     def __post_init__(self) -> None:
@@ -197,7 +226,7 @@ class Target:
         for field in _BOUNDED:
             value = getattr(self, field.name)
             if value != field.default:
-                _check_bounds(field, value)
+                check_bounds(field, value)
         _check_times(self)
         _check_ephemeris(self)
         _check_goal(self)
@@ -263,13 +292,19 @@ def name_key(name: str) -> str:
     return "".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
+def stem_key(name: str) -> str:
+    """What `M31` and its repeat `M31 (2)` share."""
+    found = SUFFIXED.fullmatch(name)
+    return name_key(found[1] if found else name)
+
+
 def check_name(name: str) -> None:
     """Refuse a name that is empty, too long or unprintable."""
     if not name.strip():
         raise InputError("the name is empty; give one")
     if len(name) > MAX_NAME_LENGTH:
         raise InputError(f"the name {quoted(name)} is too long; use at most {MAX_NAME_LENGTH} characters")
-    if _UNPRINTABLE.search(name):
+    if UNPRINTABLE.search(name):
         raise InputError(f"the name {quoted(name)} holds a control character; remove it")
 
 
@@ -324,13 +359,12 @@ def _check_goal(target: Target) -> None:
         raise InputError(f"the goal is over {MAX_COUNT} frames; check goal_s and exposure_s")
 
 
-def _check_bounds(field: TargetField, value: Any) -> None:
+def check_bounds(field: TargetField, value: Any) -> None:
+    """Refuse a value outside its field's range."""
     low, high = field.spec.within or (-math.inf, math.inf)
     if field.kind is str:
-        if not value.strip() or len(value) > high or _UNPRINTABLE.search(value):
-            raise InputError(
-                f"the {field.name} is {quoted(value)}; give a name of 1 to {high} printable characters"
-            )
+        if not value.strip() or len(value) > high or UNPRINTABLE.search(value):
+            raise InputError(f"{field.name} is {quoted(value)}; give 1 to {high} printable characters")
     elif field.kind is not int:
         require_between(field.name, value, low, high)
     elif not low <= value <= high or value % 1:

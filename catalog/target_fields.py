@@ -24,6 +24,8 @@ class Spec(NamedTuple):
     Choose "nothing" for a field that is only passed on to the observer. An edit to it leaves plans current.
     """
     about: str = ""
+    loose: bool = False
+    """Whether lists may have these headers over something else, which must not stop them being read."""
 
 
 class TargetField(NamedTuple):

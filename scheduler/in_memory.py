@@ -1,7 +1,7 @@
 """Planning one night with no file and no database."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, replace
 from datetime import tzinfo
 from difflib import get_close_matches
@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
-from catalog.lists import Options, read_targets
-from catalog.lists.interpret.spellings import field_called
+from catalog.lists import BadRow, Options, read_targets
+from catalog.lists.interpret.spellings import field_and_unit
+from catalog.lists.linking import broken_rows, idle_link_warnings
 from catalog.lists.repeats import settle_names
 from catalog.locations import site_at
 from catalog.quantities import plain
@@ -32,9 +33,11 @@ from scheduler.plan.timeline import Plan, plan_of
 from scheduler.solve.limits import limit_s, warnings_about
 from scheduler.store.names import TargetNames
 from scheduler.targets.commands import list_source
+from scheduler.targets.importing import require_rows_configured
 from scheduler.targets.values import parse_fields
 
 _SECTIONS = ("limits", "telescope", "score", "targets")
+_FIELD_NAMES = {*FIELDS, *(split_unit(name)[0] for name in FIELDS)}
 
 
 @for_programmers
@@ -73,6 +76,7 @@ def plan_night(
     timezone: str | tzinfo | None = None,
     time_limit: Any = None,
     seed: int = 0,
+    goals: bool | None = None,
     **options: Any,
 ) -> NightPlan:
     """Plan a whole night at an `EarthLocation` or for an `Observer`.
@@ -89,7 +93,7 @@ def plan_night(
     from scheduler.solve.visibility import compute_visibility
 
     settings, fields = _settings(asdict(site_at(site, timezone)), options)
-    wanted = dict(enumerate(_targets(settings, list_source(targets, names), fields), start=1))
+    wanted = dict(enumerate(_targets(settings, list_source(targets, names), fields, goals), start=1))
     evening = night_meant(settings.site, settings.limits, night)
     sky = Sky(settings.site, evening, settings.limits, wanted.values())
     state, visibilities = (
@@ -114,7 +118,8 @@ def _settings(site: dict[str, Any], options: dict[str, Any]) -> tuple[Settings, 
     fields = {}
     for name, value in options.items():
         if (key := keys.get(name)) is None:
-            if nearest := get_close_matches(name, keys.keys() - FIELDS.keys(), n=1, cutoff=0.85):
+            nearest = get_close_matches(name, keys.keys() - FIELDS.keys(), n=1, cutoff=0.85)
+            if nearest and name not in _FIELD_NAMES:
                 raise InputError(f"There is no option {name!r}. Did you mean {nearest[0]}?")
             fields[name] = value
         elif key != name and isinstance(value, int | float):
@@ -132,16 +137,17 @@ def _as_toml(key: str, value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _targets(settings: Settings, source: Any, fields: dict[str, Any]) -> list[Target]:
+def _targets(settings: Settings, source: Any, fields: dict[str, Any], goals: bool | None) -> list[Target]:
     """A field that is given a list has one value for each target."""
     each = {
-        k: v for k, v in fields.items() if _is_list(v) and field_called(k) not in ("phases", "time_windows")
+        k: v
+        for k, v in fields.items()
+        if _is_list(v) and field_and_unit(k)[0] not in ("phases", "time_windows")
     }
     common = {k: v for k, v in fields.items() if k not in each}
     shared = parse_fields(settings, common, warn_programmer)
-    read = read_targets(source, Options(site=settings.site, values=shared))
-    if read.bad_rows:
-        raise InputError("\n".join(f"{source}, {row.place}: {row.message}" for row in read.bad_rows))
+    read = read_targets(source, Options(site=settings.site, values=shared, goals=goals))
+    _refuse(source, read.bad_rows)
     entries, notes = settle_names(read.entries, [])
     for note in (*read.notes, *notes):
         warn_programmer(note)
@@ -151,10 +157,23 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any]) -> list[Ta
                 f"{name} has {len(values)} values for {len(entries)} different targets; give one for each"
             )
     rows = ({key: values[row] for key, values in each.items()} for row in range(len(entries)))
-    return [
-        replace(entry.target, **parse_fields(settings, common | row, warn_programmer) if each else {})
-        for entry, row in zip(entries, rows, strict=True)
-    ]
+    if each:
+        entries = [
+            entry._replace(
+                target=replace(entry.target, **parse_fields(settings, common | row, warn_programmer))
+            )
+            for entry, row in zip(entries, rows, strict=True)
+        ]
+    require_rows_configured(settings, source, entries)
+    _refuse(source, broken_rows(dict(enumerate(entries)), {}, ()).faulty.values())
+    for note in idle_link_warnings(entry.target for entry in entries):
+        warn_programmer(note)
+    return [entry.target for entry in entries]
+
+
+def _refuse(source: Any, bad_rows: Collection[BadRow]) -> None:
+    if bad_rows:
+        raise InputError("\n".join(f"{source}, {row.place}: {row.message}" for row in bad_rows))
 
 
 def _is_list(value: Any) -> bool:

@@ -3,11 +3,15 @@
 import csv
 import io
 import math
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
+from catalog.lists.interpret.spellings import recognise
+from catalog.lists.others import MARK
 from catalog.lists.spreadsheet import guarded
 from catalog.other_columns import OtherColumns
 from catalog.saving import save
@@ -15,6 +19,10 @@ from catalog.target import FIELDS, Target
 from catalog.target_fields import split_unit
 
 ExportFormat = Literal["csv", "ecsv"]
+
+_FIELDS = [field for field in FIELDS if field != "other_columns"]
+_MOST_OTHER_COLUMNS = 200  # more would be mostly blank, and go in one column as JSON
+_NUMBER_OR_NOTHING = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]+)?)?")
 
 
 def write_targets(path: Path, targets: Sequence[Target], form: ExportFormat) -> None:
@@ -45,15 +53,35 @@ def as_text(value: object) -> str:
     return str(value)
 
 
+def _other_columns(targets: Sequence[Target]) -> dict[str, list[str]]:
+    """The cells under each header, which is marked if it would be read as a field or run as a formula."""
+    columns: defaultdict[str, list[str]] = defaultdict(lambda: [""] * len(targets))
+    for row, target in enumerate(targets):
+        for header, cell in target.other_columns.items():
+            columns[header][row] = cell
+        if len(columns) > _MOST_OTHER_COLUMNS:
+            return {"other_columns": [each.other_columns.text for each in targets]}
+
+    def is_plain(header: str) -> bool:
+        return not (
+            recognise(header) or header.startswith((MARK, "offset star")) or guarded(header) != header
+        )
+
+    return {header if is_plain(header) else MARK + header: cells for header, cells in columns.items()}
+
+
 def _as_csv(targets: Sequence[Target]) -> str:
     def cell(target: Target, field: str) -> str:
         text = as_text(getattr(target, field))
         return guarded(text) if text and FIELDS[field].is_text else text
 
+    others = _other_columns(targets)
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(FIELDS)
-    writer.writerows([cell(target, field) for field in FIELDS] for target in targets)
+    writer.writerow([*_FIELDS, *others])
+    for target, *cells in zip(targets, *others.values(), strict=True):
+        safe = (text if _NUMBER_OR_NOTHING.fullmatch(text) else guarded(text) for text in cells)
+        writer.writerow([*(cell(target, field) for field in _FIELDS), *safe])
     return out.getvalue()
 
 
@@ -61,7 +89,7 @@ def _as_ecsv(targets: Sequence[Target]) -> str:
     from astropy.table import MaskedColumn, Table
 
     table = Table()
-    for field in FIELDS:
+    for field in _FIELDS:
         values = [getattr(target, field) for target in targets]
         missing = [value in (None, ()) for value in values]
         if FIELDS[field].is_text:
@@ -71,6 +99,9 @@ def _as_ecsv(targets: Sequence[Target]) -> str:
             values = [0 if value is None else value for value in values]
         unit = split_unit(field)[1]
         table[field] = MaskedColumn(values, mask=missing, unit=unit, dtype=float if unit else None)
+    for header, cells in _other_columns(targets).items():
+        values = [text and guarded(text, numbers_too=False) for text in cells]
+        table[header] = MaskedColumn(values, mask=[not text for text in cells])
     out = io.StringIO()
     table.write(out, format="ascii.ecsv")
     return out.getvalue()

@@ -8,6 +8,7 @@ from typing import Any
 
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import end_of_night, year_first
+from catalog.lists.others import one_line, other_columns_of
 from catalog.site import Site
 from catalog.target import FIELDS
 from catalog.target_fields import Pair, Spans, split_unit
@@ -25,9 +26,13 @@ from catalog.values import (
 TIMES = tuple(name for name, field in FIELDS.items() if field.kind in (datetime, Spans))
 DEFAULTS = {name: field.default for name, field in FIELDS.items() if not field.required}
 VISIT_FIELDS = ("exposure_s", "frames", "max_exposure_s")
+GOAL_FIELDS = ("goal_frames", "goal_s")
 DAY_S = 86_400.0
 
 _PRIORITY_WORDS = {"low": 1.0, "medium": 2.0, "med": 2.0, "normal": 2.0, "high": 3.0}
+_TWILIGHTS_DEG = {"civil": -6.0, "nautical": -12.0, "astronomical": -18.0}
+_DEGREES = re.compile(r" ?(?:[\u00b0\u00ba]|deg(?:rees?)?)$", re.IGNORECASE)
+_FRAMES = re.compile(r" ?(?:frames?|subs?)$", re.IGNORECASE)
 _TO = re.compile(r"(?<=[^\se])\s*(?:[-\u2013\u2014\u2212]|\.\.|\bto\b)\s*", re.IGNORECASE)
 _TIMES = re.compile(r"\s*[x\u00d7*]\s*", re.IGNORECASE)
 
@@ -53,8 +58,12 @@ def parse_field(
             return _visit(text, unit)
         case "transit_s" if ":" in text and unit == 1:  # 2:25 is hours, as no transit is over in minutes
             return {field: parse_duration_s(text, unit_s=3600)}
+        case "goal_s" | "goal_frames" if _FRAMES.search(text):
+            return {"goal_frames": parse_count(_FRAMES.sub("", text))}
+        case "max_sun_altitude_deg" if text.lower() in _TWILIGHTS_DEG:
+            return {field: _TWILIGHTS_DEG[text.lower()]}
         case _ if split_unit(field)[1] == "s":
-            return {field: parse_duration_s(text, unit_s=unit, zero=DEFAULTS[field] == 0)}
+            return {field: parse_duration_s(text, unit_s=unit, zero=field in ("gap_s", "within_s"))}
         case _ if split_unit(field)[1] == "d" and text[-1:].isalpha():
             return {field: parse_duration_s(text) / DAY_S}
         case _ if text.endswith("%") and field in FIELDS and FIELDS[field].spec.within == (0, 1):
@@ -67,7 +76,16 @@ def parse_field(
             return {field: end(text) if field == "not_after" else start(text)}
         case _ if field in _PARSERS:
             return {field: _PARSERS[field](text)}
+        case _ if split_unit(field)[1] == "deg" and _DEGREES.search(text):
+            return {field: parse_number(_DEGREES.sub("", text))}
     return {field: parse_number(text) * unit}
+
+
+def require_unit(field: str, text: str) -> None:
+    """Refuse a bare number that may as well be frames, minutes or hours as seconds."""
+    if field in ("goal_s", "within_s") and re.fullmatch(r"[\d., ]*[1-9][\d., ]*", text):
+        cure = "goal_h or goal_frames" if field == "goal_s" else "within_min or within_s"
+        raise InputError(f"{quoted(text)} has no unit; write it like 90m or 10h, or call it {cure}")
 
 
 def parse_text(text: str) -> str:
@@ -127,6 +145,14 @@ def _phases(text: str) -> tuple[float, float]:
     return first, last
 
 
+def _names(text: str) -> str:
+    """A cell may have one on each line."""
+    names = parse_text("; ".join(filter(str.strip, text.splitlines())))
+    if not names.strip("; "):
+        raise InputError(f"{quoted(text)} names no target; give a name, or leave it blank")
+    return names
+
+
 _BY_KIND: dict[Any, Callable[[str], Any]] = {
     str: parse_text,
     bool: parse_flag,
@@ -139,6 +165,11 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "dec_deg": parse_dec_deg,
     "priority": lambda text: _PRIORITY_WORDS.get(text.lower()) or parse_number(text),
     "epoch_year": parse_year,
+    "follows": _names,
+    "precedes": _names,
+    "calibrations": lambda text: " ".join(re.split(r"[\s,;+]+", text)).strip(),
+    "notes": lambda text: one_line(text) or None,
+    "other_columns": other_columns_of,
     "disabled": parse_flag,
     "nights": parse_count,
 }

@@ -46,5 +46,9 @@ class Options:
     site: Site | None = None
     """Whose nights and local times the list means."""
     prefix: str = ""
+    goals: bool | None = None
+    """Whether series of frames become goals. By default, only in a plan with several filters for a target."""
+    has_calibrations: bool = False
+    """Whether the configuration has any for a column to name."""
     values: Mapping[str, Any] = field(default_factory=dict)
     """Fields that every target gets, whatever its row says."""

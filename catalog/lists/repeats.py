@@ -1,7 +1,6 @@
 """Rows that share a name, with one another or with the catalogue."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,17 +8,19 @@ from itertools import count
 from operator import attrgetter
 
 from catalog.errors import quoted
+from catalog.lists.goal_names import name_goals
+from catalog.lists.linking import follow_new_names
 from catalog.lists.result import ListRow
 from catalog.lists.table import some
-from catalog.target import MAX_NAME_LENGTH, Target, name_key
+from catalog.target import MAX_NAME_LENGTH, SUFFIXED, Target, name_key
 
 # Rows that differ in one of these are separate requests. The other fields only describe or rank the target.
 _request = attrgetter(
     *("ra_deg", "dec_deg", "filter", "exposure_s", "frames", "max_exposure_s"),
     *("not_before", "not_after", "time_windows", "phases", "visits", "visits_per_night", "programme"),
+    *("goal_frames", "goal_s", "follows", "precedes"),
 )
 _ephemeris = attrgetter("period_d", "epoch_bjd", "transit_s")
-SUFFIXED = re.compile(r"(.+) \(\d+\)")
 _SAME_PLACE_DEG = 1 / 3600
 _MOST_PAIRS = 10_000
 
@@ -49,6 +50,16 @@ def merge_repeats(entries: Sequence[ListRow]) -> tuple[list[ListRow], list[str]]
 def settle_names(entries: Sequence[ListRow], known: Iterable[Target] = ()) -> tuple[list[ListRow], list[str]]:
     """Give each entry a name of its own, with notes: that of the known target it matches, or a new one."""
     known = list(known)
+    named, notes = name_goals(entries, known)
+    named, more = _number_repeats(named, known)
+    named = [
+        new if new.target.name == old.target.name else new._replace(listed_as=old.target.name)
+        for old, new in zip(entries, named, strict=True)
+    ]
+    return follow_new_names(named), notes + more
+
+
+def _number_repeats(entries: Sequence[ListRow], known: Sequence[Target]) -> tuple[list[ListRow], list[str]]:
     entries, shared = _apart_by_programme(entries, known)
     groups: defaultdict[str, list[int]] = defaultdict(list)
     for index, entry in enumerate(entries):

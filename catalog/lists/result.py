@@ -12,6 +12,11 @@ class BadRow(NamedTuple):
     line: int
     message: str
     counted_in: str = "line"
+    name: str | None = None
+    """None if the row could not be split into cells."""
+    serves: tuple[str, ...] = ()
+    """Its `follows` and `precedes`."""
+    one_of: str = ""
 
     @property
     def place(self) -> str:
@@ -25,17 +30,31 @@ class ListRow(NamedTuple):
     target: Target
     fields: frozenset[str]
     has_rival_ephemerides: bool = False
+    other_headers: frozenset[str] = frozenset()
+    """The other columns that the list speaks of."""
+    listed_as: str = ""
+    """Its name in the list, if it was given another."""
+
+    def refused(self, message: str) -> BadRow:
+        counted_in, _, line = self.place.rpartition(" ")
+        target = self.target
+        serves = tuple(filter(None, (target.follows, target.precedes)))
+        return BadRow(int(line), message, counted_in, target.name, serves, target.one_of or "")
 
 
 @dataclass(frozen=True)
 class ImportSummary:
-    """How one table was read. `columns` gives the header for each field."""
+    """How one table was read. `columns` gives the header for each field.
+
+    The `ignored` columns decide nothing. Those of them that are `kept` come back with each target.
+    """
 
     format: str
     columns: dict[str, str]
     ra_unit: str
     priority: str | None
     ignored: list[str]
+    kept: list[str]
 
 
 @dataclass(frozen=True)

@@ -64,8 +64,17 @@ class Table:
     small_priority_wins: bool = False
     is_catalogue: bool = False
     """A published catalogue asks for nothing: its exposures and filters are those of past observations."""
+    is_plan: bool = False
+    """It was made from another program's instructions."""
     has_rival_ephemerides: bool = False
     """Rows that share a name are one planet as several papers give it, rather than several planets."""
+
+    @property
+    def is_export(self) -> bool:
+        """Whether Dawdle wrote it. Its other columns then say nothing of positions, times or its format."""
+        return {"ra_deg", "moon_sensitive", "position_angle_deg"} <= {
+            column.header for column in self.columns
+        }
 
     def find(self, *headers: str) -> Column | None:
         """The column under the first of these headers that there is, in any case."""

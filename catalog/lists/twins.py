@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from catalog.errors import quoted
-from catalog.lists.repeats import SUFFIXED, separation_deg
+from catalog.lists.repeats import separation_deg
 from catalog.lists.table import some
-from catalog.target import Target, name_key
+from catalog.target import Target, stem_key
 
 # Catalogues differ by a few arcseconds on the centre of a galaxy or a nebula.
 _WITHIN_ARCSEC = 10
@@ -18,7 +18,9 @@ _SAME_PERIOD = 0.01
 def twin_warnings(fresh: Sequence[Target], others: Sequence[Target]) -> list[str]:
     """A warning of the fresh targets that stand where another one does, if any do."""
     fresh_names = {target.name for target in fresh}
-    targets = sorted((t for t in (*others, *fresh) if t.enabled), key=lambda target: target.ra_deg)
+    # An arc is taken where its science target is.
+    wanted = (target for target in (*others, *fresh) if target.enabled and not target.serves)
+    targets = sorted(wanted, key=lambda target: target.ra_deg)
     pairs: dict[str, None] = {}
     # Twins share a band of declination in one of two staggered sets, and are neighbours there in RA.
     for stagger in (0.0, 0.5):
@@ -35,7 +37,7 @@ def twin_warnings(fresh: Sequence[Target], others: Sequence[Target]) -> list[str
 
 
 def _are_twins(one: Target, other: Target) -> bool:
-    """Another filter, programme or planet, and a numbered repeat are all meant."""
+    """Another filter, programme or planet, a part of one project and a numbered repeat are all meant."""
     if abs(one.dec_deg - other.dec_deg) > _WITHIN_DEG or separation_deg(one, other) > _WITHIN_DEG:
         return False
     if one.filter and other.filter and one.filter != other.filter:
@@ -44,9 +46,8 @@ def _are_twins(one: Target, other: Target) -> bool:
         return False
     if one.period_d and other.period_d and abs(one.period_d / other.period_d - 1) > _SAME_PERIOD:
         return False
-    return _stem(one.name) != _stem(other.name)
-
-
-def _stem(name: str) -> str:
-    found = SUFFIXED.fullmatch(name)
-    return name_key(found[1] if found else name)
+    if one.is_goal and other.is_goal and one.exposure_s != other.exposure_s:
+        return False
+    if one.project and one.project == other.project:
+        return False
+    return stem_key(one.name) != stem_key(other.name)

@@ -39,6 +39,7 @@ class Targets:
         dry_run: bool = False,
         skip_bad: bool = False,
         enable: bool = False,
+        goals: bool | None = None,
         format: str | None = None,
         encoding: str | None = None,
         table: str | None = None,
@@ -69,6 +70,7 @@ class Targets:
             priority_order=_choice("--priority-order", priority_order, PriorityOrder),
             date_order=_choice("--date-order", date_order, DateOrder),
             prefix=prefix,
+            goals=goals,
             values=values,
         )
         source = list_source(source)

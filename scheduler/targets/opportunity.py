@@ -9,20 +9,20 @@ from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted
 from catalog.target import MAX_PRIORITY, Target
-from scheduler.config.season import require_programme
 from scheduler.errors import NotFoundError
 from scheduler.log.entries import check_time
 from scheduler.next.answer import Answer
 from scheduler.next.feasibility import next_visit
 from scheduler.next.night_cache import LoadedNight
 from scheduler.next.query import NightReader
-from scheduler.night.progress import VisitCount
+from scheduler.night.progress import Frames, VisitCount
 from scheduler.results import Result, internal
 from scheduler.store import events, targets
 from scheduler.store.names import TargetNames
 from scheduler.store.progress import progress_of
 from scheduler.store.workspace import Workspace
-from scheduler.targets.editing import warn_of_twins
+from scheduler.targets.checks import require_configured
+from scheduler.targets.editing import require_links, warn_of_twins
 from scheduler.targets.visibility_updates import update_visibility
 from scheduler.times import duration_in_words
 
@@ -47,12 +47,16 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
     Unless `fields` says otherwise it outranks every target that is still wanted tenfold, and is owed a visit.
     """
     check_time("The time", at)
-    require_programme(workspace.settings.programmes, fields.get("programme"))
+    require_configured(workspace.settings, fields)
     with workspace.database.writing() as connection:
         present = targets.present(connection)
         key = TargetNames(present).get(name)
-        tallies = events.tallies(connection)
-        rivals = (t for k, t in present.items() if k != key and _competes(workspace, t, tallies.get(k), at))
+        tallies, frames = events.tallies(connection), events.frames(connection)
+        rivals = (
+            t
+            for k, t in present.items()
+            if k != key and _competes(workspace, t, tallies.get(k), frames.get(k), at)
+        )
         highest = max((rival.priority for rival in rivals), default=0.0) or 1.0
         changes: dict[str, Any] = {
             "enabled": True,
@@ -64,12 +68,14 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
             if not {"ra_deg", "dec_deg"} <= fields.keys():
                 raise InputError(f"{quoted(name)} is a new target, so give its ra and dec.")
             target = Target(**{**changes, "name": name})
+            require_links(present, {0: target})
             targets.add(connection, [target])
         else:
             target = _renewed(present[key], changes, at)
-            tally = tallies.get(key)
+            tally = None if target.is_goal or target.serves else tallies.get(key)
             if tally and "visits" not in fields and workspace.settings.visit_s(target)[1] < math.inf:
                 target = replace(target, visits=max(target.visits, tally.visits + 1))
+            require_links(present, {key: target})
             targets.update(connection, {key: target})
     update_visibility(workspace, also=[workspace.settings.site.night_of(at)])
     if key is None:
@@ -81,9 +87,11 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
     return found
 
 
-def _competes(workspace: Workspace, target: Target, tally: VisitCount | None, at: datetime) -> bool:
+def _competes(
+    workspace: Workspace, target: Target, tally: VisitCount | None, frames: Frames | None, at: datetime
+) -> bool:
     """Earlier alerts that are over must not count, or a winter's priorities would compound."""
-    over = _expired(target, at) or progress_of(workspace.settings, target, tally).finished
+    over = _expired(target, at) or progress_of(workspace.settings, target, tally, frames=frames).finished
     return target.enabled and not over
 
 

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
+from numbers import Real
 from typing import Any, get_origin
 
 from catalog.errors import InputError, quoted
-from catalog.lists.fields import DEFAULTS, VISIT_FIELDS, parse_field
-from catalog.lists.interpret.spellings import field_called
+from catalog.lists.fields import DEFAULTS, GOAL_FIELDS, VISIT_FIELDS, parse_field, require_unit
+from catalog.lists.interpret.spellings import field_and_unit
+from catalog.lists.others import other_columns_of
 from catalog.quantities import plain
 from catalog.target import FIELDS
 from catalog.target_fields import split_unit
@@ -17,12 +19,14 @@ from scheduler.night.twilight import coming_night
 
 _BARE_NUMBERS = ("ra_deg", "dec_deg", "exposure_s")
 """As in lists, these are degrees and seconds under any name."""
+_NAMES = ("follows", "precedes", "calibrations")
 
 
 def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any]:
     """Fields as `Target` takes them, where None asks for the default.
 
     `exposure` describes a whole visit, so it also clears frames and a range. `exposure_s` leaves them.
+    A goal in frames replaces one in time, and the reverse.
     """
 
     def instant(when: times.When) -> datetime:
@@ -32,7 +36,7 @@ def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[s
     cleared: dict[str, Any] = {}
     values: dict[str, Any] = {}
     for key, value in given.items():
-        field = field_called(key)
+        field, size = field_and_unit(key)
         if field == "coordinates" and hasattr(value, "icrs"):
             from catalog.lists.formats.objects import position_of  # astropy
 
@@ -41,12 +45,16 @@ def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[s
         if field not in FIELDS:
             raise InputError(f"{key} is only a column of lists. `dawdle targets show NAME` lists the fields.")
         if field == "exposure_s" and key != field:
-            cleared = {name: DEFAULTS[name] for name in VISIT_FIELDS}
+            cleared |= {name: DEFAULTS[name] for name in VISIT_FIELDS}
+        if field in GOAL_FIELDS and (value is not None or size is None):
+            cleared |= dict.fromkeys(GOAL_FIELDS)
         if value is None and field in DEFAULTS:
             values[field] = DEFAULTS[field]
         elif value is None or isinstance(value, str):
             try:
-                values |= parse_field(field, value or "", instant=instant, site=site)
+                if size is None:
+                    require_unit(field, value or "")
+                values |= parse_field(field, value or "", size or 1.0, instant=instant, site=site)
             except InputError as error:
                 raise InputError(str(error) if field in ("ra_deg", "dec_deg") else f"{key} {error}") from None
             if (
@@ -62,6 +70,15 @@ def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[s
             values[field] = tuple(tuple(map(instant, _pair(key, each))) for each in _typed(key, field, value))
         elif field == "phases":
             values |= parse_field(field, " to ".join(map(str, _pair(key, _typed(key, field, value)))))
+        elif field == "other_columns":
+            try:
+                values[field] = other_columns_of(value)
+            except InputError as error:
+                raise InputError(f"{key} {error}") from None
+        elif field in _NAMES and isinstance(value, list | tuple):
+            values |= parse_field(field, "; ".join(map(str, value))) if value else {field: None}
+        elif size and size != 1 and isinstance(value, Real):
+            values[field] = _typed(field, field, value) * size
         else:
             values[field] = _typed(key, field, value)
     return cleared | values

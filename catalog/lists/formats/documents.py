@@ -10,6 +10,7 @@ from catalog.lists.formats.failures import explaining
 from catalog.lists.formats.plans import ekos, nina
 from catalog.lists.interpret.spellings import recognise
 from catalog.lists.options import Options
+from catalog.lists.others import MARK
 from catalog.lists.table import Remark, Row, Table, columns_of, require_size
 
 _MOST_YAML_BYTES = 5_000_000  # its parser takes several seconds for each megabyte
@@ -92,6 +93,8 @@ def _leaves(record: dict[str, Any], above: tuple[str, ...] = ()) -> Iterator[tup
 
 def _header(path: tuple[str, ...]) -> str:
     """The last key, or the last two where they mean more, as `ra: {hours: 5}` and `filter: {name: R}` do."""
+    if path[0] == "other_columns" and path[1:]:
+        return MARK + path[-1]
     both = " ".join(path[-2:])
     return both if _field(both) else path[-1]
 

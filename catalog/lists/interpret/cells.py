@@ -7,7 +7,7 @@ from typing import Any
 
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import order_shown, year_first
-from catalog.lists.fields import TIMES, parse_field
+from catalog.lists.fields import TIMES, parse_field, require_unit
 from catalog.lists.interpret.columns import Match
 from catalog.lists.interpret.equinoxes import parse_equinox
 from catalog.lists.interpret.spellings import field_called, recognise
@@ -29,7 +29,7 @@ _UNCERTAINTY = re.compile(
     rf"|[(^{{]*\+{_ERROR}[ /,_{{}}]*[-\u2212]{_ERROR}[)}}]?)"
 )
 _CLOCK_ALONE = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?", re.IGNORECASE)
-_DURATIONS = ("exposure_s", "max_exposure_s", "gap_s")
+_DURATIONS = ("exposure_s", "max_exposure_s", "gap_s", "goal_s", "within_s")
 _FULL_DATE = 2_300_000
 
 
@@ -79,9 +79,13 @@ class CellParsers:
                 f"{quoted(bare)} under {quoted(match.column.header)} has no colon; write it like 0:20:00, "
                 f"or pass --unit {field}=UNIT"
             )
-        return lambda cell: parse_field(
-            field, self._plain_number(cell, field in _DURATIONS and size == 1), size
-        )
+
+        def parse(cell: str) -> dict[str, Any]:
+            if not match.unit:
+                require_unit(field, cell)
+            return parse_field(field, self._plain_number(cell, field in _DURATIONS and size == 1), size)
+
+        return parse
 
     def _time_parser(self, field: str) -> Parser:
         told = self._options.date_order

@@ -11,11 +11,15 @@ from catalog.lists.interpret.spellings import Meaning, field_called, recognise
 from catalog.lists.interpret.units import has_units, plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Table, some
+from catalog.target import FIELDS
 from catalog.values import is_blank, parse_dec_deg, parse_ra_deg
 
 SHORT_NAMES = {"name": "name", "ra_deg": "ra", "dec_deg": "dec"}
 EPHEMERIS = ("period_d", "epoch_bjd", "phases", "transit_s")
 MOTIONS = {"pm_ra_mas_yr", "pm_dec_mas_yr"}
+EXACT = {"goal_frames", "goal_s", "follows", "precedes", "within_s"}
+"""Loose fields whose own names leave no doubt."""
+_LOOSE = {name for name, field in FIELDS.items() if field.spec.loose}
 _DESCRIBING = {*SHORT_NAMES, *EPHEMERIS, *MOTIONS, "epoch_year", "equinox"}
 
 _UCDS = {
@@ -47,7 +51,7 @@ class Match(NamedTuple):
 
 
 def match_columns(table: Table, options: Options) -> dict[str, Match]:
-    """The column for each field that has one."""
+    """The column for each field that has one, apart from loose ones."""
     chosen = {field_called(key): _named(table, header) for key, header in options.columns.items()}
     units = {field_called(key): unit for key, unit in options.units.items()}
     unwanted = declined(table, options)
@@ -56,9 +60,11 @@ def match_columns(table: Table, options: Options) -> dict[str, Match]:
     claims: defaultdict[str, list[Match]] = defaultdict(list)
     for column in table.columns:
         meaning = None if column in dropped else _meaning(column)
-        if meaning and (meaning.field in _DESCRIBING or not table.is_catalogue):
-            claims[meaning.field].append(_match(column, meaning))
-    told = {f: [_match(c, recognise(c.header) or _as_told(f, c.header))] for f, c in chosen.items()}
+        if not meaning or (meaning.field in _LOOSE and column.header.lower().replace(" ", "_") not in EXACT):
+            continue
+        if meaning.field in _DESCRIBING or not table.is_catalogue:
+            claims[meaning.field].append(match_of(column, meaning))
+    told = {f: [match_of(c, recognise(c.header) or _as_told(f, c.header))] for f, c in chosen.items()}
     claims.update({field: told[field] for field in ("period_d", "epoch_bjd") if field in told})
     _settle_homonyms(claims, options)
     claims.update(told)
@@ -152,7 +158,7 @@ def _as_told(field: str, header: str) -> Meaning:
     return Meaning(field, 0, unit if has_units(field) and size_of(field, unit) else "")
 
 
-def _match(column: Column, meaning: Meaning) -> Match:
+def match_of(column: Column, meaning: Meaning) -> Match:
     unit = plain_unit(column.unit) or meaning.unit
     return Match(column, unit, meaning.equinox or column.equinox, meaning.rank)
 

@@ -9,6 +9,7 @@ from catalog.lists.interpret.columns import MOTIONS, Match, declined
 from catalog.lists.interpret.equinoxes import OTHER_FRAME, STATED_MOTION
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options
+from catalog.lists.others import MARK
 from catalog.lists.table import Column, Table
 from catalog.values import is_blank
 
@@ -34,11 +35,12 @@ _JULIAN_DATE = re.compile(r"24[3-7]\d{4}[.,]\d")
 
 def check_leftovers(table: Table, matches: dict[str, Match], options: Options) -> None:
     """Published catalogues are exempt: their metadata name what matters, among hundreds of columns."""
-    if table.is_catalogue:
+    if table.is_catalogue or table.is_export:
         return
     unwanted = declined(table, options)
     taken = {match.column for match in matches.values()}
     spare = [column for column in table.columns if column not in taken and column not in unwanted]
+    spare = [column for column in spare if not column.header.startswith(MARK)]
     worded = [column for column in spare if not column.unit and not _holds_measurements(column)]
     if not (options.equinox or matches["ra_deg"].equinox or "equinox" in {*matches, *unwanted}):
         _find_equinox(table, worded, matches)

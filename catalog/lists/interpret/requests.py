@@ -105,6 +105,8 @@ def disable_offset_stars(table: Table, rows: Rows) -> None:
     marks = table.find("offset star")
     lines = []
     for index, row in rows.items():
+        if row.get("follows") or row.get("precedes"):
+            continue
         found = _OFFSET_NAME.fullmatch(row["name"])
         if (marks and marks.cells[index]) or (found and _is_close(row, by_key.get(name_key(found[1])))):
             row["enabled"] = False

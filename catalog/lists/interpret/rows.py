@@ -5,32 +5,48 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from catalog.errors import InputError, quoted
-from catalog.lists.fields import VISIT_FIELDS
-from catalog.lists.interpret import requests
+from catalog.lists.fields import GOAL_FIELDS, VISIT_FIELDS
+from catalog.lists.interpret import loose, requests
 from catalog.lists.interpret.cells import CellParsers
 from catalog.lists.interpret.columns import EPHEMERIS, SHORT_NAMES, Match, match_columns
 from catalog.lists.interpret.dialects import apply_dialect
 from catalog.lists.interpret.equinoxes import J2000, parse_equinox, to_icrs
+from catalog.lists.interpret.goals import settle_goals
 from catalog.lists.interpret.joins import regroup
+from catalog.lists.interpret.keeping import describe, keep_others
 from catalog.lists.interpret.leftovers import check_leftovers
+from catalog.lists.interpret.links import with_links
 from catalog.lists.interpret.remarks import heed_remarks
 from catalog.lists.options import Options
 from catalog.lists.result import BadRow, ImportSummary, ListResult, ListRow
 from catalog.lists.table import Table, some
-from catalog.target import Target
+from catalog.target import FIELDS, Target
 from catalog.values import is_blank
 
 _MOST_IGNORED_SHOWN = 30
 
 
 def interpret(table: Table, options: Options, known: Callable[[], Sequence[Target]]) -> ListResult:
-    apply_dialect(table, known)
-    regroup(table)
+    if not table.is_export:
+        apply_dialect(table, known)
+        regroup(table)
     matches = match_columns(table, options)
     check_leftovers(table, matches, options)
+    is_strict, doubtful = (
+        loose.asks_in_our_terms(matches, options),
+        loose.match_loose(table, matches, options),
+    )
+    matches |= doubtful
     heed_remarks(table, matches, options)
     parsers = CellParsers(table, matches, options)
-    rows = _parse(table, matches, parsers, options)
+    descriptive = [field for field in doubtful if FIELDS[field].spec.decides == "nothing"]
+    on_trial = [
+        field
+        for field in doubtful
+        if field not in descriptive and not (is_strict and loose.is_meant(field, matches[field], parsers))
+    ]
+    sure = {field: match for field, match in matches.items() if field not in (*descriptive, *on_trial)}
+    rows = _parse(table, sure, parsers, options)
 
     requests.derive(rows, matches)
     requests.settle_epoch(table, rows, matches)
@@ -41,29 +57,45 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
         row.update(options.values)
     _settle_frame(table, rows, matches, options)
     requests.settle_ephemerides(table, rows, matches)
+    for field in on_trial:
+        if not loose.try_column(table, rows, field, matches[field], parsers, options):
+            del matches[field]
     if "enabled" not in {*matches, *options.values}:
         requests.disable_offset_stars(table, rows)
     if "name" not in matches:
         table.notes.append("Warning: names were made from the positions; see --column name=HEADER.")
+    made_goals = settle_goals(table, rows, options)
 
-    fields, entries = _fields(matches, rows, options), []
-    for index, row in rows.items():
+    used = {match.column for match in matches.values()}
+    spare = [c for c in table.columns if c.header and c not in used and c.header != "offset star"]
+    unread = [describe(table, rows, field, matches[field], parsers) for field in descriptive]
+    kept = keep_others(table, rows, [c for c in unread if any(c.cells)] + spare, options)
+    headers = frozenset([*kept, *(column.header for column in unread)])
+    fields = _fields(matches, rows, options) | (
+        {"goal_frames", "goal_s", "frames", "visits"} if made_goals else set()
+    )
+    entries = []
+    while rows:  # a long list is not held twice
+        index, row = rows.popitem()
         line = table.lines[index]
         try:
             target = Target(**row | {"name": options.prefix + row["name"]})
-            entries.append(ListRow(f"{table.counted_in} {line}", target, fields, table.has_rival_ephemerides))
+            entries.append(
+                ListRow(f"{table.counted_in} {line}", target, fields, table.has_rival_ephemerides, headers)
+            )
         except InputError as error:
             table.bad_rows.append(BadRow(line, str(error)))
+    entries.reverse()
 
-    used = {match.column for match in matches.values()}
     understood = ImportSummary(
         table.format,
         {SHORT_NAMES.get(field, field): match.column.header for field, match in matches.items()},
         parsers.ra_unit,
         priority,
-        [c.header for c in table.columns if c.header and c not in used and c.header != "offset star"],
+        [column.header for column in spare],
+        [column.header for column in kept.values() if column not in unread],
     )
-    bad_rows = [row._replace(counted_in=table.counted_in) for row in sorted(set(table.bad_rows))]
+    entries, bad_rows = with_links(table, matches, entries, options.prefix)
     return ListResult(entries, bad_rows, [understood], _report(understood, matches) + table.notes)
 
 
@@ -124,6 +156,8 @@ def _fields(matches: dict[str, Match], rows: requests.Rows, options: Options) ->
     fields = {requests.DERIVED.get(field, field) for field in matches} | set(options.values)
     if "exposure_s" in fields:
         fields.update(VISIT_FIELDS)
+    if fields & {*GOAL_FIELDS}:
+        fields.update(GOAL_FIELDS)
     if any("epoch_year" in row for row in rows.values()):
         fields.add("epoch_year")
     if "transit" in options.ignore:  # this also undoes an earlier import
@@ -150,8 +184,11 @@ def _report(understood: ImportSummary, matches: dict[str, Match]) -> list[str]:
     ]
     if understood.priority:
         notes.append(f"Priority: {understood.priority}.")
-    if understood.ignored:
-        notes.append(
-            f"Ignored: {some([quoted(header) for header in understood.ignored], _MOST_IGNORED_SHOWN)}."
-        )
+    ignored = [header for header in understood.ignored if header not in understood.kept]
+    for words, headers in (
+        ("Kept as other columns, which decide nothing", understood.kept),
+        ("Ignored", ignored),
+    ):
+        if headers:
+            notes.append(f"{words}: {some([quoted(header) for header in headers], _MOST_IGNORED_SHOWN)}.")
     return notes

@@ -25,7 +25,7 @@ _STEMS = {
     for rank, word in enumerate(words.split())
 }
 # These are short for a field on the command line, but in a header they more often mean something else.
-_NOT_HEADERS = {"transit", "moon", "window", "rad"}
+_NOT_HEADERS = {"transit", "moon", "window", "rad", "twilight"}
 _FRAME = re.compile(r"(?<!\d)[bj]?(?:18|19|20)\d\d(?:\.\d+)?(?!\d)|j2k|icrs|fk[45]")
 _JULIAN_DATE = re.compile(r"(?:[bhmrt]?|b[tkm])jd(?:tdb|utc)?\d*|d|days?")
 _OF_AN_ERROR = re.compile(r"[(\[].*\b(?:err|error|unc|uncertainty|sigma)\b")  # Epoch (BJD) err
@@ -61,6 +61,18 @@ def field_called(key: str) -> str:
     nearest = get_close_matches(key.lower(), _SPELLINGS, n=1, cutoff=0.5)
     hint = f"Did you mean {nearest[0]}? " if nearest else ""
     raise InputError(f"There is no field {quoted(key)}. {hint}`dawdle targets show NAME` lists them all.")
+
+
+def field_and_unit(key: str) -> tuple[str, float | None]:
+    """The field that a user names, and the size of any unit that the name ends in, as `goal_h` does."""
+    try:
+        field = field_called(key)
+    except InputError:
+        meaning = recognise(key)
+        if meaning and split_unit(meaning.field)[1] == "s" and (size := size_of(meaning.field, meaning.unit)):
+            return meaning.field, size
+        raise
+    return field, 1.0 if key == field else None
 
 
 def _recognise(text: str) -> Meaning | None:

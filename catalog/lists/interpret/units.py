@@ -43,6 +43,7 @@ _SIZES = {
     **dict.fromkeys(TIMES, _sized({"ut utc iso": 1.0})),
     "ra_deg": _ANGLES | _sized({f"{_HOURS} hourangle": 15.0, "hms": 1.0}),
     "pm_ra_mas_yr": _RATES | TIME_RATES,
+    "position_angle_deg": _ANGLES | _sized({"east eofn degeofn": 1.0}),
     "gap_nights": _sized({"d day days night nights": 1.0}),
 }
 # A header that ends like this is meant as the field, so ignoring it would be a misreading.

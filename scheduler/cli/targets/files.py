@@ -35,6 +35,12 @@ def import_list(
         bool, typer.Option("--skip-bad", help="Import the good rows despite bad ones.")
     ] = False,
     enable: Annotated[bool, typer.Option("--enable", help="Let the list enable disabled targets.")] = False,
+    goals: Annotated[
+        bool | None,
+        typer.Option(
+            "--goals/--no-goals", help="Make series of frames goals, or whole visits.", show_default=False
+        ),
+    ] = None,
     form: Annotated[str | None, _text("NAME", "Such as csv, keck, lick or magellan.", "--format")] = None,
     encoding: Annotated[str | None, _text("NAME", "If not Unicode, such as cp1251.")] = None,
     table: Annotated[str | None, _text("NAME", "One sheet or table, by name or number.")] = None,
@@ -65,6 +71,7 @@ def import_list(
             dry_run=dry_run,
             skip_bad=skip_bad,
             enable=enable,
+            goals=goals,
             format=form,
             encoding=encoding,
             table=table,

@@ -66,6 +66,7 @@ class _Sequence:
         if target := self._resolved(node.get("Target")):
             name = str(target.get("TargetName") or "")
             cells = cells | {"name": name} | _position(self._resolved(target.get("InputCoordinates")))
+            cells["position_angle_deg"] = str(target.get("PositionAngle") or "")
             exposures = []
             self.targets.append((cells, exposures))
         elif "name" not in cells and _listed(node.get("Conditions")):

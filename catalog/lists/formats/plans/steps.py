@@ -36,7 +36,9 @@ def table_of(form: str, rows: Sequence[tuple[int, Cells]], counted_in: str, unhe
     require_size(len(rows))
     headers = list(dict.fromkeys(["name", "ra", "dec", *(key for _, row in rows for key in row if row[key])]))
     columns = columns_of(headers, [Row(line, [row.get(key, "") for key in headers]) for line, row in rows])
-    table = Table(form, columns, [line for line, _ in rows], counted_in=counted_in, ra_unit="hours")
+    table = Table(
+        form, columns, [line for line, _ in rows], counted_in=counted_in, ra_unit="hours", is_plan=True
+    )
     if unheeded := list(dict.fromkeys(unheeded)):
         table.notes.append(f"Warning: these parts of the plan are not followed: {some(unheeded, 20)}.")
     return table
