@@ -153,3 +153,18 @@ def test_thousands_of_targets_on_a_phone_and_a_night_with_no_policy(operator):
         operator.expects("[data-event=done]").to_be_disabled()
         operator.presses("Solve now")
         operator.sees("#receipt", "Asked for a solve of 2026-04-15")
+
+
+def test_a_calibration_is_shown_and_reported(operator, tmp_path):
+    with (tmp_path / "dome" / "dawdle.toml").open("a") as config:
+        config.write("\n[calibrations.focus]\nduration_s = [[120, 1]]\nevery_s = 5400\n")
+    operator.arrive()
+    operator.presses("Acquired")
+    operator.sees("#order", f"Calibrate (focus) on {HTML_NAME}")
+    operator.sees("#aim", "airmass 1.")
+    operator.sees("#visits", "(focus)")
+    operator.presses("Calibrated (focus)")
+    operator.sees("#order", f"Observe {HTML_NAME}")
+    operator.expects("#calibrated").to_be_hidden()
+    operator.sees("#steps .expected", "Exposing")
+    assert operator.log() == [("acquired", HTML_NAME), ("calibrated", None)]
