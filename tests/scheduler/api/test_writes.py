@@ -47,7 +47,8 @@ def test_every_field_can_be_set_and_cleared(client, dome):
     assert changed == dome.json("targets", "show", "Hercules") == changed | fields
     assert client.patch(f"{TARGETS}/Hercules", json={"filter": None}).json() == changed | {"filter": None}
     settable = client.get("/openapi.json").json()["components"]["schemas"]["TargetChanges"]["properties"]
-    assert changed.keys() - settable.keys() == {"visits_done", "last_visit", "finished", "failures", "held"}
+    progress = {"visits_done", "last_visit", "finished", "failures", "held", "frames_done", "frames_wanted"}
+    assert changed.keys() - settable.keys() == progress | {"exposure_done_s", "exposure_wanted_s"}
 
 
 def test_pages_make_up_the_list(client, dome):
