@@ -47,10 +47,11 @@ def find_warnings(workspace: Workspace, now: datetime, reader: NightReader) -> l
 def _no_targets(scope: Scope) -> str:
     settings, empty = scope.workspace.settings, True
     with scope.workspace.database.reading() as connection:
-        tallies = events.tallies(connection)
+        tallies, frames = events.tallies(connection), events.frames(connection)
         for key, target in targets.each_present(connection):
             empty = False
-            if _wanted(target, scope.now) and not progress_of(settings, target, tallies.get(key)).finished:
+            progress = progress_of(settings, target, tallies.get(key), frames=frames.get(key))
+            if _wanted(target, scope.now) and not (progress.finished or target.serves):
                 return ""
     state = "is empty" if empty else "is finished: every target is done, disabled, expired or of priority 0"
     return f"The catalogue {state}. Add targets with `dawdle targets import FILE`."

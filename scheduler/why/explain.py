@@ -65,7 +65,12 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         finding = Finding(TargetStatus.UNSOLVED, words)
     progress = state.progress
     so_far = progress_of(
-        settings, asked, progress.tally(key), progress.parts_s.get(key), progress.failures.get(key, ())
+        settings,
+        asked,
+        progress.tally(key),
+        progress.parts_s.get(key),
+        progress.failures.get(key, ()),
+        progress.frames.get(key),
     )
     return Explanation(
         name=target.name,
