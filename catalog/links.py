@@ -64,7 +64,7 @@ def link_faults(targets: Mapping[int, Target]) -> Iterator[LinkError]:
             for name in linked_names(getattr(target, column), known):
                 if name_key(name) not in known:
                     cure = "put semicolons between names" if "," in name else f"add it, or mend {column}"
-                    words = f"{quoted(target.name)} {column} {quoted(name)}, and no such target is there"
+                    words = f"{quoted(target.name)} {column} {quoted(name)}, and there is no such target"
                     yield LinkError(f"{words}; {cure}", (key,))
     servants, blamed = _servants(targets), set[int]()
     for key in (key for key in servants if key not in blamed):

@@ -13,13 +13,15 @@ MARK = "other:"
 """Before a header, this keeps its column from being read as a field."""
 
 _BREAK = re.compile(r"_x000D_|[\r\n\v\f\x85\u2028\u2029]")  # the first is Excel's carriage return
+_UNSEEN = re.compile(r"[\u200b\ufeff]|\x1b\[[\d;]*m")  # the last is a terminal's colour
 
 
 def one_line(text: str) -> str:
     """Free text that is safe in a terminal, with ` / ` for its line breaks."""
     if text.isprintable() and "_x000D_" not in text:
         return text.strip()
-    lines = (UNPRINTABLE.sub(" ", re.sub("[\u200b\ufeff]", "", line)).strip() for line in _BREAK.split(text))
+    text = re.sub("[\u00a0\u202f]", " ", _UNSEEN.sub("", text))
+    lines = (UNPRINTABLE.sub(" ", line).strip() for line in _BREAK.split(text))
     return " / ".join(filter(None, lines))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError, quoted
+from catalog.links import served_names
 from catalog.lists import BadRow, ListRow, Options, read_targets
 from catalog.lists.linking import broken_rows, idle_link_warnings
 from catalog.lists.others import merged
@@ -14,7 +15,7 @@ from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.result import ImportSummary
 from catalog.lists.table import Table, some
 from catalog.lists.twins import twin_warnings
-from catalog.target import Target
+from catalog.target import Target, name_key
 from scheduler.config import Settings
 from scheduler.results import Result, Results, internal
 from scheduler.store import targets as stored
@@ -144,12 +145,17 @@ def _changes(old: Target, entry: ListRow) -> dict[str, Any]:
 
 def _change_warnings(present: Mapping[int, Target], updates: Mapping[int, Target]) -> list[str]:
     """Of changes after which a name may stand for something else."""
+
+    def served(target: Target) -> set[str]:
+        return set(map(name_key, served_names(target, ())))
+
     pairs = [(present[key], target) for key, target in updates.items()]
     changes = {
         "moves known targets by over an arcminute": [a for a, b in pairs if separation_deg(a, b) > _FAR_DEG],
         "changes the filter of goals, which keep their progress": [
             old for old, new in pairs if old.is_goal and old.filter != new.filter
         ],
+        "takes these from targets that they served": [old for old, new in pairs if served(old) - served(new)],
     }
     return [
         f"Warning: this list {words}: {some([quoted(target.name) for target in targets])}."

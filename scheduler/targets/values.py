@@ -92,6 +92,8 @@ def _pair(key: str, value: Any) -> tuple[Any, Any]:
 
 def _typed(key: str, field: str, value: Any) -> Any:
     """A bare number under a name such as `transit` or `period` would be in a unit that nobody has said."""
+    if field == "magnitude" and str(getattr(value, "unit", "")).startswith("mag"):
+        value = value.value
     kind, converted = FIELDS[field].kind, plain(field, value)
     if kind in (float, int) and isinstance(converted, float | int) and not isinstance(converted, bool):
         if (

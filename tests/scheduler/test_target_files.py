@@ -14,6 +14,9 @@ EVERYTHING = {
     "not_after=2026-04-01 windows=2026-03-26T22:00/2026-03-26T23:00;2026-03-28T22:00/2026-03-28T23:00",
     "C": "period=3 t0=2459000.5 transit=2h filter=656",
     "D": "exposure=open programme=007 urgent=yes max_seeing=1.1 min_transparency=80% max_fli=0",
+    "E": "exposure=300 goal_h=10 min_frames=3 project=007 balance=yes required=yes twilight=nautical",
+    "F": "follows=A;B precedes=C within=20m one_of=1 calibrations=arc,flat mag=-1.5 pa=45deg comment==B1950",
+    "G": 'goal_frames=7 other_columns={"z":"-0.10","ra":"=1","pl_name":"007","frame":"FK4","@":"none"}',
 }
 AWKWARD = ["=1+1", "+a", "-b", "@c", "1000.10", "007", "1E5", "MAR1", "3-4", "TRUE", "#5", "'=q", "none"]
 PLAIN = ["'tis", 'a, "b"', "M   1", "Boötes", "name"]
@@ -29,6 +32,8 @@ def load(dome, text, *flags):
 
 
 def fill(dome):
+    arc, flat = (f"[calibrations.{name}]\nduration_s = 60\n" for name in ("arc", "flat"))
+    dome.reconfigure("[limits]", arc + flat + "[limits]")
     for name, settings in EVERYTHING.items():
         dome.ok(
             "targets", "add", name, "--ra", "1.1", "--dec", "-2", *(f"--set={s}" for s in settings.split())
@@ -74,7 +79,7 @@ def test_an_export_is_safe_in_a_spreadsheet(dome):
 def test_a_dry_run_reports_and_stores_nothing(dome):
     report = load(
         dome,
-        "Nebula,RA,Dec,pri,mag\nA,5.5,1,0,9\n",
+        "Nebula,RA,Dec,pri,size\nA,5.5,1,0,9\n",
         "--dry-run",
         "--ra-unit",
         "hours",
@@ -87,7 +92,7 @@ def test_a_dry_run_reports_and_stores_nothing(dome):
     assert (understood["ra_unit"], understood["columns"]["name"], understood["ignored"]) == (
         "hours",
         "Nebula",
-        ["mag"],
+        ["size"],
     )
     assert (report["added"], target["ra_deg"], target["priority"], target["visits"]) == (1, 82.5, 10, 2)
     assert listed(dome) == {}

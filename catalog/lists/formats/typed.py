@@ -63,7 +63,8 @@ def read_typed_text(lines: list[str], form: Literal["ecsv", "ipac"]) -> Table:
     if len(rows) == len(table.lines):
         table.lines, table.counted_in = rows, "line"
         table.header_line = max((n for n, _ in numbered if n < min(rows, default=0)), default=0)
-        table.note_skipped(lines)
+        if not table.is_export:  # whose header only names its columns
+            table.note_skipped(lines)
     return table
 
 

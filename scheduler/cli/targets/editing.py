@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from catalog.errors import InputError, quoted
-from catalog.lists.interpret.spellings import field_called
+from catalog.lists.interpret.spellings import field_and_unit
 from catalog.target import check_name
 from scheduler.cli.output import say
 from scheduler.cli.session import AtOption, NoteOption, session_of
@@ -46,7 +46,7 @@ def add(
     session = session_of(context)
     with session.open() as observatory:
         check_name(fields["name"])
-        if not {"ra_deg", "dec_deg"} & set(map(field_called, fields)):
+        if not {"ra_deg", "dec_deg"} & {field_and_unit(key)[0] for key in fields}:
             fields["ra"], fields["dec"] = _look_up(name, online)
         print_targets(session, Results([observatory.targets.add(**fields)]), "Added")
 

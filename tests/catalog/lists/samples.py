@@ -2,12 +2,15 @@
 
 import gzip
 import io
+from dataclasses import replace
 from datetime import time, timedelta
 
 import openpyxl
 import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import Table
+
+from catalog.other_columns import NO_COLUMNS
 
 PLACES = [("M42", 83.825, -5.39), ("Hen2", 183.0, -0.3)]
 
@@ -149,3 +152,9 @@ def places(reading):
         (t.name, pytest.approx(t.ra_deg, abs=1e-6), pytest.approx(t.dec_deg, abs=1e-6))
         for t in reading.targets
     ]
+
+
+def requests(targets):
+    """The targets without what is only for people to read."""
+    blank = {"notes": None, "magnitude": None, "position_angle_deg": None, "other_columns": NO_COLUMNS}
+    return [replace(target, **blank) for target in targets]

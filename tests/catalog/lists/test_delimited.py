@@ -6,6 +6,7 @@ from catalog import text
 from catalog.errors import InputError
 from catalog.lists import read_targets
 from catalog.lists.repeats import settle_names
+from catalog.other_columns import OtherColumns
 from catalog.target import Target
 from catalog.values import parse_time
 
@@ -51,9 +52,13 @@ def test_a_list_reads_the_same_however_it_was_saved(read, form):
 
 def test_headers_give_units_and_the_notes_say_what_was_understood(read):
     reading = read("ID,Name,RA (h),RA (B1950),Dec,exposure_min,enabled\n7,M42,5.5,5.4,-5,20,no\n")
-    assert reading.targets == [Target("M42", 82.5, -5, exposure_s=1200, enabled=False)]
+    others = OtherColumns.of({"ID": "7", "RA (B1950)": "5.4"})
+    assert reading.targets == [Target("M42", 82.5, -5, exposure_s=1200, enabled=False, other_columns=others)]
     assert "ra from 'RA (h)'" in reading.notes[1]
-    assert reading.notes[2:] == ["RA is in hours.", "Ignored: 'ID', 'RA (B1950)'."]
+    assert reading.notes[2:] == [
+        "RA is in hours.",
+        "Kept as other columns, which decide nothing: 'ID', 'RA (B1950)'.",
+    ]
 
 
 def test_every_bad_row_is_listed_by_line(read):

@@ -6,6 +6,7 @@ import pytest
 from catalog.errors import InputError
 from catalog.target import Target
 from catalog.values import parse_time
+from tests.catalog.lists.samples import requests
 
 ARCHIVE = """\
 # COLUMN pl_orbper:  Orbital Period [days]
@@ -73,7 +74,7 @@ WINDOWS = tuple((parse_time(f"2026-03-{d} 22:00"), parse_time(f"2026-03-{d} 23:0
     ],
 )
 def test_spellings_and_forms(one, headers, cells, fields):
-    assert one(headers, cells) == Target("A", 50.5, 60, **fields)
+    assert requests([one(headers, cells)]) == [Target("A", 50.5, 60, **fields)]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,7 @@ def test_b1950_agrees_with_erfa(read, text):
 
 def test_exoplanet_archive(read):
     reading = read(ARCHIVE)
-    assert reading.targets == [
+    assert requests(reading.targets) == [
         Target("W 1 b", 5.1, 32, pm_ra_mas_yr=7, period_d=2.5, epoch_bjd=2456000.5, transit_s=10_800),
         Target("W 2 b", 6.1, 32),
     ]
@@ -154,8 +155,8 @@ def test_a_telescopius_mosaic(read):
         "Pane, RA, DEC, Position Angle (East)\nCenter, 5hr 30' 00\", -7º, 0\nPane 1, 5.4hr, -7º 30' 00\", 0\n"
     )
     assert read(text, prefix="Orion ").targets == [
-        Target("Orion Center", 82.5, -7, enabled=False),
-        Target("Orion Pane 1", 81, -7.5),
+        Target("Orion Center", 82.5, -7, enabled=False, position_angle_deg=0),
+        Target("Orion Pane 1", 81, -7.5, position_angle_deg=0),
     ]
 
 

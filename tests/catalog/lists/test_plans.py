@@ -5,6 +5,7 @@ import json
 import pytest
 
 from catalog.errors import InputError
+from catalog.lists.repeats import settle_names
 from catalog.site import Site
 from catalog.target import Target
 from catalog.values import parse_time
@@ -79,7 +80,7 @@ def sequence(*conditions):
 
 
 def test_acp(read):
-    reading = read(ACP)
+    reading = read(ACP, goals=False)
     plan = {"visits": 2, "not_after": parse_time("2027-03-25 06:00")}
     late = {"filter": "Ha", "exposure_s": 200, "not_before": parse_time("2027-03-25 02:00"), **plan}
     assert reading.targets == [
@@ -89,6 +90,24 @@ def test_acp(read):
         Target("Smudge", 78.75, 20, frames=3, **late),
     ]
     assert any("not followed: #binning." in note for note in reading.notes)
+
+
+def test_a_plan_with_several_filters_for_a_target_is_goals(read):
+    again = ACP.replace("#filter Ha", "#filter Red\n#count 1\n#interval 60\nCloud 9\t3.5\t-0.5\n#filter Ha")
+    entries, _ = settle_names(read(again).entries)
+    assert [(e.target.name, e.target.goal_frames, e.target.visits, e.target.project) for e in entries] == [
+        ("Cloud 9 Red", 12, 1, "Cloud 9"),
+        ("Cloud 9 Blue", 4, 1, "Cloud 9"),
+        ("Wisp", 12, 1, None),
+        ("Smudge", 6, 1, None),
+    ]
+
+
+def test_a_simple_plan_is_goals_on_request(read):
+    assert sum("--goals" in note for note in read(sequence()).notes) == 1
+    entries, _ = settle_names(read(sequence(), goals=True).entries)
+    goals = {entry.target.name: entry.target.goal_frames for entry in entries}
+    assert goals == {"Cloud Red 60s": 10, "Cloud Red 5s": 2}
 
 
 def test_what_an_acp_plan_leaves_open(read):

@@ -12,7 +12,7 @@ from catalog.errors import InputError
 from catalog.lists.repeats import settle_names
 from catalog.target import Target
 from catalog.values import parse_time
-from tests.catalog.lists.samples import places
+from tests.catalog.lists.samples import places, requests
 
 B1950 = pytest.approx(
     tuple(map(math.degrees, erfa.fk45z(math.radians(52.5), math.radians(60), 1950))), abs=0.2 / 3600
@@ -125,7 +125,7 @@ def test_a_doubt_stops_the_import_and_its_flag_settles_it(read, text, words, opt
 )
 def test_what_only_looks_like_it_matters_is_passed_over(read, text):
     reading = read(text)
-    assert (reading.targets, reading.bad_rows) == ([Target("A", 52.5, 60)], [])
+    assert (requests(reading.targets), reading.bad_rows) == ([Target("A", 52.5, 60)], [])
 
 
 def test_comments_give_units_and_the_epoch(read):
@@ -138,7 +138,7 @@ def test_comments_give_units_and_the_epoch(read):
 def test_an_mmt_catalogue_counts_motion_by_the_century(read):
     [target] = read(f"A {PLACE} +02.000 -050.00 7.5 G5 J2000.0\n").targets
     assert (target.pm_ra_mas_yr, target.pm_dec_mas_yr) == pytest.approx((150, -500))
-    assert read('name,ra,dec,pmRA (s/cy),pmDec ("/cy)\nA,52.5,60,2,-50').targets == [target]
+    assert read('name,ra,dec,pmRA (s/cy),pmDec ("/cy)\nA,52.5,60,2,-50').targets == requests([target])
 
 
 @pytest.mark.parametrize(
@@ -198,7 +198,7 @@ def test_times_of_day_are_no_position(read, text):
     ],
 )
 def test_an_ephemeris_survives_its_errors_and_headers(read, headers, cells):
-    assert read(f"name,ra,dec,{headers}\nA,52.5,60,{cells}\n").targets == [
+    assert requests(read(f"name,ra,dec,{headers}\nA,52.5,60,{cells}\n").targets) == [
         Target("A", 52.5, 60, period_d=2.5, epoch_bjd=2460000.25, transit_s=6300)
     ]
 
