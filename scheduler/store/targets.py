@@ -18,6 +18,7 @@ _TARGETS = f"SELECT id, {', '.join(_FIELDS)} FROM targets"
 _PRESENT = f"{_TARGETS} WHERE present IS NOT NULL ORDER BY id"
 _REMOVED = f"{_TARGETS} WHERE present IS NULL ORDER BY id"
 _BATCH = 200
+_ADDED_AT_ONCE = 5000  # all of a long list at once would take as much memory again as its targets
 _PRESENT_AFTER = f"{_TARGETS} WHERE present IS NOT NULL AND id > :after ORDER BY id LIMIT {_BATCH}"
 _PARSERS: dict[Any, Callable[[Any], object]] = {
     datetime: instant_of,
@@ -75,10 +76,13 @@ def add(connection: "Connection", targets: Sequence[Target]) -> None:
 
     from scheduler.store import tables
 
-    # Every value costs time, and most lists leave most columns null.
-    columns = {name: list(map(attrgetter(name), targets)) for name in _FIELDS}
-    used = {name: values for name, values in columns.items() if values.count(None) < len(values)}
-    if new := [dict(zip(used, row, strict=True)) for row in zip(*used.values(), strict=True)]:
+    for start in range(0, len(targets), _ADDED_AT_ONCE):
+        # Every value costs time, and most lists leave most columns null.
+        columns = {
+            name: list(map(attrgetter(name), targets[start : start + _ADDED_AT_ONCE])) for name in _FIELDS
+        }
+        used = {name: values for name, values in columns.items() if values.count(None) < len(values)}
+        new = [dict(zip(used, row, strict=True)) for row in zip(*used.values(), strict=True)]
         connection.execute(tables.targets.insert().values(present=true()), new)
 
 
