@@ -17,7 +17,7 @@ from catalog.errors import InputError
 
 _Wrapped = TypeVar("_Wrapped", bound=Callable[..., Any])
 _COMMAND = re.compile(r"(?P<verb>[Rr]un )?`dawdle (?P<words>[^`]*)`")
-_SWITCHES = "skip-bad|force|enable|dry-run|all|adopt"
+_SWITCHES = "skip-bad|force|enable|dry-run|all|adopt|goals"
 _FLAGS = "column|unit|set|ignore|format|encoding|table|equinox|prefix|ra-unit|priority-order|date-order"
 _FLAG = re.compile(
     rf"--(?P<flag>{_SWITCHES}|{_FLAGS}|at|night|nights|time-limit|within|frames|exposed|ra|dec|until|seeing|host|port|like)\b(?!-)"
@@ -75,7 +75,7 @@ def warn_programmer(text: str) -> None:
 def in_python(text: str) -> str:
     """A message with `dawdle solve --night X` as `solve(night="X")`, and `--force` as `force=True`."""
     text = text.replace("with --config FILE or DAWDLE_CONFIG", "in `Observatory(path)`")
-    text = _FLAG.sub(_keyword, _COMMAND.sub(_call, text))
+    text = _FLAG.sub(_keyword, _COMMAND.sub(_call, text.replace("--no-goals", "goals=False")))
     return _SAME_KEYWORD.sub(lambda found: found[0].replace(f"}} {found[1]}={{", ", "), text)
 
 
