@@ -14,7 +14,8 @@ from measure import report, timed
 
 from solver.arrays import Floats
 from solver.night.planner import plan
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 
 SERVICE, PROFIT, OPENS, CLOSES = 3, 4, -2, -1
 

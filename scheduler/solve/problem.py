@@ -16,7 +16,8 @@ from scheduler.night.visibility import StoredVisibility, from_time
 from scheduler.telescope import slew_tables
 from scheduler.telescope.track import Track
 from solver.arrays import Interval
-from solver.night.problem import Problem, Request
+from solver.night.problem import Problem
+from solver.night.request import Request
 from solver.season.conditions import SiteSky
 
 

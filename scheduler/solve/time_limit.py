@@ -11,7 +11,8 @@ from numba.core import event
 
 from solver.distributions import Discrete
 from solver.night.planner import plan
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 
 FINISHING_S = 0.05
 FINISHING_S_PER_TARGET = 1e-4

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.night.bound.certificate import upper_bound
+from solver.night.bound.certificate import bound_of
 from solver.night.budget import Budget, OnProgress, side_by_side
 from solver.night.delays import random_draws
 from solver.night.ordered import LONG_ORDER, solve_in_order
@@ -66,12 +66,15 @@ class Candidates:
         deadline: float,
         progress: OnProgress,
     ) -> None:
+        self._unmerged, problem = problem, problem.merged
         self._problem, self._useful, self._seed, self._effort = problem, useful, seed, effort
         self._deadline, self._progress = deadline, progress
         self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
         self._numbers = {request: index for index, request in enumerate(useful)}
         self._time_prices = price_time(self._night)
         self._search, self._player = Search(self._night, self._time_prices), Player(problem)
+        best_rate = max(request.scored.rates_per_s.max() for request in self._night.requests)
+        self._most_score = best_rate * (problem.end_s - problem.start_s) or math.inf
         nights = nights_to_play(problem, self._search.visits, Method.ORDER, effort, deadline)
         self._draws = random_draws(problem, nights // 2, seed)
 
@@ -93,6 +96,8 @@ class Candidates:
             if guide and self._deadline - time.monotonic() > (time.monotonic() - began) / 2:
                 variations = self._solve(self._variations(policy))
                 policy, solved = self._best_of([policy, *variations]), solved | variations
+        elif not self._problem.is_plain:
+            policy = self._best_of(list(solved))
         else:  # with no log these tables are followed as they stand, so they must be good by themselves
             tables = self._best_of([each.using(Method.TABLES) for each in solved])
             policy = self._best_of([tables.using(Method.TABLES_FIRST), tables.using(Method.ORDER)])
@@ -127,7 +132,7 @@ class Candidates:
 
         def bound_then_search(budget: Budget) -> None:
             part = budget.part(0.9 if previous else 0.7)
-            bounds.append(upper_bound(self._night, self._time_prices, min(effort, 2), part))
+            bounds.append(bound_of(self._unmerged, self._useful, self._time_prices, min(effort, 2), part))
             if not previous and budget.left_s > 0.1:
                 lane(1, effort - 0.7 * min(effort, 2), budget.part(1))
 
@@ -189,7 +194,7 @@ class Candidates:
         self, order: Sequence[Slot], attempt: Attempt, number: int, count: int
     ) -> tuple[Policy, float]:
         order = [slot._replace(request=self._useful[slot.request]) for slot in order]
-        base_tolerance = SIMPLIFICATION * attempt.value / max(attempt.visits, 25)
+        base_tolerance = SIMPLIFICATION * min(attempt.value, self._most_score) / max(attempt.visits, 25)
         outcomes = len(self._problem.planned_calibration_s.values) * len(self._problem.slew_factors.values)
         tolerance = (
             base_tolerance
@@ -209,7 +214,11 @@ class Candidates:
             margin_cost=max(tolerance, base_tolerance),
             late_s=attempt.late_s,
         )
-        errors = 3 * tolerance * (len(order) + 1) if len(order) <= LONG_ORDER else math.inf
+        errors = (
+            3 * tolerance * (len(order) + 1)
+            if len(order) <= LONG_ORDER and self._problem.is_plain
+            else math.inf
+        )
         return with_turns(self._problem, policy), at_least + errors
 
 

@@ -28,6 +28,8 @@ class DelayDraws(NamedTuple):
     """[night]: where in the pool its draws begin."""
     late_s: float = 0.0
     """A policy hears that an exposure has ended up to this long afterwards, evenly. Rivals hear at once."""
+    calm: float = 0.0
+    """The share of the way to their means that these delays, and chores with them, have been taken."""
 
     def delays(self, night: int) -> Delays:
         """One night from its beginning."""
@@ -46,7 +48,7 @@ class DelayDraws(NamedTuple):
     def toward_mean(self, share: float) -> "DelayDraws":
         """The same nights, with each delay this share of the way to its mean."""
         factors, calibrations_s = (pool + share * (pool.mean() - pool) for pool in self[:2])
-        return self._replace(factors=factors, calibrations_s=calibrations_s)
+        return self._replace(factors=factors, calibrations_s=calibrations_s, calm=float(share))
 
 
 def draw_index(offset: int, request: int, move: int, pool: int) -> int:
@@ -65,4 +67,6 @@ def random_draws(problem: Problem, nights: int, seed: int) -> DelayDraws:
 
 def steady_draws(factor: float, calibration_s: float) -> DelayDraws:
     """One night, on which every move is alike."""
-    return DelayDraws(np.array([factor], float), np.array([calibration_s], float), np.zeros(1, np.int64))
+    return DelayDraws(
+        np.array([factor], float), np.array([calibration_s], float), np.zeros(1, np.int64), calm=1.0
+    )

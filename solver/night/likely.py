@@ -3,6 +3,8 @@
 import numpy as np
 
 from solver.arrays import Ints
+from solver.distributions import condensed
+from solver.night.chores import PLANNED_VALUES
 from solver.night.delays import DelayDraws, steady_draws
 from solver.night.play import PlayedNight, PlayedNights, Player
 from solver.night.policy import Policy
@@ -22,7 +24,9 @@ def likely_night(player: Player, policy: Policy, draws: DelayDraws, played: Play
     """
     problem = player.problem
     keys, counts = np.unique(_keys(played), return_counts=True)
-    mean = player.play(policy, steady_draws(problem.slew_factors.mean, problem.planned_calibration_s.mean))
+    mean = player.play(
+        policy, steady_draws(problem.slew_factors.mean, condensed(problem.calibration_s, PLANNED_VALUES).mean)
+    )
     calm = player.play(policy, draws.first(1 + played.count // CALM_SHARE).toward_mean(CALM))
     best, most = mean[0], -np.inf
     for nights in (mean, calm, played):

@@ -4,7 +4,8 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.distributions import Discrete
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 from solver.piecewise import knots
 from solver.piecewise.function import Piecewise, total
 
@@ -36,6 +37,17 @@ def departure_value(
     if len(factors.values) == 1:
         return landed.shift_within(starts_s, ends_s, factors.values[0] * seconds)
     return total(p * landed.shift_within(starts_s, ends_s, factor * seconds) for factor, p in factors)
+
+
+def within_field_value(problem: Problem, origin: int, change_s: float, acquired: Piecewise) -> Piecewise:
+    """The value of a move that needs no acquisition.
+
+    A state does not know in which pass it began, so waiting out a flip must save no more than it takes.
+    """
+    passes = problem.requests[origin].reachable_s
+    spans = [(rises_s + problem.planned_calibration_s.mean, sets_s) for rises_s, sets_s in passes]
+    starts_s, ends_s = np.array([span for span in spans if span[0] <= span[1]]).reshape(-1, 2).T.copy()
+    return acquired.shift_within(starts_s, ends_s, np.full_like(starts_s, change_s))
 
 
 def earned_within(request: Request, opens_s: float, closes_s: float) -> Piecewise:

@@ -11,9 +11,10 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.night import rules
-from solver.night.moves import departure_value, earned_within, expected_after
+from solver.night.moves import departure_value, earned_within, expected_after, within_field_value
 from solver.night.policy import EXPOSE, PARK, Policy, StateTable, Stop
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 from solver.night.slots import Slot, Usable, durations_s, windows_s
 from solver.piecewise.function import Envelope, Piecewise
 
@@ -68,6 +69,7 @@ def solve_in_order(
     """
     landed: dict[int, Piecewise] = {}
     rough: dict[int, Piecewise] = {}
+    acquired: dict[int, Piecewise] = {}
     tables: list[StateTable] = []
 
     def free_to_leave(slews: Slews, origin: int, first_stop: int) -> tuple[Piecewise, Floats]:
@@ -85,21 +87,32 @@ def solve_in_order(
                 continue
             value = landed[stop] if stop < first_stop + NEAR else rough[stop]
             leaving_now.offer(departure_value(problem, slews, origin, order[stop].request, value), stop)
+            change_s = problem.change_within_field_s(origin, order[stop].request) if first_stop else None
+            if change_s is not None and stop < first_stop + NEAR:
+                leaving_now.offer(within_field_value(problem, origin, change_s, acquired[stop]), stop)
         return leaving_now.best.future_max(), rules.leaving_rules(problem, leaving_now)
 
     for stop, slot in reversed(list(enumerate(order))):
         checkpoint(1 - (stop / len(order)) ** 0.5)
         free, leaving = free_to_leave(problem.slews, slot.request, stop + 1)
         free = free.simplify(tolerance).maximum(0.0).future_max()
-        acquired, exposing = _acquired(problem, slot, free, leaving, margin_cost, late_s)
-        landed[stop] = _landed(problem, slot, acquired)
+        acquired[stop], exposing = _acquired(problem, slot, free, leaving, margin_cost, late_s)
+        landed[stop] = _landed(problem, slot, acquired[stop])
+        acquired.pop(stop + NEAR, None)
         rough[stop] = landed[stop].simplify(2 * tolerance)
-        tables[:0] = [_table(exposing, acquired, tolerance), _table(leaving, free, tolerance)]
+        tables[:0] = [_table(exposing, acquired[stop], tolerance), _table(leaving, free, tolerance)]
 
     starts = [free_to_leave(problem.approaches, place, 0) for place in range(problem.places)]
     tables[:0] = [_table(leaving, free, tolerance) for free, leaving in starts]
-    stops = [Stop(slot.request, np.inf, *durations_s(problem.requests[slot.request])) for slot in order]
-    return Policy.from_tables(stops, tables), starts[0][0](problem.start_s)
+    return Policy.from_tables([_stop(problem, slot) for slot in order], tables), starts[0][0](problem.start_s)
+
+
+def _stop(problem: Problem, slot: Slot) -> Stop:
+    """A goal's stop is endless unless it has been given a share."""
+    request = problem.requests[slot.request]
+    shortest_s, longest_s = durations_s(request)
+    longest_s = slot.most_s if request.frame_s else longest_s + max(request.pauses_s, default=0.0)
+    return Stop(slot.request, np.inf, shortest_s, longest_s)
 
 
 def order_ceiling(problem: Problem, order: Sequence[Slot], tolerance: float) -> float:
@@ -123,7 +136,7 @@ def order_ceiling(problem: Problem, order: Sequence[Slot], tolerance: float) -> 
         free = free_to_leave(problem.slews, slot.request, near, far).simplify(tolerance, "above").future_max()
         acquired = free
         for window in windows_s(problem, slot):
-            acquired = acquired.maximum(_dawdling(problem.requests[slot.request], window, free).value)
+            acquired = acquired.maximum(_dawdling(problem.requests[slot.request], slot, window, free).value)
         landed[stop] = _landed(problem, slot, acquired)
     return free_to_leave(problem.approaches, 0, range(len(order)), far)(problem.start_s)
 
@@ -134,7 +147,9 @@ def _acquired(
     """The value of having just acquired the slot, and the rules: expose in some window, or leave."""
     request = problem.requests[slot.request]
     options = [
-        _exposing(request, window, slot.aim_s, free.shift(late_s), margin_cost)
+        _exposing(
+            request, slot, window, free.shift(late_s + request.overrun_s * bool(window.pause_s)), margin_cost
+        )
         for window in windows_s(problem, slot)
     ]
     best = Envelope((1 - DETOUR_TOLL) * free, LEAVE)
@@ -153,11 +168,11 @@ def _acquired(
     return best.best, rules.merged(table)
 
 
-def _dawdling(request: Request, window: Usable, free: Piecewise) -> _Dawdling:
+def _dawdling(request: Request, slot: Slot, window: Usable, free: Piecewise) -> _Dawdling:
     """sup over s >= t, and e a permitted time after s, both in the window, of C(e) - C(s) + free(e)."""
-    opens, closes, rises_s, _ = window
-    shortest, longest = durations_s(request)
-    longest = max(shortest, min(longest, closes - opens))
+    opens, closes, rises_s, _, pause_s = window
+    shortest, longest = (length_s + pause_s for length_s in durations_s(request))
+    longest = max(shortest, min(longest, slot.most_s, closes - opens))
     earned = earned_within(request, opens, closes)
     ending = (earned + free).restrict(opens, closes)
     starting = (ending.window_max(shortest, longest) - earned).restrict(opens, closes - shortest)
@@ -165,18 +180,18 @@ def _dawdling(request: Request, window: Usable, free: Piecewise) -> _Dawdling:
     return _Dawdling(value, starting, ending, (shortest, longest))
 
 
-def _exposing(
-    request: Request, window: Usable, aim_s: float, free: Piecewise, margin_cost: float
-) -> _Exposing:
-    opens, closes, *_ = window
-    dawdling = _dawdling(request, window, free)
+def _exposing(request: Request, slot: Slot, window: Usable, free: Piecewise, margin_cost: float) -> _Exposing:
+    (opens, closes, *_), aim_s = window, slot.aim_s
+    dawdling = _dawdling(request, slot, window, free)
     shortest, longest = dawdling.durations_s
     start_s = _with_margin(dawdling.starting, margin_cost)
-    fixed = longest - shortest < 1e-6
+    fixed, fixed_end_s = longest - shortest < 1e-6, closes if window.pause_s else -np.inf
     return _Exposing(
         value=dawdling.value,
         start_s=start_s.minimum(max(aim_s, opens)) if aim_s < closes else start_s,
-        end_s=Piecewise.constant(-np.inf) if fixed else dawdling.ending.window_best_times(shortest, longest),
+        end_s=Piecewise.constant(fixed_end_s)
+        if fixed
+        else dawdling.ending.window_best_times(shortest, longest),
     )
 
 

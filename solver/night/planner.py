@@ -9,19 +9,20 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.jit import is_cached
-from solver.night.bound.certificate import upper_bound
-from solver.night.budget import OnProgress, side_by_side
+from solver.night.bound.certificate import bound_of, upper_bound
+from solver.night.bound.demands import Achieved
+from solver.night.budget import Budget, OnProgress, side_by_side
 from solver.night.candidates import Candidates, Found
 from solver.night.delays import random_draws
 from solver.night.likely import likely_night
 from solver.night.open_ended import solve_open_ended
 from solver.night.ordered import order_ceiling, solve_in_order
-from solver.night.play import PlayedNight, Player
-from solver.night.playing import play_nights
+from solver.night.play import PlayedNight, PlayedNights, Player
+from solver.night.playing import END, START, play_nights
 from solver.night.policy import Policy
 from solver.night.problem import Problem
 from solver.night.selection import nights_to_play
-from solver.night.slots import Slot, windows_s
+from solver.night.slots import Slot, useful_requests
 from solver.night.time_prices import price_time
 
 MOST_OPEN_MOVES = 600_000
@@ -74,21 +75,22 @@ def plan(
     `effort` scales the number of iterations. `previous_order` lists requests as an earlier plan had them;
     the search then starts from there and is shorter. `progress` is called on this thread.
     """
-    useful = [
-        i
-        for i, asked in enumerate(problem.requests)
-        if asked.rates_per_s.any() and windows_s(problem, Slot(i))
-    ]
+    useful = useful_requests(problem.merged)
     if not useful:
         nothing = PlayedNight([]), np.zeros(len(problem.requests))
-        return PlannedNight(solve_in_order(problem, [])[0], 0.0, 0.0, 0.0, 0.0, *nothing)
+        return PlannedNight(solve_in_order(problem.merged, [])[0], 0.0, 0.0, 0.0, 0.0, *nothing)
     # Ties are judged against rounding in scores near 1. A power of two changes no digit.
-    scale = 2.0 ** round(math.log2(3600 * max(problem.requests[i].rates_per_s.max() for i in useful)))
-    requests = tuple(replace(asked, rates_per_s=asked.rates_per_s / scale) for asked in problem.requests)
+    rows = [problem.merged.requests[i] for i in useful]
+    best_rate = max(row.scored.rates_per_s.max() for row in rows) or max(row.bonus_per_s for row in rows)
+    scale = 2.0 ** round(math.log2(3600 * best_rate))
+    requests = tuple(
+        replace(asked, rates_per_s=asked.rates_per_s / scale, bonus_per_s=asked.bonus_per_s / scale)
+        for asked in problem.requests
+    )
     began = time.monotonic()
     deadline = math.inf if time_limit_s is None else began + time_limit_s
     scaled, progress = replace(problem, requests=requests), progress or (lambda *_: None)
-    if all(requests[i].open_ended for i in useful):
+    if problem.is_plain and all(row.open_ended for row in rows):
         found = _open_ended(scaled, useful, deadline, progress)
     else:
         found = Candidates(scaled, useful, seed, effort, deadline, progress).best(previous_order)
@@ -102,17 +104,31 @@ def plan(
     )
     played = player.play(policy, draws)
     score, error = float(played.scores.mean()), played.standard_error
+    if any(row.bonus_per_s for row in rows):
+        bound = min(bound, scale * bound_given(scaled, played, min(effort, 1), Budget(deadline)))
     if found.exact_score is not None:
         score, error = scale * found.exact_score, 0.0
     if score > bound * (1 + 1e-6) + MOST_ERRORS * max(error, played.scores.max() / played.count):
         raise ArithmeticError(f"the bound, {bound:.6g}, is below the score, {score:.6g}")
     score = min(score, bound)  # the bound is exact, so it is the sample that is too high
-    ceiling = min(found.best_for_order, found.upper_bound)
-    if deadline - time.monotonic() > CEILING_TIME_SHARE * (time.monotonic() - began):
+    ceiling = min(found.best_for_order, bound / scale)
+    if problem.is_plain and deadline - time.monotonic() > CEILING_TIME_SHARE * (time.monotonic() - began):
         ceiling = _tightened(scaled, found, score / scale, ceiling)
     lost = max(0.0, scale * ceiling - score)
     likely = likely_night(player, policy, draws, played)
     return PlannedNight(policy, score, error, bound, lost, likely, played.chances(len(problem.requests)))
+
+
+def bound_given(problem: Problem, played: PlayedNights, effort: float, budget: Budget) -> float:
+    """A bound on the policies that give each required request at least what it has in these nights."""
+    merged, lengths_s = problem.merged, played.rows[:, END] - played.rows[:, START]
+    useful = useful_requests(merged)
+    own = {index: played.requests == index for index in useful if merged.requests[index].bonus_per_s}
+    achieved = {
+        i: Achieved(each.sum() / played.count, lengths_s[each].sum() / played.count)
+        for i, each in own.items()
+    }
+    return bound_of(problem, useful, price_time(merged.only(np.array(useful))), effort, budget, achieved)
 
 
 def _tightened(problem: Problem, found: Found, score: float, ceiling: float) -> float:

@@ -1,19 +1,24 @@
 """Playing a policy through random nights, as a telescope that logs every step would."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.distributions import condensed
+from solver.night.chores import PLANNED_VALUES
 from solver.night.delays import DelayDraws, random_draws
 from solver.night.lookahead.inputs import flat_requests, flat_values, fresh_memory
-from solver.night.playing import END, NIGHT, REQUEST, SCORE, START, SlewTables, play_nights
+from solver.night.playing import END, NIGHT, REQUEST, SCORE, START, Interludes, SlewTables, play_nights
 from solver.night.policy import Method, Policy
-from solver.night.problem import Problem, Request
-from solver.night.slots import overlap
+from solver.night.problem import Problem
+from solver.night.request import Request
+
+CHORE_LEVELS = 100
 
 
 class PlayedVisit(NamedTuple):
@@ -48,6 +53,8 @@ class PlayedNights:
     count: int
     rows: Floats
     """Of the night's number and then a `PlayedVisit`, in order."""
+    worths: Floats
+    """Each night's score with its bonuses, by which policies are compared."""
 
     def __getitem__(self, night: int) -> PlayedNight:
         if night >= self.count:
@@ -82,6 +89,14 @@ class PlayedNights:
         """Each night's total of an amount that every visit has."""
         return np.bincount(self.nights, amounts, self.count).astype(np.float64)
 
+    def scores_at(self, requests: Mapping[int, Request]) -> Floats:
+        """Each visit's score, with the rates of these requests replaced."""
+        scores = self.rows[:, SCORE].copy()
+        for index in requests.keys() & set(self.requests.tolist()):
+            own, earned_by = self.requests == index, requests[index].earned_by
+            scores[own] = earned_by(self.rows[own, END]) - earned_by(self.rows[own, START])
+        return scores
+
     def chances(self, requests: int) -> Floats:
         """For each request, the share of nights with a visit."""
         seen = np.unique(self.nights * requests + self.requests) % max(requests, 1)
@@ -92,10 +107,13 @@ class Player:
     """Plays any policy for one problem. Threads may share it."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        requests = [_within(request, problem) for request in problem.requests]
-        self._requests = flat_requests(requests, problem.calibration_s, problem.slew_factors)
+        self.problem = problem = problem.merged
+        requests = [request.within(problem.start_s, problem.end_s) for request in problem.requests]
+        delays = problem.calibration_s, problem.slew_factors, problem.chores, problem.change_s
+        self._requests, self._interludes = flat_requests(requests, *delays), _interludes(problem)
         self._owed = np.array([request.most_visits for request in requests], dtype=np.float64)
+        self._left_s = np.array([each.longest_s if each.frame_s else math.inf for each in requests], float)
+        self._scored = {index: each.scored for index, each in enumerate(requests) if each.bonus_per_s}
         self._slews = SlewTables(
             np.ascontiguousarray(problem.slews.seconds, dtype=np.float32),
             np.array(problem.slews.changes_s, dtype=np.float64),
@@ -108,11 +126,20 @@ class Player:
         start_s = float(self.problem.start_s if start_s is None else start_s)
         memory, moves = fresh_memory(values, self._owed.copy()), np.zeros(len(self._owed), np.int64)
         method = Method.TABLES if policy.method.is_tables else policy.method
-        inputs = self._requests, values, memory, self._slews, int(method), draws, self._owed, start_s
-        rows = np.empty((min(nights * 1000, 2_000_000), 6))
-        while (count := play_nights(*inputs, moves, rows)) > len(rows):
+        at_start = memory._replace(
+            owed=self._owed, left_s=self._left_s, held=np.array(self.problem.held, float)
+        )
+        inputs = self._requests, values, memory, self._slews, self._interludes, int(method), draws, at_start
+        rows, chores_s = np.empty((min(nights * 1000, 2_000_000), 6)), np.zeros(len(self.problem.chores))
+        while (count := play_nights(*inputs, start_s, moves, chores_s, rows)) > len(rows):
             rows = np.empty((count, 6))
-        return PlayedNights(nights, rows[:count].copy())
+        rows = rows[:count].copy()
+        played = PlayedNights(
+            nights, rows, np.bincount(rows[:, NIGHT].astype(int), rows[:, SCORE], nights).astype(float)
+        )
+        if self._scored:
+            rows[:, SCORE] = played.scores_at(self._scored)
+        return played
 
 
 def play(
@@ -121,6 +148,20 @@ def play(
     return Player(problem).play(policy, random_draws(problem, nights, seed), start_s)
 
 
-def _within(request: Request, problem: Problem) -> Request:
-    windows_s = tuple(overlap(request.windows_s, problem.start_s, problem.end_s))
-    return request if windows_s == request.windows_s else replace(request, windows_s=windows_s)
+def _interludes(problem: Problem) -> Interludes:
+    chores, requests, levels = (
+        problem.chores,
+        problem.requests,
+        (np.arange(CHORE_LEVELS) + 0.5) / CHORE_LEVELS,
+    )
+    draws_s = [chore.duration_s.quantile(levels) for chore in chores]
+    rows = [(chore.least_s, each.mean(), *each) for chore, each in zip(chores, draws_s, strict=True)]
+    asked = [number in request.chores for request in requests for number in range(len(chores))]
+    return Interludes(
+        every_s=np.array([chore.every_s for chore in chores], dtype=np.float64),
+        after_change=np.array([chore.after_change for chore in chores], dtype=np.bool_),
+        asked=np.array(asked, dtype=np.bool_).reshape(len(requests), len(chores)),
+        durations_s=np.array(rows, dtype=np.float64).reshape(-1, CHORE_LEVELS + 2),
+        inner_moves=np.array([request.inner_moves for request in requests], dtype=np.int64),
+        mean_calibration_s=condensed(problem.calibration_s, PLANNED_VALUES).mean,
+    )

@@ -7,14 +7,25 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from solver.arrays import Floats, Ints, Singles
+from solver.arrays import Flags, Floats, Ints, Singles
 from solver.jit import module_within_kernels, no_alloc, within_kernels
 from solver.night.delays import DelayDraws, draw_index
 from solver.night.lookahead import choose, detours, exposures, travel, worth
 from solver.night.lookahead.choose import next_move, next_step
-from solver.night.lookahead.exposures import STAY, Option, no_option
-from solver.night.lookahead.inputs import NONE, OPENS, RISES, SETS, Memory, PolicyValues, Requests
-from solver.night.lookahead.travel import slew_time_s
+from solver.night.lookahead.exposures import STAY, Option, free_after_s, no_option, until_due
+from solver.night.lookahead.inputs import (
+    FIELD,
+    NONE,
+    OPENS,
+    RISES,
+    SETS,
+    SETUP,
+    UNTIL,
+    Memory,
+    PolicyValues,
+    Requests,
+)
+from solver.night.lookahead.travel import move_to, slew_time_s
 from solver.night.lookahead.worth import earned
 from solver.night.policy import EXPOSE, PARK, PROMPT_S, Method
 from solver.references import by_reference
@@ -22,6 +33,7 @@ from solver.references import by_reference
 NIGHT, REQUEST, DEPART, START, END, SCORE = range(6)
 GOLDEN = (5**0.5 - 1) / 2
 """Its multiples spread evenly over the fractions."""
+LEAST_LEFT_S = 1e-4
 MOST_STEPS = 100_000
 """Moves that take no time could otherwise go round in circles."""
 
@@ -37,6 +49,19 @@ class SlewTables(NamedTuple):
     changes_s: Floats
     first_seconds: Singles
     first_changes_s: Floats
+
+
+class Interludes(NamedTuple):
+    """The delays that do not come with every move: chores, and the moves within a block."""
+
+    every_s: Floats
+    after_change: Flags
+    asked: Flags
+    """[request, chore]"""
+    durations_s: Floats
+    """[chore]: its least time, its mean, and then equally likely times."""
+    inner_moves: Ints
+    mean_calibration_s: float
 
 
 @overload(bisect_left, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
@@ -95,17 +120,34 @@ def _sets_s(requests: Requests, request: int, arrival_s: float) -> float:
     return -math.inf
 
 
+@within_kernels
+def _chores_s(
+    interludes: Interludes, due_s: Floats, request: int, changed: bool, now_s: float, draw: int, calm: float
+) -> float:
+    """How long the chores that are due take, beyond what the slew allowed. Each is marked as done."""
+    total_s = 0.0
+    for chore in range(len(due_s)):
+        sure = interludes.asked[request, chore] or (changed and interludes.after_change[chore])
+        if sure or due_s[chore] <= now_s:
+            row = interludes.durations_s[chore]
+            drawn_s = row[2 + int((draw + chore) * GOLDEN % 1 * (len(row) - 2))]
+            total_s, due_s[chore] = total_s + drawn_s + calm * (row[1] - drawn_s) - sure * row[0], math.inf
+    return total_s
+
+
 @no_alloc
 def play_nights(
     requests: Requests,
     values: PolicyValues,
     memory: Memory,
     tables: SlewTables,
+    interludes: Interludes,
     method: int,
     draws: DelayDraws,
-    owed: Floats,
+    at_start: Memory,
     start_s: float,
     moves: Ints,
+    chores_due_s: Floats,
     visits: Floats,
 ) -> int:
     """Write a row of `visits` for each visit while there is room, and return how many were made."""
@@ -115,8 +157,14 @@ def play_nights(
     for window in requests.windows:
         dusk_s = min(dusk_s, window[OPENS])
     for night in range(len(draws.offsets)):
-        for request in range(len(owed)):
-            memory.owed[request], memory.due_s[request], moves[request] = owed[request], -math.inf, 0
+        for request in range(len(moves)):
+            memory.owed[request], memory.left_s[request] = at_start.owed[request], at_start.left_s[request]
+            memory.due_s[request], moves[request] = -math.inf, 0
+        for column in range(len(memory.held)):
+            memory.held[column] = at_start.held[column]
+        for chore in range(len(chores_due_s)):
+            recurs = interludes.every_s[chore] < math.inf or interludes.after_change[chore]
+            chores_due_s[chore] = -math.inf if recurs else math.inf
         now_s, departed_s, sets_s, acquired = start_s, start_s, -math.inf, False
         here, stop, furthest, in_step, made = NONE, NONE, NONE, True, 0
         awaited = _from_table(values, stop, acquired, now_s).stop
@@ -133,27 +181,38 @@ def play_nights(
                 break
             acquired = option.depart_s != STAY
             if acquired:
-                draw = draw_index(
-                    draws.offsets[night], option.request, moves[option.request], len(draws.factors)
-                )
-                moves[option.request] += 1
-                departed_s = option.depart_s
-                now_s = departed_s + draws.factors[draw] * slew_time_s(
-                    slews, here, option.request, departed_s
-                )
-                here, sets_s = option.request, _sets_s(requests, option.request, now_s)
-                now_s += draws.calibrations_s[draw]
+                request, departed_s = option.request, option.depart_s
+                draw = draw_index(draws.offsets[night], request, moves[request], len(draws.factors))
+                slew_s, acquires = move_to(requests, memory, slews, here, request, option.window, departed_s)
+                changed = here != NONE and requests.setups[request] != requests.setups[here]
+                moves[request] += acquires
+                now_s = departed_s + draws.factors[draw] * slew_s
+                here, sets_s = request, _sets_s(requests, request, now_s)
+                memory.held[FIELD], memory.held[SETUP] = requests.fields[here], requests.setups[here]
+                memory.held[UNTIL] = sets_s
+                now_s += acquires * draws.calibrations_s[draw]
+                now_s += _chores_s(interludes, chores_due_s, here, changed, now_s, draw + made, draws.calm)
                 stop = _stop_at(values, here, now_s)
                 in_step = stop == awaited and stop > furthest
                 continue
+            for chore in range(len(chores_due_s)):
+                if chores_due_s[chore] == math.inf:
+                    chores_due_s[chore] = option.start_s + interludes.every_s[chore]
+                option = until_due(requests, option, chores_due_s[chore])
             if count < len(visits):
                 row = visits[count]
                 row[NIGHT], row[REQUEST], row[DEPART] = night, here, departed_s
                 row[START], row[END] = option.start_s, option.end_s
                 row[SCORE] = earned(requests, here, option.start_s, option.end_s)
             count, made = count + 1, made + 1
-            now_s = departed_s = option.end_s + draws.late_s * ((draws.offsets[night] + made) * GOLDEN % 1)
-            memory.owed[here] -= 1
+            now_s = option.end_s if option.window == NONE else free_after_s(requests, option)
+            for _ in range(interludes.inner_moves[here]):
+                draw = draw_index(draws.offsets[night], here, moves[here], len(draws.factors))
+                now_s += draws.calibrations_s[draw] - interludes.mean_calibration_s
+                moves[here] += 1
+            now_s = departed_s = now_s + draws.late_s * ((draws.offsets[night] + made) * GOLDEN % 1)
+            memory.left_s[here] -= option.end_s - option.start_s
+            memory.owed[here] = memory.owed[here] - 1 if memory.left_s[here] > LEAST_LEFT_S else 0
             memory.due_s[here] = now_s + requests.gaps_s[here]
             if stop > furthest:
                 furthest, awaited = stop, _from_table(values, stop, acquired, now_s).stop

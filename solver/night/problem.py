@@ -7,68 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Interval, Ints, Singles
-from solver.distributions import Discrete, Distribution, condensed, longest
-
-PLANNED_VALUES = 10
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """One target: when it may be observed, for how long, and what that earns.
-
-    A visit is an acquisition and then one exposure, which lies inside one of `windows_s` and earns the
-    integral of the rate. From arrival to the end of the exposure the telescope stays inside one of
-    `reachable_s`, however long the calibration takes. The defaults ask for open-ended observing.
-    """
-
-    windows_s: tuple[Interval, ...]
-    reachable_s: tuple[Interval, ...]
-    rate_edges_s: Floats
-    """Rising times. The rate is constant between neighbours, and zero outside."""
-    rates_per_s: Floats
-    shortest_s: float = 0.0
-    longest_s: float = math.inf
-    visits: int | None = None
-    """How many are still owed, or None for as many as are useful."""
-    gap_s: float = 0.0
-    """The least time from the end of one exposure to the start of the next."""
-
-    def __post_init__(self) -> None:
-        if len(self.rate_edges_s) != len(self.rates_per_s) + 1 or np.any(np.diff(self.rate_edges_s) <= 0):
-            raise ValueError("rate_edges_s must rise, and hold one more entry than rates_per_s")
-        if not np.all(np.isfinite(self.rates_per_s) & (self.rates_per_s >= 0)):
-            raise ValueError("rates_per_s must be finite, and 0 or more")
-        if not (0 <= self.shortest_s <= self.longest_s and self.longest_s > 0 and self.gap_s >= 0):
-            raise ValueError("a request needs 0 <= shortest_s <= longest_s, longest_s > 0 and gap_s >= 0")
-        for intervals in (self.windows_s, self.reachable_s):
-            edges = [edge for interval in intervals for edge in interval]
-            if edges != sorted(edges):
-                raise ValueError(f"intervals must be in order and must not overlap: {intervals}")
-
-    @property
-    def open_ended(self) -> bool:
-        """Whether this is the paper's kind of target, which needs no memory of earlier visits."""
-        return self.visits is None and self.shortest_s == self.gap_s == 0 and self.longest_s == math.inf
-
-    def earned_by(self, times_s: Floats) -> Floats:
-        """The integral of the rate up to each time."""
-        return np.interp(times_s, self.rate_edges_s, self.earned_by_edges)
-
-    @property
-    def most_visits(self) -> float:
-        """How many are still owed, which is infinite if there is no limit."""
-        return math.inf if self.visits is None else self.visits
-
-    @cached_property
-    def earned_by_edges(self) -> Floats:
-        """The integral of the rate up to each edge."""
-        return np.concatenate(([0.0], np.cumsum(self.rates_per_s * np.diff(self.rate_edges_s))))
-
-    def earned(self, start_s: float, end_s: float) -> float:
-        """What an exposure earns."""
-        before, after = self.earned_by(np.array([start_s, end_s]))
-        return float(after - before)
+from solver.arrays import Floats, Ints, Singles
+from solver.distributions import Discrete, Distribution
+from solver.night.blocks import Block, merged_requests
+from solver.night.chores import Chore, longest_delay_s, planned_delay_s
+from solver.night.request import NO_FIELD, Request
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +47,12 @@ class Problem:
     end_s: float
     calibration_s: Distribution = field(default_factory=lambda: Discrete.certain(0.0))
     slew_factors: Discrete = field(default_factory=lambda: Discrete.certain(1.0))
+    blocks: tuple[Block, ...] = ()
+    chores: tuple[Chore, ...] = ()
+    change_s: float = 0.0
+    """A change of filter within a field, with the chores that are sure to follow it."""
+    held: tuple[int, int, float] = (NO_FIELD, 0, 0.0)
+    """The field that is acquired at the start, its setup, and the end of its pass."""
 
     def __post_init__(self) -> None:
         count = len(self.requests)
@@ -117,11 +66,31 @@ class Problem:
     @cached_property
     def planned_calibration_s(self) -> Discrete:
         """The calibration time with few enough values to plan with. Scores and bounds use the real one."""
-        return condensed(self.calibration_s, PLANNED_VALUES)
+        return planned_delay_s(self.calibration_s, self.chores, self.requests)
 
     @cached_property
     def longest_calibration_s(self) -> float:
-        return longest(self.calibration_s)
+        return longest_delay_s(self.calibration_s, self.chores)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether tables can be followed as they stand. Any other night is answered by looking ahead."""
+        return not (self.blocks or self.chores) and all(request.is_plain for request in self.requests)
+
+    @cached_property
+    def merged(self) -> "Problem":
+        """The night that is planned, in which a block is one request with two ends."""
+        if not self.blocks:
+            return self
+        firsts, lasts = np.tile(np.arange(len(self.requests)), (2, 1))
+        for block in self.blocks:
+            firsts[block.anchor], lasts[block.anchor] = block.first, block.last
+        return replace(self._between(lasts, firsts), requests=merged_requests(self.requests, self.blocks))
+
+    def change_within_field_s(self, origin: int, request: int) -> float | None:
+        """What a move takes that needs no acquisition, or None unless the two share a field."""
+        left, asked = self.requests[origin], self.requests[request]
+        return self.change_s * (left.setup != asked.setup) if left.field == asked.field != NO_FIELD else None
 
     @property
     def places(self) -> int:
@@ -129,9 +98,15 @@ class Problem:
 
     def only(self, kept: Ints) -> "Problem":
         """The same night with these requests alone, renumbered in the order given."""
+        numbers = {request: number for number, request in enumerate(kept.tolist())}
+        blocks = tuple(block.renumbered(numbers) for block in self.blocks if block.anchor in numbers)
+        return replace(self._between(kept, kept), blocks=blocks)
+
+    def _between(self, origins: Ints, kept: Ints) -> "Problem":
         return replace(
             self,
             requests=tuple(self.requests[index] for index in kept),
-            slews=replace(self.slews, seconds=self.slews.seconds[:, kept[:, None], kept]),
+            slews=replace(self.slews, seconds=self.slews.seconds[:, origins[:, None], kept]),
+            blocks=(),
             approaches=replace(self.approaches, seconds=self.approaches.seconds[:, :, kept]),
         )

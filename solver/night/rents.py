@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from solver.arrays import Floats
 from solver.night.problem import Problem
-from solver.night.slots import Slot, durations_s, room_for, windows_s
+from solver.night.slots import Slot, can_run_out, durations_s, room_for, windows_s
 from solver.night.time_prices import TimePrices, typical_overhead_s
 
 CELLS = 720
@@ -66,7 +66,9 @@ class Rents:
         self._priced: list[int] = []
         for index in np.argsort(-time_prices.value_ratio, kind="stable")[:MOST_PRICED].tolist():
             request = problem.requests[index]
-            if request.longest_s < math.inf:
+            if can_run_out(problem, index):
+                continue
+            if request.longest_s < math.inf and not request.frame_s:
                 self._priced.append(index)
                 continue
             # An open-ended request would take any time that is cheaper than what it earns.
@@ -103,7 +105,7 @@ class Rents:
         request, times_s = self._problem.requests[index], self._times_s
         shortest_s, longest_s = durations_s(request)
         ends_s, nets = [], []
-        for opens_s, closes_s, _, _ in windows_s(self._problem, Slot(index)):
+        for opens_s, closes_s, *_ in windows_s(self._problem, Slot(index)):
             starts_s = np.maximum(times_s + self._lead_s, opens_s)
             for length_s in np.unique(np.linspace(shortest_s, min(longest_s, closes_s - opens_s), LENGTHS)):
                 ends_s.append(np.minimum(starts_s + length_s, closes_s))

@@ -64,7 +64,7 @@ def best_played(
                     left, pool.map(player.play, followed, [nights] * len(left)), strict=True
                 ):
                     favour = WORTH_LOOKING_AHEAD if policy.method is Method.TABLES_FIRST else 0.0
-                    totals[policy] += record.scores.mean() * (until - played) * weight * (1 + favour)
+                    totals[policy] += record.worths.mean() * (until - played) * weight * (1 + favour)
             left, played = sorted(left, key=lambda policy: -totals[policy])[: (len(left) + 1) // 2], until
     return left[0]
 

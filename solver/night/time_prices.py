@@ -14,6 +14,7 @@ from solver.night.problem import Problem
 from solver.night.slots import Slot, windows_s
 
 CELLS = 96
+REQUIRED_RATIO = 1e6
 OPEN_VISIT_S = 3600.0
 """The length assumed for a visit of open length, in spreading its overhead."""
 
@@ -40,18 +41,20 @@ def price_time(problem: Problem) -> TimePrices:
     rates, shares = np.zeros((2, len(problem.requests), CELLS))
     visit_s, demand_s = np.zeros((2, len(problem.requests)))
     duty = np.full(len(problem.requests), np.inf)
-    for index, request in enumerate(problem.requests):
+    for index, request in enumerate(asked.scored for asked in problem.requests):
         windows = [window[:2] for window in windows_s(problem, Slot(index))]
         exposure_s = min(request.longest_s, max(closes - opens for opens, closes in windows))
         visit_s[index] = exposure_s + overhead_s
         demand_s[index] = visit_s[index] * request.most_visits
+        if request.frame_s:
+            demand_s[index] = min(demand_s[index], request.longest_s + overhead_s)
         earned, open_s = np.zeros((2, CELLS))
         for window in windows:
             inside_s = np.clip(edges_s, *window)
             earned, open_s = earned + np.diff(request.earned_by(inside_s)), open_s + np.diff(inside_s)
         useful_s = min(exposure_s, max(OPEN_VISIT_S, request.shortest_s))
         rates[index] = earned / np.maximum(open_s, 1e-9) * useful_s / (useful_s + overhead_s)
-        shares[index] = open_s / cell_s
+        shares[index] = np.minimum(open_s / cell_s, 1)
         if request.gap_s > overhead_s and request.visits != 1:
             # The share of its open time that a cadence lets it fill. The last visit needs no gap.
             cycles = 1 + (open_s.sum() - exposure_s) / (exposure_s + request.gap_s)
@@ -59,10 +62,11 @@ def price_time(problem: Problem) -> TimePrices:
 
     with np.errstate(divide="ignore"):
         log_shares, log_demand = np.log(shares), np.log(demand_s / cell_s)
-    scale = max(rates.max(), 1e-300)
+    scale = max(rates.max(), 1e-30)
     time_prices, discounts = _balance(rates, log_shares, log_demand, np.log(duty), scale)
 
     ratios = rates / np.maximum(time_prices, 0.02 * scale)
+    ratios += REQUIRED_RATIO * shares * [[request.bonus_per_s > 0] for request in problem.requests]
     times_s = (edges_s[:-1] + edges_s[1:]) / 2
     return TimePrices(
         times_s, time_prices, discounts * visit_s, ratios.max(axis=1), times_s[ratios.argmax(axis=1)]

@@ -29,9 +29,18 @@ def with_turns(problem: Problem, policy: Policy) -> Policy:
             slews, origin = (
                 (problem.approaches, 0) if stop is None else (problem.slews, policy.stops[stop].request)
             )
+            change_s = (
+                None
+                if stop is None
+                else problem.change_within_field_s(origin, policy.stops[decision.stop].request)
+            )
             stop, depart_s = decision
             move_s = problem.slew_factors.mean * slews.at(origin, policy.stops[stop].request, depart_s)
             move_s += problem.planned_calibration_s.mean
+            if change_s is not None and any(
+                a <= now_s <= depart_s + move_s <= b for a, b in problem.requests[origin].reachable_s
+            ):
+                move_s = change_s
             # The look-ahead leaves in time for the start that is aimed at, though the table may leave later.
             state, ready_s = policy.on(stop), depart_s + move_s
             _, action, aim_s, _ = rows_at(policy.table(state).rules, np.array([ready_s]))[0].tolist()

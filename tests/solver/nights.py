@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.distributions import Discrete
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 
 TICK_S = 60.0
 TICKS = 90

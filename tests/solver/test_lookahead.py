@@ -11,7 +11,7 @@ from solver.night.baselines.telescope import PlayedTelescope
 from solver.night.delays import random_draws
 from solver.night.lookahead import choose, detours
 from solver.night.lookahead.exposures import STAY
-from solver.night.lookahead.inputs import NONE, flat_requests, flat_values, fresh_memory
+from solver.night.lookahead.inputs import NONE, SETS, flat_requests, flat_values, fresh_memory
 from solver.night.lookahead.worth import ceiling
 from solver.night.ordered import solve_in_order
 from solver.night.planner import plan
@@ -40,7 +40,7 @@ def uncompiled(problem, policy, delays):
             memory.due_s[here] = option.end_s + problem.requests[here].gap_s
             option = choose.next_move(requests, values, memory, slew_s, here, telescope.time_s)
         else:
-            telescope.acquire(here, option.depart_s)
+            telescope.acquire(here, option.depart_s, requests.windows[option.window, SETS])
             sets_s = requests.windows[option.window, -1]
             option = choose.next_step(requests, values, memory, slew_s, here, telescope.time_s, sets_s)
     return telescope.night

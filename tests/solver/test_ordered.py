@@ -9,7 +9,8 @@ from solver.night.ordered import order_ceiling, solve_in_order
 from solver.night.planner import plan
 from solver.night.play import Player, play
 from solver.night.policy import Departure, Exposure, Policy
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 from solver.night.slots import Slot
 from tests.solver.brute_force import best_score
 from tests.solver.nights import broken_rules, random_night

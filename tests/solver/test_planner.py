@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solver.distributions import Continuous, Discrete
-from solver.night.bound.certificate import fluid_bound, priced_bound
+from solver.night.bound.certificate import fluid_bound, priced_value
 from solver.night.bound.relaxation import BLOCKS
 from solver.night.bound.tolls import paced
 from solver.night.budget import Budget
@@ -34,7 +34,8 @@ def test_any_prices_and_any_lattice_give_a_bound(seed):
     for cell_s in (7.0, 60.0, 97.0, 333.0):
         prices = random.uniform(0, 0.4, 5) * [request.visits is not None for request in problem.requests]
         tolls = random.uniform(0, 0.3, (8, 5)).repeat(BLOCKS // 8, axis=0) * np.isin(range(5), paced(problem))
-        assert priced_bound(problem, prices, tolls, cell_s, Budget()) >= optimum
+        handed = prices @ [request.visits or 0 for request in problem.requests]
+        assert 1e-9 + handed + priced_value(problem, prices, tolls, cell_s, Budget()) >= optimum
         assert fluid_bound(problem, prices) >= optimum
 
 

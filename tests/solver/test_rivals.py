@@ -12,7 +12,8 @@ from solver.night.baselines.telescope import PlayedTelescope
 from solver.night.delays import random_draws
 from solver.night.planner import plan
 from solver.night.play import play
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 from solver.night.search.route import Leg
 from tests.solver.brute_force import best_score
 from tests.solver.nights import broken_rules, random_night

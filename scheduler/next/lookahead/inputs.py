@@ -8,7 +8,7 @@ from scheduler.next.candidate import Candidate
 from scheduler.telescope import Telescope
 from solver.night.lookahead.inputs import flat_requests, flat_values
 from solver.night.policy import Policy
-from solver.night.problem import Request
+from solver.night.request import Request
 
 _UNUSABLE = Request((), (), np.array([0.0, 1.0]), np.zeros(1))
 

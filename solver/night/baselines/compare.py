@@ -45,6 +45,7 @@ def contest(
     problem: Problem, policy: Policy, timeline: Sequence[Leg], nights: int, seed: int, progress: OnProgress
 ) -> tuple[PlayedNights, dict[str, PlayedScores]]:
     """The policy's nights, and each rival's record. No rival has seen these nights."""
+    problem = problem.merged
     rivals, draws = prepare_rivals(problem, timeline, seed + 1, progress), random_draws(problem, nights, seed)
     records = {name: PlayedScores(np.zeros(nights), np.zeros(nights)) for name in rivals}
     for index in range(nights):

@@ -11,6 +11,7 @@ from solver.night.baselines.training_nights import TrainingNights
 from solver.night.delays import Delays
 from solver.night.play import PlayedNight
 from solver.night.problem import Problem
+from solver.night.request import NO_FIELD
 
 PATIENCES_S = (0.0, 300.0, 1200.0)
 BLOCK_S = 1200.0
@@ -28,14 +29,16 @@ class Dispatcher:
     def __init__(self, problem: Problem, patience_s: float) -> None:
         self._problem, self._patience_s, self._guess = problem, patience_s, Guess.mean(problem)
         self._entries = [
-            entry._replace(longest_s=min(entry.longest_s, max(entry.shortest_s, BLOCK_S)))
-            if asked.longest_s == math.inf
+            entry._replace(longest_s=min(entry.longest_s, max(entry.shortest_s, BLOCK_S, asked.frame_s)))
+            if asked.longest_s == math.inf or (asked.frame_s and asked.visits is None and not asked.gap_s)
             else entry
             for request, asked in enumerate(problem.requests)
             for entry in entries_for(problem, request)
         ]
         self._columns = np.array(self._entries).reshape(-1, len(ListedVisit._fields)).T.copy()
         self._requests = self._columns[0].astype(np.int64)
+        asked_for = [problem.requests[entry.request] for entry in self._entries]
+        self._divisible = np.flatnonzero([r.frame_s or r.field != NO_FIELD for r in asked_for])
         # Each request's earnings are laid end to end along one axis, so that one call looks up them all.
         self._stride_s = problem.end_s - problem.start_s + 1
         curves = [np.empty((2, 0))]
@@ -63,7 +66,7 @@ class Dispatcher:
 
     def _ranked(self, executor: Executor, opens_s: Floats) -> Ints:
         """The entries that should fit, best first."""
-        _, _, closes_s, rises_s, _, shortest_s, longest_s, _ = self._columns
+        _, _, closes_s, rises_s, sets_s, _, shortest_s, longest_s, _ = self._columns
         now_s, pointing = executor.time_s, executor.pointing
         slews = self._problem.approaches if pointing is None else self._problem.slews
         slews_s = slews.seconds[bisect_right(slews.changes_s, now_s), pointing or 0][self._requests]
@@ -73,6 +76,13 @@ class Dispatcher:
         for row in np.flatnonzero(self._requests == pointing):
             if executor.can_carry_on(self._entries[row]):
                 starts_s[row] = now_s
+        shortest_s, longest_s = shortest_s.copy(), longest_s.copy()
+        for row in self._divisible:
+            request = self._entries[row].request
+            left_s = executor.left_s.get(request, math.inf)
+            shortest_s[row], longest_s[row] = min(shortest_s[row], left_s), min(longest_s[row], left_s)
+            if (change_s := executor.change_s(request, sets_s[row])) is not None:
+                starts_s[row] = max(now_s + change_s, opens_s[row])
         rows = np.flatnonzero(starts_s + shortest_s <= closes_s + ROUNDING_S)
         if not len(rows):
             return rows

@@ -56,7 +56,7 @@ def with_branches(
             break
         fork = max(breaks, key=lambda fork: len(breaks[fork]))
         tried.add(fork)
-        runs = _grow(trunk, fork, _replanned(fork, breaks[fork], [training.seed, index]), runs)
+        runs = _grow(training, trunk, fork, _replanned(fork, breaks[fork], [training.seed, index]), runs)
     return trunk
 
 
@@ -102,7 +102,9 @@ def _replanned(fork: _Fork, broken: list[_Run], seed: list[int]) -> VisitSequenc
     return VisitSequence(sequence.problem, entries_of(rest, route, None), sequence.guess)
 
 
-def _grow(trunk: VisitSequence, fork: _Fork, fresh: VisitSequence, runs: list[_Run]) -> list[_Run]:
+def _grow(
+    training: TrainingNights, trunk: VisitSequence, fork: _Fork, fresh: VisitSequence, runs: list[_Run]
+) -> list[_Run]:
     """Add the branch for the latest nights, or the earliest, as far as it gains. Returns the runs then."""
     place = fork.sequence, fork.position
     passing = sorted(
@@ -117,7 +119,8 @@ def _grow(trunk: VisitSequence, fork: _Fork, fresh: VisitSequence, runs: list[_R
     branches.pop()
 
     gains = np.cumsum(
-        [diverted[index].night.score - runs[index].night.score for index in passing], dtype=float
+        [training.worth(diverted[index].night) - training.worth(runs[index].night) for index in passing],
+        dtype=float,
     )
     gains[:-1][np.diff(times_s) == 0] = -np.inf  # the clock cannot tell such nights apart
     gains[: FEWEST_NIGHTS - 1] = -np.inf

@@ -8,12 +8,13 @@ import numpy as np
 
 from solver.distributions import Discrete
 from solver.night.baselines.executor import Guess, ListedVisit, entries_for
+from solver.night.blocks import NO_REQUEST
 from solver.night.budget import Budget
 from solver.night.play import PlayedVisit
 from solver.night.problem import Problem, Slews
 from solver.night.search.grid_problem import discretise
 from solver.night.search.route import Leg, Recipe, find_route
-from solver.night.slots import Slot, overlap, windows_s
+from solver.night.slots import useful_requests
 from solver.night.time_prices import price_time
 
 MOST_REQUESTS = 600
@@ -28,6 +29,7 @@ def padded(problem: Problem, padding: float) -> Problem:
         problem,
         calibration_s=Discrete.certain(padding * mean.calibration_s),
         slew_factors=Discrete.certain(padding * mean.slew_factor),
+        chores=(),
     )
 
 
@@ -36,10 +38,14 @@ def rest_of(problem: Problem, done: Sequence[PlayedVisit], time_s: float) -> Pro
     requests = list(problem.requests)
     for visit in done:
         asked = requests[visit.request]
-        left = overlap(asked.windows_s, visit.end_s + asked.gap_s, problem.end_s) if asked.visits != 1 else []
-        requests[visit.request] = replace(
-            asked, windows_s=tuple(left), visits=asked.visits and asked.visits - 1
+        left_s = asked.longest_s - (visit.end_s - visit.start_s) * bool(asked.frame_s)
+        if asked.visits == 1 or left_s < max(asked.shortest_s - 1e-6, 1e-6):
+            requests[visit.request] = NO_REQUEST
+            continue
+        asked = replace(
+            asked, visits=asked.visits and asked.visits - 1, longest_s=max(left_s, asked.shortest_s)
         )
+        requests[visit.request] = asked.within(visit.end_s + asked.gap_s, problem.end_s)
     slews = problem.slews
     approaches = Slews(slews.seconds[:, [done[-1].request]], slews.changes_s) if done else problem.approaches
     return replace(
@@ -51,11 +57,7 @@ def search_route(
     problem: Problem, recipe: Recipe, effort: float, seed: Sequence[int], begin_with: Sequence[int]
 ) -> list[Leg]:
     """The best that annealing finds. At an effort of 1 it takes about half a second for 70 requests."""
-    kept = [
-        i
-        for i, asked in enumerate(problem.requests)
-        if asked.rates_per_s.any() and windows_s(problem, Slot(i))
-    ]
+    kept = useful_requests(problem)
     if not kept:
         return []
     if len(kept) > MOST_REQUESTS:
@@ -81,10 +83,7 @@ def entries_of(problem: Problem, route: Sequence[Leg], lead_s: float | None) -> 
     entries: list[ListedVisit] = []
     guess, free_s = Guess.mean(problem), problem.start_s
     for leg in route:
-        middle_s = (leg.start_s + leg.end_s) / 2
-        entry = next(
-            (e for e in entries_for(problem, leg.request) if e.opens_s <= middle_s <= e.closes_s), None
-        )
+        entry = next((e for e in entries_for(problem, leg.request) if _holds(e, leg)), None)
         if entry is None:
             continue
         slews, origin = (problem.slews, entries[-1].request) if entries else (problem.approaches, 0)
@@ -99,3 +98,11 @@ def entries_of(problem: Problem, route: Sequence[Leg], lead_s: float | None) -> 
         entries.append(entry)
         free_s = leg.end_s
     return entries
+
+
+def _holds(entry: ListedVisit, leg: Leg) -> bool:
+    """Where windows overlap, the start tells which is meant."""
+    begins_in_time = (
+        leg.start_s <= entry.closes_s - entry.shortest_s + NOTICEABLE_S + (leg.end_s - leg.start_s) / 100
+    )
+    return begins_in_time and entry.opens_s <= (leg.start_s + leg.end_s) / 2 <= entry.closes_s

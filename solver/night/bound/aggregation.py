@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.night.problem import Problem, Request, Slews
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 
 CELLS = 2000
 
@@ -55,7 +56,10 @@ def aggregate_requests(problem: Problem, kept: Ints) -> Problem:
 def _aggregate(problem: Problem, group: list[Request]) -> Request:
     edges_s, rates = best_rates(problem, group, np.zeros(len(group)))
     always = ((problem.start_s, problem.end_s),)
-    shortest_s, longest_s = min(asked.shortest_s for asked in group), max(asked.longest_s for asked in group)
+    shortest_s, longest_s = (
+        min(asked.shortest_s for asked in group),
+        max(asked.longest_s + max(asked.pauses_s, default=0.0) for asked in group),
+    )
     return Request(always, always, edges_s, rates, shortest_s, longest_s, 1 if group[0].visits == 1 else None)
 
 

@@ -2,23 +2,27 @@
 
 Drop the limit on visits, and charge a price for each visit instead. What remains needs no memory, so it
 can be solved. Its value, plus the price of all the visits owed, is at least the score of any real policy,
-which pays for no more visits than that. Gaps are dropped and priced likewise, in `tolls`.
+which pays for no more visits than that. Gaps are dropped and priced likewise, in `tolls`, and so
+are goals and links, in `demands`.
 Any prices will do: they are tuned by subgradient steps on a coarse lattice, and only the last evaluation
 has to be rigorous.
 """
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.night.bound import sweeps
 from solver.night.bound.aggregation import aggregate_requests, best_rates
+from solver.night.bound.demands import Achieved, Demands, visits_owed
 from solver.night.bound.relaxation import BLOCKS, Relaxation, relax
 from solver.night.bound.tolls import Cadences, refund
 from solver.night.budget import Budget
 from solver.night.problem import Problem
-from solver.night.slots import room_for
 from solver.night.time_prices import TimePrices
 
 CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
@@ -29,39 +33,69 @@ PAIRS_PER_S = 5e8
 """A cautious speed for the last evaluation, used only to fit it into a time limit."""
 FIRST_STEP, LAST_STEP, MOMENTUM = 0.04, 0.001, 0.8
 """Steps are shares of what a visit earns, for each visit too many or too few."""
-MOST_EXCESS = 30
-MOST_PRICED = 700
-"""Beyond this many requests, aggregates stand in for the least valuable."""
 
 
-def upper_bound(problem: Problem, time_prices: TimePrices, effort: float, budget: Budget) -> float:
-    kept = np.sort(np.argsort(-time_prices.value_ratio, kind="stable")[:MOST_PRICED])
-    prices = (time_prices.visit_prices * (_owed(problem) > 0))[kept]
-    prices, tolls = tune_prices(problem.only(kept), time_prices, prices, round(80 * effort), budget.part(0.6))
-    smaller = aggregate_requests(problem, kept)
-    aggregates = (0, len(smaller.requests) - len(kept))
-    prices, tolls = np.pad(prices, aggregates), np.pad(tolls, ((0, 0), aggregates))
+def upper_bound(
+    problem: Problem,
+    time_prices: TimePrices,
+    effort: float,
+    budget: Budget,
+    achieved: Mapping[int, Achieved] = MappingProxyType({}),
+) -> float:
+    """For a night whose requests all have windows."""
+    demands = Demands(problem, time_prices, achieved)
+    prices, tolls = tune_prices(demands, time_prices, round(80 * effort), budget.part(0.6))
+
+    pools, requests = demands.pool_requests(prices), demands.night.requests
+    night = replace(demands.night, requests=(*requests[: len(requests) - len(pools)], *pools))
+    smaller = aggregate_requests(night, demands.kept)
+    aggregates = (0, len(smaller.requests) - len(demands.kept))
+    charges = np.pad(demands.visit_prices(prices), aggregates), np.pad(tolls, ((0, 0), aggregates))
     cell_s = _proving_cell_s(smaller, budget)
-    bound = priced_bound(smaller, prices, tolls, cell_s, budget)
+    bound = priced_value(smaller, *charges, cell_s, budget)
     if math.isinf(bound) and budget.left_s == 0:  # a quarter of the work, and still far better than none
-        bound = priced_bound(smaller, prices, tolls, 4 * cell_s, Budget(abandoned=budget.abandoned))
+        bound = priced_value(smaller, *charges, 4 * cell_s, Budget(abandoned=budget.abandoned))
+    bound = (bound + demands.handed(prices)) * (1 + 1e-10)
     if math.isinf(bound) or budget.left_s == 0:
-        bound = min(bound, fluid_bound(problem, time_prices.visit_prices))
-    owed = _owed(problem)
-    return min(bound, float(owed @ _stakes(problem)) if owed.all() else math.inf)
+        bound = min(bound, fluid_bound(demands.rows, time_prices.visit_prices))
+    return min(bound, demands.all_that_is_owed())
+
+
+def bound_of(
+    problem: Problem,
+    useful: Sequence[int],
+    time_prices: TimePrices,
+    effort: float,
+    budget: Budget,
+    achieved: Mapping[int, Achieved] = MappingProxyType({}),
+) -> float:
+    """The same for any night. `time_prices` are for the `useful` requests of the night as it is merged."""
+    wanted = set(useful)
+    serving = {each for block in problem.blocks if block.anchor in wanted for each in block.members} - wanted
+    rows = [*useful, *sorted(serving)]
+    padded = {
+        name: np.pad(getattr(time_prices, name), (0, len(serving)))
+        for name in ("visit_prices", "value_ratio")
+    }
+    night = problem if rows == list(range(len(problem.requests))) else problem.only(np.array(rows))
+    numbered = {number: achieved[row] for number, row in enumerate(useful) if row in achieved}
+    return upper_bound(night, replace(time_prices, **padded), effort, budget, numbered)
 
 
 def fluid_bound(problem: Problem, prices: Floats) -> float:
     """Looser but always at hand, for any prices: moves are free, and prices are paid by the second."""
     longest_s = np.array([request.longest_s for request in problem.requests])
-    prices = prices * (_owed(problem) > 0) * np.isfinite(longest_s)
+    owed = np.array([1 if r.frame_s else visits_owed(problem, i) for i, r in enumerate(problem.requests)])
+    prices = prices * (owed > 0) * np.isfinite(longest_s)
     edges_s, rates = best_rates(problem, list(problem.requests), prices / longest_s)
-    return float(rates @ np.diff(edges_s) + _owed(problem) @ prices)
+    return float(rates @ np.diff(edges_s) + owed @ prices)
 
 
-def priced_bound(problem: Problem, prices: Floats, tolls: Floats, cell_s: float, budget: Budget) -> float:
-    """Valid for any prices and tolls from 0 up. Infinite if time runs out, or a visit rounds to no time."""
+def priced_value(problem: Problem, prices: Floats, tolls: Floats, cell_s: float, budget: Budget) -> float:
+    """The most that can be earned at these prices, or infinity if time runs out or a visit takes no time."""
     night = relax(problem, cell_s, optimistic=True)
+    if (prices[night.run_together] < 0).any():
+        return math.inf
     tolls = tolls * [request.shortest_s + request.gap_s >= cell_s for request in problem.requests]
     values, queues = sweeps.blank_values(night), _blank_queues(night)
     cells = len(night.epochs) - 1
@@ -72,53 +106,42 @@ def priced_bound(problem: Problem, prices: Floats, tolls: Floats, cell_s: float,
             return math.inf
         if late >= stride and budget.left_s == 0:
             return math.inf
-    handed = _owed(problem) @ prices + refund(problem, night, tolls)
-    return float(_opening_values(night, values).max() + handed) * (1 + 1e-10)
+    return float(_opening_values(night, values).max()) + refund(problem, night, tolls)
 
 
 def tune_prices(
-    problem: Problem, time_prices: TimePrices, prices: Floats, rounds: int, budget: Budget
+    demands: Demands, time_prices: TimePrices, rounds: int, budget: Budget
 ) -> tuple[Floats, Floats]:
     """The prices and the tolls that gave the lowest bound on a guessing lattice."""
-    owed, cadences = _owed(problem), Cadences(problem, time_prices, prices)
+    problem, prices, count = demands.night.only(demands.kept), demands.first_prices, len(demands.kept)
+    cadences = Cadences(problem, time_prices, demands.visit_prices(prices))
     best_prices = prices, cadences.tolls()
-    if not (owed.any() and rounds):
+    if not (demands.steps.any() and rounds):
         return best_prices
     night = relax(problem, _guessing_cell_s(problem), optimistic=False)
     values, cells = sweeps.blank_values(night), len(night.epochs) - 1
-    masses = np.zeros((3, len(values.free) + night.margin, len(prices)))
-    stakes = _stakes(problem) * (owed > 0)
+    masses = np.zeros((3, len(values.free) + night.margin, count))
+    times_s = problem.start_s + night.cell_s * np.arange(cells + 1)
     best, direction = math.inf, np.zeros(len(prices))
     for done in budget.rounds(rounds, at_least=0):
-        tolls = cadences.tolls()
-        sweeps.sweep_back(night, prices + tolls, values, cells - 1, 0, _blank_queues(night))
+        tolls, pools = cadences.tolls(), demands.pool_requests(prices)
+        for column, pool in enumerate(pools, count - len(pools)):
+            night.rewards[:, column] = pool.earned_by(times_s)
+        sweeps.sweep_back(
+            night, demands.visit_prices(prices) + tolls, values, cells - 1, 0, _blank_queues(night)
+        )
         opening = _opening_values(night, values)
-        bound = float(opening.max() + owed @ prices) + refund(problem, night, tolls)
+        bound = float(opening.max()) + demands.handed(prices) + refund(problem, night, tolls)
         if bound < best:
             best, best_prices = bound, (prices, tolls)
-        visits = np.zeros((BLOCKS, len(prices)))
-        sweeps.count_visits(night, values, int(opening.argmax()), visits, masses)
-        excess = np.minimum(visits.sum(axis=0) / np.maximum(owed, 1) - 1, MOST_EXCESS)
+        visits, begun = np.zeros((BLOCKS, count)), np.zeros((len(pools), cells + 1))
+        sweeps.count_visits(night, values, int(opening.argmax()), visits, begun, masses)
+        excess = demands.excess(prices, visits.sum(axis=0), times_s, np.cumsum(begun, axis=1))
         direction = MOMENTUM * direction + (1 - MOMENTUM) * excess
-        steps = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** done * stakes
-        prices = np.maximum(0, prices + steps * direction)
+        steps = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** done * demands.steps
+        prices = demands.allowed(prices + steps * direction)
         cadences.step(visits, steps, MOMENTUM)
     return best_prices
-
-
-def _owed(problem: Problem) -> Floats:
-    """The visits that each request is owed and has room for, or 0 if it has no limit."""
-    counts = [
-        room_for(problem, i) if (r.visits or 0) > 1 else r.visits or 0 for i, r in enumerate(problem.requests)
-    ]
-    return np.array(counts, dtype=np.float64)
-
-
-def _stakes(problem: Problem) -> Floats:
-    """No less than the most that one visit can earn, which is the scale of its price."""
-    return np.array(
-        [min(r.rates_per_s.max() * r.longest_s, r.earned(-math.inf, math.inf)) for r in problem.requests]
-    )
 
 
 def _opening_values(night: Relaxation, values: sweeps.RelaxedValues) -> Floats:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Flags, Floats, Ints
-from solver.night.problem import Problem, Request, Slews
-from solver.night.slots import overlap
+from solver.night.problem import Problem, Slews
+from solver.night.request import Request
 
 NO_REPEAT = -1
 GUESSING_EPOCHS = 36
@@ -33,6 +33,8 @@ class Relaxation(NamedTuple):
     longest: Ints
     ranged: Ints
     """[request]: its number among those whose length is not fixed, or -1."""
+    run_together: Flags
+    """[request]: whether its visits are too brief to count, and so are taken as one of any length."""
     repeat_after: Ints
     """[request]: the gap before another exposure straight after one, or NO_REPEAT."""
     returns: Ints
@@ -69,8 +71,9 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
         # A gap is forgotten on a detour to any other request, and a guess does not consider idle detours.
         gaps = np.minimum(gaps, whole(2 * problem.planned_calibration_s.mean))
     repeats = np.array([request.visits != 1 for request in requests])
-    # Exposures too brief for the lattice to count are taken together, as one of any length.
-    longest[repeats & (shortest + gaps == 0)] = cells
+    calibrations, chances = _calibration(problem, cell_s, cells, optimistic)
+    run_together = repeats & (shortest + gaps + calibrations[0] == 0)
+    longest[run_together] = cells
     ranged = (longest == cells) | np.array([request.longest_s > request.shortest_s for request in requests])
 
     rewards, can_start = np.zeros((len(requests), cells + 1)), np.zeros((len(requests), cells + 1), np.bool_)
@@ -85,7 +88,6 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
         span = -(-len(times_s) // GUESSING_EPOCHS)
         slews, epochs = slews[epochs[span // 2 :: span]], np.arange(len(times_s)) // span
         epochs = np.minimum(epochs, len(slews) - 1)
-    calibrations, chances = _calibration(problem, cell_s, cells, optimistic)
     # Counting one cell of the calibration as slew keeps the cells independent of themselves.
     lent = min(calibrations[0], 1)
     factors = problem.slew_factors.values if optimistic else (problem.slew_factors.mean,)
@@ -106,6 +108,7 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
         shortest=shortest,
         longest=longest + optimistic * ranged,
         ranged=np.where(ranged, np.cumsum(ranged) - 1, -1),
+        run_together=run_together,
         repeat_after=np.where(repeats & (longest < cells), gaps, NO_REPEAT),
         returns=whole(factors[0] * slews.diagonal(axis1=1, axis2=2).min(axis=0).astype(np.float64)) + lent,
         rises=whole(np.maximum(rises_s - problem.start_s, 0)) + lent,
@@ -131,8 +134,9 @@ def _tabulate(
     rewards: Floats,
     can_start: Flags,
 ) -> None:
-    exposure_s, cell_s = request.shortest_s, times_s[1] - times_s[0]
-    for opens, closes in overlap(request.windows_s, problem.start_s, problem.end_s):
+    cell_s = times_s[1] - times_s[0]
+    for (opens, closes), pause_s in request.within(problem.start_s, problem.end_s).paused_windows_s():
+        exposure_s = request.shortest_s + pause_s
         if closes - opens < exposure_s - 1e-9:
             continue
         last_start_s = max(opens, closes - exposure_s)

@@ -147,12 +147,12 @@ def sweep_back(
 
 @no_alloc
 def count_visits(
-    night: Relaxation, values: RelaxedValues, first: int, visits: Floats, masses: Floats
+    night: Relaxation, values: RelaxedValues, first: int, visits: Floats, begun: Floats, masses: Floats
 ) -> None:
     """Add up the expected visits when the night opens with a move to `first`. For a guessing lattice only.
 
     `visits` is [block, request]. `masses` is [landed, acquired or free][cell, request], all zero before
-    and after.
+    and after. `begun` is [request, cell] for the last few requests: exposures begun less those ended.
     """
     cells, count = len(night.epochs) - 1, visits.shape[1]
     landing, acquired, leaving = masses[0], masses[1], masses[2]
@@ -175,6 +175,9 @@ def count_visits(
             elif mass > 0:
                 end = values.ends[t, request]
                 visits[night.blocks[max(t, end - night.longest[request])], request] += mass
+                if request >= count - len(begun):
+                    begun[request - count, t] += mass
+                    begun[request - count, end] -= mass
                 if _finished(night, values, np.int64(end), request) > values.free[end, request]:
                     for k in range(len(night.calibrations)):
                         wait = max(

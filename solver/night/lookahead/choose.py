@@ -2,8 +2,9 @@
 
 import math
 
-from solver.night.lookahead.detours import may_precede, onward_slew_s, with_detour
+from solver.night.lookahead.detours import may_precede, with_detour
 from solver.night.lookahead.exposures import (
+    Move,
     Option,
     after_move,
     beats,
@@ -25,7 +26,7 @@ from solver.night.lookahead.inputs import (
     PolicyValues,
     Requests,
 )
-from solver.night.lookahead.travel import EARLY_S, Slews, departing, soonest_s
+from solver.night.lookahead.travel import EARLY_S, Slews, departing, onward_move, soonest_s
 from solver.night.lookahead.worth import afterwards, ceiling, take_stock
 
 IN_TURN = -1.0
@@ -105,9 +106,9 @@ def _go_to(
         tried_s = requests.windows[window, SETS]
         free_s, ready_s = soonest_s(requests, values, memory, slews, origin, wish, window, now_s)
         option = _best_exposure(requests, values, memory, wish, ready_s, tried_s)
-        option, slew_s = departing(requests, slews, origin, option, free_s)
+        option, move = departing(requests, memory, slews, origin, option, free_s)
         if option.request != NONE:
-            option = valued(option, after_move(requests, values, memory, option, option.depart_s, slew_s))
+            option = valued(option, after_move(requests, values, memory, option, option.depart_s, move))
             best = option if beats(option.worth, best.worth) else best
     return best
 
@@ -118,7 +119,7 @@ def _best_exposure(
     option = on_arrival(requests, values, memory, wish, ready_s, sets_s)
     if option.request == NONE or follows_table(requests, values, wish.request):
         return option
-    return tuned(requests, values, memory, option, ready_s, no_option(0.0), IN_TURN)
+    return tuned(requests, values, memory, option, ready_s, no_option(0.0), Move(IN_TURN, False))
 
 
 def _best_here(
@@ -145,10 +146,10 @@ def _best_here(
         stop = values.next_copy[stop]
     option = fitted(requests, values, memory, soonest_wish(request, NONE), now_s, sets_s)
     if memory.spare[request] and option.request != NONE and may_precede(requests, values, request, planned):
-        onward_s = onward_slew_s(slews, option, planned)
-        option = out_of_turn(requests, values, memory, option, planned, onward_s)
+        onward = onward_move(requests, slews, option, planned)
+        option = out_of_turn(requests, values, memory, option, planned, onward)
         if option.request != NONE:
-            option = tuned(requests, values, memory, option, now_s, planned, onward_s)
+            option = tuned(requests, values, memory, option, now_s, planned, onward)
             best = option if beats(option.worth, best.worth) else best
     return best
 

@@ -4,10 +4,12 @@ import math
 
 from solver.night.lookahead.exposures import (
     ROUNDING_S,
+    Move,
     Option,
     after_move,
     fitted,
     follows_table,
+    move_s,
     no_option,
     out_of_turn,
     soonest_wish,
@@ -15,10 +17,8 @@ from solver.night.lookahead.exposures import (
     valued,
 )
 from solver.night.lookahead.inputs import (
-    CALIBRATION,
     CHANCE,
     CLOSES,
-    FACTOR,
     NONE,
     OPENS,
     SETS,
@@ -26,8 +26,9 @@ from solver.night.lookahead.inputs import (
     PolicyValues,
     Requests,
 )
-from solver.night.lookahead.travel import Slews, departing, slew_time_s, soonest_s
+from solver.night.lookahead.travel import Slews, departing, onward_move, soonest_s
 from solver.night.lookahead.worth import ceiling, earned, forgone
+from solver.night.request import NO_FIELD
 
 LEAST_GAIN = 0.02
 """Of its own score. Stored values are simplified, so a visit out of turn must gain more than their error."""
@@ -67,12 +68,6 @@ def may_precede(requests: Requests, values: PolicyValues, request: int, then: Op
     return request != then.request or follows_table(requests, values, request)
 
 
-def onward_slew_s(slews: Slews, option: Option, then: Option) -> float:
-    if then.request == NONE:
-        return 0.0
-    return slew_time_s(slews, option.request, then.request, max(option.end_s, then.depart_s))
-
-
 def _detour(
     requests: Requests,
     values: PolicyValues,
@@ -90,30 +85,30 @@ def _detour(
         return nothing
     for window in range(requests.first_window[request], requests.first_window[request + 1]):
         opens_s, sets_s = max(now_s, requests.windows[window, OPENS]), requests.windows[window, SETS]
-        if opens_s + requests.shortest_s[request] > min(
+        if opens_s + min(requests.shortest_s[request], memory.left_s[request]) > min(
             until_s, requests.windows[window, CLOSES] + ROUNDING_S
         ):
             continue
         if max(opens_s, memory.due_s[request]) >= then.end_s or _hopeless(
-            requests, values, memory, request, opens_s, then, 0.0
+            requests, values, memory, request, opens_s, then, Move(0.0, requests.fields[request] == NO_FIELD)
         ):
             return nothing
         free_s, ready_s = soonest_s(requests, values, memory, slews, origin, wish, window, now_s)
         option = fitted(requests, values, memory, wish, ready_s, sets_s)
-        option, slew_s = departing(requests, slews, origin, option, free_s)
+        option, move = departing(requests, memory, slews, origin, option, free_s)
         if option.request == NONE or option.end_s > until_s:
             continue
-        onward_s = onward_slew_s(slews, option, then)
-        if _hopeless(requests, values, memory, request, option.start_s, then, onward_s):
+        onward = onward_move(requests, slews, option, then)
+        if _hopeless(requests, values, memory, request, option.start_s, then, onward):
             return nothing
-        option = out_of_turn(requests, values, memory, option, then, onward_s)
+        option = out_of_turn(requests, values, memory, option, then, onward)
         if option.request == NONE:
             continue
-        option = tuned(requests, values, memory, option, ready_s, then, onward_s)
+        option = tuned(requests, values, memory, option, ready_s, then, onward)
         too_brief = requests.longest_s[request] == math.inf and option.end_s - option.start_s < LEAST_OPEN_S
         if too_brief or option.worth <= then.worth:
             return nothing
-        worth = _after_detour(requests, values, memory, option, slew_s, then, onward_s)
+        worth = _after_detour(requests, values, memory, option, move, then, onward)
         if worth - then.worth > LEAST_GAIN * earned(requests, request, option.start_s, option.end_s):
             return valued(option, worth)
     return nothing
@@ -126,20 +121,23 @@ def _hopeless(
     request: int,
     start_s: float,
     then: Option,
-    onward_s: float,
+    onward: Move,
 ) -> bool:
     """Whether an exposure of fixed length would lose even at its best rate, which is quick to find."""
     length_s = requests.shortest_s[request]
-    if then.stop == NONE or requests.longest_s[request] > length_s:
+    if then.stop == NONE or requests.frames_s[request] or requests.longest_s[request] > length_s:
         return False
     most, end_s = requests.best_rates_per_s[request] * length_s, start_s + length_s
-    for delay in requests.delays if onward_s else requests.delays[:1]:
-        ready_s = end_s + delay[FACTOR] * onward_s + delay[CALIBRATION]
-        most += (delay[CHANCE] if onward_s else 1.0) * ceiling(requests, values, memory, then.stop, ready_s)
+    for delay in requests.delays if onward.slew_s else requests.delays[:1]:
+        ready_s = end_s + move_s(onward, delay)
+        most += (delay[CHANCE] if onward.slew_s else 1.0) * ceiling(
+            requests, values, memory, then.stop, ready_s
+        )
     if most <= then.worth:
         return True
     return bool(
-        most - forgone(requests, values, memory, request, then.stop, end_s, end_s, False) <= then.worth
+        most - forgone(requests, values, memory, request, then.stop, length_s, end_s, end_s, False)
+        <= then.worth
     )
 
 
@@ -148,19 +146,19 @@ def _after_detour(
     values: PolicyValues,
     memory: Memory,
     option: Option,
-    slew_s: float,
+    move: Move,
     then: Option,
-    onward_s: float,
+    onward: Move,
 ) -> float:
     """As `after_move`, for a visit out of turn."""
     worth, sets_s = 0.0, requests.windows[option.window, SETS]
     for delay in requests.delays:
-        ready_s, outcome = option.depart_s + delay[FACTOR] * slew_s + delay[CALIBRATION], option.worth
+        ready_s, outcome = option.depart_s + move_s(move, delay), option.worth
         if ready_s > option.start_s:
             late = fitted(requests, values, memory, option, ready_s, sets_s)
-            outcome = out_of_turn(requests, values, memory, late, then, onward_s).worth
+            outcome = out_of_turn(requests, values, memory, late, then, onward).worth
             unseen = (
-                0.0 if then.request == NONE else after_move(requests, values, memory, then, ready_s, onward_s)
+                0.0 if then.request == NONE else after_move(requests, values, memory, then, ready_s, onward)
             )
             outcome = max(outcome, unseen)
         worth += delay[CHANCE] * outcome

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, Singles
-from solver.distributions import Discrete, Distribution, condensed, longest
+from solver.distributions import Discrete, Distribution, condensed
+from solver.night.chores import Chore, longest_delay_s, planned_delay_s
 from solver.night.policy import Method, Policy
-from solver.night.problem import PLANNED_VALUES, Request
+from solver.night.request import NO_FIELD, Request
 from solver.night.slots import durations_s, usable_s
 
 NONE = -1
-OPENS, CLOSES, RISES, SETS = range(4)
+OPENS, CLOSES, RISES, SETS, PAUSE = range(5)
+FIELD, SETUP, UNTIL = range(3)
 FACTOR, CALIBRATION, CHANCE = range(3)
 FACTOR_VALUES = 3
 
@@ -23,7 +25,7 @@ class Requests(NamedTuple):
 
     first_window: Ints
     windows: Floats
-    """Rows of (opens, closes, rises, sets): a window, and the pass through the mount's reach around it."""
+    """Rows of `Usable`: a window, the pass through the mount's reach around it, and its pause."""
     first_edge: Ints
     edges_s: Floats
     earned: Floats
@@ -32,6 +34,11 @@ class Requests(NamedTuple):
     shortest_s: Floats
     longest_s: Floats
     gaps_s: Floats
+    frames_s: Floats
+    overruns_s: Floats
+    fields: Ints
+    setups: Ints
+    change_s: float
     delays: Floats
     """Rows of (slew factor, calibration, chance), with the quickest first."""
     least_factor: float
@@ -50,6 +57,8 @@ class PolicyValues(NamedTuple):
     next_copy: Ints
     copies_left: Ints
     """[stop]: how many stops its request has from this one on."""
+    shares_left_s: Floats
+    """[stop]: the shares of a goal that those stops count on."""
     usual_s: Floats
     owns_from_s: Floats
     owns_until_s: Floats
@@ -76,6 +85,10 @@ class Memory(NamedTuple):
     """What each request may still have. The last two arrays are working space."""
 
     owed: Floats
+    left_s: Floats
+    """Of a goal. It is infinite for any other request."""
+    held: Floats
+    """As `Problem.held`."""
     due_s: Floats
     """No exposure starts sooner."""
     retry_s: Floats
@@ -90,7 +103,11 @@ class Memory(NamedTuple):
 
 
 def flat_requests(
-    requests: Sequence[Request], calibration_s: Distribution, slew_factors: Discrete
+    requests: Sequence[Request],
+    calibration_s: Distribution,
+    slew_factors: Discrete,
+    chores: Sequence[Chore] = (),
+    change_s: float = 0.0,
 ) -> Requests:
     """The requests, and the delays condensed to a few values."""
     windows = [usable_s(request) if request.rates_per_s.any() else [] for request in requests]
@@ -100,11 +117,11 @@ def flat_requests(
     delays = [
         (factor, seconds, p * q)
         for factor, p in condensed(slew_factors, FACTOR_VALUES)
-        for seconds, q in condensed(calibration_s, PLANNED_VALUES)
+        for seconds, q in planned_delay_s(calibration_s, chores, requests)
     ]
     return Requests(
         first_window=np.cumsum([0, *map(len, windows)]),
-        windows=np.array([row for rows in windows for row in rows], dtype=np.float64).reshape(-1, 4),
+        windows=np.array([row for rows in windows for row in rows], dtype=np.float64).reshape(-1, 5),
         first_edge=np.cumsum([0, *(len(request.rate_edges_s) for request in requests)]),
         edges_s=np.concatenate([np.empty(0), *(request.rate_edges_s for request in requests)]),
         earned=np.concatenate([np.empty(0), *(request.earned_by_edges for request in requests)]),
@@ -112,10 +129,15 @@ def flat_requests(
         shortest_s=shortest_s,
         longest_s=longest_s,
         gaps_s=np.array([request.gap_s for request in requests], dtype=np.float64),
+        frames_s=np.array([request.frame_s for request in requests], dtype=np.float64),
+        overruns_s=np.array([request.overrun_s for request in requests], dtype=np.float64),
+        fields=np.array([request.field for request in requests], dtype=np.int64),
+        setups=np.array([request.setup for request in requests], dtype=np.int64),
+        change_s=float(change_s),
         delays=np.array(delays, float),
         least_factor=slew_factors.values[0],
         most_factor=slew_factors.values[-1],
-        longest_calibration_s=longest(calibration_s),
+        longest_calibration_s=longest_delay_s(calibration_s, chores),
     )
 
 
@@ -124,9 +146,12 @@ def flat_values(policy: Policy, count: int) -> PolicyValues:
     arrays, stops = policy.arrays(), policy.stops
     first_copy, next_copy = np.full(count, NONE), np.full(len(stops), NONE)
     copies_left = np.ones(len(stops), dtype=np.int64)
+    shares_left_s = np.nan_to_num(arrays["stops"][:, 3], posinf=0.0)
     for stop in reversed(range(len(stops))):
         next_copy[stop], first_copy[stops[stop].request] = first_copy[stops[stop].request], stop
-        copies_left[stop] += copies_left[next_copy[stop]] if next_copy[stop] != NONE else 0
+        if next_copy[stop] != NONE:
+            copies_left[stop] += copies_left[next_copy[stop]]
+            shares_left_s[stop] += shares_left_s[next_copy[stop]]
     first_surplus = arrays["first_surplus"]
     grid_start_s, cell_s, lead_s, length_power = arrays["rent_terms"].tolist()
     by_state = np.split(arrays["values"][:, 1], arrays["first_value"][1:-1])
@@ -137,6 +162,7 @@ def flat_values(policy: Policy, count: int) -> PolicyValues:
         first_copy=first_copy,
         next_copy=next_copy,
         copies_left=copies_left,
+        shares_left_s=shares_left_s,
         usual_s=arrays["usual_s"],
         owns_from_s=np.array(policy.owns_from_s, dtype=np.float64),
         owns_until_s=arrays["stops"][:, 1].copy(),
@@ -162,6 +188,8 @@ def fresh_memory(values: PolicyValues, owed: Floats) -> Memory:
     """The memory of a night on which nothing has been done, and everything will be logged."""
     return Memory(
         owed=owed,
+        left_s=np.full(len(owed), math.inf),
+        held=np.array([NO_FIELD, 0.0, 0.0]),
         due_s=np.full(len(owed), -math.inf),
         retry_s=np.full(len(owed), -math.inf),
         spare=np.ones(len(owed), dtype=np.bool_),

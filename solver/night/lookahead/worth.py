@@ -50,7 +50,8 @@ def take_stock(requests: Requests, values: PolicyValues, memory: Memory, now_s: 
     for stop in range(len(values.requests) - 1, -1, -1):
         request, debt = values.requests[stop], math.inf
         if stop >= memory.first_stop and count <= MOST_DEBTS:
-            debt = _debt(requests, values, stop, memory.owed[request], memory.due_s[request], now_s, True)
+            owed, left_s, due_s = memory.owed[request], memory.left_s[request], memory.due_s[request]
+            debt = _debt(requests, values, stop, owed, left_s, due_s, now_s, True)
             count += int(debt > 0 and values.usual_s[stop] <= now_s)
         memory.debts[stop] = memory.debts[stop + 1] + debt
 
@@ -87,15 +88,16 @@ def forgone(
     memory: Memory,
     request: int,
     ahead: int,
+    length_s: float,
     end_s: float,
     free_s: float,
     in_turn: bool,
 ) -> float:
-    """What a visit that ends at `end_s` takes from its request's later ones.
+    """What a visit of this length that ends at `end_s` takes from its request's later ones.
 
     Those are its stops from `ahead` on, or by rents, the visits that it could have after `free_s`.
     """
-    owed, due_s = memory.owed[request], memory.due_s[request]
+    owed, left_s, due_s = memory.owed[request], memory.left_s[request], memory.due_s[request]
     rested_s = end_s + requests.gaps_s[request]
     if values.by_rents:
         kept = _surplus(values, request, owed - 1, max(free_s, rested_s - values.lead_s))
@@ -103,9 +105,13 @@ def forgone(
     loss, stop = 0.0, values.first_copy[request]
     while stop != NONE and stop < ahead:
         stop = values.next_copy[stop]
-    while stop != NONE and (values.copies_left[stop] > owed - 1 or values.usual_s[stop] < rested_s):
-        loss += _debt(requests, values, stop, owed - 1, rested_s, end_s, in_turn)
-        loss -= _debt(requests, values, stop, owed, due_s, end_s, in_turn)
+    while stop != NONE and (
+        values.copies_left[stop] > owed - 1
+        or values.usual_s[stop] < rested_s
+        or values.shares_left_s[stop] > left_s - length_s
+    ):
+        loss += _debt(requests, values, stop, owed - 1, left_s - length_s, rested_s, end_s, in_turn)
+        loss -= _debt(requests, values, stop, owed, left_s, due_s, end_s, in_turn)
         stop = values.next_copy[stop]
     return loss
 
@@ -115,6 +121,7 @@ def _debt(
     values: PolicyValues,
     stop: int,
     owed: float,
+    left_s: float,
     due_s: float,
     now_s: float,
     may_slip: bool,
@@ -125,13 +132,16 @@ def _debt(
     must not count on that, or it would pass for an extra one when it is only the next one made early.
     """
     request, turn_s = values.requests[stop], max(now_s, values.usual_s[stop])
+    lacking_s = values.shares_left_s[stop] - left_s
     overdrawn = values.copies_left[stop] > owed
-    if not (overdrawn or due_s > turn_s):
+    if not (overdrawn or lacking_s > JUMP_S or due_s > turn_s):
         return 0.0
     acquired = stop_value(values, stop, 0, turn_s)
     gain = max(0.0, acquired - stop_value(values, stop, 1, turn_s))
     if overdrawn:
         return gain
+    if lacking_s > JUMP_S:
+        return gain * min(1.0, float(lacking_s / values.longest_s[stop]))
     cycles = (due_s - turn_s) / (requests.shortest_s[request] + requests.gaps_s[request]) if may_slip else 1.0
     return float(max(0.0, min(gain * min(cycles, 1.0), acquired - stop_value(values, stop, 0, due_s))))
 

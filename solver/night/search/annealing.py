@@ -73,16 +73,20 @@ def walk(
         epoch = int(time) // grid.epoch_cells if len(grid.slews) > 1 else 0
         slew = grid.slews[epoch, origin, request]
         ready = max(max(time + slew, grid.rises[request]) + grid.calibration, route.choices[item, RELEASE])
-        if grid.gaps[request] > 0:
+        left = grid.longest[request]
+        if grid.gaps[request] > 0 or grid.goals[request]:
             for before in range(n - 1, 0, -1):
                 earlier = trial if before >= first else route
                 if requests[earlier.items[before]] == request:
                     ready = max(ready, earlier.totals[before, END] + grid.gaps[request])
-                    break
+                    if not grid.goals[request]:
+                        break
+                    left -= earlier.totals[before, END] - earlier.totals[before, START]
+            ready = ready if left >= grid.shortest[request] - 1e-9 else np.inf
         for w in range(grid.first_window[request], grid.first_window[request + 1]):
             start = max(ready, windows[w, 0])
-            if start + grid.shortest[request] <= windows[w, 1] + 1e-9:
-                end = min(start + route.choices[item, LENGTH], windows[w, 1])
+            if start + grid.shortest[request] + windows[w, 2] <= windows[w, 1] + 1e-9:
+                end = min(start + min(route.choices[item, LENGTH], left) + windows[w, 2], windows[w, 1])
                 a, b = int(start), int(end)
                 gain = earned[request, b] + (end - b) * (earned[request, b + 1] - earned[request, b])
                 gain -= earned[request, a] + (start - a) * (earned[request, a + 1] - earned[request, a])

@@ -26,6 +26,7 @@ class Slots(NamedTuple):
     """[slot, cell]: for a cell in which an exposure can start, the last cell of its window; else -1."""
     spans: Ints
     """[slot]: the first and last such cells."""
+    longest: Floats
     delays: Ints
     chances: Singles
     """The calibration, as whole cells and their probabilities."""
@@ -91,7 +92,7 @@ def back_up(
     request, cells = slots.requests[slot], len(grid.time_prices)
     free, landed, ends = values.free[slot], values.landed[slot], values.ends[slot]
     starts_night = request == len(grid.shortest)
-    shortest, longest = (0.0, 0.0) if starts_night else (grid.shortest[request], grid.longest[request])
+    shortest, longest = (0.0, 0.0) if starts_night else (grid.shortest[request], slots.longest[slot])
     last_start = min(high + slots.delays[-1], cells - 1)
     stop = min(last_start + int(longest) + 2, cells)
     _fill(free[low:stop], 0.0)

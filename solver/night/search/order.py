@@ -11,7 +11,7 @@ from solver.night.problem import Problem
 from solver.night.search.grid_problem import discretise
 from solver.night.search.polish import Polisher, slots_for
 from solver.night.search.route import Leg, Recipe, find_route, item_requests
-from solver.night.slots import Slot
+from solver.night.slots import Slot, whole_slot
 from solver.night.time_prices import TimePrices, typical_overhead_s
 
 MOST_SPARES = 300
@@ -145,7 +145,7 @@ class Search:
 
     def _revised(self, order: Sequence[int], seed: Sequence[int], budget: Budget) -> Attempt:
         """An earlier order, mended for the night as it is now. Each request keeps its first place only."""
-        slots = [Slot(request) for request in dict.fromkeys([*order, *self._spares])]
+        slots = [whole_slot(self._problem, request) for request in dict.fromkeys([*order, *self._spares])]
         polisher = Polisher(self._problem, self._grid, slots, range(len(set(order))))
         polisher.polish(budget, min(round(self._polishes / 3), 60), seed)
         return Attempt(polisher.order, polisher.value, len(polisher.order))
@@ -158,5 +158,5 @@ class Search:
             : max(0, ROOMY_ORDER - len(order))
         ]:
             earlier = sum(best_times_s[slot.request] <= best_times_s[request] for slot in order)
-            order.insert(earlier, Slot(request))
+            order.insert(earlier, whole_slot(self._problem, request))
         return order

@@ -13,11 +13,11 @@ from solver.night.problem import Problem
 from solver.night.search import lattice
 from solver.night.search.grid_problem import GridProblem
 from solver.night.search.route import Leg
-from solver.night.slots import Slot, durations_s, room_for, windows_s
+from solver.night.slots import Slot, can_run_out, durations_s, room_for, windows_s
 
 WORTHWHILE = 2e-6
 """The least gain, as a share of the score, for which a slot is kept in the order."""
-MOST_SPARE_COPIES = 8
+MOST_SPARE_COPIES, SPARE_GOAL_COPIES = 8, 2
 ROUNDING_S = 1e-3
 
 
@@ -27,6 +27,8 @@ class Polisher:
     def __init__(
         self, problem: Problem, grid: GridProblem, slots: Sequence[Slot], order: Sequence[int]
     ) -> None:
+        if grid.slews.min() < 0:  # the lattice cannot look back, so it acquires every visit
+            grid = grid._replace(slews=np.maximum(grid.slews, 0))
         self._grid, self._named = grid, slots
         self._slots = _tabulate(problem, grid, slots)
         margin = int(grid.slews.max() + self._slots.delays[-1]) + 4
@@ -121,18 +123,30 @@ def slots_for(problem: Problem, route: Sequence[Leg], spares: Sequence[int]) -> 
     unplaced: list[Slot] = []
     for index in dict.fromkeys([*legs_of, *spares]):
         legs, gap_s = legs_of[index], problem.requests[index].gap_s
+        shares_s = _shares_s(problem, index, legs)
         # The time to spare beyond a gap is shared between the copies on either side.
         cuts_s = [(leg.end_s + later.start_s) / 2 for leg, later in itertools.pairwise(legs)]
-        for leg, (from_s, until_s) in zip(
-            legs, itertools.pairwise([-math.inf, *cuts_s, math.inf]), strict=False
+        for leg, share_s, (from_s, until_s) in zip(
+            legs, shares_s, itertools.pairwise([-math.inf, *cuts_s, math.inf]), strict=False
         ):
             timed = Slot(
                 index, from_s + gap_s / 2 - ROUNDING_S, until_s - gap_s / 2 + ROUNDING_S, leg.start_s
             )
             placed[leg] = timed if gap_s and windows_s(problem, timed) else Slot(index)
+            placed[leg] = placed[leg]._replace(most_s=share_s)
         left = room_for(problem, index) - len(legs)
-        unplaced += [Slot(index)] * (min(left, MOST_SPARE_COPIES) if not gap_s else not legs)
+        most = SPARE_GOAL_COPIES if problem.requests[index].frame_s else MOST_SPARE_COPIES
+        alone = gap_s or shares_s[0] < math.inf
+        unplaced += [Slot(index, most_s=shares_s[0])] * (not legs if alone else min(left, most))
     return [placed[leg] for leg in route] + unplaced
+
+
+def _shares_s(problem: Problem, index: int, legs: Sequence[Leg]) -> list[float]:
+    """What each leg may take of a goal that could be finished tonight: its own time, and part of the rest."""
+    request, lengths_s = problem.requests[index], [leg.end_s - leg.start_s for leg in legs] or [0.0]
+    if not can_run_out(problem, index):
+        return [math.inf] * len(lengths_s)
+    return [length_s + (request.longest_s - sum(lengths_s)) / len(lengths_s) for length_s in lengths_s]
 
 
 def _tabulate(problem: Problem, grid: GridProblem, slots: Sequence[Slot]) -> lattice.Slots:
@@ -152,4 +166,7 @@ def _tabulate(problem: Problem, grid: GridProblem, slots: Sequence[Slot]) -> lat
         chances[int(whole) : int(whole) + 2] += probability * np.array([1 - part, part])
     delays = np.flatnonzero(chances)
     requests = np.array([slot.request for slot in slots] + [len(problem.requests)])
-    return lattice.Slots(requests, closes, spans, delays, chances[delays].astype(np.float32))
+    longest = np.minimum(grid.longest[requests[:-1]], [slot.most_s / grid.cell_s for slot in slots])
+    return lattice.Slots(
+        requests, closes, spans, np.append(longest, 0.0), delays, chances[delays].astype(np.float32)
+    )

@@ -62,7 +62,7 @@ def find_route(
     trial.items[1 : len(opening) + 1] = opening
     annealing.walk(grid, items, route, trial, 1, len(opening), 1, -np.inf)
 
-    scale = _typical_score(grid)
+    scale = _typical_score(problem, grid)
     state = np.random.default_rng(seed).integers(1 << 62, size=1, dtype=np.uint64)
     for done in budget.rounds(steps // STEPS_PER_ROUND, at_least=2):
         temperature = scale * recipe.first_temperature ** (1 - done) * recipe.last_temperature**done
@@ -106,7 +106,7 @@ def item_requests(problem: Problem) -> Ints:
     copies = np.array(
         [1 if asked.visits == 1 else room_for(problem, i, move_s) for i, asked in enumerate(problem.requests)]
     )
-    endless = np.array([asked.longest_s == np.inf for asked in problem.requests])
+    endless = np.array([asked.longest_s == np.inf or asked.frame_s > 0 for asked in problem.requests])
     returns = np.clip((count + copies[~endless].sum()) // max(endless.sum(), 1), *OPEN_COPIES)
     return np.repeat(np.arange(count), np.minimum(copies, np.where(endless, returns, MOST_COPIES)))
 
@@ -121,7 +121,8 @@ def _empty_route(items: int) -> Route:
     )
 
 
-def _typical_score(grid: GridProblem) -> float:
+def _typical_score(problem: Problem, grid: GridProblem) -> float:
     """What a visit earns, which sets the temperature. A visit of open length counts for a short one."""
     cells = np.minimum(grid.longest, np.maximum(grid.shortest, len(grid.time_prices) / 30))
-    return float(np.mean(np.diff(grid.earned).max(axis=1) * cells))
+    bonuses = grid.cell_s * np.array([request.bonus_per_s for request in problem.requests])
+    return float(np.mean(np.maximum(np.diff(grid.earned).max(axis=1) - bonuses, 1e-3 * bonuses) * cells))
