@@ -105,7 +105,7 @@ def plan_night(
     solved = solve_night(
         settings, sky, wanted, visibilities, state.progress, start, seed=seed, time_limit=limit
     )
-    for warning in warnings_about(settings, solved, time_limit_s):
+    for warning in warnings_about(settings, solved, wanted, time_limit_s):
         warn_programmer(warning)
     return NightPlan(**vars(plan_of(CurrentPlan(solved, settings, wanted, {}, {}), 1, Logbook(state, []))))
 

@@ -140,9 +140,10 @@ class Observatory(Workspace):
             began=began,
             progress=progress,
         )
-        for warning in limits.warnings_about(self.settings, solved, limit_s):
+        plan = self.plan(chosen)
+        for warning in limits.warnings_about(self.settings, solved, plan.source.targets, limit_s):
             self.warn(warning)
-        return self.plan(chosen)
+        return plan
 
     def plan(self, night: WhichNight | None = None) -> Plan:
         """A solved night's score, its likely timeline and what is done so far."""

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from scheduler.history.night_data import NightData
 from scheduler.night.events import EventKind
+from scheduler.night.requests import track_of
 from scheduler.night.visits import Visit, visits_of
-from scheduler.solve.problem import track_of
 from scheduler.telescope import Telescope
 from scheduler.telescope.track import Track, slew_s
 from solver.night.policy import Departure

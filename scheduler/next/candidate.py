@@ -12,10 +12,11 @@ from scheduler.clock import NightClock
 from scheduler.config import Settings
 from scheduler.night.blockers import Blocker, TargetStatus, blocker
 from scheduler.night.fingerprints import periodic_window_hash, same_periodic_window, same_request
-from scheduler.night.progress import VisitsAllowed
+from scheduler.night.progress import Frames, VisitsAllowed
 from scheduler.night.solved import SolvedNight
+from scheduler.night.spans import Span, division_of, spans_of
 from scheduler.night.state import NightState
-from scheduler.night.visibility import StoredVisibility, holding, intersect
+from scheduler.night.visibility import Division, StoredVisibility, holding, intersect
 from scheduler.telescope.limits import pointable_s
 from scheduler.telescope.track import Track, after_flip_delay
 from solver.arrays import Floats, Interval
@@ -48,6 +49,11 @@ class Candidate:
     """For a priority, the edges and the net rates on which it is planned."""
     awaits_sky: bool = False
     """Whether its obstacle is only the latest reading."""
+    division: Division = Division.WHOLE
+    frame_s: float = 0.0
+    spans: tuple[Span, ...] = ()
+    ceiling: int | None = None
+    """The most frames that a balanced goal may have had by the end of the night."""
 
     @property
     def open_ended(self) -> bool:
@@ -59,10 +65,38 @@ class Candidate:
         return self.target.gap_s + (self.shortest_s or BRIEFEST_OPEN_S)
 
     def due(self, state: NightState) -> VisitsAllowed:
-        return state.progress.due(self.target_id, self.target, self.open_ended)
+        due = state.progress.due(self.target_id, self.target, self.open_ended)
+        if self.ceiling is None:
+            return due
+        frames = max(
+            0, min(due.frames, self.ceiling - state.progress.frames.get(self.target_id, Frames()).taken)
+        )
+        return due._replace(visits=due.visits if frames else 0, frames=frames)
+
+    @property
+    def seen(self) -> StoredVisibility:
+        """Its visibility, as far as today's target and settings still allow it."""
+        assert self.visibility is not None
+        asked = {
+            name: getattr(self, name)
+            for name in ("windows_s", "shortest_s", "longest_s", "division", "frame_s")
+        }
+        return self.visibility._replace(
+            reachable_s=self.track.reachable_s,
+            filter=self.target.filter,
+            gap_s=self.target.gap_s,
+            calibrations=self.target.calibrations or "",
+            **asked,
+        )
+
+    def whole_frames_s(self, length_s: float) -> float:
+        return self.frame_s * math.floor(length_s / self.frame_s + 1e-6) if self.frame_s else length_s
 
     def blocker(self, state: NightState, due: VisitsAllowed | None = None) -> Blocker | None:
+        due = None if self.ceiling is not None else due
         found = blocker(state.progress, self.target_id, self.target, self.open_ended, self.obstacle, due)
+        if not found and self.ceiling is not None and not self.due(state).visits:
+            return Blocker(TargetStatus.RESTING, "has had its share of its project's frames for the night")
         if found and self.awaits_sky and found.status is TargetStatus.NO_WINDOW:
             return found._replace(status=TargetStatus.POOR_CONDITIONS)
         return found
@@ -149,7 +183,13 @@ def _seen(
         )
     if edited:
         windows_s = intersect(windows_s, _still_allowed_s(solved, target, visibility))
-    windows_s = holding(windows_s, unseen.shortest_s)
+    # A policy of an earlier format planned no visit across a flip.
+    division, frame_s = (
+        division_of(settings, target) if edited or visibility.division else (Division.WHOLE, 0.0)
+    )
+    spans = tuple(spans_of(settings.telescope, clock, track, windows_s, unseen.shortest_s, division, frame_s))
+    windows_s = windows_s if spans else holding(windows_s, unseen.shortest_s)
+    unseen = replace(unseen, division=division, frame_s=frame_s, spans=spans)
     obstacle = (
         "" if windows_s else EDITED if edited else visibility.reason or "has no window that is long enough"
     )
@@ -166,6 +206,6 @@ def _still_allowed_s(
         return ()
     if periodic_window_hash(target) and not same_periodic_window(visibility.ephemeris, target):
         return ()
-    if target.max_moon_illumination is not None:
+    if target.max_moon_illumination is not None or target.max_sun_altitude_deg is not None:
         return ()
     return solved.clock.allowed_s(target)

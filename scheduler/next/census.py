@@ -54,6 +54,11 @@ def _verdict(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Verd
     if blocked := candidate.blocker(state):
         status, words = blocked
         return Verdict("is held" if status is TargetStatus.HELD else words, _GROUPS[status])
+    if candidate.target.serves:
+        served = candidate.target.precedes or candidate.target.follows
+        return Verdict(f"is observed only with {served}", "observed only with others")
+    if candidate.target_id in plan.links.parts and not plan.links.is_open(candidate.target_id, state):
+        return Verdict(plan.links.why_not(candidate.target_id, state), "unable to keep a link")
     if rest := candidate.blocked_reason(state, now_s):
         return Verdict(rest, _GROUPS[TargetStatus.RESTING])
     closes_s = candidate.windows_s[-1][1]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.next.candidate import Candidate, candidate_of
+from scheduler.next.links import Links
 from scheduler.next.lookahead.inputs import LookaheadInputs
 from scheduler.night.conditions import NO_READINGS, SkyLimits, SkyReadings
 from scheduler.night.events import EventKind
@@ -40,6 +41,8 @@ class CurrentPlan:
         self._removed, self._updates, self.sky = removed, visibility_updates, sky
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._candidates: dict[int, Candidate] = {}
+        self.links = Links(solved, settings, targets, cache(self._look_at), lambda: self.change is not None)
+        self.is_plain = solved.is_plain and not self.links.parts
 
     def is_of(
         self,
@@ -93,11 +96,11 @@ class CurrentPlan:
         # A visit that was under way at the solve may yet fail, and a correction to the log can undo others.
         unplanned = (self.candidate(key) for key in self.targets if key not in self._requests)
         others = dict.fromkeys([*self.newcomers, *(each for each in unplanned if each.windows_s)])
-        return LookaheadInputs(self.solved.policy, self.settings.telescope, planned, others)
+        return LookaheadInputs(self.solved, self.settings, self.links, planned, others)
 
     def candidate(self, target_id: int) -> Candidate:
         if target_id not in self._candidates:
-            self._candidates[target_id] = self._look_at(target_id)
+            self._candidates[target_id] = self.links.candidate(target_id)
         return self._candidates[target_id]
 
     @cached_property
@@ -132,6 +135,7 @@ class CurrentPlan:
     def stop_in_turn(self, last_step: LastStep) -> int | None:
         """The stop that is meant, or None if the policy never leads there, or not yet."""
         target_id, kind, time_s = last_step
+        target_id = self.links.anchor_near(target_id, time_s)
         if (request := self._requests.get(target_id)) is None:
             return None
         # A visit belongs to the stop that owns its middle, so that a late report does not pass for the next.
@@ -160,12 +164,17 @@ class CurrentPlan:
             return replace(candidate, windows_s=(), obstacle="is disabled")
         if self.reconfigured and candidate.windows_s:  # the allocation may have shrunk
             windows_s = holding(intersect(candidate.windows_s, self.ours_s), candidate.shortest_s)
-            candidate = replace(candidate, windows_s=windows_s, obstacle="" if windows_s else NOT_OURS)
+            candidate = replace(
+                candidate, spans=(), windows_s=windows_s, obstacle="" if windows_s else NOT_OURS
+            )
         if not (candidate.visibility and candidate.windows_s):
             return candidate
         if objection := self.sky.objection(SkyLimits.of(target)):
             return replace(candidate, windows_s=(), obstacle=objection, awaits_sky=True)
-        return replace(candidate, rates=partial(self._rates, target_id, candidate.visibility))
+        ceiling = self.solved.ceilings.get(target_id) if target.balance else None
+        return replace(
+            candidate, rates=partial(self._rates, target_id, candidate.visibility), ceiling=ceiling
+        )
 
     def _rates(self, target_id: int, visibility: StoredVisibility, priority: float) -> tuple[Floats, Floats]:
         """The rates that the policy's values assume, unless a reading has since let the target in."""

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
-from scheduler.night.state import LastStep, NightState
+from scheduler.night.chains import Whereabouts
+from scheduler.night.events import EventKind
+from scheduler.night.progress import VisitsAllowed
+from scheduler.night.state import ON_TARGET, LastStep, NightState
 from scheduler.telescope import track
 from solver.night.policy import Exposure
 
@@ -29,6 +32,38 @@ class FeasibleVisit(NamedTuple):
     def rate(self, now_s: float) -> float:
         """Score per second, waiting and moving included."""
         return self.candidate.earns(*self.exposure) / (self.exposure.end_s - now_s)
+
+
+class Step(NamedTuple):
+    """An exposure, and the move to it unless its target is acquired."""
+
+    candidate: Candidate
+    depart_s: float | None
+    exposure: Exposure
+    acquires: bool = True
+
+
+def whereabouts(plan: CurrentPlan, state: NightState) -> Whereabouts:
+    """A `done` may come after a flip, so the pass that the mount is in is told by when the visit began."""
+    if (last_step := state.last_step) is None:
+        return Whereabouts(None, 0.0, state.now_s)
+    (key, kind, since_s), origin = last_step, plan.candidate(last_step.target_id)
+    if kind is EventKind.DONE:
+        since_s = state.acquired_s or since_s - (origin.frame_s or origin.shortest_s) / 2
+    holds = kind in ON_TARGET or (
+        kind is EventKind.DONE and (state.acquired_s is not None or not state.logged)
+    )
+    return Whereabouts(origin.track, since_s, state.now_s, key if kind is EventKind.ACQUIRED else None, holds)
+
+
+def until_turn(candidate: Candidate, exposure: Exposure) -> Exposure:
+    """As much of an exposure as comes before a flip or an unwrap."""
+    for span in candidate.spans:
+        if exposure.start_s < span.turn_s < exposure.end_s - ROUNDING_S:
+            return exposure._replace(
+                end_s=exposure.start_s + candidate.whole_frames_s(span.turn_s - exposure.start_s)
+            )
+    return exposure
 
 
 def slew_s(plan: CurrentPlan, last_step: LastStep | None, candidate: Candidate, depart_s: float) -> float:
@@ -91,12 +126,24 @@ def exposure_is_safe(candidate: Candidate, now_s: float, exposure: Exposure) -> 
 
 def first_exposure(candidate: Candidate, ready_s: float) -> Exposure | None:
     """The earliest exposure that fits in a window, for a telescope that is ready at this time."""
-    for opens_s, closes_s in candidate.windows_s:
+    windows = [(a, b, 0.0) for a, b in candidate.windows_s] + [
+        (s.opens_s, s.closes_s, s.pause_s) for s in candidate.spans
+    ]
+    for opens_s, closes_s, pause_s in sorted(windows):
         start_s = max(opens_s, ready_s)
-        if start_s + (candidate.shortest_s or LEAD_S) <= closes_s + ROUNDING_S:
-            length_s = min(candidate.longest_s, UNPLANNED_OPEN_S, closes_s - start_s)
-            return Exposure(start_s, start_s + max(length_s, candidate.shortest_s))
+        if start_s + (candidate.shortest_s or LEAD_S) + pause_s <= closes_s + ROUNDING_S:
+            length_s = candidate.whole_frames_s(
+                min(candidate.longest_s, UNPLANNED_OPEN_S, closes_s - start_s)
+            )
+            return until_turn(candidate, Exposure(start_s, start_s + max(length_s, candidate.shortest_s)))
     return None
+
+
+def as_owed(candidate: Candidate, due: VisitsAllowed, exposure: Exposure | None) -> Exposure | None:
+    """With no more frames than a goal is still owed."""
+    if exposure is None or due.frames == math.inf or not candidate.frame_s:
+        return exposure
+    return exposure._replace(end_s=min(exposure.end_s, exposure.start_s + due.frames * candidate.frame_s))
 
 
 def next_visit(
@@ -120,7 +167,7 @@ def next_visit(
             return None
         travel_s = slew_s(plan, last_step, candidate, depart_s)
         acquired_s = depart_s + telescope.mean_move_s(travel_s)
-        exposure = first_exposure(candidate, max(acquired_s, ready_s))
+        exposure = as_owed(candidate, due, first_exposure(candidate, max(acquired_s, ready_s)))
         if (
             exposure
             and exposure.end_s <= closes_s + ROUNDING_S

@@ -1,18 +1,20 @@
 """Follow the policy's table while it applies, and look ahead when it does not."""
 
+import math
 from typing import NamedTuple
 
 from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
+from scheduler.next.feasibility import Step
 from scheduler.next.lookahead import format_1
 from scheduler.next.lookahead.choose import look_ahead
+from scheduler.next.owed import owed_step
 from scheduler.next.policy_state import OffPolicy, look_up
 from scheduler.night.events import EventKind
 from scheduler.night.progress import VisitsAllowed
 from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import NightState
-from solver.night.lookahead.exposures import STAY
 from solver.night.lookahead.travel import CLEAR_S
 from solver.night.policy import Departure, Exposure, Method
 
@@ -25,6 +27,8 @@ class Slew(NamedTuple):
 
     candidate: Candidate
     start_s: float
+    acquires: bool = True
+    """False for a move within a field, which only changes the filter."""
 
 
 Choice = Slew | Exposure | None
@@ -32,6 +36,11 @@ Choice = Slew | Exposure | None
 
 def choose(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> tuple[Choice, Stale | None]:
     """The next step for a telescope that is parked, acquired or free to leave, and why it is off the plan."""
+    if step := owed_step(plan, state):
+        # Other work may fill the rest that follows a second failure.
+        resting = step.depart_s == state.retry_s.get(step.candidate.target_id, math.nan)
+        other = look_ahead(plan, state, off_plan=True) if resting else None
+        return _choice_of(other if other and other.exposure.end_s <= step.exposure.start_s else step), None
     choice = _from_table(plan, state, origin)
     if isinstance(choice, OffPolicy):
         return look_ahead_choice(plan, state, origin, off_plan=bool(choice.why or state.stale)), choice.why
@@ -120,12 +129,16 @@ def look_ahead_choice(
     plan: CurrentPlan, state: NightState, origin: Candidate | None, off_plan: bool = True
 ) -> Choice:
     """The look-ahead's choice. Off the plan, a target that is acquired may be the operator's own."""
-    choice, planned = _looking_ahead(plan, state, off_plan)
+    step = owed_step(plan, state) or _looking_ahead(plan, state, off_plan)
+    choice, planned = step and _choice_of(step), step and step.exposure
     acquired = state.last_step is not None and state.last_step.kind is EventKind.ACQUIRED
-    if not (origin and acquired and off_plan and (due := origin.due(state)).visits):
+    alone = origin and origin.target_id not in plan.links.anchors and not state.pause
+    if not (origin and alone and acquired and off_plan and (due := origin.due(state)).visits):
         return choice
     # So it is observed at once, unless another fits into the wait for it.
-    exposure = feasibility.first_exposure(origin, max(state.now_s, due.from_s))
+    exposure = feasibility.as_owed(
+        origin, due, feasibility.first_exposure(origin, max(state.now_s, due.from_s))
+    )
     if exposure is None or not feasibility.exposure_is_safe(origin, state.now_s, exposure):
         return choice
     if isinstance(choice, Exposure):
@@ -133,13 +146,12 @@ def look_ahead_choice(
     return choice if planned and planned.end_s < exposure.start_s else exposure
 
 
-def _looking_ahead(plan: CurrentPlan, state: NightState, off_plan: bool) -> tuple[Choice, Exposure | None]:
-    """The choice, and the exposure that it is made for."""
-    if plan.solved.policy.method is Method.STRETCHES:
+def _looking_ahead(plan: CurrentPlan, state: NightState, off_plan: bool) -> Step | None:
+    if plan.solved.policy.method is Method.STRETCHES and plan.is_plain:
         visit = format_1.best_visit(plan, state)
-        return (Slew(visit.candidate, visit.depart_s), visit.exposure) if visit else (None, None)
-    if (found := look_ahead(plan, state, off_plan)) is None:
-        return None, None
-    candidate, option = found
-    exposure = Exposure(float(option.start_s), float(option.end_s))
-    return exposure if option.depart_s == STAY else Slew(candidate, float(option.depart_s)), exposure
+        return visit and Step(visit.candidate, visit.depart_s, visit.exposure)
+    return look_ahead(plan, state, off_plan)
+
+
+def _choice_of(step: Step) -> Slew | Exposure:
+    return step.exposure if step.depart_s is None else Slew(step.candidate, step.depart_s, step.acquires)

@@ -4,9 +4,11 @@ from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.follow_policy import LONGEST_DELAY_S, choose
+from scheduler.next.owed import owed_step
 from scheduler.night.events import EventKind
 from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import MOVING, LastStep, NightState
+from scheduler.night.visibility import Division
 from solver.night.policy import Exposure
 
 PATIENCE_S = 600.0
@@ -20,6 +22,8 @@ def move_given_up(
     now_s, name, due_s = state.now_s, origin.target.name, _due_s(plan, last_step)
     if now_s > due_s + PATIENCE_S:
         return StaleCause.SILENT.of(name, plan.solved.clock.utc(last_step.since_s))
+    if (step := owed_step(plan, state)) and step.candidate.target_id == origin.target_id:
+        return None
     if blocked := origin.blocker(state):
         return StaleCause.BLOCKED.of(name, blocked.words)
     in_reach = any(
@@ -57,15 +61,31 @@ def exposure(plan: CurrentPlan, state: NightState, last_step: LastStep, origin: 
     if origin.open_ended and since_s < start.time_s:  # a later solve has decided when to leave
         told = _advised_exposure(plan, state, origin, since_s, start.time_s)
         length_s = (told.end_s if told else start.time_s) - since_s
-    elif origin.shortest_s < origin.longest_s and (told := _advised_exposure(plan, state, origin, since_s)):
-        length_s = told.end_s - (since_s if origin.open_ended else told.start_s)
+    elif (is_divided(plan, origin) or origin.shortest_s < origin.longest_s) and (
+        told := _advised_exposure(plan, state, origin, since_s)
+    ):
+        length_s = told.end_s - (since_s if origin.open_ended and not plan.links.parts else told.start_s)
     else:
         length_s = origin.shortest_s or feasibility.UNPLANNED_OPEN_S
-    return Exposure(since_s, min(since_s + length_s, closes_s))
+    if origin.division is Division.GOAL:
+        length_s = origin.whole_frames_s(min(length_s, closes_s - since_s))
+    running = feasibility.until_turn(origin, Exposure(since_s, since_s + length_s))
+    return running._replace(end_s=min(running.end_s, closes_s))
+
+
+def is_divided(plan: CurrentPlan, candidate: Candidate) -> bool:
+    """Whether an exposure may be less than the target's shortest visit, or is set by its block."""
+    return (
+        candidate.division is Division.GOAL
+        or bool(candidate.spans)
+        or candidate.target_id in plan.links.anchors
+    )
 
 
 def cut_short(origin: Candidate, running: Exposure) -> bool:
     """Whether the target's window closes well before its visit is complete."""
+    if origin.division is Division.GOAL or origin.spans:
+        return False
     return running.end_s - running.start_s < origin.shortest_s - min(LONGEST_DELAY_S, origin.shortest_s / 10)
 
 

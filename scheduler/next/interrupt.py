@@ -8,6 +8,7 @@ from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import FeasibleVisit, next_visit
 from scheduler.next.follow_policy import Choice, Slew
 from scheduler.next.lookahead.choose import rest_of_night
+from scheduler.next.owed import mid_visit
 from scheduler.night.solved import InterruptDecision
 from scheduler.night.state import LastStep, NightState
 from solver.night.policy import Exposure
@@ -19,6 +20,8 @@ LEAST_GAIN = 0.05
 
 def detour(plan: CurrentPlan, state: NightState, usual: Choice) -> Choice:
     """The slew to a new target if the night gains by it, or else the usual choice."""
+    if mid_visit(plan, state):
+        return usual
     first_stop = plan.first_stop_ahead(state)
     score, visit = _best(plan, state, first_stop)
     if visit is None or score <= rest_of_night(plan, state, first_stop):
@@ -41,7 +44,7 @@ def weigh(
     plan: CurrentPlan, state: NightState, origin: Candidate, running: Exposure | None
 ) -> tuple[InterruptDecision, FeasibleVisit] | None:
     """Breaking off an exposure for the best new target, against finishing it. None if there is none."""
-    if not (plan.newcomers or plan.solved.start.weighing):
+    if not (plan.newcomers or plan.solved.start.weighing) or origin.target.serves:
         return None
     free = state.having_observed(origin.target_id, state.now_s)
     earlier = weighed_by_solve(plan, state.last_step)
@@ -82,7 +85,8 @@ def _best(
 
 def _visits(plan: CurrentPlan, state: NightState, but: Candidate | None) -> Iterator[FeasibleVisit]:
     for candidate in plan.newcomers:
-        if candidate is not but and (visit := next_visit(plan, state, candidate)):
+        alone = not (candidate.target.serves or candidate.target_id in plan.links.parts)
+        if alone and candidate is not but and (visit := next_visit(plan, state, candidate)):
             yield visit
 
 

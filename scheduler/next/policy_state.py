@@ -27,12 +27,16 @@ LOOK_AHEAD = OffPolicy(None)
 def look_up(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> Decision | OffPolicy:
     """The tables' decision, if the policy's method is to follow them here."""
     policy, decision = plan.solved.policy, table_decision(plan, state, origin)
-    if policy.method.is_tables or not (state.trusts_log or policy.needs_memory):
+    if plan.is_plain and (policy.method.is_tables or not (state.trusts_log or policy.needs_memory)):
         return decision
     if _is_under_way(plan, state) and isinstance(decision, Exposure):
         return decision
     if isinstance(decision, OffPolicy):  # with a log, it is the log that shows who left the plan
-        return _too_early(plan, state.now_s) or (LOOK_AHEAD if state.trusts_log else decision)
+        return _too_early(plan, state.now_s) or (
+            LOOK_AHEAD if state.trusts_log or not plan.is_plain else decision
+        )
+    if not plan.is_plain:
+        return LOOK_AHEAD
     dusk_s = plan.solved.dark_s[0][0]
     prompt = decision is not None and decision.start_s <= max(state.now_s, dusk_s) + PROMPT_S
     return (

@@ -73,7 +73,9 @@ def _why(plan: CurrentPlan, before: NightState, event: Event, time_s: float) -> 
     last = before.last_step
     if event.kind is EventKind.FAILED:
         return StaleCause.FAILURE.of()
-    if event.part_s is not None:
+    if event.kind in (EventKind.REJECTED, EventKind.SKIPPED):
+        return StaleCause[event.kind.name].of(plan.candidate(event.target_id).target.name)
+    if event.part_s is not None and not event.paused:
         return StaleCause.PARTIAL.of(plan.candidate(event.target_id).target.name)
     if last and last.kind is EventKind.EXPOSING and _is_move(before, event):
         return StaleCause.UNREPORTED.of(plan.candidate(last.target_id).target.name)
@@ -83,6 +85,8 @@ def _why(plan: CurrentPlan, before: NightState, event: Event, time_s: float) -> 
 def _freed(plan: CurrentPlan, before: NightState, after: NightState, event: Event) -> Stale | None:
     """A release or a closure may give back a target that the solve took for held or resting."""
     was, now = before.progress, after.progress
+    if lifted := was.skipped - now.skipped:
+        return StaleCause.RELEASED.of(plan.candidate(min(lifted)).target.name)
     if event.is_step or was.failures is now.failures:
         return None
     for key in was.failures:
@@ -96,7 +100,11 @@ def _about_the_dome(plan: CurrentPlan, before: NightState, event: Event, time_s:
     solved, start = plan.solved, plan.solved.start
     if event.kind is EventKind.FORECAST:
         return StaleCause.FORECAST.of() if _is_news(plan, event.forecast) else None
-    if event.kind is EventKind.CONDITIONS or not solved.dark_s or time_s >= solved.dark_s[-1][1]:
+    if (
+        event.kind in (EventKind.CONDITIONS, EventKind.CALIBRATED)
+        or not solved.dark_s
+        or time_s >= solved.dark_s[-1][1]
+    ):
         return None
     if event.kind is EventKind.PARKED:
         return StaleCause.PARKED.of() if before.last_step else None

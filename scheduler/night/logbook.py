@@ -10,7 +10,7 @@ from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import Event, EventKind
 from scheduler.night.failures import failures_after, held_ids, rest_s
 from scheduler.night.solved import LogCursor
-from scheduler.night.state import Calibrated, LastStep, NightState, Pause
+from scheduler.night.state import ON_TARGET, Calibrated, LastStep, NightState, Pause
 
 
 class Logbook:
@@ -114,7 +114,11 @@ def _stepped(before: NightState, event: Event, key: int) -> NightState:
             progress = progress.with_part(key, part_s)
     # An exposure that a closure cut short is often reported once the telescope is parked.
     last_step = None if before.closures else LastStep(key, event.kind, before.now_s)
-    return before._replace(last_step=last_step, progress=progress, logged=True, pause=pause)
+    was_on = before.last_step and before.last_step.target_id == key and before.last_step.kind in ON_TARGET
+    acquired_s = before.now_s if event.kind in ON_TARGET else before.acquired_s if was_on else None
+    return before._replace(
+        last_step=last_step, progress=progress, logged=True, pause=pause, acquired_s=acquired_s
+    )
 
 
 def _unpaused(state: NightState) -> NightState:

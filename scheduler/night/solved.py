@@ -13,6 +13,7 @@ from scheduler.night.progress import VisitsAllowed
 from scheduler.night.visibility import Forecast, StoredVisibility, clouded, confined
 from scheduler.telescope import Telescope
 from solver.arrays import Floats, Interval
+from solver.night.blocks import Block
 from solver.night.policy import Exposure, Policy
 from solver.season.night_rates import NightTerms
 
@@ -66,6 +67,8 @@ class StartState(NamedTuple):
     """The blocks that are still ours, or None if the whole night is."""
     until_s: float | None = None
     """When the night was told to end. Later solves of it keep this."""
+    committed: tuple[tuple[int, float], ...] = ()
+    """The rest of a block that is under way, as targets and their ends. These too count as made."""
 
     def applied_to(self, visibility: StoredVisibility, telescope: Telescope) -> StoredVisibility:
         """A visibility under this forecast, and within this time."""
@@ -126,6 +129,16 @@ class SolvedNight:
     """These two are of what was optimised: the score, less prices and the risk of a spoiled exposure."""
     prices: Mapping[int, VisitPrice]
     """Empty if the night was planned by itself."""
+    blocks: Mapping[int, Block]
+    """By the target that the others serve, with ids in the place of requests."""
+    bonuses_per_s: Mapping[int, float]
+    """Of the required targets."""
+    ceilings: Mapping[int, int]
+    """The most frames that each balanced goal may have had by the end of the night."""
+    unmet: Mapping[int, str]
+    """Why each of these required targets may not be observed, as words that follow its name."""
+    is_plain: bool
+    """Whether the policy's tables can be followed as they stand."""
 
     @property
     def gap(self) -> float:

@@ -22,6 +22,8 @@ class StaleCause(Enum):
     UNREPORTED = "The exposure of {} was never reported done"
     SILENT = "Nothing has been heard of the move to {} since {}"
     RELEASED = "{} may be tried again"
+    REJECTED = "Frames of {} were rejected"
+    SKIPPED = "{} was skipped"
     BLOCKED = "{} {}"
 
     def of(self, *details: str) -> "Stale":

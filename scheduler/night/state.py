@@ -59,6 +59,8 @@ class NightState(NamedTuple):
     calibrated: Mapping[str, Calibrated] = MappingProxyType({})
     """Tonight's latest of each kind."""
     pause: Pause | None = None
+    acquired_s: float | None = None
+    """When the last step's target was reported acquired or exposing, if it was."""
 
     @classmethod
     def untouched(cls, site: Site, noon: datetime) -> "NightState":
@@ -71,7 +73,7 @@ class NightState(NamedTuple):
 
     def on(self, target_id: int) -> "NightState":
         """Told that this target has just been acquired."""
-        return self._replace(last_step=LastStep(target_id, EventKind.ACQUIRED, self.now_s))
+        return self._replace(last_step=LastStep(target_id, EventKind.ACQUIRED, self.now_s), acquired_s=None)
 
     def after(self, target_id: int, cycle_s: float) -> "NightState":
         """Told that a visit has just ended, which may be one that the log already has.
@@ -93,4 +95,6 @@ class NightState(NamedTuple):
             LastStep(target_id, EventKind.DONE, end_s),
             self.progress.with_visit(target_id, end_s),
         )
-        return self._replace(now_s=max(self.now_s, end_s), last_step=last_step, progress=progress)
+        same = self.last_step is not None and self.last_step.target_id == target_id
+        state = self._replace(acquired_s=self.acquired_s if same else None, pause=None)
+        return state._replace(now_s=max(self.now_s, end_s), last_step=last_step, progress=progress)

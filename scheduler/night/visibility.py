@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,18 @@ from solver.arrays import Floats, Interval
 NOT_OURS = "does not fit in the time that is ours"
 Forecast = tuple[tuple[float, float, float], ...]
 """Rows of (start_s, end_s, chance of clear sky), in order. The sky is clear at other times."""
+
+
+class Division(IntEnum):
+    """Where a visit may be divided."""
+
+    WHOLE = 0
+    GOAL = 1
+    """At any frame, and the plan chooses how many."""
+    SERIES = 2
+    """Between frames, but only for a flip or an unwrap."""
+    TRANSIT = 3
+    """For a flip or an unwrap, whose time is lost."""
 
 
 class StoredVisibility(NamedTuple):
@@ -41,6 +54,10 @@ class StoredVisibility(NamedTuple):
     """Why it cannot be observed, or "" if it can."""
     max_seeing_arcsec: float = math.inf
     min_transparency: float = 0.0
+    division: float = Division.WHOLE
+    frame_s: float = 0.0
+    """With its readout, if a visit can be divided between frames."""
+    calibrations: str = ""
 
     @property
     def position(self) -> tuple[float, float]:
@@ -49,6 +66,11 @@ class StoredVisibility(NamedTuple):
     @property
     def sky_limits(self) -> SkyLimits:
         return SkyLimits(self.max_seeing_arcsec, self.min_transparency)
+
+    @property
+    def rates(self) -> tuple[Floats, Floats]:
+        """Edges, and the score of a second from each to the next."""
+        return self.quality_edges_s, self.priority * self.quality / 3600
 
     def good_hours(self, start_s: float, end_s: float) -> float:
         """What an exposure earns for each unit of priority."""
@@ -88,7 +110,10 @@ def confined(
         return visibility
     arrivals_s = [(start_s + lead_s * bool(index), end_s) for index, (start_s, end_s) in enumerate(ours_s)]
     windows_s = intersect(visibility.windows_s, arrivals_s)
-    reason = visibility.reason or ("" if holding(windows_s, visibility.shortest_s) else NOT_OURS)
+    fits = holding(windows_s, visibility.shortest_s) or (
+        len(windows_s) > 1 and visibility.division > Division.GOAL
+    )
+    reason = visibility.reason or ("" if fits else NOT_OURS)
     return visibility._replace(
         windows_s=windows_s, reachable_s=intersect(visibility.reachable_s, arrivals_s), reason=reason
     )

@@ -1,10 +1,11 @@
 """What limited a solve: the time that it was given, and what a person should know of its result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from catalog.errors import InputError
 from catalog.quantities import plain
+from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.night.solved import SolvedNight
 from scheduler.telescope.slew_tables import is_coarse
@@ -20,13 +21,17 @@ def limit_s(time_limit: Any) -> float | None:
     return seconds
 
 
-def warnings_about(settings: Settings, solved: SolvedNight, time_limit_s: float | None) -> Iterator[str]:
+def warnings_about(
+    settings: Settings, solved: SolvedNight, targets: Mapping[int, Target], time_limit_s: float | None
+) -> Iterator[str]:
     if (
         settings.season
         and not settings.season.holds(solved.night)
         and settings.allocated_s(solved.night) != ()
     ):
         yield f"Warning: the night of {solved.night} is outside [season], so it was planned by itself."
+    for key in sorted(solved.unmet.keys() & targets.keys()):
+        yield f"Warning: {targets[key].name} is required, but {solved.unmet[key]}."
     count = len(solved.request_targets)
     if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
         yield (

@@ -7,7 +7,7 @@ from datetime import datetime
 from catalog.errors import InputError
 from catalog.sky import Sky
 from catalog.target import Target
-from scheduler.next import in_progress
+from scheduler.next import in_progress, owed
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.decide import decide
 from scheduler.next.feasibility import ROUNDING_S
@@ -15,7 +15,7 @@ from scheduler.night.events import EventKind
 from scheduler.night.logbook import Logbook
 from scheduler.night.solved import LogCursor, StartState, StartTarget
 from scheduler.night.state import MOVING, ON_TARGET, LastStep, NightState
-from scheduler.night.visibility import StoredVisibility, forecast_for, intersect
+from scheduler.night.visibility import Division, StoredVisibility, forecast_for, intersect
 from solver.arrays import Interval
 from solver.night.policy import Exposure
 
@@ -83,8 +83,10 @@ def start_of(
     start = start._replace(place=place, weighing=decision.interruption if decision else None)
     if last_step.kind in MOVING and (decision is None or decision.under_way):
         last_step = LastStep(place.target_id, EventKind.ACQUIRED, state.now_s)
-    if last_step.kind not in ON_TARGET or (decision and decision.break_off):
+    if decision and decision.break_off:
         return start
+    if last_step.kind not in ON_TARGET:
+        return _with_what_is_owed(start, previous, state)
     # An open-ended exposure can end at any time, so it commits the telescope to nothing.
     if (
         visibility
@@ -101,8 +103,29 @@ def start_of(
             and told
             and (exposure := _under_way(visibility, max(told.start_s, due.from_s), told.end_s, time_s))
         ):
-            return start._replace(time_s=max(time_s, exposure.end_s), exposure=exposure)
+            start = start._replace(time_s=max(time_s, exposure.end_s), exposure=exposure)
+            return _with_what_is_owed(start, previous, state)
     return start
+
+
+def _with_what_is_owed(start: StartState, previous: CurrentPlan | None, state: NightState) -> StartState:
+    """A solve starts once a visit that spans a flip, and any block that has been begun, would be over."""
+    if previous is None or previous.is_plain or start.place is None:
+        return start
+    key, end_s, committed = start.place.target_id, start.exposure and start.exposure.end_s, []
+    if (
+        start.exposure
+        and not state.pause
+        and (span := owed.span_at(previous.candidate(key), start.exposure.end_s))
+    ):
+        rest_s = previous.candidate(key).shortest_s - (start.exposure.end_s - start.exposure.start_s)
+        end_s = span.resumes_s + rest_s if rest_s > 1 else end_s
+    elif state.pause and not start.exposure and (step := owed.owed_step(previous, state)):
+        end_s, committed = step.exposure.end_s, [(key, step.exposure.end_s)]
+    committed += owed.outstanding(previous, state.having_observed(key, end_s) if end_s else state)
+    return start._replace(
+        time_s=max([start.time_s, end_s or 0.0, *(t for _, t in committed)]), committed=tuple(committed)
+    )
 
 
 def _advised_exposure(
@@ -117,9 +140,14 @@ def _advised_exposure(
 def _under_way(
     visibility: StoredVisibility, ready_s: float, wanted_end_s: float, now_s: float
 ) -> Exposure | None:
+    shortest_s = visibility.shortest_s
+    if visibility.division:  # the answer may have given only a part of a visit
+        shortest_s = min(shortest_s, wanted_end_s - ready_s)
+    if visibility.division == Division.GOAL and wanted_end_s == math.inf:
+        wanted_end_s = ready_s + shortest_s
     for opens_s, closes_s in visibility.windows_s:
         start_s = max(opens_s, ready_s)
-        if start_s + visibility.shortest_s <= closes_s + ROUNDING_S and start_s <= now_s + LONGEST_WAIT_S:
+        if start_s + shortest_s <= closes_s + ROUNDING_S and start_s <= now_s + LONGEST_WAIT_S:
             end_s = min(wanted_end_s, closes_s, start_s + visibility.longest_s)
-            return Exposure(start_s, max(end_s, start_s + visibility.shortest_s))
+            return Exposure(start_s, max(end_s, start_s + shortest_s))
     return None

@@ -39,7 +39,7 @@ class TimeLimit:
     def left_to_plan_s(self, problem: Problem, targets: int) -> float:
         """The planner's time. The solver is compiled or loaded first, so that neither falls within it."""
         with self.not_counting_compiler():
-            _load_solver(all(request.open_ended for request in problem.requests))
+            _load_solver(all(request.open_ended for request in problem.requests) and problem.is_plain)
         spent_s, finishing_s = time.monotonic() - self.began, FINISHING_S + FINISHING_S_PER_TARGET * targets
         return max(self.seconds - spent_s - finishing_s, LEAST_SHARE * self.seconds)
 

@@ -10,6 +10,7 @@ from scheduler.config import Settings
 from scheduler.night.calibrations import kept_free_s
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.fingerprints import periodic_window_hash, request_hash
+from scheduler.night.spans import division_of, spans_of
 from scheduler.night.visibility import StoredVisibility, holding, intersect
 from scheduler.telescope.track import Track, after_flip_delay
 
@@ -49,6 +50,9 @@ def _stored(clock: NightClock, settings: Settings, target: Target, view: Visibil
     track = Track(view.ra_of_date_deg, view.dec_of_date_deg, target.filter, view.reachable_s)
     reachable_s = after_flip_delay(settings.telescope, clock, track)
     windows_s = view.windows_s if reachable_s == view.reachable_s else intersect(view.windows_s, reachable_s)
+    division, frame_s = division_of(settings, target)
+    spans = spans_of(settings.telescope, clock, track, windows_s, shortest_s, division, frame_s)
+    too_short = "" if spans else view.too_short or ("" if holding(windows_s, shortest_s) else TURNING)
     return StoredVisibility(
         *clock.position(target),
         priority=target.priority,
@@ -65,6 +69,9 @@ def _stored(clock: NightClock, settings: Settings, target: Target, view: Visibil
         reachable_s=reachable_s,
         quality_edges_s=view.quality_edges_s,
         quality=view.quality,
-        reason=view.reason or view.too_short or ("" if holding(windows_s, shortest_s) else TURNING),
+        reason=view.reason or too_short,
+        division=float(division),
+        frame_s=frame_s,
+        calibrations=target.calibrations or "",
         **SkyLimits.of(target)._asdict(),
     )

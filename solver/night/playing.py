@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba.extending import overload
 
 from solver.arrays import Flags, Floats, Ints, Singles
@@ -82,7 +83,7 @@ def _slew_time_s(slews: Any, origin: Any, request: Any, depart_s: Any) -> Callab
         if origin == NONE:
             seconds, changes_s = slews.first_seconds, slews.first_changes_s
         epoch = bisect_left(changes_s, depart_s + 1e-9, 0, len(changes_s))
-        return float(seconds[epoch, max(origin, 0), request])
+        return np.float64(seconds[epoch, max(origin, 0), request])
 
     return read
 

@@ -41,7 +41,7 @@ def uncompiled(problem, policy, delays):
             option = choose.next_move(requests, values, memory, slew_s, here, telescope.time_s)
         else:
             telescope.acquire(here, option.depart_s, requests.windows[option.window, SETS])
-            sets_s = requests.windows[option.window, -1]
+            sets_s = requests.windows[option.window, SETS]
             option = choose.next_step(requests, values, memory, slew_s, here, telescope.time_s, sets_s)
     return telescope.night
 

@@ -21,6 +21,8 @@ NUMBERS = (
     "dec_of_date_deg",
     "max_seeing_arcsec",
     "min_transparency",
+    "division",
+    "frame_s",
 )
 INTERVALS = ("windows_s", "reachable_s")
 CURVES = ("quality_edges_s", "quality")
@@ -39,7 +41,7 @@ _ARRAYS: dict[str, tuple[type, tuple[str | int, ...]]] = {
     "policy.surpluses": (np.float32, ("surpluses", "cells")),
     "policy.rent_terms": (np.float64, (4,)),
     "earliest_s": (np.float64, ("stops",)),
-    "dues": (np.float64, ("requests", 3)),
+    "dues": (np.float64, ("requests", 4)),
     "prices": (np.float64, ("prices", 6)),
     "target_ids": (np.int64, ("targets",)),
     **dict.fromkeys(NUMBERS, (np.float64, ("targets",))),
@@ -85,6 +87,7 @@ _DETAILS = {
         "sky": (_OrNone(float), _OrNone(float)),
         "ours_s": _OrNone(_SPANS),
         "until_s": _OrNone(float),
+        "committed": [(int, float)],
         "forecast": [(float, float, float)],
         "weighing": _OrNone(
             {"target_id": int, "break_off_score": float, "finish_score": float, "worth": bool}
@@ -95,7 +98,18 @@ _DETAILS = {
     "request_targets": [int],
     "timeline": [{"target_id": int} | dict.fromkeys(("depart_s", "start_s", "end_s", "score"), float)],
     "chances": [(int, float)],
-    "texts": {"filter": [_OrNone(str)], "terms": [str], "ephemeris": [str], "reason": [str]},
+    "texts": {
+        "filter": [_OrNone(str)],
+        "terms": [str],
+        "ephemeris": [str],
+        "reason": [str],
+        "calibrations": [str],
+    },
+    "blocks": [(int, [([int], float, float)], _SPANS)],
+    "bonuses_per_s": [(int, float)],
+    "ceilings": [(int, int)],
+    "unmet": [(int, str)],
+    "is_plain": bool,
 }
 _COLUMNS = {"fingerprint": str, "expected_score": float, "upper_bound": float}
 
@@ -161,6 +175,7 @@ def _check_requests(details: Details, arrays: Arrays) -> None:
     _require(len(requested) == len(details["request_targets"]) == len(arrays["dues"]), "dues miss a request")
     _require(known.issuperset([*requested, *details["finished"], *details["resting"]]), "a target is unknown")
     planned = [step["target_id"] for step in details["timeline"]] + [key for key, _ in details["chances"]]
+    planned += [key for _, parts, _ in details["blocks"] for choices, *_ in parts for key in choices]
     _require(requested.issuperset(planned), "a planned target is not requested")
     _require(len(arrays["prices"]) == (details["net"] or [0])[-1], "a price is missing")
     _require(_whole_numbers(arrays["policy.stops"][:, 0], 0, len(requested)), "a stop has no request")

@@ -27,10 +27,12 @@ from scheduler.night.visibility import StoredVisibility
 from scheduler.store.policy_format.checks import CURVES, INTERVALS, NUMBERS, check
 from scheduler.store.policy_format.npz import read_arrays
 from scheduler.store.policy_format.upgrades import FORMAT, Arrays, upgrade
+from solver.night.blocks import Block, BlockPart
 from solver.night.policy import Exposure, Policy
 from solver.season.night_rates import NightTerms
 
-_TEXTS = ("filter", "terms", "ephemeris", "reason")
+_TEXTS = ("filter", "terms", "ephemeris", "reason", "calibrations")
+_BY_TARGET = ("bonuses_per_s", "ceilings", "unmet")
 
 
 def encode(solved: SolvedNight) -> dict[str, Any]:
@@ -50,6 +52,9 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
         "request_targets": solved.request_targets,
         "timeline": [step._asdict() for step in solved.timeline],
         "chances": list(solved.chances.items()),
+        "blocks": list(solved.blocks.values()),
+        "is_plain": solved.is_plain,
+        **{name: list(getattr(solved, name).items()) for name in _BY_TARGET},
         "texts": {
             field: [getattr(visibility, field) for visibility in solved.visibilities.values()]
             for field in _TEXTS
@@ -57,7 +62,7 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
     }
     arrays = {f"policy.{name}": array for name, array in solved.policy.arrays().items()}
     arrays |= _pack(solved.visibilities) | {"earliest_s": solved.earliest_s}
-    arrays["dues"] = np.array([due[:3] for due in solved.dues], dtype=np.float64).reshape(-1, 3)
+    arrays["dues"] = np.array(solved.dues, dtype=np.float64).reshape(-1, 4)
     prices = [
         (key, *terms, night.toordinal() if night else 0, darker)
         for key, (terms, night, darker) in solved.prices.items()
@@ -99,9 +104,7 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         start=_decode_start(details["counts_from"]),
         policy=Policy({k.removeprefix("policy."): a for k, a in arrays.items() if k.startswith("policy.")}),
         request_targets=tuple(details["request_targets"]),
-        dues=tuple(
-            VisitsAllowed(int(done), visits, from_s) for done, visits, from_s in arrays["dues"].tolist()
-        ),
+        dues=tuple(VisitsAllowed(int(done), *rest) for done, *rest in arrays["dues"].tolist()),
         earliest_s=arrays["earliest_s"],
         timeline=tuple(PlannedVisit(**step) for step in details["timeline"]),
         chances=dict(details["chances"]),
@@ -113,6 +116,12 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         net_score=net_score,
         net_upper_bound=net_upper_bound,
         prices=prices,
+        blocks={
+            anchor: Block(anchor, tuple(BlockPart(*part) for part in parts), windows_s)
+            for anchor, parts, windows_s in _tuples(details["blocks"])
+        },
+        is_plain=details["is_plain"],
+        **{name: dict(details[name]) for name in _BY_TARGET},
     )
 
 
@@ -150,6 +159,7 @@ def _encode_start(start: StartState) -> dict[str, Any]:
         "sky": start.sky,
         "ours_s": start.ours_s,
         "until_s": start.until_s,
+        "committed": start.committed,
         "weighing": start.weighing and start.weighing._asdict(),
     }
 
@@ -167,6 +177,7 @@ def _decode_start(stored: Mapping[str, Any]) -> StartState:
         SkyReadings(*stored["sky"]),
         _tuples(stored["ours_s"]),
         stored["until_s"],
+        _tuples(stored["committed"]),
     )
 
 

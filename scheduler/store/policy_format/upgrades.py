@@ -36,7 +36,17 @@ def _from_2_to_3(details: Details, arrays: Arrays) -> None:
     arrays["min_transparency"] = np.zeros(len(arrays["target_ids"]))
 
 
-_STEPS: tuple[Callable[[Details, Arrays], None], ...] = (_from_1_to_2, _from_2_to_3)
+def _from_3_to_4(details: Details, arrays: Arrays) -> None:
+    """Format 4 has goals, blocks, calibrations, required targets, and visits that span a flip."""
+    count = len(arrays["target_ids"])
+    details |= {"blocks": [], "bonuses_per_s": [], "ceilings": [], "unmet": [], "is_plain": True}
+    details["counts_from"]["committed"] = []
+    details["texts"]["calibrations"] = [""] * count
+    arrays["division"], arrays["frame_s"] = np.zeros((2, count))
+    arrays["dues"] = np.column_stack([arrays["dues"], np.full(len(arrays["dues"]), np.inf)])
+
+
+_STEPS: tuple[Callable[[Details, Arrays], None], ...] = (_from_1_to_2, _from_2_to_3, _from_3_to_4)
 FORMAT = len(_STEPS) + 1
 
 

@@ -216,7 +216,7 @@ def tuned(
 ) -> Option:
     """The best exposure near this one, by a pattern search on its start and then on its end.
 
-    With an onward slew of 0 or more it is out of turn. Only rents can tell that it is safe to put a visit off.
+    It is out of turn unless the onward slew is negative. Only rents can tell that a visit may be put off.
     """
     sets_s, ranged = (
         requests.windows[option.window, SETS],

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from scheduler.log import visits
 from scheduler.next.query import NightReader
 from scheduler.night.events import EventKind
+from scheduler.night.requests import track_of
 from scheduler.observatory import Observatory
 from scheduler.solve import run
-from scheduler.solve.problem import track_of
 from scheduler.targets import editing
 from scheduler.telescope import track
 

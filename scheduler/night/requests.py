@@ -1,0 +1,113 @@
+"""Targets as the solver's requests. A solve and an answer that looks ahead both make them here."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from scheduler.clock import NightClock
+from scheduler.config import Settings
+from scheduler.night.solved import StartTarget
+from scheduler.night.spans import spans_of
+from scheduler.night.visibility import Division, StoredVisibility
+from scheduler.telescope.track import Track
+from solver.arrays import Floats
+from solver.night.chores import Chore, sure_s
+from solver.night.request import NO_FIELD, Request
+
+LINKED_OPEN_S = 600.0
+"""The visit to an open-ended target in a block, at a site whose default exposure is open too."""
+
+
+def track_of(seen: StoredVisibility | StartTarget) -> Track:
+    return Track(seen.ra_of_date_deg, seen.dec_of_date_deg, seen.filter, seen.reachable_s)
+
+
+def place_of(track: Track) -> tuple[float, float]:
+    """Targets that agree in this, to a few arcseconds, are one field."""
+    return round(track.ra_of_date_deg, 3), round(track.dec_of_date_deg, 3)
+
+
+class RequestMaker:
+    """Numbers the fields and the filters of the requests that it makes."""
+
+    def __init__(self, settings: Settings, clock: NightClock) -> None:
+        self._settings, self._clock = settings, clock
+        self._on_target = [each for each in settings.calibrations if each.on_target]
+        self.chores = tuple(Chore(c.duration_s, c.every_s, c.after_filter_change) for c in self._on_target)
+        self._fields: dict[Hashable, int] = {}
+        self._setups: dict[str | None, int] = {}
+
+    @property
+    def change_s(self) -> float:
+        return self._settings.telescope.filter_change_s + sure_s(self.chores, True, ())
+
+    def held(self, track: Track, since_s: float) -> tuple[int, int, float]:
+        """As `Problem.held`, for a telescope that had acquired this target at that time."""
+        sets_s = next((b for a, b in track.reachable_s if a - 1 <= since_s <= b), 0.0)
+        return self._fields.get(place_of(track), NO_FIELD), self._setups.get(track.filter, -1), sets_s
+
+    def request(
+        self, seen: StoredVisibility, edges_s: Floats, rates_per_s: Floats, linked: bool = False
+    ) -> Request:
+        """With no limit on its visits. One that is `linked` has visits of its least length."""
+        track, asked = track_of(seen), seen.calibrations.split()
+        chores = tuple(number for number, each in enumerate(self._on_target) if each.name in asked)
+        lengths_s, frame_s, field = (seen.shortest_s, seen.longest_s), 0.0, NO_FIELD
+        resumes = seen.longest_s == math.inf and any(chore.every_s < math.inf for chore in self.chores)
+        if linked:
+            default_s = self._settings.default_exposure_s
+            least_s = seen.shortest_s or (default_s if default_s < math.inf else LINKED_OPEN_S)
+            lengths_s = least_s, least_s
+        elif seen.division == Division.GOAL or resumes:
+            frame_s = seen.frame_s
+            field = NO_FIELD if chores else self._fields.setdefault(place_of(track), len(self._fields))
+        request = Request(
+            seen.windows_s,
+            seen.reachable_s,
+            edges_s,
+            rates_per_s,
+            *lengths_s,
+            gap_s=seen.gap_s,
+            frame_s=frame_s,
+            field=field,
+            setup=self._setups.setdefault(seen.filter, len(self._setups)),
+            chores=chores,
+        )
+        return self._with_spans(request, seen) if seen.division > Division.GOAL else request
+
+    def on_one_field(self, request: Request, track: Track) -> Request:
+        """For a part of a block that is at the same place as its neighbour."""
+        return replace(request, field=self._fields.setdefault((place_of(track), "linked"), len(self._fields)))
+
+    def _with_spans(self, request: Request, seen: StoredVisibility) -> Request:
+        telescope, asked = self._settings.telescope, (seen.shortest_s, seen.division, seen.frame_s)
+        if not (spans := spans_of(telescope, self._clock, track_of(seen), seen.windows_s, *asked)):
+            return request
+        rows = sorted(
+            [*((w, 0.0) for w in seen.windows_s), *(((s.opens_s, s.closes_s), s.pause_s) for s in spans)]
+        )
+        windows_s, pauses_s = zip(*rows, strict=True)
+        request = replace(request, windows_s=windows_s, pauses_s=pauses_s)
+        if seen.division == Division.SERIES:
+            return replace(request, overrun_s=telescope.mean_move_s(0) + seen.frame_s / 2)
+        # A transit goes on while the target is acquired again.
+        lost_s = spans[0].resumes_s, spans[0].resumes_s + telescope.mean_move_s(0)
+        edges_s = np.union1d(request.rate_edges_s, np.clip(lost_s, None, request.rate_edges_s[-1]))
+        rates_per_s = request.rates_per_s[
+            np.searchsorted(request.rate_edges_s, edges_s[:-1], side="right") - 1
+        ]
+        lost = (lost_s[0] <= edges_s[:-1]) & (edges_s[:-1] < lost_s[1])
+        return replace(request, rate_edges_s=edges_s, rates_per_s=np.where(lost, 0.0, rates_per_s))
+
+
+def with_bonus(request: Request, bonus_per_s: float, seen: StoredVisibility) -> Request:
+    """A required request, which earns this more whenever it is usable."""
+    if not bonus_per_s:
+        return request
+    usable = (
+        seen.quality[np.searchsorted(seen.quality_edges_s, request.rate_edges_s[:-1], side="right") - 1] > 0
+    )
+    earns = usable & ((request.rates_per_s > 0) | (not request.rates_per_s.any()))
+    return replace(request, rates_per_s=request.rates_per_s + bonus_per_s * earns, bonus_per_s=bonus_per_s)
