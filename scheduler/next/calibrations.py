@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from scheduler.next import in_progress
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import ROUNDING_S
-from scheduler.next.follow_policy import Slew
+from scheduler.next.owed import mid_visit
 from scheduler.next.step import CalibrationStep, NextStep
 from scheduler.night.calibrations import LastMade, Turn, due_on, turns
 from scheduler.night.events import EventKind
@@ -41,7 +42,7 @@ def with_calibration(plan: CurrentPlan, asked: NightState, step: NextStep) -> Ne
             return step
         return step._replace(calibration=_on_target(plan, state, asked.last_step, choice))
     found = _next_turn(plan, state.now_s, state.calibrated)
-    if found is None or (isinstance(choice, Slew) and choice.start_s < found.start_s):
+    if found is None or (choice and (choice.start_s < found.start_s or mid_visit(plan, state))):
         return step
     return step._replace(choice=None, calibration=found)
 
@@ -52,10 +53,12 @@ def likely_calibrations(plan: CurrentPlan, state: NightState | None = None) -> l
         return []
     calibrated, likely = dict(state.calibrated if state else {}), []
     made, now_s = _made(plan, calibrated), plan.solved.start.known.until_s
-    for visit in plan.solved.timeline:
+    for before, visit in pairwise([None, *plan.solved.timeline]):
+        assert visit is not None
         target = plan.candidate(visit.target_id).target
-        due = [each for each, _ in due_on(plan.settings.calibrations, target, visit.start_s, made)]
-        end_s = visit.start_s - sum(each.mean_s for each in due)
+        in_block = before is not None and _carries_on(plan, before.target_id, visit.target_id)
+        due = [each for each, _ in due_on(plan.settings.calibrations, target, visit.start_s, made, in_block)]
+        end_s = max(visit.depart_s, visit.start_s - sum(each.mean_s for each in due))
         for each in due:
             start_s, end_s = end_s, end_s + each.mean_s
             likely.append(LikelyCalibration(each.name, start_s, end_s, visit.target_id))
@@ -66,14 +69,28 @@ def likely_calibrations(plan: CurrentPlan, state: NightState | None = None) -> l
     return sorted(likely, key=lambda each: each.start_s)
 
 
+def _carries_on(plan: CurrentPlan, before_id: int, target_id: int) -> bool:
+    """Whether these two are neighbours in a block, in this order."""
+    return any(
+        before_id in first.choices and target_id in second.choices
+        for anchor in plan.links.anchors.get(target_id, ())
+        for first, second in pairwise(plan.links.parts[anchor])
+    )
+
+
 def _on_target(
     plan: CurrentPlan, state: NightState, last_step: LastStep, exposure: Exposure
 ) -> CalibrationStep | None:
+    if state.pause:  # the visit has had its calibrations, before the flip
+        return None
     origin = plan.candidate(last_step.target_id)
     just_made, made = _just_made(state, last_step), _made(plan, state.calibrated)
     waiting = [each for each in plan.settings.calibrations if each.name not in just_made]
     due = due_on(waiting, origin.target, exposure.start_s, made)
-    if any(cause == "period" for _, cause in due) and last_step.since_s < state.now_s:
+    periodic = any(cause == "period" for _, cause in due)
+    if periodic and mid_visit(plan, state):
+        due = [(each, cause) for each, cause in due if cause != "period"]
+    elif periodic and last_step.since_s < state.now_s:
         # Few report the start of an exposure, and one that is running must not be overtaken by the clock.
         advised = in_progress.exposure(plan, state, last_step, origin)
         if advised and state.now_s < advised.end_s:

@@ -10,6 +10,7 @@ from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import limit_in_wait_s
 from scheduler.next.follow_policy import Slew
 from scheduler.next.in_progress import cut_short
+from scheduler.next.owed import owed, owed_words, span_at
 from scheduler.next.step import CalibrationStep, Ending, NextStep
 from scheduler.night.events import Cause, Event, EventKind
 from scheduler.night.solved import InterruptDecision
@@ -37,6 +38,8 @@ def reason(plan: CurrentPlan, step: NextStep) -> str:
     elif origin and state.last_step and step.ending is Ending.UNREPORTED:
         name, end = origin.target.name, plan.solved.clock.utc(state.last_step.since_s)
         text = f"The exposure of {name} should have ended at {end}; report it done or failed. {text}"
+    if plan.links.parts and (still_owed := owed_words(plan, state)):
+        text = f"{text} {still_owed}"
     return f"{text} {step.stale}; run `dawdle solve` for the best plan." if step.stale else text
 
 
@@ -64,9 +67,9 @@ def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
     if step.under_way or isinstance(choice, Exposure):
         assert origin is not None
         if isinstance(choice, Exposure) and not step.under_way:
-            return _observe(plan, state, origin, choice)
+            return _observe(plan, state, origin, choice) + _pause_ahead(plan, state, origin, choice)
         return _under_way(plan, state, origin, choice)
-    text = _slew(plan, state, choice.candidate, choice.start_s)
+    text = _going_on(plan, state, origin, choice) or _slew(plan, state, choice.candidate, choice.start_s)
     if origin and (limit_s := limit_in_wait_s(origin, state.now_s, choice.start_s)):
         when = plan.solved.clock.utc(limit_s)
         text += f" Stop tracking by {when}, when {origin.target.name} is at a pointing limit."
@@ -127,6 +130,38 @@ def _interruption(plan: CurrentPlan, current: str, verdict: InterruptDecision) -
         f"{new} is not worth breaking off for: the rest of the night earns {later} if {current} is finished "
         f"first, against {now}."
     )
+
+
+def _going_on(plan: CurrentPlan, state: NightState, origin: Candidate | None, slew: Slew) -> str:
+    """Why a move follows from the last: past a flip, within a block or within a field. Otherwise ""."""
+    key, target = slew.candidate.target_id, slew.candidate.target
+    name, waits = target.name, slew.start_s - state.now_s >= 1
+    if state.pause and state.pause.target_id == key:
+        when = f" at {plan.solved.clock.utc(slew.start_s)}" * waits
+        return f"{name} has paused for {_turn(plan)}. Acquire it again{when}, and finish the visit."
+    why = ""
+    if plan.links.parts and (link := next((e for e in owed(plan, state) if e.target_id == key), None)):
+        by = f", and must begin by {plan.solved.clock.utc(link.by_s)}" if link.by_s < math.inf else ""
+        why = f"{name} goes with {plan.candidate(link.serves_id).target.name}{by}."
+    if slew.acquires or origin is None:
+        return why
+    stay = "Stay on the field"
+    if target.filter and target.filter != origin.target.filter:
+        stay += f", and change the filter to {target.filter}"
+    why = why or (_slew(plan, state, slew.candidate, slew.start_s) if waits else f"{name} is next.")
+    return f"{why} {stay}: it needs no new acquisition."
+
+
+def _pause_ahead(plan: CurrentPlan, state: NightState, candidate: Candidate, exposure: Exposure) -> str:
+    """A sentence to append, if this exposure is only as much of its visit as comes before a flip."""
+    is_part = not state.pause and exposure.end_s - exposure.start_s < candidate.shortest_s - 1
+    if not (is_part and span_at(candidate, exposure.end_s)):
+        return ""
+    return f" The visit pauses then for {_turn(plan)}: report done, and ask again."
+
+
+def _turn(plan: CurrentPlan) -> str:
+    return "the cable wrap" if plan.settings.limits.flip_hour_angle_h is None else "the meridian flip"
 
 
 def _slew(plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: float) -> str:

@@ -1,6 +1,7 @@
 """What the sky offers each target, in the form in which it is stored."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from catalog.sky import Sky
 from catalog.target import Target
@@ -22,7 +23,8 @@ def clock_of(sky: Sky) -> NightClock:
 
 
 def views_of(sky: Sky, settings: Settings, targets: Sequence[Target]) -> list[Visibility]:
-    return visibility(
+    """A visit that can span a flip or an unwrap is not too long for its windows."""
+    views = visibility(
         sky,
         targets,
         settings.scoring,
@@ -31,6 +33,13 @@ def views_of(sky: Sky, settings: Settings, targets: Sequence[Target]) -> list[Vi
         settings.allocated_s(sky.night),
         kept_free_s(settings, sky.night),
     )
+    clock = clock_of(sky)
+    return [
+        replace(view, too_short=None)
+        if view.too_short and len(view.windows_s) > 1 and not _stored(clock, settings, target, view).reason
+        else view
+        for target, view in zip(targets, views, strict=True)
+    ]
 
 
 def compute_visibility(
