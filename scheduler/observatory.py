@@ -252,7 +252,7 @@ class Observatory(Workspace):
         if event in ("skipped", "calibrated"):
             return (visits.skip if event == "skipped" else dome.calibrated)(self, name, instant, **shared)
         shared |= {"frames": frames and int(frames), "exposed_s": _seconds("--exposed", exposed)}
-        return visits.record(self, EventKind(event), name, instant, **shared)
+        return visits.record(self, EventKind(event), name, instant, reader=self.for_next, **shared)
 
     def undo(self, entry: int | None = None, *, report_id: str | None = None) -> Receipt:
         """Take back an entry of the log, or the one reported last."""

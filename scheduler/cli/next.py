@@ -65,7 +65,11 @@ def print_answer(answer: Answer, zone: tzinfo) -> None:
 
 def _print_alternatives(alternatives: list[Alternative], zone: tzinfo) -> None:
     rows = [
-        (each.target, *(f"{each.start.astimezone(shown):%H:%M}" for shown in (UTC, zone)), f"{each.cost:.3f}")
+        (
+            each.target + (f" ({each.first} first)" if each.first else ""),
+            *(f"{each.start.astimezone(shown):%H:%M}" for shown in (UTC, zone)),
+            f"{each.cost:.3f}",
+        )
         for each in alternatives
     ]
     say()

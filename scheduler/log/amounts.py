@@ -7,6 +7,10 @@ from typing import NamedTuple
 from catalog.errors import InputError
 from catalog.target import MAX_COUNT, MAX_EXPOSURE_S, Target
 from scheduler.config import Settings
+from scheduler.errors import NotFoundError, UnreadablePolicyError
+from scheduler.next.frames import Taken, taken
+from scheduler.next.query import NightReader
+from scheduler.next.staleness import with_staleness
 from scheduler.night.events import EventKind
 from scheduler.night.partial_visits import frame_s
 from scheduler.night.state import ON_TARGET
@@ -47,28 +51,45 @@ def stated_s(settings: Settings, target: Target, frames: int | None, exposed_s: 
     return whole * each_s
 
 
+def advised(reader: NightReader, settings: Settings, key: int, target: Target, at: datetime) -> Taken | None:
+    """What the answer had asked of a goal, or of a visit before a flip, as far as there was time for it."""
+    turns = (settings.limits.flip_hour_angle_h, settings.limits.wrap_azimuth_deg) != (None, None)
+    if not (target.is_goal or (turns and (target.frames > 1 or target.fills_transit))):
+        return None
+    try:
+        loaded = reader.night_at(at)
+    except (NotFoundError, UnreadablePolicyError):
+        return None
+    state = loaded.logbook.state(loaded.plan.solved.clock.seconds(at))
+    plan = loaded.plan_in(state)
+    return taken(plan, with_staleness(state, loaded.stale, state.now_s), key) if key in plan.targets else None
+
+
 def guess(connection: RawConnection, settings: Settings, key: int, goal: Target, at: datetime) -> Guess:
     """What there was time for since the goal was acquired, or else its least visit."""
     owed = int(max(1, goal.frames_owed(*events.frames(connection, at).get(key, ()))))
     cure = "If that is wrong, run `dawdle log undo`, and report it again with --frames."
-    if (began := _exposing_since(connection, settings, key, at)) is None:
+    if (had_s := _time_on_target_s(connection, settings, key, at)) is None:
         return Guess(
             min(goal.min_frames, owed),
             f"The log does not say when it began, so the least visit was counted. {cure}",
         )
     cycle_s = frame_s(settings, goal) + settings.telescope.readout_s
-    fitted = math.floor(((at - began).total_seconds() + settings.telescope.readout_s) / cycle_s + LATE_SHARE)
+    fitted = math.floor((had_s + settings.telescope.readout_s) / cycle_s + LATE_SHARE)
     return Guess(
         min(max(1, fitted), owed),
         f"No answer gave its frames, so they were counted from the time that it had. {cure}",
     )
 
 
-def _exposing_since(connection: RawConnection, settings: Settings, key: int, at: datetime) -> datetime | None:
-    site, began = settings.site, None
+def _time_on_target_s(connection: RawConnection, settings: Settings, key: int, at: datetime) -> float | None:
+    """From when it was ready until now, or until the dome closed."""
+    site, began, ended = settings.site, None, at
     for event in events.between(connection, site.night_span(site.night_of(at))[0], at):
-        if event.is_step or event.kind in (EventKind.PARKED, EventKind.OPENED):
-            began = event.at if event.target_id == key and event.kind in ON_TARGET else None
-        elif began and event.kind is EventKind.CALIBRATED:
+        if event.is_step:
+            began, ended = event.at if event.target_id == key and event.kind in ON_TARGET else None, at
+        elif event.kind in (EventKind.CLOSED, EventKind.PARKED):
+            ended = min(ended, event.at)
+        elif began and ended == at and event.kind is EventKind.CALIBRATED:
             began = event.at
-    return began
+    return None if began is None else (ended - began).total_seconds()

@@ -39,7 +39,7 @@ class LogEntry(Result):
     part_s: float | None
     paused: Annotated[bool, "Whether the part ends at a flip or an unwrap, after which its visit goes on."]
     frames: Annotated[int | None, "What a goal gains by `done`, or loses by `rejected`."]
-    exposed_s: Annotated[float | None, "The open-shutter time of those frames."]
+    exposed_s: Annotated[float | None, "Of those frames, or of a part that a bare `done` was taken to be."]
     cause: Cause | None
     until: datetime | None
     forecast: list[ForecastInterval]
@@ -140,7 +140,7 @@ def _same_id(connection: RawConnection, event: Event, timed: bool, meant: Event)
         return None
     # A closure may have been put off until after an opening, and both are within the skew of the clock.
     leeway = 2 * times.CLOCK_SKEW if event.kind is EventKind.CLOSED else timedelta()
-    same_part = earlier.paused or earlier.part_s in (event.part_s, meant.part_s)
+    same_part = earlier.part_s in (event.part_s, meant.part_s) or _filled_in(earlier, event)
     exact = event.at <= earlier.at <= event.at + leeway and same_part
     if not _says_the_same(earlier, event) or (timed and not exact):
         raise id_taken(earlier)
@@ -158,10 +158,15 @@ def _identical(connection: RawConnection, event: Event, within_s: float) -> Even
     return next((each for each in candidates if _says_the_same(each, event)), None)
 
 
+def _filled_in(earlier: Event, event: Event) -> bool:
+    """Whether both were a bare `done`, of which the earlier was taken to be the part before a turn."""
+    return event.part_s is None and earlier.exposed_s is not None
+
+
 def _says_the_same(earlier: Event, event: Event) -> bool:
     if event.kind in (EventKind.DONE, EventKind.REJECTED):
         # The part that completes a visit is stored as the whole, and a bare report is filled in.
         same_step = (earlier.kind, earlier.target_id) == (event.kind, event.target_id)
-        same_part = earlier.part_s in (None, event.part_s) or (earlier.paused and event.part_s is None)
+        same_part = earlier.part_s in (None, event.part_s) or _filled_in(earlier, event)
         return same_step and same_part and event.frames in (None, earlier.frames)
     return earlier._replace(at=event.at, report_id=event.report_id, id=event.id) == event

@@ -21,10 +21,12 @@ from scheduler.log.entries import (
     reported_as,
     write,
 )
+from scheduler.next.frames import Taken
 from scheduler.next.night_cache import NOON_ENTRIES_S
+from scheduler.next.query import NightReader
 from scheduler.night.closures import Noons
 from scheduler.night.events import TARGET_KINDS, Event, EventKind
-from scheduler.night.partial_visits import frame_s, remainder
+from scheduler.night.partial_visits import LEAST_S, frame_s, remainder
 from scheduler.night.progress import Frames
 from scheduler.night.twilight import coming_night
 from scheduler.results import Results
@@ -37,6 +39,9 @@ from scheduler.store.workspace import Workspace
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
+TRANSIT_SLACK_S = 600.0
+"""A transit's own frames and readouts are the observer's, so its time exposed is less than its span."""
+
 
 def record(
     workspace: Workspace,
@@ -48,10 +53,12 @@ def record(
     exposed_s: float | None = None,
     note: str = "",
     report_id: str | None = None,
+    reader: NightReader | None = None,
 ) -> Receipt:
     """Log a step, at `at` or now. `frames` or `exposed_s` says how much of a visit was done, if not all.
 
     A removed target is accepted, since the telescope may have been on it at the time.
+    A `reader` that has the night loaded saves reading its policy, to see what a `done` means.
     """
     if kind not in TARGET_KINDS:
         raise InputError(f"A target cannot be {kind}. Report one of {', '.join(TARGET_KINDS)}.")
@@ -66,10 +73,13 @@ def record(
         key, instant = TargetNames(present, removed).find(name), report_time(connection, at)
         target, event = (removed | present)[key], Event(instant, kind, key, note=note, report_id=report_id)
         stated_s, timed = amounts.stated_s(settings, target, frames, exposed_s), at is not None
+        taken = None
+        if kind is EventKind.DONE and not (target.is_goal and stated_s):
+            taken = amounts.advised(reader or NightReader(workspace), settings, key, target, instant)
         if kind is EventKind.DONE and target.is_goal:
-            receipt = _write_frames(connection, settings, target, event, stated_s, timed)
+            receipt = _write_frames(connection, settings, target, event, stated_s, taken, timed)
         else:
-            receipt = _write_step(connection, settings, target, event._replace(part_s=stated_s), timed)
+            receipt = _write_step(connection, settings, target, event._replace(part_s=stated_s), taken, timed)
         return _about(connection, settings, receipt, key, target)
 
 
@@ -203,12 +213,15 @@ def _write_frames(
     goal: Target,
     event: Event,
     stated_s: float | None,
+    taken: Taken | None,
     timed: bool,
 ) -> Receipt:
     """A goal's `done` is never a part: it adds frames."""
     assert event.target_id is not None
     each_s, assumed = frame_s(settings, goal), None
-    if stated_s is None:
+    if taken:
+        frames = taken.frames
+    elif stated_s is None:
         frames, assumed = amounts.guess(connection, settings, event.target_id, goal, event.at)
     else:
         event = event._replace(frames=(frames := round(stated_s / each_s)))
@@ -218,13 +231,22 @@ def _write_frames(
 
 
 def _write_step(
-    connection: "Connection", settings: Settings, target: Target, event: Event, timed: bool
+    connection: "Connection",
+    settings: Settings,
+    target: Target,
+    event: Event,
+    taken: Taken | None,
+    timed: bool,
 ) -> Receipt:
     key, meant, had_s = event.target_id, event, 0.0
     assert key is not None
-    if event.part_s is not None:
+    if taken and event.part_s is None:
+        meant = event._replace(part_s=taken.exposed_s, exposed_s=taken.exposed_s, paused=taken.paused)
+    elif taken and event.part_s:
+        meant = event._replace(paused=taken.paused and event.part_s > taken.exposed_s - _slack_s(target))
+    if meant.part_s is not None:
         earlier_s = events.parts_s(connection, events.tallies(connection, event.at, key), event.at)
-        had_s = earlier_s.get(key, 0.0) + event.part_s
+        had_s = earlier_s.get(key, 0.0) + meant.part_s
         if remainder(settings, target, had_s) is None:
             meant = event._replace(part_s=None)
     within_s = _retry_s(event.part_s or target.frames * frame_s(settings, target))
@@ -232,6 +254,11 @@ def _write_step(
     if had_s and meant.part_s and not receipt.repeated:
         _complete_later(connection, settings, target, events.done_after(connection, key, event.at), had_s)
     return receipt
+
+
+def _slack_s(target: Target) -> float:
+    """By how much a part may fall short of the answer's, and still be the one that ends at the turn."""
+    return TRANSIT_SLACK_S if target.fills_transit else LEAST_S
 
 
 def _retry_s(work_s: float) -> float:
@@ -263,7 +290,9 @@ def _complete_later(
             return
         if remainder(settings, target, had_s := had_s + part.part_s) is None:
             events.append(connection, Event(times.now(), EventKind.UNDO, undoes=part.id))
-            events.append(connection, part._replace(part_s=None, paused=False, report_id=None))
+            events.append(
+                connection, part._replace(part_s=None, exposed_s=None, paused=False, report_id=None)
+            )
             return
 
 

@@ -1,5 +1,6 @@
 """The answer to "what next?": a decision, with times, coordinates and words."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Annotated, Literal, NamedTuple
@@ -9,8 +10,11 @@ from scheduler.next.alternatives import Alternative, next_best
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.follow_policy import Slew
+from scheduler.next.frames import frames_of, length_s
 from scheduler.next.geometry import Geometry, Remarks, geometry_at, remarks_of
+from scheduler.next.owed import owed
 from scheduler.next.step import NextStep
+from scheduler.night.state import NightState
 from scheduler.results import INLINE, Result
 
 
@@ -36,6 +40,16 @@ class BreakOffScores(Result):
     finish_score: float
 
 
+@dataclass
+class OwedVisit(Result):
+    """The next part of a block that was begun."""
+
+    target: str
+    serves: Annotated[str, "The target that it is linked to."]
+    by: Annotated[datetime | None, "When its exposure must have begun, if there is a limit."]
+    missed: Annotated[bool, "Whether it can no longer be had in time."]
+
+
 @dataclass(slots=True, kw_only=True)
 class Answer(Result):
     """What to do next. A field that does not apply is None."""
@@ -55,6 +69,7 @@ class Answer(Result):
     under_way: Annotated[bool, "Whether this is the slew or exposure that was reported."] = False
     break_off: Annotated[bool, "Whether to stop the exposure that is under way."] = False
     choices: BreakOffScores | None = None
+    owed: list[OwedVisit] = field(default_factory=list)
     geometry: Geometry = field(default_factory=Geometry, metadata=INLINE)
     remarks: Remarks = field(default_factory=Remarks, metadata=INLINE)
     alternatives: Annotated[list[Alternative] | None, "The next best choices, if they were asked for."] = None
@@ -87,6 +102,8 @@ def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answe
         at=clock.instant(state.now_s),
         night=plan.solved.night,
     )
+    if plan.links.parts:
+        answer.owed = _owed(plan, state)
     if alternatives:
         answer.alternatives = next_best(plan, step, alternatives)
     if verdict := step.interruption:
@@ -104,25 +121,30 @@ def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answe
     origin, answer.start = plan.origin(state), clock.instant(choice.start_s)
     if isinstance(choice, Slew):
         answer.action, candidate = "slew", choice.candidate
-        answer.acquires = getattr(choice, "acquires", True)
-        length_s = candidate.longest_s if candidate.longest_s == candidate.shortest_s else None
+        answer.acquires = choice.acquires
+        _aim(answer, plan, candidate, _exposed_from_s(plan, choice))
         if limit_s := feasibility.limit_in_wait_s(origin, state.now_s, choice.start_s):
             answer.stop_tracking = clock.instant(limit_s)
     else:
         assert origin is not None  # only an acquired target is exposed
-        answer.action, candidate = "observe", origin
-        length_s = min(max(choice.end_s - choice.start_s, origin.shortest_s), origin.longest_s)
-        whole_end = answer.start + timedelta(seconds=length_s)
+        answer.action = "observe"
+        _aim(answer, plan, origin, choice.start_s)
+        whole_end = answer.start + timedelta(seconds=length_s(plan, step, origin) or 0.0)
         answer.end = clock.instant(choice.end_s) if step.under_way else whole_end
-    target = candidate.target
-    _aim(
-        answer, plan, candidate, _exposed_from_s(plan, choice) if isinstance(choice, Slew) else choice.start_s
-    )
-    if not candidate.open_ended:
-        answer.frames = target.frames
-        if length_s is not None:
-            answer.exposure_s = round(length_s / target.frames - plan.settings.telescope.readout_s, 6)
+    answer.frames, answer.exposure_s = frames_of(plan, step)
     return answer
+
+
+def _owed(plan: CurrentPlan, state: NightState) -> list[OwedVisit]:
+    return [
+        OwedVisit(
+            target=plan.candidate(each.target_id).target.name,
+            serves=plan.candidate(each.serves_id).target.name,
+            by=plan.solved.clock.instant(each.by_s) if math.isfinite(each.by_s) else None,
+            missed=each.missed,
+        )
+        for each in owed(plan, state)
+    ]
 
 
 def _aim(answer: Answer, plan: CurrentPlan, candidate: Candidate, exposed_from_s: float) -> None:
@@ -135,8 +157,9 @@ def _aim(answer: Answer, plan: CurrentPlan, candidate: Candidate, exposed_from_s
 def _exposed_from_s(plan: CurrentPlan, slew: Slew) -> float:
     """About when the exposure will start: after a short move, and within the window that it is made for."""
     telescope = plan.settings.telescope
-    ready_s = slew.start_s + telescope.mean_move_s(telescope.settle_s) * getattr(slew, "acquires", True)
+    ready_s = slew.start_s + telescope.mean_move_s(telescope.settle_s) * slew.acquires
+    least_s = slew.candidate.frame_s if slew.candidate.spans else slew.candidate.shortest_s
     for opens_s, closes_s in slew.candidate.windows_s:
-        if (last_s := closes_s - slew.candidate.shortest_s) > slew.start_s:
+        if (last_s := closes_s - least_s) > slew.start_s:
             return max(opens_s, min(ready_s, last_s))
     return ready_s

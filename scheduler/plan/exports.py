@@ -11,6 +11,7 @@ from catalog.errors import InputError, quoted
 from catalog.lists.spreadsheet import guarded
 from catalog.values import is_blank
 from scheduler.next.current_plan import CurrentPlan
+from scheduler.night.solved import PlannedVisit
 from scheduler.plan.timeline import LikelyVisit, Plan, free_name
 
 COLUMNS = (
@@ -29,10 +30,10 @@ _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9})(\.[0-9]{1,10})?")
 def exported(plan: Plan, form: str) -> str:
     if form not in ("csv", "starlist"):
         raise InputError(f"--format is {quoted(form)}; give csv or starlist")
-    return _as_csv(plan.source, plan.timeline) if form == "csv" else _as_starlist(plan.source, plan.timeline)
+    return (_as_csv if form == "csv" else _as_starlist)(plan.source, plan.steps, plan.timeline)
 
 
-def _as_csv(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
+def _as_csv(plan: CurrentPlan, steps: Sequence[PlannedVisit], timeline: Sequence[LikelyVisit]) -> str:
     solved, out = plan.solved, io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     headers, others = (
@@ -42,7 +43,7 @@ def _as_csv(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
     for column in others:
         headers.append(guarded(free_name(column, headers)))
     writer.writerow(headers)
-    for step, visit in zip(solved.timeline, timeline, strict=True):
+    for step, visit in zip(steps, timeline, strict=True):
         candidate = plan.candidate(step.target_id)
         target, times_s = candidate.target, (step.depart_s, step.start_s, step.end_s)
         writer.writerow(
@@ -71,13 +72,13 @@ def _cell(value: str | float | None) -> str:
     return "" if value is None else f"{value:.10g}"
 
 
-def _as_starlist(plan: CurrentPlan, timeline: Sequence[LikelyVisit]) -> str:
+def _as_starlist(plan: CurrentPlan, steps: Sequence[PlannedVisit], timeline: Sequence[LikelyVisit]) -> str:
     """In Keck's form. Proper motion is already applied, so no line gives it."""
     solved = plan.solved
-    candidates = [plan.candidate(step.target_id) for step in solved.timeline]
+    candidates = [plan.candidate(step.target_id) for step in steps]
     names = starlist_names([candidate.target.name for candidate in candidates])
     lines = [f"# The night of {solved.night} in order. Positions include proper motion up to that date."]
-    for step, visit, candidate, name in zip(solved.timeline, timeline, candidates, names, strict=True):
+    for step, visit, candidate, name in zip(steps, timeline, candidates, names, strict=True):
         if name != "".join(candidate.target.name.split()):
             lines.append(f"# {name} is {_ascii(candidate.target.name)}")
         position = starlist_position(candidate.ra_deg, candidate.dec_deg)

@@ -50,7 +50,8 @@ def check_nights(nights: int) -> None:
 
 def simulate(plan: CurrentPlan, version: int, nights: int, seed: int, progress: OnProgress) -> Simulation:
     """Play two or more nights, with the targets as they were when the policy was solved."""
-    from solver.night.baselines.compare import PlayedScores, contest  # numba
+    from scheduler.solve.night import by_target  # numba
+    from solver.night.baselines.compare import PlayedScores, contest
     from solver.night.search.route import Leg
 
     solved = plan.solved
@@ -58,7 +59,7 @@ def simulate(plan: CurrentPlan, version: int, nights: int, seed: int, progress: 
     numbers = {key: request for request, key in enumerate(solved.request_targets)}
     timeline = [Leg(numbers[step.target_id], step.start_s, step.end_s) for step in solved.timeline]
     played, others = contest(problem, solved.policy, timeline, nights, seed, progress)
-    own, observed = PlayedScores(played.scores, played.exposed_s), played.chances(len(numbers)).tolist()
+    own, observed = PlayedScores(played.scores, played.exposed_s), played.chances(len(numbers))
     dark_s = sum(max(0.0, end_s - max(start_s, problem.start_s)) for start_s, end_s in solved.dark_s)
 
     def statistics(record: PlayedScores) -> ScoreStatistics:
@@ -73,12 +74,11 @@ def simulate(plan: CurrentPlan, version: int, nights: int, seed: int, progress: 
             **vars(statistics(record)), difference=float(paired.mean()), difference_standard_error=error
         )
 
-    requests = sorted(range(len(problem.requests)), key=lambda request: -observed[request])
-    chances = {
-        plan.candidate(solved.request_targets[request]).target.name: observed[request] for request in requests
-    }
+    by_id = by_target(observed, solved.request_targets, solved.blocks, solved.timeline)
+    by_id |= {key: 0.0 for key in solved.request_targets if key not in by_id}
+    chances = {plan.candidate(key).target.name: chance for key, chance in by_id.items()}
     return Simulation(
-        **summary_of(solved, version),
+        **summary_of(plan, version),
         stale=plan.inputs_changed,
         nights=nights,
         policy=statistics(own),

@@ -14,16 +14,18 @@ from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.geometry import Geometry, Remarks, geometry_at, remarks_of
 from scheduler.night.events import EventKind
 from scheduler.night.logbook import Logbook
-from scheduler.night.partial_visits import frame_s
-from scheduler.night.solved import PlannedVisit, SolvedNight
+from scheduler.night.requests import track_of
+from scheduler.night.solved import PlannedVisit
+from scheduler.night.visibility import Division
 from scheduler.results import INLINE, Result, Results, Span, internal
-from scheduler.telescope.track import Track
 
 if TYPE_CHECKING:
     from astropy.table import QTable
     from matplotlib.figure import Figure
 
 Picture = Literal["night", "sky", "policy"]
+SEAM_S = 0.1
+"""The solver's steps may be this far apart by rounding alone."""
 _AS_SOLVED = (
     "night",
     "expected_score",
@@ -53,6 +55,7 @@ class SolveSummary(Result):
     ]
     net_upper_bound: float
     gap: Annotated[float, "The share of `net_upper_bound` by which `net_score` falls short of it."]
+    unmet: Annotated[dict[str, str], "By name, why each of these required targets may not be observed."]
 
 
 @dataclass
@@ -95,6 +98,8 @@ class Plan(SolveSummary):
     done: Annotated[dict[str, int], "Visits logged on this night, by name."]
     frames_done: dict[str, int] = internal()
     """Of each goal, on this night."""
+    steps: list[PlannedVisit] = internal()
+    """Behind each visit of the timeline."""
     source: CurrentPlan = internal()
 
     def to_table(self) -> "QTable":
@@ -102,7 +107,7 @@ class Plan(SolveSummary):
         from astropy.units import deg
 
         table, source = self.timeline.to_table(), self.source
-        if candidates := [source.candidate(step.target_id) for step in source.solved.timeline]:
+        if candidates := [source.candidate(step.target_id) for step in self.steps]:
             table["ra"], table["dec"] = (
                 [c.ra_deg for c in candidates] * deg,
                 [c.dec_deg for c in candidates] * deg,
@@ -135,8 +140,9 @@ class Plan(SolveSummary):
         return f"<p><b>{site}, night of {self.night}.</b> {scores}. Times are UTC.</p>{rows}"
 
 
-def summary_of(solved: SolvedNight, version: int) -> dict[str, Any]:
+def summary_of(source: CurrentPlan, version: int) -> dict[str, Any]:
     """The fields of a `SolveSummary`."""
+    solved = source.solved
     clock, start = solved.clock, solved.start
     return {key: getattr(solved, key) for key in _AS_SOLVED} | {
         "version": version,
@@ -144,6 +150,7 @@ def summary_of(solved: SolvedNight, version: int) -> dict[str, Any]:
         "from_target": start.place and start.place.name,
         "dark": clock.spans(solved.dark_s),
         "until": None if start.until_s is None else clock.instant(start.until_s),
+        "unmet": {source.candidate(key).target.name: words for key, words in solved.unmet.items()},
     }
 
 
@@ -154,7 +161,7 @@ def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
     solved, clock, timeline = source.solved, source.solved.clock, Results[LikelyVisit]()
     chances = dict.fromkeys(solved.request_targets, 0.0) | dict(solved.chances)
     counts = Counter({key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)})
-    for step in solved.timeline:
+    for step in (steps := runs_of(source)):
         key, candidate = step.target_id, source.candidate(step.target_id)
         seen = solved.visibilities[key]
         counts[key] += 1
@@ -168,7 +175,7 @@ def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
                 step.score,
                 chances.get(key, 0.0),
                 *_frames(source, step),
-                geometry_at(source, Track(seen.ra_of_date_deg, seen.dec_of_date_deg, None, ()), step.start_s),
+                geometry_at(source, track_of(seen), step.start_s),
                 remarks_of(candidate.target),
             )
         )
@@ -183,15 +190,28 @@ def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
         if event.kind is EventKind.DONE and event.frames and event.target_id is not None:
             frames_done[name(event.target_id)] += event.frames
     return Plan(
-        **summary_of(solved, version),
+        **summary_of(source, version),
         stale=source.inputs_changed,
         timeline=timeline,
         calibrations=calibrations,
         chances={name(key): chance for key, chance in chances.items()},
         done={name(key): len(each) for key, each in logbook.states[-1].progress.ends_s.items()},
         frames_done=frames_done,
+        steps=steps,
         source=source,
     )
+
+
+def runs_of(source: CurrentPlan) -> list[PlannedVisit]:
+    """The likely timeline, with each unbroken run of a goal's frames as one step."""
+    runs: list[PlannedVisit] = []
+    for step in source.solved.timeline:
+        follows = runs and runs[-1].target_id == step.target_id and step.start_s - runs[-1].end_s < SEAM_S
+        if follows and source.solved.visibilities[step.target_id].division == Division.GOAL:
+            runs[-1] = runs[-1]._replace(end_s=step.end_s, score=runs[-1].score + step.score)
+        else:
+            runs.append(step)
+    return runs
 
 
 def free_name(column: str, taken: Collection[str]) -> str:
@@ -203,11 +223,12 @@ def free_name(column: str, taken: Collection[str]) -> str:
 
 def _frames(source: CurrentPlan, step: PlannedVisit) -> tuple[int | None, float | None]:
     """A step's frames, and the length of each."""
-    candidate, readout_s = source.candidate(step.target_id), source.settings.telescope.readout_s
-    target, length_s = candidate.target, step.end_s - step.start_s
-    if candidate.open_ended:
+    seen, readout_s = source.solved.visibilities[step.target_id], source.settings.telescope.readout_s
+    length_s = step.end_s - step.start_s
+    if source.candidate(step.target_id).open_ended:
         return None, None
-    if target.is_goal or target.frames > 1:
-        each_s = frame_s(source.settings, target)
-        return max(1, round(length_s / (each_s + readout_s))), each_s
-    return 1, round(length_s - readout_s, 6)
+    if seen.frame_s:  # a series may have a flip in it
+        frames = round((length_s if seen.division == Division.GOAL else seen.shortest_s) / seen.frame_s)
+        return max(1, frames), round(seen.frame_s - readout_s, 6)
+    frames = source.candidate(step.target_id).target.frames
+    return frames, round(length_s / frames - readout_s, 6)

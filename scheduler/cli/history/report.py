@@ -1,6 +1,7 @@
 """`dawdle report`."""
 
-from datetime import UTC, tzinfo
+from dataclasses import replace
+from datetime import UTC, timedelta, tzinfo
 from itertools import pairwise
 from typing import Annotated
 
@@ -12,6 +13,8 @@ from scheduler.cli.output import both_clocks, clock_span, counted, dark_time, pr
 from scheduler.cli.session import session_of
 from scheduler.history.night_report import LoggedVisit, Report
 
+SEAM = timedelta(minutes=1)
+"""Asking and reporting between two visits takes less than this, and a flip or a focus run more."""
 _USES = {
     "exposing": ("exposing", ""),
     "slewing": ("slewing", ""),
@@ -49,7 +52,7 @@ def _print(account: Report, site: Site) -> None:
         say("The night has not begun.")
     _print_scores(account, site.zone)
     if account.visits:
-        rows = [_row(visit, site.zone, planned=bool(account.planned)) for visit in account.visits]
+        rows = [_row(visit, site.zone, planned=bool(account.planned)) for visit in _runs(account.visits)]
         say()
         print_table(("UTC", "Local", "Target", "Outcome", "Score", "Planned (UTC)"), rows, "<<<<><")
     for title, steps in (("Planned but missed", account.missed), ("Still planned", account.to_come)):
@@ -86,6 +89,26 @@ def _print_scores(account: Report, zone: tzinfo) -> None:
     say(f"Done: {', '.join(counts)}; score {account.score:.2f}{share}.")
     if unscored := sum(visit.score is None for visit in observed):
         say(f"That leaves out {counted(unscored, 'visit')} marked ?, of unknown length or never solved for.")
+
+
+def _runs(visits: list[LoggedVisit]) -> list[LoggedVisit]:
+    """With the visits in which a goal simply went on as one."""
+    runs: list[LoggedVisit] = []
+    for visit in visits:
+        last = runs[-1] if runs and runs[-1].target == visit.target else None
+        if (
+            last
+            and last.frames
+            and visit.frames
+            and last.end
+            and visit.start
+            and visit.start - last.end < SEAM
+        ):
+            score = None if last.score is None or visit.score is None else last.score + visit.score
+            runs[-1] = replace(last, frames=last.frames + visit.frames, end=visit.end, score=score)
+        else:
+            runs.append(visit)
+    return runs
 
 
 def _row(visit: LoggedVisit, zone: tzinfo, planned: bool) -> list[str]:

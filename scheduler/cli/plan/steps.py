@@ -4,8 +4,9 @@ from datetime import UTC, datetime
 
 from scheduler import times
 from scheduler.cli.output import clock_span, percent, print_table, say
-from scheduler.next.candidate import Candidate
-from scheduler.next.geometry import hours_in_words
+from scheduler.next.current_plan import CurrentPlan
+from scheduler.next.geometry import geometry_at, hours_in_words
+from scheduler.night.solved import PlannedVisit
 from scheduler.plan.timeline import LikelyVisit, Plan
 
 _COLUMNS = {"UTC": "<", "Local": "<", "Target": "<", "Visit": "<", "Filter": "<", "Exposure": ">"}
@@ -15,8 +16,8 @@ _COLUMNS |= {"Airmass": ">", "HA": ">", "Moon": ">", "Pier": "<", "Priority": ">
 def print_steps(plan: Plan) -> None:
     source, zone = plan.source, plan.source.solved.site.zone
     steps: list[tuple[datetime, datetime, dict[str, str]]] = [
-        (visit.start, visit.end, _cells(visit, source.candidate(step.target_id)))
-        for step, visit in zip(source.solved.timeline, plan.timeline, strict=True)
+        (visit.start, visit.end, _cells(source, step, visit))
+        for step, visit in zip(plan.steps, plan.timeline, strict=True)
     ]
     steps += [
         (each.start, each.end, {"Target": f"({each.calibration})", "Exposure": _length(each.start, each.end)})
@@ -38,8 +39,9 @@ def print_steps(plan: Plan) -> None:
         say("".join(f"\n{name}: {words}" for name, words in remarks.items()))
 
 
-def _cells(visit: LikelyVisit, candidate: Candidate) -> dict[str, str]:
-    target, place = candidate.target, visit.geometry
+def _cells(source: CurrentPlan, step: PlannedVisit, visit: LikelyVisit) -> dict[str, str]:
+    candidate, place = source.candidate(step.target_id), visit.geometry
+    target, last_side = candidate.target, geometry_at(source, candidate.track, step.end_s).pier_side
     repeats = target.visits > 1 and not (candidate.open_ended or target.serves)
     series = visit.exposure_s and (target.is_goal or target.frames > 1)
     return {
@@ -50,7 +52,7 @@ def _cells(visit: LikelyVisit, candidate: Candidate) -> dict[str, str]:
         "Airmass": f"{place.airmass:.2f}" if place.airmass else "",
         "HA": hours_in_words(place.hour_angle_h or 0.0),
         "Moon": f"{place.moon_separation_deg:.0f}" * place.moon_is_up,
-        "Pier": place.pier_side or "",
+        "Pier": (place.pier_side or "") if place.pier_side == last_side else "flips",
         "Priority": f"{target.priority:g}",
         "Chance": percent(visit.chance),
     }

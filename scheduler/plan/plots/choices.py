@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.next.alternatives import having_exposed
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.follow_policy import Slew, choose
 from scheduler.night.events import EventKind
 from scheduler.night.progress import LogProgress, VisitCount
 from scheduler.night.solved import SolvedNight
 from scheduler.night.state import LastStep, NightState
+from scheduler.plan.timeline import runs_of
 from solver.night.policy import Departure, Exposure, Method
 
 EARLY_S, LATE_S = 1200.0, 2400.0
@@ -50,6 +52,8 @@ def rows_of(plan: CurrentPlan) -> list[StateRow]:
     policy, start = solved.policy, solved.start
     requests = {key: request for request, key in enumerate(solved.request_targets)}
     visits: list[tuple[int, float | None]] = []
+    if solved.timeline and not solved.is_plain:
+        return _asked_rows(plan)
     for step in solved.timeline:
         stop = policy.stop_of(requests[step.target_id], (step.start_s + step.end_s) / 2)
         if stop is None or not (policy.method.is_tables or _in_order(policy.method, visits, stop)):
@@ -108,19 +112,28 @@ def _asked_rows(plan: CurrentPlan) -> list[StateRow]:
     }
     last_step = start.place and LastStep(start.place.target_id, EventKind.DONE, start.place.since_s)
     progress = LogProgress(solved.site, solved.clock.start, earlier, {}, {}, {})
+    for key, due in zip(solved.request_targets, solved.dues, strict=True):
+        if (goal := plan.candidate(key).target).is_goal and math.isfinite(due.frames):
+            had = int(solved.ceilings.get(key, goal.frames_owed()) - due.frames)
+            progress = progress.with_frames(key, had, had * plan.settings.exposure_s(goal))
+    steps = runs_of(plan)
     before = NightState(start.time_s, last_step, progress, start.retry_s, logged=True)
-    step_s = (EARLY_S + LATE_S) / min(max(QUESTIONS // (len(solved.timeline) + 1), 6), 60)
+    step_s = (EARLY_S + LATE_S) / min(max(QUESTIONS // (len(steps) + 1), 6), 60)
     offsets_s = step_s * np.arange(-(EARLY_S // step_s), LATE_S // step_s + 1)
     rows = [
         _asked(
             plan, [before._replace(now_s=t) for t in solved.timeline[0].depart_s + offsets_s], step_s
         )._replace(likely_s=solved.timeline[0].depart_s)
     ]
-    for step in solved.timeline:
+    for step in steps:
+        key, length_s = step.target_id, step.end_s - step.start_s
+        # The parts of a block are told apart by their order, which an early end must not upset.
+        after_s = before.now_s if key in plan.links.anchors and before.progress.ends_s else -math.inf
         before = before._replace(now_s=-math.inf)
-        ends = [before.having_observed(step.target_id, end_s) for end_s in step.end_s + offsets_s]
+        ends_s = [end_s for end_s in step.end_s + offsets_s if end_s > after_s]
+        ends = [having_exposed(plan, before, key, end_s - length_s, end_s) for end_s in ends_s]
         rows.append(_asked(plan, ends, step_s)._replace(likely_s=step.end_s))
-        before = before.having_observed(step.target_id, step.end_s)
+        before = having_exposed(plan, before, key, step.start_s, step.end_s)
     return rows
 
 

@@ -36,7 +36,7 @@ def draw(scene: Scene) -> Figure:
     airmass.set_ylabel("Airmass")
 
     samples = [*_backdrop(axes, scene), *_limits(axes, scene)]
-    if scene.solved.timeline:
+    if scene.steps:
         _curves(axes, scene)
         _strip(layout.panel(figure, "strip", (0, 0, width_in, 0.55)), scene, span_s, width_in)
         exposure = Line2D([], [], color=scene.colour(scene.planned[0]), linewidth=4, label="Exposure")
@@ -56,7 +56,7 @@ def draw(scene: Scene) -> Figure:
 
 def _extent(scene: Scene) -> tuple[Interval, float]:
     """The times shown, and the width. A crowded night gives up most of its twilight, and then grows."""
-    names_in, dark_s = NAME_IN * len(scene.solved.timeline), scene.solved.dark_s
+    names_in, dark_s = NAME_IN * len(scene.steps), scene.solved.dark_s
     if names_in <= 0.7 * WIDTH_IN:
         return scene.span_s, WIDTH_IN
     span_s = max(scene.span_s[0], dark_s[0][0] - MARGIN_S), min(scene.span_s[1], dark_s[-1][1] + MARGIN_S)
@@ -93,7 +93,7 @@ def _curves(axes: Axes, scene: Scene) -> None:
     alpha = float(np.clip(10 / len(scene.planned), 0.1, 0.7))  # many curves must not hide the exposures
     for key in scene.planned:
         axes.plot(times_s, scene.altaz_deg(key, times_s)[0], color=scene.colour(key), lw=0.7, alpha=alpha)
-    for step in scene.solved.timeline:
+    for step in scene.steps:
         times_s = sampled_s(step.start_s, step.end_s)
         altitude_deg, colour = scene.altaz_deg(step.target_id, times_s)[0], scene.colour(step.target_id)
         axes.plot(times_s, altitude_deg, color=colour, lw=4, solid_capstyle="round", zorder=3, gid="exposure")
@@ -105,7 +105,7 @@ def _run_of(scene: Scene, step: PlannedVisit) -> object:
 
 def _strip(axes: Axes, scene: Scene, span_s: Interval, width_in: float) -> None:
     """The timeline as bars, each joined to its name."""
-    steps, (first_s, last_s) = scene.solved.timeline, span_s
+    steps, (first_s, last_s) = scene.steps, span_s
     axes.set(xlim=span_s, ylim=(0, 1))
     axes.set_axis_off()
     moves = [(step.depart_s, step.start_s - step.depart_s) for step in steps]

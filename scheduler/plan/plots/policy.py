@@ -73,7 +73,7 @@ def _whole_night(axes: Axes, scene: Scene, rows: list[StateRow], every: int) -> 
 
 def _near_the_path(axes: Axes, scene: Scene, rows: list[StateRow], every: int) -> None:
     """The rows, each moved so that its likely time is at zero."""
-    typical_s = np.median([step.end_s - step.depart_s for step in scene.solved.timeline])
+    typical_s = np.median([step.end_s - step.depart_s for step in scene.steps])
     tick_min = next((minutes for minutes in (5, 10, 20) if 180 * minutes >= typical_s), 30)
     span_s = (-120.0 * tick_min, 240.0 * tick_min)
     minutes = range(-2 * tick_min, 4 * tick_min + 1, tick_min)

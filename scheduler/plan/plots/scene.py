@@ -7,6 +7,7 @@ import numpy as np
 from catalog.sky import Sky
 from scheduler.next.calibrations import LikelyCalibration, likely_calibrations
 from scheduler.next.current_plan import CurrentPlan
+from scheduler.plan.timeline import runs_of
 from solver.arrays import Floats, Interval
 
 COLOURS = (
@@ -23,6 +24,7 @@ class Scene:
     def __init__(self, plan: CurrentPlan) -> None:
         self.plan, self.solved = plan, plan.solved
         self.sky = Sky(self.solved.site, self.solved.night, self.solved.limits)
+        self.steps = runs_of(plan)
         self.planned = list(dict.fromkeys(step.target_id for step in self.solved.timeline))
         """The targets of the likely timeline, by first visit."""
         self._ranks = {key: rank for rank, key in enumerate(self.planned)}
@@ -69,7 +71,7 @@ class Scene:
 
     @property
     def summary(self) -> str:
-        steps, parts = self.solved.timeline, []
+        steps, parts = self.steps, []
         if steps:
             hours = sum(step.end_s - step.start_s for step in steps) / 3600
             parts.append(f"Targets: {len(self.planned)}. Visits: {len(steps)}. Exposing: {hours:.1f} h.")

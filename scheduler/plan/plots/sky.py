@@ -26,7 +26,7 @@ EDGE_DEG = 97
 
 
 def draw(scene: Scene) -> Figure:
-    steps = scene.solved.timeline
+    steps = scene.steps
     size_in = min(SIZE_IN * math.sqrt(max(1, len(steps) / 60)), LARGEST_IN)
     figure = Figure(figsize=(size_in, size_in))
     axes = layout.panel(figure, "sky", (0, 0, size_in, size_in))
@@ -109,7 +109,7 @@ def _path(axes: Axes, arcs: list[Floats], colours: list[str]) -> list[Artist]:
 
 def _numbers(axes: Axes, scene: Scene, arcs: list[Floats], colours: list[str], size_in: float) -> None:
     """Each visit's number where its exposure starts, and a list of them at the side."""
-    steps, deg_per_in = scene.solved.timeline, 2 * EDGE_DEG / size_in
+    steps, deg_per_in = scene.steps, 2 * EDGE_DEG / size_in
     chosen = range(0, len(steps), math.ceil(len(steps) / MOST_NUMBERED))
     starts = np.array([arcs[index][0] for index in chosen])
     places = scatter(starts, np.concatenate(arcs), (NUMBER_IN + 0.04 * (len(steps) > 99)) * deg_per_in)

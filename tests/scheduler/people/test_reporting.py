@@ -1,6 +1,6 @@
 """Reports of frames, rejections, skips and calibrations."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -118,3 +118,38 @@ def test_the_account_gives_frames_and_calibrations_their_time(imaging):
     assert sum(report["time_s"].values()) == pytest.approx(report["dark_s"])
     assert "6 frames" in imaging.ok("report", "--night", NIGHT)
     assert imaging.json("learn")["left_out"] == {"first_of_night": 1, "same_target": 1, "calibration": 1}
+
+
+def play(observatory):
+    """As an old client, which reports only `acquired` and a bare `done`, each twice."""
+    now = datetime.fromisoformat(utc("19:00"))
+    while (answer := observatory.next(now)).action != "park":
+        slews = answer.action == "slew"
+        now = answer.start + timedelta(seconds=100 * answer.acquires) if slews else answer.end
+        first, again = (observatory.log("acquired" if slews else "done", answer.target, at=now) for _ in "12")
+        assert (first.repeated, again.repeated, first.assumed) == (False, True, None)
+        if not slews:
+            yield answer, first
+
+
+def test_a_bare_done_counts_the_answers_frames_and_pauses_at_a_flip(dome):
+    dome.reconfigure("[telescope]", '[telescope]\nmount = "german-equatorial"')
+    rows = "name,ra,dec,exposure_s,goal_frames,frames\nM81,148.89,69.07,300,9,\nM83,204.25,-20,600,,20"
+    (dome.folder / "list.csv").write_text(rows)
+    dome.ok("targets", "import", "list.csv")
+    dome.solve()
+    with Observatory(dome.config) as observatory:
+        done = list(play(observatory))
+        goal = [(answer.frames, receipt.frames) for answer, receipt in done if answer.target == "M81"]
+        assert all(asked == counted for asked, counted in goal)
+        assert sum(counted for _, counted in goal) == 9
+        (before, paused), (after, whole) = [pair for pair in done if pair[0].target == "M83"]
+        assert (before.pier_side, after.pier_side, before.frames + after.frames) == ("west", "east", 20)
+        assert (paused.paused, paused.part_s, whole.finished) == (True, before.frames * 600, True)
+        report = observatory.report(NIGHT)
+        assert (report.time_s["exposing"], report.missed) == (pytest.approx(9 * 300 + 20 * 600), [])
+        assert "in part" not in dome.ok("report", "--night", NIGHT)
+        assert sum(visit.frames for visit in observatory.plan(NIGHT).timeline) == 29
+
+        observatory.undo(paused.id)
+        assert observatory.log("done", "M83", at=paused.at, frames=before.frames).paused

@@ -127,3 +127,23 @@ def test_alternatives_are_only_what_may_be_observed(dome, monkeypatch):
     assert "up to 20" in dome.refused("next", "--at", utc("22:30"), "--alternatives", "-1")
     dome.ok("close", "weather", "--at", utc("23:30"))
     assert dome.next("23:40", "--alternatives")["alternatives"] == []
+
+
+def test_a_block_is_one_alternative_and_what_it_still_owes_is_shown(dome):
+    (dome.folder / "list.csv").write_text(
+        "name,ra,dec,exposure_s,priority,precedes,within_s,required\n"
+        "M67,132.85,11.81,1800,9,,,\nM3,205.55,28.38,1200,1,,,\nHD 1,200,30,60,1,M3,900,\n"
+        "LMC,81,-70,60,1,,,true"
+    )
+    dome.ok("targets", "import", "list.csv")
+    assert dome.solve()["unmet"] == {"LMC": "never rises"}
+    answer = dome.next("23:30", "--alternatives")
+    assert (answer["target"], answer["owed"]) == ("M67", [])
+    assert [(each["target"], each["first"]) for each in answer["alternatives"]] == [("M3", "HD 1")]
+    dome.log("acquired", "HD 1", "23:32")
+    dome.log("done", "HD 1", "23:33")
+    answer = dome.next("23:33", "--alternatives")
+    assert answer["owed"] == [
+        {"target": "M3", "serves": "HD 1", "by": utc("23:48:00.000000"), "missed": False}
+    ]
+    assert answer["alternatives"] == []

@@ -42,9 +42,15 @@ function logged(events) {
       if (event === "calibrated" && begun) begun = { ...begun, at }; // its exposure can begin only now
       continue;
     }
-    const start = begun?.target === target ? begun.at : at;
-    const row = { target: target ?? "", start, end: at, state: stateOf(entry), kind: event === "done" ? "done" : "other" };
-    rows.push({ ...row, ends: event === "done" && !entry.frames && (entry.paused || !entry.part_s) });
+    let start = begun?.target === target ? begun.at : at;
+    let { frames } = entry;
+    if (frames && rows.at(-1)?.frames && rows.at(-1).target === target) { // a goal that went on is one row
+      const run = rows.pop();
+      [start, frames] = [run.start, run.frames + frames];
+    }
+    const row = { target: target ?? "", start, end: at, frames, state: stateOf({ ...entry, frames }) };
+    const done = event === "done";
+    rows.push({ ...row, kind: done ? "done" : "other", ends: done && !frames && (entry.paused || !entry.part_s) });
     begun = null;
   }
   return rows;
