@@ -19,6 +19,8 @@ RISES_WITHIN = timedelta(minutes=5)
 """The policy may leave for a target that is still rising into reach. The robot waits until it has."""
 CUT_SHORT = timedelta(seconds=30)
 """A window that closes this little before a visit's end does not spoil its last frame."""
+PROMPT = timedelta(seconds=2)
+"""The loop's own delay, in waking for an exposure and in noticing its end."""
 CALIBRATION_PATIENCE = 2
 """A calibration may take this many times its longest duration, which is often a guess."""
 MOST_FAULTS = 5
@@ -137,6 +139,10 @@ class ControlLoop:
         try:
             if answer.start > answer.at:
                 self._wait(answer, f"Waiting until {answer.start:%H:%M:%S} UTC. {answer.reason}")
+                # To ask again would be to ask too late for a visit that fills its window, as a transit does.
+                on_time = timedelta(0) <= self._clock.now() - answer.start <= PROMPT
+                if on_time and answer.action == "observe" and acquired == request.name and self._tracker.on:
+                    self._observe(answer)
             elif answer.action == "observe" and acquired == request.name:
                 self._observe(answer)
             elif answer.calibration and acquired == request.name:
@@ -334,6 +340,8 @@ class ControlLoop:
             for request in wanted:
                 self._keep_watch()
                 self._require_tracking()
+                if len(wanted) == 1:
+                    request = self._ending_in_time(request, answer)
                 if why := self._tracker.limit_by(self._clock.now() + timedelta(seconds=request.exposure_s)):
                     if not exposed_s:
                         raise StepError(why)
@@ -349,6 +357,16 @@ class ControlLoop:
                 self._client.part(wanted[0].name, self._clock.now(), exposed_s, str(error))
             raise
         self._client.done(wanted[0].name, self._clock.now(), exposed_s)
+
+    def _ending_in_time(self, request: FrameRequest, answer: Answer) -> FrameRequest:
+        """A frame that was planned up to a limit, as before a flip, less the seconds lost in starting."""
+        assert answer.start
+        now = self._clock.now()
+        lost = now - answer.start + PROMPT
+        length = timedelta(seconds=request.exposure_s)
+        if lost <= min(CUT_SHORT, length / 10) and self._tracker.limit_by(now + length + PROMPT):
+            return request._replace(exposure_s=round((length - lost).total_seconds(), 3))
+        return request
 
     def _carry_on(self, begun: Answer, answer: Answer) -> None:
         """Past an exposure's planned end the answer is about what follows, and the frame is let finish."""
