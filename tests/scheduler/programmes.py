@@ -1,5 +1,6 @@
 """Keeping a catalogue and running nights through the operations, as a robot would."""
 
+import warnings
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from scheduler.night.events import EventKind
 from scheduler.observatory import Observatory
 from scheduler.solve import run
 from scheduler.targets import editing
+from tests.effort import brief_search
 from tests.scheduler.dome import NIGHT, utc
 
 DATE = date.fromisoformat(NIGHT)
@@ -26,7 +28,8 @@ def m13(**fields):
 
 
 def add(dome, *listed):
-    with Observatory(dome.config) as observatory:
+    with Observatory(dome.config) as observatory, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "these are within 10 arcseconds")  # copies of M13 are meant
         for target in listed:
             editing.add(observatory, target)
 
@@ -68,4 +71,5 @@ def run_night(observatory, night, draw, *, logged=True, late_s=0, after_event=la
 
 
 def solve(observatory, night=DATE, **options):
-    return run.solve(observatory, night, time_limit_s=0.3, **options)[0]
+    with brief_search(0.01):
+        return run.solve(observatory, night, **options)[0]

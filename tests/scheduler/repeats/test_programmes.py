@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 
 from catalog.target import Target
+from tests.effort import brief_search
 from tests.scheduler.repeats.greedy import play_greedy
 from tests.scheduler.repeats.judging import broken_rules, faults
 from tests.scheduler.repeats.making import Programme, config_text, random_programme
@@ -17,6 +18,12 @@ STAR = Target("Star", 110, 50, exposure_s=120, visits=20)
 MONITOR = Target("Monitor", 110, 30, 5, math.inf)
 FILLER = Target("Filler", 120, 20, exposure_s=600)
 CADENCE = [Target(f"V{n}", 100 + 10 * n, 50 - 3 * n, 3 - n, 120, visits=60, gap_s=600) for n in range(3)]
+
+
+@pytest.fixture(autouse=True)
+def _brief():
+    with brief_search():
+        yield
 
 
 def field_of(folder, *targets, late_s=0):
@@ -61,6 +68,7 @@ def test_an_open_ended_target_is_kept_through_late_reports(tmp_path):
     assert dome.score == pytest.approx(field.solved.expected_score, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:these are within 10 arcseconds")
 @pytest.mark.parametrize("target", [M81, STAR], ids=["long", "short"])
 def test_visits_with_no_gap_score_what_rows_do(tmp_path, target):
     rows = [replace(target, name=f"Row {n}", visits=1) for n in range(target.visits)]

@@ -6,11 +6,18 @@ from datetime import timedelta
 import pytest
 
 from dawdle import InputError
+from tests.effort import brief_search
 from tests.scheduler.dome import NIGHT
 from tests.scheduler.season.nights import at, northern, play, season
 
 HEADER = "name,ra,dec,priority,exposure_s,visits,programme"
 SHARES = "[programmes.big]\nshare = 0.7\n[programmes.small]\nshare = 0.3\n"
+
+
+@pytest.fixture(autouse=True)
+def _brief():
+    with brief_search():
+        yield
 
 
 def rows(priority=1, count=30):

@@ -15,9 +15,16 @@ from scheduler.observatory import Observatory
 from scheduler.shipped import TELESCOPES, shipped_file
 from scheduler.solve import run
 from scheduler.targets.importing import import_list
+from tests.effort import brief_search
 from tests.scheduler.telescopes.rig import Rig, mean_score, play
 
 NIGHT = date(2027, 1, 7)  # a new moon, since the rig does not score moonlight
+
+
+@pytest.fixture(autouse=True)
+def _brief():
+    with brief_search():
+        yield
 
 
 def survey(size, exposures_s):
@@ -35,7 +42,7 @@ def solved(folder, name, rows):
     (folder / "list.csv").write_text("\n".join([header, *rows]))
     observatory = Observatory(shutil.copyfile(shipped_file(f"{name}.toml"), folder / "dawdle.toml"))
     import_list(observatory, folder / "list.csv")
-    night, _ = run.solve(observatory, NIGHT, time_limit_s=1.5)
+    night, _ = run.solve(observatory, NIGHT)
     return observatory, night, Rig(observatory.config_path, Sky(night.site, NIGHT, night.limits))
 
 
@@ -59,7 +66,7 @@ def test_a_night_that_is_solved_again_starts_from_the_side_it_is_on(tmp_path, na
     def record(kind, target, at):
         visits.record(observatory, EventKind(kind), target, at)
         if next(events) % 9 == 0:
-            run.solve(observatory, NIGHT, at=at, time_limit_s=0.3)
+            run.solve(observatory, NIGHT, at=at)
 
     with observatory:
         played = play(rig, NightReader(observatory), 0, record)
