@@ -35,6 +35,8 @@ def _print(found: "Explanation", zone: tzinfo) -> None:
     if found.windows:
         utc, local = (", ".join(clock_span(*span, shown) for span in found.windows) for shown in (UTC, zone))
         say(f"The sky and its limits allow {utc} UTC ({local} local).")
+    if progress.goal_words:
+        say(f"So far: {progress.goal_words}.")
     if progress.last_visit:
         owed = f" of {progress.visits_wanted}" if progress.visits_wanted and not progress.finished else ""
         last = both_clocks(progress.last_visit, zone, "%Y-%m-%d %H:%M")

@@ -179,7 +179,9 @@ def _target_outlooks(
         owed, most, reason = float(asked.owed[row]), int(outlook.most_visits[row].clip(max=1e9)), None
         if progress.is_held(key) and not had.finished:
             reason = f"is {HELD}"
-        elif owed and (not asked.rates_per_s[row] or most < (1 if owed == math.inf else owed)):
+        elif owed and (
+            not (asked.rates_per_s[row] or target.required) or most < (1 if owed == math.inf else owed)
+        ):
             reason = _never(settings, season, row, target, most, owed)
         yield TargetOutlook(
             name=target.name,
@@ -208,7 +210,7 @@ def _amounts(had: TargetProgress, share: float) -> GoalAmounts:
 def _never(
     settings: Settings, season: NumberedSeason, row: int, target: Target, most: int, owed: float
 ) -> str:
-    if not season.problem.requests.rates_per_s[row]:
+    if not (season.problem.requests.rates_per_s[row] or target.required):
         return "has priority 0, so it is never planned"
     if not season.problem.sky.accepted[row].any():
         return "needs a better sky than any under [conditions]"

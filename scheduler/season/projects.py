@@ -7,7 +7,7 @@ from datetime import date
 from itertools import takewhile
 from typing import TYPE_CHECKING, Annotated
 
-from catalog.target import Target, name_key
+from catalog.target import Target
 from scheduler.results import INLINE, Result
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def projects_of(targets: Mapping[int, Target]) -> list[list[int]]:
     found = defaultdict(list)
     for key, target in targets.items():
         if target.is_goal:
-            found[name_key(target.project) if target.project else (target.ra_deg, target.dec_deg)].append(key)
+            found[target.project or (round(target.ra_deg, 3), round(target.dec_deg, 3))].append(key)
     return list(found.values())
 
 

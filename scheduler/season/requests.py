@@ -17,6 +17,7 @@ from catalog.target import Target, name_key
 from scheduler.config import Settings
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.progress import LogProgress
+from scheduler.night.requests import LINKED_OPEN_S
 from solver.arrays import Floats
 from solver.season.problem import (
     CELL_S,
@@ -169,7 +170,8 @@ class SeasonTargets:
 
     def _part_s(self, target: Target) -> float:
         """The length of its visit in a block."""
-        return self._settings.visit_s(target)[0] or self._settings.default_exposure_s
+        default_s = self._settings.default_exposure_s
+        return self._settings.visit_s(target)[0] or (default_s if default_s < math.inf else LINKED_OPEN_S)
 
     def _part_score(self, target: Target) -> float:
         return self._rate_per_s(target) * self._part_s(target)

@@ -60,7 +60,7 @@ def _no_targets(scope: Scope) -> str:
 def _wanted(target: Target, now: datetime) -> bool:
     last_window_end = max((end for _, end in target.time_windows), default=None)
     expired = any(end and end <= now for end in (target.not_after, last_window_end))
-    return target.enabled and target.priority > 0 and not expired
+    return target.enabled and (target.priority > 0 or target.required) and not expired
 
 
 def _old_fault(scope: Scope) -> str:

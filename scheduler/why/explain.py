@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cache
 from typing import Annotated
 
 from catalog.sky import Sky
@@ -9,6 +10,7 @@ from scheduler import times
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.night.blockers import TargetStatus
 from scheduler.night.partial_visits import remaining_targets
+from scheduler.night.visibility import StoredVisibility
 from scheduler.results import INLINE, Result, Results, Span, internal
 from scheduler.solve.start import known_until_s
 from scheduler.solve.visibility import clock_of, compute_visibility
@@ -21,6 +23,7 @@ from scheduler.store.workspace import Workspace
 from scheduler.why.blockers import block
 from scheduler.why.finding import Competitor, Finding
 from scheduler.why.plan_status import placing
+from scheduler.why.standing import Standings
 
 
 @dataclass
@@ -50,19 +53,22 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         logbook = read_logbook(connection, settings, night)
         solved = current_policy(connection, settings.site, night)
         late = visibility_updates.load(connection, night, settings)
-    key, sky = TargetNames(present).find(name), Sky(settings.site, night, settings.limits)
+    key, sky = TargetNames(present).find(name), Sky(settings.site, night, settings.limits, present.values())
     state = logbook.state(known_until_s(sky, logbook, times.now(), at))
     asked, present = present[key], remaining_targets(settings, present, state.progress)
     target, clock = present[key], clock_of(sky)
-    visibility = compute_visibility(sky, settings, {key: target})[key]
-    plan = CurrentPlan(solved, settings, present, removed, late, state.sky) if solved else None
 
-    finding = block(clock, state, key, target, visibility)
-    if finding is None and plan:
-        finding = placing(plan, state, key)
-    if finding is None:
-        words = f"is usable, but the night has not been solved. Run `dawdle solve --night {night}`"
-        finding = Finding(TargetStatus.UNSOLVED, words)
+    @cache
+    def seen(key: int) -> StoredVisibility:
+        return compute_visibility(sky, settings, {key: present[key]})[key]
+
+    plan = CurrentPlan(solved, settings, present, removed, late, state.sky) if solved else None
+    words = f"is usable, but the night has not been solved. Run `dawdle solve --night {night}`"
+    finding = Standings(
+        present,
+        lambda key: block(settings.telescope, clock, state, key, present[key], seen(key)),
+        lambda key: placing(plan, state, key) if plan else Finding(TargetStatus.UNSOLVED, words),
+    ).of(key)
     progress = state.progress
     so_far = progress_of(
         settings,
@@ -77,7 +83,7 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         night=night,
         status=finding.status,
         reason=f"{target.name} {finding.words}.",
-        windows=clock.spans(visibility.windows_s),
+        windows=clock.spans(seen(key).windows_s),
         progress=so_far,
         planned=clock.spans((step.start_s, step.end_s) for step in finding.steps),
         chance=finding.chance,

@@ -31,3 +31,7 @@ class Finding(NamedTuple):
     score_per_h: float | None = None
     """What it would earn at its best, with the move to it counted."""
     priority_needed: float | None = None
+
+
+def listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

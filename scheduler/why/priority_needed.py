@@ -37,7 +37,7 @@ class Opening(NamedTuple):
     rest: Callable[[], float]
     """What the stops ahead are worth. It is slow in a large catalogue, so it is found only when asked for."""
     unfinished: float = 0.0
-    """What remains of an open-ended exposure that the break would end."""
+    """What remains of an open-ended exposure, or a goal's, that the break would end."""
 
 
 def fits(plan: CurrentPlan, breaks: Iterable[Opening], candidate: Candidate) -> bool:
@@ -76,7 +76,7 @@ def openings(plan: CurrentPlan, state: NightState) -> Iterator[Opening]:
             free = free._replace(last_step=LastStep(step.target_id, EventKind.DONE, step.end_s))
             continue
         finished = free.having_observed(step.target_id, step.end_s)
-        if candidate.open_ended:
+        if candidate.open_ended or (candidate.target.is_goal and step.target_id not in plan.links.parts):
             rest = cache(partial(_rest, plan, finished))
             for break_s in np.arange(max(step.start_s, state.now_s), step.end_s, BREAK_EVERY_S).tolist():
                 unfinished = candidate.earns(break_s, step.end_s)

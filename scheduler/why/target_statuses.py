@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.night_cache import LoadedNight
@@ -12,7 +13,8 @@ from scheduler.results import Result, Results, Span
 from scheduler.why.blockers import block
 from scheduler.why.finding import Finding
 from scheduler.why.plan_status import verdict
-from scheduler.why.priority_needed import Opening, openings
+from scheduler.why.priority_needed import openings
+from scheduler.why.standing import Standings
 
 
 @dataclass
@@ -32,18 +34,22 @@ def target_statuses(loaded: LoadedNight, target_ids: Iterable[int], at: datetime
     state, found = loaded.logbook.state(max(0.0, clock.seconds(at))), Results[TargetTonight]()
     plan = loaded.plan_in(state)
     breaks = list(openings(plan, state))
+    standings = Standings(
+        plan.targets, partial(_blocked, plan, state), lambda key: verdict(plan, state, key, breaks)
+    )
     for key in target_ids:
-        candidate, finding = plan.candidate(key), _finding(plan, state, breaks, key)
+        candidate, finding = plan.candidate(key), standings.of(key)
         name, windows = candidate.target.name, clock.spans(candidate.windows_s)
         found.append(TargetTonight(name, finding.status, f"{name} {finding.words}.", windows, finding.chance))
     return found
 
 
-def _finding(plan: CurrentPlan, state: NightState, breaks: list[Opening], key: int) -> Finding:
+def _blocked(plan: CurrentPlan, state: NightState, key: int) -> Finding | None:
     candidate = plan.candidate(key)
     target, visibility = candidate.target, candidate.visibility
     if not target.enabled:
         return Finding(TargetStatus.DISABLED, "is disabled")
     # The stored sky says nothing sure about a target that has changed, and `verdict` tells so.
-    blocked = visibility and not candidate.edited and block(plan.solved.clock, state, key, target, visibility)
-    return blocked or verdict(plan, state, key, breaks)
+    if candidate.edited or not visibility:
+        return None
+    return block(plan.settings.telescope, plan.solved.clock, state, key, target, visibility)

@@ -36,7 +36,9 @@ def test_every_target_stands_as_why_says_but_none_is_priced(dome, monkeypatch, o
             found = target_statuses.target_statuses(loaded, tonight.targets, at).as_json()
         state = loaded.logbook.state(clock.seconds(at))
         for (key, target), row in zip(tonight.targets.items(), found, strict=True):
-            blocked = block(clock, state, key, target, tonight.candidate(key).visibility)
+            blocked = block(
+                tonight.settings.telescope, clock, state, key, target, tonight.candidate(key).visibility
+            )
             why = blocked or placing(tonight, state, key)
             wanted = why.status, f"{target.name} {why.words}.", why.chance
             assert (row["status"], row["reason"], row["chance"]) == wanted
