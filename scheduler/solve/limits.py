@@ -38,10 +38,14 @@ def warnings_about(
             f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
             "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
         )
-    if solved.gap <= WIDE_GAP:
+    # The proof leaves most of their time out, so that much of the gap says nothing of the plan.
+    calibrating = any(each.on_target for each in settings.calibrations)
+    if solved.gap <= WIDE_GAP * (1 + calibrating):
         return
     if time_limit_s is not None:
         cause = "A longer --time-limit may narrow it."
+    elif calibrating:
+        cause = "The proof leaves out most of the time that calibrations take."
     elif any(solved.visibilities[key].gap_s for key in solved.request_targets):
         cause = "The proof lets cadences interleave more neatly than whole visits can."
     else:

@@ -21,7 +21,7 @@ from solver.night.play import PlayedNight, PlayedNights, Player
 from solver.night.playing import END, START, play_nights
 from solver.night.policy import Policy
 from solver.night.problem import Problem
-from solver.night.selection import nights_to_play
+from solver.night.selection import SCORING, enough, nights_to_play
 from solver.night.slots import Slot, useful_requests
 from solver.night.time_prices import price_time
 
@@ -102,6 +102,7 @@ def plan(
     draws = random_draws(
         problem, nights_to_play(problem, found.visits, policy.method, effort, deadline), seed + 1
     )
+    draws = enough(player, policy, draws, *SCORING)
     played = player.play(policy, draws)
     score, error = float(played.scores.mean()), played.standard_error
     if any(row.bonus_per_s for row in rows):

@@ -16,6 +16,9 @@ PLAYED_VISITS = 20_000
 FEWEST_VISITS = 2000
 """Even past a deadline, since fewer would leave the score several percent out."""
 NIGHTS = 24, 20_000
+PILOT_NIGHTS = 32
+SCORING, CHOOSING = (5e-4, 200), (1e-3, 64)
+"""The standard error that is enough for each, as a share of the score, and the fewest nights."""
 MANY_REPEATS, FEWEST_NIGHTS = 200, 6
 """Each look ahead weighs every request that repeats, so beyond this many, fewer nights are played."""
 VISIT_S = 1e-4
@@ -36,6 +39,15 @@ def nights_to_play(problem: Problem, visits: int, method: Method, effort: float,
     return int(np.clip(speed * allowed / crowding / max(visits, 1), fewest, NIGHTS[1]))
 
 
+def enough(player: Player, policy: Policy, draws: DelayDraws, precision: float, fewest: int) -> DelayDraws:
+    """As many of these nights as a look-ahead's score needs. Goals absorb delays, and so need few."""
+    if policy.method not in (Method.ORDER, Method.RENTS) or len(draws.offsets) <= 2 * fewest:
+        return draws
+    scores = player.play(policy, draws.first(PILOT_NIGHTS)).scores
+    needed = (scores.std() / max(precision * scores.mean(), 1e-300)) ** 2
+    return draws.first(int(np.clip(needed, fewest, len(draws.offsets))))
+
+
 def best_played(
     player: Player,
     policies: Sequence[Policy],
@@ -48,7 +60,7 @@ def best_played(
     At the deadline the leader is taken, once each has had a night.
     """
     left, played = list(policies), 0
-    totals = dict.fromkeys(left, 0.0)
+    totals, draws = dict.fromkeys(left, 0.0), enough(player, left[0], draws, *CHOOSING) if left[1:] else draws
     with ThreadPoolExecutor(2) as pool:
         while len(left) > 1 and not (played and time.monotonic() > deadline):
             progress(played / len(draws.offsets))

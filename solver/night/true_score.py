@@ -10,7 +10,7 @@ from solver.night.planner import PlannedNight, bound_given
 from solver.night.play import PlayedNight, Player
 from solver.night.problem import Problem
 from solver.night.request import Request
-from solver.night.selection import nights_to_play
+from solver.night.selection import SCORING, enough, nights_to_play
 from solver.night.slots import useful_requests
 
 BOUND_EFFORT = 0.3
@@ -26,7 +26,10 @@ def at_true_rates(
     if not useful_requests(problem.merged):
         return found
     nights = nights_to_play(planned, len(found.likely.visits), found.policy.method, BOUND_EFFORT, deadline)
-    played = Player(planned).play(found.policy, random_draws(planned, nights, seed + 1))
+    player = Player(planned)
+    played = player.play(
+        found.policy, enough(player, found.policy, random_draws(planned, nights, seed + 1), *SCORING)
+    )
     scored = {index: request.scored for index, request in enumerate(problem.merged.requests)}
     scores = played.by_night(played.scores_at(scored))
     bound = bound_given(problem, played, BOUND_EFFORT, Budget(deadline))
@@ -34,7 +37,7 @@ def at_true_rates(
     return replace(
         found,
         expected_score=min(float(scores.mean()), bound),  # as in `plan`, the sample would be too high
-        standard_error=float(scores.std() / math.sqrt(max(nights - 1, 1))),
+        standard_error=float(scores.std() / math.sqrt(max(played.count - 1, 1))),
         upper_bound=bound,
         likely=PlayedNight(visits),
     )

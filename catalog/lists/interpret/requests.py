@@ -71,7 +71,11 @@ def settle_priorities(table: Table, rows: Rows, match: Match, options: Options) 
     in_words = any(cell.isalpha() and cell.lower() in ("low", "high") for cell in match.column.cells)
     small = table.small_priority_wins or (_SMALL_WINS.search(match.column.header.lower()) and not in_words)
     if (options.priority_order or ("small" if small else "large")) == "large":
-        worthless = [table.lines[index] for index, row in given.items() if row["priority"] == 0]
+        worthless = [
+            table.lines[index]
+            for index, row in given.items()
+            if row["priority"] == 0 and not row.keys() & {"follows", "precedes", "required"}
+        ]
         table.warn(worthless, "priority 0 earns nothing")
         return "larger is worth more; for the reverse, pass --priority-order small"
     # With a fixed top, a row's worth does not depend on which other rows the list has.

@@ -60,6 +60,8 @@ def next_step(
     pointless = leaving.request == origin and leaving.window == staying.window
     if beats(leaving.worth, staying.worth) and not pointless:
         return leaving
+    if requests.frames_s[origin] and requests.gaps_s[origin] == 0 and not memory.by_clock:
+        return _joined(requests, values, memory, slews, staying)
     if requests.longest_s[origin] < math.inf or memory.by_clock:
         return staying
     return _until_left(requests, values, memory, slews, staying)
@@ -152,6 +154,23 @@ def _best_here(
             option = tuned(requests, values, memory, option, now_s, planned, onward)
             best = option if beats(option.worth, best.worth) else best
     return best
+
+
+def _joined(requests: Requests, values: PolicyValues, memory: Memory, slews: Slews, option: Option) -> Option:
+    """A visit to a goal, together with those to it that would follow at once."""
+    request, left_s, end_s = option.request, memory.left_s[option.request], option.end_s
+    while left_s - (end_s - option.start_s) > requests.frames_s[request] / 2:
+        memory.left_s[request] = left_s - (end_s - option.start_s)
+        following = next_move(requests, values, memory, slews, request, end_s)
+        if following.window != option.window or following.depart_s > end_s + EARLY_S:
+            break
+        wish = timed(following, end_s, end_s + following.end_s - following.start_s)
+        more = fitted(requests, values, memory, wish, end_s, requests.windows[option.window, SETS])
+        if more.window != option.window:
+            break
+        end_s = more.end_s
+    memory.left_s[request] = left_s
+    return timed(option, option.start_s, end_s)
 
 
 def _until_left(
