@@ -27,6 +27,8 @@ MOST_COPIES = 3
 """A move chooses among so many copies of one request. The look-ahead can rejoin the order further on."""
 EARLY_ARRIVAL_S = 0.5
 """A telescope that reports in this long before its target rises still counts as on it."""
+PAUSE_TOLL = 0.01
+"""A series spans a flip only if that gains this share of what it earns, since a flip can go wrong."""
 DETOUR_TOLL = 1e-10
 """The share of the value lost by leaving a target unobserved, so that a pointless slew never wins a tie."""
 
@@ -147,9 +149,7 @@ def _acquired(
     """The value of having just acquired the slot, and the rules: expose in some window, or leave."""
     request = problem.requests[slot.request]
     options = [
-        _exposing(
-            request, slot, window, free.shift(late_s + request.overrun_s * bool(window.pause_s)), margin_cost
-        )
+        _exposing(request, slot, window, _after(request, window, free.shift(late_s)), margin_cost)
         for window in windows_s(problem, slot)
     ]
     best = Envelope((1 - DETOUR_TOLL) * free, LEAVE)
@@ -166,6 +166,16 @@ def _acquired(
         table[wins, 1], table[wins, 2] = EXPOSE, start_s
         table[wins, 3] = option.end_s(np.maximum(start_s, inside_s[wins]))
     return best.best, rules.merged(table)
+
+
+def _after(request: Request, window: Usable, free: Piecewise) -> Piecewise:
+    """The value of ending an exposure in this window."""
+    if not window.pause_s:
+        return free
+    return (
+        free.shift(request.overrun_s)
+        - PAUSE_TOLL * float(request.scored.rates_per_s.max()) * request.shortest_s
+    )
 
 
 def _dawdling(request: Request, slot: Slot, window: Usable, free: Piecewise) -> _Dawdling:
