@@ -69,19 +69,21 @@ class Links:
         return self._blocks[anchor]
 
     def chains(self, anchor: int, state: NightState | None = None) -> Chains:
-        """For the targets of one block that can be observed, by the log too if a state is given."""
+        """For the targets of one block, with what the log allows them if a state is given."""
         rows = {}
         for key in (key for part in self.parts[anchor] for key in part.choices):
-            if (row := self._row(key)) and (state is None or (row := self._as_due(key, row, state))):
-                rows[key] = row
+            if row := self._row(key):
+                rows[key] = self._as_due(key, row, state) if state else row
         return Chains(self._settings, self._solved.clock, rows)
 
     def is_open(self, anchor: int, state: NightState) -> bool:
         """Whether every part has a target left, and the block has time wherever its own target has."""
-        rows, block, own = self.chains(anchor, state).rows, self.block(anchor), self._alone(anchor)
+        chains, block, own = self.chains(anchor, state), self.block(anchor), self._alone(anchor)
         in_time = bool(block.windows_s) and block.windows_s[-1][1] - block.length_s > state.now_s
         too_late = own.windows_s[-1][1] - own.shortest_s < state.now_s
-        return too_late or (in_time and all(rows.keys() & part.choices for part in self.parts[anchor]))
+        return too_late or (
+            in_time and all(any(map(chains.windows, part.choices)) for part in self.parts[anchor])
+        )
 
     def anchor_near(self, key: int, time_s: float) -> int:
         """The target that a row most likely serves at this time, or the row itself if it serves none."""
@@ -110,11 +112,13 @@ class Links:
                 self._rows[key] = Row(request, alone.track, alone.target.within_s or math.inf)
         return self._rows[key]
 
-    def _as_due(self, key: int, row: Row, state: NightState) -> Row | None:
+    def _as_due(self, key: int, row: Row, state: NightState) -> Row:
         alone = self._alone(key)
-        if not (due := alone.due(state)).visits:
-            return None
-        request = row.request.within(due.from_s, math.inf)
-        if alone.division is Division.GOAL and (left_s := due.frames * alone.frame_s) < request.shortest_s:
+        due = alone.due(state)
+        request = row.request.within(due.from_s if due.visits else math.inf, math.inf)
+        if (
+            alone.division is Division.GOAL
+            and 0 < (left_s := due.frames * alone.frame_s) < request.shortest_s
+        ):
             request = replace(request, shortest_s=left_s, longest_s=left_s)
         return row._replace(request=request, retry_s=state.retry_s.get(key, -math.inf))

@@ -14,6 +14,7 @@ from scheduler.night.events import EventKind
 from scheduler.night.spans import Span
 from scheduler.night.state import NightState, Pause
 from scheduler.night.visibility import Division
+from scheduler.telescope.track import MARGIN_S
 from solver.night.policy import Exposure
 
 LATE_S = 300.0
@@ -137,7 +138,7 @@ def _pause(plan: CurrentPlan, state: NightState) -> Pause | None:
     if part is None or not (span := span_at(candidate, part.end_s)):
         return None
     if (
-        (state.now_s >= span.resumes_s - 1)
+        (state.now_s > span.turn_s)
         if last_step.kind is EventKind.ACQUIRED
         else span_at(candidate, state.now_s)
     ):
@@ -155,11 +156,11 @@ def _after_turn(plan: CurrentPlan, state: NightState) -> Step | None:
     if span is None or pause.target_id in state.progress.skipped:
         return None
     closes_s = next(b for a, b in candidate.windows_s if b > span.resumes_s)
-    depart_s, start_s = None, now_s
-    if not (last_step and last_step.kind is EventKind.ACQUIRED and last_step.since_s >= span.resumes_s - 1):
+    depart_s, start_s, crossed_s = None, max(now_s, span.resumes_s), span.turn_s + 2 * MARGIN_S
+    if not (last_step and last_step.kind is EventKind.ACQUIRED and last_step.since_s >= crossed_s):
         before = last_step and last_step._replace(since_s=span.turn_s - 1)
         depart_s = feasibility.safe_departure_s(
-            plan, before, candidate, max(now_s, span.turn_s), span.resumes_s
+            plan, before, candidate, max(now_s, crossed_s), span.resumes_s
         )
         if depart_s is None:
             return None
@@ -175,7 +176,7 @@ def _after_turn(plan: CurrentPlan, state: NightState) -> Step | None:
 
 def _continuations(plan: CurrentPlan, state: NightState) -> list[tuple[_Begun, Chain | None]]:
     """Each begun block with how it would usually go on, if it can. The most pressing comes first."""
-    begun = _begun(plan, state) if plan.links.parts else []
+    begun = (_begun if state.trusts_log else _told)(plan, state) if plan.links.parts else []
     found = [(each, _onward(plan, state, each)) for each in reversed(begun)]
     closing = [pair for pair in found if pair[0].has_anchor or not state.trusts_log]
     opening = [pair for pair in found if pair not in closing]
@@ -204,8 +205,10 @@ def _begun(plan: CurrentPlan, state: NightState) -> list[_Begun]:
         if step and going_on:
             moved = {a: _Begun(a, {**begun[a].made, places[a] or 0: step}) for a in closing[-1:] or going_on}
         elif step:
-            firsts = {a: _first_place(plan, state, a, key) for a in links.anchors[key]}
-            moved = {a: _Begun(a, {place: step}) for a, place in firsts.items() if place is not None}
+            firsts = {a: _place(links.parts[a], key, 0) or 0 for a in links.anchors[key]}
+            moved = {
+                a: _Begun(a, {k: step}) for a, k in firsts.items() if k <= (_place(links.parts[a], a, 0) or 0)
+            }
         else:
             moved = {}
         kept = {a: each for a, each in kept.items() if a not in moved}
@@ -227,18 +230,20 @@ def _place(parts: tuple[Part, ...], key: int, first: int) -> int | None:
     return next((index for index in range(first, len(parts)) if key in parts[index].choices), None)
 
 
-def _first_place(plan: CurrentPlan, state: NightState, anchor: int, key: int) -> int | None:
-    """Where in a block a visit falls that carries none on. With no log, the timeline must tell."""
-    parts = plan.links.parts[anchor]
-    own, place = _place(parts, anchor, 0) or 0, _place(parts, key, 0)
-    if state.trusts_log:
-        return place if place is not None and place <= own else None
-    if anchor != plan.links.anchor_near(key, state.now_s):
-        return None
-    to_come = any(
-        v.target_id == anchor and v.start_s + v.end_s > 2 * state.now_s for v in plan.solved.timeline
-    )
-    return place if to_come or key == anchor or (later := _place(parts, key, own)) is None else later
+def _told(plan: CurrentPlan, state: NightState) -> list[_Begun]:
+    """With no log, by the one row that was named. If it has several places, the timeline must tell which."""
+    last_step, links, now_s = state.last_step, plan.links, state.now_s
+    if last_step is None or (key := last_step.target_id) not in links.anchors:
+        return []
+    anchor = links.anchor_near(key, now_s)
+    parts = links.parts[anchor]
+    to_come = any(v.target_id == anchor and v.start_s + v.end_s > 2 * now_s for v in plan.solved.timeline)
+    places = [index for index, part in enumerate(parts) if key in part.choices]
+    made = places[0 if to_come else -1] - (last_step.kind is not EventKind.DONE)
+    if not 0 <= made < len(parts) - 1:
+        return []
+    last = key if last_step.kind is EventKind.DONE else parts[made].choices[0]
+    return [_Begun(anchor, {made: Made(last, now_s, now_s - plan.candidate(last).shortest_s, now_s)})]
 
 
 def _onward(plan: CurrentPlan, state: NightState, begun: _Begun) -> Chain | None:

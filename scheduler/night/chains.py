@@ -15,6 +15,8 @@ from solver.night.request import Request
 from solver.night.slots import Usable, usable_s
 
 ROUNDING_S = 2e-6
+LATE_REPORT_S = 60.0
+"""At its slowest, each part is also reported this late."""
 MOST_TRIED = 4
 """Of a part's choices that fit, so many are tried with the rest of the block."""
 
@@ -66,7 +68,7 @@ Chain = dict[int, Made]
 
 
 class Chains:
-    """`rows` has only the targets that can be observed."""
+    """A target that cannot be observed has no windows, or is not among `rows`."""
 
     def __init__(self, settings: Settings, clock: NightClock, rows: Mapping[int, Row]) -> None:
         self._telescope, self._clock, self.rows = settings.telescope, clock, rows
@@ -102,7 +104,8 @@ class Chains:
 
     def after(self, parts: Sequence[Part], made: Chain, index: int, step: Made, pace: Pace) -> Chain | None:
         """The same, once this part is decided."""
-        at = Whereabouts(self.rows[step.target_id].track, step.end_s, step.end_s)
+        since_s, step = step.end_s, step._replace(end_s=step.end_s + LATE_REPORT_S * (pace is Pace.SLOW))
+        at = Whereabouts(self.rows[step.target_id].track, since_s, step.end_s)
         return self.onward(parts, {**made, index: step}, index + 1, at, pace)
 
     def is_sure(self, parts: Sequence[Part], made: Chain, index: int, step: Made) -> bool:
@@ -163,6 +166,9 @@ class Chains:
         depart_s = max(at.free_s, row.retry_s)
         if in_pass and at.holds_field and at.track and place_of(at.track) == place_of(row.track):
             return depart_s, depart_s + changes * telescope.filter_change_s + chores_s, False
+        if window.rises_s > depart_s:  # the slew to the far side of a flip is longer than it would be now
+            slew_s = track.slew_s(telescope, self._clock, at.track, at.since_s, row.track, window.rises_s)
+            depart_s = max(depart_s, window.rises_s - self._factors[Pace.QUICK] * slew_s)
         while True:  # waiting can change the slew
             slew_s = track.slew_s(telescope, self._clock, at.track, at.since_s, row.track, depart_s)
             if (early_s := window.rises_s - depart_s - self._factors[Pace.QUICK] * slew_s) <= ROUNDING_S:

@@ -89,17 +89,20 @@ class RequestMaker:
             [*((w, 0.0) for w in seen.windows_s), *(((s.opens_s, s.closes_s), s.pause_s) for s in spans)]
         )
         windows_s, pauses_s = zip(*rows, strict=True)
-        request = replace(request, windows_s=windows_s, pauses_s=pauses_s)
-        if seen.division == Division.SERIES:
-            return replace(request, overrun_s=telescope.mean_move_s(0) + seen.frame_s / 2)
-        # A transit goes on while the target is acquired again.
-        lost_s = spans[0].resumes_s, spans[0].resumes_s + telescope.mean_move_s(0)
-        edges_s = np.union1d(request.rate_edges_s, np.clip(lost_s, None, request.rate_edges_s[-1]))
-        rates_per_s = request.rates_per_s[
-            np.searchsorted(request.rate_edges_s, edges_s[:-1], side="right") - 1
-        ]
-        lost = (lost_s[0] <= edges_s[:-1]) & (edges_s[:-1] < lost_s[1])
-        return replace(request, rate_edges_s=edges_s, rates_per_s=np.where(lost, 0.0, rates_per_s))
+        # A transit goes on while the target is acquired again, and a series ends that much later.
+        is_transit, again_s = seen.division == Division.TRANSIT, telescope.mean_move_s(0)
+        lost_s = np.ravel([(span.turn_s, span.resumes_s + again_s * is_transit) for span in spans])
+        before_s = request.rate_edges_s
+        edges_s = np.union1d(before_s, np.clip(lost_s, before_s[0], before_s[-1]))
+        rates_per_s = request.rates_per_s[np.searchsorted(before_s, edges_s[:-1], side="right") - 1]
+        return replace(
+            request,
+            windows_s=windows_s,
+            pauses_s=pauses_s,
+            rate_edges_s=edges_s,
+            rates_per_s=np.where(np.searchsorted(lost_s, edges_s[:-1], side="right") % 2, 0.0, rates_per_s),
+            overrun_s=again_s + seen.frame_s / 2,
+        )
 
 
 def with_bonus(request: Request, bonus_per_s: float, seen: StoredVisibility) -> Request:

@@ -7,6 +7,7 @@ from catalog.errors import InputError
 from catalog.quantities import plain
 from catalog.target import Target
 from scheduler.config import Settings
+from scheduler.night.calibrations import calibration_warnings
 from scheduler.night.solved import SolvedNight
 from scheduler.telescope.slew_tables import is_coarse
 
@@ -30,6 +31,8 @@ def warnings_about(
         and settings.allocated_s(solved.night) != ()
     ):
         yield f"Warning: the night of {solved.night} is outside [season], so it was planned by itself."
+    for words in calibration_warnings(settings, solved.night, targets.values()):
+        yield f"Warning: {words}"
     for key in sorted(solved.unmet.keys() & targets.keys()):
         yield f"Warning: {targets[key].name} is required, but {solved.unmet[key]}."
     count = len(solved.request_targets)

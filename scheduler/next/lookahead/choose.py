@@ -14,7 +14,7 @@ from scheduler.night.state import LastStep, NightState
 from solver.night.chores import sure_s
 from solver.night.lookahead.choose import best_in_turn, next_move, next_step
 from solver.night.lookahead.exposures import STAY, Option, until_due
-from solver.night.lookahead.inputs import NONE, Memory, fresh_memory
+from solver.night.lookahead.inputs import NONE, RISES, Memory, fresh_memory
 from solver.night.lookahead.travel import move_to
 from solver.night.policy import Exposure, Method
 
@@ -78,7 +78,13 @@ def _single(plan: CurrentPlan, state: NightState, memory: Memory, option: Option
     candidate = inputs.candidates[option.request]
     if option.depart_s != STAY:
         move = move_to(inputs.requests, memory, slews, NONE, option.request, option.window, option.depart_s)
-        return Step(candidate, float(option.depart_s), _exposure(option), bool(move.acquires))
+        depart_s = float(option.depart_s)
+        if move.acquires and inputs.maker.chores:  # the look-ahead counts some as slew, and so arrives sooner
+            rises_s = float(inputs.requests.windows[option.window, RISES])
+            depart_s = (
+                feasibility.safe_departure_s(plan, state.last_step, candidate, depart_s, rises_s) or depart_s
+            )
+        return Step(candidate, depart_s, _exposure(option), bool(move.acquires))
     for each in plan.settings.calibrations if state.trusts_log else ():
         made_s = state.calibrated[each.name].time_s if each.name in state.calibrated else -math.inf
         due_s = (

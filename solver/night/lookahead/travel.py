@@ -79,6 +79,9 @@ def soonest_s(
     depart_s, arrival_s = max(now_s, memory.retry_s[wish.request]), requests.windows[window, RISES]
     if memory.by_clock and wish.stop != NONE:
         arrival_s = max(arrival_s, values.owns_from_s[wish.stop] + CLEAR_S)
+    if arrival_s > depart_s:  # the slew to the far side of a flip is longer than it would be now
+        slew_s = move_to(requests, memory, slews, origin, wish.request, window, arrival_s).slew_s
+        depart_s = max(depart_s, arrival_s - requests.least_factor * slew_s)
     while True:  # waiting can change the slew
         slew_s, acquires = move_to(requests, memory, slews, origin, wish.request, window, depart_s)
         early_s = arrival_s - depart_s - requests.least_factor * slew_s

@@ -3,8 +3,8 @@
 from statistics import fmean
 
 import pytest
-from tests.effort import brief_search
 
+from tests.effort import brief_search
 from tests.scheduler.mixes import rules
 from tests.scheduler.mixes.brute_force import best_score, small_mix
 from tests.scheduler.mixes.generate import random_mix

@@ -1,11 +1,11 @@
-"""Each kind of request on a night made for it. At the amateur site, RA 120 crosses the meridian at about 00:35."""
+"""Each kind of request on a night made for it. RA 120 crosses the meridian at about 00:35."""
 
 import math
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from tests.effort import brief_search
 
+from tests.effort import brief_search
 from tests.scheduler.mixes import rules
 from tests.scheduler.mixes.generate import FOCUS, Mix, config_of
 from tests.scheduler.mixes.playing import Solved, play
@@ -95,7 +95,14 @@ def test_a_transit_spans_the_flip(solve):
 
 
 def test_a_standard_comes_before_a_timed_target(solve):
-    dome = play(solve(SCIENCE | between(0, 20), STANDARD | {"precedes": "Science"}, goal("Ha", 200)), 0)
+    dome = play(
+        solve(
+            SCIENCE | between(0, 20.04) | {"required": True},
+            STANDARD | {"precedes": "Science"},
+            goal("Ha", 200),
+        ),
+        0,
+    )
     rules.check(dome)
     assert names(dome).count("Science") == 1
 

@@ -40,7 +40,6 @@ def test_goals_on_a_field_need_one_slew_and_number_their_frames_on(night):
     assert "Stay on the field, and change the filter to" in reasons
 
 
-@pytest.mark.xfail(strict=True, reason="the pause is scored, and a quick flip is made again")
 def test_a_series_goes_on_after_its_flip_with_no_second_focus(night, dome):
     rows = [
         "name,ra,dec,exposure_s,frames,not_before,not_after",
