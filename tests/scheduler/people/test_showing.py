@@ -107,7 +107,6 @@ def test_an_alternative_costs_what_a_new_solve_says_that_it_does(dome):
             assert other.cost == pytest.approx(before - after, abs=0.03)
             observatory.undo()
             observatory.undo()
-            observatory.solve(NIGHT, at=utc("21:10"))
 
 
 def test_alternatives_are_only_what_may_be_observed(dome, monkeypatch):
