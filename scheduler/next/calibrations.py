@@ -58,7 +58,7 @@ def likely_calibrations(plan: CurrentPlan, state: NightState | None = None) -> l
         target = plan.candidate(visit.target_id).target
         in_block = before is not None and _carries_on(plan, before.target_id, visit.target_id)
         due = [each for each, _ in due_on(plan.settings.calibrations, target, visit.start_s, made, in_block)]
-        end_s = max(visit.depart_s, visit.start_s - sum(each.mean_s for each in due))
+        end_s = max(before.end_s if before else -math.inf, visit.start_s - sum(each.mean_s for each in due))
         for each in due:
             start_s, end_s = end_s, end_s + each.mean_s
             likely.append(LikelyCalibration(each.name, start_s, end_s, visit.target_id))

@@ -28,7 +28,10 @@ def length_s(plan: CurrentPlan, step: NextStep, candidate: Candidate) -> float |
     choice = step.choice
     if choice is None or isinstance(choice, Slew):
         fixed = candidate.longest_s == candidate.shortest_s and candidate.division is not Division.GOAL
-        return candidate.longest_s if fixed and not step.state.pause else None
+        if step.state.pause:
+            rest = owed.owed_step(plan, step.state) if candidate.frame_s else None
+            return rest.exposure.end_s - rest.exposure.start_s if rest else None
+        return candidate.longest_s if fixed else None
     least_s = 0.0 if in_progress.is_divided(plan, candidate) else candidate.shortest_s
     return min(max(choice.end_s - choice.start_s, least_s), candidate.longest_s)
 

@@ -11,12 +11,14 @@ import numpy as np
 
 from solver.night.bound.certificate import bound_of
 from solver.night.budget import Budget, OnProgress, side_by_side
+from solver.night.chores import stretch, stretched
 from solver.night.delays import random_draws
 from solver.night.ordered import LONG_ORDER, solve_in_order
 from solver.night.play import Player
 from solver.night.policy import Method, Policy
 from solver.night.problem import Problem
 from solver.night.rents import RECIPES, Rents
+from solver.night.request import NO_FIELD
 from solver.night.search.order import Attempt, Search
 from solver.night.search.route import Leg
 from solver.night.selection import best_played, nights_to_play
@@ -29,6 +31,8 @@ SIMPLIFICATION = 0.008
 SHORT_ORDER, FEW_OUTCOMES = 12, 6
 """An order this short is not simplified, unless a move has more outcomes: each multiplies the pieces."""
 FINALISTS = 5
+MOST_RENTED = 100
+"""Where more requests than this repeat and none has a gap, an order does as well as rents, and far sooner."""
 CAREFUL_ORDER = 40
 """A longer order has spares to absorb a late report, and one visit is little of its night."""
 RESOLVE_EFFORT = 0.15
@@ -66,13 +70,18 @@ class Candidates:
         deadline: float,
         progress: OnProgress,
     ) -> None:
-        self._unmerged, problem = problem, problem.merged
+        self._unmerged, self._player, self._stretch = problem, Player(problem), stretch(problem.chores)
+        problem = problem.merged
+        if problem.chores:
+            problem = replace(
+                problem, requests=tuple(stretched(each, self._stretch) for each in problem.requests)
+            )
         self._problem, self._useful, self._seed, self._effort = problem, useful, seed, effort
         self._deadline, self._progress = deadline, progress
         self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
         self._numbers = {request: index for index, request in enumerate(useful)}
         self._time_prices = price_time(self._night)
-        self._search, self._player = Search(self._night, self._time_prices), Player(problem)
+        self._search = Search(self._night, self._time_prices)
         best_rate = max(request.scored.rates_per_s.max() for request in self._night.requests)
         self._most_score = best_rate * (problem.end_s - problem.start_s) or math.inf
         nights = nights_to_play(problem, self._search.visits, Method.ORDER, effort, deadline)
@@ -82,8 +91,9 @@ class Candidates:
         """`previous_order` lists requests as an earlier plan had them."""
         began = time.monotonic()
         repeats = [request for request in self._night.requests if request.visits != 1]
-        rents = self._best_rents() if repeats else None
-        guide = rents if any(request.gap_s for request in repeats) else None
+        paced = any(request.gap_s for request in repeats)
+        rents = self._best_rents() if paced or 0 < len(repeats) <= MOST_RENTED else None
+        guide = rents if paced else None
         finalists, bound = self._search_and_bound(
             [self._numbers[r] for r in previous_order if r in self._numbers], guide
         )
@@ -96,7 +106,7 @@ class Candidates:
             if guide and self._deadline - time.monotonic() > (time.monotonic() - began) / 2:
                 variations = self._solve(self._variations(policy))
                 policy, solved = self._best_of([policy, *variations]), solved | variations
-        elif not self._problem.is_plain:
+        elif repeats or not self._problem.is_plain:
             policy = self._best_of(list(solved))
         else:  # with no log these tables are followed as they stand, so they must be good by themselves
             tables = self._best_of([each.using(Method.TABLES) for each in solved])
@@ -219,7 +229,10 @@ class Candidates:
             if len(order) <= LONG_ORDER and self._problem.is_plain
             else math.inf
         )
-        return with_turns(self._problem, policy), at_least + errors
+        policy = with_turns(self._problem, policy)
+        stops = policy.arrays()["stops"].copy()
+        stops[[self._problem.requests[slot.request].field != NO_FIELD for slot in order], 3] /= self._stretch
+        return policy.using(policy.method, stops=stops), at_least + errors
 
 
 def _prefer_earlier(problem: Problem) -> Problem:

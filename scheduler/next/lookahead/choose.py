@@ -142,14 +142,14 @@ def _memory(plan: CurrentPlan, state: NightState, first_stop: int, off_plan: boo
     if (at := feasibility.whereabouts(plan, state)).track and at.holds_field:
         memory.held[:] = inputs.maker.held(at.track, at.since_s)
     if state.trusts_log:
-        return memory
+        return memory._replace(roams=True) if off_plan else memory
     # Nobody knows which stops behind were observed, and a visit out of turn would be forgotten at once.
     first_stop *= plan.solved.policy.method is not Method.TABLES  # those have no order
     memory.spare[:] = off_plan
     for stop in range(first_stop):
         if not (candidate := plan.candidate_at(stop)).open_ended:
             memory.spare[inputs.numbers[candidate.target_id]] = False
-    return memory._replace(first_stop=first_stop, by_clock=True)
+    return memory._replace(first_stop=first_stop, by_clock=True, roams=True)
 
 
 def _for_all_parts(plan: CurrentPlan, state: NightState, memory: Memory, number: int) -> None:

@@ -46,9 +46,7 @@ def upper_bound(
     demands = Demands(problem, time_prices, achieved)
     prices, tolls = tune_prices(demands, time_prices, round(80 * effort), budget.part(0.6))
 
-    pools, requests = demands.pool_requests(prices), demands.night.requests
-    night = replace(demands.night, requests=(*requests[: len(requests) - len(pools)], *pools))
-    smaller = aggregate_requests(night, demands.kept)
+    smaller = aggregate_requests(demands.night_at(prices), demands.kept)
     aggregates = (0, len(smaller.requests) - len(demands.kept))
     charges = np.pad(demands.visit_prices(prices), aggregates), np.pad(tolls, ((0, 0), aggregates))
     cell_s = _proving_cell_s(smaller, budget)

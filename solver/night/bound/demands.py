@@ -47,28 +47,33 @@ class Demands:
 
     def __init__(self, problem: Problem, time_prices: TimePrices, achieved: Mapping[int, Achieved]) -> None:
         self._time_prices, self._overhead_s = time_prices, typical_overhead_s(problem)
-        pooled, self.rows = pool_members(problem), _as_single_visits(problem)
-        self._pools = [Pool([self.rows.requests[index] for index in members]) for members in pooled]
-        alone = np.setdiff1d(np.arange(len(problem.requests)), [i for each in pooled for i in each]).astype(
-            int
-        )
-        self.night = self.rows
-        if pooled:
-            requests = [self.rows.requests[index] for index in alone]
-            requests += [pool.request(np.zeros(len(m))) for pool, m in zip(self._pools, pooled, strict=True)]
-            self.night = grouped(self.rows, [*([index] for index in alone), *pooled], requests)
-
-        links = _links(problem)
-        needed = links.any(axis=0) | np.isin(np.arange(links.shape[1]), list(achieved))
-        ranks = np.argsort(-np.where(needed, np.inf, time_prices.value_ratio)[alone], kind="stable")
-        chosen = np.sort(ranks[: max(MOST_PRICED, needed.sum())])
-        self.kept: Ints = np.append(chosen, len(alone) + np.arange(len(pooled)))
+        self.rows, every_pool = _as_single_visits(problem), pool_members(problem)
+        singles = sorted(set(range(len(problem.requests))).difference(*every_pool))
+        groups = [*([index] for index in singles), *every_pool]
+        ratios = time_prices.value_ratio.copy()
+        for block in problem.blocks:
+            ratios[block.members] = np.maximum(ratios[block.members], ratios[block.anchor])
+        priced = np.sort(np.argsort([-ratios[group].max() for group in groups], kind="stable")[:MOST_PRICED])
+        self.kept: Ints = priced
         """The requests of `night` that are priced. The pools come last."""
-        self._links = np.pad(links[:, alone[chosen]], ((0, 0), (0, len(pooled))))
+        alone = [groups[k][0] for k in priced.tolist() if k < len(singles)]
+        pooled = [groups[k] for k in priced.tolist() if k >= len(singles)]
+        pools = {members[0]: Pool([self.rows.requests[index] for index in members]) for members in every_pool}
+        self._pools, self.night = [pools[members[0]] for members in pooled], self.rows
+        if pools:
+            free = [pools[members[0]].request(np.zeros(len(members))) for members in every_pool]
+            self.night = grouped(
+                self.rows, groups, [*(self.rows.requests[index] for index in singles), *free]
+            )
+
+        # A link with a row that is left out goes unpriced.
+        links = _links(problem)
+        links = links[~np.delete(links, [index for k in priced for index in groups[k]], axis=1).any(axis=1)]
+        self._links = np.pad(links[:, alone], ((0, 0), (0, len(pooled))))
         members = [index for each in pooled for index in each]
         self._links_per_s = links[:, members] / [problem.requests[index].longest_s for index in members]
 
-        rules = [self._visit_rule(index, achieved.get(index)) for index in alone[chosen].tolist()]
+        rules = [self._visit_rule(index, achieved.get(index)) for index in alone]
         rules += [_Rule(0, math.inf, 0, 0, 1, False)] * len(pooled) + [self._link_rule(row) for row in links]
         self._first_goal = np.cumsum([len(rules), *map(len, pooled)])
         rules += [self._goal_rule(index, achieved.get(index)) for members in pooled for index in members]
@@ -91,6 +96,13 @@ class Demands:
 
     def pool_requests(self, prices: Floats) -> list[Request]:
         return [pool.request(own) for pool, own in zip(self._pools, self._by_pool(prices), strict=True)]
+
+    def night_at(self, prices: Floats) -> Problem:
+        """With each pool earning what it does at these prices."""
+        requests, pools = list(self.night.requests), self.pool_requests(prices)
+        for index, pool in zip(self.kept[len(self.kept) - len(pools) :].tolist(), pools, strict=True):
+            requests[index] = pool
+        return replace(self.night, requests=tuple(requests))
 
     def handed(self, prices: Floats) -> float:
         """The most that a policy which keeps the rules could be charged."""

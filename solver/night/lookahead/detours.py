@@ -49,10 +49,15 @@ def with_detour(
     best, until_s = planned, math.inf
     if values.by_rents and planned.depart_s <= now_s:
         return best
+    roams = memory.roams or planned.depart_s > now_s + LEAST_OPEN_S
     while until_s > now_s:
         best_rate = 0.0
         for request in range(len(memory.owed)):
-            if memory.spare[request] and memory.owed[request] >= 1:
+            if (
+                (roams or values.first_copy[request] != NONE)
+                and memory.spare[request]
+                and memory.owed[request] >= 1
+            ):
                 option = _detour(requests, values, memory, slews, origin, request, now_s, until_s, planned)
                 rate = (
                     0.0 if option.request == NONE else (option.worth - planned.worth) / (option.end_s - now_s)

@@ -18,6 +18,8 @@ OPENS, CLOSES, RISES, SETS, PAUSE = range(5)
 FIELD, SETUP, UNTIL = range(3)
 FACTOR, CALIBRATION, CHANCE = range(3)
 FACTOR_VALUES = 3
+MOST_ROAMED = 200
+"""Among more requests than this the order has spares enough, and weighing them all is slow."""
 
 
 class Requests(NamedTuple):
@@ -95,6 +97,8 @@ class Memory(NamedTuple):
     """No slew starts sooner."""
     spare: Flags
     """Whether it may be visited out of its turn."""
+    roams: bool
+    """Whether requests that the order lacks are weighed even when there is no wait to fill."""
     first_stop: int
     by_clock: bool
     """With no log, earlier stops are barred, and each copy keeps to the stretch by which it will be known."""
@@ -193,6 +197,7 @@ def fresh_memory(values: PolicyValues, owed: Floats) -> Memory:
         due_s=np.full(len(owed), -math.inf),
         retry_s=np.full(len(owed), -math.inf),
         spare=np.ones(len(owed), dtype=np.bool_),
+        roams=len(owed) <= MOST_ROAMED,
         first_stop=0,
         by_clock=False,
         debts=np.zeros(len(values.requests) + 1),

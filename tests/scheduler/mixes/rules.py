@@ -74,13 +74,13 @@ def check_links(dome):
 def check_calibrations(dome):
     solved, made, just, firsts_s = dome.solved, {}, set(), {step.start_s for step in visits_of(dome)}
     for step in dome.steps:
+        if step.action == "slew":
+            target, just = solved.targets[step.name], set()
         if step.action == "calibrate":
             assert step.name not in just, step
-            made[step.name], just = (step.end_s, None), just | {step.name}
+            made[step.name], just = (step.end_s, target.filter), just | {step.name}
         if step.action != "observe":
             continue
-        target = solved.targets[step.name]
-        made |= {name: (made[name][0], target.filter) for name in just}
         for each in solved.settings.calibrations:
             last_s, band = made.get(each.name, (-math.inf, None))
             assert each.name in just or each.name != target.calibrations or step.start_s not in firsts_s, step
@@ -88,7 +88,6 @@ def check_calibrations(dome):
             if target.is_goal and each.every_s < math.inf:
                 least_s = (2 * target.min_frames + 1) * (target.exposure_s + solved.telescope.readout_s)
                 assert step.end_s - last_s <= each.every_s + least_s + 600, step
-        just = set()
 
 
 def idle_s(dome):
@@ -102,7 +101,8 @@ def idle_s(dome):
         until_s = dawn_s if step.action == "park" else step.start_s - move_s
         for name, target in solved.targets.items() if until_s > step.asked_s else ():
             parts = block_of(solved.targets, name)
-            wanted = target.goal_frames or target.visits * target.frames
+            # A goal that waits for a better sky may then be caught a few frames short.
+            wanted = 0.95 * target.goal_frames - 1 if target.is_goal else target.visits * target.frames
             if target.serves or target.balance or frames[name] >= wanted or (target.gap_s and frames[name]):
                 continue
             from_s = max(
