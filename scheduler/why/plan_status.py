@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import groupby
 
 from scheduler.next.candidate import EDITED, Candidate
@@ -95,6 +96,8 @@ def verdict(
     words = "loses its time to other targets" if rivalled else "is left out, since a visit would delay others"
     if (retry_s := state.retry_s.get(target_id, 0.0)) > state.now_s:
         words = f"failed, and rests until {solved.clock.utc(retry_s)}. After that it {words}"
+    if goal and (price := solved.prices.get(target_id)) and price.later_night:
+        words += f". The season counts on it for {_later(price.later_night, price.later_is_darker)}"
     return Finding(
         TargetStatus.OUTRANKED,
         f"has no further visit planned: it {words}" if steps else words,
@@ -134,8 +137,11 @@ def _saved(plan: CurrentPlan, candidate: Candidate) -> str:
     best_per_s = price.terms.weight * visibility.priority * visibility.quality.max() / 3600
     if price.terms.price_per_s < SAVED_SHARE * best_per_s:
         return ""
-    nights = "dark nights" if price.later_is_darker else "nights"
-    return f"is saved for the {nights} from {price.later_night.day} {price.later_night:%B}"
+    return f"is saved for {_later(price.later_night, price.later_is_darker)}"
+
+
+def _later(night: date, darker: bool) -> str:
+    return f"the {'dark ' * darker}nights from {night.day} {night:%B}"
 
 
 def _rivals(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Iterator[Competitor]:

@@ -56,10 +56,13 @@ def dispatch(qualities: Qualities, table: VisitTable, night: NightToPlay) -> Flo
     now_s, cell = 0.0, 0
     while cell < cells:
         sky, best, best_index, best_s, best_earned_s = night.skies[cell], -1, -math.inf, 0.0, 0.0
+        best_start_s = now_s
         for row in range(len(wanting) if sky != SHUT and night.seconds[cell] else 0):
             request = wanting[row]
             left, lasts = night.allowed[request] - made[0, request], table.unspoiled[request, sky]
-            start_s = now_s + night.overheads_s[request]
+            # The last scrap of divisible work would really go with the visit before it.
+            overhead_s = night.overheads_s[request] * min(left, 1.0)
+            start_s = now_s + overhead_s
             if left <= CRUMB or not lasts or start_s < rested_s[request]:
                 continue
             length_s = table.lengths_s[request] * min(left, 1.0)
@@ -71,10 +74,16 @@ def dispatch(qualities: Qualities, table: VisitTable, night: NightToPlay) -> Flo
             if left < 2:
                 gain -= LATER_SHARE * later[row, sky, cell]
             gain = gain + floor if gain >= 0 else floor**2 / (floor - gain)  # as in `planned_rates`
-            index = lasts * gain / (night.overheads_s[request] + fit_s)
+            index = lasts * gain / (overhead_s + fit_s)
             if index > best_index:
-                best, best_index, best_s, best_earned_s = request, index, fit_s, earned_s
-        start_s = now_s + night.overheads_s[best]
+                best, best_index, best_start_s, best_s, best_earned_s = (
+                    request,
+                    index,
+                    start_s,
+                    fit_s,
+                    earned_s,
+                )
+        start_s = best_start_s
         now_s = edges_s[cell + 1] if best < 0 else start_s + best_s
         while cell < cells and edges_s[cell + 1] <= now_s + 1e-6:
             cell += 1

@@ -9,6 +9,7 @@ from scheduler.season.outlook import rest_of_season
 from scheduler.season.tonight import _visit_prices
 from solver.season.night_rates import planned_rates
 from solver.season.prices import price_season
+from tests.effort import brief_search
 from tests.scheduler.dome import CONFIG, NIGHT
 from tests.scheduler.season.nights import at, northern, season
 
@@ -125,3 +126,16 @@ def test_a_standard_is_charged_to_the_programme_that_it_serves_and_a_goal_by_its
     observatory.log("done", "Goal", frames=7, at=now + timedelta(hours=1))
     used = [60 * each.used_h for each in observatory.season("2026-03-27").programmes]
     assert used == pytest.approx([11 + 6 + 8, 11 + 6 + 3])
+
+
+def test_a_night_of_a_season_keeps_its_links_and_fills_up_with_a_goal(queue):
+    rows = [
+        "name,ra,dec,exposure_s,follows,goal_frames",
+        "Leaving,83.82,-5.39,1200,,",
+        "Standard,85,-2,120,Leaving,",
+        "Deep,200,62,300,,400",
+    ]
+    with brief_search():
+        timeline = queue(season("2026-05-31"), rows).solve(NIGHT).timeline
+    assert list(dict.fromkeys(visit.target for visit in timeline)) == ["Leaving", "Standard", "Deep"]
+    assert sum((visit.end - visit.start).total_seconds() for visit in timeline) > 8.5 * 3600
