@@ -26,6 +26,8 @@ class ObservingCommand(NamedTuple):
     filter: str | None
     frames: int | None
     exposure_s: float | None
+    ra_rate_arcsec_s: float | None = None
+    dec_rate_arcsec_s: float | None = None
 
     def is_set_up_for(self, other: "ObservingCommand") -> bool:
         return (self.ra_deg, self.dec_deg, self.filter) == (other.ra_deg, other.dec_deg, other.filter)
@@ -57,8 +59,15 @@ class Answer(Result):
     action: Literal["slew", "observe", "calibrate", "park"]
     calibration: Annotated[str | None, "The configuration's name for what `calibrate` asks."] = None
     target: str | None = None
-    ra_deg: Annotated[float | None, "ICRS, with proper motion up to this night."] = None
+    ra_deg: Annotated[float | None, "ICRS, with proper motion. A moving target's is for `position_at`."] = (
+        None
+    )
     dec_deg: float | None = None
+    ra_rate_arcsec_s: Annotated[float | None, "Of a moving target, on the sky: times cos(dec)."] = None
+    dec_rate_arcsec_s: float | None = None
+    position_at: Annotated[
+        datetime | None, "The instant of a moving target's position and rates: the start of the exposure."
+    ] = None
     filter: str | None = None
     frames: int | None = None
     exposure_s: Annotated[float | None, "Of one frame, without its readout."] = None
@@ -87,7 +96,8 @@ class Answer(Result):
     def aim(self) -> ObservingCommand | None:
         if self.ra_deg is None or self.dec_deg is None:
             return None
-        return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s)
+        rates = self.ra_rate_arcsec_s, self.dec_rate_arcsec_s
+        return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s, *rates)
 
 
 def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answer:
