@@ -68,7 +68,7 @@ def is_dark(site: Site, sun_altitude_deg: float, instant: datetime) -> bool:
 def sun_altitudes_deg(site: Site, night: date) -> tuple[Floats, Floats]:
     """Seconds from the night's noon, a minute apart, and the Sun's altitude at each."""
     start, end = site.night_span(night)
-    times_s = np.arange((end - start) // STEP + 1) * STEP.total_seconds()
+    times_s = np.arange((end - start) // STEP + 1, dtype=np.float64) * STEP.total_seconds()
     return times_s, _altitude_deg(site, (start - _J2000) / _DAY + times_s / _DAY.total_seconds())
 
 
@@ -84,7 +84,7 @@ def without_twilight(
     spans_s = []
     for start_s, end_s in dark_s:
         inside_s = np.r_[start_s:end_s:1.0, end_s]
-        inside_deg = np.interp(inside_s, times_s, above_deg)
+        inside_deg = np.asarray(np.interp(inside_s, times_s, above_deg))
         if max(inside_deg[0], inside_deg[-1]) < MARGIN_DEG:
             spans_s.append((start_s, end_s))
         elif (dark := inside_s[inside_deg < 0]).size:

@@ -48,7 +48,7 @@ class SolveSummary(Result):
     version: int
     from_: Annotated[datetime, "The scores and the timeline count from here."]
     from_target: str | None
-    dark: list[Span]
+    dark: Annotated[list[Span], "With any twilight that a target may use."]
     until: Annotated[datetime | None, "When the night was told to end."]
     net_score: Annotated[
         float, "What was optimised: the score, less the season's prices and the risk of poor sky."

@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.night.allowances import with_allowances, with_true_shares
 from solver.night.bound.certificate import bound_of
 from solver.night.budget import Budget, OnProgress, side_by_side
-from solver.night.chores import stretch, stretched
 from solver.night.delays import random_draws
 from solver.night.ordered import LONG_ORDER, solve_in_order
 from solver.night.play import Player
 from solver.night.policy import Method, Policy
 from solver.night.problem import Problem
 from solver.night.rents import RECIPES, Rents
-from solver.night.request import NO_FIELD
 from solver.night.search.order import Attempt, Search
 from solver.night.search.route import Leg
 from solver.night.selection import best_played, nights_to_play
@@ -70,12 +69,7 @@ class Candidates:
         deadline: float,
         progress: OnProgress,
     ) -> None:
-        self._unmerged, self._player, self._stretch = problem, Player(problem), stretch(problem.chores)
-        problem = problem.merged
-        if problem.chores:
-            problem = replace(
-                problem, requests=tuple(stretched(each, self._stretch) for each in problem.requests)
-            )
+        self._unmerged, self._player, problem = problem, Player(problem), with_allowances(problem.merged)
         self._problem, self._useful, self._seed, self._effort = problem, useful, seed, effort
         self._deadline, self._progress = deadline, progress
         self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
@@ -229,10 +223,8 @@ class Candidates:
             if len(order) <= LONG_ORDER and self._problem.is_plain
             else math.inf
         )
-        policy = with_turns(self._problem, policy)
-        stops = policy.arrays()["stops"].copy()
-        stops[[self._problem.requests[slot.request].field != NO_FIELD for slot in order], 3] /= self._stretch
-        return policy.using(policy.method, stops=stops), at_least + errors
+        policy = with_true_shares(with_turns(self._problem, policy), self._problem, self._unmerged.merged)
+        return policy, at_least + errors
 
 
 def _prefer_earlier(problem: Problem) -> Problem:

@@ -6,13 +6,12 @@ random delay, play does each when it falls due, and the bound leaves that rest o
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.distributions import Discrete, Distribution, condensed, longest
-from solver.night.request import NO_FIELD, Request
+from solver.night.request import Request
 
 PLANNED_VALUES = 10
 LONG_VISIT_S = 3600.0
@@ -59,16 +58,3 @@ def planned_delay_s(
 
 def longest_delay_s(calibration_s: Distribution, chores: Sequence[Chore]) -> float:
     return longest(calibration_s) + sum(longest(chore.duration_s) for chore in chores)
-
-
-def stretch(chores: Sequence[Chore]) -> float:
-    """By what factor the periodic chores lengthen an exposure that is cut for them."""
-    return 1 + sum(condensed(chore.duration_s, PLANNED_VALUES).mean / chore.every_s for chore in chores)
-
-
-def stretched(request: Request, factor: float) -> Request:
-    """A goal as an order is planned for it: with those chores spread through its frames."""
-    if request.field == NO_FIELD or factor == 1:
-        return request
-    slower = {name: getattr(request, name) / factor for name in ("rates_per_s", "bonus_per_s")}
-    return replace(request, longest_s=request.longest_s * factor, **slower)

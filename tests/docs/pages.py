@@ -7,7 +7,7 @@ ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 FILE = re.compile(r"^```\w+ (\S+)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
-"""A block that names a file, which the reader saves."""
+"""A block that names a file, which the reader saves. `+dawdle.toml` is added to what `init` writes."""
 FENCE = re.compile(r"^```(\w*)(?: \S+)?\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
 CLOCK_SLACK_S = 60  # the best time to start lies on a flat peak, so rounding can move it
 

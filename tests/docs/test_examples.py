@@ -6,6 +6,7 @@ import shlex
 import shutil
 from contextlib import redirect_stderr, redirect_stdout
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
@@ -16,7 +17,12 @@ from tests.docs.pages import DOCS, FENCE, FILE, PAGES, agrees, examples, name_of
 FIRST_NIGHT = DOCS / "first-night.md"
 LIBRARY = DOCS / "reference" / "library.md"  # tests/solver/tmdp/test_plot.py runs it
 RUNNABLE = [page for page in PAGES if page != LIBRARY and any(examples(page))]
-FROM_NOTHING = ("README.md", "docs/first-night.md", "docs/python.md", "docs/guides/queue.md")
+FROM_NOTHING = (
+    "README.md",
+    "docs/first-night.md",
+    "docs/python.md",
+    *(f"docs/guides/{name}.md" for name in ("queue", "imaging", "spectroscopy")),
+)
 """Every other page starts from the first night's folder, just after its solve."""
 AFTERNOON = datetime(2026, 1, 15, 23, tzinfo=UTC)
 LONG_AFTER = datetime(2027, 6, 1, 20, tzinfo=UTC)
@@ -46,6 +52,9 @@ class Reader:
         assert program == "dawdle"
         with pytest.raises(SystemExit) as ended:
             main(arguments)
+        if arguments[0] == "init":
+            with Path("dawdle.toml").open("a") as config:
+                config.write(self.additions)
         return ended.value.code
 
 
@@ -56,8 +65,10 @@ def reader_of(page, folder, monkeypatch):
     for place in (folder, folder / "docs"):
         shutil.copy(DOCS / "targets.csv", place)
     for name, text in FILE.findall(text_of(page)):
-        (folder / name).write_text(text)
+        if not name.startswith("+"):
+            (folder / name).write_text(text)
     reader = Reader(LONG_AFTER if name_of(page) in FROM_NOTHING else AFTERNOON)
+    reader.additions = dict(FILE.findall(text_of(page))).get("+dawdle.toml", "")
     monkeypatch.setattr(times, "now", lambda: reader.now)
     if name_of(page) not in FROM_NOTHING:
         for language, source, _ in examples(FIRST_NIGHT):

@@ -21,6 +21,7 @@ from scheduler.cli.output import (
 from scheduler.cli.plan.steps import print_steps
 from scheduler.cli.session import NightOption, session_of
 from scheduler.night.solved import SolvedNight
+from scheduler.night.twilight import without_twilight
 from scheduler.plan.timeline import Plan
 
 
@@ -92,9 +93,9 @@ def warn_if_outdated(plan: Plan) -> None:
 
 
 def print_summary(solved: SolvedNight) -> None:
-    dark = solved.clock.spans(solved.dark_s)
+    dark = solved.clock.spans(without_twilight(solved.site, solved.limits, solved.night, solved.dark_s))
     say(f"{solved.site.name}, night of {solved.night}: {dark_time(dark, solved.site.zone)}.", bold=True)
-    if not dark:
+    if not solved.dark_s:
         say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the policy parks.")
         return
     if solved.start.ours_s == ():

@@ -12,6 +12,7 @@ from datetime import date, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from catalog.other_columns import OtherColumns
 from catalog.target import Target
 from scheduler.log import dome, visits
 from scheduler.next.query import NightReader
@@ -39,6 +40,9 @@ share = 0.3
 
 [programmes.b]
 hours = 5
+
+[calibrations.arc]
+duration_s = 40
 """
 ASKED = (
     *((clock, {}) for clock in ("21:45", "23:05", "00:30", "02:00", "05:00", "07:00")),
@@ -65,6 +69,23 @@ TARGETS = [
     Target("η Car", 161.26, -59.68, enabled=False),
     Target("Sharp", 190, 55, 2, 600, visits=2, programme="b", max_seeing_arcsec=1, min_transparency=0.8),
     Target("Dark", 230, 50, 2, 600, programme="a", urgent=True, max_moon_illumination=0.3),
+    Target("Ha", 187.7, 12.4, 1, 300, filter="Ha", goal_frames=40, min_frames=2, project="M87", balance=True),
+    Target(
+        "R", 187.7, 12.4, 1, 120, filter="R", goal_s=3600, project="M87", balance=True, notes="Mind the jet"
+    ),
+    Target(
+        "Quasar",
+        187.28,
+        2.05,
+        1,
+        600,
+        required=True,
+        calibrations="arc",
+        magnitude=12.9,
+        position_angle_deg=30,
+    ),
+    Target("A0V", 190, 5, 0, 20, precedes="Quasar", follows="Quasar", within_s=1800, one_of="telluric"),
+    Target("Flux", 150, 55, 1, 60, max_sun_altitude_deg=-10, other_columns=OtherColumns.of({"type": "DA"})),
     Target("Removed", 140, 20),
 ]
 
@@ -92,6 +113,10 @@ def observe(observatory):
     dome.reopen(observatory, at("22:05"))
     dome.close(observatory.database, observatory.settings.site, Cause.FAULT, at("22:15"))
     dome.reopen(observatory, at("22:20"))
+    visits.record(observatory, EventKind.DONE, "Ha", at("22:26"), frames=3)
+    visits.reject(observatory, "Ha", 1, at("22:27"))
+    visits.skip(observatory, "Dark", at("22:28"))
+    dome.calibrated(observatory, "arc", at("22:29"))
     dome.park(observatory, at("22:30"))
     visits.record(observatory, EventKind.FAILED, "Phased", at("22:33"))
     visits.release(observatory, ["Phased"], at("22:34"))
@@ -122,7 +147,11 @@ def shown(observatory):
         "log": [entry.as_json() for entry in entries],
         "answers": [NightReader(observatory).next(at(clock), **state).as_json() for clock, state in ASKED],
     }
-    return json.loads(json.dumps(seen, default=datetime.isoformat).replace("Infinity", '"inf"'))
+    return json.loads(json.dumps(seen, default=_plain).replace("Infinity", '"inf"'))
+
+
+def _plain(value):
+    return value.isoformat() if isinstance(value, datetime) else dict(value)
 
 
 def main():
