@@ -6,9 +6,7 @@ which are slow to load, go stale, and are what it would download. None of its se
 """
 
 import warnings
-from datetime import UTC, datetime, timedelta
-from importlib.util import find_spec
-from pathlib import Path
+from datetime import datetime
 
 import astropy.units as u
 import erfa
@@ -17,18 +15,16 @@ from astropy.coordinates import GCRS, ICRS, EarthLocation, get_body_barycentric,
 from astropy.time import Time
 
 from catalog.intervals import Floats
+from catalog.moving.solar_system import YEARS, de421_path, tdb_minus_utc_s, utc_days
 from catalog.site import Site
 
-_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
-_TT_MINUS_TAI_S = 32.184
 _MOON_LIGHT_TIME = 1.28 * u.s
-_DE421_YEARS = range(1900, 2053)
 
 
 def sidereal_angle_deg(instant: datetime) -> float:
     """Greenwich apparent sidereal time."""
     time = _dynamical(instant)
-    return float(np.degrees(erfa.gst06a(erfa.DJ00, _days(instant), time.jd1, time.jd2)))
+    return float(np.degrees(erfa.gst06a(erfa.DJ00, utc_days(instant), time.jd1, time.jd2)))
 
 
 def site_offsets_km(site: Site) -> tuple[float, float]:
@@ -60,36 +56,24 @@ def apparent_deg(ra_deg: Floats, dec_deg: Floats, instant: datetime) -> tuple[Fl
 
 def julian_date(instant: datetime) -> float:
     """In UTC."""
-    return float(erfa.DJ00 + _days(instant))
+    return float(erfa.DJ00 + utc_days(instant))
 
 
 def barycentric_lead_s(ra_deg: Floats, dec_deg: Floats, start: datetime, later_s: Floats | float) -> Floats:
     """BJD(TDB) less JD(UTC), for light from ICRS positions that reaches the Earth `later_s` after `start`."""
-    clock_s = _tdb_minus_utc_s(start)
-    # The bare ufunc, as below, does not warn outside 1900 to 2100.
-    _, earth, _ = erfa.ufunc.epv00(erfa.DJ00, _days(start) + (later_s + clock_s) / erfa.DAYSEC)
+    clock_s = float(tdb_minus_utc_s(utc_days(start)))
+    # The bare ufunc does not warn outside 1900 to 2100.
+    _, earth, _ = erfa.ufunc.epv00(erfa.DJ00, utc_days(start) + (later_s + clock_s) / erfa.DAYSEC)
     towards = erfa.s2c(np.radians(ra_deg), np.radians(dec_deg))
     return np.asarray(clock_s + erfa.pdp(towards, earth["p"]) * erfa.AULT)
 
 
 def _moon_ephemeris(instant: datetime) -> str:
     """JPL's DE421 where it reaches. The built-in Moon is up to 20" out, which takes it a minute to cross."""
-    package = find_spec("skyfield_data")
-    if package and package.origin and find_spec("jplephem") and instant.year in _DE421_YEARS:
-        return str(Path(package.origin).parent / "data" / "de421.bsp")
-    return "builtin"
+    path = de421_path()
+    return str(path) if path and instant.year in YEARS else "builtin"
 
 
 def _dynamical(instant: datetime, later_s: Floats | float = 0.0) -> Time:
-    days = _days(instant) + (later_s + _tdb_minus_utc_s(instant)) / erfa.DAYSEC
+    days = utc_days(instant) + (later_s + tdb_minus_utc_s(utc_days(instant))) / erfa.DAYSEC
     return Time(erfa.DJ00, days, format="jd", scale="tdb")
-
-
-def _tdb_minus_utc_s(instant: datetime) -> float:
-    # The bare ufunc does not warn of years beyond its table, for which it gives the last known value.
-    tai_minus_utc_s, _ = erfa.ufunc.dat(instant.year, instant.month, instant.day, 0.0)
-    return float(tai_minus_utc_s) + _TT_MINUS_TAI_S  # TDB is within 2 ms of TT
-
-
-def _days(instant: datetime) -> float:
-    return (instant - _J2000) / timedelta(days=1)

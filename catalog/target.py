@@ -5,9 +5,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from operator import attrgetter
 from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted, require_between
+from catalog.moving.fields import ELEMENTS, MOTION, check_motion
 from catalog.other_columns import NO_COLUMNS, OtherColumns
 from catalog.target_fields import Pair, Spans, Spec, TargetField, fields_of
 
@@ -34,7 +36,7 @@ SUFFIXED = re.compile(r"(.+) \(\d+\)")
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """A target in ICRS degrees.
+    """A target: fixed, in ICRS degrees, or else moving, with None for `ra_deg` and `dec_deg`.
 
     An `exposure_s` of None is the site's default, and `math.inf` is for as long as is useful. A visit's
     whole exposure lies between `not_before` and `not_after`, inside one of `time_windows` if there are any,
@@ -56,21 +58,21 @@ class Target:
         ),
     ]
     ra_deg: Annotated[
-        float,
+        float | None,
         Spec(
             "ra rightascension raj rajd:deg alpha targetra objectra objra sra ramean coordra",
             (0, 360),
-            about="ICRS.",
+            about="ICRS. Null for a moving target.",
         ),
-    ]
+    ] = None
     dec_deg: Annotated[
-        float,
+        float | None,
         Spec(
             "dec declination decl de decj decjd:deg delta targetdec objectdec objdec sdec decmean coorddec",
             (-90, 90),
-            about="ICRS.",
+            about="ICRS. Null for a moving target.",
         ),
-    ]
+    ] = None
     priority: Annotated[float, Spec("priority prio pri weight", (0, MAX_PRIORITY), "worth")] = 1.0
     exposure_s: Annotated[
         float | None,
@@ -219,17 +221,46 @@ class Target:
     ] = None
     other_columns: Annotated[OtherColumns, Spec(decides="nothing", about="Text, by its header.")] = NO_COLUMNS
 
+    perihelion_au: Annotated[float | None, Spec()] = None
+    eccentricity: Annotated[float | None, Spec()] = None
+    inclination_deg: Annotated[float | None, Spec()] = None
+    node_deg: Annotated[float | None, Spec()] = None
+    perihelion_deg: Annotated[float | None, Spec(about="The argument of perihelion.")] = None
+    perihelion_jd: Annotated[float | None, Spec(about="In TDB.")] = None
+    elements_jd: Annotated[float | None, Spec(about="When the elements osculate, in TDB.")] = None
+    """These seven are heliocentric elements on the J2000 ecliptic."""
+    body: Annotated[str | None, Spec(about="A planet, Pluto or the Moon.")] = None
+    ephemeris: Annotated[str | None, Spec(about="Rows of `TIME RA DEC [AU]`, with ; between them.")] = None
+    """As `catalog.moving.table` writes it. It is checked on the way in, since loading must be quick."""
+
     def __post_init__(self) -> None:
         check_name(self.name)
         _check_position(self)
         _check_exposure(self)
-        for field in _BOUNDED:
-            value = getattr(self, field.name)
-            if value != field.default:
-                check_bounds(field, value)
+        if (values := _bounded_values(self)) != _BOUNDED_DEFAULTS:
+            for field, value, default in zip(_BOUNDED, values, _BOUNDED_DEFAULTS, strict=True):
+                if value != default:
+                    check_bounds(field, value)
         _check_times(self)
         _check_ephemeris(self)
         _check_goal(self)
+
+    @property
+    def moves(self) -> bool:
+        """Whether it is in the solar system, so that only `catalog.moving.positions` can place it."""
+        return self.ra_deg is None
+
+    @property
+    def coordinates(self) -> tuple[float, float]:
+        """A fixed target's `ra_deg` and `dec_deg`."""
+        if self.ra_deg is None or self.dec_deg is None:
+            raise TypeError(f"{self.name} moves, and has no fixed position")
+        return self.ra_deg, self.dec_deg
+
+    @property
+    def elements(self) -> tuple[float, ...]:
+        """Its orbital elements in the order of `ELEMENTS`, or nothing."""
+        return () if self.perihelion_au is None else _elements(self)
 
     @property
     def is_goal(self) -> bool:
@@ -270,21 +301,25 @@ class Target:
         return max(0.0, 1 - frames * readout_s / self.visit_s(default_exposure_s, readout_s)[1])
 
     def position_at(self, instant: datetime) -> tuple[float, float]:
-        """ICRS right ascension and declination, after moving in a straight line since `epoch_year`."""
+        """A fixed target's ICRS position, after its proper motion since `epoch_year`."""
+        ra_deg, dec_deg = self.coordinates
         if not (self.pm_ra_mas_yr or self.pm_dec_mas_yr):
-            return self.ra_deg, self.dec_deg
+            return ra_deg, dec_deg
         years = 2000 + (instant - _J2000) / _JULIAN_YEAR - self.epoch_year
         east = math.radians(self.pm_ra_mas_yr * years / _MAS_PER_DEG)
         north = math.radians(self.pm_dec_mas_yr * years / _MAS_PER_DEG)
         # As a vector, since dividing by cos(dec) fails near a pole.
-        sin_dec, cos_dec = math.sin(math.radians(self.dec_deg)), math.cos(math.radians(self.dec_deg))
+        sin_dec, cos_dec = math.sin(math.radians(dec_deg)), math.cos(math.radians(dec_deg))
         outward, polar = cos_dec - north * sin_dec, sin_dec + north * cos_dec
-        ra_deg = (self.ra_deg + math.degrees(math.atan2(east, outward))) % 360
+        ra_deg = (ra_deg + math.degrees(math.atan2(east, outward))) % 360
         return ra_deg, math.degrees(math.atan2(polar, math.hypot(outward, east)))
 
 
 FIELDS = fields_of(Target)
-_BOUNDED = [field for field in FIELDS.values() if field.spec.within and not field.required]
+_BOUNDED = [f for f in FIELDS.values() if f.spec.within and f.name not in ("name", "ra_deg", "dec_deg")]
+_BOUNDED_DEFAULTS = tuple(field.default for field in _BOUNDED)
+_bounded_values = attrgetter(*(field.name for field in _BOUNDED))
+_elements, _motion, _NO_MOTION = attrgetter(*ELEMENTS), attrgetter(*MOTION), (None,) * len(MOTION)
 
 
 def name_key(name: str) -> str:
@@ -309,6 +344,9 @@ def check_name(name: str) -> None:
 
 
 def _check_position(target: Target) -> None:
+    if target.ra_deg is None or target.dec_deg is None or _motion(target) != _NO_MOTION:
+        check_motion(target)
+        return
     require_between("ra", target.ra_deg, 0, 360)
     require_between("dec", target.dec_deg, -90, 90)
     for key, rate in (("pm_ra_mas_yr", target.pm_ra_mas_yr), ("pm_dec_mas_yr", target.pm_dec_mas_yr)):

@@ -9,6 +9,9 @@ from typing import Any
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import end_of_night, year_first
 from catalog.lists.others import one_line, other_columns_of
+from catalog.moving.bodies import body_called
+from catalog.moving.fields import COORDINATES
+from catalog.moving.table import checked
 from catalog.site import Site
 from catalog.target import FIELDS
 from catalog.target_fields import Pair, Spans, split_unit
@@ -24,7 +27,7 @@ from catalog.values import (
 )
 
 TIMES = tuple(name for name, field in FIELDS.items() if field.kind in (datetime, Spans))
-DEFAULTS = {name: field.default for name, field in FIELDS.items() if not field.required}
+DEFAULTS = {name: field.default for name, field in FIELDS.items() if name not in ("name", *COORDINATES)}
 VISIT_FIELDS = ("exposure_s", "frames", "max_exposure_s")
 GOAL_FIELDS = ("goal_frames", "goal_s")
 DAY_S = 86_400.0
@@ -169,6 +172,8 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "precedes": _names,
     "calibrations": lambda text: " ".join(re.split(r"[\s,;+]+", text)).strip(),
     "notes": lambda text: one_line(text) or None,
+    "body": lambda text: body_called(text) or parse_text(text),
+    "ephemeris": checked,
     "other_columns": other_columns_of,
     "disabled": parse_flag,
     "nights": parse_count,

@@ -12,6 +12,7 @@ from catalog.lists.goal_names import name_goals
 from catalog.lists.linking import follow_new_names
 from catalog.lists.result import ListRow
 from catalog.lists.table import some
+from catalog.moving.fields import MOTION
 from catalog.target import MAX_NAME_LENGTH, SUFFIXED, Target, name_key
 
 # Rows that differ in one of these are separate requests. The other fields only describe or rank the target.
@@ -19,6 +20,7 @@ _request = attrgetter(
     *("ra_deg", "dec_deg", "filter", "exposure_s", "frames", "max_exposure_s"),
     *("not_before", "not_after", "time_windows", "phases", "visits", "visits_per_night", "programme"),
     *("goal_frames", "goal_s", "follows", "precedes"),
+    *MOTION,
 )
 _ephemeris = attrgetter("period_d", "epoch_bjd", "transit_s")
 _SAME_PLACE_DEG = 1 / 3600
@@ -117,8 +119,12 @@ def _apart_by_programme(
 
 
 def separation_deg(first: Target, second: Target) -> float:
-    north, east = math.radians(first.dec_deg - second.dec_deg), math.radians(first.ra_deg - second.ra_deg)
-    narrowing = math.cos(math.radians(first.dec_deg)) * math.cos(math.radians(second.dec_deg))
+    """Moving targets are taken to be in one place, as far as can be from any fixed one."""
+    if first.moves or second.moves:
+        return 0.0 if first.moves and second.moves else 180.0
+    (ra_deg, dec_deg), (other_ra_deg, other_dec_deg) = first.coordinates, second.coordinates
+    north, east = math.radians(dec_deg - other_dec_deg), math.radians(ra_deg - other_ra_deg)
+    narrowing = math.cos(math.radians(dec_deg)) * math.cos(math.radians(other_dec_deg))
     haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
     return math.degrees(2 * math.asin(math.sqrt(min(haversine, 1))))
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from catalog.errors import quoted
 from catalog.lists.repeats import separation_deg
@@ -19,12 +20,14 @@ def twin_warnings(fresh: Sequence[Target], others: Sequence[Target]) -> list[str
     """A warning of the fresh targets that stand where another one does, if any do."""
     fresh_names = {target.name for target in fresh}
     # An arc is taken where its science target is.
-    wanted = (target for target in (*others, *fresh) if target.enabled and not target.serves)
-    targets = sorted(wanted, key=lambda target: target.ra_deg)
+    wanted = (
+        target for target in (*others, *fresh) if target.enabled and not (target.serves or target.moves)
+    )
+    targets = sorted(wanted, key=attrgetter("ra_deg"))
     pairs: dict[str, None] = {}
     # Twins share a band of declination in one of two staggered sets, and are neighbours there in RA.
     for stagger in (0.0, 0.5):
-        banded = sorted(targets, key=lambda t: math.floor(t.dec_deg / (2 * _WITHIN_DEG) + stagger))
+        banded = sorted(targets, key=lambda t: math.floor(t.coordinates[1] / (2 * _WITHIN_DEG) + stagger))
         for one, other in pairwise(banded):
             if _are_twins(one, other) and (one.name in fresh_names or other.name in fresh_names):
                 pairs[f"{quoted(one.name)} = {quoted(other.name)}"] = None
@@ -38,7 +41,10 @@ def twin_warnings(fresh: Sequence[Target], others: Sequence[Target]) -> list[str
 
 def _are_twins(one: Target, other: Target) -> bool:
     """Another filter, programme or planet, a part of one project and a numbered repeat are all meant."""
-    if abs(one.dec_deg - other.dec_deg) > _WITHIN_DEG or separation_deg(one, other) > _WITHIN_DEG:
+    if (
+        abs(one.coordinates[1] - other.coordinates[1]) > _WITHIN_DEG
+        or separation_deg(one, other) > _WITHIN_DEG
+    ):
         return False
     if one.filter and other.filter and one.filter != other.filter:
         return False

@@ -5,6 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from catalog.moving.fields import COORDINATES
 from catalog.other_columns import OtherColumns
 from catalog.target import FIELDS
 from catalog.target_fields import Pair, Spans
@@ -79,11 +80,15 @@ metadata = sa.MetaData()
 writes = sa.Table("writes", metadata, sa.Column("total", sa.BigInteger, nullable=False))
 
 # A removed target keeps its row, so the log keeps its meaning and no id is ever reused.
+# A moving one has 0 for its coordinates, as SQLite cannot make a column nullable without copying the table.
 targets = sa.Table(
     "targets",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    *(sa.Column(name, _TYPES[field.kind], nullable=field.optional) for name, field in FIELDS.items()),
+    *(
+        sa.Column(name, _TYPES[field.kind], nullable=field.optional and name not in COORDINATES)
+        for name, field in FIELDS.items()
+    ),
     sa.Column("present", sa.Boolean),  # true, or null once removed: nulls never clash, so the name is free
     sa.UniqueConstraint("name", "present", name="uq_targets_name"),
 )

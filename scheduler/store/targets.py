@@ -5,6 +5,7 @@ from datetime import datetime
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from catalog.moving.fields import COORDINATES, MOTION
 from catalog.other_columns import NO_COLUMNS, OtherColumns
 from catalog.target import FIELDS, Target
 from catalog.target_fields import Pair, Spans
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 _FIELDS = list(FIELDS)
+_RA, _DEC, _MOTION = _FIELDS.index("ra_deg"), _FIELDS.index("dec_deg"), _FIELDS.index(MOTION[0])
 _TARGETS = f"SELECT id, {', '.join(_FIELDS)} FROM targets"
 _PRESENT = f"{_TARGETS} WHERE present IS NOT NULL ORDER BY id"
 _REMOVED = f"{_TARGETS} WHERE present IS NULL ORDER BY id"
@@ -82,6 +84,7 @@ def add(connection: "Connection", targets: Sequence[Target]) -> None:
             name: list(map(attrgetter(name), targets[start : start + _ADDED_AT_ONCE])) for name in _FIELDS
         }
         used = {name: values for name, values in columns.items() if values.count(None) < len(values)}
+        used |= {name: [value or 0.0 for value in columns[name]] for name in COORDINATES}
         new = [dict(zip(used, row, strict=True)) for row in zip(*used.values(), strict=True)]
         connection.execute(tables.targets.insert().values(present=true()), new)
 
@@ -104,7 +107,8 @@ def _update(connection: "Connection", changes: list[dict[str, Any]]) -> None:
 
 
 def _row(target: Target) -> dict[str, Any]:
-    return {name: getattr(target, name) for name in _FIELDS}
+    row = {name: getattr(target, name) for name in _FIELDS}
+    return row | dict.fromkeys(COORDINATES, 0.0) if target.moves else row
 
 
 def _by_id(stored: Iterable[Sequence[Any]]) -> dict[int, Target]:
@@ -113,5 +117,7 @@ def _by_id(stored: Iterable[Sequence[Any]]) -> dict[int, Target]:
         for column, parse in _PARSED:
             if values[column] is not None:
                 values[column] = parse(values[column])
+        if any(values[_MOTION:]):
+            values[_RA] = values[_DEC] = None
         targets[key] = Target(*values)
     return targets

@@ -10,6 +10,7 @@ from catalog.lists import Options
 from catalog.lists.export import write_targets
 from catalog.lists.options import DateOrder, Format, PriorityOrder
 from catalog.lists.table import Table
+from catalog.moving.fields import with_body
 from catalog.target import Target
 from scheduler import times
 from scheduler.errors import for_programmers
@@ -107,11 +108,9 @@ class Targets:
         return listing.windows(self._workspace, self._workspace.night(night))[1]
 
     def add(self, name: str, **fields: Any) -> StoredTarget:
-        """Add one target, given its `ra` and `dec`, or a `SkyCoord` as `coord`."""
+        """Add one target, given its `ra` and `dec`, a `SkyCoord` as `coord`, elements, or a planet's name."""
         values = self._fields({"name": name} | fields)
-        if not values.keys() >= {"ra_deg", "dec_deg"}:
-            raise InputError("Give both --ra and --dec.")
-        target = Target(**values)
+        target = Target(**with_body(values))
         editing.add(self._workspace, target)
         return self._listed([target])[0]
 

@@ -9,6 +9,7 @@ from catalog.links import check_links, relinked, served_names
 from catalog.lists.linking import idle_link_warnings
 from catalog.lists.table import some
 from catalog.lists.twins import twin_warnings
+from catalog.moving.fields import replacing
 from catalog.target import Target, name_key
 from scheduler.store import targets as stored
 from scheduler.store.names import TargetNames
@@ -107,7 +108,7 @@ def warn_of_twins(workspace: Workspace, changed: list[Target]) -> None:
 
 def _changed(target: Target, changes: dict[str, Any]) -> Target:
     try:
-        return replace(target, **changes)
+        return replace(target, **replacing(changes))
     except InputError as error:
         raise InputError(f"{target.name}: {error}") from None
 

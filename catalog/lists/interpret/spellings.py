@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from catalog.errors import InputError, quoted
 from catalog.lists.interpret.units import UNREADABLE, has_units, plain_unit, size_of
+from catalog.moving.fields import MOTION
 from catalog.target import FIELDS
 from catalog.target_fields import split_unit
 
@@ -23,6 +24,7 @@ _STEMS = {
     word.partition(":")[0]: (field, rank, word.partition(":")[2])
     for field, words in _SPELLINGS.items()
     for rank, word in enumerate(words.split())
+    if field not in MOTION  # a star's planet has an eccentricity too, so `motion.py` judges these together
 }
 # These are short for a field on the command line, but in a header they more often mean something else.
 _NOT_HEADERS = {"transit", "moon", "window", "rad", "twilight"}

@@ -6,6 +6,8 @@ import typer
 
 from catalog.errors import InputError, quoted
 from catalog.lists.interpret.spellings import field_and_unit
+from catalog.moving.bodies import body_called
+from catalog.moving.fields import COORDINATES, MOTION
 from catalog.target import check_name
 from scheduler.cli.output import say
 from scheduler.cli.session import AtOption, NoteOption, session_of
@@ -38,7 +40,7 @@ def add(
     not_after: Bound = None,
     assignments: SetOption = None,
 ) -> None:
-    """Add one target."""
+    """Add one target. A planet or the Moon needs only its name."""
     fields = fields_given(
         assignments, name=name, ra=ra, dec=dec, priority=priority, exposure=exposure, filter=filter_name
     )
@@ -46,7 +48,8 @@ def add(
     session = session_of(context)
     with session.open() as observatory:
         check_name(fields["name"])
-        if not {"ra_deg", "dec_deg"} & {field_and_unit(key)[0] for key in fields}:
+        placed = {*COORDINATES, *MOTION} & {field_and_unit(key)[0] for key in fields}
+        if not (placed or body_called(fields["name"])):
             fields["ra"], fields["dec"] = _look_up(name, online)
         print_targets(session, Results([observatory.targets.add(**fields)]), "Added")
 

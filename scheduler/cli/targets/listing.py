@@ -103,7 +103,7 @@ def _row(stored: StoredTarget, grouped: bool) -> list[str]:
     ]
     return [
         "  " * grouped + target.name,
-        *sexagesimal(target.ra_deg, target.dec_deg),
+        *(("moving", "") if target.moves else sexagesimal(*target.coordinates)),
         f"{target.priority:g}",
         _exposure(target, stored.exposure_s),
         target.filter or "",
