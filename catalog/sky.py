@@ -44,7 +44,8 @@ class Sky:
             raise InputError(f"the calendar of {site.timezone} skips {night}; give the day before or after")
 
         self._middle_s = self.duration_s / 2
-        greenwich_deg = ephemeris.sidereal_angle_deg(self.instant(self._middle_s))
+        self.middle = self.instant(self._middle_s)
+        greenwich_deg = ephemeris.sidereal_angle_deg(self.middle)
         self._middle_sidereal_deg = (greenwich_deg + site.longitude_deg) % 360
         self._from_axis_km, self._from_equator_km = ephemeris.site_offsets_km(site)
         nodes = chebyshev.chebpts1(_NODES)
@@ -67,10 +68,12 @@ class Sky:
         return np.add(self._middle_sidereal_deg, (t_s - self._middle_s) * SIDEREAL_RATE_DEG_S)
 
     def of_date(self, targets: Sequence[Target]) -> tuple[Floats, Floats]:
-        """Apparent right ascension and declination at the middle of the night, with proper motion."""
-        middle = self.instant(self._middle_s)
-        ra_deg, dec_deg = np.reshape([target.position_at(middle) for target in targets], (-1, 2)).T
-        return ephemeris.apparent_deg(ra_deg, dec_deg, middle)
+        """Apparent right ascension and declination at the middle of the night, with proper motion.
+
+        These must be fixed targets. `catalog.visibility.paths.follow` serves moving ones too.
+        """
+        ra_deg, dec_deg = np.reshape([target.position_at(self.middle) for target in targets], (-1, 2)).T
+        return ephemeris.apparent_deg(ra_deg, dec_deg, self.middle)
 
     def altitude_deg(self, ra_deg: Values, dec_deg: Values, t_s: Values) -> Floats:
         return 90 - separation_deg(ra_deg, dec_deg, self.sidereal_deg(t_s), self.site.latitude_deg)
@@ -82,11 +85,6 @@ class Sky:
         east = -np.cos(dec) * np.sin(hour_angle)
         north = np.sin(dec) * np.cos(latitude) - np.cos(dec) * np.cos(hour_angle) * np.sin(latitude)
         return np.asarray(np.degrees(np.arctan2(east, north)) % 360)
-
-    def altaz_deg(self, targets: Sequence[Target], t_s: Values) -> tuple[Floats, Floats]:
-        """Altitude and azimuth, with a row for each target and a column for each time."""
-        ra_deg, dec_deg = (angle[:, None] for angle in self.of_date(targets))
-        return self.altitude_deg(ra_deg, dec_deg, t_s), self.azimuth_deg(ra_deg, dec_deg, t_s)
 
     def sun_altitude_deg(self, t_s: Values) -> Floats:
         return self.altitude_deg(*self._seen_from_site(self._sun, t_s), t_s)

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, get_args
 Spans = tuple[tuple[datetime, datetime], ...]
 Pair = tuple[float, float]
 _UNITS = {"_deg": "deg", "_s": "s", "_d": "d", "_mas_yr": "mas / yr", "_m": "m", "_h": "h"}
-_UNITS |= {"_deg_s": "deg / s", "_deg_s2": "deg / s2", "_arcsec": "arcsec"}
+_UNITS |= {"_deg_s": "deg / s", "_deg_s2": "deg / s2", "_arcsec": "arcsec", "_arcsec_s": "arcsec / s"}
 
 
 class Spec(NamedTuple):

@@ -39,8 +39,8 @@ class NightClock(NamedTuple):
         return self.start_sidereal_deg + SIDEREAL_DEG_PER_S * time_s - ra_of_date_deg
 
     def position(self, target: Target) -> tuple[float, float]:
-        """ICRS, with proper motion up to midnight."""
-        return target.position_at(self.instant(12 * 3600))
+        """ICRS, with proper motion up to midnight. A moving target has a path instead, and zeros here."""
+        return (0.0, 0.0) if target.moves else target.position_at(self.instant(12 * 3600))
 
     def allowed_s(self, target: Target) -> tuple[Interval, ...]:
         """A target's own time windows, which may be endless or overlap."""

@@ -20,11 +20,14 @@ def most_on_any_night_s(sky: Sky, target: Target) -> float:
     """By altitude, airmass, hour angle and twilight alone. The other limits can only shorten it."""
     limits, latitude = sky.limits, math.radians(sky.site.latitude_deg)
     lowest_deg = limits.lowest_exposure_for_deg(target.max_airmass)
-    reach = float(_hour_angle(latitude, np.radians([target.dec_deg]), lowest_deg)[0])
-    east, west = np.clip(np.multiply(limits.hour_angle_h or (-12, 12), math.pi / 12), -reach, reach)
     dark = math.pi - _hour_angle(latitude, _SUN_DEC, limits.sun_altitude_for_deg(target.max_sun_altitude_deg))
+    if target.moves:
+        return float(dark.max()) / math.pi * 86400 + _SPARE_S
+    ra_deg, dec_deg = target.coordinates
+    reach = float(_hour_angle(latitude, np.radians([dec_deg]), lowest_deg)[0])
+    east, west = np.clip(np.multiply(limits.hour_angle_h or (-12, 12), math.pi / 12), -reach, reach)
     # The target's hour angle at midnight, and on the turns of the sky before and after.
-    midnight = (_SUN_RA - math.radians(target.ra_deg)) % math.tau + math.pi * np.array([[-3], [-1], [1]])
+    midnight = (_SUN_RA - math.radians(ra_deg)) % math.tau + math.pi * np.array([[-3], [-1], [1]])
     overlaps = (np.minimum(midnight + dark, west) - np.maximum(midnight - dark, east)).clip(min=0)
     return float(overlaps.sum(axis=0).max()) / math.tau * 86400 + _SPARE_S
 

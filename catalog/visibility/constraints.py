@@ -1,17 +1,25 @@
-"""Each limit as the times when it holds, for many targets at once, rounded inwards."""
+"""Each limit as the times when it holds, for many targets at once, rounded inwards.
+
+A fixed target meets a limit at an hour angle that is known in closed form. A moving one needs root finding.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from catalog.intervals import Floats, Indices, Intervals
+from catalog.path import Places
 from catalog.roots import where_positive
 from catalog.sky import MARGIN_DEG, MARGIN_S, SIDEREAL_RATE_DEG_S, Sky, Values
 from catalog.target import Target
-from catalog.visibility.obstacles import Skyline, hidden_hour_angles
+from catalog.visibility.obstacles import Skyline, hidden_hour_angles, hidden_times
 
 SIDE_MARGIN_S = 2.0  # on each side of a flip or a wrap, so that the mount's side is never in doubt
+
+Spare = Callable[[Indices, Floats, Floats, Floats], Floats]
+"""By target, right ascension, declination and time: a smooth number that is positive where a limit holds."""
 
 
 def sun_low_enough(sky: Sky, targets: Sequence[Target]) -> Intervals:
@@ -24,60 +32,64 @@ def sun_low_enough(sky: Sky, targets: Sequence[Target]) -> Intervals:
     return Intervals(len(targets), owner, start_s, end_s)
 
 
-def above(sky: Sky, ra_deg: Floats, dec_deg: Floats, altitude_deg: Values) -> Intervals:
-    reach_deg = _hour_angle_at(sky, dec_deg, altitude_deg + MARGIN_DEG)
-    return _hour_angles(sky, ra_deg, -reach_deg, reach_deg)
+def above(sky: Sky, places: Places, altitude_deg: Values) -> Intervals:
+    least_deg = np.broadcast_to(altitude_deg + MARGIN_DEG, places.count)
+    reach_deg = _hour_angle_at(sky, places.dec_deg, least_deg)
+    fixed = _hour_angles(sky, places.ra_deg, -reach_deg, reach_deg)
+    return _or_moving(sky, places, fixed, lambda index, *at: sky.altitude_deg(*at) - least_deg[index])
 
 
-def below(sky: Sky, ra_deg: Floats, dec_deg: Floats, altitude_deg: float) -> Intervals:
+def below(sky: Sky, places: Places, altitude_deg: float) -> Intervals:
     if altitude_deg >= 90:
-        return _always(sky, len(ra_deg))
-    reach_deg = _hour_angle_at(sky, dec_deg, altitude_deg - MARGIN_DEG)
-    return _hour_angles(sky, ra_deg, reach_deg, 360 - reach_deg)
+        return _always(sky, places.count)
+    most_deg = altitude_deg - MARGIN_DEG
+    reach_deg = _hour_angle_at(sky, places.dec_deg, most_deg)
+    fixed = _hour_angles(sky, places.ra_deg, reach_deg, 360 - reach_deg)
+    return _or_moving(sky, places, fixed, lambda _, *at: most_deg - sky.altitude_deg(*at))
 
 
-def within_hour_angles(sky: Sky, ra_deg: Floats) -> Intervals:
+def within_hour_angles(sky: Sky, places: Places) -> Intervals:
     east_h, west_h = sky.limits.hour_angle_h or (-12, 12)
-    return _hour_angles(sky, ra_deg, 15 * east_h, 15 * west_h)
+    fixed = _hour_angles(sky, places.ra_deg, 15 * east_h, 15 * west_h)
+    if west_h - east_h >= 24:
+        return fixed
+    return _or_moving(sky, places, fixed, _inside_hour_angles(sky, 15 * east_h, 15 * west_h))
 
 
-def above_horizon(sky: Sky, ra_deg: Floats, dec_deg: Floats) -> Intervals:
+def above_horizon(sky: Sky, places: Places) -> Intervals:
     """This says nothing of times when a target is below the altitude limit."""
     if not sky.limits.horizon:
-        return _always(sky, len(ra_deg))
-    skyline, floor_deg = Skyline(sky.limits.horizon), sky.limits.min_altitude_deg
-    hidden = hidden_hour_angles(skyline, sky.site.latitude_deg, dec_deg, floor_deg)
-    return _outside_hour_angles(sky, ra_deg, *hidden, MARGIN_S)
+        return _always(sky, places.count)
+    return _clear_of(sky, places, Skyline(sky.limits.horizon), MARGIN_S)
 
 
-def on_one_side(sky: Sky, ra_deg: Floats, dec_deg: Floats) -> Intervals:
+def on_one_side(sky: Sky, places: Places) -> Intervals:
     """All but the moments when a mount would have to change its side of the pier, or to unwind."""
     flip_h, wrap_deg = sky.limits.flip_hour_angle_h, sky.limits.wrap_azimuth_deg
     if flip_h is not None:
-        owner = np.arange(len(ra_deg)).repeat(2)
-        change_deg = np.tile(
-            [15.0 * flip_h, 15.0 * flip_h + 180], len(ra_deg)
-        )  # and back again under the pole
-        return _outside_hour_angles(sky, ra_deg, owner, change_deg, change_deg, SIDE_MARGIN_S)
+        owner, flip_deg = np.arange(places.count).repeat(2), 15.0 * flip_h
+        change_deg = np.tile([flip_deg, flip_deg + 180], places.count)  # and back again under the pole
+        fixed = _outside_hour_angles(sky, places.ra_deg, owner, change_deg, change_deg, SIDE_MARGIN_S)
+        sides = (_inside_hour_angles(sky, first, first + 180) for first in (flip_deg, flip_deg + 180))
+        return _or_moving(sky, places, fixed, *sides, margin_s=SIDE_MARGIN_S)
     if wrap_deg is not None:
         post = Skyline(((wrap_deg, -90), (wrap_deg, 90), (wrap_deg, -90)))  # of no width, up to the zenith
-        hidden = hidden_hour_angles(post, sky.site.latitude_deg, dec_deg, sky.limits.min_altitude_deg)
-        return _outside_hour_angles(sky, ra_deg, *hidden, SIDE_MARGIN_S)
-    return _always(sky, len(ra_deg))
+        return _clear_of(sky, places, post, SIDE_MARGIN_S)
+    return _always(sky, places.count)
 
 
-def clear_of_moon(sky: Sky, ra_deg: Floats, dec_deg: Floats, least_deg: Floats) -> Intervals:
+def clear_of_moon(sky: Sky, places: Places, least_deg: Floats) -> Intervals:
     shy = np.flatnonzero(least_deg)
     if not len(shy):
-        return _always(sky, len(ra_deg))
+        return _always(sky, places.count)
 
     def spare_deg(index: Indices, t_s: Floats) -> Floats:
         target = shy[index]
-        return sky.moon_separation_deg(ra_deg[target], dec_deg[target], t_s) - least_deg[target] - MARGIN_DEG
+        return sky.moon_separation_deg(*places.at(target, t_s), t_s) - least_deg[target] - MARGIN_DEG
 
     found = where_positive(spare_deg, len(shy), sky.duration_s)
-    far = Intervals(len(ra_deg), shy[found.owner], found.start_s, found.end_s)
-    return far.or_always(shy, sky.duration_s) | Intervals.shared(sky.moon_down_s, len(ra_deg))
+    far = Intervals(places.count, shy[found.owner], found.start_s, found.end_s)
+    return far.or_always(shy, sky.duration_s) | Intervals.shared(sky.moon_down_s, places.count)
 
 
 def dark_enough(sky: Sky, targets: Sequence[Target]) -> Intervals:
@@ -112,6 +124,57 @@ def within_time_windows(sky: Sky, targets: Sequence[Target]) -> Intervals:
 
 def _always(sky: Sky, count: int) -> Intervals:
     return Intervals.shared(((0.0, sky.duration_s),), count)
+
+
+def _or_moving(
+    sky: Sky, places: Places, fixed: Intervals, *spares: Spare, margin_s: float = MARGIN_S
+) -> Intervals:
+    """`fixed` for the fixed targets, and for the others the times when any of `spares` is positive."""
+    if not (moving := places.moving).size:
+        return fixed
+
+    def surely(spare: Spare, index: Indices, t_s: Floats) -> Floats:
+        # A target may keep pace with the turning Earth, so a margin in time would not cover UT1 - UTC.
+        ra_deg, dec_deg = places.at(moving[index], t_s)
+        early, late = (spare(moving[index], ra_deg, dec_deg, t_s + off_s) for off_s in (-MARGIN_S, MARGIN_S))
+        return np.asarray(np.minimum(early, late))
+
+    allowed = _of_fixed(places, fixed)
+    for spare in spares:
+        found = where_positive(partial(surely, spare), len(moving), sky.duration_s)
+        own = Intervals(places.count, moving[found.owner], found.start_s, found.end_s)
+        allowed |= own.narrowed(margin_s, sky.duration_s)
+    return allowed
+
+
+def _of_fixed(places: Places, times: Intervals) -> Intervals:
+    kept = ~np.isin(times.owner, places.moving)
+    return Intervals(times.count, times.owner[kept], times.start_s[kept], times.end_s[kept])
+
+
+def _inside_hour_angles(sky: Sky, first_deg: float, last_deg: float) -> Spare:
+    middle_deg, edge = (first_deg + last_deg) / 2, math.cos(math.radians(last_deg - first_deg) / 2)
+
+    def spare(_: Indices, ra_deg: Floats, dec_deg: Floats, t_s: Floats) -> Floats:
+        nearness = np.cos(np.radians(sky.sidereal_deg(t_s) - ra_deg - middle_deg))
+        return np.asarray((nearness - edge) * np.cos(np.radians(dec_deg)))  # which stays smooth by a pole
+
+    return spare
+
+
+def _clear_of(sky: Sky, places: Places, skyline: Skyline, margin_s: float) -> Intervals:
+    hidden = hidden_hour_angles(skyline, sky.site.latitude_deg, places.dec_deg, sky.limits.min_altitude_deg)
+    fixed = _outside_hour_angles(sky, places.ra_deg, *hidden, margin_s)
+    if not places.moving.size:
+        return fixed
+    owner, first_s, last_s = hidden_times(skyline, sky, places)
+    clear = Intervals.union(places.count, owner, first_s - margin_s, last_s + margin_s).gaps(sky.duration_s)
+    return (
+        _of_fixed(places, fixed).or_always(
+            np.setdiff1d(np.arange(places.count), places.moving), sky.duration_s
+        )
+        & clear
+    )
 
 
 def _hour_angle_at(sky: Sky, dec_deg: Floats, altitude_deg: Values) -> Floats:

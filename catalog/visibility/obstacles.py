@@ -3,17 +3,26 @@
 Between the meridian and its greatest elongations, a target's altitude and azimuth each change one way only.
 So the ends of a stretch of its track give a box that holds the whole stretch. A box that is wholly above or
 below the horizon is settled, and any other is halved. What is still in doubt at half an arcsecond is hidden.
+
+A moving target's box is instead drawn round the middle of a stretch, and reaches as far as its ends.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from catalog.horizon import Horizon
 from catalog.intervals import Floats, Indices
-from catalog.sky import MARGIN_DEG
+from catalog.path import Places
+from catalog.sky import MARGIN_DEG, MARGIN_S, SIDEREAL_RATE_DEG_S, Sky, separation_deg
 
 _FINEST_DEG = MARGIN_DEG / 2
+_FIRST_STRETCHES, _BEND = 288, 1.1  # of a moving target's day: so short that none bends out by a tenth
+
+Boxes = Callable[[Indices, Floats], tuple[Floats, Floats, NDArray[np.bool_]]]
+"""By owner and ends: each stretch's altitudes and azimuths, and whether it is too short to halve."""
 
 
 class Skyline:
@@ -52,23 +61,57 @@ def hidden_hour_angles(
     """
     dec, latitude = np.radians(dec_deg), math.radians(latitude_deg)
     sin_dec, cos_dec = np.sin(dec), np.cos(dec)
-    owner, ends_deg = _one_way_stretches(latitude, dec)
-    hidden_owners, hidden_ends_deg = [], []
+
+    def boxes(owner: Indices, ends_deg: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        tiny = (ends_deg[1] - ends_deg[0]) * cos_dec[owner] < _FINEST_DEG
+        return *_boxes(latitude, sin_dec[owner], cos_dec[owner], ends_deg), tiny
+
+    return _joined(*_hidden(skyline, floor_deg, boxes, *_one_way_stretches(latitude, dec)))
+
+
+def hidden_times(skyline: Skyline, sky: Sky, places: Places) -> tuple[Indices, Floats, Floats]:
+    """The same for the moving targets, as times, in no order."""
+
+    def boxes(owner: Indices, ends_s: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        t_s = np.array([*ends_s, ends_s.mean(axis=0)])
+        ra_deg, dec_deg = places.at(owner, t_s)
+        east_deg = ra_deg - sky.sidereal_deg(t_s)
+        moved_deg = separation_deg(east_deg[:2], dec_deg[:2], east_deg[2], dec_deg[2]).max(axis=0)
+        # The Earth's turn is in doubt by UT1 - UTC, and there is no use in stretches much shorter than that.
+        doubt_deg = MARGIN_DEG + MARGIN_S * SIDEREAL_RATE_DEG_S * np.cos(np.radians(dec_deg[2]))
+        radius_deg, middle = _BEND * moved_deg + doubt_deg, (ra_deg[2], dec_deg[2], t_s[2])
+        altitude_deg = sky.altitude_deg(*middle)
+        sine = np.sin(np.radians(radius_deg)) / np.cos(np.radians(altitude_deg))
+        spread_deg = np.where(sine < 1, np.degrees(np.arcsin(sine.clip(max=1))), 180)
+        sides = np.array([[-1], [1]])
+        tiny = moved_deg < doubt_deg / 4
+        return altitude_deg + sides * radius_deg, sky.azimuth_deg(*middle) + sides * spread_deg, tiny
+
+    edges_s = np.linspace(0, sky.duration_s, _FIRST_STRETCHES + 1)
+    first = places.moving.repeat(_FIRST_STRETCHES), np.tile([edges_s[:-1], edges_s[1:]], len(places.moving))
+    owner, ends_s = _hidden(skyline, sky.limits.min_altitude_deg, boxes, *first)
+    return owner, ends_s[0], ends_s[1]
+
+
+def _hidden(
+    skyline: Skyline, floor_deg: float, boxes: Boxes, owner: Indices, ends: Floats
+) -> tuple[Indices, Floats]:
+    """The owners and the ends of the hidden parts of some stretches."""
+    hidden_owners, hidden_ends = [], []
     while len(owner):
-        altitude_deg, azimuth_deg = _boxes(latitude, sin_dec[owner], cos_dec[owner], ends_deg)
+        altitude_deg, azimuth_deg, tiny = boxes(owner, ends)
         lowest_deg, highest_deg = skyline.extremes_deg(azimuth_deg)
         clear = (np.maximum(altitude_deg[0], floor_deg) >= highest_deg) | (altitude_deg[1] < floor_deg)
-        tiny = (ends_deg[1] - ends_deg[0]) * cos_dec[owner] < _FINEST_DEG
         hidden = ~clear & (tiny | (altitude_deg[1] < lowest_deg))
         hidden_owners.append(owner[hidden])
-        hidden_ends_deg.append(ends_deg[:, hidden])
+        hidden_ends.append(ends[:, hidden])
 
         doubtful = ~clear & ~hidden
-        first_deg, last_deg = ends_deg[:, doubtful]
-        middle_deg = (first_deg + last_deg) / 2
+        first, last = ends[:, doubtful]
+        middle = (first + last) / 2
         owner = owner[doubtful].repeat(2)
-        ends_deg = np.stack([(first_deg, middle_deg), (middle_deg, last_deg)], axis=-1).reshape(2, -1)
-    return _joined(np.concatenate(hidden_owners), np.concatenate(hidden_ends_deg, axis=1))
+        ends = np.stack([(first, middle), (middle, last)], axis=-1).reshape(2, -1)
+    return np.concatenate(hidden_owners), np.concatenate(hidden_ends, axis=1)
 
 
 def _one_way_stretches(latitude: float, dec: Floats) -> tuple[Indices, Floats]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from catalog.intervals import Floats, Indices, Intervals, slices_by_owner
 from catalog.limits import Scoring
+from catalog.path import Places
 from catalog.sky import Sky
 from catalog.visibility.moonlight import dark_over_moonlit
 
@@ -32,8 +33,7 @@ def quality_at(sky: Sky, scoring: Scoring, ra_deg: Floats, dec_deg: Floats, t_s:
 def quality_steps(
     sky: Sky,
     scoring: Scoring,
-    ra_deg: Floats,
-    dec_deg: Floats,
+    places: Places,
     windows: Intervals,
     moon_sensitive: NDArray[np.bool_],
     shutter_share: Floats,
@@ -48,7 +48,7 @@ def quality_steps(
     for chosen, rule in ((moon_sensitive, scoring), (~moon_sensitive, replace(scoring, moonlight=False))):
         step = np.flatnonzero(usable & chosen[owner])
         t_s = edge_s[step] + (edge_s[step + 1] - edge_s[step]) * _GAUSS_FRACTIONS
-        quality[step] = quality_at(sky, rule, ra_deg[owner[step]], dec_deg[owner[step]], t_s).mean(axis=0)
+        quality[step] = quality_at(sky, rule, *places.at(owner[step], t_s), t_s).mean(axis=0)
     quality *= shutter_share[owner]
     return [(edge_s[part], quality[part][:-1]) for part in slices_by_owner(owner, windows.count)]
 

@@ -6,6 +6,7 @@ from datetime import UTC
 import numpy as np
 
 from catalog.intervals import Floats, Intervals, Spans
+from catalog.path import Places
 from catalog.sky import MARGIN_DEG, Sky
 from catalog.target import Target
 from catalog.visibility.any_night import most_on_any_night_s
@@ -28,8 +29,19 @@ def no_dark_time(sky: Sky, target: Target) -> str:
     )
 
 
-def too_low(sky: Sky, target: Target, dec_deg: float) -> str:
-    limits, best_deg = sky.limits, 90 - abs(sky.site.latitude_deg - dec_deg)
+def no_position(doubt: str) -> str:
+    return f"has no position that can be trusted in the dark: {doubt}"
+
+
+def partly_no_position(reason: str, doubt: str) -> str:
+    return f"{reason}, as far as its position is known: {doubt}"
+
+
+def too_low(sky: Sky, target: Target, places: Places, index: int) -> str:
+    dec_deg = (
+        places.at(index, np.linspace(0, sky.duration_s, 289))[1] if target.moves else places.dec_deg[index]
+    )
+    limits, best_deg = sky.limits, 90 - abs(sky.site.latitude_deg - dec_deg).min()
     lowest_deg = limits.lowest_exposure_for_deg(target.max_airmass)
     if best_deg <= 0:
         return "never rises"
@@ -104,10 +116,10 @@ def unallocated(allocated_s: Spans) -> str:
     return "is usable only outside our allocation" if allocated_s else "has no allocated time on this night"
 
 
-def widest_moon_separation_deg(sky: Sky, ra_deg: Floats, dec_deg: Floats, times: Intervals) -> Floats:
+def widest_moon_separation_deg(sky: Sky, places: Places, times: Intervals) -> Floats:
     """Each target's distance from the Moon at the best edge of its intervals."""
     edges_s = np.array([times.start_s, times.end_s])
-    separation_deg = sky.moon_separation_deg(ra_deg[times.owner], dec_deg[times.owner], edges_s)
+    separation_deg = sky.moon_separation_deg(*places.at(times.owner, edges_s), edges_s)
     widest_deg = np.zeros(times.count)
     np.maximum.at(widest_deg, times.owner, separation_deg.max(axis=0))
     return widest_deg

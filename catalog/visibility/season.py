@@ -5,6 +5,7 @@ Places are good to a few arcminutes, and each cell is judged at its middle.
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
 
 import erfa
 import numpy as np
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 
 from catalog import ephemeris
 from catalog.horizon import altitude_at
-from catalog.intervals import Floats
+from catalog.intervals import Floats, Indices
 from catalog.limits import Limits, Scoring
+from catalog.moving.positions import positions
 from catalog.site import Site
 from catalog.target import Target
 from catalog.visibility.moonlight import dark_over_moonlit
@@ -22,6 +24,9 @@ Singles = NDArray[np.float32]
 DAY_S = 86400.0
 _NODE_DAYS = 0.25
 """The Sun and the Moon are interpolated between places this far apart, which is good to an arcminute."""
+_NIGHTS_AT_ONCE = 30  # which bounds the memory that moving targets take
+_MOVING_NODE_S = 3600.0
+"""So is a moving target between these, unless it goes ten degrees an hour."""
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 
 
@@ -74,8 +79,10 @@ class SeasonSky:
     def qualities(self, targets: Sequence[Target], scoring: Scoring) -> Iterator[Singles]:
         """For each night, `[target, cell]`: the quality of an exposure, or 0 where a limit forbids one."""
         limits = self.limits
-        places = np.reshape([target.position_at(self._middle) for target in targets], (-1, 2))
-        towards = (erfa.s2c(*np.radians(places.T)) @ self._to_date.T).astype(np.float32)
+        places = np.reshape([(0, 0) if t.moves else t.position_at(self._middle) for t in targets], (-1, 2))
+        fixed = (erfa.s2c(*np.radians(places.T)) @ self._to_date.T).astype(np.float32)
+        rows_moving = np.flatnonzero([target.moves for target in targets])
+        ways = self._ways([targets[row] for row in rows_moving])
         lowest = _column([np.sin(np.radians(limits.lowest_exposure_for_deg(t.max_airmass))) for t in targets])
         nearest = _column(
             [np.cos(np.radians(limits.moon_separation_for_deg(t.min_moon_separation_deg))) for t in targets]
@@ -87,16 +94,20 @@ class SeasonSky:
             :, None
         ]
         sensitive = np.array([target.moon_sensitive and scoring.moonlight for target in targets], np.bool_)
+        is_moon = np.array([target.body == "Moon" for target in targets], np.bool_)
+        nearest[is_moon], sensitive[is_moon] = np.inf, False
         timed = {row: self._timely(t) for row, t in enumerate(targets) if _is_timed(t)}
         horizon_deg = [altitude_at(limits.horizon, azimuth_deg) for azimuth_deg in range(361)]
-        for night, (up, moon) in enumerate(
-            zip(self._up.astype(np.float32), self._moon.astype(np.float32), strict=True)
+        for night, (up, moon, (moving, known)) in enumerate(
+            zip(self._up.astype(np.float32), self._moon.astype(np.float32), ways, strict=True)
         ):
-            height, moon_cosine = towards @ up.T, towards @ moon.T
+            towards = _Directions(fixed, rows_moving, moving)
+            height, moon_cosine = towards.along(up), towards.along(moon)
             moon_up = self.moon_altitude_deg[night] > 0
             usable = (height >= lowest) & (height <= np.sin(np.radians(limits.max_altitude_deg)) + 1e-6)
             usable &= ~moon_up | ((moon_cosine <= nearest) & (self.moon_illumination[night] <= brightest))
             usable &= self._lowest_sun_deg[night] < twilight_deg
+            usable[rows_moving] &= known
             if limits.hour_angle_h or limits.horizon:
                 usable &= self._in_reach(towards, up, height, horizon_deg)
             for row, timely in timed.items():
@@ -112,17 +123,41 @@ class SeasonSky:
                 )
             yield quality
 
+    def doubt_about(self, target: Target) -> str | None:
+        """Why a moving target's position is not known through all these nights, if it is not."""
+        found = positions(
+            [target], self.site, _J2000, np.ravel(self._noon_days[:, None] * DAY_S + self.edges_s[::6])
+        )
+        return None if found.trusted.all() else found.warnings[0]
+
+    def _ways(self, targets: Sequence[Target]) -> Iterator[tuple[Floats, NDArray[np.bool_]]]:
+        """For each night, the directions of moving targets as `[target, cell, axis]`, and which are known."""
+        middles_s = (self.edges_s[:-1] + self.edges_s[1:]) / 2
+        nodes_s = np.arange(self.edges_s[0], self.edges_s[-1] + _MOVING_NODE_S, _MOVING_NODE_S)
+        weights = np.transpose([np.interp(middles_s, nodes_s, unit) for unit in np.eye(len(nodes_s))])
+        for first in range(0, len(self.noons), _NIGHTS_AT_ONCE):
+            noons_s = self._noon_days[first : first + _NIGHTS_AT_ONCE, None] * DAY_S
+            found = positions(targets, self.site, _J2000, np.ravel(noons_s + nodes_s))
+            shape = len(targets), len(noons_s), len(nodes_s)
+            vectors = erfa.s2c(*np.radians(found[:2]).reshape(2, *shape)) @ self._to_date.T
+            for night in range(len(noons_s)):
+                # Beside the end of a table, the node that is known stands for both.
+                shares = weights * found.trusted.reshape(shape)[:, night, None]
+                known = shares.sum(axis=-1) >= 0.5
+                yield _unit(np.where(known[..., None], shares @ vectors[:, night], 1.0)), known
+
     def _in_reach(
-        self, towards: Singles, up: Singles, height: Singles, horizon_deg: list[float]
+        self, towards: "_Directions", up: Singles, height: Singles, horizon_deg: list[float]
     ) -> NDArray[np.bool_]:
         """Inside the hour-angle limits, and above the local horizon."""
         sidereal = np.arctan2(up[:, 1], up[:, 0])
-        east = towards[:, :2] @ np.array([-np.sin(sidereal), np.cos(sidereal)])
-        along = towards[:, :2] @ np.array([np.cos(sidereal), np.sin(sidereal)])
+        sine, cosine, zero = np.sin(sidereal), np.cos(sidereal), np.zeros_like(sidereal)
+        axes = (-sine, cosine, zero), (cosine, sine, zero), (zero, zero, zero + 1)
+        east, along, polar = (towards.along(np.transpose(axis)) for axis in axes)
         east_h, west_h = self.limits.hour_angle_h or (-12, 12)
         hour_angle_h = np.arctan2(-east, along) * (12 / np.pi)
         latitude = np.radians(self.site.latitude_deg)
-        north = towards[:, 2:] * np.cos(latitude) - along * np.sin(latitude)
+        north = polar * np.cos(latitude) - along * np.sin(latitude)
         skyline = np.sin(np.radians(horizon_deg))[
             np.rint(np.degrees(np.arctan2(east, north)) % 360).astype(int)
         ]
@@ -143,9 +178,11 @@ class SeasonSky:
         if target.period_d and target.epoch_bjd and (target.phases or target.transit_s):
             half = (target.transit_s or 0) / DAY_S / target.period_d / 2
             first, last = target.phases or (-half, half)
-            place = np.array([target.ra_deg]), np.array([target.dec_deg])
+            place = np.reshape(target.coordinates, (2, 1))
             nodes = np.linspace(days[0, 0], days[-1, -1], 2 + len(days) // 20)
-            lead_s = np.interp(days, nodes, ephemeris.barycentric_lead_s(*place, _J2000, nodes * DAY_S))
+            lead_s = np.interp(
+                days, nodes, ephemeris.barycentric_lead_s(place[0], place[1], _J2000, nodes * DAY_S)
+            )
             cycles = (days + lead_s / DAY_S + (erfa.DJ00 - target.epoch_bjd)) / target.period_d
             timely &= np.floor(cycles[:, 1:] - first) >= np.ceil(cycles[:, :-1] - last)
         return timely
@@ -165,6 +202,20 @@ class SeasonSky:
         nodes = np.unique(self._noon_days[:, None] + np.arange(0, 1.001, _NODE_DAYS))
         days = self._noon_days[:, None] + times_s / DAY_S
         return np.stack([np.interp(days, nodes, axis) for axis in self._to_date @ body(nodes).T], axis=-1)
+
+
+class _Directions(NamedTuple):
+    """Unit vectors to the targets on one night: one for each, and one for each cell in the rows that move."""
+
+    fixed: Singles
+    rows_moving: Indices
+    moving: Floats
+
+    def along(self, axes: Singles) -> Singles:
+        """`[target, cell]`: the component along each cell's own axis."""
+        components = self.fixed @ axes.T
+        components[self.rows_moving] = (self.moving * axes).sum(axis=-1)
+        return components
 
 
 def _is_timed(target: Target) -> bool:

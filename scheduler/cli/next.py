@@ -10,6 +10,7 @@ from scheduler.cli.output import both_clocks, counted, print_table, say, sexages
 from scheduler.cli.session import AtOption, session_of
 from scheduler.next.alternatives import Alternative
 from scheduler.next.answer import Answer, ObservingCommand
+from scheduler.next.geometry import rates_in_words
 
 
 def what_next(
@@ -52,8 +53,12 @@ def print_answer(answer: Answer, zone: tzinfo) -> None:
         if answer.end:
             length = times.duration_in_words((answer.end - answer.start).total_seconds())
             say(f"Expose for {length}, until {both_clocks(answer.end, zone)}.")
-        else:
-            say("RA {}  Dec {}".format(*sexagesimal(answer.aim.ra_deg, answer.aim.dec_deg)))
+        place = "RA {}  Dec {}".format(*sexagesimal(answer.aim.ra_deg, answer.aim.dec_deg))
+        if answer.position_at:
+            say(f"{place}  at {answer.position_at:%H:%M:%S} UTC")
+            say(rates_in_words(answer.ra_rate_arcsec_s, answer.dec_rate_arcsec_s))
+        elif not answer.end:
+            say(place)
         if camera := _camera(answer.aim, ((answer.end or answer.start) - answer.start).total_seconds()):
             say(camera)
         for words in filter(None, (answer.geometry.words, answer.remarks.words)):

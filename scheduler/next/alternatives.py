@@ -163,7 +163,7 @@ def _within_field(plan: CurrentPlan, state: NightState, goal: Candidate) -> Expo
     at, origin, due = feasibility.whereabouts(plan, state), plan.origin(state), goal.due(state)
     if not (origin and at.holds_field and origin.target.is_goal and goal.target.is_goal):
         return None
-    if (origin.ra_deg, origin.dec_deg) != (goal.ra_deg, goal.dec_deg) or goal.target_id in state.retry_s:
+    if origin.position(state.now_s) != goal.position(state.now_s) or goal.target_id in state.retry_s:
         return None
     ready_s = state.now_s + plan.settings.telescope.filter_change_s
     exposure = feasibility.as_owed(goal, due, feasibility.first_exposure(goal, max(ready_s, due.from_s)))

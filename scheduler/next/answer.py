@@ -16,6 +16,10 @@ from scheduler.next.owed import owed
 from scheduler.next.step import NextStep
 from scheduler.night.state import NightState
 from scheduler.results import INLINE, Result
+from scheduler.telescope.numbers import wrapped_deg
+
+ON_PATH_ARCSEC, BEND_SHARE = 60.0, 0.1
+"""A moving target may be this far from where its rates led, and by this share of the way more."""
 
 
 class ObservingCommand(NamedTuple):
@@ -28,9 +32,17 @@ class ObservingCommand(NamedTuple):
     exposure_s: float | None
     ra_rate_arcsec_s: float | None = None
     dec_rate_arcsec_s: float | None = None
+    position_at: datetime | None = None
 
     def is_set_up_for(self, other: "ObservingCommand") -> bool:
-        return (self.ra_deg, self.dec_deg, self.filter) == (other.ra_deg, other.dec_deg, other.filter)
+        """Whether the filter is the same, and tracking from this position leads to the other."""
+        if self.position_at is None or other.position_at is None:
+            return (self.ra_deg, self.dec_deg, self.filter) == (other.ra_deg, other.dec_deg, other.filter)
+        later_s = (other.position_at - self.position_at).total_seconds()
+        moved = complex(self.ra_rate_arcsec_s or 0.0, self.dec_rate_arcsec_s or 0.0) * later_s
+        east_deg = wrapped_deg(other.ra_deg - self.ra_deg) * math.cos(math.radians(self.dec_deg))
+        missed_arcsec = abs(3600 * complex(east_deg, other.dec_deg - self.dec_deg) - moved)
+        return self.filter == other.filter and missed_arcsec <= ON_PATH_ARCSEC + BEND_SHARE * abs(moved)
 
 
 @dataclass
@@ -96,8 +108,8 @@ class Answer(Result):
     def aim(self) -> ObservingCommand | None:
         if self.ra_deg is None or self.dec_deg is None:
             return None
-        rates = self.ra_rate_arcsec_s, self.dec_rate_arcsec_s
-        return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s, *rates)
+        motion = self.ra_rate_arcsec_s, self.dec_rate_arcsec_s, self.position_at
+        return ObservingCommand(self.ra_deg, self.dec_deg, self.filter, self.frames, self.exposure_s, *motion)
 
 
 def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answer:
@@ -160,8 +172,14 @@ def _owed(plan: CurrentPlan, state: NightState) -> list[OwedVisit]:
 def _aim(answer: Answer, plan: CurrentPlan, candidate: Candidate, exposed_from_s: float) -> None:
     target = candidate.target
     answer.target, answer.filter = target.name, target.filter
-    answer.ra_deg, answer.dec_deg = candidate.ra_deg, candidate.dec_deg
-    answer.geometry, answer.remarks = geometry_at(plan, candidate.track, exposed_from_s), remarks_of(target)
+    answer.remarks = remarks_of(target)
+    if target.moves:
+        if not candidate.track.reachable_s:  # its path may be a mere placeholder
+            return
+        answer.position_at = plan.solved.clock.instant(exposed_from_s)
+    position = candidate.position(exposed_from_s)
+    answer.ra_deg, answer.dec_deg, answer.ra_rate_arcsec_s, answer.dec_rate_arcsec_s = position
+    answer.geometry = geometry_at(plan, candidate.track, exposed_from_s)
 
 
 def _exposed_from_s(plan: CurrentPlan, slew: Slew) -> float:

@@ -7,12 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from catalog.path import Position
 from catalog.target import Target
 from scheduler.clock import NightClock
 from scheduler.config import Settings
 from scheduler.night.blockers import Blocker, TargetStatus, blocker
 from scheduler.night.fingerprints import periodic_window_hash, same_periodic_window, same_request
 from scheduler.night.progress import Frames, VisitsAllowed
+from scheduler.night.requests import track_of
 from scheduler.night.solved import SolvedNight
 from scheduler.night.spans import Span, division_of, spans_of
 from scheduler.night.state import NightState
@@ -34,7 +36,7 @@ class Candidate:
     target: Target
     ra_deg: float
     dec_deg: float
-    """ICRS, with proper motion up to tonight."""
+    """ICRS, with proper motion up to tonight. `position` serves a moving target too."""
     shortest_s: float
     longest_s: float
     track: Track
@@ -54,6 +56,9 @@ class Candidate:
     spans: tuple[Span, ...] = ()
     ceiling: int | None = None
     """The most frames that a balanced goal may have had by the end of the night."""
+
+    def position(self, time_s: float) -> Position:
+        return self.track.path.position(time_s) if self.track.path else Position(self.ra_deg, self.dec_deg)
 
     @property
     def open_ended(self) -> bool:
@@ -128,8 +133,8 @@ def candidate_of(
 
     Stored windows only ever shrink, so that no edit can lead to an answer that breaks it.
     """
-    position, visibility = solved.clock.position(target), solved.visibilities.get(target_id)
-    if late and late.position == position and not describes(visibility, solved.clock, settings, target):
+    clock, visibility = solved.clock, solved.visibilities.get(target_id)
+    if late and late.locates(clock, target) and not describes(visibility, clock, settings, target):
         return replace(
             _seen(solved, settings, target_id, target, solved.start.applied_to(late, settings.telescope)),
             edited=True,
@@ -143,7 +148,7 @@ def describes(
     """Whether a visibility was worked out for what the target now asks."""
     return (
         visibility is not None
-        and visibility.position == clock.position(target)
+        and visibility.locates(clock, target)
         and same_request(visibility.terms, settings, target)
     )
 
@@ -160,14 +165,15 @@ def _seen(
     unseen = Candidate(
         target_id, target, *position, *settings.visit_s(target), Track(*position, target.filter, ())
     )
-    if visibility is None or visibility.position != position:
+    if visibility is None or not visibility.locates(solved.clock, target):
+        if visibility and target.moves:  # only astropy could say where it is now, so it is left where it was
+            track = track_of(visibility)._replace(filter=target.filter, reachable_s=())
+            unseen = replace(unseen, ra_deg=visibility.ra_deg, dec_deg=visibility.dec_deg, track=track)
         return replace(
             unseen, obstacle=f"was {'moved' if visibility else 'added'} after the night was solved"
         )
 
-    track = Track(
-        visibility.ra_of_date_deg, visibility.dec_of_date_deg, target.filter, visibility.reachable_s
-    )
+    track = track_of(visibility)._replace(filter=target.filter)
     windows_s, limits, clock = visibility.windows_s, settings.limits, solved.clock
     edited = not same_request(visibility.terms, settings, target)
     if limits != solved.limits:

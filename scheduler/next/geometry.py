@@ -71,6 +71,15 @@ def hours_in_words(hour_angle_h: float) -> str:
     return f"{'-' if hour_angle_h < 0 and hours + minutes else '+'}{hours}:{minutes:02}"
 
 
+def rates_in_words(ra_rate_arcsec_s: float | None, dec_rate_arcsec_s: float | None) -> str:
+    """Empty for a fixed target."""
+    if ra_rate_arcsec_s is None or dec_rate_arcsec_s is None:
+        return ""
+    return (
+        f"Moves {ra_rate_arcsec_s:+.4f} arcsec/s in RA (times cos Dec) and {dec_rate_arcsec_s:+.4f} in Dec."
+    )
+
+
 def remarks_of(target: Target) -> Remarks:
     return Remarks(target.notes, target.magnitude, target.position_angle_deg, dict(target.other_columns))
 
@@ -78,13 +87,14 @@ def remarks_of(target: Target) -> Remarks:
 def geometry_at(plan: CurrentPlan, track: Track, time_s: float) -> Geometry:
     clock, latitude_deg = plan.solved.clock, plan.solved.site.latitude_deg
     sidereal_deg = float(clock.hour_angle_deg(0.0, time_s))
-    hour_angle_deg = wrapped_deg(sidereal_deg - track.ra_of_date_deg)
-    latitude, dec = radians(latitude_deg), radians(track.dec_of_date_deg)
+    ra_deg, dec_deg = track.of_date_deg(time_s)
+    hour_angle_deg = wrapped_deg(sidereal_deg - ra_deg)
+    latitude, dec = radians(latitude_deg), radians(dec_deg)
     sin_latitude, cos_latitude, sin_dec, cos_dec = sin(latitude), cos(latitude), sin(dec), cos(dec)
     height = sin_latitude * sin_dec + cos_latitude * cos_dec * cos(radians(hour_angle_deg))
 
     moon = moon_at(clock, latitude_deg, time_s)
-    nearness = moon.sin_dec * sin_dec + moon.cos_dec * cos_dec * cos(moon.ra - radians(track.ra_of_date_deg))
+    nearness = moon.sin_dec * sin_dec + moon.cos_dec * cos_dec * cos(moon.ra - radians(ra_deg))
     moon_height = sin_latitude * moon.sin_dec + cos_latitude * moon.cos_dec * cos(
         radians(sidereal_deg) - moon.ra
     )

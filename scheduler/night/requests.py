@@ -21,11 +21,13 @@ LINKED_OPEN_S = 600.0
 
 
 def track_of(seen: StoredVisibility | StartTarget) -> Track:
-    return Track(seen.ra_of_date_deg, seen.dec_of_date_deg, seen.filter, seen.reachable_s)
+    return Track(seen.ra_of_date_deg, seen.dec_of_date_deg, seen.filter, seen.reachable_s, seen.path)
 
 
-def place_of(track: Track) -> tuple[float, float]:
-    """Targets that agree in this, to a few arcseconds, are one field."""
+def place_of(track: Track) -> Hashable:
+    """Targets that agree in this are one field: a position to a few arcseconds, or the very same motion."""
+    if track.path:
+        return track.path.motion
     return round(track.ra_of_date_deg, 3), round(track.dec_of_date_deg, 3)
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from catalog.limits import Limits
+from catalog.path import SkyPath
 from catalog.site import Site
 from scheduler.clock import NightClock
 from scheduler.night.conditions import NO_READINGS, SkyReadings
@@ -28,6 +29,7 @@ class StartTarget(NamedTuple):
     filter: str | None
     reachable_s: tuple[Interval, ...]
     since_s: float
+    path: SkyPath | None = None
 
 
 class LogCursor(NamedTuple):

@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catalog.path import SkyPath, motion_of
+from catalog.target import Target
+from scheduler.clock import NightClock
 from scheduler.night.conditions import SkyLimits
 from scheduler.night.events import ForecastInterval
 from solver.arrays import Floats, Interval
@@ -58,10 +61,18 @@ class StoredVisibility(NamedTuple):
     frame_s: float = 0.0
     """With its readout, if a visit can be divided between frames."""
     calibrations: str = ""
+    path: SkyPath | None = None
+    """That of a moving target, which overrides the coordinates above."""
 
     @property
     def position(self) -> tuple[float, float]:
         return self.ra_deg, self.dec_deg
+
+    def locates(self, clock: NightClock, target: Target) -> bool:
+        """Whether it is for the position or the motion that a target now has."""
+        if self.path or target.moves:
+            return self.path is not None and self.path.motion == motion_of(target)
+        return self.position == clock.position(target)
 
     @property
     def sky_limits(self) -> SkyLimits:

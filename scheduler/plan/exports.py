@@ -11,6 +11,7 @@ from catalog.errors import InputError, quoted
 from catalog.lists.spreadsheet import guarded
 from catalog.values import is_blank
 from scheduler.next.current_plan import CurrentPlan
+from scheduler.next.geometry import rates_in_words
 from scheduler.night.solved import PlannedVisit
 from scheduler.plan.timeline import LikelyVisit, Plan, free_name
 
@@ -22,6 +23,8 @@ LATER_COLUMNS = (
     *("exposure_s", "airmass", "hour_angle_h", "moon_separation_deg", "moon_altitude_deg"),
     *("moon_illumination", "pier_side", "magnitude", "position_angle_deg", "notes"),
 )
+RATE_COLUMNS = ("ra_rate_arcsec_s", "dec_rate_arcsec_s")
+"""These come last, and only in a plan that has a moving target."""
 NAME_WIDTH = 15
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9})(\.[0-9]{1,10})?")
 """One that a spreadsheet reads as it is written."""
@@ -41,16 +44,17 @@ def _as_csv(plan: CurrentPlan, steps: Sequence[PlannedVisit], timeline: Sequence
         list(dict.fromkeys(k for v in timeline for k in v.remarks.other_columns)),
     )
     for column in others:
-        headers.append(guarded(free_name(column, headers)))
-    writer.writerow(headers)
+        headers.append(guarded(free_name(column, [*headers, *RATE_COLUMNS])))
+    rates = RATE_COLUMNS if any(visit.ra_rate_arcsec_s is not None for visit in timeline) else ()
+    writer.writerow([*headers, *rates])
     for step, visit in zip(steps, timeline, strict=True):
         candidate = plan.candidate(step.target_id)
         target, times_s = candidate.target, (step.depart_s, step.start_s, step.end_s)
         writer.writerow(
             [
                 guarded(target.name),
-                f"{round(candidate.ra_deg, 7) % 360:.7f}",
-                f"{candidate.dec_deg:.7f}",
+                f"{round(visit.ra_deg, 7) % 360:.7f}",
+                f"{visit.dec_deg:.7f}",
                 *(f"{solved.clock.instant(round(time_s)):%Y-%m-%dT%H:%M:%SZ}" for time_s in times_s),
                 f"{step.end_s - step.start_s:.1f}",
                 guarded(target.filter) if target.filter else "",
@@ -61,6 +65,7 @@ def _as_csv(plan: CurrentPlan, steps: Sequence[PlannedVisit], timeline: Sequence
                 f"{visit.chance:.3f}",
                 *(_cell(getattr(visit, column)) for column in LATER_COLUMNS),
                 *(_cell(visit.remarks.other_columns.get(column)) for column in others),
+                *(_cell(getattr(visit, column)) for column in rates),
             ]
         )
     return out.getvalue()
@@ -81,9 +86,11 @@ def _as_starlist(plan: CurrentPlan, steps: Sequence[PlannedVisit], timeline: Seq
     for step, visit, candidate, name in zip(steps, timeline, candidates, names, strict=True):
         if name != "".join(candidate.target.name.split()):
             lines.append(f"# {name} is {_ascii(candidate.target.name)}")
-        position = starlist_position(candidate.ra_deg, candidate.dec_deg)
+        position = starlist_position(visit.ra_deg, visit.dec_deg)
         when = f"{solved.clock.instant(step.start_s):%H:%M} UTC for {step.end_s - step.start_s:.0f} s"
         lines.append(f"{name:<{NAME_WIDTH}} {position} 2000.0 # {when}")
+        if rates := rates_in_words(visit.ra_rate_arcsec_s, visit.dec_rate_arcsec_s):
+            lines.append(f"#   Position at {visit.start:%H:%M:%S} UTC. {rates}")
         lines += (f"#   {_ascii(text)}" for text in (visit.geometry.words, visit.remarks.words) if text)
     return "\n".join(lines) + "\n"
 

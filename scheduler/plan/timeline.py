@@ -72,6 +72,10 @@ class LikelyVisit(Result):
     chance: float
     frames: Annotated[int | None, "Null if it is open-ended."]
     exposure_s: Annotated[float | None, "Of one frame, without its readout."]
+    ra_deg: Annotated[float, "ICRS, at `start`."]
+    dec_deg: float
+    ra_rate_arcsec_s: Annotated[float | None, "Of a moving target, on the sky: times cos(dec)."]
+    dec_rate_arcsec_s: float | None
     geometry: Geometry = field(metadata=INLINE)
     remarks: Remarks = field(metadata=INLINE)
 
@@ -104,14 +108,9 @@ class Plan(SolveSummary):
 
     def to_table(self) -> "QTable":
         """The timeline, with each visit's `ra`, `dec` and `priority`, and its list's other columns."""
-        from astropy.units import deg
-
         table, source = self.timeline.to_table(), self.source
         if candidates := [source.candidate(step.target_id) for step in self.steps]:
-            table["ra"], table["dec"] = (
-                [c.ra_deg for c in candidates] * deg,
-                [c.dec_deg for c in candidates] * deg,
-            )
+            table.rename_columns(["ra_deg", "dec_deg"], ["ra", "dec"])
             table["priority"] = [each.target.priority for each in candidates]
             others = table["other_columns"]
             table.remove_column("other_columns")
@@ -175,6 +174,7 @@ def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
                 step.score,
                 chances.get(key, 0.0),
                 *_frames(source, step),
+                *candidate.position(step.start_s),
                 geometry_at(source, track_of(seen), step.start_s),
                 remarks_of(candidate.target),
             )

@@ -214,12 +214,13 @@ def _never(
         return "has priority 0, so it is never planned"
     if not season.problem.sky.accepted[row].any():
         return "needs a better sky than any under [conditions]"
-    if 90 - abs(settings.site.latitude_deg - target.dec_deg) < settings.limits.lowest_exposure_for_deg(
-        target.max_airmass
-    ):
+    lowest_deg = settings.limits.lowest_exposure_for_deg(target.max_airmass)
+    if target.dec_deg is not None and 90 - abs(settings.site.latitude_deg - target.dec_deg) < lowest_deg:
         return "never gets high enough"
     usable = int(season.problem.qualities[row].any(axis=1).sum())
     if not usable:
+        if target.moves and (doubt := season.sky.doubt_about(target)):
+            return f"is within its limits at no dark time for which its position is known: {doubt}"
         linked = ", with the rows that are linked to it" * (row in season.served_per_s)
         return f"is within its limits at no dark time that is left to us{linked}"
     if not most:

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import takewhile
 from typing import TYPE_CHECKING, Annotated
 
+from catalog.path import motion_of
 from catalog.target import Target
 from scheduler.results import INLINE, Result
 
@@ -56,11 +57,12 @@ def project_outlooks(
 
 
 def projects_of(targets: Mapping[int, Target]) -> list[list[int]]:
-    """The goals with one label, or else at one position."""
+    """The goals with one label, or else at one position or on one path."""
     found = defaultdict(list)
     for key, target in targets.items():
         if target.is_goal:
-            found[target.project or (round(target.ra_deg, 3), round(target.dec_deg, 3))].append(key)
+            place = motion_of(target) or tuple(round(angle_deg, 3) for angle_deg in target.coordinates)
+            found[target.project or place].append(key)
     return list(found.values())
 
 

@@ -12,6 +12,8 @@ from scheduler.night.solved import SolvedNight
 from scheduler.telescope.slew_tables import is_coarse
 
 WIDE_GAP = 0.05
+MOST_DOUBTS = 10
+"""Of the moving targets whose positions are in doubt, only so many are named."""
 
 
 def limit_s(time_limit: Any) -> float | None:
@@ -35,6 +37,7 @@ def warnings_about(
         yield f"Warning: {words}"
     for key in sorted(solved.unmet.keys() & targets.keys()):
         yield f"Warning: {targets[key].name} is required, but {solved.unmet[key]}."
+    yield from _about_positions(solved, targets)
     count = len(solved.request_targets)
     if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
         yield (
@@ -57,3 +60,18 @@ def warnings_about(
         f"Warning: the gap is wide. The plan keeps every rule, but may be as much as {solved.gap:.0%} "
         f"short of the best possible. {cause} `dawdle simulate` compares it with other ways to run the night."
     )
+
+
+def _about_positions(solved: SolvedNight, targets: Mapping[int, Target]) -> Iterator[str]:
+    """The doubts about moving targets that are still wanted, the likeliest to be observed first."""
+    moving = [
+        key for key, each in targets.items() if each.moves and each.enabled and key not in solved.finished
+    ]
+    doubts = [
+        f"Warning: {targets[key].name}: {seen.path.warning}."
+        for key in sorted(moving, key=lambda key: -solved.chances.get(key, 0.0))
+        if (seen := solved.visibilities.get(key)) and seen.path and seen.path.warning
+    ]
+    yield from doubts[:MOST_DOUBTS]
+    if len(doubts) > MOST_DOUBTS:
+        yield f"Warning: the positions of {len(doubts) - MOST_DOUBTS:,} more moving targets are in doubt."

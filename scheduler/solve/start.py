@@ -7,6 +7,7 @@ from datetime import datetime
 from catalog.errors import InputError
 from catalog.sky import Sky
 from catalog.target import Target
+from catalog.visibility.paths import follow
 from scheduler.next import in_progress, owed
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.decide import decide
@@ -68,16 +69,17 @@ def start_of(
         return start
 
     target, visibility = targets[last_step.target_id], visibilities.get(last_step.target_id)
-    (ra_deg,), (dec_deg,) = sky.of_date([target])
+    places = follow(sky, [target]).places
     reachable_s = visibility.reachable_s if visibility else ()
     place = StartTarget(
         last_step.target_id,
         target.name,
-        float(ra_deg),
-        float(dec_deg),
+        float(places.ra_deg[0]),
+        float(places.dec_deg[0]),
         target.filter,
         reachable_s,
         last_step.since_s,
+        places.paths[0],
     )
     decision = decide(previous, state) if previous else None
     start = start._replace(place=place, weighing=decision.interruption if decision else None)

@@ -56,7 +56,7 @@ def compute_visibility(
 
 def _stored(clock: NightClock, settings: Settings, target: Target, view: Visibility) -> StoredVisibility:
     shortest_s, longest_s = settings.visit_s(target)
-    track = Track(view.ra_of_date_deg, view.dec_of_date_deg, target.filter, view.reachable_s)
+    track = Track(view.ra_of_date_deg, view.dec_of_date_deg, target.filter, view.reachable_s, view.path)
     reachable_s = after_flip_delay(settings.telescope, clock, track)
     windows_s = view.windows_s if reachable_s == view.reachable_s else intersect(view.windows_s, reachable_s)
     division, frame_s = division_of(settings, target)
@@ -82,5 +82,6 @@ def _stored(clock: NightClock, settings: Settings, target: Target, view: Visibil
         division=float(division),
         frame_s=frame_s,
         calibrations=target.calibrations or "",
+        path=view.path,
         **SkyLimits.of(target)._asdict(),
     )

@@ -7,7 +7,7 @@ from catalog.horizon import altitude_at
 from catalog.limits import Limits
 from scheduler.clock import NightClock
 from scheduler.telescope import Pointing
-from scheduler.telescope.track import Track
+from scheduler.telescope.track import Track, places_of
 from solver.arrays import Floats, Interval
 
 STEP_S = 30.0
@@ -19,8 +19,9 @@ def pointable_s(
 ) -> tuple[Interval, ...]:
     """When a target is above an altitude and inside the mount's other limits, rounded inwards."""
     times_s = np.arange(0.0, LONGEST_NIGHT_S + STEP_S, STEP_S)
-    hour_angle_deg = (np.asarray(clock.hour_angle_deg(track.ra_of_date_deg, times_s)) + 180) % 360 - 180
-    path = Pointing(hour_angle_deg, np.full_like(times_s, track.dec_of_date_deg))
+    ra_deg, dec_deg = places_of([track]).at(0, times_s)
+    hour_angle_deg = (np.asarray(clock.hour_angle_deg(ra_deg, times_s)) + 180) % 360 - 180
+    path = Pointing(hour_angle_deg, dec_deg)
     azimuth_deg, altitude_deg = map(np.asarray, path.horizontal_deg(latitude_deg))
     east_h, west_h = limits.hour_angle_h or (-12, 12)
     inside = (lowest_deg <= altitude_deg) & (altitude_deg <= limits.max_altitude_deg)

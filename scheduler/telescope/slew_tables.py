@@ -10,15 +10,19 @@ from itertools import pairwise
 
 import numpy as np
 
+from catalog.intervals import Indices
 from scheduler.clock import NightClock
 from scheduler.telescope import Pointing, Telescope
-from scheduler.telescope.track import MARGIN_S, Track, flip_delay_s, followed_until_s
+from scheduler.telescope.numbers import wrapped_deg
+from scheduler.telescope.track import MARGIN_S, Track, flip_delay_s, followed_until_s, places_of
 from solver.arrays import Floats, Interval, Singles
 from solver.night.problem import Slews
 
 EPOCH_S = 240.0
 COARSE_EPOCH_S = 3600.0
 APPROACH_EPOCH_S = 60.0
+DRIFT_DEG = 0.5
+"""The most that a moving target goes in an epoch, where nothing else changes a slew."""
 MOST_ENTRIES = 62_500_000  # 250 MB
 BLOCK_ENTRIES = 32_768  # fits the processor's cache
 
@@ -29,11 +33,7 @@ def between_targets(
     """One epoch if two targets stay the same slew apart all night."""
     count, field = len(tracks), _Field(clock, tracks)
     if not (telescope.varies and tracks):
-        places = field.at(np.zeros(count))
-        seconds = np.empty((1, count, count), dtype=np.float32)
-        for rows in _blocks(count):
-            seconds[0, rows] = _as_singles(telescope.slew_s(_part(places, (rows, None)), places))
-        return Slews(seconds)
+        return _among_the_stars(telescope, field, span_s)
 
     edges_s = _edges_s(span_s, EPOCH_S, count * count)
     origins = _coarse(field.at(np.transpose([_origin_times_s(track, edges_s) for track in tracks])))
@@ -46,6 +46,24 @@ def between_targets(
         )
         for epoch, ends in enumerate(pairwise(at_edges)):
             seconds[epoch, rows] = np.maximum(*ends)
+    return Slews(seconds, tuple(edges_s[1:-1].tolist()))
+
+
+def _among_the_stars(telescope: Telescope, field: "_Field", span_s: Interval) -> Slews:
+    """For a mount whose slews change only as the targets themselves move."""
+    count, moving = field.places.count, field.places.moving
+    edges_s = _edges_s(span_s, field.drift_s(span_s), count * count)
+    seconds = np.empty((len(edges_s) - 1, count, count), dtype=np.float32)
+    places = field.at(np.zeros(count))
+    for rows in _blocks(count):
+        seconds[:, rows] = _as_singles(telescope.slew_s(_part(places, (rows, None)), places))
+    if moving.size:
+        at_edges = (
+            _as_singles(telescope.slew_s(_part(places, (moving, None)), places))
+            for places in map(field.at, edges_s)
+        )
+        for epoch, ends in enumerate(pairwise(at_edges)):
+            seconds[epoch][moving] = seconds[epoch].T[moving] = np.maximum(*ends)  # the same either way
     return Slews(seconds, tuple(edges_s[1:-1].tolist()))
 
 
@@ -68,8 +86,7 @@ def approaches(
     origins = [Pointing.parked(telescope.latitude_deg)._replace(filter=field.number_of(None))]
     if place:
         times_s = np.minimum(edges_s, followed_until_s(telescope, place, since_s))[:, None]
-        hour_angle_deg = clock.hour_angle_deg(place.ra_of_date_deg, times_s)
-        origins.insert(0, Pointing(hour_angle_deg, place.dec_of_date_deg, field.number_of(place.filter)))
+        origins.insert(0, _Field(clock, [place]).at(times_s)._replace(filter=field.number_of(place.filter)))
 
     times_s = _destination_times_s(telescope, tracks, edges_s)
     seconds = np.empty((len(edges_s) - 1, len(origins), len(tracks)), dtype=np.float32)
@@ -85,17 +102,24 @@ class _Field:
     def __init__(self, clock: NightClock, tracks: Sequence[Track]) -> None:
         self._clock = clock
         self._numbers = {name: n for n, name in enumerate({track.filter for track in tracks})}
-        self._ra_deg = np.array([track.ra_of_date_deg for track in tracks])
-        self._dec_deg = np.array([track.dec_of_date_deg for track in tracks])
+        self.places = places_of(tracks)
         self._filters = np.array([self._numbers[track.filter] for track in tracks])
 
     def number_of(self, filter_name: str | None) -> int:
         return self._numbers.get(filter_name, -1)
 
-    def at(self, times_s: Floats) -> Pointing:
+    def at(self, times_s: Floats | float) -> Pointing:
         """The last axis of the times runs over the targets."""
-        hour_angle_deg = self._clock.hour_angle_deg(self._ra_deg, times_s)
-        return Pointing(*np.broadcast_arrays(hour_angle_deg, self._dec_deg, self._filters))
+        ra_deg, dec_deg = self.places.at(np.arange(self.places.count), times_s)
+        hour_angle_deg = self._clock.hour_angle_deg(ra_deg, times_s)
+        return Pointing(*np.broadcast_arrays(hour_angle_deg, dec_deg, self._filters))
+
+    def drift_s(self, span_s: Interval) -> float:
+        """How soon a target can have moved by `DRIFT_DEG` on either axis, but at least `EPOCH_S`."""
+        times_s = np.arange(span_s[0], span_s[1] + EPOCH_S, EPOCH_S)
+        steps_deg = wrapped_deg(np.diff(self.places.at(self.places.moving[:, None], times_s)))
+        most_deg = float(np.abs(steps_deg).max(initial=0))
+        return EPOCH_S * max(1.0, DRIFT_DEG / most_deg) if most_deg else math.inf
 
 
 def _edges_s(span_s: Interval, epoch_s: float, entries_per_epoch: int) -> Floats:
@@ -129,7 +153,7 @@ def _blocks(count: int) -> list[slice]:
     return [slice(first, first + rows) for first in range(0, count, rows)]
 
 
-def _part(pointings: Pointing, index: tuple[int | slice | None, ...]) -> Pointing:
+def _part(pointings: Pointing, index: tuple[int | slice | Indices | None, ...]) -> Pointing:
     return Pointing(*(np.asarray(array)[index] for array in pointings))
 
 

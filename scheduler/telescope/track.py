@@ -1,8 +1,12 @@
 """Slews between targets that move with the sky, for a mount that stops tracking at its limits."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from catalog.path import Places, SkyPath
 from scheduler.clock import NightClock
 from scheduler.telescope import Pointing, Telescope
 from solver.arrays import Interval
@@ -18,9 +22,15 @@ class Track(NamedTuple):
     dec_of_date_deg: float
     filter: str | None
     reachable_s: tuple[Interval, ...]
+    path: SkyPath | None = None
+    """That of a moving target, which overrides the coordinates."""
+
+    def of_date_deg(self, time_s: float) -> tuple[float, float]:
+        return self.path.of_date_deg(time_s) if self.path else (self.ra_of_date_deg, self.dec_of_date_deg)
 
     def pointing(self, clock: NightClock, time_s: float) -> Pointing:
-        return Pointing(clock.hour_angle_deg(self.ra_of_date_deg, time_s), self.dec_of_date_deg, self.filter)
+        ra_deg, dec_deg = self.of_date_deg(time_s)
+        return Pointing(clock.hour_angle_deg(ra_deg, time_s), dec_deg, self.filter)
 
     def stops_s(self, since_s: float) -> float:
         """When a mount that was on the target at this time stops following it."""
@@ -28,6 +38,12 @@ class Track(NamedTuple):
             if rises_s - MARGIN_S <= since_s:
                 return sets_s - MARGIN_S
         return since_s
+
+
+def places_of(tracks: Sequence[Track]) -> Places:
+    """The tracks as arrays."""
+    ra_deg, dec_deg = np.reshape([track[:2] for track in tracks], (-1, 2)).T
+    return Places(ra_deg, dec_deg, [track.path for track in tracks])
 
 
 def flip_delay_s(telescope: Telescope) -> float:

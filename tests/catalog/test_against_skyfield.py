@@ -211,7 +211,8 @@ def test_positions(case):
     assert sky.sidereal_deg(t_s) % 360 == pytest.approx(
         truth.place.lst_hours_at(truth.times) * 15, abs=turn_deg
     )
-    for target, altitude_deg, azimuth_deg in zip(targets, *sky.altaz_deg(targets, t_s), strict=True):
+    for target, *place in zip(targets, *sky.of_date(targets), strict=True):
+        altitude_deg, azimuth_deg = sky.altitude_deg(*place, t_s), sky.azimuth_deg(*place, t_s)
         star = truth.star(target)
         altitude, azimuth, _ = star.altaz()
         assert altitude_deg == pytest.approx(altitude.degrees, abs=turn_deg)

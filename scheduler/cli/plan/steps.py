@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 
 from scheduler import times
-from scheduler.cli.output import clock_span, percent, print_table, say
+from scheduler.cli.output import clock_span, percent, print_table, say, sexagesimal
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.geometry import geometry_at, hours_in_words
 from scheduler.night.solved import PlannedVisit
@@ -35,6 +35,11 @@ def print_steps(plan: Plan) -> None:
     print_table(list(_COLUMNS), rows, "".join(_COLUMNS.values()))
     if moonlit := [visit.geometry for visit in plan.timeline if visit.geometry.moon_is_up]:
         say(f"Moon: degrees away, while it is up. It is {moonlit[0].moon_illumination:.0%} lit.")
+    if moving := [visit for visit in plan.timeline if visit.ra_rate_arcsec_s is not None]:
+        say("\nMoving targets, at the start of each visit. Rates are in arcsec/s on the sky.")
+        print_table(
+            ("UTC", "Target", "RA", "Dec", "RA rate", "Dec rate"), list(map(_motion, moving)), "<<<<>>"
+        )
     if remarks := {visit.target: visit.remarks.words for visit in plan.timeline if visit.remarks.words}:
         say("".join(f"\n{name}: {words}" for name, words in remarks.items()))
 
@@ -56,6 +61,11 @@ def _cells(source: CurrentPlan, step: PlannedVisit, visit: LikelyVisit) -> dict[
         "Priority": f"{target.priority:g}",
         "Chance": percent(visit.chance),
     }
+
+
+def _motion(visit: LikelyVisit) -> list[str]:
+    rates = (f"{rate:+.4f}" for rate in (visit.ra_rate_arcsec_s, visit.dec_rate_arcsec_s))
+    return [f"{visit.start:%H:%M:%S}", visit.target, *sexagesimal(visit.ra_deg, visit.dec_deg), *rates]
 
 
 def _length(start: datetime, end: datetime) -> str:

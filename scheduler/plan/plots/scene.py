@@ -7,7 +7,9 @@ import numpy as np
 from catalog.sky import Sky
 from scheduler.next.calibrations import LikelyCalibration, likely_calibrations
 from scheduler.next.current_plan import CurrentPlan
+from scheduler.night.requests import track_of
 from scheduler.plan.timeline import runs_of
+from scheduler.telescope.track import places_of
 from solver.arrays import Floats, Interval
 
 COLOURS = (
@@ -37,8 +39,7 @@ class Scene:
         return COLOURS[self._ranks[target_id] % len(COLOURS)] if target_id in self._ranks else "#777777"
 
     def altaz_deg(self, target_id: int, times_s: Floats) -> tuple[Floats, Floats]:
-        visibility = self.solved.visibilities[target_id]
-        place = visibility.ra_of_date_deg, visibility.dec_of_date_deg
+        place = places_of([track_of(self.solved.visibilities[target_id])]).at(0, times_s)
         return self.sky.altitude_deg(*place, times_s), self.sky.azimuth_deg(*place, times_s)
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from catalog.path import PIECE_SIZE
 from scheduler.store.policy_format.upgrades import Arrays, Details
 from solver.night.policy import EXPOSE, PARK, Method
 
@@ -43,6 +44,7 @@ _ARRAYS: dict[str, tuple[type, tuple[str | int, ...]]] = {
     "earliest_s": (np.float64, ("stops",)),
     "dues": (np.float64, ("requests", 4)),
     "prices": (np.float64, ("prices", 6)),
+    "paths": (np.float64, ("pieces", PIECE_SIZE)),
     "target_ids": (np.int64, ("targets",)),
     **dict.fromkeys(NUMBERS, (np.float64, ("targets",))),
     **{field: (np.float64, (field,)) for field in INTERVALS + CURVES},
@@ -56,6 +58,7 @@ class _OrNone(NamedTuple):
 
 # A form is a type, a list of any number of one form, a tuple of exactly these, or a dict with these keys.
 _SPANS = [(float, float)]
+_PATH = {"pieces": [(float,) * PIECE_SIZE], "motion": str, "warning": str}
 _DETAILS = {
     "site": {"name": str, "timezone": str} | dict.fromkeys(("latitude_deg", "longitude_deg"), float),
     "limits": {
@@ -79,6 +82,7 @@ _DETAILS = {
         "time_s": float,
         "place": _OrNone(
             {"target_id": int, "name": str, "filter": _OrNone(str), "reachable_s": _SPANS}
+            | {"path": _OrNone(_PATH)}
             | dict.fromkeys(("ra_of_date_deg", "dec_of_date_deg", "since_s"), float)
         ),
         "exposure": _OrNone({"start_s": float, "end_s": float}),
@@ -110,6 +114,7 @@ _DETAILS = {
     "ceilings": [(int, int)],
     "unmet": [(int, str)],
     "is_plain": bool,
+    "paths": [(int, int, str, str)],  # a target, its number of pieces, its motion and its warning
 }
 _COLUMNS = {"fingerprint": str, "expected_score": float, "upper_bound": float}
 
@@ -121,6 +126,7 @@ def check(columns: Mapping[str, Any], details: Details, arrays: Arrays) -> None:
             _require(key in values and _all_fit([values[key]], form), f"{key} is missing or malformed")
     _check_shapes(arrays)
     _check_visibilities(details, arrays)
+    _check_paths(details, arrays)
     _check_requests(details, arrays)
     _check_policy(arrays)
     _check_surpluses(arrays)
@@ -167,6 +173,15 @@ def _check_visibilities(details: Details, arrays: Arrays) -> None:
         _require(not (sizes[field] % 2).any(), f"{field} holds half an interval")
     steps = np.maximum(sizes["quality_edges_s"] - 1, 0)
     _require(np.array_equal(sizes["quality"], steps), "quality does not match its edges")
+
+
+def _check_paths(details: Details, arrays: Arrays) -> None:
+    pieces, sizes = arrays["paths"], [size for _, size, *_ in details["paths"]]
+    _require(sum(sizes) == len(pieces) and min(sizes, default=1) > 0, "a path misses a piece")
+    _require(np.isfinite(pieces).all() and (pieces[:, 0] < pieces[:, 1]).all(), "a path has a bad piece")
+    _require(
+        np.isin([key for key, *_ in details["paths"]], arrays["target_ids"]).all(), "a path has no target"
+    )
 
 
 def _check_requests(details: Details, arrays: Arrays) -> None:

@@ -5,11 +5,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from catalog.limits import Limits
+from catalog.path import PIECE_SIZE, SkyPath
 from catalog.site import Site
 from scheduler.clock import NightClock
 from scheduler.night.conditions import SkyReadings
@@ -37,6 +39,7 @@ _BY_TARGET = ("bonuses_per_s", "ceilings", "unmet")
 
 def encode(solved: SolvedNight) -> dict[str, Any]:
     """The columns of a row of `policies`."""
+    paths = {key: each.path for key, each in solved.visibilities.items() if each.path}
     details = {
         "site": asdict(solved.site),
         "limits": asdict(solved.limits),
@@ -54,6 +57,7 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
         "chances": list(solved.chances.items()),
         "blocks": list(solved.blocks.values()),
         "is_plain": solved.is_plain,
+        "paths": [(key, len(path.pieces), path.motion, path.warning) for key, path in paths.items()],
         **{name: list(getattr(solved, name).items()) for name in _BY_TARGET},
         "texts": {
             field: [getattr(visibility, field) for visibility in solved.visibilities.values()]
@@ -68,6 +72,9 @@ def encode(solved: SolvedNight) -> dict[str, Any]:
         for key, (terms, night, darker) in solved.prices.items()
     ]
     arrays["prices"] = np.array(prices, dtype=np.float64).reshape(-1, 6)
+    arrays["paths"] = np.reshape(
+        [piece for path in paths.values() for piece in path.pieces], (-1, PIECE_SIZE)
+    )
     blob = io.BytesIO()
     np.savez(blob, **arrays)  # type: ignore[arg-type]
     return {
@@ -98,7 +105,7 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         limits=Limits(**limits),
         clock=decode_clock(details),
         dark_s=tuple(map(tuple, details["dark_s"])),
-        visibilities=_PackedVisibilities(arrays, details["texts"]),
+        visibilities=_PackedVisibilities(arrays, details["texts"], details["paths"]),
         finished=frozenset(details["finished"]),
         resting=frozenset(details["resting"]),
         start=_decode_start(details["counts_from"]),
@@ -134,13 +141,27 @@ def decode_clock(details: Mapping[str, Any]) -> NightClock:
 
 def encode_visibility(visibility: StoredVisibility) -> str:
     """One visibility on its own. This is Python's JSON, which can hold an endless exposure."""
-    return json.dumps(visibility._asdict() | {field: getattr(visibility, field).tolist() for field in CURVES})
+    return json.dumps(
+        _with_path(visibility) | {field: getattr(visibility, field).tolist() for field in CURVES}
+    )
 
 
 def decode_visibility(text: str) -> StoredVisibility:
-    values = {field: _tuples(value) for field, value in json.loads(text).items()}
+    values = _fields(json.loads(text))
     values |= {field: np.array(values[field], dtype=np.float64) for field in CURVES}
     return StoredVisibility(**values)
+
+
+def _with_path(record: StoredVisibility | StartTarget) -> dict[str, Any]:
+    return record._asdict() | {"path": record.path and asdict(record.path)}
+
+
+def _fields(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Undoes `_with_path`, after a trip through JSON."""
+    values = {field: _tuples(value) for field, value in stored.items()}
+    if path := values.get("path"):
+        values["path"] = SkyPath(**_fields(path))
+    return values
 
 
 def _tuples(value: Any) -> Any:
@@ -151,7 +172,7 @@ def _tuples(value: Any) -> Any:
 def _encode_start(start: StartState) -> dict[str, Any]:
     return {
         "time_s": start.time_s,
-        "place": start.place and start.place._asdict(),
+        "place": start.place and _with_path(start.place),
         "exposure": start.exposure and start.exposure._asdict(),
         "retry_s": list(start.retry_s.items()),
         "known": start.known._asdict(),
@@ -168,7 +189,7 @@ def _decode_start(stored: Mapping[str, Any]) -> StartState:
     place, exposure = stored["place"], stored["exposure"]
     return StartState(
         stored["time_s"],
-        place and StartTarget(**{key: _tuples(value) for key, value in place.items()}),
+        place and StartTarget(**_fields(place)),
         exposure and Exposure(**exposure),
         dict(stored["retry_s"]),
         LogCursor(**stored["known"]),
@@ -198,8 +219,14 @@ def _pack(visibilities: Mapping[int, StoredVisibility]) -> Arrays:
 class _PackedVisibilities(Mapping[int, StoredVisibility]):
     """Unpacks a target only when it is asked for, since most answers look at two."""
 
-    def __init__(self, arrays: Arrays, texts: Mapping[str, Sequence[Any]]) -> None:
+    def __init__(
+        self, arrays: Arrays, texts: Mapping[str, Sequence[Any]], paths: Sequence[Sequence[Any]]
+    ) -> None:
         self._arrays, self._texts = arrays, texts
+        ends = accumulate(size for _, size, *_ in paths)
+        self._paths = {
+            key: (end - size, end, *rest) for (key, size, *rest), end in zip(paths, ends, strict=True)
+        }
         self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
 
     def __len__(self) -> int:
@@ -216,4 +243,7 @@ class _PackedVisibilities(Mapping[int, StoredVisibility]):
             values[field] = self._arrays[field][first:last]
         for field in INTERVALS:
             values[field] = tuple(map(tuple, values[field].reshape(-1, 2).tolist()))
+        if target_id in self._paths:
+            first, last, *words = self._paths[target_id]
+            values["path"] = SkyPath(tuple(map(tuple, self._arrays["paths"][first:last].tolist())), *words)
         return StoredVisibility(**values, **{field: self._texts[field][row] for field in _TEXTS})

@@ -43,10 +43,22 @@ def _from_3_to_4(details: Details, arrays: Arrays) -> None:
     details["counts_from"]["committed"] = []
     details["texts"]["calibrations"] = [""] * count
     arrays["division"], arrays["frame_s"] = np.zeros((2, count))
-    arrays["dues"] = np.column_stack([arrays["dues"], np.full(len(arrays["dues"]), np.inf)])
+    arrays["dues"] = np.insert(arrays["dues"], 3, np.inf, axis=1)  # which keeps a wrong type, to be found
 
 
-_STEPS: tuple[Callable[[Details, Arrays], None], ...] = (_from_1_to_2, _from_2_to_3, _from_3_to_4)
+def _from_4_to_5(details: Details, arrays: Arrays) -> None:
+    """Format 5 has the paths of moving targets."""
+    details["paths"], arrays["paths"] = [], np.zeros((0, 26))
+    if place := details["counts_from"]["place"]:
+        place["path"] = None
+
+
+_STEPS: tuple[Callable[[Details, Arrays], None], ...] = (
+    _from_1_to_2,
+    _from_2_to_3,
+    _from_3_to_4,
+    _from_4_to_5,
+)
 FORMAT = len(_STEPS) + 1
 
 
