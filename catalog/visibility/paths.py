@@ -51,7 +51,7 @@ def follow(sky: Sky, targets: Sequence[Target]) -> Followed:
             Places(ra_deg, dec_deg, paths), Intervals.shared(((0, sky.duration_s),), len(paths)), {}
         )
 
-    movers = [targets[index] for index in moving]
+    movers = list(compress(targets, moves))
     owner, pieces = _fitted(sky, movers)
     # A table need not cover the day, so only the dark earns a warning.
     dark_s = np.ravel([np.linspace(*span_s, 73) for span_s in sky.dark_s])
@@ -92,7 +92,8 @@ def _fitted(sky: Sky, targets: Sequence[Target]) -> tuple[Indices, Floats]:
         vectors, trusted = _vectors(sky, [targets[index] for index in owner], t_s)
 
     owner, ends_s, icrs = map(np.concatenate, zip(*kept, strict=True))
-    apparent_deg = ephemeris.apparent_deg(*np.degrees(erfa.c2s(icrs.reshape(-1, 3))), sky.middle)
+    ra_deg, dec_deg = np.degrees(erfa.c2s(icrs.reshape(-1, 3)))
+    apparent_deg = ephemeris.apparent_deg(ra_deg, dec_deg, sky.middle)
     of_date = erfa.s2c(*np.radians(apparent_deg)).reshape(icrs.shape)
     cubics = [(_TO_CUBIC @ nodes).transpose(0, 2, 1).reshape(-1, 12) for nodes in (icrs, of_date)]
     order = np.lexsort((ends_s[:, 0], owner))

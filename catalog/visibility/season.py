@@ -82,7 +82,7 @@ class SeasonSky:
         places = np.reshape([(0, 0) if t.moves else t.position_at(self._middle) for t in targets], (-1, 2))
         fixed = (erfa.s2c(*np.radians(places.T)) @ self._to_date.T).astype(np.float32)
         rows_moving = np.flatnonzero([target.moves for target in targets])
-        ways = self._ways([targets[row] for row in rows_moving])
+        ways = self._ways([targets[row] for row in rows_moving.tolist()])
         lowest = _column([np.sin(np.radians(limits.lowest_exposure_for_deg(t.max_airmass))) for t in targets])
         nearest = _column(
             [np.cos(np.radians(limits.moon_separation_for_deg(t.min_moon_separation_deg))) for t in targets]

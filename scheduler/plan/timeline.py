@@ -174,9 +174,9 @@ def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
                 step.score,
                 chances.get(key, 0.0),
                 *_frames(source, step),
-                *candidate.position(step.start_s),
-                geometry_at(source, track_of(seen), step.start_s),
-                remarks_of(candidate.target),
+                **candidate.position(step.start_s)._asdict(),
+                geometry=geometry_at(source, track_of(seen), step.start_s),
+                remarks=remarks_of(candidate.target),
             )
         )
     calibrations = Results(
