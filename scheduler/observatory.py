@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import timedelta, tzinfo
 from functools import cached_property
@@ -36,11 +36,13 @@ if TYPE_CHECKING:
     from scheduler.history.night_report import Report
     from scheduler.history.overhead_fit import OverheadFit
     from scheduler.log.entries import LogEntry, Receipt
+    from scheduler.log.imports.importing import LogImport
     from scheduler.plan.simulate import Simulation
     from scheduler.plan.timeline import Picture, Plan
     from scheduler.results import Results
     from scheduler.season.outlook import SeasonPlan, SeasonSimulation
     from scheduler.status.summary import Status
+    from scheduler.store.exposures import StoredImport
     from scheduler.targets.commands import Targets
     from scheduler.targets.opportunity import Opportunity
     from scheduler.why.explain import Explanation
@@ -267,6 +269,38 @@ class Observatory(Workspace):
         return visits.entries(
             self, self.settings.site.night_of(times.now()) if night is None else self.night(night)
         )
+
+    def import_log(
+        self,
+        source: File,
+        *,
+        progress: bool = False,
+        dry_run: bool = False,
+        skip_bad: bool = False,
+        column: Mapping[str, str] | None = None,
+        unit: Mapping[str, str] | None = None,
+        times: str | None = None,
+        timezone: str | None = None,
+        date_order: str | None = None,
+        encoding: str | None = None,
+    ) -> LogImport:
+        """Keep past exposures for `learn`, from a table or FITS files. With `progress`, they also count."""
+        from scheduler.log.imports.importing import hints_from, import_log
+
+        hints = hints_from(self.settings.site, column, unit, times, timezone, date_order, encoding)
+        return import_log(self, Path(source), hints, progress=progress, dry_run=dry_run, skip_bad=skip_bad)
+
+    def imports(self) -> Results[StoredImport]:
+        """The imports of exposures that have not been taken back."""
+        from scheduler.log.imports.importing import imports
+
+        return imports(self)
+
+    def undo_import(self, number: int) -> StoredImport:
+        """Take back an import of exposures, with any progress that it made."""
+        from scheduler.log.imports.importing import undo_import
+
+        return undo_import(self, number)
 
     def close(
         self,

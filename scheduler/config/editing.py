@@ -39,7 +39,7 @@ def adopt(path: Path, values: Mapping[str, Any]) -> Adoption:
     telescope = expected.setdefault("telescope", {})
     replaced = {key: telescope.get(key) for key in values}
     telescope.update(values)
-    by_hand = "Put these under [telescope] yourself:\n" + "\n".join(f"{k} = {v}" for k, v in values.items())
+    by_hand = "Put these under [telescope] yourself:\n" + "\n".join(map(as_toml, values.items()))
     try:
         new = _edited(old, values)
         ConfigFile.model_validate(expected)
@@ -61,6 +61,18 @@ def adopt(path: Path, values: Mapping[str, Any]) -> Adoption:
     return Adoption(backup, replaced)
 
 
+def as_toml(setting: tuple[str, Any]) -> str:
+    """A key and its value, as one line of the file."""
+    return f"{setting[0]} = {_item(setting[1]).as_string()}"
+
+
+def _item(value: Any) -> Any:
+    """A value for each axis stays on its key's line."""
+    if isinstance(value, dict):
+        return tomlkit.value("{ " + ", ".join(f"{axis} = {each}" for axis, each in value.items()) + " }")
+    return tomlkit.item(value)
+
+
 def _read(data: bytes) -> dict[str, Any]:
     return tomllib.loads(decode(data).text.replace("\xa0", " "))
 
@@ -78,7 +90,7 @@ def _edited(data: bytes, values: Mapping[str, Any]) -> bytes:
         document["telescope"] = tomlkit.table()
     section: Any = document["telescope"]
     for key, value in values.items():
-        section[key] = value
+        section[key] = _item(value)
     edited = tomlkit.dumps(document).removesuffix("\n").split("\n")
 
     result: list[tuple[str, str]] = []

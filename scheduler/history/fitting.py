@@ -7,6 +7,11 @@ import numpy as np
 from solver.arrays import Floats
 from solver.distributions import Discrete
 
+FEWEST_MOVES = 20
+STANDARD_ERRORS = 3
+"""A smaller difference may be chance."""
+MATTERS = 0.05
+"""The share of a mean move by which a mean must be wrong to matter. A spread must be wrong by twice that."""
 ALIKE = 1.05
 """Values within this ratio are merged even when there is room for both."""
 

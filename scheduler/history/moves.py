@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from statistics import median
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from scheduler.history.night_data import NightData
 from scheduler.night.events import EventKind
 from scheduler.night.requests import track_of
 from scheduler.night.visits import Visit, visits_of
-from scheduler.telescope import Telescope
-from scheduler.telescope.track import Track, slew_s
+from scheduler.telescope import Pointing, Telescope
+from scheduler.telescope.track import Track, followed_until_s
 from solver.night.policy import Departure
 
 PROMPT_S = 5.0
@@ -21,6 +21,8 @@ BRIEFEST_SLEW_S = 1.0
 ABSURD_SLEW_RATIO = 10
 ABSURD_DELAY_RATIO = 20
 NEVER_ABSURD_S = 1800.0
+
+Timing = Literal["arrived", "slewing", "done", "shutter"]
 
 
 class ExclusionReason(StrEnum):
@@ -36,6 +38,10 @@ class ExclusionReason(StrEnum):
     WAITED = "waited"
     ABSURD = "absurd"
     COARSE = "coarse"
+    MISSING_FRAMES = "missing_frames"
+    UNPLACED = "no_position"
+    BREAK = "break"
+    FILTER_CHANGED = "filter_change"
 
 
 class TimedMove(NamedTuple):
@@ -46,8 +52,12 @@ class TimedMove(NamedTuple):
     calibration_s: float | None = None
     whole_s: float | None = None
     """Both together, when `arrived` was not reported."""
-    from_done: bool = False
-    """Whether `whole_s` counts from the last exposure's end, since `slewing` was not reported either."""
+    timed_from: Timing = "arrived"
+    """Where `whole_s` begins, if there is one."""
+    path: tuple[Pointing, ...] = ()
+    """The origin and the destination of a whole move."""
+    readout_s: float = 0.0
+    """The part of `whole_s` that a plan counts in the visit before."""
 
     @property
     def factor(self) -> float | None:
@@ -57,7 +67,16 @@ class TimedMove(NamedTuple):
 
     def delay_s(self, mean_factor: float) -> float | None:
         """The calibration, or what is left of the whole move after a mean slew, which may be negative."""
-        return self.calibration_s if self.whole_s is None else self.whole_s - mean_factor * self.modelled_s
+        if self.whole_s is None:
+            return self.calibration_s
+        return self.whole_s - self.readout_s - mean_factor * self.modelled_s
+
+    @property
+    def changes_filter(self) -> bool:
+        return len({end.filter for end in self.path}) > 1
+
+    def modelled_by(self, telescope: Telescope) -> "TimedMove":
+        return self._replace(modelled_s=float(telescope.slew_s(*self.path))) if self.path else self
 
 
 def timed_moves(
@@ -82,6 +101,8 @@ def _moves(telescope: Telescope, record: NightData) -> Iterator[TimedMove | Excl
             yield ExclusionReason.FAILED
         elif visit.disordered:
             yield ExclusionReason.DISORDERED
+        elif any(_is_unplaced(record, each.target_id) for each in (before, visit)):
+            yield ExclusionReason.UNPLACED
         elif _stays(record, before, visit):
             yield ExclusionReason.STAYED
         elif not before.observed and before.steps_s.keys() == {EventKind.SLEWING}:
@@ -90,10 +111,15 @@ def _moves(telescope: Telescope, record: NightData) -> Iterator[TimedMove | Excl
             yield _move(telescope, record, before, visit)
 
 
+def _is_unplaced(record: NightData, key: int) -> bool:
+    """Only a night's sky says where a moving target was."""
+    return record.targets[key].moves and key not in record.visibilities
+
+
 def _stays(record: NightData, before: Visit, visit: Visit) -> bool:
     """Goals at one position are a field, and nothing is acquired between them."""
     one, other = record.targets[before.target_id], record.targets[visit.target_id]
-    same_place = record.clock.position(one) == record.clock.position(other)
+    same_place = not (one.moves or other.moves) and record.clock.position(one) == record.clock.position(other)
     return one is other or (one.is_goal and other.is_goal and same_place)
 
 
@@ -105,9 +131,13 @@ def _move(
     )
     origin, destination = _track(record, before), _track(record, visit)
     depart_s = before.last_s if left_s is None else left_s
+    if arrived_s is None and acquired_s is None:
+        acquired_s = visit.steps_s.get(EventKind.EXPOSING)
     if any(depart_s < time_s < (acquired_s or arrived_s or 0.0) for time_s in record.calibrated_s):
         return ExclusionReason.CALIBRATED
-    modelled_s = slew_s(telescope, record.clock, origin, before.first_s, destination, depart_s)
+    followed_s = min(depart_s, followed_until_s(telescope, origin, before.first_s))
+    path = origin.pointing(record.clock, followed_s), destination.pointing(record.clock, depart_s)
+    modelled_s = float(telescope.slew_s(*path))
     if arrived_s is not None:
         true_s = None if left_s is None else arrived_s - left_s
         move = TimedMove(modelled_s, true_s, None if acquired_s is None else acquired_s - arrived_s)
@@ -116,7 +146,9 @@ def _move(
         return ExclusionReason.MISSING
     if left_s is None and _waited(record, before, visit, acquired_s):
         return ExclusionReason.WAITED
-    return TimedMove(modelled_s, whole_s=acquired_s - depart_s, from_done=left_s is None)
+    return TimedMove(
+        modelled_s, None, None, acquired_s - depart_s, "done" if left_s is None else "slewing", path
+    )
 
 
 def _track(record: NightData, visit: Visit) -> Track:

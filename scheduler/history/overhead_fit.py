@@ -6,28 +6,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import starmap
 from operator import mul
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from scheduler.config.editing import Adoption
-from scheduler.history.fitting import fitted
-from scheduler.history.moves import ExclusionReason, TimedMove
+from scheduler.history.fitting import FEWEST_MOVES, MATTERS, STANDARD_ERRORS, fitted
+from scheduler.history.motion_fit import MotionFit, fit_motion
+from scheduler.history.moves import ExclusionReason, TimedMove, Timing
+from scheduler.history.shutter_moves import ShutterTimes
 from scheduler.results import Result
 from scheduler.telescope import Telescope
 from solver.arrays import Floats
 from solver.distributions import Discrete, Distribution, condensed
 
-FEWEST_MOVES = 20
 SLEW_VALUES = 3
 CALIBRATION_VALUES = 10
 QUANTILES = {"p10": 0.1, "median": 0.5, "p90": 0.9, "p99": 0.99}
-STANDARD_ERRORS = 3
-"""A smaller difference may be chance."""
-MATTERS = 0.05
-"""The share of a mean move by which a mean must be wrong to matter. A spread must be wrong by twice that."""
+STEADY = 0.2
+"""The most that the middle half of true readouts spans, as a share of their median."""
+SHUTTER_MAJORITY = 2
+"""Reports tell waits from delays, so imports must time this many times more moves to be preferred."""
 
-Timing = Literal["arrived", "slewing", "done"]
 FitVerdict = Literal["too few", "impossible", "agrees", "uncertain", "longer", "shorter", "spread"]
 
 
@@ -68,41 +68,72 @@ class OverheadFit(Result):
     slew_factors: Comparison
     calibration_s: CalibrationComparison
     trend: Trend | None
+    motion: MotionFit | None
+    readout_s: Annotated[float | None, "The median gap between imported frames of one target and filter."]
     adopted: Adoption | None = None
 
-    def fits(self) -> dict[str, list[list[float]]]:
+    def fits(self) -> dict[str, Any]:
         """The keys that can be adopted."""
         both = {"slew_factors": self.slew_factors.fitted, "calibration_s": self.calibration_s.fitted}
-        return {key: pairs for key, pairs in both.items() if pairs}
+        # A rate goes only with the calibrations that were measured against it.
+        motion = self.motion.fitted if self.motion and self.calibration_s.fitted else {}
+        return motion | {key: pairs for key, pairs in both.items() if pairs}
 
 
 def fit_overheads(
-    telescope: Telescope, moves: Sequence[TimedMove], flaws: Counter[ExclusionReason], nights: int
+    telescope: Telescope,
+    moves: Sequence[TimedMove],
+    flaws: Counter[ExclusionReason],
+    imported: ShutterTimes,
+    nights: int,
 ) -> OverheadFit:
+    """Reports and imported exposures may tell of the same moves, so only one of the two is used."""
     used, timed_from = _finest(moves)
+    reported = len(used) * SHUTTER_MAJORITY if len(used) >= FEWEST_MOVES else len(used)
+    if len(imported.moves) > reported:
+        used, timed_from, flaws = imported.moves, "shutter", imported.left_out
+    elif used or flaws:
+        flaws = flaws + Counter({ExclusionReason.COARSE: len(moves) - len(used)})
+    else:
+        flaws = imported.left_out
+    # A filter change that is configured wrongly would pass for a delay.
+    if len(plain := [move for move in used if not move.changes_filter]) >= max(FEWEST_MOVES, len(used) / 10):
+        used, flaws = plain, flaws + Counter({ExclusionReason.FILTER_CHANGED: len(used) - len(plain)})
     mean_slew_s = float(np.mean([move.modelled_s for move in used] or [0.0]))
     move_s = telescope.mean_move_s(mean_slew_s)
     slews = [move for move in used if move.factor is not None]
     factors = np.array([move.factor for move in slews])
     slew = _compared(telescope.slew_factors, factors, SLEW_VALUES, 3, mean_slew_s, move_s)
 
+    motion, whole = None, [move for move in used if move.whole_s is not None]
+    if not slew.fitted and len(whole) >= FEWEST_MOVES and (found := fit_motion(telescope, whole)):
+        motion, telescope = found
+        used = [move.modelled_by(telescope) for move in used]
     mean_factor = sum(starmap(mul, slew.fitted)) if slew.fitted else telescope.slew_factors.mean
     delays_s = np.array([delay_s for move in used if (delay_s := move.delay_s(mean_factor)) is not None])
     calibration = _compared(telescope.calibration_s, delays_s, CALIBRATION_VALUES, 1, 1.0, move_s)
-    left_out = flaws + Counter({ExclusionReason.COARSE: len(moves) - len(used)})
+    readout_s = _readout_s(imported.repeats_s)
     trend = _trend(np.array([move.modelled_s for move in slews]), factors, telescope.settle_s)
     timed = CalibrationComparison(**vars(calibration), timed_from=timed_from)
-    return OverheadFit(nights, len(used), dict(left_out.most_common()), slew, timed, trend)
+    return OverheadFit(nights, len(used), dict(flaws.most_common()), slew, timed, trend, motion, readout_s)
+
+
+def _readout_s(repeats_s: Sequence[float]) -> float | None:
+    """The usual gap between frames, if it is steady. Where frames are seldom repeated, it is for a reason."""
+    if len(repeats_s) < FEWEST_MOVES:
+        return None
+    low_s, usual_s, high_s = np.quantile(repeats_s, [0.25, 0.5, 0.75]).tolist()
+    return usual_s if high_s - low_s <= max(1.0, STEADY * usual_s) else None
 
 
 def _finest(moves: Sequence[TimedMove]) -> tuple[list[TimedMove], Timing]:
     """Roughly timed moves are drawn on only while there are too few better ones."""
     used = [move for move in moves if move.whole_s is None]
     timed_from: Timing = "arrived"
-    for from_done in (False, True):
-        rougher = [move for move in moves if move.whole_s is not None and move.from_done == from_done]
+    for timing in ("slewing", "done"):
+        rougher = [move for move in moves if move.timed_from == timing]
         if rougher and sum(move.delay_s(1.0) is not None for move in used) < FEWEST_MOVES:
-            used, timed_from = used + rougher, "done" if from_done else "slewing"
+            used, timed_from = used + rougher, rougher[0].timed_from
     return used, timed_from
 
 

@@ -92,6 +92,15 @@ def without_twilight(
     return tuple(spans_s)
 
 
+def sidereal_deg(site: Site, instant: datetime) -> float:
+    """The local mean sidereal time."""
+    return float(_sidereal_deg(site, np.array((instant - _J2000) / _DAY))) % 360
+
+
+def _sidereal_deg(site: Site, days: Floats) -> Floats:
+    return 280.46062 + 360.98564737 * days + site.longitude_deg
+
+
 def _altitude_deg(site: Site, days: Floats) -> Floats:
     """`days` count from J2000."""
     anomaly = np.radians(357.528 + 0.9856003 * days)
@@ -99,7 +108,7 @@ def _altitude_deg(site: Site, days: Floats) -> Floats:
     obliquity = np.radians(23.439 - 4e-7 * days)
     ra = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
     dec = np.arcsin(np.sin(obliquity) * np.sin(longitude))
-    hour_angle = np.radians(280.46062 + 360.98564737 * days + site.longitude_deg) - ra
+    hour_angle = np.radians(_sidereal_deg(site, days)) - ra
     latitude = np.radians(site.latitude_deg)
     sine = np.sin(dec) * np.sin(latitude) + np.cos(dec) * np.cos(latitude) * np.cos(hour_angle)
     return np.asarray(np.degrees(np.arcsin(sine.clip(-1, 1))))

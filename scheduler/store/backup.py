@@ -58,7 +58,7 @@ def restore(workspace: Workspace, file: Path) -> dict[str, int]:
         with workspace.database.writing() as connection:
             rows = copies.counts(connection)
             # A service that was started on a new database has solved a night of no targets, and no more.
-            if rows["targets"] or rows["events"]:
+            if rows["targets"] or rows["events"] or rows["exposures"]:
                 raise InputError(
                     f"The database {workspace.database.name} is not empty, and was left as it is. "
                     "Stop the service and move that database aside, or name a new one, then restore again."

@@ -74,7 +74,9 @@ def reported_as(connection: RawConnection, report_id: str) -> Event | None:
 
 
 def last_reported(connection: RawConnection) -> Event | None:
-    return _first(connection, f"{_ENTRY} AND {_IN_FORCE} ORDER BY id DESC")
+    """An entry that an import made is no report."""
+    imported = "EXISTS (SELECT 1 FROM exposures WHERE event_id = events.id)"
+    return _first(connection, f"{_ENTRY} AND {_IN_FORCE} AND NOT {imported} ORDER BY id DESC")
 
 
 def is_undone(connection: RawConnection, event_id: int) -> bool:

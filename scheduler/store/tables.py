@@ -120,6 +120,33 @@ events = sa.Table(
     sa.Index("ix_events_progress", "target_id", "kind", "at"),
 )
 
+# One that was taken back keeps its row, with no exposures, so that no number is ever reused.
+imports = sa.Table(
+    "imports",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("source", sa.Text, nullable=False),
+    sa.Column("imported_at", Instant, nullable=False),
+)
+
+exposures = sa.Table(
+    "exposures",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column(
+        "import_id", sa.Integer, sa.ForeignKey("imports.id", name="fk_exposures_import"), nullable=False
+    ),
+    sa.Column("start", Instant, nullable=False, index=True),
+    sa.Column("length_s", sa.Double, nullable=False),
+    sa.Column("name", sa.Text),
+    sa.Column("ra_deg", sa.Double),
+    sa.Column("dec_deg", sa.Double),
+    sa.Column("filter", sa.Text),
+    sa.Column("frame", sa.BigInteger),
+    sa.Column("on_sky", sa.Boolean, nullable=False),
+    sa.Column("event_id", sa.Integer, sa.ForeignKey("events.id", name="fk_exposures_event"), index=True),
+)
+
 # What the sky offers targets that were added or changed after their night was solved.
 visibilities = sa.Table(
     "sights",

@@ -1,14 +1,17 @@
 """`dawdle log`: report a step, take one back, or list the night's entries."""
 
 from datetime import UTC, tzinfo
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from catalog.errors import InputError, quoted
 from scheduler import times
+from scheduler.cli.log.imports import print_import, print_imports, print_undone_import
 from scheduler.cli.output import both_clocks, counted, print_json, print_table, say, warn
 from scheduler.cli.session import AtOption, NoteOption, ReportIdOption, Session, session_of
+from scheduler.cli.targets.assignments import pairs
 from scheduler.log.entries import LogEntry, Receipt
 from scheduler.night.events import TARGET_KINDS, EventKind
 from scheduler.night.failures import HELD, HOLD_AFTER, rest_s
@@ -23,9 +26,22 @@ _ACCEPTED: dict[str, tuple[str, ...]] = {
     "skipped": ("--at", "--note", "--report-id"),
     "calibrated": ("--at", "--note", "--report-id"),
     "parked": ("--at", "--note", "--report-id"),
-    "undo": ("--report-id",),
+    "undo": ("--report-id", "--import"),
     "list": ("--night",),
+    "import": (
+        *("--progress", "--dry-run", "--skip-bad", "--column", "--unit"),
+        *("--times", "--timezone", "--date-order", "--encoding"),
+    ),
+    "imports": (),
 }
+
+
+def _for_import(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"For import: {words}")
+
+
+def _switch(flag: str, words: str) -> Any:
+    return typer.Option(flag, help=f"For import: {words}")
 
 
 def log(
@@ -33,7 +49,9 @@ def log(
     event: Annotated[str, typer.Argument(metavar="EVENT", help=", ".join(_ACCEPTED) + ".")] = "list",
     name_words: Annotated[
         list[str] | None,
-        typer.Argument(metavar="NAME", help="The target, the calibration, or for undo an entry."),
+        typer.Argument(
+            metavar="NAME", help="The target, the calibration, for undo an entry, or for import a path."
+        ),
     ] = None,
     at: AtOption = None,
     frames: Annotated[
@@ -46,21 +64,46 @@ def log(
     note: NoteOption = "",
     report_id: ReportIdOption = None,
     night: Annotated[str | None, typer.Option(metavar="DATE", help="The night to list.")] = None,
+    number: Annotated[int | None, typer.Option("--import", metavar="N", help="The import to undo.")] = None,
+    progress: Annotated[bool, _switch("--progress", "count the exposures as visits and frames.")] = False,
+    dry_run: Annotated[bool, _switch("--dry-run", "show what is understood, and store nothing.")] = False,
+    skip_bad: Annotated[bool, _switch("--skip-bad", "take the good rows despite bad ones.")] = False,
+    column: Annotated[list[str] | None, _for_import("FIELD=HEADER", "such as time=UT. Repeatable.")] = None,
+    unit: Annotated[list[str] | None, _for_import("FIELD=UNIT", "such as length=min or ra=hours.")] = None,
+    moment: Annotated[
+        str | None,
+        typer.Option("--times", metavar="start|middle|end", help="For import: what the times mark."),
+    ] = None,
+    timezone: Annotated[str | None, _for_import("NAME", "of times that name none, or local.")] = None,
+    date_order: Annotated[str | None, _for_import("dmy|mdy", "for dates such as 03/04/2026.")] = None,
+    encoding: Annotated[str | None, _for_import("NAME", "if not Unicode, such as cp1251.")] = None,
 ) -> None:
-    """Report what happened, undo an entry, or list the log.
+    """Report what happened, undo an entry, list the log, or import past exposures.
 
     Report acquired, then done or failed. The steps slewing, arrived and exposing are optional.
     A target that is skipped is left out for tonight, and a goal's rejected frames are owed again.
+    `log import PATH` reads a table of exposures or a folder of FITS files, for `dawdle learn`.
     """
     word, session = event.lower(), session_of(context)
     name = " ".join(name_words) if name_words else None  # NGC 2442 needs no quotes
     given = {"--at": at, "--frames": frames, "--exposed": exposed, "--note": note or None}
-    _check(word, name, given | {"--report-id": report_id, "--night": night})
+    given |= {"--report-id": report_id, "--night": night, "--import": number}
+    flags: dict[str, Any] = {"progress": progress, "dry_run": dry_run, "skip_bad": skip_bad, "times": moment}
+    flags |= {"column": pairs("--column", column), "unit": pairs("--unit", unit), "timezone": timezone}
+    flags |= {"date_order": date_order, "encoding": encoding}
+    _check(word, name, given | {f"--{key.replace('_', '-')}": value or None for key, value in flags.items()})
     with session.open() as observatory:
         zone = observatory.settings.site.zone
         if word == "list":
             chosen = night or observatory.settings.site.night_of(times.now())
             session.show(observatory.entries(chosen), lambda found: _print_entries(found, str(chosen), zone))
+        elif word == "import":
+            imported = observatory.import_log(_source(name_words or []), **flags)
+            session.show(imported, lambda _: print_import(imported, dry_run))
+        elif word == "imports":
+            session.show(observatory.imports(), print_imports)
+        elif number is not None:
+            session.show(observatory.undo_import(number), print_undone_import)
         elif word == "undo":
             undone = observatory.undo(_entry_number(name), report_id=report_id)
             session.show(undone, lambda _: _print_undone(undone, zone))
@@ -118,11 +161,21 @@ def _check(word: str, name: str | None, options: dict[str, object]) -> None:
         raise InputError("Name the calibration, as in `dawdle log calibrated focus`.")
     if word in (*TARGET_KINDS, "rejected", "skipped") and name is None:
         raise InputError(f"Name the target, as in `dawdle log {word} M42`.")
-    if word in ("parked", "list") and name is not None:
+    if options["--import"] is not None and (name, options["--report-id"]) != (None, None):
+        raise InputError("--import goes alone, as in `dawdle log undo --import 2`.")
+    if word in ("parked", "list", "imports") and name is not None:
         raise InputError(f"`dawdle log {word}` takes no name.")
     for flag, value in options.items():
         if value is not None and flag not in _ACCEPTED[word]:
             raise InputError(f"`dawdle log {word}` takes no {flag}.")
+
+
+def _source(words: list[str]) -> Path:
+    if len(words) != 1 or not words[0]:
+        raise InputError(
+            "Name one table or folder, as in `dawdle log import frames`. Quote any spaces in it."
+        )
+    return Path(words[0])
 
 
 def _entry_number(text: str | None) -> int | None:

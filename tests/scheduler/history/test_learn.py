@@ -92,8 +92,18 @@ def test_a_wrong_rate_or_settling_time_is_named(arctic):
     assert "depends on distance" in arctic.ok("learn")
 
 
-def test_moves_quicker_than_the_model_allows_are_not_fitted(arctic):
-    write_log(arctic, night_of_moves(1, 30, lambda _, travel_s: (travel_s / 3, 5), ("slewing", "acquired")))
+@pytest.mark.parametrize("kinds", [("slewing", "acquired"), ("done", "acquired")])
+def test_whole_moves_give_the_rate_and_the_fixed_time(arctic, kinds):
+    write_log(arctic, night_of_moves(1, 30, lambda _, travel_s: (travel_s / 3, 5), kinds))
+    assert arctic.json("learn", "--adopt")["motion"]["fixed_s"] == pytest.approx(5, abs=0.3)
+    adopted = tomllib.loads(arctic.config.read_text())["telescope"]
+    assert (adopted["slew_rate_deg_s"], adopted["settle_s"]) == (pytest.approx(3, rel=0.01), 5)
+
+
+def test_moves_that_show_no_rate_and_beat_the_model_are_not_fitted(arctic):
+    write_log(
+        arctic, night_of_moves(1, 30, lambda random, _: (20 + random.random(), 5), ("slewing", "acquired"))
+    )
     assert "slew_rate_deg_s" in arctic.refused("learn", "--adopt")
 
 

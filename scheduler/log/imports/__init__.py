@@ -1,0 +1,1 @@
+"""`dawdle log import`: exposures from a table or from FITS headers."""
