@@ -1,6 +1,5 @@
 """Follow the policy's table while it applies, and look ahead when it does not."""
 
-import math
 from typing import NamedTuple
 
 from scheduler.next import feasibility
@@ -37,10 +36,7 @@ Choice = Slew | Exposure | None
 def choose(plan: CurrentPlan, state: NightState, origin: Candidate | None) -> tuple[Choice, Stale | None]:
     """The next step for a telescope that is parked, acquired or free to leave, and why it is off the plan."""
     if step := owed_step(plan, state):
-        # Other work may fill the rest that follows a second failure.
-        resting = step.depart_s == state.retry_s.get(step.candidate.target_id, math.nan)
-        other = look_ahead(plan, state, off_plan=True) if resting else None
-        return _choice_of(other if other and other.exposure.end_s <= step.exposure.start_s else step), None
+        return _choice_of(step), None
     choice = _from_table(plan, state, origin)
     if isinstance(choice, OffPolicy):
         return look_ahead_choice(plan, state, origin, off_plan=bool(choice.why or state.stale)), choice.why

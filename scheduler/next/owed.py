@@ -8,6 +8,7 @@ from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import ROUNDING_S, Step
+from scheduler.next.fillers import filler
 from scheduler.next.lookahead.choose import rest_of_night
 from scheduler.night.chains import Chain, Chains, Made, Pace
 from scheduler.night.events import EventKind
@@ -61,8 +62,8 @@ def owed_step(plan: CurrentPlan, state: NightState) -> Step | None:
         exposure = Exposure(made.start_s, made.end_s)
         if made.target_id == here and made.depart_s == state.now_s and not made.acquires:
             return Step(candidate, None, feasibility.until_turn(candidate, exposure))
-        if here is None or here in plan.links.anchors:  # what else is acquired is the operator's own
-            return Step(candidate, made.depart_s, exposure, made.acquires)
+        step = Step(candidate, made.depart_s, exposure, made.acquires)
+        return (filler(plan, state, step) if state.trusts_log else None) or step
     return None
 
 
@@ -186,7 +187,7 @@ def _continuations(plan: CurrentPlan, state: NightState) -> list[tuple[_Begun, C
 
 
 def _begun(plan: CurrentPlan, state: NightState) -> list[_Begun]:
-    """By tonight's visits in order. A block that lacks its own target lapses when anything else is done."""
+    """By tonight's visits in order. A block that lacks its own target lapses when another is begun."""
     links, begun = plan.links, dict[int, _Begun]()
     for end_s, key in sorted(
         (end_s, key) for key, ends_s in state.progress.ends_s.items() for end_s in ends_s
@@ -209,17 +210,28 @@ def _begun(plan: CurrentPlan, state: NightState) -> list[_Begun]:
             moved = {
                 a: _Begun(a, {k: step}) for a, k in firsts.items() if k <= (_place(links.parts[a], a, 0) or 0)
             }
-        else:
-            moved = {}
+        else:  # it may have filled a wait
+            moved = {a: each for a, each in begun.items() if _can_wait(plan, each, end_s)}
         kept = {a: each for a, each in kept.items() if a not in moved}
         begun = kept | {a: each for a, each in moved.items() if each.next_part < len(links.parts[a])}
-    here = state.last_step.target_id if state.last_step else None
+    here = state.last_step.target_id if state.last_step else 0
     return [
         each
         for each in begun.values()
         if each.has_anchor
-        or (each.anchor in links.anchors.get(here or 0, ()) and _is_wanted(plan, state, each))
+        or (
+            _is_wanted(plan, state, each)
+            and (each.anchor in links.anchors.get(here, ()) or _can_wait(plan, each, state.now_s))
+        )
     ]
+
+
+def _can_wait(plan: CurrentPlan, begun: _Begun, time_s: float) -> bool:
+    """Whether a standard that was observed first has a `within_s` that has not run out."""
+    last = begun.made[begun.next_part - 1]
+    return not begun.has_anchor and time_s <= last.end_s + (
+        plan.candidate(last.target_id).target.within_s or 0
+    )
 
 
 def _is_wanted(plan: CurrentPlan, state: NightState, begun: _Begun) -> bool:

@@ -16,8 +16,8 @@ from solver.night.request import Request
 
 PROBE_S, EDGE_S = 600.0, 4.0
 """Starts are tried this far apart, and the edges between good and bad ones are then found to this."""
-SPARE_WAIT_S = 60.0
-"""A block is not begun at a time when it takes longer than its least by over this and one slew."""
+GRADE_S = 90.0
+"""A block's length is told apart in such steps. It is not begun when over a slew longer than it can be."""
 
 
 def planned_block(chains: Chains, anchor: int, parts: Sequence[Part], longest_slew_s: float) -> Block:
@@ -28,24 +28,33 @@ def planned_block(chains: Chains, anchor: int, parts: Sequence[Part], longest_sl
     tried = {start_s: usual_chain(chains, parts, start_s) for start_s in _probes_s(chains, anchor, parts)}
     if not (lengths_s := [_length_s(chain) for chain in tried.values() if chain]):
         return Block(anchor, (), ())
-    most_s = min(lengths_s) + longest_slew_s + SPARE_WAIT_S
+    least_s = min(lengths_s)
 
-    def is_good(start_s: float) -> bool:
+    def grade(start_s: float) -> int | None:
+        """By how many steps the block is longer than its least from this start, unless it is no good."""
         if start_s not in tried:
             tried[start_s] = usual_chain(chains, parts, start_s)
-        return (chain := tried[start_s]) is not None and _length_s(chain) <= most_s
+        excess_s = _length_s(chain) - least_s if (chain := tried[start_s]) else math.inf
+        return int(max(excess_s, 0) // GRADE_S) if excess_s <= longest_slew_s + GRADE_S else None
 
     for before_s, after_s in pairwise(sorted(tried)):
-        while is_good(before_s) != is_good(after_s) and after_s - before_s > EDGE_S:
+        while grade(before_s) != grade(after_s) and after_s - before_s > EDGE_S:
             middle_s = (before_s + after_s) / 2
             before_s, after_s = (
-                (middle_s, after_s) if is_good(middle_s) == is_good(before_s) else (before_s, middle_s)
+                (middle_s, after_s) if grade(middle_s) == grade(before_s) else (before_s, middle_s)
             )
-    good = [chain for start_s, chain in tried.items() if chain and is_good(start_s)]
-    usual = tuple(_usual_part(part, index, good) for index, part in enumerate(parts))
-    length_s = usual[-1].offset_s + usual[-1].length_s
-    runs = [list(starts_s) for fits, starts_s in groupby(sorted(tried), is_good) if fits]
-    return Block(anchor, usual, tuple((run[0], run[-1] + length_s) for run in runs))
+    quickest = [chain for start_s, chain in tried.items() if chain and grade(start_s) == 0]
+    usual = tuple(_usual_part(part, index, quickest) for index, part in enumerate(parts))
+    length_s, runs = usual[-1].offset_s + usual[-1].length_s, list[list[float]]()
+    follows = False
+    for found, starts_s in groupby(sorted(tried), grade):
+        if found is not None:
+            # A block that is sure at both ends of a stretch is taken to be so between them.
+            runs.append([*(runs[-1][-1:] if runs and follows else ()), *starts_s])
+        follows = found is not None
+    means_s = (fmean(_length_s(chain) for start_s in run if (chain := tried[start_s])) for run in runs)
+    overruns_s = tuple(max(0.0, mean_s - length_s) for mean_s in means_s)
+    return Block(anchor, usual, tuple((run[0], run[-1] + length_s) for run in runs), overruns_s)
 
 
 def usual_chain(chains: Chains, parts: Sequence[Part], start_s: float) -> Chain | None:
@@ -86,7 +95,10 @@ def _probes_s(chains: Chains, anchor: int, parts: Sequence[Part]) -> set[float]:
     lengths_s = [max(chains.rows[key].request.shortest_s for key in part.choices) for part in parts]
     before = next(index for index, part in enumerate(parts) if part.choices == (anchor,))
     windows = chains.windows(anchor)
-    lead_s = sum(lengths_s[:before]) + before * 2 * PROBE_S
+    limits_s = [max(chains.rows[key].within_s for key in part.choices) for part in parts[:before]]
+    lead_s = sum(lengths_s[:before]) + sum(
+        limit_s if limit_s < math.inf else 2 * PROBE_S for limit_s in limits_s
+    )
     first_s, last_s = windows[0].opens_s - lead_s, windows[-1].closes_s - sum(lengths_s[: before + 1])
     probes_s = {first_s + PROBE_S * step for step in range(-1, 2 + math.ceil((last_s - first_s) / PROBE_S))}
     for index, part in enumerate(parts):

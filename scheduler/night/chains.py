@@ -194,7 +194,7 @@ class Chains:
                 if window.pause_s:
                     # Its usual overrun holds half a frame, and it may lose anything from none to a whole one.
                     end_s += self._calibrations_s[pace] + pace * (
-                        request.overrun_s - self._calibrations_s[Pace.USUAL]
+                        window.overrun_s - self._calibrations_s[Pace.USUAL]
                     )
                 return Made(key, depart_s, start_s, end_s)
         return None

@@ -14,7 +14,7 @@ from scheduler.night.visibility import Division, StoredVisibility
 from scheduler.telescope.track import Track
 from solver.arrays import Floats
 from solver.night.chores import Chore, sure_s
-from solver.night.request import NO_FIELD, Request
+from solver.night.request import NO_FIELD, Extra, Request
 
 LINKED_OPEN_S = 600.0
 """The visit to an open-ended target in a block, at a site whose default exposure is open too."""
@@ -87,12 +87,12 @@ class RequestMaker:
         telescope, asked = self._settings.telescope, (seen.shortest_s, seen.division, seen.frame_s)
         if not (spans := spans_of(telescope, self._clock, track_of(seen), seen.windows_s, *asked)):
             return request
-        rows = sorted(
-            [*((w, 0.0) for w in seen.windows_s), *(((s.opens_s, s.closes_s), s.pause_s) for s in spans)]
-        )
-        windows_s, pauses_s = zip(*rows, strict=True)
         # A transit goes on while the target is acquired again, and a series ends that much later.
         is_transit, again_s = seen.division == Division.TRANSIT, telescope.mean_move_s(0)
+        overrun_s = 0.0 if is_transit else again_s + seen.frame_s / 2
+        rows = [(window_s, Extra()) for window_s in seen.windows_s]
+        rows += [((span.opens_s, span.closes_s), Extra(span.pause_s, overrun_s)) for span in spans]
+        windows_s, extras_s = zip(*sorted(rows), strict=True)
         lost_s = np.ravel([(span.turn_s, span.resumes_s + again_s * is_transit) for span in spans])
         before_s = request.rate_edges_s
         edges_s = np.union1d(before_s, np.clip(lost_s, before_s[0], before_s[-1]))
@@ -100,10 +100,9 @@ class RequestMaker:
         return replace(
             request,
             windows_s=windows_s,
-            pauses_s=pauses_s,
+            extras_s=extras_s,
             rate_edges_s=edges_s,
             rates_per_s=np.where(np.searchsorted(lost_s, edges_s[:-1], side="right") % 2, 0.0, rates_per_s),
-            overrun_s=again_s + seen.frame_s / 2,
         )
 
 

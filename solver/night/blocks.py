@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Interval
-from solver.night.request import NO_FIELD, Request
+from solver.night.request import NO_FIELD, Extra, Request
 
 STEP_S = 240.0
 NO_REQUEST = Request((), (), np.array([0.0, 1.0]), np.zeros(1))
@@ -30,6 +30,8 @@ class Block(NamedTuple):
     parts: tuple[BlockPart, ...]
     windows_s: tuple[Interval, ...]
     """If it starts and usually ends inside one, every part fits whatever the delays."""
+    overruns_s: tuple[float, ...] = ()
+    """For each window, by how much the block's moves usually make it longer there."""
 
     @property
     def first(self) -> int:
@@ -49,7 +51,7 @@ class Block(NamedTuple):
 
     def renumbered(self, numbers: Mapping[int, int]) -> "Block":
         parts = (part._replace(choices=tuple(numbers[each] for each in part.choices)) for part in self.parts)
-        return Block(numbers[self.anchor], tuple(parts), self.windows_s)
+        return self._replace(anchor=numbers[self.anchor], parts=tuple(parts))
 
 
 def merged_requests(requests: Sequence[Request], blocks: Sequence[Block]) -> tuple[Request, ...]:
@@ -77,7 +79,7 @@ def _as_one(requests: Sequence[Request], block: Block) -> Request:
     return replace(
         first,
         windows_s=block.windows_s,
-        pauses_s=(0.0,) * len(block.windows_s),
+        extras_s=tuple(Extra(0.0, each_s) for each_s in block.overruns_s or [0.0] * len(block.windows_s)),
         # Which choice comes first depends on the time, and each window allows for its reach.
         reachable_s=first.reachable_s if len(block.parts[0].choices) == 1 else _joined(requests, block),
         rate_edges_s=edges_s,

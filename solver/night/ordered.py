@@ -113,7 +113,7 @@ def _stop(problem: Problem, slot: Slot) -> Stop:
     """A goal's stop is endless unless it has been given a share."""
     request = problem.requests[slot.request]
     shortest_s, longest_s = durations_s(request)
-    longest_s = slot.most_s if request.frame_s else longest_s + max(request.pauses_s, default=0.0)
+    longest_s = slot.most_s if request.frame_s else longest_s + request.longest_pause_s
     return Stop(slot.request, np.inf, shortest_s, longest_s)
 
 
@@ -170,17 +170,14 @@ def _acquired(
 
 def _after(request: Request, window: Usable, free: Piecewise) -> Piecewise:
     """The value of ending an exposure in this window."""
-    if not window.pause_s:
-        return free
-    return (
-        free.shift(request.overrun_s)
-        - PAUSE_TOLL * float(request.scored.rates_per_s.max()) * request.shortest_s
-    )
+    free = free.shift(window.overrun_s) if window.overrun_s else free
+    toll = PAUSE_TOLL * float(request.scored.rates_per_s.max()) * request.shortest_s
+    return free - toll if window.pause_s else free
 
 
 def _dawdling(request: Request, slot: Slot, window: Usable, free: Piecewise) -> _Dawdling:
     """sup over s >= t, and e a permitted time after s, both in the window, of C(e) - C(s) + free(e)."""
-    opens, closes, rises_s, _, pause_s = window
+    opens, closes, rises_s, _, pause_s, _ = window
     shortest, longest = (length_s + pause_s for length_s in durations_s(request))
     longest = max(shortest, min(longest, slot.most_s, closes - opens))
     earned = earned_within(request, opens, closes)

@@ -5,12 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Interval
 
 NO_FIELD = -1
+
+
+class Extra(NamedTuple):
+    """How much longer a visit takes in one window."""
+
+    pause_s: float = 0.0
+    """Within its exposure."""
+    overrun_s: float = 0.0
+    """Usually, past its planned end. The window has allowed for the worst."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +53,11 @@ class Request:
     """Those of the problem's that each visit needs."""
     bonus_per_s: float = 0.0
     """The part of its rate that is no score, and is there so that it is planned whenever it can be."""
-    pauses_s: tuple[float, ...] = ()
-    """If given, a visit takes this much longer in each window, and need only begin within reach.
+    extras_s: tuple[Extra, ...] = ()
+    """If given, there is one for each window, and a visit need only begin within reach.
 
     Windows may then overlap. A series that spans a flip is such a request, and so is a block.
     """
-    overrun_s: float = 0.0
-    """How long a visit with a pause usually runs on past its planned end."""
     inner_moves: int = 0
     """The acquisitions within a block. Its length allows for their mean."""
 
@@ -60,7 +68,7 @@ class Request:
             raise ValueError("rates_per_s must be finite, and 0 or more")
         if not (0 <= self.shortest_s <= self.longest_s and self.longest_s > 0 and self.gap_s >= 0):
             raise ValueError("a request needs 0 <= shortest_s <= longest_s, longest_s > 0 and gap_s >= 0")
-        for intervals in (() if self.pauses_s else self.windows_s, self.reachable_s):
+        for intervals in (() if self.extras_s else self.windows_s, self.reachable_s):
             edges = [edge for interval in intervals for edge in interval]
             if edges != sorted(edges):
                 raise ValueError(f"intervals must be in order and must not overlap: {intervals}")
@@ -73,7 +81,7 @@ class Request:
     @property
     def is_plain(self) -> bool:
         """Whether a table that knows only a stop and a time can keep its rules."""
-        return not (self.frame_s or self.pauses_s or self.bonus_per_s) and self.field == NO_FIELD
+        return not (self.frame_s or self.extras_s or self.bonus_per_s) and self.field == NO_FIELD
 
     @cached_property
     def scored(self) -> "Request":
@@ -82,15 +90,19 @@ class Request:
             return self
         return replace(self, rates_per_s=np.maximum(self.rates_per_s - self.bonus_per_s, 0), bonus_per_s=0.0)
 
-    def paused_windows_s(self) -> Iterator[tuple[Interval, float]]:
-        return zip(self.windows_s, self.pauses_s or repeat(0.0), strict=False)
+    @property
+    def longest_pause_s(self) -> float:
+        return max((extra.pause_s for extra in self.extras_s), default=0.0)
+
+    def windows_with_extras(self) -> Iterator[tuple[Interval, Extra]]:
+        return zip(self.windows_s, self.extras_s or repeat(Extra()), strict=False)
 
     def within(self, from_s: float, until_s: float) -> "Request":
         """The same with its windows cut to these times."""
-        cut = [((max(a, from_s), min(b, until_s)), pause_s) for (a, b), pause_s in self.paused_windows_s()]
+        cut = [((max(a, from_s), min(b, until_s)), extra) for (a, b), extra in self.windows_with_extras()]
         kept = [row for row in cut if row[0][0] <= row[0][1]]
-        windows_s, pauses_s = tuple(row[0] for row in kept), tuple(row[1] for row in kept if self.pauses_s)
-        return self if windows_s == self.windows_s else replace(self, windows_s=windows_s, pauses_s=pauses_s)
+        windows_s, extras_s = tuple(row[0] for row in kept), tuple(row[1] for row in kept if self.extras_s)
+        return self if windows_s == self.windows_s else replace(self, windows_s=windows_s, extras_s=extras_s)
 
     def in_windows(self, times_s: Floats) -> Flags:
         opens_s, closes_s = np.reshape(self.windows_s, (-1, 2)).T[:, :, None]

@@ -37,6 +37,7 @@ class Usable(NamedTuple):
     rises_s: float
     sets_s: float
     pause_s: float
+    overrun_s: float
 
 
 def durations_s(request: Request) -> Interval:
@@ -48,11 +49,11 @@ def usable_s(request: Request, from_s: float = -math.inf, until_s: float = math.
     """The request's windows between two times."""
     shortest_s, found = durations_s(request)[0], []
     for rises_s, sets_s in request.reachable_s:
-        for (opens_s, closes_s), pause_s in request.paused_windows_s():
-            last_s = sets_s + shortest_s + pause_s if request.pauses_s else sets_s
+        for (opens_s, closes_s), (pause_s, overrun_s) in request.windows_with_extras():
+            last_s = sets_s + shortest_s + pause_s if request.extras_s else sets_s
             opens_s, closes_s = max(opens_s, from_s, rises_s), min(closes_s, until_s, last_s)
             if closes_s - opens_s >= shortest_s + pause_s - 1e-9:
-                found.append(Usable(opens_s, closes_s, rises_s, sets_s, pause_s))
+                found.append(Usable(opens_s, closes_s, rises_s, sets_s, pause_s, overrun_s))
     return found
 
 

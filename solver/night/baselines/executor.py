@@ -22,6 +22,7 @@ class ListedVisit(NamedTuple):
     rises_s: float
     sets_s: float
     pause_s: float
+    overrun_s: float
     shortest_s: float
     longest_s: float
     aim_s: float = math.inf
@@ -116,7 +117,7 @@ class Executor(PlayedTelescope):
                     start_s, end_s, min(self.chores_due_s, default=math.inf), frame_s, asked.shortest_s
                 )
             self._cut_from_s = whole_s if end_s < whole_s else -math.inf
-        self.expose(start_s, end_s, entry.pause_s > 0)
+        self.expose(start_s, end_s, entry.overrun_s)
         made = self._made[request] = self._made.get(request, 0) + (not carries_on)
         if asked.frame_s:
             self.left_s[request] -= end_s - start_s

@@ -66,7 +66,7 @@ class Dispatcher:
 
     def _ranked(self, executor: Executor, opens_s: Floats) -> Ints:
         """The entries that should fit, best first."""
-        _, _, closes_s, rises_s, sets_s, _, shortest_s, longest_s, _ = self._columns
+        _, _, closes_s, rises_s, sets_s, _, _, shortest_s, longest_s, _ = self._columns
         now_s, pointing = executor.time_s, executor.pointing
         slews = self._problem.approaches if pointing is None else self._problem.slews
         slews_s = slews.seconds[bisect_right(slews.changes_s, now_s), pointing or 0][self._requests]

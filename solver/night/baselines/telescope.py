@@ -49,12 +49,12 @@ class PlayedTelescope:
                 self.chores_due_s[number] = self.time_s + chore.every_s
         self.pointing, self._departed_s, self._held = request, depart_s, (asked.field, asked.setup, sets_s)
 
-    def expose(self, start_s: float, end_s: float, paused: bool = False) -> None:
+    def expose(self, start_s: float, end_s: float, overrun_s: float = 0.0) -> None:
         assert self.pointing is not None
         asked = self.problem.requests[self.pointing]
         score = _earned(asked.scored, start_s, end_s)
         self.night.visits.append(PlayedVisit(self.pointing, self._departed_s, start_s, end_s, score))
-        end_s += paused * asked.overrun_s
+        end_s += overrun_s
         for _ in range(asked.inner_moves):
             end_s += self._delays(self.pointing)[1] - _mean_s(self.problem.calibration_s)
         self.time_s = self._departed_s = end_s

@@ -58,7 +58,7 @@ def _aggregate(problem: Problem, group: list[Request]) -> Request:
     always = ((problem.start_s, problem.end_s),)
     shortest_s, longest_s = (
         min(asked.shortest_s for asked in group),
-        max(asked.longest_s + max(asked.pauses_s, default=0.0) for asked in group),
+        max(asked.longest_s + asked.longest_pause_s for asked in group),
     )
     return Request(always, always, edges_s, rates, shortest_s, longest_s, 1 if group[0].visits == 1 else None)
 

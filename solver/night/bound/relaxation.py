@@ -135,7 +135,7 @@ def _tabulate(
     can_start: Flags,
 ) -> None:
     cell_s = times_s[1] - times_s[0]
-    for (opens, closes), pause_s in request.within(problem.start_s, problem.end_s).paused_windows_s():
+    for (opens, closes), (pause_s, _) in request.within(problem.start_s, problem.end_s).windows_with_extras():
         exposure_s = request.shortest_s + pause_s
         if closes - opens < exposure_s - 1e-9:
             continue

@@ -12,6 +12,7 @@ from solver.night.lookahead.inputs import (
     FACTOR,
     NONE,
     OPENS,
+    OVERRUN,
     PAUSE,
     SETS,
     Memory,
@@ -122,8 +123,7 @@ def in_turn(
 
 
 def free_after_s(requests: Requests, option: Option) -> float:
-    paused = requests.windows[option.window, PAUSE] > 0
-    return float(option.end_s + paused * requests.overruns_s[option.request])
+    return float(option.end_s + requests.windows[option.window, OVERRUN])
 
 
 def until_due(requests: Requests, option: Option, due_s: float) -> Option:

@@ -14,7 +14,7 @@ from solver.night.request import NO_FIELD, Request
 from solver.night.slots import durations_s, usable_s
 
 NONE = -1
-OPENS, CLOSES, RISES, SETS, PAUSE = range(5)
+OPENS, CLOSES, RISES, SETS, PAUSE, OVERRUN = range(6)
 FIELD, SETUP, UNTIL = range(3)
 FACTOR, CALIBRATION, CHANCE = range(3)
 FACTOR_VALUES = 3
@@ -27,7 +27,7 @@ class Requests(NamedTuple):
 
     first_window: Ints
     windows: Floats
-    """Rows of `Usable`: a window, the pass through the mount's reach around it, and its pause."""
+    """Rows of `Usable`: a window, the pass through the mount's reach around it, and its extras."""
     first_edge: Ints
     edges_s: Floats
     earned: Floats
@@ -37,7 +37,6 @@ class Requests(NamedTuple):
     longest_s: Floats
     gaps_s: Floats
     frames_s: Floats
-    overruns_s: Floats
     fields: Ints
     setups: Ints
     change_s: float
@@ -125,7 +124,7 @@ def flat_requests(
     ]
     return Requests(
         first_window=np.cumsum([0, *map(len, windows)]),
-        windows=np.array([row for rows in windows for row in rows], dtype=np.float64).reshape(-1, 5),
+        windows=np.array([row for rows in windows for row in rows], dtype=np.float64).reshape(-1, 6),
         first_edge=np.cumsum([0, *(len(request.rate_edges_s) for request in requests)]),
         edges_s=np.concatenate([np.empty(0), *(request.rate_edges_s for request in requests)]),
         earned=np.concatenate([np.empty(0), *(request.earned_by_edges for request in requests)]),
@@ -134,7 +133,6 @@ def flat_requests(
         longest_s=longest_s,
         gaps_s=np.array([request.gap_s for request in requests], dtype=np.float64),
         frames_s=np.array([request.frame_s for request in requests], dtype=np.float64),
-        overruns_s=np.array([request.overrun_s for request in requests], dtype=np.float64),
         fields=np.array([request.field for request in requests], dtype=np.int64),
         setups=np.array([request.setup for request in requests], dtype=np.int64),
         change_s=float(change_s),

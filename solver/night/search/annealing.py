@@ -90,6 +90,7 @@ def walk(
                 a, b = int(start), int(end)
                 gain = earned[request, b] + (end - b) * (earned[request, b + 1] - earned[request, b])
                 gain -= earned[request, a] + (start - a) * (earned[request, a + 1] - earned[request, a])
+                end = min(end + windows[w, 3], len(grid.time_prices) - 2)
                 busy = slew + grid.calibration + end - start
                 net += gain - items.time_charge * grid.time_prices[(a + b) >> 1] * busy
                 score += gain

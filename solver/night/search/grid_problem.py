@@ -31,7 +31,7 @@ class GridProblem(NamedTuple):
     calibration: float
     first_window: Ints
     windows: Floats
-    """Rows of (opens, closes, pause), those of request i beginning at first_window[i]."""
+    """Rows of (opens, closes, pause, overrun), those of request i beginning at first_window[i]."""
     shortest: Floats
     longest: Floats
     gaps: Floats
@@ -73,7 +73,9 @@ def discretise(problem: Problem, time_prices: TimePrices) -> GridProblem:
         epoch_cells=epoch_cells,
         calibration=problem.planned_calibration_s.mean / cell_s,
         first_window=np.cumsum([0, *map(len, windows)]),
-        windows=np.array([(a - start_s, b - start_s, pause) for rows in usable for a, b, *_, pause in rows])
+        windows=np.array(
+            [(a - start_s, b - start_s, *extra) for rows in usable for a, b, _, _, *extra in rows]
+        )
         / cell_s,
         shortest=shortest_s / cell_s,
         longest=np.minimum(longest_s, night_s) / cell_s,

@@ -1,6 +1,6 @@
 """Small nights of whole ticks, and the best score of any policy on them.
 
-It remembers everything, and may do other work between the halves of a link, which Dawdle never does.
+It remembers everything, and may do other work between the halves of a link, as Dawdle does only in a wait.
 """
 
 import math

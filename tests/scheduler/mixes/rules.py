@@ -55,8 +55,9 @@ def check_exposures(dome):
 
 
 def check_links(dome):
-    """The night divides into whole blocks, so no link is broken and no standard is for nothing."""
-    targets, visits, first = dome.solved.targets, visits_of(dome), 0
+    """The linked visits divide into whole blocks, so no link is broken and no standard is for nothing."""
+    targets, first = dome.solved.targets, 0
+    visits = [v for v in visits_of(dome) if targets[v.name].serves or len(block_of(targets, v.name)) > 1]
     while first < len(visits):
         anchor = next((v.name for v in visits[first:] if not targets[v.name].serves), None)
         assert anchor, f"{visits[first]} served nothing"

@@ -107,6 +107,20 @@ def test_a_standard_comes_before_a_timed_target(solve):
     assert names(dome).count("Science") == 1
 
 
+@pytest.mark.parametrize("link", ["follows", "precedes"])
+def test_a_long_wait_within_a_link_is_put_to_use(solve, link):
+    science = SCIENCE | {"required": True} | between(-120, -95)
+    standard = (
+        STANDARD
+        | {link: "Science", "within_s": 7200}
+        | between(*(-30, 0) if link == "follows" else (-200, -185))
+    )
+    dome = play(solve(science, standard, goal("Ha", 200)), 0)
+    rules.check(dome)
+    first, last = sorted(names(dome).index(name) for name in ("Science", "Standard"))
+    assert sum(step.frames for step in dome.exposures[first + 1 : last]) >= 8
+
+
 def test_the_nearest_in_airmass_is_chosen(solve):
     standards = [
         STANDARD | {"name": f"S{dec}", "dec": dec, "follows": "Science", "one_of": "A0V"}
