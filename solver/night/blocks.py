@@ -79,7 +79,7 @@ def _as_one(requests: Sequence[Request], block: Block) -> Request:
     return replace(
         first,
         windows_s=block.windows_s,
-        extras_s=tuple(Extra(0.0, each_s) for each_s in block.overruns_s or [0.0] * len(block.windows_s)),
+        extras_s=tuple(Extra(0.0, each_s) for each_s in block.overruns_s),
         # Which choice comes first depends on the time, and each window allows for its reach.
         reachable_s=first.reachable_s if len(block.parts[0].choices) == 1 else _joined(requests, block),
         rate_edges_s=edges_s,

@@ -69,7 +69,7 @@ def test_the_certificate_is_shown(dome):
     solved = dome.solve(M42, M13, M3)
     shown = re.search(r"Expected score (\S+); no policy can beat (\S+) ", dome.ok("plan", "--night", NIGHT))
     assert float(shown[1]) == pytest.approx(solved["expected_score"], rel=1e-3)
-    assert 0 <= float(shown[2]) - solved["bound_of"] < 0.01
+    assert 0 <= float(shown[2]) - solved["upper_bound"] < 0.01
     assert 0 <= solved["simplification_error"] < 1e-5
 
 
@@ -93,7 +93,7 @@ def test_chances_agree_with_nights_played_one_by_one(dome, exposure):
 def test_a_wide_gap_is_explained(dome, monkeypatch):
     dome.load("M13,250.42,36.46,1,1200,,")
     assert "gap is wide" not in dome.run("solve", "--night", NIGHT).err
-    monkeypatch.setattr(candidates, "upper_bound", lambda *_: 1000.0)
+    monkeypatch.setattr(candidates, "bound_of", lambda *_: 1000.0)
     warning = dome.run("solve", "--night", NIGHT, "--time-limit", "5").err
     assert "gap is wide" in warning
     assert "A longer --time-limit" in warning

@@ -56,16 +56,16 @@ def test_rivals_keep_every_rule(seed, monkeypatch):
         reachable_s = problem.requests[telescope.pointing].reachable_s
         return any(a - 1e-6 <= telescope.arrived_s and until_s <= b + 1e-6 for a, b in reachable_s)
 
-    def checked_acquire(telescope, request, depart_s):
+    def checked_acquire(telescope, request, depart_s, sets_s):
         assert depart_s >= telescope.time_s
-        acquire(telescope, request, depart_s)
+        acquire(telescope, request, depart_s, sets_s)
         telescope.arrived_s = telescope.time_s - calibrations_s[-1]
         assert in_reach(telescope, telescope.arrived_s + problem.longest_calibration_s)
 
-    def checked_expose(telescope, start_s, end_s):
+    def checked_expose(telescope, start_s, end_s, overrun_s):
         assert start_s >= telescope.time_s
         assert in_reach(telescope, end_s)
-        expose(telescope, start_s, end_s)
+        expose(telescope, start_s, end_s, overrun_s)
 
     def noted(delays):
         def draw(request):

@@ -109,7 +109,7 @@ _DETAILS = {
         "reason": [str],
         "calibrations": [str],
     },
-    "blocks": [(int, [([int], float, float)], _SPANS)],
+    "blocks": [(int, [([int], float, float)], _SPANS, [float])],
     "bonuses_per_s": [(int, float)],
     "ceilings": [(int, int)],
     "unmet": [(int, str)],
@@ -190,7 +190,8 @@ def _check_requests(details: Details, arrays: Arrays) -> None:
     _require(len(requested) == len(details["request_targets"]) == len(arrays["dues"]), "dues miss a request")
     _require(known.issuperset([*requested, *details["finished"], *details["resting"]]), "a target is unknown")
     planned = [step["target_id"] for step in details["timeline"]] + [key for key, _ in details["chances"]]
-    planned += [key for _, parts, _ in details["blocks"] for choices, *_ in parts for key in choices]
+    planned += [key for _, parts, *_ in details["blocks"] for choices, *_ in parts for key in choices]
+    _require(all(len(block[2]) == len(block[3]) for block in details["blocks"]), "a block misses an overrun")
     _require(requested.issuperset(planned), "a planned target is not requested")
     _require(len(arrays["prices"]) == (details["net"] or [0])[-1], "a price is missing")
     _require(_whole_numbers(arrays["policy.stops"][:, 0], 0, len(requested)), "a stop has no request")

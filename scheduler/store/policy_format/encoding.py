@@ -124,8 +124,8 @@ def decode(row: Mapping[Any, Any]) -> SolvedNight:
         net_upper_bound=net_upper_bound,
         prices=prices,
         blocks={
-            anchor: Block(anchor, tuple(BlockPart(*part) for part in parts), windows_s)
-            for anchor, parts, windows_s in _tuples(details["blocks"])
+            anchor: Block(anchor, tuple(BlockPart(*part) for part in parts), *rest)
+            for anchor, parts, *rest in _tuples(details["blocks"])
         },
         is_plain=details["is_plain"],
         **{name: dict(details[name]) for name in _BY_TARGET},
