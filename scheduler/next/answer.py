@@ -173,12 +173,14 @@ def _aim(answer: Answer, plan: CurrentPlan, candidate: Candidate, exposed_from_s
     target = candidate.target
     answer.target, answer.filter = target.name, target.filter
     answer.remarks = remarks_of(target)
-    if target.moves:
-        if not candidate.track.reachable_s:  # its path may be a mere placeholder
-            return
+    if not target.moves:
+        answer.ra_deg, answer.dec_deg = candidate.ra_deg, candidate.dec_deg
+    elif candidate.track.reachable_s:
         answer.position_at = plan.solved.clock.instant(exposed_from_s)
-    position = candidate.position(exposed_from_s)
-    answer.ra_deg, answer.dec_deg, answer.ra_rate_arcsec_s, answer.dec_rate_arcsec_s = position
+        position = candidate.position(exposed_from_s)
+        answer.ra_deg, answer.dec_deg, answer.ra_rate_arcsec_s, answer.dec_rate_arcsec_s = position
+    else:
+        return  # its path may be a mere placeholder
     answer.geometry = geometry_at(plan, candidate.track, exposed_from_s)
 
 

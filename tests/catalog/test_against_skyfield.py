@@ -225,7 +225,7 @@ def test_positions(case):
 
 
 def test_the_built_in_moon_is_within_twenty_arcseconds(monkeypatch):
-    monkeypatch.setattr(ephemeris, "_DE421_YEARS", range(0))
+    monkeypatch.setattr(ephemeris, "YEARS", range(0))
     sky, t_s = sky_at(), np.linspace(0, 86400, 9)
     ra, dec, _ = Truth(sky, t_s).moon.radec("date")
     assert sky.moon_separation_deg(ra.hours * 15, dec.degrees, t_s).max() < 20 / 3600

@@ -92,7 +92,9 @@ def _curves(axes: Axes, scene: Scene) -> None:
     times_s = sampled_s(*scene.span_s)
     alpha = float(np.clip(10 / len(scene.planned), 0.1, 0.7))  # many curves must not hide the exposures
     for key in scene.planned:
-        axes.plot(times_s, scene.altaz_deg(key, times_s)[0], color=scene.colour(key), lw=0.7, alpha=alpha)
+        path = scene.solved.visibilities[key].path  # a table may not cover the whole night
+        known_s = times_s.clip(path.pieces[0][0], path.pieces[-1][1]) if path else times_s
+        axes.plot(known_s, scene.altaz_deg(key, known_s)[0], color=scene.colour(key), lw=0.7, alpha=alpha)
     for step in scene.steps:
         times_s = sampled_s(step.start_s, step.end_s)
         altitude_deg, colour = scene.altaz_deg(step.target_id, times_s)[0], scene.colour(step.target_id)
