@@ -49,7 +49,7 @@ def fit_motion(telescope: Telescope, moves: Sequence[TimedMove]) -> tuple[Motion
     lengths = _ranks(telescope.mount.travel_s(origins, destinations))
 
     def travel_s(speed: float) -> Floats:
-        return np.asarray(_faster(telescope, speed).slew_s(origins, destinations)) - telescope.settle_s
+        return np.asarray(_faster(telescope, speed).slew_s(origins, destinations) - telescope.settle_s)
 
     def unexplained(speed: float) -> float:
         """In standard errors, how much the rest of a move's time still grows with its length."""

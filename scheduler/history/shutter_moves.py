@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from catalog.site import Site
 from catalog.target import Target, name_key
+from scheduler import times
 from scheduler.config import Settings
 from scheduler.history.moves import ExclusionReason, TimedMove
 from scheduler.log.imports.matching import same_place
@@ -36,7 +37,8 @@ def shutter_times(
 ) -> ShutterTimes:
     """`exposures` are in order. One with only a name is where the catalogue or another exposure puts that."""
     places = {name_key(each.name): each.position for each in exposures if each.name and each.position}
-    places |= {name_key(each.name): (each.ra_deg, each.dec_deg) for each in targets if not each.moves}
+    epoch = exposures[len(exposures) // 2].start if exposures else times.now()
+    places |= {name_key(each.name): each.position_at(epoch) for each in targets if not each.moves}
     site, found = settings.site, ShutterTimes([], Counter(), [])
     found.left_out[ExclusionReason.FIRST] += any(each.on_sky for each in exposures[:1])
     for before, after in pairwise(exposures):

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 SHOWN_BAD = 20
+_AS_STORED = ("start", "length_s", "frame", "event_id")
 
 
 @dataclass
@@ -110,12 +111,12 @@ def import_log(
         if new and not dry_run:
             number = exposures.add(connection, as_note(str(source)), new.values())
     columns = defaultdict(list)
-    for (key, header), _ in reading.columns.most_common():
-        columns[key].append(header)
+    for (word, header), _ in reading.columns.most_common():
+        columns[word].append(header)
     return LogImport(
         number=number,
         format=reading.format,
-        columns={key: columns[key] for key in (*FIELDS, "end") if key in columns},
+        columns={word: columns[word] for word in (*FIELDS, "end") if word in columns},
         times=[words for words, _ in reading.times.most_common()],
         exposures=len(reading.exposures),
         calibration_frames=sum(not each.on_sky for each in reading.exposures),
@@ -153,9 +154,6 @@ def undo_import(workspace: Workspace, number: int) -> StoredImport:
             )
         exposures.remove(connection, number)
         return found
-
-
-_AS_STORED = ("start", "length_s", "frame", "event_id")
 
 
 def _zone(site: Site, name: str | None) -> tzinfo | None:
