@@ -81,9 +81,9 @@ def plan_night(
 ) -> NightPlan:
     """Plan a whole night at an `EarthLocation` or for an `Observer`.
 
-    `targets` is an astropy `Table`, `SkyCoord`s, `FixedTarget`s or the name of a list. Each of the `options`
-    is a key of the configuration, as in `min_altitude=30 * u.deg`, or else a field of the targets, as in
-    `exposure=5 * u.min` or `priority=[3, 1, 2]`.
+    `targets` is an astropy `Table`, `SkyCoord`s, `FixedTarget`s and planets' names, or the name of a list.
+    Each of the `options` is a key of the configuration, as in `min_altitude=30 * u.deg`,
+    or else a field of the targets, as in `exposure=5 * u.min` or `priority=[3, 1, 2]`.
     """
     began, time_limit_s = time.monotonic(), limit_s(time_limit)
     from catalog.sky import Sky

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
-from catalog.errors import InputError, quoted
+from catalog.errors import InputError, quoted, require_between
 from catalog.lists.options import DateOrder
 from catalog.site import Site
 from catalog.values import parse_time
@@ -55,6 +55,12 @@ def year_first(text: str, order: DateOrder | None = None, short_years: bool = Fa
         year, month, day = int(found["year"]), _MONTHS[found["month"].lower()], int(found["day"])
     clock = re.sub(r"^[,T ]+(?:at )?", " ", plain[found.end() :])
     return f"{year:04}-{month:02}-{day:02}{_AM_PM.sub(_of_24_hours, clock)}"
+
+
+def from_julian_date(jd: float) -> datetime:
+    """To the millisecond, since a float holds little more."""
+    require_between("the Julian date", jd, 2_300_000, 2_600_000)
+    return datetime(2000, 1, 1, 12, tzinfo=UTC) + timedelta(seconds=round((jd - 2_451_545) * 86_400, 3))
 
 
 def end_of_night(text: str, site: Site | None) -> datetime | None:

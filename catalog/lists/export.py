@@ -10,9 +10,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
+from catalog.lists.interpret.motion import field_of
 from catalog.lists.interpret.spellings import recognise
 from catalog.lists.others import MARK
 from catalog.lists.spreadsheet import guarded
+from catalog.moving.fields import ELEMENTS, MOTION
 from catalog.other_columns import OtherColumns
 from catalog.saving import save
 from catalog.target import FIELDS, Target
@@ -20,7 +22,6 @@ from catalog.target_fields import split_unit
 
 ExportFormat = Literal["csv", "ecsv"]
 
-_FIELDS = [field for field in FIELDS if field != "other_columns"]
 _MOST_OTHER_COLUMNS = 200  # more would be mostly blank, and go in one column as JSON
 _NUMBER_OR_NOTHING = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]+)?)?")
 
@@ -53,6 +54,12 @@ def as_text(value: object) -> str:
     return str(value)
 
 
+def _fields(targets: Sequence[Target]) -> list[str]:
+    """Those of moving targets are left out if there are none."""
+    left_out = ("other_columns", *(() if any(target.moves for target in targets) else MOTION))
+    return [field for field in FIELDS if field not in left_out]
+
+
 def _other_columns(targets: Sequence[Target]) -> dict[str, list[str]]:
     """The cells under each header, which is marked if it would be read as a field or run as a formula."""
     columns: defaultdict[str, list[str]] = defaultdict(lambda: [""] * len(targets))
@@ -62,7 +69,11 @@ def _other_columns(targets: Sequence[Target]) -> dict[str, list[str]]:
         if len(columns) > _MOST_OTHER_COLUMNS:
             return {"other_columns": [each.other_columns.text for each in targets]}
 
+    reads_motion = any(target.moves for target in targets) or {*map(field_of, columns)} >= {*ELEMENTS}
+
     def is_plain(header: str) -> bool:
+        if reads_motion and field_of(header):
+            return False
         return not (
             recognise(header) or header.startswith((MARK, "offset star")) or guarded(header) != header
         )
@@ -75,13 +86,13 @@ def _as_csv(targets: Sequence[Target]) -> str:
         text = as_text(getattr(target, field))
         return guarded(text) if text and FIELDS[field].is_text else text
 
-    others = _other_columns(targets)
+    fields, others = _fields(targets), _other_columns(targets)
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow([*_FIELDS, *others])
+    writer.writerow([*fields, *others])
     for target, *cells in zip(targets, *others.values(), strict=True):
         safe = (text if _NUMBER_OR_NOTHING.fullmatch(text) else guarded(text) for text in cells)
-        writer.writerow([*(cell(target, field) for field in _FIELDS), *safe])
+        writer.writerow([*(cell(target, field) for field in fields), *safe])
     return out.getvalue()
 
 
@@ -89,7 +100,7 @@ def _as_ecsv(targets: Sequence[Target]) -> str:
     from astropy.table import MaskedColumn, Table
 
     table = Table()
-    for field in _FIELDS:
+    for field in _fields(targets):
         values = [getattr(target, field) for target in targets]
         missing = [value in (None, ()) for value in values]
         if FIELDS[field].is_text:

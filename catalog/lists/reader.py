@@ -6,6 +6,7 @@ from pathlib import Path
 
 from catalog.errors import InputError, quoted
 from catalog.lists.formats import read_tables
+from catalog.lists.formats.moving.mpc_orbits import refuse_whole_catalogue
 from catalog.lists.interpret import NoPositionsError, interpret
 from catalog.lists.options import Options
 from catalog.lists.repeats import merge_repeats
@@ -27,6 +28,8 @@ def read_targets(
     """
     options = options or Options()
     try:
+        if isinstance(source, Path):
+            refuse_whole_catalogue(source)
         tables = [source] if isinstance(source, Table) else read_tables(read_bytes(source), options)
         parts = _interpret_all(_chosen(tables, options.table), options, known)
     except InputError as error:

@@ -36,9 +36,12 @@ def replacing(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 def with_body(values: dict[str, Any]) -> dict[str, Any]:
     """A new target's fields. With no position of any kind, one named after a planet is that planet."""
-    if all(values.get(name) is None for name in (*COORDINATES, *MOTION)):
-        return values | {"body": body_called(values["name"])}
-    return values
+    return values if is_placed(values) else values | {"body": body_called(values["name"])}
+
+
+def is_placed(values: Mapping[str, Any]) -> bool:
+    """Whether these fields say where a target is."""
+    return any(values.get(name) is not None for name in (*COORDINATES, *MOTION))
 
 
 def check_motion(target: "Target") -> None:

@@ -13,6 +13,7 @@ from catalog.moving.table import Ephemeris
 _POINTS = 6
 _SLACK_D = 1e-8  # a millisecond, so that a table's own first and last times are inside it
 _FAR_AU = 1e6  # stands for an unknown distance, at which parallax vanishes
+_SUN_PULL_AU_D2 = 3e-4  # at 1 au
 _SAME_SITE_M = 10_000
 _WAYS = ("by direction", "past the Earth", "about the Sun")
 """What to interpolate. Each is the smoothest for some table: with rounded distances, near, and far."""
@@ -54,6 +55,9 @@ class Track:
         held_d = np.clip(utc_d, self._utc_d[0], self._utc_d[-1])
         best, rough = self._between(self._way, held_d, earth)
         error_arcsec = erfa.sepp(best - offset, rough - offset) * erfa.DR2AS
+        if len(self._utc_d) == 2:  # a straight line, from which the Sun's pull bends it
+            bend_au = _SUN_PULL_AU_D2 * (held_d - self._utc_d[0]) * (self._utc_d[1] - held_d) / 2
+            error_arcsec = bend_au / (erfa.pm(best) if self.has_distances else 1.0) * erfa.DR2AS
         return Interpolated(best - offset, np.where(np.abs(held_d - utc_d) <= _SLACK_D, error_arcsec, np.inf))
 
     def _between(self, way: str, utc_d: Floats, earth: Floats) -> list[Floats]:
@@ -73,10 +77,7 @@ def track_of(text: str, place: Place) -> Track:
 
 
 def _polynomials(times: Floats, values: Floats, at: Floats) -> list[Floats]:
-    """The polynomial through the nearest rows, and one through a row fewer, whose difference is its error.
-
-    A straight line through the only two rows has nothing to be compared with.
-    """
+    """The polynomial through the nearest rows, and one through a row fewer, whose difference is its error."""
     count = min(_POINTS, len(times))
     # A gap, such as the day in a table of nights, is not reached across unless the time is in it.
     first = np.clip(np.searchsorted(times, at) - 1, 0, len(times) - 2)

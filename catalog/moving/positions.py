@@ -14,6 +14,7 @@ from catalog.moving import orbits, solar_system
 from catalog.moving.bodies import BODIES
 from catalog.moving.interpolation import Track, track_of
 from catalog.moving.solar_system import EARTH, J2000, LIGHT_AU_D, YEARS, position_au
+from catalog.moving.table import Ephemeris
 from catalog.site import Site
 from catalog.target import Target
 
@@ -95,6 +96,18 @@ def positions(targets: Sequence[Target], site: Site, start: datetime, t_s: Array
     return found
 
 
+def is_out_of_date(target: Target, now: datetime) -> bool:
+    """Whether its ephemeris has ended, or its elements are stale. This integrates nothing."""
+    if target.ephemeris:
+        return Ephemeris.parse(target.ephemeris).rows[-1].time < now
+    today_jd = erfa.DJ00 + solar_system.utc_days(now)
+    return bool(target.elements_jd and today_jd - target.elements_jd > _stale_d(target.name))
+
+
+def _stale_d(name: str) -> float:
+    return STALE_COMET_D if _COMET.match(name) else STALE_D
+
+
 def _body(number: int, t_d: Floats, observer: Floats) -> Floats:
     vectors = position_au(number, t_d) - observer
     for _ in range(2):  # each round leaves v/c of the error
@@ -107,7 +120,7 @@ def _table_warning(track: Track, error_arcsec: Floats) -> str | None:
     if np.isinf(worst):
         return f"its ephemeris covers only {track.span}; import one for other times"
     if worst > UNUSABLE_ARCSEC:
-        return "its ephemeris has too few rows to give a position between some; import one with shorter steps"
+        return "its ephemeris has rows too far apart to give a position; import one with shorter steps"
     if track.lacks_parallax:
         return (
             'its ephemeris is not for this site and has no distances, so it is out by up to 9" at 1 au, and '
@@ -133,6 +146,6 @@ def _orbit_warning(name: str, epoch_d: float, age_d: float, nearest_au: float, n
             f"{dated()}, and a pass {nearest_au:.2g} au from the Earth magnifies their errors; "
             "import newer ones, or an ephemeris"
         )
-    if age_d > (STALE_COMET_D if _COMET.match(name) else STALE_D):
+    if age_d > _stale_d(name):
         return f"{dated()}, {age_d / erfa.DJY:.1f} years from this time; import newer ones"
     return None

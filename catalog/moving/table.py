@@ -14,7 +14,8 @@ from typing import NamedTuple
 from catalog.errors import InputError, quoted, require_between
 from catalog.values import parse_time
 
-MAX_ROWS = 5000
+MAX_ROWS = 2000
+"""An export holds the table in one cell, and Python's csv reads cells of up to 128 kB."""
 GEOCENTRE = "geocentre"
 Observer = tuple[float, float, float] | str | None
 """A latitude, an east longitude and an elevation in metres; `GEOCENTRE`; or None for our own site."""
@@ -43,7 +44,7 @@ class Ephemeris(NamedTuple):
                 f"the ephemeris has {len(rows):,} time{'s' * (len(rows) != 1)}; give from 2 to {MAX_ROWS:,}"
             )
         for earlier, later in pairwise(rows):
-            if earlier.time == later.time:
+            if stamp(earlier.time) == stamp(later.time):
                 raise InputError(f"the ephemeris has two positions for {stamp(later.time)}; keep one")
         for row in rows:
             require_between("ra", row.ra_deg, 0, 360)
@@ -75,10 +76,23 @@ class Ephemeris(NamedTuple):
 
     @property
     def text(self) -> str:
-        parts = [(stamp(time), *(n for n in numbers if n is not None)) for time, *numbers in self.rows]
-        if self.observer:
-            parts.insert(0, ("from", *((GEOCENTRE,) if self.observer == GEOCENTRE else self.observer)))
-        return "; ".join(" ".join(w if isinstance(w, str) else f"{w:.11g}" for w in part) for part in parts)
+        parts = [
+            f"{stamp(time)} {ra_deg:.7f} {dec_deg:.7f}" + (f" {distance_au:.8g}" if distance_au else "")
+            for time, ra_deg, dec_deg, distance_au in self.rows
+        ]
+        if isinstance(self.observer, tuple):
+            parts.insert(0, "from {:.6f} {:.6f} {:.1f}".format(*self.observer))
+        elif self.observer:
+            parts.insert(0, f"from {GEOCENTRE}")
+        return "; ".join(parts)
+
+    @property
+    def summary(self) -> str:
+        place = "the geocentre" if self.observer else "this site"
+        if isinstance(self.observer, tuple):
+            place = "latitude {:.4f}, longitude {:.4f}".format(*self.observer)
+        distances = "" if self.rows[0].distance_au else ", without distances"
+        return f"{len(self.rows):,} positions from {self.span}, for {place}{distances}"
 
     @property
     def span(self) -> str:
@@ -91,7 +105,10 @@ def checked(text: str) -> str:
 
 
 def stamp(time: datetime) -> str:
-    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+    return (
+        time.astimezone(UTC).isoformat(timespec="milliseconds").removesuffix("+00:00").removesuffix(".000")
+        + "Z"
+    )
 
 
 def _numbers(words: list[str], counts: tuple[int, ...]) -> list[float]:

@@ -10,7 +10,7 @@ from catalog.lists import Options
 from catalog.lists.export import write_targets
 from catalog.lists.options import DateOrder, Format, PriorityOrder
 from catalog.lists.table import Table
-from catalog.moving.fields import with_body
+from catalog.moving.fields import COORDINATES, MOTION, with_body
 from catalog.target import Target
 from scheduler import times
 from scheduler.errors import for_programmers
@@ -22,6 +22,7 @@ from scheduler.store.workspace import Workspace
 from scheduler.targets import editing, importing, listing
 from scheduler.targets.importing import Imported
 from scheduler.targets.listing import StoredTarget, TargetWindows
+from scheduler.targets.placing import placed
 from scheduler.targets.values import parse_fields
 from scheduler.times import When, WhichNight
 
@@ -56,7 +57,7 @@ class Targets:
     ) -> Imported:
         """Add or update targets from a file, an astropy `Table`, `SkyCoord`s or `FixedTarget`s."""
         values = self._fields(set or {})
-        if values.keys() & {"name", "ra_deg", "dec_deg"}:
+        if values.keys() & {"name", *COORDINATES, *MOTION}:
             raise InputError(
                 "Names and positions come from the list, not from --set. See --prefix and --column."
             )
@@ -99,9 +100,15 @@ class Targets:
         """Every target with its progress, disabled ones too."""
         return self._listed(editing.catalogue(self._workspace))
 
-    def show(self, name: str) -> StoredTarget:
-        """One target, with its progress."""
-        return self._listed([editing.find(self._workspace, name)])[0]
+    def show(self, name: str, at: When | None = None) -> StoredTarget:
+        """One target, with its progress. With `at`, `ra_deg` and `dec_deg` are where it is then."""
+        stored, site = self._listed([editing.find(self._workspace, name)])[0], self._workspace.settings.site
+        if at is None:
+            return stored
+        found = placed(stored, site, times.parse_when(at, site, lambda: self._workspace.night(None)))
+        if found.warning:
+            self._workspace.warn(f"Warning: {stored.target.name}: {found.warning}.")
+        return found
 
     def windows(self, night: WhichNight | None = None) -> Results[TargetWindows]:
         """When each target is usable, or why it is not."""

@@ -15,7 +15,9 @@ from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.result import ImportSummary
 from catalog.lists.table import Table, some
 from catalog.lists.twins import twin_warnings
+from catalog.moving.fields import replacing
 from catalog.target import Target, name_key
+from scheduler import times
 from scheduler.config import Settings
 from scheduler.results import Result, Results, internal
 from scheduler.store import targets as stored
@@ -24,6 +26,7 @@ from scheduler.store.workspace import Workspace
 from scheduler.targets.checks import CONFIGURED, require_configured
 from scheduler.targets.editing import catalogue
 from scheduler.targets.listing import StoredTarget, listed
+from scheduler.targets.placing import out_of_date_warnings
 from scheduler.targets.visibility_updates import update_visibility
 
 _FAR_DEG = 1 / 60
@@ -102,7 +105,7 @@ def import_list(
     if not dry_run:
         update_visibility(workspace)
     notes += twin_warnings(new, list((present | updates).values())) + idle_link_warnings(results.values())
-    notes += _change_warnings(present, updates)
+    notes += _change_warnings(present, updates) + out_of_date_warnings(results.values(), times.now())
     if held := [quoted(target.name) for key, target in results.items() if key in disabled]:
         notes.append(
             f"Left disabled, though the list has them enabled: {some(held)}. Pass --enable to follow it."
@@ -152,6 +155,12 @@ def _change_warnings(present: Mapping[int, Target], updates: Mapping[int, Target
     pairs = [(present[key], target) for key, target in updates.items()]
     changes = {
         "moves known targets by over an arcminute": [a for a, b in pairs if separation_deg(a, b) > _FAR_DEG],
+        "gives an ephemeris, which ends, to planets or to targets that had elements": [
+            old for old, new in pairs if new.ephemeris and (old.body or old.elements)
+        ],
+        "has older elements than were stored for": [
+            old for old, new in pairs if new.elements_jd and new.elements_jd < (old.elements_jd or 0)
+        ],
         "changes the filter of goals, which keep their progress": [
             old for old, new in pairs if old.is_goal and old.filter != new.filter
         ],
@@ -184,7 +193,7 @@ def _updated(target: Target, changes: dict[str, Any], place: str) -> Target:
     if "period_d" in changes and changes["period_d"] is None:  # its window goes with an ephemeris
         changes |= {"phases": None, "transit_s": None}
     try:
-        return replace(target, **changes) if changes else target
+        return replace(target, **replacing(changes)) if changes else target
     except InputError as error:
         cure = "Pass --goals to keep it a goal, edit it" if target.is_goal else "Edit the target"
         raise InputError(

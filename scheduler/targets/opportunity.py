@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted
+from catalog.moving.fields import is_placed, replacing, with_body
 from catalog.target import MAX_PRIORITY, Target
 from scheduler.errors import NotFoundError
 from scheduler.log.entries import check_time
@@ -65,9 +66,9 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
             **fields,
         }
         if key is None:
-            if not {"ra_deg", "dec_deg"} <= fields.keys():
-                raise InputError(f"{quoted(name)} is a new target, so give its ra and dec.")
-            target = Target(**{**changes, "name": name})
+            if not is_placed(values := with_body({**changes, "name": name})):
+                raise InputError(f"{quoted(name)} is a new target, so give its ra and dec, or its elements.")
+            target = Target(**values)
             require_links(present, {0: target})
             targets.add(connection, [target])
         else:
@@ -114,4 +115,4 @@ def _obstacle(loaded: LoadedNight, name: str, at: datetime) -> str | None:
 def _renewed(known: Target, changes: Mapping[str, Any], at: datetime) -> Target:
     """The deadline of an earlier alert must not rule out this one."""
     expired: dict[str, Any] = {"not_after": None} if _expired(known, at) else {}
-    return replace(known, **{**expired, **changes, "name": known.name})
+    return replace(known, **{**expired, **replacing(changes), "name": known.name})

@@ -48,8 +48,8 @@ def parse_fields(settings: Settings, given: Mapping[str, Any], warn: Callable[[s
             cleared |= {name: DEFAULTS[name] for name in VISIT_FIELDS}
         if field in GOAL_FIELDS and (value is not None or size is None):
             cleared |= dict.fromkeys(GOAL_FIELDS)
-        if value is None and field in DEFAULTS:
-            values[field] = DEFAULTS[field]
+        if value is None and field != "name":
+            values[field] = DEFAULTS.get(field)
         elif value is None or isinstance(value, str):
             try:
                 if size is None:

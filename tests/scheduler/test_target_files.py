@@ -4,6 +4,7 @@ from dataclasses import fields
 import pytest
 from astropy.coordinates import SkyCoord, name_resolve
 
+from catalog.moving.fields import MOTION
 from catalog.target import Target
 from tests.scheduler.dome import M13
 
@@ -44,7 +45,7 @@ def test_every_field_can_be_set_and_cleared(dome):
     fill(dome)
     dome.ok("targets", "add", "plain", "--ra", "1.1", "--dec", "-2")
     *targets, plain = listed(dome).values()
-    optional = [field.name for field in fields(Target)][3:]
+    optional = [field.name for field in fields(Target) if field.name not in MOTION][3:]
     assert [field for field in optional if all(target[field] == plain[field] for target in targets)] == []
     assert "10 x 1.125 s" in dome.ok("targets", "list")
     assert "-0.1 to 0.1" in dome.ok("targets", "show", "b")

@@ -8,6 +8,7 @@ import zlib
 from catalog.errors import InputError
 from catalog.lists.formats import cds, delimited, mmt, spaced, starlists
 from catalog.lists.formats.grid import no_header_error
+from catalog.lists.formats.moving import read_moving
 from catalog.lists.formats.plans import acp
 from catalog.lists.options import Format, Options
 from catalog.lists.table import MAX_ROWS, Table, require_size, some_lines
@@ -72,6 +73,8 @@ def _read_text(text: str, options: Options) -> list[Table]:
         from catalog.lists.formats.votable import read_votable
 
         return read_votable(text)
+    if form is None and (moving := read_moving(text)):
+        return [moving]
     if form is None and (document := _read_document(text, options)):
         return [document]
     if text.count("\n") > MAX_ROWS:  # refuse a long list before any work on it
@@ -117,6 +120,8 @@ def _read_plain(lines: list[str], options: Options) -> Table:
     if is_starlist:
         return starlists.read_starlist(lines, options)
     if table := delimited.read_without_header(lines, options) or spaced.read_loose(lines):
+        return table
+    if table := delimited.read_planets(lines, options):
         return table
     raise no_header_error(delimited.opening_rows(lines))
 

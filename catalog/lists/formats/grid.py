@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from catalog.errors import InputError, quoted
 from catalog.lists.interpret.columns import SHORT_NAMES
+from catalog.lists.interpret.motion import names_motion
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.interpret.units import plain_unit, size_of
 from catalog.lists.options import Options
@@ -20,7 +21,7 @@ def is_comment(line: str) -> bool:
 
 
 def is_header(cells: Sequence[str], options: Options) -> bool:
-    """Whether these cells name the coordinates."""
+    """Whether these cells name the coordinates, or what a moving target has instead."""
     fields = _fields_named(cells)
     folded = {trimmed(cell).casefold() for cell in cells}
     fields |= {
@@ -29,7 +30,8 @@ def is_header(cells: Sequence[str], options: Options) -> bool:
         if header.casefold() in folded and not header.isdigit()
     }
     is_windows_sheet = {"unique_id", "start", "stop"} <= folded
-    return {"ra_deg", "dec_deg"} <= fields or {"coordinates", "name"} <= fields or is_windows_sheet
+    is_fixed = {"ra_deg", "dec_deg"} <= fields or {"coordinates", "name"} <= fields
+    return is_fixed or is_windows_sheet or names_motion(cells[:MAX_COLUMNS], options)
 
 
 def below_header(

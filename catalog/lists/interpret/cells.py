@@ -15,6 +15,7 @@ from catalog.lists.interpret.units import CLOCKS, date_origin, size_of
 from catalog.lists.options import Options
 from catalog.lists.spreadsheet import unguarded
 from catalog.lists.table import Table
+from catalog.moving.fields import COORDINATES, ELEMENTS
 from catalog.target import FIELDS
 from catalog.values import is_blank, parse_dec_deg, parse_number, parse_ra_deg
 
@@ -41,7 +42,8 @@ class CellParsers:
         self._options = options
         self._told = {field_called(key): unit for key, unit in options.units.items()}
         # Coordinates have no thousands, so a mark that they do not use for decimals may group them.
-        coordinates = "".join(cell for f in ("ra_deg", "dec_deg") for cell in matches[f].column.cells)
+        placing = (matches[field].column for field in (*COORDINATES, *ELEMENTS) if field in matches)
+        coordinates = "".join(cell for column in placing for cell in column.cells)
         unused = [mark for mark in ".," if mark not in coordinates]
         self._thousands = unused[0] if len(unused) == 1 else ""
         group = f"[ '\u2019\u00a0\u202f{self._thousands}]"

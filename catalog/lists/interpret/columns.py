@@ -11,6 +11,7 @@ from catalog.lists.interpret.spellings import Meaning, field_called, recognise
 from catalog.lists.interpret.units import has_units, plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.table import Column, Table, some
+from catalog.moving.fields import MOTION
 from catalog.target import FIELDS
 from catalog.values import is_blank, parse_dec_deg, parse_ra_deg
 
@@ -20,7 +21,7 @@ MOTIONS = {"pm_ra_mas_yr", "pm_dec_mas_yr"}
 EXACT = {"goal_frames", "goal_s", "follows", "precedes", "within_s"}
 """Loose fields whose own names leave no doubt."""
 _LOOSE = {name for name, field in FIELDS.items() if field.spec.loose}
-_DESCRIBING = {*SHORT_NAMES, *EPHEMERIS, *MOTIONS, "epoch_year", "equinox"}
+_DESCRIBING = {*SHORT_NAMES, *EPHEMERIS, *MOTIONS, *MOTION, "epoch_year", "equinox"}
 
 _UCDS = {
     "pos.eq.ra": "ra_deg",

@@ -41,6 +41,12 @@ def to_icrs(rows: Sequence[dict[str, Any]]) -> list[str]:
     groups: defaultdict[tuple[str, float], list[dict[str, Any]]] = defaultdict(list)
     for row in rows:
         if (equinox := row.pop("equinox", J2000)) != J2000:
+            if "ra_deg" not in row:
+                if "perihelion_au" in row:
+                    raise InputError(
+                        f"elements must be on the ecliptic of J2000, not {equinox}; convert them"
+                    )
+                continue
             groups[equinox, row.setdefault("epoch_year", float(equinox[1:]))].append(row)
     if len(groups) > _MOST_FRAMES:
         raise InputError(

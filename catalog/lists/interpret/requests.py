@@ -33,7 +33,7 @@ _EPOCH_IN_WORDS = re.compile(r"\bEp(?:och)? ?=? ?[JB]?((?:19|20)\d\d(?:\.\d+)?)"
 def derive(rows: Rows, matches: dict[str, Match]) -> None:
     in_time = "pm_ra_mas_yr" in matches and matches["pm_ra_mas_yr"].unit in TIME_RATES
     for row in rows.values():
-        if in_time and "pm_ra_mas_yr" in row:
+        if in_time and row.keys() >= {"pm_ra_mas_yr", "dec_deg"}:
             row["pm_ra_mas_yr"] *= math.cos(math.radians(row["dec_deg"]))
         if row.pop("disabled", False):
             row["enabled"] = False
@@ -46,7 +46,8 @@ def derive(rows: Rows, matches: dict[str, Match]) -> None:
             if not nights:
                 row["enabled"] = False
         if "name" not in row:
-            row["name"] = f"J{row['ra_deg']:09.5f}{row['dec_deg']:+09.5f}"
+            fixed = "ra_deg" in row
+            row["name"] = f"J{row['ra_deg']:09.5f}{row['dec_deg']:+09.5f}" if fixed else row.get("body", "")
 
 
 def settle_epoch(table: Table, rows: Rows, matches: dict[str, Match]) -> None:
@@ -120,7 +121,7 @@ def disable_offset_stars(table: Table, rows: Rows) -> None:
 
 
 def _is_close(row: dict[str, Any], other: dict[str, Any] | None) -> bool:
-    if other is None:
+    if other is None or row.get("ra_deg") is None or other.get("ra_deg") is None:
         return False
     east = ((row["ra_deg"] - other["ra_deg"] + 180) % 360 - 180) * math.cos(math.radians(row["dec_deg"]))
     return math.hypot(east, row["dec_deg"] - other["dec_deg"]) < _OFFSET_WITHIN_DEG

@@ -1,7 +1,7 @@
 """From a table to its targets, and a report of how it was read."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from catalog.errors import InputError, quoted
@@ -16,10 +16,13 @@ from catalog.lists.interpret.joins import regroup
 from catalog.lists.interpret.keeping import describe, keep_others
 from catalog.lists.interpret.leftovers import check_leftovers
 from catalog.lists.interpret.links import with_links
+from catalog.lists.interpret.motion import claim_motion, moving_rows
 from catalog.lists.interpret.remarks import heed_remarks
+from catalog.lists.interpret.tracks import gather_tracks
 from catalog.lists.options import Options
 from catalog.lists.result import BadRow, ImportSummary, ListResult, ListRow
 from catalog.lists.table import Table, some
+from catalog.moving.fields import COORDINATES, MOTION
 from catalog.target import FIELDS, Target
 from catalog.values import is_blank
 
@@ -30,7 +33,9 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
     if not table.is_export:
         apply_dialect(table, known)
         regroup(table)
+    claim_motion(table, options)
     matches = match_columns(table, options)
+    clock = matches.pop("time", None)
     check_leftovers(table, matches, options)
     is_strict, doubtful = (
         loose.asks_in_our_terms(matches, options),
@@ -56,17 +61,18 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
     for row in rows.values():
         row.update(options.values)
     _settle_frame(table, rows, matches, options)
+    tracked = gather_tracks(table, rows, matches, clock, options)
     requests.settle_ephemerides(table, rows, matches)
     for field in on_trial:
         if not loose.try_column(table, rows, field, matches[field], parsers, options):
             del matches[field]
     if "enabled" not in {*matches, *options.values}:
         requests.disable_offset_stars(table, rows)
-    if "name" not in matches:
+    if "name" not in matches and matches["ra_deg"].column.header:
         table.notes.append("Warning: names were made from the positions; see --column name=HEADER.")
     made_goals = settle_goals(table, rows, options)
 
-    used = {match.column for match in matches.values()}
+    used = {*tracked, *(match.column for match in matches.values())}
     spare = [c for c in table.columns if c.header and c not in used and c.header != "offset star"]
     unread = [describe(table, rows, field, matches[field], parsers) for field in descriptive]
     kept = keep_others(table, rows, [c for c in unread if any(c.cells)] + spare, options)
@@ -87,6 +93,7 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
             table.bad_rows.append(BadRow(line, str(error)))
     entries.reverse()
 
+    matches = {f: match for f, match in matches.items() if match.column.header or not match.column.field}
     understood = ImportSummary(
         table.format,
         {SHORT_NAMES.get(field, field): match.column.header for field, match in matches.items()},
@@ -101,6 +108,8 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
 
 def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers, options: Options) -> requests.Rows:
     rows: requests.Rows = {index: {} for index in range(len(table.lines))}
+    moving = moving_rows(table, matches)
+    rows |= {index: {"body": body} for index, body in moving.items() if body}
     faults = defaultdict(list)
     # An ephemeris that limits nothing is not worth losing a row for.
     lenient = () if {"phases", "transit_s"} & {*matches, *options.values} else EPHEMERIS
@@ -108,7 +117,10 @@ def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers, option
         required = SHORT_NAMES.get(field)
         parse = parsers.parser(field) if required else cache(parsers.parser(field))
         unread = []
-        for index, cell in enumerate(match.column.cells):
+        cells: Iterable[tuple[int, str]] = enumerate(match.column.cells)
+        if moving and field in COORDINATES:
+            cells = [(index, cell) for index, cell in cells if index not in moving]
+        for index, cell in cells:
             if not cell or (field != "name" and is_blank(cell)):
                 if required:
                     faults[index].append(f"the {required} is missing; fill it in")
@@ -160,6 +172,8 @@ def _fields(matches: dict[str, Match], rows: requests.Rows, options: Options) ->
         fields.update(GOAL_FIELDS)
     if any("epoch_year" in row for row in rows.values()):
         fields.add("epoch_year")
+    if any(row.get("ra_deg") is None for row in rows.values()):
+        fields.update(MOTION)
     if "transit" in options.ignore:  # this also undoes an earlier import
         fields.add("transit_s")
     if not {"period_d", "epoch_bjd"} <= fields:
@@ -182,6 +196,8 @@ def _report(understood: ImportSummary, matches: dict[str, Match]) -> list[str]:
         f"Columns: {', '.join(source(field, match) for field, match in matches.items())}.",
         f"RA is in {understood.ra_unit}.",
     ]
+    if "ra_deg" not in matches:  # a format of moving targets has no columns of the user's to report
+        del notes[1 if matches.get("name") and matches["name"].column.field else 2 :]
     if understood.priority:
         notes.append(f"Priority: {understood.priority}.")
     ignored = [header for header in understood.ignored if header not in understood.kept]

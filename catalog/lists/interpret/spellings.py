@@ -11,12 +11,13 @@ from catalog.moving.fields import MOTION
 from catalog.target import FIELDS
 from catalog.target_fields import split_unit
 
-# As in `Spec.headers`. The last five are no fields of a target, and only lead to some.
+# As in `Spec.headers`. The last six are no fields of a target, and only lead to some.
 _SPELLINGS = {
     **{name: field.spec.headers or split_unit(name)[0].replace("_", "") for name, field in FIELDS.items()},
     "equinox": "equinox equ",
     "disabled": "disabled inactive",
     "min_altitude_deg": "minaltitude minalt minimumaltitude minimumelevation minelevation",
+    "time": "",
     "nights": "nintermax",
     "coordinates": "coordinates coords coord radec position coord1 coord2 coord3 coord4",
 }

@@ -61,8 +61,8 @@ def import_list(
     """Add or update targets from a list, whose format is recognised from its content.
 
     CSV, TSV, xlsx, ECSV, FITS, VOTable, JSON, YAML, exports of SIMBAD, VizieR and the Exoplanet Archive,
-    Keck, Lick, Magellan and MMT starlists, and plans for ACP, Ekos and N.I.N.A. are read. The simplest list
-    has the columns name, ra and dec.
+    Keck, Lick, Magellan and MMT starlists, plans for ACP, Ekos and N.I.N.A., and orbits and ephemerides from
+    Horizons and the Minor Planet Center are read. The simplest list has the columns name, ra and dec.
     """
     session = session_of(context)
     with session.open() as observatory:

@@ -7,9 +7,11 @@ from typing import Annotated
 
 import typer
 
+from catalog.lists.dates import from_julian_date
 from catalog.lists.export import as_text
 from catalog.lists.others import shortened
-from catalog.target import FIELDS, Target
+from catalog.moving.table import Ephemeris
+from catalog.target import FIELDS, Target, name_key
 from scheduler import times
 from scheduler.cli.output import counted, print_table, say, sexagesimal
 from scheduler.cli.session import Session, session_of
@@ -17,6 +19,7 @@ from scheduler.results import Results
 from scheduler.store.progress import share_of_time
 from scheduler.targets.editing import servants_of
 from scheduler.targets.listing import StoredTarget
+from scheduler.targets.placing import PlacedTarget
 
 NO_TARGETS = "There are no targets. Add some with `dawdle targets import FILE`."
 
@@ -32,17 +35,29 @@ def list_targets(context: typer.Context) -> None:
         print_targets(session_of(context), observatory.targets.list())
 
 
-def show(context: typer.Context, name: Name) -> None:
+def show(
+    context: typer.Context,
+    name: Name,
+    at: Annotated[str | None, typer.Option(metavar="TIME", help="Also say where it is at this time.")] = None,
+) -> None:
     """Show every field of one target."""
     with session_of(context).open() as observatory:
-        stored = observatory.targets.show(name)
+        stored = observatory.targets.show(name, at)
         session_of(context).show(stored, lambda _: _print_fields(stored, observatory.targets.list()))
 
 
 def _print_fields(stored: StoredTarget, every: Sequence[StoredTarget]) -> None:
     target = stored.target
-    rows = [(field, as_text(getattr(target, field))) for field in FIELDS if field != "other_columns"]
-    print_table(("Field", "Value"), rows, "<<")
+    values = {field: as_text(getattr(target, field)) for field in FIELDS if field != "other_columns"}
+    if target.ephemeris:
+        values["ephemeris"] = Ephemeris.parse(target.ephemeris).summary
+    print_table(("Field", "Value"), list(values.items()), "<<")
+    if isinstance(stored, PlacedTarget) and stored.ra_deg is not None and stored.dec_deg is not None:
+        ra, dec = sexagesimal(stored.ra_deg, stored.dec_deg)
+        degrees = f"{stored.ra_deg:.6f}, {stored.dec_deg:.6f}"
+        say(f"\nAt {stored.position_at:%Y-%m-%d %H:%M:%S} UTC: RA {ra}  Dec {dec} ({degrees}).")
+    elif target.moves and not isinstance(stored, PlacedTarget):
+        say("\nIt moves. For its position, pass --at TIME.")
     if target.other_columns:
         say()
         print_table(("Other column", "Value"), list(target.other_columns.items()), "<<")
@@ -134,6 +149,9 @@ def _notes(target: Target) -> list[str]:
     period = f"{target.period_d or 0:.4g} d"
     notes = (
         not target.enabled and "disabled",
+        target.body and name_key(target.body) != name_key(target.name) and target.body,
+        target.elements_jd and f"elements of {from_julian_date(target.elements_jd):%Y-%m-%d}",
+        target.ephemeris and f"ephemeris {Ephemeris.parse(target.ephemeris).span}",
         target.required and "required",
         target.balance and "balanced",
         target.min_frames > 1 and f"at least {target.min_frames} frames a visit",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Body, Path, Response
+from fastapi import APIRouter, Body, Path, Query, Response
 
 from catalog.errors import InputError
 from scheduler import times
@@ -15,6 +15,7 @@ from scheduler.service.api.schemas.targets import NewTarget, TargetChanges, Urge
 from scheduler.service.api.strict import StrictRoute
 from scheduler.targets.listing import StoredTarget
 from scheduler.targets.opportunity import Opportunity, add_opportunity
+from scheduler.targets.placing import PlacedTarget
 
 router = APIRouter(route_class=StrictRoute, tags=["targets"])
 
@@ -46,10 +47,14 @@ async def add_target(backend: TheBackend, body: Annotated[NewTarget, Body()]) ->
     return await backend.edit(lambda: backend.observatory.targets.add(**body), 201)
 
 
-@router.get("/targets/{name:path}", response_model=StoredTarget, responses=documented(404))
-async def get_target(backend: TheBackend, name: Name) -> Response:
-    """One target, with its progress."""
-    return await backend.read(lambda: backend.observatory.targets.show(name))
+@router.get("/targets/{name:path}", response_model=StoredTarget | PlacedTarget, responses=documented(404))
+async def get_target(
+    backend: TheBackend,
+    name: Name,
+    at: Annotated[str | None, Query(description="When to give its position for, in ISO 8601.")] = None,
+) -> Response:
+    """One target, with its progress and, with `at`, where it is then."""
+    return await backend.read(lambda: backend.observatory.targets.show(name, at))
 
 
 @router.patch("/targets/{name:path}", response_model=StoredTarget, responses=documented(404, 413))

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NotRequired
 from pydantic import AfterValidator, Field, with_config
 from typing_extensions import TypedDict
 
+from catalog.moving.bodies import BODIES
+from catalog.moving.table import checked
 from catalog.target import FIELDS, MAX_EXPOSURE_S, MAX_NAME_LENGTH
 from catalog.target_fields import Pair, Spans, TargetField
 from catalog.values import parse_time
@@ -26,6 +28,10 @@ _Exposure = Annotated[
     AfterValidator(lambda value: math.inf if value == "open" else value),
     Field(description="Of one frame. Null is the site's default."),
 ]
+_Body = Annotated[Literal[tuple(BODIES)] | None, Field(description=FIELDS["body"].spec.about)]  # type: ignore[valid-type]
+_Ephemeris = Annotated[
+    Annotated[str, AfterValidator(checked)] | None, Field(description=FIELDS["ephemeris"].spec.about)
+]
 
 
 def _json_type(field: TargetField) -> Any:
@@ -39,7 +45,7 @@ def _json_type(field: TargetField) -> Any:
 
 def _body(title: str, about: str, required: tuple[str, ...], **more: Any) -> Any:
     hints = {name: _json_type(field) for name, field in FIELDS.items()}
-    hints |= {"name": Name, "exposure_s": _Exposure} | more
+    hints |= {"name": Name, "exposure_s": _Exposure, "body": _Body, "ephemeris": _Ephemeris} | more
     keys = {name: hint if name in required else NotRequired[hint] for name, hint in hints.items()}
     body = TypedDict(title, keys)  # type: ignore[misc]
     body.__doc__ = about
@@ -51,7 +57,9 @@ if TYPE_CHECKING:
     TargetChanges = dict[str, Any]
     UrgentTarget = dict[str, Any]
 else:
-    NewTarget = _body("NewTarget", "A target to add.", ("name", "ra_deg", "dec_deg"))
+    NewTarget = _body(
+        "NewTarget", "A target to add: with coordinates, elements or an ephemeris, or a planet.", ("name",)
+    )
     TargetChanges = _body(
         "TargetChanges", "A field that is left out stays as it is, and null clears one.", ()
     )
