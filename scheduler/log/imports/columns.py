@@ -39,6 +39,7 @@ _MOMENTS: dict[Moment, str] = {
 _CLOCKS = "date|timestamp|time|utc|ut|mjd|jd|iso|local|loc"
 _TIME = re.compile(rf"(?:{_CLOCKS}|{'|'.join(_MOMENTS.values())}|observation|obs|exposure|exp|shutter|t)+")
 _CLOCK_ALONE = re.compile(r"\d\d?:\d\d(?::[\d.,]+)? ?(?:[ap]m|z|utc?)?", re.IGNORECASE)
+_DATE_ALONE = re.compile(r"(?:\w+,? )?(?:\d+([-/.]) ?\d\d?\1 ?\d+|\d{8})|(?=.*[a-zA-Z]{3})[^:]*\d[^:]*")
 FIELDS = ("time", "date", "length", "name", "ra", "dec", "filter", "frame", "type")
 
 
@@ -142,10 +143,7 @@ def _times(timed: Sequence[str], sample: Mapping[str, str], given: Mapping[str, 
         moment = _moment(header) or ("start" if "obs" in header.lower() else None)
         return "loc" in header.lower(), [*_MOMENTS, None].index(moment)
 
-    def is_date(text: str) -> bool:
-        return ":" not in text and not re.fullmatch(r"[\d.,]{1,7}|\d+[.,]\d+|\d{10}|", text)
-
-    dates = [header for header in timed if is_date(sample[header])]
+    dates = [header for header in timed if _DATE_ALONE.fullmatch(sample[header])]
     date = given.get("date") or next(iter(sorted(dates, key=rank)), "")
     usable = sorted(
         (h for h in timed if h not in dates and (date or not is_clock_alone(sample[h]))), key=rank

@@ -95,7 +95,7 @@ class Interpreter:
         header, text = self._headers[key], cells[key]
         if not text:
             raise InputError(f"{header} is empty; give the time")
-        if re.fullmatch(r"[\d.,]+", text):
+        if re.fullmatch(r"[\d.,]+(?:[eE]\+?\d+)?", text):
             instant, form = _from_number(header, text)
         else:
             text = f"{cells.get('date', '')} {text}" if is_clock_alone(text) else text
@@ -163,5 +163,5 @@ def _in_zone(reading: datetime, zone: tzinfo, text: str) -> datetime:
 
 def _frame(text: str) -> int | None:
     """The last number in it, so that `r0042.fits` follows `r0041.fits`."""
-    numbers = re.findall(r"\d+", re.sub(r"[.,]0+$|(?<=\d)[, \u00a0](?=\d{3}\b)", "", text[:80]))
+    numbers = re.findall(r"\d+", re.sub(r"[.,]0+$|(?<=\d)[,. \u00a0](?=\d{3}\b)", "", text[:80]))
     return int(numbers[-1]) if numbers and int(numbers[-1]) <= LARGEST_FRAME else None

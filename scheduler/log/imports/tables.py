@@ -49,6 +49,10 @@ def read_table(path: Path, hints: Hints, site: Site) -> Reading:
         except InputError as error:
             faults.append((line, str(error)))
     reading.bad = [f"{table.counted_in} {line}: {message}" for line, message in sorted(faults)]
+    if "ra" not in cells:
+        reading.notes.append(
+            "No RA and Dec were found, so positions will come from targets of the same names."
+        )
     if "date" in cells:
         _require_own_dates(reading, layout)
     return reading

@@ -54,6 +54,8 @@ def imaging(dome):
         ("End time\tDuration\tRA\tDec", "2026-03-27 02:32+01:00\t2m\t205.55\t28.38", ()),
         ("time,length,ra,dec", "2026-03-27T01:32Z,120,205.55,28.38", ("--times", "end")),
         ("Date,UT,Exp,RA,Dec", "27/03/2026,01:30:00,120,205.55,28.38", ()),
+        ("date,time,length,ra,dec", "27 Mar 2026,1:30 AM,120,205.55,28.38", ()),
+        ("mjd,length,ra,dec", "6.11260625E+04,120,205.55,28.38", ()),
         ("date,start,end,ra,dec", "2026-03-27,01:30,01:32,205.55,28.38", ()),
         ("# mjd  exptime  ra  dec", "61126.0625  120  205.55  28.38", ()),
         ("time,length,ra,dec", "2026-03-26 18:30,120,205.55,28.38", ("--timezone", "America/Phoenix")),
@@ -205,6 +207,7 @@ def test_progress_goes_by_name_or_position_and_by_filter(imaging):
     assert "M13" not in progress(imaging, "visits_done")
 
 
+@pytest.mark.usefixtures("database_url")
 def test_nothing_counts_twice_and_any_import_can_be_taken_back(imaging):
     rows = series("M51", "23:00", 6, band="Ha") + series("M3", "01:00", 6)
     first = table(imaging, HEADER, *rows[:4], *rows[6:9], name="first.csv")
