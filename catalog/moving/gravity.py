@@ -23,7 +23,7 @@ _STEP_SHARE = 0.5
 """Of the time in which it could reach, or fall to, any body. So no encounter slips between two nodes."""
 _ROUNDS = 3
 """Of finding the planets' pull. Two turns with the Sun's alone, which is quicker to find, follow each."""
-_NODES = (legendre.leggauss(8)[0] + 1) / 2  # type: ignore[no-untyped-call]
+_NODES = (legendre.leggauss(8)[0] + 1) / 2
 TERMS = len(_NODES) + 2
 # From accelerations at the nodes to the coefficients of their double integral.
 _INTEGRAL = polynomial.polyint(np.linalg.inv(np.vander(_NODES, increasing=True)), 2)

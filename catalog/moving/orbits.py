@@ -104,7 +104,8 @@ def _extend(orbits: Sequence[Orbit], until_d: Floats, direction: int) -> None:
     if not goals:
         return
     ends, goals_d = np.array([orbit.ends[direction] for orbit in goals]), np.array(list(goals.values()))
-    going, owners, taken = np.arange(len(goals)), [], []
+    going, owners = np.arange(len(goals)), []
+    taken: list[Floats] = []
     while going.size and len(taken) < _MOST_STEPS:
         t_d = ends[going, 0]
         step = gravity.step(t_d, ends[going, 2:5], ends[going, 5:], direction)

@@ -40,13 +40,13 @@ def de421_path() -> Path | None:
 def position_au(body: int, t_d: Floats) -> Floats:
     """Of shape (*times, 3)."""
     km = sum(segment.compute(erfa.DJ00, t_d.ravel()) for segment in _segments(body))
-    return np.reshape(np.transpose(km), (*t_d.shape, 3)) / AU_KM
+    return np.reshape(np.transpose(km) / AU_KM, (*t_d.shape, 3))
 
 
 def velocity_au_d(body: int, t_d: Floats) -> Floats:
     """Of shape (*times, 3)."""
     km_d = sum(segment.compute_and_differentiate(erfa.DJ00, t_d.ravel())[1] for segment in _segments(body))
-    return np.reshape(np.transpose(km_d), (*t_d.shape, 3)) / AU_KM
+    return np.reshape(np.transpose(km_d) / AU_KM, (*t_d.shape, 3))
 
 
 def site_offset_au(place: Place, utc_d: Floats) -> Floats:

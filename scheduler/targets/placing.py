@@ -31,7 +31,7 @@ def placed(stored: StoredTarget, site: Site, at: datetime) -> PlacedTarget:
         place = (ra_deg.item(), dec_deg.item()) if trusted.item() else (None, None)
     else:
         place, warning = stored.target.position_at(at), None
-    return PlacedTarget(stored.target, stored.exposure_s, stored.progress, *place, at, warning)
+    return PlacedTarget(**vars(stored), ra_deg=place[0], dec_deg=place[1], position_at=at, warning=warning)
 
 
 def out_of_date_warnings(targets: Iterable[Target], now: datetime) -> list[str]:
