@@ -19,12 +19,14 @@ _Wrapped = TypeVar("_Wrapped", bound=Callable[..., Any])
 _COMMAND = re.compile(r"(?P<verb>[Rr]un )?`dawdle (?P<words>[^`]*)`")
 _SWITCHES = "skip-bad|force|enable|dry-run|all|adopt|goals"
 _FLAGS = "column|unit|set|ignore|format|encoding|table|equinox|prefix|ra-unit|priority-order|date-order"
+_FLAGS += "|times|timezone"
 _FLAG = re.compile(
     rf"--(?P<flag>{_SWITCHES}|{_FLAGS}|at|night|nights|time-limit|within|frames|exposed|ra|dec|until|seeing|host|port|like)\b(?!-)"
     r"(?: (?P<value>\S+=[^\s,;)]*[^\s,;.)]|'[^']*'|(?!(?:and|or|to|is|one|falls|may)\b)[\w-]+))?"
 )
 _SAME_KEYWORD = re.compile(r"(\w+)=\{[^{}]*\}(?: \1=\{[^{}]*\})+")
 _CALLS = {"targets import": "targets.import_list", "log list": "entries", "log undo": "undo"}
+_CALLS |= {"log import": "import_log", "log imports": "imports"}
 
 
 class NotFoundError(InputError):

@@ -83,7 +83,7 @@ def import_log(
     settings, site = workspace.settings, workspace.settings.site
     reading = _read(source, hints, site, skip_bad)
     offered = without_copies(reading.exposures)
-    for note in (*reading.notes, *(f"Left out {fault}." for fault in reading.bad), *doubts(site, offered)):
+    for note in (*reading.notes, *(f"Skipped {fault}." for fault in reading.bad), *doubts(site, offered)):
         workspace.warn(note)
     nights = {site.night_of(each.start) for each in offered}
     span = site.night_span(min(nights))[0], site.night_span(max(nights))[1]
