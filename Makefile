@@ -5,7 +5,7 @@ LOWEST := $(VENV)/lowest
 # These solve, answer, serve, migrate, draw and read lists. `LOWEST_TESTS=tests` runs them all.
 LOWEST_TESTS ?= tests/scheduler/test_solve_command.py \
 	tests/scheduler/nightly/test_serve.py::test_two_services_solve_once_and_again_after_each_change \
-	tests/scheduler/api/test_writes.py tests/scheduler/store/test_releases.py \
+	tests/scheduler/api/test_writes.py tests/scheduler/robot/test_indi.py tests/scheduler/store/test_releases.py \
 	tests/scheduler/plan/plots/test_plot_command.py tests/catalog/lists/test_formats.py
 
 # These give no solve a time limit, so a busy machine cannot change their results.
@@ -36,7 +36,7 @@ lowest:
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python -m pip install --quiet uv
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
-		--editable ".[alpaca,notify,postgres]"
+		--editable ".[alpaca,indi,notify,postgres]"
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) httpx hypothesis pytest skyfield
 	$(LOWEST)/bin/python -m pytest $(LOWEST_TESTS)
 

@@ -1,7 +1,6 @@
 """`dawdle run`."""
 
 import shlex
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +8,6 @@ import typer
 from catalog.errors import InputError
 from scheduler.cli.output import print_json, say
 from scheduler.cli.session import session_of
-from scheduler.errors import OperationError
 
 
 def run(
@@ -21,11 +19,9 @@ def run(
         bool, typer.Option("--stop", help="Stop the run that is under way, and wait until it has parked.")
     ] = False,
 ) -> None:
-    """Drive an ASCOM Alpaca telescope until dawn, and park it."""
+    """Drive an ASCOM Alpaca or INDI telescope until dawn, and park it."""
     if dry_run and stop:
         raise InputError("Give --dry-run or --stop, not both.")
-    if find_spec("requests") is None:
-        raise OperationError("`dawdle run` needs an extra: pip install 'dawdle[alpaca]'")
     from scheduler.robot import running, stopping
     from scheduler.service import logs
 

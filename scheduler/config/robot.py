@@ -12,6 +12,12 @@ from scheduler.config.section import Section
 
 TARGET_PLACEHOLDERS = ("name", "ra_deg", "ra_h", "dec_deg", "filter")
 FRAME_PLACEHOLDERS = (*TARGET_PLACEHOLDERS, "exposure_s", "frame")
+_ONE_OF = (
+    ("mount_address", "indi_mount"),
+    ("safety_monitor_address", "indi_weather"),
+    ("camera_address", "indi_camera", "expose_command"),
+    ("filter_wheel_address", "indi_filter_wheel"),
+)
 _ADDRESS = re.compile(r"(?:http://)?((?:[\w.-]+|\[[0-9a-fA-F:]+\]):(\d{1,5}))(?:/(\d{1,4})?)?", re.ASCII)
 
 
@@ -27,6 +33,26 @@ def _address(value: Any) -> Address:
     if not (found and 0 < int(found[2]) < 2**16):
         raise InputError('give "HOST:PORT" in quotes, or "HOST:PORT/1" for a device number other than 0')
     return Address(found[1], int(found[3] or 0))
+
+
+class Server(NamedTuple):
+    """Where an INDI server is."""
+
+    host: str
+    port: int
+
+
+def _server(value: Any) -> Server:
+    found = _ADDRESS.fullmatch(value.strip()) if isinstance(value, str) else None
+    if not (found and found[0] == found[1] and 0 < int(found[2]) < 2**16):
+        raise InputError('give "HOST:PORT" in quotes; INDI\'s usual port is 7624')
+    return Server(found[1].rpartition(":")[0].strip("[]"), int(found[2]))
+
+
+def _device_name(value: Any) -> str:
+    if not (isinstance(value, str) and value.strip() and value.isprintable()):
+        raise InputError('give the name of the device in quotes, such as "Telescope Simulator"')
+    return value.strip()
 
 
 def _command(value: Any, placeholders: tuple[str, ...]) -> tuple[str, ...]:
@@ -48,6 +74,8 @@ def _command(value: Any, placeholders: tuple[str, ...]) -> tuple[str, ...]:
 
 
 Device = Annotated[Address, PlainValidator(_address)]
+IndiServer = Annotated[Server, PlainValidator(_server)]
+IndiDevice = Annotated[str, PlainValidator(_device_name)]
 TargetCommand = Annotated[tuple[str, ...], PlainValidator(lambda v: _command(v, TARGET_PLACEHOLDERS))]
 FrameCommand = Annotated[tuple[str, ...], PlainValidator(lambda v: _command(v, FRAME_PLACEHOLDERS))]
 
@@ -61,6 +89,11 @@ class RobotSection(Section):
     conditions_address: Device | None = None
     camera_address: Device | None = None
     filter_wheel_address: Device | None = None
+    indi_server: IndiServer | None = None
+    indi_mount: IndiDevice | None = None
+    indi_weather: IndiDevice | None = None
+    indi_camera: IndiDevice | None = None
+    indi_filter_wheel: IndiDevice | None = None
     calibrate_command: TargetCommand = ()
     expose_command: FrameCommand = ()
     image_folder: str = "images"
@@ -69,12 +102,20 @@ class RobotSection(Section):
     frame_grace_s: float = 120.0
     calm_s: float = 600.0
 
+    @property
+    def uses_alpaca(self) -> bool:
+        return bool(self.conditions_address) or any(getattr(self, keys[0]) for keys in _ONE_OF)
+
     def checked(self) -> "RobotSection":
         for key in ("move_timeout_s", "calibrate_timeout_s", "frame_grace_s"):
             require_between(key, getattr(self, key), 1, DAY_S)
         require_between("calm_s", self.calm_s, 0, DAY_S)
-        if self.camera_address and self.expose_command:
-            raise InputError("camera_address and expose_command are both given; remove one of them")
+        for keys in _ONE_OF:
+            given = [key for key in keys if getattr(self, key)]
+            if len(given) > 1:
+                raise InputError(f"{given[0]} and {given[1]} are both given; remove one of them")
+            if keys[1] in given and not self.indi_server:
+                raise InputError(f'{keys[1]} needs a server; add indi_server = "HOST:PORT"')
         if not self.image_folder.strip() or not self.image_folder.isprintable():
             raise InputError(
                 "image_folder is not a folder's name; put one with backslashes in 'single quotes'"

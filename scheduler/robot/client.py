@@ -13,6 +13,7 @@ from scheduler.next.answer import Answer
 from scheduler.next.query import NightReader
 from scheduler.night.conditions import SkyReadings
 from scheduler.night.events import Event, EventKind
+from scheduler.robot.devices import FrameRequest
 from scheduler.store import events
 from scheduler.store.config_watch import ConfigWatch
 from scheduler.store.logbook import closures_at
@@ -63,6 +64,18 @@ class SchedulerClient:
             return last_frame if pause and pause.target_id == key else 0
         with self._workspace.database.read_raw() as connection:
             return events.frames_ever(connection, key)
+
+    def up_to_date(self, request: FrameRequest, at: datetime) -> FrameRequest:
+        """With a moving target's place and rates at this time. Answers keep those of the visit's start."""
+        if request.aim.position_at is None:
+            return request
+        loaded = self._reader.night_at(at)
+        candidate = loaded.plan.candidate(loaded.names.find(request.name))
+        if not (candidate.target.moves and candidate.track.reachable_s):  # it was edited since
+            return request
+        ra_deg, dec_deg, east, north = candidate.position(loaded.plan.solved.clock.seconds(at))
+        aim = request.aim._replace(ra_deg=ra_deg, dec_deg=dec_deg, position_at=at)
+        return request._replace(aim=aim._replace(ra_rate_arcsec_s=east, dec_rate_arcsec_s=north))
 
     def calibrated(self, name: str, at: datetime, failure: str = "") -> None:
         """One that failed is logged too, with a note, or it would be asked for again at once."""

@@ -14,6 +14,7 @@ from catalog.horizon import altitude_at
 from scheduler.config import Settings
 from scheduler.next.answer import ObservingCommand
 from scheduler.robot.devices import Side
+from scheduler.robot.motion import after
 from scheduler.telescope import Pointing
 
 SUNRISE_DEG = -0.833
@@ -44,6 +45,12 @@ def coordinates(aim: ObservingCommand, system: System, at: datetime) -> tuple[fl
     return math.degrees(ra) / 15 % 24, math.degrees(dec)
 
 
+def rates_arcsec_s(aim: ObservingCommand, system: System, at: datetime) -> tuple[float, float]:
+    """How fast the mount's own two coordinates change. That of right ascension is not times cos(dec)."""
+    (ra_h, dec_deg), (next_ra_h, next_dec_deg) = (coordinates(after(aim, s), system, at) for s in (0, 1))
+    return 15 * 3600 * ((next_ra_h - ra_h + 12) % 24 - 12), 3600 * (next_dec_deg - dec_deg)
+
+
 def limit_broken(settings: Settings, aim: ObservingCommand, at: datetime, slack_deg: float = 0.0) -> str:
     """Why the mount may not point at a target at this time, or ""."""
     limits = settings.limits
@@ -61,12 +68,21 @@ def limit_broken(settings: Settings, aim: ObservingCommand, at: datetime, slack_
     return ""
 
 
-def turn_between(settings: Settings, aim: ObservingCommand, start: datetime, end: datetime) -> str:
+def turn_between(
+    settings: Settings,
+    aim: ObservingCommand,
+    start: datetime,
+    end: datetime,
+    moved_to: ObservingCommand | None = None,
+) -> str:
     """The flip or the wrap that a mount would track through between these times, in words, or ""."""
     ra_deg, dec_deg = _of_date_deg(aim, _hour_of(end))
+    last_ra_deg, last_dec_deg = _of_date_deg(moved_to or aim, _hour_of(end))
     first_deg, span_s = _seen_deg(settings, ra_deg, dec_deg, start)[0], (end - start).total_seconds()
-    times_s = np.linspace(0, span_s, math.ceil(abs(span_s) / TURN_STEP_S) + 1).tolist()
-    path = (Pointing(first_deg + _SIDEREAL_DEG_S * time_s, dec_deg) for time_s in times_s)
+    last_deg = first_deg + _SIDEREAL_DEG_S * span_s - ((last_ra_deg - ra_deg + 180) % 360 - 180)
+    places = math.ceil(abs(span_s) / TURN_STEP_S) + 1
+    steps = np.linspace((first_deg, dec_deg), (last_deg, last_dec_deg), places).tolist()
+    path = (Pointing(*step) for step in steps)
     if not any(settings.telescope.mount.turns_between(*step) for step in pairwise(path)):
         return ""
     return "the cable wrap" if settings.limits.flip_hour_angle_h is None else "the meridian flip"

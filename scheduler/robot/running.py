@@ -11,20 +11,20 @@ from typing import Any
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.config.robot import Address
 from scheduler.errors import OperationError
 from scheduler.next.query import NightReader
-from scheduler.night.conditions import SkyReadings
 from scheduler.robot import pointing_checks
 from scheduler.robot.client import SchedulerClient
 from scheduler.robot.control_loop import ControlLoop
 from scheduler.robot.devices import DeviceError, Devices, FrameRequest, Job, RobotClock, StepError
-from scheduler.robot.drivers import alpaca
+from scheduler.robot.drivers import choice
+from scheduler.robot.drivers.agreement import disagreements
 from scheduler.robot.drivers.commands import Command
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.exposures import frame_requests
+from scheduler.robot.drivers.kinds import FrameStore, Mount, Wheel
 from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
+from scheduler.robot.steps.exposing import frame_requests
 from scheduler.robot.stopping import stop_requests
 from scheduler.store import targets
 from scheduler.store.workspace import Workspace
@@ -63,20 +63,17 @@ def dry_run(workspace: Workspace) -> dict[str, Any]:
     """The next step. Devices are only read, and not even connected, since that starts some mounts."""
     mount, commands, calibrations = _mount(workspace), _commands(workspace), _calibrations(workspace)
     settings, answer = workspace.settings, NightReader(workspace).next(times.now())
-    system, monitor = mount.system(), settings.robot.safety_monitor_address
-    danger = alpaca.SafetyMonitor(monitor, connecting=False).danger() if monitor else ""
-    obstacles, arguments, ra_h, dec_deg = [danger], [], None, None
+    system, danger = mount.system(), choice.danger(settings.robot, connecting=False)
+    obstacles, arguments, ra_h, dec_deg = [danger() if danger else ""], [], None, None
     due = [calibrations[answer.calibration]] if answer.calibration else []
     if answer.target and answer.aim and answer.start:
         ra_h, dec_deg = pointing_checks.coordinates(answer.aim, system, answer.start)
         broken = pointing_checks.limit_broken(settings, answer.aim, answer.start)
         obstacles += [broken and f"It is out of reach: {broken}."]
         obstacles += ["The Sun is up."] * pointing_checks.is_daylight(settings, answer.start)
-        if answer.aim.filter and settings.robot.filter_wheel_address:
+        if answer.aim.filter and (wheel := choice.wheel(settings.robot)):
             try:
-                obstacles += [
-                    alpaca.FilterWheel(settings.robot.filter_wheel_address).lacks(answer.aim.filter)
-                ]
+                obstacles += [wheel.lacks(answer.aim.filter)]
             except DeviceError as error:
                 obstacles += [str(error)]
         foreseen = FrameRequest(answer.target, answer.aim, 1, answer.aim.exposure_s or 0.0)
@@ -92,17 +89,23 @@ def dry_run(workspace: Workspace) -> dict[str, Any]:
         "mount": {"system": system.name, "parked": mount.parked(), "ra_h": ra_h, "dec_deg": dec_deg},
         "commands": arguments,
         "obstacles": list(filter(None, obstacles)),
-        "warnings": mount.disagreements(settings),
+        "warnings": disagreements(mount.report(), settings),
     }
 
 
-def _mount(workspace: Workspace) -> alpaca.AlpacaMount:
+def _mount(workspace: Workspace) -> Mount:
     robot, path = workspace.settings.robot, workspace.config_path
-    if robot.mount_address is None:
-        raise InputError(f'{path} names no mount. Add mount_address = "HOST:PORT" under [robot].')
-    if not (robot.camera_address or robot.expose_command):
-        raise InputError(f"{path} has no way to expose. Add camera_address or expose_command under [robot].")
-    return alpaca.AlpacaMount(robot.mount_address, robot.mount_coordinates)
+    choice.require_extras(robot)
+    if (mount := choice.mount(robot)) is None:
+        raise InputError(
+            f'{path} names no mount. Add mount_address = "HOST:PORT" under [robot], '
+            "or indi_server and indi_mount."
+        )
+    if not (robot.camera_address or robot.indi_camera or robot.expose_command):
+        raise InputError(
+            f"{path} has no way to expose. Add camera_address, indi_camera or expose_command under [robot]."
+        )
+    return mount
 
 
 def _commands(workspace: Workspace) -> dict[str, Command]:
@@ -133,25 +136,25 @@ def _dawn(workspace: Workspace) -> datetime:
 
 def _connected(
     workspace: Workspace,
-    mount: alpaca.AlpacaMount,
+    mount: Mount,
     commands: dict[str, Command],
     calibrations: dict[str, Command],
 ) -> Devices:
-    robot, wheel, camera = workspace.settings.robot, None, None
+    robot = workspace.settings.robot
     mount.connect()
     logger.info("The mount takes %s coordinates.", mount.system().name)
-    for disagreement in mount.disagreements(workspace.settings):
+    for disagreement in disagreements(mount.report(), workspace.settings):
         logger.warning("%s", disagreement)
-    if robot.filter_wheel_address:
-        wheel = alpaca.FilterWheel(robot.filter_wheel_address)
+    if wheel := choice.wheel(robot):
         wheel.connect()
         _warn_of_missing_filters(workspace, wheel)
-    if robot.camera_address:
-        camera = _camera(workspace, robot.camera_address, mount, wheel)
+    if camera := choice.camera(robot, lambda: _frame_store(workspace, mount, wheel)):
         camera.connect()
-    monitor, calibrate = robot.safety_monitor_address, commands.get("calibrate_command")
-    if monitor is None:
-        logger.warning("There is no safety_monitor_address, so only `dawdle close` stops for weather.")
+    danger, calibrate = choice.danger(robot, connecting=True), commands.get("calibrate_command")
+    if danger is None:
+        logger.warning(
+            "There is no safety_monitor_address or indi_weather, so only `dawdle close` stops for weather."
+        )
 
     def connect() -> None:
         for device in filter(None, (mount, wheel, camera)):
@@ -164,20 +167,19 @@ def _connected(
 
     return Devices(
         mount,
-        danger=alpaca.SafetyMonitor(monitor, connecting=True).danger if monitor else lambda: "",
+        danger=danger or (lambda: ""),
         expose=camera.expose if camera else commands["expose_command"].start,
         connect=connect,
         unfit=lambda request: wheel.lacks(request.aim.filter) if wheel else "",
         calibrate=calibrate.start if calibrate else None,
         change_filter=wheel.turn_to if wheel else None,
         make_calibration=make_calibration,
-        read_sky=alpaca.WeatherStation(robot.conditions_address).read
-        if robot.conditions_address
-        else SkyReadings,
+        read_sky=choice.sky(robot),
+        set_rates=mount.set_rates,
     )
 
 
-def _warn_of_missing_filters(workspace: Workspace, wheel: alpaca.FilterWheel) -> None:
+def _warn_of_missing_filters(workspace: Workspace, wheel: Wheel) -> None:
     logger.info("The filter wheel has %s.", ", ".join(wheel.names))
     with workspace.database.reading() as connection:
         wanted = Counter(target.filter for target in targets.present(connection).values() if target.enabled)
@@ -186,12 +188,10 @@ def _warn_of_missing_filters(workspace: Workspace, wheel: alpaca.FilterWheel) ->
             logger.warning("%s Targets that ask for it will fail: %d of them.", lack, count)
 
 
-def _camera(
-    workspace: Workspace, address: Address, mount: alpaca.AlpacaMount, wheel: alpaca.FilterWheel | None
-) -> alpaca.Camera:
+def _frame_store(workspace: Workspace, mount: Mount, wheel: Wheel | None) -> FrameStore:
     optics = mount.optics()
     if wheel is None:
-        logger.warning("There is no filter_wheel_address, so targets' filters are ignored.")
+        logger.warning("There is no filter_wheel_address or indi_filter_wheel, so filters are ignored.")
 
     def other_cards() -> Cards:
         side = mount.side()
@@ -200,7 +200,7 @@ def _camera(
             "FILTER": wheel and wheel.in_place(),
         }
 
-    return alpaca.Camera(address, other_cards, _image_folder(workspace), workspace.settings.site)
+    return FrameStore(_image_folder(workspace), workspace.settings.site, other_cards)
 
 
 def _image_folder(workspace: Workspace) -> Path:

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from scheduler.config import Settings
+from scheduler.next.answer import ObservingCommand
 from scheduler.robot import pointing_checks
 from scheduler.robot.devices import DeviceError, FrameRequest, MountDriver, RobotClock
+from scheduler.robot.motion import after, moves
 
 SLACK_DEG = 0.1
 """An exposure may be planned to end exactly on a limit. This is at least 24 s of tracking."""
@@ -14,6 +16,8 @@ TURN_MARGIN_S = 1.0
 """A flip or a wrap has no slack, and tracking stops this long before it. Windows end 2 s before."""
 POLLS_AHEAD = 1.5
 """When polls are slow the margin grows, to cover a next poll that is slower still."""
+SAME_RATE_ARCSEC_S = 0.0003
+"""A smaller change is not sent to the mount: it comes to 0.1" in a frame of five minutes."""
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +38,29 @@ class Tracker:
     def begin(self, request: FrameRequest, since: datetime) -> None:
         """`since` is when the slew was commanded, which is when a mount picks its side."""
         self.on, self._since, self._polled_s = request, since, self._clock.elapsed_s()
+        self._first = self._course = request.aim._replace(ra_rate_arcsec_s=None, dec_rate_arcsec_s=None)
+        self._course_at = since
+
+    def pointing(self, at: datetime) -> ObservingCommand:
+        """Where the mount points, by the rates that it took, which may not be its target's."""
+        assert self.on
+        if not moves(self.on.aim):
+            return self.on.aim
+        return after(self._course, (at - self._course_at).total_seconds())
+
+    def has_rates_of(self, aim: ObservingCommand) -> bool:
+        east = (aim.ra_rate_arcsec_s or 0.0) - (self._course.ra_rate_arcsec_s or 0.0)
+        north = (aim.dec_rate_arcsec_s or 0.0) - (self._course.dec_rate_arcsec_s or 0.0)
+        return max(abs(east), abs(north)) < SAME_RATE_ARCSEC_S
+
+    def take_rates(self, aim: ObservingCommand | None) -> None:
+        """From now on the mount has the rates of this aim, or with None those of the stars."""
+        now = self._clock.now()
+        self._course = self.pointing(now)._replace(
+            ra_rate_arcsec_s=aim.ra_rate_arcsec_s if aim else None,
+            dec_rate_arcsec_s=aim.dec_rate_arcsec_s if aim else None,
+        )
+        self._course_at = now
 
     def stop(self, why: str) -> None:
         self._mount.stop_tracking()
@@ -42,9 +69,8 @@ class Tracker:
 
     def limit_by(self, at: datetime, slack_deg: float = SLACK_DEG) -> str:
         """Why tracking cannot go on until this time, or ""."""
-        assert self.on
-        settings, aim = self._settings(), self.on.aim
-        turn = pointing_checks.turn_between(settings, aim, self._since, at + timedelta(seconds=TURN_MARGIN_S))
+        settings, aim, end = self._settings(), self.pointing(at), at + timedelta(seconds=TURN_MARGIN_S)
+        turn = pointing_checks.turn_between(settings, self._first, self._since, end, moved_to=aim)
         why = turn or pointing_checks.limit_broken(settings, aim, at, slack_deg)
         return why and f"It met a limit: {why}."
 
@@ -62,7 +88,7 @@ class Tracker:
         elif why := self.limit_by(now + timedelta(seconds=lag_s)):
             self.stop(why)
         elif state.side is not None and state.side not in pointing_checks.safe_sides(
-            self._settings(), self.on.aim, now
+            self._settings(), self.pointing(now), now
         ):
             self.stop(
                 f"The mount is on the wrong side of the pier, the {state.side.name.lower()}. "

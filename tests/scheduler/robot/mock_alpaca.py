@@ -69,6 +69,8 @@ class Mount(Device):
     atpark, tracking, slewing, sideofpier = True, False, False, -1
     rightascension, declination = 0.0, 90.0
     unpark_s, park_s, slew_s, own_flip_h = 0, 0, 20, 0.0
+    cansetrightascensionrate = cansetdeclinationrate = True
+    rightascensionrate = declinationrate = 0.0
     _move = 0
 
     @property
@@ -96,6 +98,12 @@ class Mount(Device):
         self.rightascension, self.declination = float(values["RightAscension"]), float(values["Declination"])
         self.sideofpier = EAST if self.hour_angle_h() >= self.own_flip_h else WEST
         self._start(self.slew_s)
+
+    def put_rightascensionrate(self, values):
+        self.rightascensionrate = float(values["RightAscensionRate"])
+
+    def put_declinationrate(self, values):
+        self.declinationrate = float(values["DeclinationRate"])
 
     def put_abortslew(self, _):
         self._require_unparked()
@@ -215,6 +223,8 @@ class World:
         self.seconds += self.tick_s
         mount = self.mount
         if mount.tracking and not mount.slewing:
+            mount.rightascension += mount.rightascensionrate * self.tick_s * 1.00273790935 / 3600
+            mount.declination += mount.declinationrate * self.tick_s / 3600
             self.tracked.append((mount.declination, mount.sideofpier, 3600 * mount.hour_angle_h()))
         for item in [item for item in self._due if item[0] <= self.seconds]:
             self._due.remove(item)

@@ -1,9 +1,9 @@
 """ASCOM Alpaca devices, at the configured addresses only: nothing is ever discovered."""
 
-from scheduler.robot.drivers.alpaca.camera import Camera
+from scheduler.robot.drivers.alpaca.camera import AlpacaCamera
 from scheduler.robot.drivers.alpaca.monitor import SafetyMonitor
 from scheduler.robot.drivers.alpaca.mount import AlpacaMount
 from scheduler.robot.drivers.alpaca.station import WeatherStation
-from scheduler.robot.drivers.alpaca.wheel import FilterWheel
+from scheduler.robot.drivers.alpaca.wheel import AlpacaWheel
 
-__all__ = ["AlpacaMount", "Camera", "FilterWheel", "SafetyMonitor", "WeatherStation"]
+__all__ = ["AlpacaCamera", "AlpacaMount", "AlpacaWheel", "SafetyMonitor", "WeatherStation"]

@@ -1,43 +1,39 @@
 """An Alpaca camera."""
 
 import struct
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.site import Site
 from scheduler import times
 from scheduler.config.robot import Address
-from scheduler.robot.background import Call
 from scheduler.robot.devices import DeviceError, FrameRequest, Job, StepError
-from scheduler.robot.drivers import images
 from scheduler.robot.drivers.alpaca.cards import camera_cards
 from scheduler.robot.drivers.alpaca.client import INVALID_VALUE, Client, RefusedError
-from scheduler.robot.drivers.alpaca.device import Action, Device
-from scheduler.robot.drivers.images import Cards
+from scheduler.robot.drivers.device import Action
+from scheduler.robot.drivers.kinds import Camera, FrameStore
 
 _READING, _DOWNLOADING, _ERROR = 3, 4, 5  # values of CameraState
 _PIXEL_TYPES = {1: "<i2", 2: "<i4", 3: "<f8", 4: "<f4", 5: "<u8", 6: "u1", 7: "<i8", 8: "<u2", 9: "<u4"}
 _PREAMBLE = struct.Struct("<11i")
 
 
-class Camera(Device):
-    """Takes frames and saves them. `other_cards` gives what the other devices add to a header."""
+class AlpacaCamera(Camera):
+    """Takes frames at the camera's present settings."""
 
-    def __init__(self, address: Address, other_cards: Callable[[], Cards], folder: Path, site: Site) -> None:
-        self.client = Client("camera", "camera", address)
-        super().__init__(self.client)
-        self.other_cards, self.folder, self.site = other_cards, folder, site
+    def __init__(self, address: Address, store: FrameStore) -> None:
+        self.client, self.store = Client("camera", "camera", address), store
+
+    def connect(self) -> None:
+        self.client.connect()
 
     def expose(self, request: FrameRequest) -> Job:
         return _Frame(self, request)
 
 
 class _Frame(Action):
-    def __init__(self, camera: Camera, request: FrameRequest) -> None:
+    def __init__(self, camera: AlpacaCamera, request: FrameRequest) -> None:
         self._camera, self._client, self._shot, self._shutter_closed = camera, camera.client, request, False
         super().__init__(camera, "The camera's frame", self._start, self._saved, self._abort)
 
@@ -52,7 +48,7 @@ class _Frame(Action):
             if error.number == INVALID_VALUE:  # this target's exposure time
                 raise StepError(str(error)) from error
             raise
-        self._cards = camera_cards(self._client) | self._camera.other_cards()
+        self._cards = camera_cards(self._client) | self._camera.store.other_cards()
 
     def _abort(self) -> None:
         self._client.put("AbortExposure")
@@ -65,12 +61,9 @@ class _Frame(Action):
             self._shutter_closed = state in (_READING, _DOWNLOADING)
             return False
         self._shutter_closed = True
-        camera, pixels = self._camera, _download(self._client)
+        pixels = _download(self._client)
         if not self._cancelled:
-            Call(
-                lambda: images.save(camera.folder, camera.site, self._shot, self._began, pixels, self._cards),
-                daemon=False,  # so that the end of the run leaves no half-written file
-            ).result()
+            self._camera.store.save(self._shot, self._began, pixels, self._cards)
         return True
 
 

@@ -16,11 +16,8 @@ import requests
 from catalog.errors import quoted
 from scheduler.config.robot import Address
 from scheduler.robot.devices import POLL_S, DeviceError
+from scheduler.robot.drivers.device import REACH_S, REPLY_S
 
-REACH_S = 5.0
-"""For the network connection, which a busy driver does not delay."""
-REPLY_S = 105.0
-"""ASCOM's own client lets a driver block for 100 s."""
 INVALID_VALUE, NOT_CONNECTED = 0x401, 0x407
 _FIRST_WITH_CONNECT = {
     "telescope": 4,

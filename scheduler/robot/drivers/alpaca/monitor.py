@@ -4,9 +4,7 @@ from scheduler.config.robot import Address
 from scheduler.robot.background import Poller
 from scheduler.robot.devices import DeviceError
 from scheduler.robot.drivers.alpaca.client import Client
-
-SILENCE_S = 20.0
-"""A monitor that takes longer to answer counts as unsafe: it is twice what ASCOM's client gives a read."""
+from scheduler.robot.drivers.device import SILENCE_S
 
 
 class SafetyMonitor:

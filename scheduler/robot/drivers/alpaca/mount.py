@@ -1,56 +1,59 @@
 """An Alpaca mount."""
 
 import time
-from datetime import datetime
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 
-from catalog.sky import separation_deg
-from scheduler.config import Settings
+from scheduler import times
 from scheduler.config.robot import Address
 from scheduler.next.answer import ObservingCommand
-from scheduler.robot.background import Poller
 from scheduler.robot.devices import DeviceError, Job, MountState, Side, StepError
-from scheduler.robot.drivers.alpaca.agreement import disagreements
+from scheduler.robot.drivers.agreement import KINDS, MountReport
 from scheduler.robot.drivers.alpaca.client import Client, RefusedError
-from scheduler.robot.drivers.alpaca.device import Action, Device
+from scheduler.robot.drivers.device import Action
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.pointing_checks import System, coordinates
+from scheduler.robot.drivers.kinds import Mount
+from scheduler.robot.pointing_checks import System, coordinates, rates_arcsec_s
 
-ARRIVED_WITHIN_DEG = 1.0
+SIDEREAL_SECOND_S = 0.9972695663
+_RATES = ("RightAscensionRate", "DeclinationRate")
 
 
-class AlpacaMount(Device):
+class AlpacaMount(Mount):
     """Drives a telescope, and remembers an unpark that the telescope does not show yet."""
 
     def __init__(self, address: Address, unless_reported: str | None) -> None:
-        super().__init__(Client("mount", "telescope", address))
-        self._unless_reported, self._unparking = unless_reported, False
+        self._client = Client("mount", "telescope", address)
+        super().__init__(self._client.label)
+        self._unless_reported, self._unparking, self._has_rates = unless_reported, False, False
         self._system: System | None = None
-        self._state = Poller(self._read_state, MountState(tracking=False))
+
+    def connect(self) -> None:
+        self._client.connect()
 
     def system(self) -> System:
-        """The coordinates that it takes. A mount that could not be driven and parked is refused."""
         self._system = self._system or self._read_system()
         return self._system
 
-    def disagreements(self, settings: Settings) -> list[str]:
-        return disagreements(self._client, settings)
+    def report(self) -> MountReport:
+        read = self._client.optional
+        return MountReport(
+            kind=dict(enumerate(KINDS)).get(read("AlignmentMode", int)),
+            gives_side=read("SideOfPier", int) is not None,
+            latitude_deg=read("SiteLatitude", float),
+            longitude_deg=read("SiteLongitude", float),
+            clock_ahead=self._clock_ahead(),
+        )
 
     def optics(self) -> Cards:
-        """Header cards for the telescope. Alpaca gives metres, and zero for a length that was never set."""
+        """Alpaca gives metres, and zero for a length that was never set."""
         names = {"FOCALLEN": "FocalLength", "APTDIA": "ApertureDiameter"}
         lengths_m = {key: self._client.optional(name, float) for key, name in names.items()}
         cards: Cards = {key: round(1000 * length_m, 3) for key, length_m in lengths_m.items() if length_m}
         return cards | {"TELESCOP": self._client.optional("Name", str)}
 
-    def side(self) -> Side | None:
-        """The side of the pier, as last read."""
-        return self._state.value.side
-
-    def state(self) -> MountState:
-        return self._state.refresh()
-
     def busy(self) -> bool:
-        if self.last_call and not self.last_call.ended():
+        if self._calling():
             return True
         # AtPark stays true until an unpark has ended, and until then Park may be taken for done already.
         self._unparking = self._unparking and self._client.get("AtPark")
@@ -82,6 +85,7 @@ class AlpacaMount(Device):
         def start() -> None:
             try:
                 client.put("Tracking", Tracking=True)
+                self._clear_rates()
                 client.put("SlewToCoordinatesAsync", RightAscension=ra_h, Declination=dec_deg)
             except RefusedError as error:  # drivers number "beyond my limits" as they please
                 raise StepError(str(error)) from error
@@ -89,13 +93,29 @@ class AlpacaMount(Device):
         def arrived() -> bool:
             if client.get("Slewing"):
                 return False
-            there = 15 * client.get("RightAscension", float), client.get("Declination", float)
-            if not (off_deg := float(separation_deg(15 * ra_h, dec_deg, *there))) <= ARRIVED_WITHIN_DEG:
-                raise DeviceError(f"{client.label} stopped {off_deg:.1f} degrees from its target.")
-            self._state = Poller(self._read_state, self._read_state())  # nothing from before the slew
+            there = client.get("RightAscension", float), client.get("Declination", float)
+            self._confirm_arrival((ra_h, dec_deg), there)
+            self._renew_state()
             return True
 
         return Action(self, "The slew", start, arrived, self.abort)
+
+    def set_rates(self, aim: ObservingCommand, at: datetime) -> Job:
+        client, (ra_arcsec_s, dec_arcsec_s) = self._client, rates_arcsec_s(aim, self.system(), at)
+
+        def start() -> None:
+            if not all(client.optional(f"CanSet{name}", bool) for name in _RATES):
+                raise StepError(f"{client.label} cannot track at other rates.")
+            self._has_rates = True
+            try:
+                # In seconds of right ascension per sidereal second, unlike the other.
+                client.put("RightAscensionRate", RightAscensionRate=ra_arcsec_s / 15 * SIDEREAL_SECOND_S)
+                client.put("DeclinationRate", DeclinationRate=dec_arcsec_s)
+            except RefusedError as error:
+                self._clear_rates()
+                raise StepError(str(error)) from error
+
+        return Action(self, "Setting the rates", start, lambda: True)
 
     def abort(self) -> None:
         self._client.put("AbortSlew")
@@ -104,7 +124,25 @@ class AlpacaMount(Device):
         self._client.put("Tracking", Tracking=False)
 
     def park(self) -> None:
+        if self._has_rates:
+            with suppress(DeviceError):  # nothing may keep it from parking
+                self._clear_rates()
         self._client.put("Park")
+
+    def _clear_rates(self) -> None:
+        """They are read, since a run that was killed may have left them set."""
+        for name in _RATES:
+            if self._client.optional(name, float) and self._client.optional(f"CanSet{name}", bool):
+                self._client.put(name, **{name: 0})
+        self._has_rates = False
+
+    def _clock_ahead(self) -> timedelta | None:
+        asked = times.now()
+        theirs: datetime | None = self._client.optional("UTCDate", datetime.fromisoformat)
+        if theirs is None:
+            return None
+        theirs = theirs.replace(tzinfo=theirs.tzinfo or UTC)
+        return theirs - min(max(theirs, asked), times.now())  # it was read at some time during the call
 
     def _read_state(self) -> MountState:
         client, asked_s = self._client, time.monotonic()

@@ -1,24 +1,30 @@
 """What all devices share: a connection, and asynchronous actions that follow one another."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from scheduler.robot.background import Call
 from scheduler.robot.devices import POLL_S, DeviceError
-from scheduler.robot.drivers.alpaca.client import Client
+
+REACH_S = 5.0
+"""For the network connection, which a busy driver does not delay."""
+REPLY_S = 105.0
+"""ASCOM's own client lets a driver block for 100 s."""
+SILENCE_S = 20.0
+"""A monitor that takes longer to answer counts as unsafe: it is twice what ASCOM's client gives a read."""
 
 
-class Device:
-    """One Alpaca device."""
+class Device(ABC):
+    """One device, of either protocol."""
 
-    def __init__(self, client: Client) -> None:
-        self._client = client
-        self.last_call: Call[Any] | None = None
-        """Of its latest action. The next waits for it, so that a late abort cannot hit the wrong one."""
+    last_call: Call[Any] | None = None
+    """Of its latest action. The next waits for it, so that a late abort cannot hit the wrong one."""
 
+    @abstractmethod
     def connect(self) -> None:
-        self._client.connect()
+        """Connect it, unless it is connected."""
 
 
 class Action:

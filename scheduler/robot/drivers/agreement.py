@@ -1,30 +1,41 @@
 """Whether a mount is of the kind, at the site and at the time that we plan for."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
+from typing import NamedTuple
 
 from catalog.sky import separation_deg
 from scheduler import times
 from scheduler.config import Settings
-from scheduler.robot.drivers.alpaca.client import Client
 from scheduler.telescope import AltAzimuthMount, EquatorialMount, GermanMount
 
 SITE_WITHIN_DEG = 0.05
 """Hand controllers keep whole minutes of arc, and this is three. It moves a flip by some 12 s."""
 CLOCK_WITHIN = timedelta(seconds=10)
 _KINDS = {AltAzimuthMount: "alt-azimuth", EquatorialMount: "equatorial", GermanMount: "german-equatorial"}
-_ALIGNMENT_MODES = dict(enumerate(_KINDS.values()))
+KINDS = tuple(_KINDS.values())
+"""In the order of ASCOM's AlignmentMode."""
 
 
-def disagreements(mount: Client, settings: Settings) -> list[str]:
+class MountReport(NamedTuple):
+    """What a mount says of its setting up, with None for what it does not say."""
+
+    kind: str | None
+    gives_side: bool
+    latitude_deg: float | None
+    longitude_deg: float | None
+    clock_ahead: timedelta | None
+
+
+def disagreements(mount: MountReport, settings: Settings) -> list[str]:
     """A warning for each difference. What the driver does not report is not compared."""
     return list(
         filter(None, [_kind(mount, settings), _side(mount, settings), _site(mount, settings), _clock(mount)])
     )
 
 
-def _kind(mount: Client, settings: Settings) -> str:
+def _kind(mount: MountReport, settings: Settings) -> str:
     ours = next(name for kind, name in _KINDS.items() if isinstance(settings.telescope.mount, kind))
-    theirs = _ALIGNMENT_MODES.get(mount.optional("AlignmentMode", int), ours)
+    theirs = mount.kind or ours
     if theirs == ours:
         return ""
     return (
@@ -33,8 +44,8 @@ def _kind(mount: Client, settings: Settings) -> str:
     )
 
 
-def _side(mount: Client, settings: Settings) -> str:
-    if settings.limits.flip_hour_angle_h is None or mount.optional("SideOfPier", int) is not None:
+def _side(mount: MountReport, settings: Settings) -> str:
+    if settings.limits.flip_hour_angle_h is None or mount.gives_side:
         return ""
     return (
         "The mount does not report its side of the pier, so that cannot be checked. "
@@ -42,12 +53,8 @@ def _side(mount: Client, settings: Settings) -> str:
     )
 
 
-def _site(mount: Client, settings: Settings) -> str:
-    site = settings.site
-    latitude_deg, longitude_deg = (
-        mount.optional("SiteLatitude", float),
-        mount.optional("SiteLongitude", float),
-    )
+def _site(mount: MountReport, settings: Settings) -> str:
+    site, latitude_deg, longitude_deg = settings.site, mount.latitude_deg, mount.longitude_deg
     if latitude_deg is None or longitude_deg is None:
         return ""
     if separation_deg(longitude_deg, latitude_deg, site.longitude_deg, site.latitude_deg) <= SITE_WITHIN_DEG:
@@ -58,14 +65,9 @@ def _site(mount: Client, settings: Settings) -> str:
     )
 
 
-def _clock(mount: Client) -> str:
-    asked = times.now()
-    theirs = mount.optional("UTCDate", datetime.fromisoformat)
-    if theirs is None:
-        return ""
-    theirs = theirs.replace(tzinfo=theirs.tzinfo or UTC)
-    ahead = theirs - min(max(theirs, asked), times.now())  # it was read at some time during the call
-    if abs(ahead) <= CLOCK_WITHIN:
+def _clock(mount: MountReport) -> str:
+    ahead = mount.clock_ahead
+    if ahead is None or abs(ahead) <= CLOCK_WITHIN:
         return ""
     return (
         f"The mount's clock is {times.duration_in_words(abs(ahead).total_seconds())} "

@@ -1,0 +1,1 @@
+"""What the control loop does about an answer."""
