@@ -78,7 +78,7 @@ class CurrentPlan:
             and each.visibility
             and (
                 each.edited
-                or each.target_id not in self._requests
+                or (each.target_id not in self._requests and each.target_id not in self.solved.left_out)
                 or each.target.priority > each.visibility.priority
                 or self._let_in(each.visibility.sky_limits)
             )
@@ -94,7 +94,9 @@ class CurrentPlan:
     def lookahead(self) -> LookaheadInputs:
         planned = [self.candidate(key) for key in self.solved.request_targets]
         # A visit that was under way at the solve may yet fail, and a correction to the log can undo others.
-        unplanned = (self.candidate(key) for key in self.targets if key not in self._requests)
+        unplanned = map(
+            self.candidate, sorted(self.targets.keys() - self._requests.keys() - self.solved.left_out)
+        )
         others = dict.fromkeys([*self.newcomers, *(each for each in unplanned if each.windows_s)])
         return LookaheadInputs(self.solved, self.settings, self.links, planned, others)
 

@@ -42,7 +42,7 @@ class Links:
     def candidate(self, key: int) -> Candidate:
         """One whose block cannot be made has an obstacle. It keeps its windows, for a block under way."""
         alone = self._alone(key)
-        over = key in self._solved.finished or key in self._solved.resting
+        over = key in self._solved.finished or key in self._solved.resting or key in self._solved.left_out
         if key not in self.parts or alone.obstacle or over or self.block(key).windows_s:
             return alone
         return replace(alone, obstacle=self.why_not(key))

@@ -111,6 +111,8 @@ class SolvedNight:
     """The targets that were left out because they were already done."""
     resting: frozenset[int]
     """Those left out because their cadence allows no more tonight."""
+    left_out: frozenset[int]
+    """Those that are usable, but are not on the shortlist of a very large catalogue."""
     start: StartState
     policy: Policy
     request_targets: tuple[int, ...]

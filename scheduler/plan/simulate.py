@@ -75,7 +75,7 @@ def simulate(plan: CurrentPlan, version: int, nights: int, seed: int, progress: 
         )
 
     by_id = by_target(observed, solved.request_targets, solved.blocks, solved.timeline)
-    by_id |= {key: 0.0 for key in solved.request_targets if key not in by_id}
+    by_id |= {key: 0.0 for key in (*solved.request_targets, *sorted(solved.left_out)) if key not in by_id}
     chances = {plan.candidate(key).target.name: chance for key, chance in by_id.items()}
     return Simulation(
         **summary_of(plan, version),

@@ -155,10 +155,10 @@ def summary_of(source: CurrentPlan, version: int) -> dict[str, Any]:
 
 def plan_of(source: CurrentPlan, version: int, logbook: Logbook) -> Plan:
     def name(target_id: int) -> str:
-        return source.candidate(target_id).target.name
+        return (source.targets.get(target_id) or source.candidate(target_id).target).name
 
     solved, clock, timeline = source.solved, source.solved.clock, Results[LikelyVisit]()
-    chances = dict.fromkeys(solved.request_targets, 0.0) | dict(solved.chances)
+    chances = dict.fromkeys([*solved.request_targets, *sorted(solved.left_out)], 0.0) | dict(solved.chances)
     counts = Counter({key: due.done for key, due in zip(solved.request_targets, solved.dues, strict=True)})
     for step in (steps := runs_of(source)):
         key, candidate = step.target_id, source.candidate(step.target_id)

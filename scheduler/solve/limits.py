@@ -9,7 +9,6 @@ from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.night.calibrations import calibration_warnings
 from scheduler.night.solved import SolvedNight
-from scheduler.telescope.slew_tables import is_coarse
 
 WIDE_GAP = 0.05
 MOST_DOUBTS = 10
@@ -38,12 +37,6 @@ def warnings_about(
     for key in sorted(solved.unmet.keys() & targets.keys()):
         yield f"Warning: {targets[key].name} is required, but {solved.unmet[key]}."
     yield from _about_positions(solved, targets)
-    count = len(solved.request_targets)
-    if count and is_coarse(settings.telescope, (solved.start.time_s, solved.dark_s[-1][1]), count):
-        yield (
-            f"Warning: this mount's slews change through the night, and with {count:,} usable targets they "
-            "were planned only roughly. The score may fall a few percent short. Enable about 2,000 at most."
-        )
     # The proof leaves most of their time out, so that much of the gap says nothing of the plan.
     calibrating = any(each.on_target for each in settings.calibrations)
     if solved.gap <= WIDE_GAP * (1 + calibrating):

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
-from catalog.errors import InputError
 from catalog.sky import Sky
 from catalog.target import Target
 from scheduler.config import Settings
@@ -15,6 +15,7 @@ from scheduler.night.solved import PlannedVisit, SolvedNight, StartState, VisitP
 from scheduler.night.visibility import Division, StoredVisibility
 from scheduler.solve.problem import Asked, at_net_rates, build_problem, with_bonuses
 from scheduler.solve.required import bonuses_per_s, unmet
+from scheduler.solve.shortlist import shortlisted
 from scheduler.solve.time_limit import TimeLimit
 from scheduler.solve.visibility import clock_of
 from scheduler.solve.wanted import Wanted
@@ -24,7 +25,6 @@ from solver.night.planner import plan
 from solver.night.play import PlayedVisit
 from solver.night.true_score import at_true_rates
 
-MAX_REQUESTS = 10_000  # their slew table takes 400 MB
 SCORING_SHARE = 0.15
 """Of a time limit, for finding what a plan on net rates really earns."""
 
@@ -50,17 +50,15 @@ def solve_night(
         settings, clock, targets, visibilities, _with_commitments(so_far, start, visibilities), start
     )
     wanted, dues = {key: visibilities[key] for key in asked.dues}, tuple(asked.dues.values())
-    if len(wanted) > MAX_REQUESTS:
-        raise InputError(
-            f"{len(wanted):,} targets are usable on {sky.night}, and the limit is {MAX_REQUESTS:,}. "
-            "Disable or remove the ones that matter least."
-        )
     night = Asked(settings, clock, start, wanted, dues, asked.blocks, prices)
-    problem = build_problem(night, sky.dark_s)
+    night, left_out = shortlisted(
+        night, sky.dark_s, [*previous_order, *(k for k in wanted if targets[k].required)]
+    )
+    wanted, dues, problem = dict(night.wanted), tuple(night.dues), build_problem(night, sky.dark_s)
     keys, requests = tuple(wanted), {key: request for request, key in enumerate(wanted)}
     planned = at_net_rates(problem, night)
     priced, bonuses = planned is not problem, bonuses_per_s(planned, keys, targets)
-    planned = with_bonuses(planned, wanted, bonuses)
+    planned = replace(with_bonuses(planned, wanted, bonuses), stand_ins=left_out.net_stand_ins)
     limit_s = time_limit.left_to_plan_s(problem, len(targets)) if time_limit else None
     scoring_s = limit_s and limit_s * SCORING_SHARE * priced
     result = net = plan(
@@ -71,9 +69,10 @@ def solve_night(
         progress=progress,
     )
     if priced:
-        result = at_true_rates(net, planned, with_bonuses(problem, wanted, bonuses).requests, seed, scoring_s)
+        true = replace(with_bonuses(problem, wanted, bonuses), stand_ins=left_out.stand_ins)
+        result = at_true_rates(net, planned, true, seed, scoring_s)
     policy, timeline = result.policy, _timeline(result.likely.visits, keys, asked, visibilities)
-    chances = by_target(result.chances, keys, asked.blocks, timeline)
+    chances = by_target(result.chances, keys, night.blocks, timeline)
     return SolvedNight(
         night=sky.night,
         site=settings.site,
@@ -98,10 +97,11 @@ def solve_night(
         net_score=float(net.expected_score),
         net_upper_bound=float(net.upper_bound),
         prices=prices,
-        blocks=asked.blocks,
+        blocks=night.blocks,
+        left_out=left_out.keys,
         bonuses_per_s=bonuses,
         ceilings=asked.ceilings,
-        unmet=unmet(planned, targets, asked, timeline, chances),
+        unmet=unmet(planned, keys, targets, asked, timeline, chances),
         is_plain=planned.is_plain,
     )
 

@@ -53,20 +53,25 @@ def problem_of(solved: SolvedNight, settings: Settings) -> Problem:
     )
 
 
+def is_priced(night: Asked) -> bool:
+    """Whether anything is priced by the season, or limited by conditions of which something is known."""
+    sky_known = night.settings.conditions != SiteSky() or night.start.sky != NO_READINGS
+    return bool(night.prices) or (sky_known and any(s.sky_limits != ANY_SKY for s in night.wanted.values()))
+
+
 def at_net_rates(problem: Problem, night: Asked) -> Problem:
-    """The problem that is optimised. It is the same object if nothing is priced or limited by conditions."""
-    settings, start, prices = night.settings, night.start, night.prices
-    sky_known = settings.conditions != SiteSky() or start.sky != NO_READINGS
-    if not (prices or (sky_known and any(each.sky_limits != ANY_SKY for each in night.wanted.values()))):
+    """The problem that is optimised. It is the same object unless the night is priced."""
+    if not is_priced(night):
         return problem
-    maker, requests = RequestMaker(settings, night.clock), []
-    for request, (key, seen) in zip(problem.requests, night.wanted.items(), strict=True):
-        terms = prices[key].terms if prices else None
-        net = maker.request(
-            seen, *net_rates(seen, seen.priority, terms, settings.conditions, start.sky, start.time_s)
-        )
-        requests.append(replace(request, rate_edges_s=net.rate_edges_s, rates_per_s=net.rates_per_s))
-    return replace(problem, requests=tuple(requests))
+    maker, pairs = RequestMaker(night.settings, night.clock), zip(night.wanted, problem.requests, strict=True)
+    return replace(problem, requests=tuple(net_request(night, maker, *pair) for pair in pairs))
+
+
+def net_request(night: Asked, maker: RequestMaker, key: int, request: Request) -> Request:
+    seen, start, terms = night.wanted[key], night.start, night.prices[key].terms if night.prices else None
+    rates = net_rates(seen, seen.priority, terms, night.settings.conditions, start.sky, start.time_s)
+    net = maker.request(seen, *rates)
+    return replace(request, rate_edges_s=net.rate_edges_s, rates_per_s=net.rates_per_s)
 
 
 def with_bonuses(
@@ -116,6 +121,7 @@ def build_problem(night: Asked, dark_s: Sequence[Interval]) -> Problem:
         calibration_s=telescope.calibration_s,
         slew_factors=telescope.slew_factors,
         blocks=tuple(block.renumbered(numbers) for block in night.blocks.values() if block.windows_s),
+        least_slew_s=telescope.settle_s,
         chores=maker.chores,
         change_s=maker.change_s,
         held=maker.held(track_of(place), place.since_s) if place else Problem.held,

@@ -32,13 +32,14 @@ def bonuses_per_s(problem: Problem, keys: Sequence[int], targets: Mapping[int, T
 
 def unmet(
     problem: Problem,
+    keys: Sequence[int],
     targets: Mapping[int, Target],
     wanted: Wanted,
     timeline: Sequence[PlannedVisit],
     chances: Mapping[int, float],
 ) -> dict[int, str]:
     """Why each required target that is owed tonight may not be observed, as words that follow its name."""
-    found, numbers = {}, {key: number for number, key in enumerate(wanted.dues)}
+    found, numbers = {}, {key: number for number, key in enumerate(keys)}
     for key, target in targets.items():
         owed = target.enabled and key not in wanted.finished and key not in wanted.resting
         if not (target.required and owed) or target.serves or (chance := chances.get(key, 0.0)) >= SURE:

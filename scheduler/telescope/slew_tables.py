@@ -19,7 +19,6 @@ from solver.arrays import Floats, Interval, Singles
 from solver.night.problem import Slews
 
 EPOCH_S = 240.0
-COARSE_EPOCH_S = 3600.0
 APPROACH_EPOCH_S = 60.0
 DRIFT_DEG = 0.5
 """The most that a moving target goes in an epoch, where nothing else changes a slew."""
@@ -65,12 +64,6 @@ def _among_the_stars(telescope: Telescope, field: "_Field", span_s: Interval) ->
         for epoch, ends in enumerate(pairwise(at_edges)):
             seconds[epoch][moving] = seconds[epoch].T[moving] = np.maximum(*ends)  # the same either way
     return Slews(seconds, tuple(edges_s[1:-1].tolist()))
-
-
-def is_coarse(telescope: Telescope, span_s: Interval, count: int) -> bool:
-    """Whether so many targets make the epochs long enough to hide most flips and wraps."""
-    edges_s = _edges_s(span_s, EPOCH_S, count * count)
-    return telescope.varies and bool(edges_s[1] - edges_s[0] > COARSE_EPOCH_S)
 
 
 def approaches(

@@ -124,7 +124,7 @@ def _change(plan: CurrentPlan, candidate: Candidate) -> str:
         return "was ruled out by the conditions when the night was solved"
     if candidate.target_id in plan.links.parts and candidate.obstacle:
         return ""
-    if candidate.target_id not in solved.request_targets:
+    if candidate.target_id not in solved.request_targets and candidate.target_id not in solved.left_out:
         return "was disabled when the night was solved, or held for its failures"
     return ""
 

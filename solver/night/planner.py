@@ -83,13 +83,9 @@ def plan(
     rows = [problem.merged.requests[i] for i in useful]
     best_rate = max(row.scored.rates_per_s.max() for row in rows) or max(row.bonus_per_s for row in rows)
     scale = 2.0 ** round(math.log2(3600 * best_rate))
-    requests = tuple(
-        replace(asked, rates_per_s=asked.rates_per_s / scale, bonus_per_s=asked.bonus_per_s / scale)
-        for asked in problem.requests
-    )
     began = time.monotonic()
     deadline = math.inf if time_limit_s is None else began + time_limit_s
-    scaled, progress = replace(problem, requests=requests), progress or (lambda *_: None)
+    scaled, progress = _scaled(problem, scale), progress or (lambda *_: None)
     if problem.is_plain and all(row.open_ended for row in rows):
         found = _open_ended(scaled, useful, deadline, progress)
     else:
@@ -118,6 +114,14 @@ def plan(
     lost = max(0.0, scale * ceiling - score)
     likely = likely_night(player, policy, draws, played)
     return PlannedNight(policy, score, error, bound, lost, likely, played.chances(len(problem.requests)))
+
+
+def _scaled(problem: Problem, scale: float) -> Problem:
+    requests, stand_ins = (
+        tuple(replace(r, rates_per_s=r.rates_per_s / scale, bonus_per_s=r.bonus_per_s / scale) for r in each)
+        for each in (problem.requests, problem.stand_ins)
+    )
+    return replace(problem, requests=requests, stand_ins=stand_ins)
 
 
 def bound_given(problem: Problem, played: PlayedNights, effort: float, budget: Budget) -> float:
@@ -150,7 +154,11 @@ def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: 
     time_prices = price_time(night)
     count = max(20, int(math.sqrt(MOST_OPEN_MOVES / len(night.slews.seconds))))
     kept = sorted(useful[i] for i in np.argsort(-time_prices.value_ratio, kind="stable")[:count])
-    exact = len(kept) == len(useful) and problem.planned_calibration_s == problem.calibration_s
+    exact = (
+        len(kept) == len(useful)
+        and not problem.stand_ins
+        and problem.planned_calibration_s == problem.calibration_s
+    )
     solved: list[tuple[Policy, float]] = []
     bounds: list[float] = []
     side_by_side(

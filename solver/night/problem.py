@@ -53,6 +53,10 @@ class Problem:
     """A change of filter within a field, with the chores that are sure to follow it."""
     held: tuple[int, int, float] = (NO_FIELD, 0, 0.0)
     """The field that is acquired at the start, its setup, and the end of its pass."""
+    stand_ins: tuple[Request, ...] = ()
+    """Aggregates of requests that are not planned, for which the bound must still allow."""
+    least_slew_s: float = 0.0
+    """To or from any of those."""
 
     def __post_init__(self) -> None:
         count = len(self.requests)

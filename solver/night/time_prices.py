@@ -4,14 +4,15 @@ It says cheaply what a second is worth, what each request is worth beyond that, 
 nowhere near worth observing. The search and the bound both start from it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.night.problem import Problem
-from solver.night.slots import Slot, windows_s
+from solver.night.request import Request
+from solver.night.slots import usable_s
 
 CELLS = 96
 REQUIRED_RATIO = 1e6
@@ -38,27 +39,15 @@ def price_time(problem: Problem) -> TimePrices:
     overhead_s = typical_overhead_s(problem)
     edges_s = np.linspace(problem.start_s, problem.end_s, CELLS + 1)
     cell_s = edges_s[1] - edges_s[0]
-    rates, shares = np.zeros((2, len(problem.requests), CELLS))
-    visit_s, demand_s = np.zeros((2, len(problem.requests)))
-    duty = np.full(len(problem.requests), np.inf)
-    for index, request in enumerate(asked.scored for asked in problem.requests):
-        windows = [window[:2] for window in windows_s(problem, Slot(index))]
-        exposure_s = min(request.longest_s, max(closes - opens for opens, closes in windows))
-        visit_s[index] = exposure_s + overhead_s
-        demand_s[index] = visit_s[index] * request.most_visits
-        if request.frame_s:
-            demand_s[index] = min(demand_s[index], request.longest_s + overhead_s)
-        earned, open_s = np.zeros((2, CELLS))
-        for window in windows:
-            inside_s = np.clip(edges_s, *window)
-            earned, open_s = earned + np.diff(request.earned_by(inside_s)), open_s + np.diff(inside_s)
-        useful_s = min(exposure_s, max(OPEN_VISIT_S, request.shortest_s))
-        rates[index] = earned / np.maximum(open_s, 1e-9) * useful_s / (useful_s + overhead_s)
-        shares[index] = np.minimum(open_s / cell_s, 1)
-        if request.gap_s > overhead_s and request.visits != 1:
-            # The share of its open time that a cadence lets it fill. The last visit needs no gap.
-            cycles = 1 + (open_s.sum() - exposure_s) / (exposure_s + request.gap_s)
-            duty[index] = cycles * visit_s[index] / open_s.sum()
+    rates, shares, exposures_s = cell_rates([asked.scored for asked in problem.requests], edges_s, overhead_s)
+    visit_s, open_s = exposures_s + overhead_s, shares.sum(axis=1) * cell_s
+    owed, gaps_s, goals_s = np.array(
+        [(r.most_visits, r.gap_s, r.longest_s if r.frame_s else np.inf) for r in problem.requests]
+    ).T
+    demand_s = np.minimum(visit_s * owed, goals_s + overhead_s)
+    # The share of its open time that a cadence lets it fill. The last visit needs no gap.
+    cycles = 1 + (open_s - exposures_s) / (exposures_s + gaps_s)
+    duty = np.where((gaps_s > overhead_s) & (owed != 1), cycles * visit_s / open_s, np.inf)
 
     with np.errstate(divide="ignore"):
         log_shares, log_demand = np.log(shares), np.log(demand_s / cell_s)
@@ -71,6 +60,24 @@ def price_time(problem: Problem) -> TimePrices:
     return TimePrices(
         times_s, time_prices, discounts * visit_s, ratios.max(axis=1), times_s[ratios.argmax(axis=1)]
     )
+
+
+def cell_rates(
+    requests: Sequence[Request], edges_s: Floats, overhead_s: float
+) -> tuple[Floats, Floats, Floats]:
+    """[request, cell]: its rate net of moves, and the share that it can use. Then its longest visit."""
+    rates, shares = np.zeros((2, len(requests), len(edges_s) - 1))
+    exposures_s = np.zeros(len(requests))
+    for index, request in enumerate(requests):
+        for opens_s, closes_s, *_ in usable_s(request, edges_s[0], edges_s[-1]):
+            inside_s = np.minimum(np.maximum(edges_s, opens_s), closes_s)
+            earned = request.earned_by(inside_s)
+            rates[index] += earned[1:] - earned[:-1]
+            shares[index] += inside_s[1:] - inside_s[:-1]
+            exposures_s[index] = max(exposures_s[index], min(request.longest_s, closes_s - opens_s))
+    useful_s = np.minimum(exposures_s, [max(OPEN_VISIT_S, request.shortest_s) for request in requests])
+    rates *= (useful_s / np.maximum(useful_s + overhead_s, 1e-9))[:, None] / np.maximum(shares, 1e-9)
+    return rates, np.minimum(shares / (edges_s[1] - edges_s[0]), 1), exposures_s
 
 
 def _balance(

@@ -9,7 +9,6 @@ from solver.night.delays import random_draws
 from solver.night.planner import PlannedNight, bound_given
 from solver.night.play import PlayedNight, Player
 from solver.night.problem import Problem
-from solver.night.request import Request
 from solver.night.selection import SCORING, enough, nights_to_play
 from solver.night.slots import useful_requests
 
@@ -18,11 +17,10 @@ BOUND_EFFORT = 0.3
 
 
 def at_true_rates(
-    found: PlannedNight, planned: Problem, true: tuple[Request, ...], seed: int, time_limit_s: float | None
+    found: PlannedNight, planned: Problem, problem: Problem, seed: int, time_limit_s: float | None
 ) -> PlannedNight:
-    """The same policy, with its scores and its bound at the rates of `true`, which differ in nothing else."""
+    """The same policy, with its scores and its bound for `problem`, which differs only in its rates."""
     deadline = math.inf if time_limit_s is None else time.monotonic() + time_limit_s
-    problem = replace(planned, requests=true)
     if not useful_requests(problem.merged):
         return found
     nights = nights_to_play(planned, len(found.likely.visits), found.policy.method, BOUND_EFFORT, deadline)

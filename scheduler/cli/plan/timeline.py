@@ -109,7 +109,7 @@ def print_summary(solved: SolvedNight) -> None:
     likely = len({step.target_id for step in solved.timeline})
     say(
         f"{counted(len(solved.visibilities), 'target')}{done}: "
-        f"{len(solved.request_targets):,} usable, {likely:,} likely to be observed."
+        f"{len(solved.request_targets) + len(solved.left_out):,} usable, {likely:,} likely to be observed."
     )
     say(_counts_from(solved))
     if not solved.timeline and solved.start.time_s > solved.dark_s[0][0]:

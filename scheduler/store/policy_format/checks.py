@@ -78,6 +78,7 @@ _DETAILS = {
     "dark_s": _SPANS,
     "finished": [int],
     "resting": [int],
+    "left_out": [int],
     "counts_from": {
         "time_s": float,
         "place": _OrNone(
@@ -188,7 +189,10 @@ def _check_requests(details: Details, arrays: Arrays) -> None:
     known, requested = set(arrays["target_ids"].tolist()), set(details["request_targets"])
     _require(len(known) == len(arrays["target_ids"]), "a target comes twice")
     _require(len(requested) == len(details["request_targets"]) == len(arrays["dues"]), "dues miss a request")
-    _require(known.issuperset([*requested, *details["finished"], *details["resting"]]), "a target is unknown")
+    _require(
+        known.issuperset([*requested, *details["finished"], *details["resting"], *details["left_out"]]),
+        "a target is unknown",
+    )
     planned = [step["target_id"] for step in details["timeline"]] + [key for key, _ in details["chances"]]
     planned += [key for _, parts, *_ in details["blocks"] for choices, *_ in parts for key in choices]
     _require(all(len(block[2]) == len(block[3]) for block in details["blocks"]), "a block misses an overrun")

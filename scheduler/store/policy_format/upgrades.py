@@ -47,7 +47,8 @@ def _from_3_to_4(details: Details, arrays: Arrays) -> None:
 
 
 def _from_4_to_5(details: Details, arrays: Arrays) -> None:
-    """Format 5 has the paths of moving targets, and by how much a block overruns in each window."""
+    """Format 5 has the paths of moving targets, a block's overruns, and the targets left off a shortlist."""
+    details["left_out"] = []
     details["blocks"] = [[*block, [0.0] * len(block[2])] for block in details["blocks"]]
     details["paths"], arrays["paths"] = [], np.zeros((0, 26))
     if place := details["counts_from"]["place"]:

@@ -46,7 +46,7 @@ def upper_bound(
     demands = Demands(problem, time_prices, achieved)
     prices, tolls = tune_prices(demands, time_prices, round(80 * effort), budget.part(0.6))
 
-    smaller = aggregate_requests(demands.night_at(prices), demands.kept)
+    smaller = aggregate_requests(demands.night_at(prices), demands.proved)
     aggregates = (0, len(smaller.requests) - len(demands.kept))
     charges = np.pad(demands.visit_prices(prices), aggregates), np.pad(tolls, ((0, 0), aggregates))
     cell_s = _proving_cell_s(smaller, budget)
@@ -85,7 +85,11 @@ def fluid_bound(problem: Problem, prices: Floats) -> float:
     longest_s = np.array([request.longest_s for request in problem.requests])
     owed = np.array([1 if r.frame_s else visits_owed(problem, i) for i, r in enumerate(problem.requests)])
     prices = prices * (owed > 0) * np.isfinite(longest_s)
-    edges_s, rates = best_rates(problem, list(problem.requests), prices / longest_s)
+    edges_s, rates = best_rates(
+        [*problem.requests, *problem.stand_ins],
+        (problem.start_s, problem.end_s),
+        np.pad(prices / longest_s, (0, len(problem.stand_ins))),
+    )
     return float(rates @ np.diff(edges_s) + owed @ prices)
 
 

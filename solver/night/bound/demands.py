@@ -18,8 +18,10 @@ from solver.night.request import Request
 from solver.night.slots import Slot, room_for, windows_s
 from solver.night.time_prices import TimePrices, typical_overhead_s
 
-MOST_PRICED = 700
+MOST_PROVED = 700
 """Beyond this many requests, aggregates stand in for the least valuable."""
+PRICED_PER_VISIT, FEWEST_PRICED = 6, 160
+"""Only the most valuable are priced, since no price is needed for one that is never worth a visit."""
 MOST_EXCESS = 30
 
 
@@ -53,7 +55,13 @@ class Demands:
         ratios = time_prices.value_ratio.copy()
         for block in problem.blocks:
             ratios[block.members] = np.maximum(ratios[block.members], ratios[block.anchor])
-        priced = np.sort(np.argsort([-ratios[group].max() for group in groups], kind="stable")[:MOST_PRICED])
+        ranked = np.argsort([-ratios[group].max() for group in groups], kind="stable")[:MOST_PROVED]
+        visit_s = np.mean(
+            [min(problem.requests[groups[k][0]].longest_s, 1800) for k in ranked[:FEWEST_PRICED]]
+        )
+        visits = (problem.end_s - problem.start_s) / (visit_s + self._overhead_s)
+        priced = np.sort(ranked[: max(FEWEST_PRICED, round(PRICED_PER_VISIT * visits))])
+        self.proved: Ints = np.append(priced, np.sort(ranked[len(priced) :]))
         self.kept: Ints = priced
         """The requests of `night` that are priced. The pools come last."""
         alone = [groups[k][0] for k in priced.tolist() if k < len(singles)]
@@ -122,7 +130,9 @@ class Demands:
         """What every visit would earn at its best: a bound that is tight on an empty night."""
         rows = self.rows
         owed = np.array([1 if r.frame_s else visits_owed(rows, i) for i, r in enumerate(rows.requests)])
-        return float(owed @ list(map(_stake, rows.requests))) if owed.all() else math.inf
+        return (
+            float(owed @ list(map(_stake, rows.requests))) if owed.all() and not rows.stand_ins else math.inf
+        )
 
     def _by_pool(self, prices: Floats) -> list[Floats]:
         first = self._first_goal[0]

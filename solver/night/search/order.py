@@ -24,6 +24,8 @@ COOL, WARM, HOT = Recipe(0.025, 0.001, 0.4), Recipe(0.15, 0.01, 0.4), Recipe(0.3
 """Cool suits wide windows, where only slews and airmass differ. Narrow windows need heat to be untangled."""
 PACED_RECIPES = COOL, HOT, WARM, HOT, WARM, COOL
 LEAST_PACED_WORK = 1.2
+PATIENCE, NOTICEABLE = 2, 2e-4
+"""A search stops once so many attempts, or a third of them all, have gained less than this share."""
 POLISHING_LEEWAY = 0.75
 
 
@@ -71,7 +73,7 @@ class Search:
             fitting = max(1, min(count - index, budget.left_s / full_work))
             part = budget.part(1 / fitting, work_share=1 / (count - index))
             attempts.append(self._attempt(recipe, each, [*seed, index], part, () if index else begin_with))
-            if fitting == 1:
+            if fitting == 1 or _has_stalled(attempts, max(PATIENCE, count // 3)):
                 break
         return attempts
 
@@ -160,3 +162,8 @@ class Search:
             earlier = sum(best_times_s[slot.request] <= best_times_s[request] for slot in order)
             order.insert(earlier, whole_slot(self._problem, request))
         return order
+
+
+def _has_stalled(attempts: Sequence[Attempt], patience: int) -> bool:
+    earlier, lately = ([each.value for each in part] for part in (attempts[:-patience], attempts[-patience:]))
+    return bool(earlier) and max(lately) < max(earlier) * (1 + NOTICEABLE)

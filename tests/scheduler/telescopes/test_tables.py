@@ -11,7 +11,7 @@ from scheduler.config import load_settings
 from scheduler.shipped import TELESCOPES, shipped_file
 from scheduler.telescope import slew_tables, track
 from scheduler.telescope.track import Track, after_flip_delay
-from tests.scheduler.dome import M3, M13, NIGHT
+from tests.scheduler.dome import M3
 
 CLOCK, SPAN_S = NightClock(datetime(2026, 3, 26, 12, tzinfo=UTC), 0.0), (20_000.0, 56_000.0)
 RA_DEG, DEC_DEG = np.random.default_rng(0).uniform((0, -90), (360, 90), (300, 2)).T
@@ -93,15 +93,6 @@ def test_a_mount_that_was_left_behind_still_has_to_flip():
     assert track.slew_s(*stayed) == pytest.approx(15 + 30 + (180 - 2600 * SIDEREAL_DEG_PER_S) / 4, abs=0.01)
     assert track.unforeseen_s(*stayed) == pytest.approx(track.slew_s(*stayed) - track.slew_s(*followed))
     assert track.unforeseen_s(*followed) == 0
-
-
-def test_solve_warns_when_the_table_has_to_be_coarse(dome, monkeypatch):
-    dome.load(M3, M13)
-    monkeypatch.setattr(slew_tables, "MOST_ENTRIES", 16)
-    solve = ("solve", "--night", NIGHT, "--time-limit", "0.2")
-    assert "Warning" not in dome.run(*solve).err
-    dome.reconfigure("[telescope]", '[telescope]\nmount = "german-equatorial"')
-    assert "with 2 usable targets they were planned only roughly" in dome.run(*solve).err
 
 
 def test_a_wait_for_the_flip_does_not_call_the_target_unusable(dome):
