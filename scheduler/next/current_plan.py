@@ -173,7 +173,7 @@ class CurrentPlan:
             return candidate
         if objection := self.sky.objection(SkyLimits.of(target)):
             return replace(candidate, windows_s=(), obstacle=objection, awaits_sky=True)
-        ceiling = self.solved.ceilings.get(target_id) if target.balance else None
+        ceiling = self.solved.ceilings.get(target_id) if target.balance and not self.inputs_changed else None
         return replace(
             candidate, rates=partial(self._rates, target_id, candidate.visibility), ceiling=ceiling
         )

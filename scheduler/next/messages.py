@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
+from scheduler.next import feasibility
 from scheduler.next.candidate import Candidate
 from scheduler.next.census import census
 from scheduler.next.current_plan import CurrentPlan
@@ -204,7 +205,10 @@ def _observe(plan: CurrentPlan, state: NightState, candidate: Candidate, exposur
 
 def _gain(plan: CurrentPlan, candidate: Candidate, soonest_s: float, later_s: float) -> str:
     """What putting a visit off is for, as words that follow the target's name."""
-    length_s, when = max(candidate.shortest_s, LONG_WAIT_S), plan.solved.clock.utc(later_s)
+    length_s, when = candidate.shortest_s or LONG_WAIT_S, plan.solved.clock.utc(later_s)
+    # An exposure that is partly outside a window would seem to earn less than it can.
+    fits = [feasibility.first_exposure(candidate, time_s) for time_s in (soonest_s, later_s)]
+    soonest_s, later_s = (fit.start_s if fit and not candidate.target.serves else later_s for fit in fits)
     now, later = (candidate.good_hours(start_s, start_s + length_s) for start_s in (soonest_s, later_s))
     if later > now * (1 + NOTICEABLE) > 0:
         return f"earns {later / now - 1:.0%} more from {when}, when it is better placed"

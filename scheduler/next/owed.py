@@ -195,11 +195,7 @@ def _begun(plan: CurrentPlan, state: NightState) -> list[_Begun]:
         step = (
             Made(key, end_s, end_s - plan.candidate(key).shortest_s, end_s) if key in links.anchors else None
         )
-        places = {
-            a: _place(links.parts[a], key, each.next_part)
-            for a, each in begun.items()
-            if key != a or not each.has_anchor
-        }
+        places = {a: _next_place(links.parts[a], key, each) for a, each in begun.items()}
         going_on = [a for a, place in places.items() if place is not None]
         closing = [a for a in going_on if begun[a].has_anchor]
         kept = {a: each for a, each in begun.items() if each.has_anchor}
@@ -236,6 +232,12 @@ def _can_wait(plan: CurrentPlan, begun: _Begun, time_s: float) -> bool:
 
 def _is_wanted(plan: CurrentPlan, state: NightState, begun: _Begun) -> bool:
     return bool(plan.candidate(begun.anchor).due(state).visits)
+
+
+def _next_place(parts: tuple[Part, ...], key: int, begun: _Begun) -> int | None:
+    """Where a visit carries a block on. A part may be missed, but not the block's own target."""
+    place, own = _place(parts, key, begun.next_part), _place(parts, begun.anchor, 0) or 0
+    return place if place is not None and (begun.has_anchor or place <= own) else None
 
 
 def _place(parts: tuple[Part, ...], key: int, first: int) -> int | None:

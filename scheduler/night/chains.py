@@ -17,6 +17,7 @@ from solver.night.slots import Usable, usable_s
 ROUNDING_S = 2e-6
 LATE_REPORT_S = 60.0
 """At its slowest, each part is also reported this late."""
+SHORT_WAIT_S = 300.0
 MOST_TRIED = 4
 """Of a part's choices that fit, so many are tried with the rest of the block."""
 
@@ -84,6 +85,11 @@ class Chains:
             for each in settings.calibrations
             if each.on_target
         ]
+        # A wait for a flip, and then the slowest move.
+        slowest_s = self._telescope.longest_move_s(self._telescope.longest_slew_s)
+        self._longest_gap_s = (
+            2 * slowest_s + sum(times_s[Pace.SLOW] for _, times_s in self._chores) + SHORT_WAIT_S
+        )
         self._windows: dict[int, list[Usable]] = {}
 
     def windows(self, key: int) -> list[Usable]:
@@ -122,9 +128,12 @@ class Chains:
         self, parts: Sequence[Part], made: Chain, index: int, at: Whereabouts, pace: Pace
     ) -> list[Made]:
         """The ways to make one part in time. Of those with no long wait, the nearest in airmass leads."""
+        deadlines_s = {key: self.deadline_s(parts, made, index, key) for key in parts[index].choices}
+        # With no `within_s` a block is still not planned to wait for long, though one that is begun will.
+        patience_s = at.free_s + self._longest_gap_s if pace is Pace.SLOW else math.inf
         steps = (
-            self._step(key, at, self.deadline_s(parts, made, index, key), pace)
-            for key in parts[index].choices
+            self._step(key, at, patience_s if by_s == math.inf else by_s, pace)
+            for key, by_s in deadlines_s.items()
         )
         return self._by_airmass(parts, made, index, [step for step in steps if step])
 

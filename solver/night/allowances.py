@@ -12,11 +12,13 @@ SPARE_FRAMES = 1.5
 """Visits are whole frames, so a goal that is planned to end with its window would be left short."""
 NUISANCE_S = 40.0
 """A change of filter within a field must gain this much time, or ties would be broken by many of them."""
+MARGIN_S = 180.0
+"""A required visit is planned to start this long before its last chance, or a quarter of its slack."""
 
 
 def with_allowances(problem: Problem) -> Problem:
     """Periodic chores are spread through the exposures that are cut for them."""
-    if all(request.field == NO_FIELD for request in problem.requests):
+    if all(request.field == NO_FIELD and not request.bonus_per_s for request in problem.requests):
         return problem
     stretch = 1 + sum(condensed(c.duration_s, PLANNED_VALUES).mean / c.every_s for c in problem.chores)
 
@@ -29,8 +31,23 @@ def with_allowances(problem: Problem) -> Problem:
             bonus_per_s=request.bonus_per_s / stretch,
         )
 
-    requests = tuple(each if each.field == NO_FIELD else allowed(each) for each in problem.requests)
+    requests = tuple(
+        _with_margin(each) if each.field == NO_FIELD else allowed(each) for each in problem.requests
+    )
     return replace(problem, requests=requests, change_s=problem.change_s + NUISANCE_S)
+
+
+def _with_margin(request: Request) -> Request:
+    if not request.bonus_per_s:
+        return request
+    windows_s = (
+        (
+            opens_s,
+            closes_s - min(MARGIN_S, max(closes_s - opens_s - request.shortest_s - extra.pause_s, 0) / 4),
+        )
+        for (opens_s, closes_s), extra in request.windows_with_extras()
+    )
+    return replace(request, windows_s=tuple(windows_s))
 
 
 def with_true_shares(policy: Policy, allowed: Problem, true: Problem) -> Policy:

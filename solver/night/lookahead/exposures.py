@@ -177,7 +177,13 @@ def after_move(
         ready_s = max(depart_s + move_s(move, delay), option.start_s)
         if ready_s != last_s:
             made = on_arrival(requests, values, memory, option, ready_s, sets_s)
-            outcome, last_s = max(made.worth, afterwards(values, memory, option.stop, ready_s)), ready_s
+            # A move that takes no time is made only for its exposure, or it would tie with every better one.
+            unseen = (
+                afterwards(values, memory, option.stop, ready_s)
+                if move.acquires or made.request == NONE
+                else -math.inf
+            )
+            outcome, last_s = max(made.worth, unseen), ready_s
         worth += delay[CHANCE] * outcome
     return worth
 

@@ -94,6 +94,27 @@ def test_a_transit_spans_the_flip(solve):
     assert dome.score == pytest.approx(solved.plan.expected_score, rel=0.03)
 
 
+def test_a_goal_gives_way_to_a_transit(solve):
+    planet = {
+        "name": "Planet",
+        "ra": 97.6,
+        "dec": 29.7,
+        "period_d": 3,
+        "epoch_bjd": 2461421.45,
+        "transit_s": 7200,
+    }
+    goals = (goal(band, 60, min_frames=3, ra=38, dec=61) for band in ("Ha", "OIII"))
+    solved = solve(planet | {"priority": 50}, *goals, config=FOCUS.format("true"))
+    assert solved.plan.chances["Planet"] == 1
+    assert solved.plan.gap < 0.03
+
+
+def test_a_block_that_starts_again_takes_its_first_standard_once(solve):
+    both = STANDARD | {"precedes": "Science", "follows": "Science", "within_s": 600}
+    dome = play(solve(SCIENCE | {"ra": 180}, both), 0, fails=failing("Science", 2))
+    assert names(dome) == ["Standard", "Standard", "Science", "Standard"]
+
+
 def test_a_standard_comes_before_a_timed_target(solve):
     dome = play(
         solve(
