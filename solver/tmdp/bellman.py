@@ -52,9 +52,7 @@ class Bellman:
 
     def dawdled(self, state: Name) -> Piecewise:
         """The integral of K from the start."""
-        return as_function(self.model.states[state].dawdle_rate or 0.0).integral(
-            self.model.start, self.model.end
-        )
+        return self.model.states[state].dawdled or Piecewise.constant(0.0)
 
     def _on_arrival(self, f: Piecewise, time: Relative | Absolute) -> Piecewise:
         expected = self._smeared(f, time)

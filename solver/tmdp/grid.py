@@ -16,7 +16,7 @@ from solver.checks import require_finite
 from solver.jit import inlined, no_alloc
 from solver.piecewise.function import Piecewise, Side
 from solver.tmdp.engine.flatten import FlatModel, flatten
-from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, ranges
 from solver.tmdp.engine.zero_time_cycles import move_nodes
 from solver.tmdp.engine.zero_time_iteration import FLOOR, GAVE_UP
 from solver.tmdp.model import Model, ModelError, Name
@@ -86,8 +86,7 @@ def lay_out(flat: FlatModel, step: float, limits: bool = False) -> Grid:
         raise ValueError(f"the step must be above 0, not {step}")
     _, distinct, choices = np.unique(tables.first_branch, return_index=True, return_inverse=True)
     counts = (tables.stop_branch - tables.first_branch)[distinct]
-    moves = np.repeat(np.arange(len(counts)), counts)
-    branches = np.arange(len(moves)) + np.repeat(tables.stop_branch[distinct] - np.cumsum(counts), counts)
+    moves, branches = ranges(tables.first_branch[distinct], tables.stop_branch[distinct])
     relative = tables.absolute[branches] == 0
     bins = (tables.lows[branches] - np.where(relative, 0, tables.start)) / step
     if len(off := np.flatnonzero(np.abs(bins - bins.round()) > 1e-6)):
@@ -195,7 +194,7 @@ def _settle(grid: Grid, values: Floats, table: Floats, point: int) -> int:
 
 @no_alloc
 def _sweep_instants(grid: Grid, values: Floats, table: Floats, floored: Flags) -> int:
-    """The sweep where a point can depend on itself. `floors.py` explains the floor."""
+    """The sweep where a point can depend on itself. `zero_time_iteration.py` explains the floor."""
     for point in range(grid.points - 1, -1, -1):
         for node in range(len(values)):
             floored[node] = grid.by_chance[node]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from solver.checks import is_number, require_finite
@@ -55,18 +55,34 @@ class Outcome:
     arrival_reward: Function = 0.0
     duration_reward: Function = 0.0
 
-    @cached_property
-    def fault(self) -> str | None:
-        """What is wrong with it, if anything. `add_action` reports that, because it can say where."""
-        if not isinstance(self.time, Relative | Absolute):
-            return f"an outcome's time must be Relative(duration) or Absolute(arrival), not {self.time!r}"
+
+class Choices:
+    """The distinct tuples of outcomes that actions have, numbered as they are added.
+
+    Large models repeat themselves, so each is checked and laid out once. It only ever grows, which lets
+    copies of a model share it.
+    """
+
+    def __init__(self) -> None:
+        self.outcomes: list[tuple[Outcome, ...]] = []
+        self.forms: list[int] = []
+        """[choice]: a number that it shares with those that differ from it only in where they lead."""
+        self.destinations: list[Name] = []
+        self.first_destination = [0]
+        self._numbers: dict[tuple[Outcome, ...], int] = {}
+        self._forms: dict[tuple[Hashable, ...], int] = {}
+
+    def add(self, outcomes: tuple[Outcome, ...]) -> int:
+        """Their number. A ValueError says what is wrong with them."""
         try:
-            _ = self.time.steps
-            for name in ("likelihood", "start_reward", "arrival_reward", "duration_reward"):
-                _require_function(name, getattr(self, name))
-        except ValueError as error:
-            return str(error)
-        return None
+            return self._numbers[outcomes]
+        except (KeyError, TypeError):  # new, or unhashable and so not outcomes at all
+            pass
+        self.forms.append(self._forms.setdefault(tuple(map(_form, outcomes)), len(self._forms)))
+        self.destinations += [mu.state for mu in outcomes]
+        self.first_destination.append(len(self.destinations))
+        self.outcomes.append(outcomes)
+        return self._numbers.setdefault(outcomes, len(self._numbers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +92,10 @@ class State:
     dawdle_rate: Piecewise | None = None
     terminal_reward: Piecewise | None = None
     actions: dict[Name, tuple[Outcome, ...]] = field(default_factory=dict)
+    choices: list[int] = field(default_factory=list)
+    """For each action, its number in the model's `choices`."""
+    dawdled: Piecewise | None = None
+    """The integral of the dawdling rate from the model's start."""
 
 
 class Model:
@@ -95,16 +115,16 @@ class Model:
             raise ModelError(f"overtime must be a number or minus infinity, not {overtime!r}")
         self.start, self.end, self.overtime = float(start), float(end), float(overtime)
         self.states: dict[Name, State] = {}
+        self.choices = Choices()
 
     def add_state(self, name: Name, *, dawdle_rate: Function | None = 0.0) -> None:
         """`dawdle_rate` is K, a finite step function of time. None means that one cannot wait here."""
         try:
             rate = None if dawdle_rate is None else as_function(dawdle_rate)
-            if rate is not None:
-                rate.integral(self.start, self.end)
+            dawdled = None if rate is None else rate.integral(self.start, self.end)
         except (ValueError, TypeError) as error:
             raise ModelError(f"state {name!r}: in dawdle_rate, {error}") from None
-        self._add(name, State(dawdle_rate=rate))
+        self._add(name, State(dawdle_rate=rate, dawdled=dawdled))
 
     def add_terminal(self, name: Name, *, reward: Function = 0.0) -> None:
         """A state that ends the episode, paying `reward` at the time of arrival, even after the end."""
@@ -123,18 +143,19 @@ class Model:
             )
         if name in origin.actions or name is None:
             raise ModelError(f"{where(state, name)}: each action of a state needs a name of its own")
-        for outcome in outcomes:
-            if not isinstance(outcome, Outcome):
-                raise ModelError(f"{where(state, name)}: pass each Outcome by itself, not {outcome!r:.60}")
-            if outcome.fault:
-                raise ModelError(f"{where(state, name)}: {outcome.fault}")
-        origin.actions[name] = outcomes
+        try:
+            choice = self.choices.add(outcomes)
+        except ValueError as error:
+            raise ModelError(f"{where(state, name)}: {error}") from None
+        origin.actions[name] = self.choices.outcomes[choice]
+        origin.choices.append(choice)
 
     def copy(self) -> "Model":
         """One that later additions to this model leave alone."""
         twin = Model(self.start, self.end, overtime=self.overtime)
+        twin.choices = self.choices
         for name, state in self.states.items():
-            twin.states[name] = State(state.dawdle_rate, state.terminal_reward, dict(state.actions))
+            twin.states[name] = replace(state, actions=state.actions.copy(), choices=state.choices.copy())
         return twin
 
     def _add(self, name: Name, state: State) -> None:
@@ -147,6 +168,19 @@ def where(state: Name, action: Name) -> str:
     return f"state {state!r}, action {action!r}"
 
 
+def _form(mu: Outcome) -> Hashable:
+    """All of an outcome but its destination, checked."""
+    if not isinstance(mu, Outcome):
+        raise ValueError(f"pass each Outcome by itself, not {mu!r:.60}")
+    if not isinstance(mu.time, Relative | Absolute):
+        raise ValueError(f"an outcome's time must be Relative(duration) or Absolute(arrival), not {mu.time!r}")
+    # A quantile function may be unhashable, so a continuous step equals no other.
+    form: list[Hashable] = [step if isinstance(step, Discrete) else object() for step in mu.time.steps]
+    for name in ("likelihood", "start_reward", "arrival_reward", "duration_reward"):
+        form.append(_require_function(name, getattr(mu, name)))
+    return type(mu.time), *form
+
+
 def _as_distribution(name: str, time: Distribution | float) -> Distribution:
     if isinstance(time, Discrete | Continuous):
         return time
@@ -155,6 +189,7 @@ def _as_distribution(name: str, time: Distribution | float) -> Distribution:
     return Discrete.certain(require_finite(name, time))
 
 
-def _require_function(name: str, value: Function) -> None:
+def _require_function(name: str, value: Function) -> Function:
     if not (isinstance(value, Piecewise) or (is_number(value) and value < math.inf)):
         raise ValueError(f"{name} must be a Piecewise, a finite number or minus infinity, not {value!r:.60}")
+    return value

@@ -97,9 +97,8 @@ def _solved(
         if not len(instants.sure_moves):
             return bellman, {}
         toll = 1e-8 * max(_largest(value) for value in bellman.values.values())
-        names = list(
-            zip((flat.node_states[node] for node in move_nodes(flat.tables)), flat.move_actions, strict=True)
-        )
+        moves = zip(move_nodes(flat.tables), flat.move_actions, strict=True)
+        names = [(flat.node_states[node], flat.actions[action]) for node, action in moves]
         tolls = {names[move]: toll for move in instants.sure_moves}
         rewards = flat.tables.rewards - np.array([tolls.get(name, 0.0) for name in names])
         return equations(flat.tables._replace(rewards=rewards))[0], tolls

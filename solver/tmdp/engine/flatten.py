@@ -1,18 +1,16 @@
 """Check a model, and lay it out as tables."""
 
-import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import chain, count, repeat
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.distributions import PROBABILITY_SLACK, Cell, Continuous, Distribution
-from solver.piecewise.function import Piecewise, as_function, total
-from solver.piecewise.knots import time_slack
-from solver.tmdp.bellman import Bellman, out_of_time, summed
-from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables, pooled
-from solver.tmdp.model import Absolute, Model, ModelError, Name, Outcome, where
+from solver.arrays import Ints
+from solver.piecewise.function import Piecewise
+from solver.tmdp.bellman import out_of_time
+from solver.tmdp.engine.patterns import Patterns
+from solver.tmdp.engine.tables import NONE, Tables, pooled, ranges
+from solver.tmdp.model import Model, ModelError, Name, where
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,9 @@ class FlatModel:
     states: list[Name]
     node_states: list[Name]
     """For each node, the state that it is or leads to."""
-    move_actions: list[Name]
+    actions: list[Name]
+    """Of each node in turn. The last step of a duration has one, called None."""
+    move_actions: Ints
 
     def describe(self, move: int) -> str:
         """The last step of a duration is no action of the user's, so name one that ends with it."""
@@ -34,186 +34,118 @@ class FlatModel:
             return self.describe(
                 int(np.argmax((tables.first_branch <= branch) & (branch < tables.stop_branch)))
             )
-        return where(self.node_states[node], self.move_actions[move])
-
-
-class _Move(NamedTuple):
-    start: float
-    end: float
-    open_ends: int
-    reward: float
-    reward_function: int
-    first_branch: int
-    stop_branch: int
+        return where(self.node_states[node], self.actions[self.move_actions[move]])
 
 
 def flatten(model: Model, cells: int | None = None, optimistic: bool = False) -> FlatModel:
-    """Continuous distributions are cut into this many cells, or refused if that is None."""
-    return _Flattener(model, cells, optimistic).run()
+    """Continuous distributions are cut into this many cells, or refused if that is None.
+
+    Each pattern is worked out once. Its branches are then copied to each choice that has it, and its moves to
+    each action, so actions with the same `Outcome` objects share their branches.
+    """
+    if not model.states:
+        raise ModelError("the model has no states; add one with add_state")
+    names, states = list(model.states), list(model.states.values())
+    patterns = Patterns(model, cells, optimistic)
+    choices, chosen = _renumbered(np.fromiter(chain.from_iterable(state.choices for state in states), np.int64))
+    nodes = dict(zip(names, count()))
+    targets = np.fromiter(map(nodes.get, model.choices.destinations, repeat(NONE)), np.int64)
+    first_outcome = np.array(model.choices.first_destination)
+    pattern_of = _add_patterns(patterns, choices, targets, first_outcome)
+
+    first_last_step = len(patterns.first_move) - 1
+    for step in list(patterns.last_steps):
+        patterns.add_last_step(step)
+    first_move, first_branch = np.array(patterns.first_move), np.array(patterns.first_branch)
+    moves = np.array(patterns.moves, np.float64).reshape(-1, 7).T
+    branches = np.array(patterns.branches, np.float64).reshape(-1, 6).T
+    places, last_steps = branches[:2].astype(np.int64)
+
+    # A branch that leaves out its last step leads to a new node, whose only choice is to take that step.
+    owners, rows = ranges(first_branch[pattern_of], first_branch[pattern_of + 1])
+    leads_to, unfinished = targets[first_outcome[choices[owners]] + places[rows]], last_steps[rows] != NONE
+    pairs, pair_of = _renumbered((last_steps[rows] * len(names) + leads_to)[unfinished])
+    steps, step_targets = np.divmod(pairs, len(names))
+    leads_to[unfinished] = len(names) + pair_of
+    steps += first_last_step
+    owners, step_rows = ranges(first_branch[steps], first_branch[steps + 1])
+    leads_to, rows = np.append(leads_to, step_targets[owners]), np.append(rows, step_rows)
+    chosen, pattern_of = np.append(chosen, len(choices) + np.arange(len(steps))), np.append(pattern_of, steps)
+
+    move_actions, move_rows = ranges(first_move[pattern_of][chosen], first_move[pattern_of + 1][chosen])
+    shifts = (_firsts(np.diff(first_branch)[pattern_of])[:-1] - first_branch[pattern_of])[chosen[move_actions]]
+    first_action = _firsts([len(state.actions) for state in states] + [1] * len(steps))
+    idle, dawdled = _add_node_functions(patterns, len(steps))
+    knots, first_knot = pooled(patterns.functions)
+    tables = Tables(
+        start=model.start,
+        end=model.end,
+        knots=knots,
+        first_knot=first_knot,
+        idle=idle,
+        dawdled=dawdled,
+        first_move=np.searchsorted(move_actions, first_action),
+        starts=moves[0][move_rows],
+        ends=moves[1][move_rows],
+        open_ends=moves[2].astype(np.int64)[move_rows],
+        rewards=moves[3][move_rows],
+        reward_functions=moves[4].astype(np.int64)[move_rows],
+        first_branch=moves[5].astype(np.int64)[move_rows] + shifts,
+        stop_branch=moves[6].astype(np.int64)[move_rows] + shifts,
+        nodes=leads_to,
+        chances=branches[2][rows],
+        lows=branches[3][rows],
+        highs=branches[4][rows],
+        absolute=branches[5].astype(np.int64)[rows],
+    )
+    actions = [*chain.from_iterable(state.actions for state in states), *[None] * len(steps)]
+    return FlatModel(tables, names, names + [names[k] for k in step_targets.tolist()], actions, move_actions)
 
 
-class _Flattener:
-    def __init__(self, model: Model, cells: int | None, optimistic: bool) -> None:
-        self.model, self.cells = model, cells
-        self.bellman = Bellman(model, {}, cells or 1, optimistic)
-        self.nodes = {name: node for node, name in enumerate(model.states)}
-        self.last_steps: dict[tuple[Name, Distribution], int] = {}
-        self.functions: list[Floats] = []
-        self.branches: list[tuple[int, float, float, float, bool]] = []
-        self.moves: list[_Move] = []
-        ends = [state.terminal_reward.times[-1] for state in model.states.values() if state.terminal_reward]
-        self.beyond = max([model.end, *ends]) + abs(model.start) + 1
+def _add_patterns(patterns: Patterns, choices: Ints, targets: Ints, first_outcome: Ints) -> Ints:
+    """Each choice's pattern. They are checked in order, so an error names the first action at fault."""
+    model = patterns.model
+    # A pattern is a form, and for each outcome whether it leads to a terminal, another state, or none.
+    kinds = np.array([*(state.terminal_reward is None for state in model.states.values()), 2])[targets]
+    firsts, stops = first_outcome[choices], first_outcome[choices + 1]
+    pattern_of = _renumbered(np.array(model.choices.forms, np.int64)[choices])[1]
+    for place in range((stops - firsts).max(initial=0)):
+        pattern_of = _renumbered(3 * pattern_of + kinds[np.minimum(firsts + place, stops - 1)])[1]
+    for choice in choices[np.unique(pattern_of, return_index=True)[1]].tolist():
+        try:
+            patterns.add_action(model.choices.outcomes[choice])
+        except ValueError as error:
+            name, state = next(item for item in model.states.items() if choice in item[1].choices)
+            action = list(state.actions)[state.choices.index(choice)]
+            raise ModelError(f"{where(name, action)}: {error}") from None
+    return pattern_of
 
-    def run(self) -> FlatModel:
-        model = self.model
-        if not model.states:
-            raise ModelError("the model has no states; add one with add_state")
-        stopping = self._function(out_of_time(model))
-        idle, dawdled, first_move = [], [], [0]
-        chosen: list[int] = []
-        actions: list[Name] = []
-        # Large models share outcomes between states, and then share the work and the memory too.
-        known: dict[tuple[Outcome, ...], range] = {}
-        for name, state in model.states.items():
-            idle.append(self._function(state.terminal_reward) if state.terminal_reward else stopping)
-            dawdled.append(self._function(self.bellman.dawdled(name)) if state.dawdle_rate else NONE)
-            for action, outcomes in state.actions.items():
-                if outcomes not in known:
-                    try:
-                        known[outcomes] = self._action(outcomes)
-                    except ValueError as error:
-                        raise ModelError(f"{where(name, action)}: {error}") from None
-                chosen += known[outcomes]
-                actions += [action] * len(known[outcomes])
-            first_move.append(len(chosen))
 
-        too_late = self._function(Piecewise.steps([model.end], [-math.inf, model.overtime]))
-        for name, step in self.last_steps:
-            first = len(self.branches)
-            self._branch(self.nodes[name], 1.0, self._cells(step), absolute=False)
-            self.moves.append(_Move(model.start, model.end, 0, 0.0, NONE, first, len(self.branches)))
-            chosen.append(len(self.moves) - 1)
-            actions.append(None)
-            idle, dawdled, first_move = [*idle, too_late], [*dawdled, NONE], [*first_move, len(chosen)]
+def _add_node_functions(patterns: Patterns, last_steps: int) -> tuple[Ints, Ints]:
+    """The tables' `idle` and `dawdled`."""
+    model, add = patterns.model, patterns.add_function
+    stopping = add(out_of_time(model))
+    too_late = add(Piecewise.steps([model.end], [-np.inf, model.overtime]))
+    states = model.states.values()
+    idle = [add(state.terminal_reward) if state.terminal_reward else stopping for state in states]
+    dawdled = [add(state.dawdled) if state.dawdled else NONE for state in states]
+    return np.array(idle + [too_late] * last_steps), np.array(dawdled + [NONE] * last_steps)
 
-        node_states = [*model.states, *(name for name, _ in self.last_steps)]
-        moves = np.array(self.moves, dtype=np.float64).reshape(-1, 7)[chosen].T
-        branches = np.array(self.branches, dtype=np.float64).reshape(-1, 5).T
-        knots, first_knot = pooled(self.functions)
-        tables = Tables(
-            start=model.start,
-            end=model.end,
-            knots=knots,
-            first_knot=first_knot,
-            idle=np.array(idle),
-            dawdled=np.array(dawdled),
-            first_move=np.array(first_move),
-            starts=moves[0].copy(),
-            ends=moves[1].copy(),
-            open_ends=moves[2].astype(np.int64),
-            rewards=moves[3].copy(),
-            reward_functions=moves[4].astype(np.int64),
-            first_branch=moves[5].astype(np.int64),
-            stop_branch=moves[6].astype(np.int64),
-            nodes=branches[0].astype(np.int64),
-            chances=branches[1].copy(),
-            lows=branches[2].copy(),
-            highs=branches[3].copy(),
-            absolute=branches[4].astype(np.int64),
-        )
-        return FlatModel(tables, list(model.states), node_states, actions)
 
-    def _action(self, outcomes: tuple[Outcome, ...]) -> range:
-        if not outcomes:
-            raise ValueError("an action needs at least one outcome")
-        for mu in outcomes:
-            if mu.state not in self.nodes:
-                raise ValueError(f"it leads to {mu.state!r}, which is not a state; add that state")
-        spans = self._spans(outcomes)
-        for start, end, _, likelihoods in spans:
-            if min(likelihoods) < 0 or not abs(sum(likelihoods) - 1) <= PROBABILITY_SLACK:
-                raise ValueError(
-                    f"from time {start:g} to {end:g} the likelihoods are {[float(p) for p in likelihoods]}; "
-                    "they must be 0 or more, and sum to 1"
-                )
-        reward, reward_function = self._reward(outcomes)
-        first_move = len(self.moves)
-        for start, end, open_ends, likelihoods in spans:
-            first = len(self.branches)
-            for mu, likelihood in zip(outcomes, likelihoods, strict=True):
-                if likelihood > 0:
-                    self._outcome(mu, likelihood, end)
-            self.moves.append(
-                _Move(start, end, open_ends, reward, reward_function, first, len(self.branches))
-            )
-        return range(first_move, len(self.moves))
+def _renumbered(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys in order of appearance, and each key's place among them. None is negative."""
+    indices = np.arange(len(keys))
+    if keys.max(initial=0) > 16 * len(keys):  # too sparse to index a table
+        distinct, places = np.unique(keys, return_inverse=True)
+        order, places = _renumbered(places)
+        return distinct[order], places
+    places = np.full(keys.max(initial=0) + 1, len(keys))
+    np.minimum.at(places, keys, indices)
+    distinct = keys[places[keys] == indices]
+    places[distinct] = indices[: len(distinct)]
+    return distinct, places[keys]
 
-    def _reward(self, outcomes: tuple[Outcome, ...]) -> tuple[float, int]:
-        paying = [mu for mu in outcomes if mu.start_reward or mu.arrival_reward or mu.duration_reward]
-        if not paying:
-            return 0.0, NONE
-        expected = total(self.bellman.reward(mu).weighted(as_function(mu.likelihood)) for mu in paying)
-        if expected.is_constant and math.isfinite(expected(0.0)):
-            return expected(0.0), NONE
-        return 0.0, self._function(expected)
 
-    def _spans(self, outcomes: tuple[Outcome, ...]) -> list[tuple[float, float, int, list[float]]]:
-        """The longest spans, with their ends in or out, in which no likelihood changes."""
-        start, end = self.model.start, self.model.end
-        fixed = [mu.likelihood for mu in outcomes if not isinstance(mu.likelihood, Piecewise)]
-        if len(fixed) == len(outcomes):
-            return [(start, end, 0, fixed)]
-        functions = [as_function(mu.likelihood).restrict(start, end, 0.0) for mu in outcomes]
-        if not all(function.is_steps for function in functions):
-            raise ValueError("likelihoods must be piecewise constant; make them with Piecewise.steps")
-        times = np.unique(np.concatenate([function.times for function in functions]))
-        times = times[np.append(True, np.diff(times) > time_slack(max(abs(start), abs(end))))].tolist()
-        spans: list[tuple[float, float, int, list[float]]] = []
-        for k, time in enumerate(times):
-            parts = [(time, time, 0, [f(time) for f in functions])]
-            if k + 1 < len(times):
-                parts.append(
-                    (time, times[k + 1], OPEN_START | OPEN_END, [f(time, "right") for f in functions])
-                )
-            for first, last, open_ends, likelihoods in parts:
-                if spans and spans[-1][3] == likelihoods:
-                    first, _, was_open, _ = spans.pop()
-                    open_ends = was_open & OPEN_START | open_ends & OPEN_END
-                spans.append((first, last, open_ends, likelihoods))
-        return spans
-
-    def _outcome(self, mu: Outcome, likelihood: float, latest_start: float) -> None:
-        node = self.nodes[mu.state]
-        if isinstance(mu.time, Absolute):
-            cells = self._cells(mu.time.steps[0])
-            if cells[0].low < latest_start - time_slack(latest_start):
-                raise ValueError(
-                    f"it can start as late as {latest_start:g} but arrive at {cells[0].low:g}; "
-                    f"make this outcome's likelihood 0 after {cells[0].low:g}"
-                )
-            self._branch(node, likelihood, cells, absolute=True)
-            return
-        steps = [self._cells(step) for step in mu.time.steps]
-        if (quickest := min(cells[0].low for cells in steps)) < 0:
-            raise ValueError(f"a duration of {quickest:g} would arrive before the start; make it 0 or more")
-        if len(steps) > 1 and self.model.states[mu.state].terminal_reward is None:
-            node = self.last_steps.setdefault(
-                (mu.state, mu.time.steps[-1]), len(self.nodes) + len(self.last_steps)
-            )
-            steps.pop()
-        self._branch(node, likelihood, summed(steps), absolute=False)
-
-    def _cells(self, distribution: Distribution) -> list[Cell]:
-        if self.cells is None and isinstance(distribution, Continuous):
-            raise ValueError("a continuous distribution has no exact solution; use enclose() for bounds")
-        return distribution.cells(self.cells or 1)
-
-    def _branch(self, node: int, likelihood: float, cells: list[Cell], absolute: bool) -> None:
-        for low, high, probability in cells:
-            self.branches.append(
-                (node, likelihood * probability, low, min(high, max(low, self.beyond)), absolute)
-            )
-
-    def _function(self, function: Piecewise) -> int:
-        self.functions.append(function.knots)
-        return len(self.functions) - 1
+def _firsts(counts: Ints | list[int]) -> Ints:
+    """Where each of several runs of these lengths begins, and where the last ends."""
+    return np.append(0, np.cumsum(counts))

@@ -51,3 +51,10 @@ class Tables(NamedTuple):
 
 def pooled(functions: Sequence[Floats]) -> tuple[Floats, Ints]:
     return np.concatenate(functions), np.cumsum([0, *map(len, functions)])
+
+
+def ranges(firsts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """For every member of these ranges in turn: which range it is in, and the member itself."""
+    counts = stops - firsts
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (stops - np.cumsum(counts))[owners]

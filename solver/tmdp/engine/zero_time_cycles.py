@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Ints
 from solver.piecewise.function import Piecewise
 from solver.piecewise.knots import AT, time_slack
-from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables, ranges
 
 
 class Instants(NamedTuple):
@@ -28,8 +28,7 @@ def find_instants(tables: Tables) -> Instants:
     if not np.any((tables.absolute != 0) | (tables.lows <= time_slack(0.0))):
         return Instants(np.zeros(0, np.int64), by_chance)
     counts = tables.stop_branch - tables.first_branch
-    moves = np.repeat(np.arange(len(counts)), counts)
-    branches = np.arange(len(moves)) + np.repeat(tables.stop_branch - np.cumsum(counts), counts)
+    moves, branches = ranges(tables.first_branch, tables.stop_branch)
     # An absolute arrival takes no time if the move can start at that very time.
     last_starts = np.where(tables.open_ends & OPEN_END, -np.inf, tables.ends)[moves]
     slack = time_slack(max(abs(tables.start), abs(tables.end)))
