@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 from solver.checks import is_number, require_finite
@@ -155,7 +155,9 @@ class Model:
         twin = Model(self.start, self.end, overtime=self.overtime)
         twin.choices = self.choices
         for name, state in self.states.items():
-            twin.states[name] = replace(state, actions=state.actions.copy(), choices=state.choices.copy())
+            twin.states[name] = State(
+                state.dawdle_rate, state.terminal_reward, dict(state.actions), state.choices[:], state.dawdled
+            )
         return twin
 
     def _add(self, name: Name, state: State) -> None:

@@ -1,8 +1,7 @@
 """What solving gives: V, Q and the policy."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -15,6 +14,9 @@ from solver.piecewise.knots import time_slack
 from solver.tmdp.bellman import Bellman, out_of_time
 from solver.tmdp.model import Name, State
 from solver.tmdp.simulate import returns
+
+Offers = Callable[[Name], Iterable[tuple[int, Piecewise]]]
+"""For a state, its actions' places in order, each with Q or with as much of it as can decide the policy."""
 
 
 class Decision(NamedTuple):
@@ -42,18 +44,13 @@ class _StatePolicy(NamedTuple):
 class Solution:
     """Of equally good choices, the policy acts soonest, and takes the action that was added first."""
 
-    def __init__(
-        self,
-        bellman: Bellman,
-        sweeps: int,
-        for_policy: Callable[[], tuple[Bellman, Mapping[tuple[Name, Name], float]]],
-    ) -> None:
+    def __init__(self, bellman: Bellman, sweeps: int, offers: Offers) -> None:
         self.model = bellman.model
         self.sweeps = sweeps
         """Of value iteration, over all states, counting the last, which changed nothing."""
         self.error = 0.0
         """No value is further than this from the optimum."""
-        self._bellman, self._for_policy = bellman, for_policy
+        self._bellman, self._offers = bellman, offers
         self._policies: dict[Name, _StatePolicy] = {}
 
     @property
@@ -112,21 +109,17 @@ class Solution:
             raise ValueError(f"the time {time} is before the model's start, {self.model.start}")
         return float(time)
 
-    @cached_property
-    def _tolled(self) -> tuple[Bellman, Mapping[tuple[Name, Name], float]]:
-        return self._for_policy()
-
     def _policy(self, state: Name) -> _StatePolicy:
         if state not in self._policies:
             actions = list(self._state(state).actions)
-            model, (bellman, tolls) = self.model, self._tolled
+            model = self.model
             acting = Envelope(out_of_time(model), label=len(actions))
-            for label, action in enumerate(actions):
-                acting.offer(bellman.q(state, action) - tolls.get((state, action), 0.0), label)
+            for label, q in self._offers(state):
+                acting.offer(q, label)
             nudge = max(1e-9 * (model.end - model.start), 100 * time_slack(abs(model.start) + abs(model.end)))
             wait_until = Piecewise.constant(-math.inf)
             if model.states[state].dawdle_rate is not None:
-                wait_until = (acting.best + bellman.dawdled(state)).best_times(nudge=nudge)
+                wait_until = (acting.best + self._bellman.dawdled(state)).best_times(nudge=nudge)
             self._policies[state] = _StatePolicy(wait_until, acting, [*actions, None])
         return self._policies[state]
 

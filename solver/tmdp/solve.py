@@ -1,7 +1,8 @@
 """Solve a TMDP: exactly, to a tolerance, or between bounds when its times are continuous."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from solver.piecewise.function import Piecewise
 from solver.tmdp.bellman import Bellman
 from solver.tmdp.engine.flatten import FlatModel, flatten
 from solver.tmdp.engine.iterate import MOST_KNOTS, Iterated, iterate
-from solver.tmdp.engine.tables import Tables
+from solver.tmdp.engine.tables import Tables, has_cells
 from solver.tmdp.engine.zero_time_cycles import Instants, find_instants, move_nodes, rewarding_cycle
 from solver.tmdp.engine.zero_time_iteration import from_floors
 from solver.tmdp.model import Model, ModelError, Name
@@ -85,14 +86,15 @@ def _solved(
     instants = checked_instants(flat)
     settle = partial(iterate, instants=instants, max_sweeps=max_sweeps, tolerance=step, optimistic=optimistic)
 
-    def equations(tables: Tables) -> tuple[Bellman, int]:
+    def equations(tables: Tables) -> tuple[Bellman, Iterated]:
         found = from_floors(tables, instants.by_chance, settle)
         if len(found.unsettled):
             raise ConvergenceError(_unsettled(flat, instants, found))
         values = {state: found.value(node) for node, state in enumerate(flat.states)}
-        return Bellman(model, values, cells, optimistic), found.sweeps
+        return Bellman(model, values, cells, optimistic), found
 
-    def for_policy() -> tuple[Bellman, dict[tuple[Name, Name], float]]:
+    @cache
+    def tolled() -> tuple[Bellman, dict[tuple[Name, Name], float]]:
         """Going round a cycle that takes no time ties with the best action; a tiny toll breaks the tie."""
         if not len(instants.sure_moves):
             return bellman, {}
@@ -103,8 +105,21 @@ def _solved(
         rewards = flat.tables.rewards - np.array([tolls.get(name, 0.0) for name in names])
         return equations(flat.tables._replace(rewards=rewards))[0], tolls
 
-    bellman, sweeps = equations(flat.tables)
-    return Solution(bellman, sweeps, for_policy)
+    def every_q(state: Name) -> Iterator[tuple[int, Piecewise]]:
+        with_tolls, tolls = tolled()
+        for place, action in enumerate(model.states[state].actions):
+            yield place, with_tolls.q(state, action) - tolls.get((state, action), 0.0)
+
+    def contending_q(state: Name) -> Iterator[tuple[int, Piecewise]]:
+        node = nodes[state]
+        for move, q in found.contenders.of(node):
+            yield int(flat.move_actions[move] - flat.move_actions[flat.tables.first_move[node]]), q
+
+    nodes = {state: node for node, state in enumerate(flat.states)}
+    bellman, found = equations(flat.tables)
+    # Otherwise the engine's Q, or the V that screens it, is too rough to settle a tie.
+    exact = step == 0 and not (has_cells(flat.tables) or len(instants.sure_moves) or instants.by_chance.any())
+    return Solution(bellman, found.sweeps, contending_q if exact else every_q)
 
 
 def checked_instants(flat: FlatModel) -> Instants:

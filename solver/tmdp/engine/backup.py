@@ -4,7 +4,6 @@ Values only rise from sweep to sweep, so a move needs another look only at the t
 successors has just changed, and then only where the screen says that it might be the best.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.jit import inlined, no_alloc
 from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
-from solver.piecewise.knots import AT, NEVER, time_slack, value_at
+from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME, put, time_slack, value_at
 from solver.tmdp.engine.pruning import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
 from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
 
@@ -52,6 +51,10 @@ class Work(NamedTuple):
     """[cell]: the highest bound, and the entry that has it."""
     term_places: Ints
     terms: Floats
+    log: Floats
+    logged_moves: Ints
+    """Unless it is empty, the log receives the knots of each stretch of Q that raises the value. A stretch's
+    first knot is marked with its move, and the others with NONE."""
 
 
 def blank_work(tables: Tables) -> Work:
@@ -67,6 +70,8 @@ def blank_work(tables: Tables) -> Work:
         leaders=np.empty(POSTS, np.int64),
         term_places=np.empty((terms, 3), np.int64),
         terms=np.empty((terms, 6)),
+        log=np.empty((0, 4)),
+        logged_moves=np.empty(0, np.int64),
     )
 
 
@@ -105,16 +110,16 @@ def _shortlist(tables: Tables, screen: Screen, progress: SweepState, work: Work,
         if first > last:
             continue
         bound = screen.bounds[count]
-        cap = bound_move(tables, screen, move, np.int64(0), bound[:-1])
+        cap = bound_move(tables, screen, move, np.int64(0), np.int64(POSTS), bound)
         begin, stop = _cells(tables, screen, first, last)
         work.stale[count] = (-1 << begin) & ~(-1 << stop)
-        if not work.stale[count] & hopeful_cells(bound, cap, screen, np.int64(0)):
+        if not work.stale[count] & hopeful_cells(bound, cap, screen, np.int64(0), np.int64(POSTS)):
             continue
         work.moves[count], work.spans[count, 0], work.spans[count, 1] = move, first, last
-        for cell in range(len(bound) - 1):
-            height = bound[cell] + bound[cell + 1] if begin <= cell < stop else -np.inf
-            work.leaders[cell] = count if height > work.leads[cell] else work.leaders[cell]
-            work.leads[cell] = max(work.leads[cell], height)
+        for cell in range(POSTS):
+            height = bound[cell] + bound[cell + 1]
+            if (begin <= cell) & (cell < stop) & (height > work.leads[cell]):
+                work.leads[cell], work.leaders[cell] = height, count
         work.caps[count], work.led[count] = cap, 0
         count += 1
     for cell in range(POSTS - 1):
@@ -176,11 +181,12 @@ def _narrowed(
         node = tables.nodes[branch]
         if np.isnan(fine.tops[node]):
             set_ceiling(pool[places[node, BEGIN] : places[node, STOP]], tables.start, fine, node)
-    first_post, bound = begin * FINER, fine.bounds[0, : (stop - begin) * FINER + 1]
-    cells = hopeful_cells(bound, bound_move(tables, fine, move, first_post, bound), fine, first_post)
+    first_post, count, bound = begin * FINER, (stop - begin) * FINER, fine.bounds[0]
+    cap = bound_move(tables, fine, move, first_post, count + 1, bound)
+    cells = hopeful_cells(bound, cap, fine, first_post, count)
     if not cells:
         return np.inf, -np.inf
-    first, last = first_post + _lowest(cells), first_post + math.frexp(float(cells))[1]
+    first, last = first_post + _lowest(cells), first_post + _highest(cells) + 1
     slack = fine.spacing / 64  # so that rounding never pulls an end off the span's own
     return max(since, tables.start + first * fine.spacing - slack), min(
         until, tables.start + last * fine.spacing + slack
@@ -200,24 +206,31 @@ def raise_by_moves(
     buffers: Floats,
     rows: Floats,
 ) -> int:
-    """Raise the function in buffers[0, :n] to the node's moves. Returns as `raise_to` does.
+    """Raise the function in buffers[0, :n] to the node's moves. Returns as `raise_to` does, or with a
+    log, its length or NO_ROOM.
 
-    Each cell's leader goes first, which lifts the floor enough to rule out most of the others.
+    Each cell's leader goes first, which lifts the floor enough to rule out most of the others. But if there
+    is a log, moves go in their own order, so that a move is left out only by a tie with an earlier one.
     """
     best, q, room, rose = buffers[0], buffers[1], buffers[2], False
+    logging, entries = len(work.log) > 0, 0
     set_floor(best[:n], tables.start, screen)
     count = _shortlist(tables, screen, progress, work, node)
     for leading in (True, False):
-        if rose and count > 1:
+        if leading if logging else not leading and count <= 1:
+            continue
+        if rose:
             set_floor(best[:n], tables.start, screen)
-        if not leading and count > 1:
+        if not leading:
             set_floor(best[:n], tables.start, fine)
-        for k in range(count if leading or count > 1 else 0):
+        for k in range(count):
             first, last = work.spans[k, 0], work.spans[k, 1]
             begin, stop = _cells(tables, screen, first, last)
-            cells = work.led[k] if leading else ~work.led[k]
+            cells = -1 if logging else work.led[k] if leading else ~work.led[k]
             if cells:
-                cells &= work.stale[k] & hopeful_cells(screen.bounds[k], work.caps[k], screen, np.int64(0))
+                cells &= work.stale[k] & hopeful_cells(
+                    screen.bounds[k], work.caps[k], screen, np.int64(0), np.int64(POSTS)
+                )
             while cells:
                 run = cell = _lowest(cells)
                 cell += _lowest(~(cells >> run))
@@ -230,16 +243,29 @@ def raise_by_moves(
                     )
                     if since > until:
                         continue
-                size = _move_value(tables, progress.places, pool, work, work.moves[k], since, until, q)
-                size = NO_ROOM if size == NO_ROOM else raise_to(best, n, q[:size], rows, room)
+                knots = _move_value(tables, progress.places, pool, work, work.moves[k], since, until, q)
+                size = NO_ROOM if knots == NO_ROOM else raise_to(best, n, q[:knots], rows, room)
                 if size == NO_ROOM:
                     return NO_ROOM
                 if size:
                     n, rose, progress.useful[work.moves[k]] = size, True, True
-    return n if rose else 0
+                if size and logging:
+                    if entries + knots > len(work.log):
+                        return NO_ROOM
+                    for i in range(knots):
+                        put(work.log, entries, q[i, TIME], q[i, LEFT], q[i, AT], q[i, RIGHT])
+                        work.logged_moves[entries] = NONE if i else work.moves[k]
+                        entries += 1
+    return entries if logging else n if rose else 0
 
 
-@no_alloc
+@inlined
 def _lowest(bits: int) -> int:
     """The position of the lowest bit that is set."""
-    return math.frexp(float(bits & -bits))[1] - 1
+    return _highest(bits & -bits)
+
+
+@inlined
+def _highest(bits: int) -> int:
+    """The position of the highest, read from a float's exponent. Rounding may make it one too many."""
+    return int(np.float64(bits).view(np.int64) >> 52 & 2047) - 1023

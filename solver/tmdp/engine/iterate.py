@@ -9,10 +9,11 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.piecewise.function import Piecewise
 from solver.tmdp.engine.backup import SweepState, blank_work
+from solver.tmdp.engine.contenders import Contenders
 from solver.tmdp.engine.ordering import sweep_order
 from solver.tmdp.engine.pruning import FINER, blank_screen
 from solver.tmdp.engine.sweep import sweep
-from solver.tmdp.engine.tables import Tables, pooled
+from solver.tmdp.engine.tables import Tables, has_cells, pooled
 from solver.tmdp.engine.zero_time_cycles import Instants, move_nodes
 
 WARM_UPS = 8
@@ -28,6 +29,7 @@ class Iterated(NamedTuple):
     useful: Flags
     unsettled: Ints
     """The nodes whose values are not to be trusted. Unless there are none, neither are the others."""
+    contenders: Contenders
 
     def value(self, node: int) -> Piecewise:
         return Piecewise(self.knots[self.first_knot[node] : self.first_knot[node + 1]])
@@ -47,7 +49,7 @@ def iterate(
     functions = [tables.knots[begin:stop] for begin, stop in pairwise(tables.first_knot.tolist())]
     values = [functions[k] for k in tables.idle.tolist()]
     pool, firsts = pooled([*values, *functions])
-    cells = len(tables.lows) * bool(np.any(tables.highs > tables.lows))
+    cells = len(tables.lows) * has_cells(tables)
     firsts = np.append(firsts, np.full(cells + 1, len(pool)))
 
     tolerances = np.where(np.diff(tables.first_move) > 0, tolerance, 0.0)
@@ -74,4 +76,5 @@ def iterate(
         sweeps += 1
         unsettled = np.flatnonzero(progress.changed[:, 0] <= progress.changed[:, 1])
     knots, first_knot = pooled([pool[begin:stop] for begin, stop in progress.places[:nodes].tolist()])
-    return Iterated(knots, first_knot, sweeps, progress.useful, unsettled)
+    contenders = Contenders(tables, screen, fine, progress, work, pool)
+    return Iterated(knots, first_knot, sweeps, progress.useful, unsettled, contenders)

@@ -20,6 +20,8 @@ FINER = 6
 """A move that passes is screened again, just there, with cells this much narrower."""
 DEEP = -1e30
 """Stands for minus infinity, which interpolation would turn into NaN."""
+Index = int | np.int64
+"""Constants are passed as np.int64, or numba would compile a kernel again for each."""
 
 
 class Screen(NamedTuple):
@@ -64,8 +66,13 @@ def _trace(
     """Sample f at the posts, and find how far it strays above (+1) or below (-1) each chord between them."""
     line[0] = max(value_at(f, start, np.int64(AT)), DEEP)
     i = first_from(f, start)
+    straight_until, since, level, rise = -np.inf, 0.0, 0.0, 0.0
     for post in range(1, len(line)):
         t, first = start + post * spacing, i
+        if t < straight_until:  # most cells hold no knot
+            line[post] = level + rise * (t - since)
+            strays[post - 1], bottoms[post - 1] = 0.0, min(line[post - 1], line[post])
+            continue
         while i < len(f) and f[i, TIME] < t:
             i += 1
         line[post] = max(before_knot(f, i, t), DEEP)
@@ -77,6 +84,10 @@ def _trace(
                 stray = max(stray, sign * (max(f[k, side], DEEP) - chord))
                 bottom = min(bottom, max(f[k, side], DEEP))
         strays[post - 1], bottoms[post - 1] = stray * (1 + 1e-9), bottom
+        straight_until, since, level, rise = np.inf, t, line[post], 0.0
+        if i < len(f):
+            straight_until = f[i, TIME] - 2 * time_slack(f[i, TIME])
+            rise = (max(f[i, LEFT], DEEP) - level) / (f[i, TIME] - t)
     strays[len(line) - 1] = 0.0
 
 
@@ -107,31 +118,33 @@ def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
 
 
 @inlined
-def bound_move(tables: Tables, screen: Screen, move: int, first_post: int | np.int64, bound: Floats) -> float:
+def bound_move(
+    tables: Tables, screen: Screen, move: int, first_post: Index, posts: Index, bound: Floats
+) -> float:
     """Fill in a polyline, and return a constant, that the move's value never exceeds; perhaps infinite."""
     known, reward = tables.reward_functions[move] == NONE, tables.rewards[move]
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         delay = tables.lows[branch]
         known &= not tables.absolute[branch] and tables.highs[branch] == delay <= tables.end - tables.start
     cap = reward if known else np.inf
-    for post in range(len(bound)):
+    for post in range(posts):
         bound[post] = cap
     for branch in range(tables.first_branch[move], tables.stop_branch[move] if known else 0):
         shift = tables.lows[branch] / screen.spacing
         ceiling = screen.ceilings[tables.nodes[branch], first_post + int(shift) :]
         far = tables.chances[branch] * (shift - int(shift))
         near = tables.chances[branch] - far
-        for post in range(len(bound)):
+        for post in range(posts):
             bound[post] += near * ceiling[post] + far * ceiling[post + 1]
         cap += tables.chances[branch] * screen.tops[tables.nodes[branch]]
     return cap
 
 
 @inlined
-def hopeful_cells(bound: Floats, cap: float, screen: Screen, first_post: int | np.int64) -> int:
+def hopeful_cells(bound: Floats, cap: float, screen: Screen, first_post: Index, count: Index) -> int:
     """One bit for each cell in which the bound is somewhere above the floor."""
     floor, bottoms, cells = screen.floor[first_post:], screen.bottoms[first_post:], np.int64(0)
-    for cell in range(len(bound) - 1):
+    for cell in range(count):
         over_line = (bound[cell] > floor[cell]) | (bound[cell + 1] > floor[cell + 1])
         cells |= np.int64(over_line & (min(max(bound[cell], bound[cell + 1]), cap) > bottoms[cell])) << cell
     return int(cells)

@@ -49,6 +49,11 @@ class Tables(NamedTuple):
     absolute: Ints
 
 
+def has_cells(tables: Tables) -> bool:
+    """Whether any time is continuous."""
+    return bool(np.any(tables.highs > tables.lows))
+
+
 def pooled(functions: Sequence[Floats]) -> tuple[Floats, Ints]:
     return np.concatenate(functions), np.cumsum([0, *map(len, functions)])
 
