@@ -43,9 +43,9 @@ class Work(NamedTuple):
     spans: Floats
     """The shortlist of the node in hand, and the times for which each entry is stale."""
     caps: Floats
-    stale: Ints
+    hopeful: Ints
     led: Ints
-    """[entry]: one bit for each cell that it leads."""
+    """[entry]: one bit for each cell in which it may raise the value, and for each that it leads."""
     leads: Floats
     leaders: Ints
     """[cell]: the highest bound, and the entry that has it."""
@@ -64,7 +64,7 @@ def blank_work(tables: Tables) -> Work:
         moves=np.empty(moves, np.int64),
         spans=np.empty((moves, 2)),
         caps=np.empty(moves),
-        stale=np.empty(moves, np.int64),
+        hopeful=np.empty(moves, np.int64),
         led=np.empty(moves, np.int64),
         leads=np.empty(POSTS),
         leaders=np.empty(POSTS, np.int64),
@@ -80,7 +80,9 @@ def _stale_span(tables: Tables, progress: SweepState, move: int) -> tuple[float,
     first, last = np.inf, -np.inf
     for branch in range(tables.first_branch[move], tables.stop_branch[move]):
         since, until = progress.changed[tables.nodes[branch], 0], progress.changed[tables.nodes[branch], 1]
-        if tables.absolute[branch] and since <= until:
+        if since > until:
+            continue
+        if tables.absolute[branch]:
             since, until = -np.inf, np.inf
         first, last = min(first, since - tables.highs[branch]), max(last, until - tables.lows[branch])
     return max(first, tables.starts[move]), min(last, tables.ends[move])
@@ -96,7 +98,7 @@ def is_due(tables: Tables, progress: SweepState, node: int) -> bool:
 
 
 @no_alloc
-def _shortlist(tables: Tables, screen: Screen, progress: SweepState, work: Work, node: int) -> int:
+def _shortlist(tables: Tables, screen: Screen, progress: SweepState, work: Work, node: int, lead: bool) -> int:
     """Note the moves that might beat the floor somewhere, and which has the highest bound in each cell."""
     count = 0
     for cell in range(POSTS):
@@ -112,17 +114,18 @@ def _shortlist(tables: Tables, screen: Screen, progress: SweepState, work: Work,
         bound = screen.bounds[count]
         cap = bound_move(tables, screen, move, np.int64(0), np.int64(POSTS), bound)
         begin, stop = _cells(tables, screen, first, last)
-        work.stale[count] = (-1 << begin) & ~(-1 << stop)
-        if not work.stale[count] & hopeful_cells(bound, cap, screen, np.int64(0), np.int64(POSTS)):
+        stale = (-1 << begin) & ~(-1 << stop)
+        work.hopeful[count] = stale & hopeful_cells(bound, cap, screen, np.int64(0), np.int64(POSTS))
+        if not work.hopeful[count]:
             continue
         work.moves[count], work.spans[count, 0], work.spans[count, 1] = move, first, last
-        for cell in range(POSTS):
+        for cell in range(POSTS if lead else 0):
             height = bound[cell] + bound[cell + 1]
             if (begin <= cell) & (cell < stop) & (height > work.leads[cell]):
                 work.leads[cell], work.leaders[cell] = height, count
         work.caps[count], work.led[count] = cap, 0
         count += 1
-    for cell in range(POSTS - 1):
+    for cell in range(POSTS - 1 if lead else 0):
         if work.leaders[cell] != NONE:
             work.led[work.leaders[cell]] |= 1 << cell
     return count
@@ -202,6 +205,7 @@ def raise_by_moves(
     work: Work,
     pool: Floats,
     node: int,
+    lead: bool,
     n: int,
     buffers: Floats,
     rows: Floats,
@@ -209,35 +213,33 @@ def raise_by_moves(
     """Raise the function in buffers[0, :n] to the node's moves. Returns as `raise_to` does, or with a
     log, its length or NO_ROOM.
 
-    Each cell's leader goes first, which lifts the floor enough to rule out most of the others. But if there
-    is a log, moves go in their own order, so that a move is left out only by a tie with an earlier one.
+    With `lead`, each cell's leader goes first, which lifts a low floor enough to rule out most of the others.
+    Without it moves go in their own order, so a tie is kept by the earlier move.
     """
-    best, q, room, rose = buffers[0], buffers[1], buffers[2], False
-    logging, entries = len(work.log) > 0, 0
+    best, q, room, rose, entries = buffers[0], buffers[1], buffers[2], False, 0
     set_floor(best[:n], tables.start, screen)
-    count = _shortlist(tables, screen, progress, work, node)
-    for leading in (True, False):
-        if leading if logging else not leading and count <= 1:
-            continue
-        if rose:
+    count = _shortlist(tables, screen, progress, work, node, lead)
+    for leading in range(lead, -1, -1):
+        narrowing = not leading and count > 1
+        if narrowing and rose:
             set_floor(best[:n], tables.start, screen)
-        if not leading:
+        if narrowing:
             set_floor(best[:n], tables.start, fine)
         for k in range(count):
+            cells = work.hopeful[k] & (work.led[k] if leading else ~work.led[k])
+            if not cells:
+                continue
+            if narrowing and lead:  # the leaders have lifted the floor
+                cells &= hopeful_cells(screen.bounds[k], work.caps[k], screen, np.int64(0), np.int64(POSTS))
             first, last = work.spans[k, 0], work.spans[k, 1]
             begin, stop = _cells(tables, screen, first, last)
-            cells = -1 if logging else work.led[k] if leading else ~work.led[k]
-            if cells:
-                cells &= work.stale[k] & hopeful_cells(
-                    screen.bounds[k], work.caps[k], screen, np.int64(0), np.int64(POSTS)
-                )
             while cells:
                 run = cell = _lowest(cells)
                 cell += _lowest(~(cells >> run))
                 cells &= -1 << cell
                 since = tables.start + run * screen.spacing if run > begin else first
                 until = tables.start + cell * screen.spacing if cell < stop else last
-                if not leading and (cell - run) * FINER < POSTS:
+                if narrowing and (cell - run) * FINER < POSTS:
                     since, until = _narrowed(
                         tables, fine, progress.places, pool, work.moves[k], run, cell, since, until
                     )
@@ -249,14 +251,14 @@ def raise_by_moves(
                     return NO_ROOM
                 if size:
                     n, rose, progress.useful[work.moves[k]] = size, True, True
-                if size and logging:
+                if size and len(work.log):
                     if entries + knots > len(work.log):
                         return NO_ROOM
                     for i in range(knots):
                         put(work.log, entries, q[i, TIME], q[i, LEFT], q[i, AT], q[i, RIGHT])
                         work.logged_moves[entries] = NONE if i else work.moves[k]
                         entries += 1
-    return entries if logging else n if rose else 0
+    return entries if len(work.log) else n if rose else 0
 
 
 @inlined

@@ -49,7 +49,7 @@ class Contenders:
             buffers[0, : len(under)] = under
             with _SCRATCH:
                 size = raise_by_moves(
-                    self.tables, self.screen, self.fine, progress, work, self.pool, node, len(under), buffers, rows
+                    self.tables, self.screen, self.fine, progress, work, self.pool, node, False, len(under), buffers, rows
                 )
         firsts = np.flatnonzero(work.logged_moves[:size] != NONE)
         stretches = (Piecewise(work.log[first:stop]) for first, stop in pairwise([*firsts.tolist(), size]))

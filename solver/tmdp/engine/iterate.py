@@ -1,7 +1,6 @@
 """Value iteration on tables: sweep until nothing changes."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from solver.tmdp.engine.contenders import Contenders
 from solver.tmdp.engine.ordering import sweep_order
 from solver.tmdp.engine.pruning import FINER, blank_screen
 from solver.tmdp.engine.sweep import sweep
-from solver.tmdp.engine.tables import Tables, has_cells, pooled
+from solver.tmdp.engine.tables import Tables, has_cells, ranges
 from solver.tmdp.engine.zero_time_cycles import Instants, move_nodes
 
 WARM_UPS = 8
@@ -46,11 +45,8 @@ def iterate(
 ) -> Iterated:
     """With a tolerance, each node's value is simplified by that much at each back-up, on the side asked."""
     nodes = len(tables.idle)
-    functions = [tables.knots[begin:stop] for begin, stop in pairwise(tables.first_knot.tolist())]
-    values = [functions[k] for k in tables.idle.tolist()]
-    pool, firsts = pooled([*values, *functions])
-    cells = len(tables.lows) * has_cells(tables)
-    firsts = np.append(firsts, np.full(cells + 1, len(pool)))
+    functions = np.column_stack([tables.first_knot[:-1], tables.first_knot[1:]])
+    pool, cells = tables.knots, len(tables.lows) * has_cells(tables)
 
     tolerances = np.where(np.diff(tables.first_move) > 0, tolerance, 0.0)
     if len(instants.sure_moves):  # round such a cycle, an error would be added for ever
@@ -61,7 +57,7 @@ def iterate(
         afresh=tolerance > 0,
         changed=np.tile([np.inf, -np.inf], (nodes, 1)),
         useful=np.zeros(len(tables.starts), np.bool_),
-        places=np.column_stack([firsts[:-1], firsts[1:]]),
+        places=np.vstack([functions[tables.idle], functions, np.full((cells + 1, 2), len(pool))]),
     )
     screen, fine, work = blank_screen(tables, 1), blank_screen(tables, FINER), blank_work(tables)
     order, core = sweep_order(tables)
@@ -75,6 +71,7 @@ def iterate(
         pool = sweep(tables, screen, fine, progress, work, pool, order, sweeps == 0)
         sweeps += 1
         unsettled = np.flatnonzero(progress.changed[:, 0] <= progress.changed[:, 1])
-    knots, first_knot = pooled([pool[begin:stop] for begin, stop in progress.places[:nodes].tolist()])
+    begins, stops = progress.places[:nodes].T
+    knots, first_knot = pool.take(ranges(begins, stops)[1], axis=0), np.append(0, np.cumsum(stops - begins))
     contenders = Contenders(tables, screen, fine, progress, work, pool)
     return Iterated(knots, first_knot, sweeps, progress.useful, unsettled, contenders)

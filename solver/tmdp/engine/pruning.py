@@ -16,7 +16,7 @@ from solver.tmdp.engine.tables import NONE, Tables
 
 POSTS = 64
 """So that the cells between them fit the bits of one signed integer."""
-FINER = 6
+FINER = 12
 """A move that passes is screened again, just there, with cells this much narrower."""
 DEEP = -1e30
 """Stands for minus infinity, which interpolation would turn into NaN."""
@@ -66,13 +66,9 @@ def _trace(
     """Sample f at the posts, and find how far it strays above (+1) or below (-1) each chord between them."""
     line[0] = max(value_at(f, start, np.int64(AT)), DEEP)
     i = first_from(f, start)
-    straight_until, since, level, rise = -np.inf, 0.0, 0.0, 0.0
-    for post in range(1, len(line)):
+    post = 1
+    while post < len(line):
         t, first = start + post * spacing, i
-        if t < straight_until:  # most cells hold no knot
-            line[post] = level + rise * (t - since)
-            strays[post - 1], bottoms[post - 1] = 0.0, min(line[post - 1], line[post])
-            continue
         while i < len(f) and f[i, TIME] < t:
             i += 1
         line[post] = max(before_knot(f, i, t), DEEP)
@@ -84,10 +80,17 @@ def _trace(
                 stray = max(stray, sign * (max(f[k, side], DEEP) - chord))
                 bottom = min(bottom, max(f[k, side], DEEP))
         strays[post - 1], bottoms[post - 1] = stray * (1 + 1e-9), bottom
-        straight_until, since, level, rise = np.inf, t, line[post], 0.0
+
+        # Most cells hold no knot, so go straight on to the next.
+        level, rise, steps = line[post], 0.0, len(line) - 1 - post
         if i < len(f):
-            straight_until = f[i, TIME] - 2 * time_slack(f[i, TIME])
-            rise = (max(f[i, LEFT], DEEP) - level) / (f[i, TIME] - t)
+            rise = (max(f[i, LEFT], DEEP) - level) * spacing / (f[i, TIME] - t)
+            steps = int(min(steps, max(0.0, f[i, TIME] - 2 * time_slack(f[i, TIME]) - t) / spacing))
+        ahead, no_strays, lows = line[post + 1 :], strays[post:], bottoms[post:]
+        for k in range(steps):
+            ahead[k], no_strays[k] = level + rise * (k + 1), 0.0
+            lows[k] = min(level + rise * k, level + rise * (k + 1))
+        post += steps + 1
     strays[len(line) - 1] = 0.0
 
 
@@ -95,8 +98,10 @@ def _trace(
 def set_floor(f: Floats, start: float, screen: Screen) -> None:
     floor, strays = screen.floor[:-1], screen.strays
     _trace(f, start, screen.spacing, -1.0, floor, strays, screen.bottoms)
+    floor[0] -= strays[0]
+    for cell in range(len(floor) - 1):
+        floor[cell + 1] -= max(strays[cell], strays[cell + 1])
     for post in range(len(floor)):
-        floor[post] -= max(strays[max(post - 1, 0)], strays[post])
         floor[post] += 1e-13 * (1 + abs(floor[post]))  # a tie is no improvement
         screen.bottoms[post] += 1e-13 * (1 + abs(screen.bottoms[post]))
 
@@ -113,8 +118,10 @@ def set_ceiling(f: Floats, start: float, screen: Screen, node: int) -> None:
     for post in range(len(ceiling) - 2):
         cut_corner = max(0.0, 2 * ceiling[post + 1] - ceiling[post] - ceiling[post + 2]) * (0.25 + 1e-9)
         lifts[post] = max(lifts[post], lifts[post + 1]) + cut_corner
-    for post in range(len(ceiling)):
-        ceiling[post] += max(lifts[max(post - 2, 0)], lifts[max(post - 1, 0)], lifts[post])
+    ceiling[0] += lifts[0]
+    ceiling[1] += max(lifts[0], lifts[1])
+    for post in range(len(ceiling) - 2):
+        ceiling[post + 2] += max(lifts[post], lifts[post + 1], lifts[post + 2])
 
 
 @inlined

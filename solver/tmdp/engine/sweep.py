@@ -87,7 +87,7 @@ def sweep(
         while n == NO_ROOM:
             if len(new) <= len(rows):
                 _copy(new, buffers[0])
-                n = raise_by_moves(tables, screen, fine, progress, work, pool, node, len(new), buffers, rows)
+                n = raise_by_moves(tables, screen, fine, progress, work, pool, node, opening or progress.afresh, len(new), buffers, rows)
             if n == NO_ROOM:
                 buffers, rows = np.empty((3, 4 * len(rows), 4)), np.empty((4 * len(rows), 7))
         changed[node, 0], changed[node, 1] = np.inf, -np.inf
