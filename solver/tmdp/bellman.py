@@ -81,6 +81,8 @@ def out_of_time(model: Model) -> Piecewise:
 
 def summed(steps: list[list[Cell]]) -> list[Cell]:
     """The cells of the sum of independent steps."""
+    if len(steps) == 1:
+        return steps[0]
     return [
         Cell(sum(c.low for c in cells), sum(c.high for c in cells), math.prod(c.probability for c in cells))
         for cells in itertools.product(*steps)

@@ -70,7 +70,7 @@ class Choices:
         self.destinations: list[Name] = []
         self.first_destination = [0]
         self._numbers: dict[tuple[Outcome, ...], int] = {}
-        self._forms: dict[tuple[Hashable, ...], int] = {}
+        self._forms: dict[tuple[object, ...], int] = {}
 
     def add(self, outcomes: tuple[Outcome, ...]) -> int:
         """Their number. A ValueError says what is wrong with them."""
@@ -170,14 +170,16 @@ def where(state: Name, action: Name) -> str:
     return f"state {state!r}, action {action!r}"
 
 
-def _form(mu: Outcome) -> Hashable:
+def _form(mu: Outcome) -> tuple[object, ...]:
     """All of an outcome but its destination, checked."""
     if not isinstance(mu, Outcome):
         raise ValueError(f"pass each Outcome by itself, not {mu!r:.60}")
     if not isinstance(mu.time, Relative | Absolute):
-        raise ValueError(f"an outcome's time must be Relative(duration) or Absolute(arrival), not {mu.time!r}")
+        raise ValueError(
+            f"an outcome's time must be Relative(duration) or Absolute(arrival), not {mu.time!r}"
+        )
     # A quantile function may be unhashable, so a continuous step equals no other.
-    form: list[Hashable] = [step if isinstance(step, Discrete) else object() for step in mu.time.steps]
+    form: list[object] = [step if isinstance(step, Discrete) else object() for step in mu.time.steps]
     for name in ("likelihood", "start_reward", "arrival_reward", "duration_reward"):
         form.append(_require_function(name, getattr(mu, name)))
     return type(mu.time), *form

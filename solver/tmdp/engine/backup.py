@@ -7,13 +7,14 @@ successors has just changed, and then only where the screen says that it might b
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.arrays import Flags, Floats, Ints
-from solver.jit import inlined, no_alloc
+from solver.jit import inlined, no_alloc, within_kernels
 from solver.piecewise.fused import BEGIN, DELAY, NO_ROOM, STOP, WEIGHT, mixture, raise_to
 from solver.piecewise.knots import AT, LEFT, NEVER, RIGHT, TIME, put, time_slack, value_at
 from solver.tmdp.engine.pruning import FINER, POSTS, Screen, bound_move, hopeful_cells, set_ceiling, set_floor
-from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables
+from solver.tmdp.engine.tables import NONE, OPEN_END, OPEN_START, Tables, branches_of, moves_of
 
 LAST_CELL = POSTS - 2
 
@@ -21,8 +22,6 @@ LAST_CELL = POSTS - 2
 class SweepState(NamedTuple):
     """What value iteration carries from one sweep to the next."""
 
-    sign: float
-    """-1 for a lower bound and +1 for an upper, wherever cells or tolerances leave a choice."""
     tolerances: Floats
     """[node]"""
     afresh: bool
@@ -39,7 +38,7 @@ class SweepState(NamedTuple):
 class Work(NamedTuple):
     """Scratch arrays for one backup, which may not allocate."""
 
-    moves: Ints
+    moves: NDArray[np.uint64]
     spans: Floats
     """The shortlist of the node in hand, and the times for which each entry is stale."""
     caps: Floats
@@ -61,7 +60,7 @@ def blank_work(tables: Tables) -> Work:
     moves = np.diff(tables.first_move).max()
     terms = 1 + (tables.stop_branch - tables.first_branch).max(initial=0)
     return Work(
-        moves=np.empty(moves, np.int64),
+        moves=np.empty(moves, np.uint64),
         spans=np.empty((moves, 2)),
         caps=np.empty(moves),
         hopeful=np.empty(moves, np.int64),
@@ -78,8 +77,9 @@ def blank_work(tables: Tables) -> Work:
 @inlined
 def _stale_span(tables: Tables, progress: SweepState, move: int) -> tuple[float, float]:
     first, last = np.inf, -np.inf
-    for branch in range(tables.first_branch[move], tables.stop_branch[move]):
-        since, until = progress.changed[tables.nodes[branch], 0], progress.changed[tables.nodes[branch], 1]
+    for branch in branches_of(tables, move):
+        node = np.uint64(tables.nodes[branch])
+        since, until = progress.changed[node, 0], progress.changed[node, 1]
         if since > until:
             continue
         if tables.absolute[branch]:
@@ -88,22 +88,24 @@ def _stale_span(tables: Tables, progress: SweepState, move: int) -> tuple[float,
     return max(first, tables.starts[move]), min(last, tables.ends[move])
 
 
-@no_alloc
+@within_kernels
 def is_due(tables: Tables, progress: SweepState, node: int) -> bool:
-    for move in range(tables.first_move[node], tables.first_move[node + 1]):
+    for move in moves_of(tables, node):
         first, last = _stale_span(tables, progress, move)
         if first <= last:
             return True
     return False
 
 
-@no_alloc
-def _shortlist(tables: Tables, screen: Screen, progress: SweepState, work: Work, node: int, lead: bool) -> int:
+@within_kernels
+def _shortlist(
+    tables: Tables, screen: Screen, progress: SweepState, work: Work, node: int, lead: bool
+) -> int:
     """Note the moves that might beat the floor somewhere, and which has the highest bound in each cell."""
     count = 0
     for cell in range(POSTS):
         work.leads[cell], work.leaders[cell] = -np.inf, NONE
-    for move in range(tables.first_move[node], tables.first_move[node + 1]):
+    for move in moves_of(tables, node):
         first, last = (
             (tables.starts[move], tables.ends[move])
             if progress.afresh
@@ -142,7 +144,7 @@ def _move_value(
     tables: Tables, places: Ints, pool: Floats, work: Work, move: int, first: float, last: float, out: Floats
 ) -> int:
     """Q for one move from `first` to `last`, and minus infinity elsewhere."""
-    count, offset, nodes = 0, tables.rewards[move], len(tables.idle)
+    count, offset, nodes = np.int64(0), tables.rewards[move], len(tables.idle)
     for branch in range(
         tables.first_branch[move] - (tables.reward_functions[move] != NONE), tables.stop_branch[move]
     ):
@@ -158,7 +160,7 @@ def _move_value(
         work.term_places[count, BEGIN], work.term_places[count, STOP] = places[k, BEGIN], places[k, STOP]
         work.terms[count, DELAY], work.terms[count, WEIGHT] = delay, chance
         count += 1
-    n = mixture(pool, work.term_places, work.terms, count, offset, first, last, out)
+    n = mixture(pool, work.term_places, work.terms, int(count), offset, first, last, out)
     slack = 2 * time_slack(abs(first) + abs(last))
     if tables.open_ends[move] & OPEN_START and first <= tables.starts[move] + slack:
         out[0, AT] = NEVER
@@ -180,12 +182,12 @@ def _narrowed(
     until: float,
 ) -> tuple[float, float]:
     """The part of a span that survives the fine screen, whose ceilings are drawn only when needed."""
-    for branch in range(tables.first_branch[move], tables.stop_branch[move]):
+    for branch in branches_of(tables, move):
         node = tables.nodes[branch]
         if np.isnan(fine.tops[node]):
             set_ceiling(pool[places[node, BEGIN] : places[node, STOP]], tables.start, fine, node)
     first_post, count, bound = begin * FINER, (stop - begin) * FINER, fine.bounds[0]
-    cap = bound_move(tables, fine, move, first_post, count + 1, bound)
+    cap = bound_move(tables, fine, move, first_post, count + 4, bound)  # whole vectors
     cells = hopeful_cells(bound, cap, fine, first_post, count)
     if not cells:
         return np.inf, -np.inf
@@ -210,9 +212,9 @@ def raise_by_moves(
     buffers: Floats,
     rows: Floats,
 ) -> int:
-    """Raise the function in buffers[0, :n] to the node's moves. Returns as `raise_to` does, or with a
-    log, its length or NO_ROOM.
+    """Raise the function in buffers[0, :n] to the node's moves.
 
+    Returns as `raise_to` does, except that if there is a log, the count is the log's.
     With `lead`, each cell's leader goes first, which lifts a low floor enough to rule out most of the others.
     Without it moves go in their own order, so a tie is kept by the earlier move.
     """
@@ -251,14 +253,21 @@ def raise_by_moves(
                     return NO_ROOM
                 if size:
                     n, rose, progress.useful[work.moves[k]] = size, True, True
-                if size and len(work.log):
-                    if entries + knots > len(work.log):
-                        return NO_ROOM
-                    for i in range(knots):
-                        put(work.log, entries, q[i, TIME], q[i, LEFT], q[i, AT], q[i, RIGHT])
-                        work.logged_moves[entries] = NONE if i else work.moves[k]
-                        entries += 1
+                    entries = _logged(work, entries, work.moves[k], q[:knots]) if len(work.log) else 0
+                if entries == NO_ROOM:
+                    return NO_ROOM
     return entries if len(work.log) else n if rose else 0
+
+
+@within_kernels
+def _logged(work: Work, entries: int, move: int, q: Floats) -> int:
+    """Add a stretch of Q to the log, and return its new length or NO_ROOM."""
+    if entries + len(q) > len(work.log):
+        return NO_ROOM
+    for i in range(len(q)):
+        put(work.log, entries + i, q[i, TIME], q[i, LEFT], q[i, AT], q[i, RIGHT])
+        work.logged_moves[entries + i] = NONE if i else np.int64(move)
+    return int(entries + len(q))
 
 
 @inlined

@@ -36,7 +36,7 @@ class Contenders:
     pool: Floats
 
     def of(self, node: int) -> list[tuple[int, Piecewise]]:
-        """Moves in order, each with a stretch of its Q. Wherever a move is the first to reach V, it is here."""
+        """Moves in order, with stretches of Q that cover all times at which each is first to reach V."""
         places = self.progress.places
         under = self.pool[places[node, BEGIN] : places[node, STOP]].copy()
         values = under[:, LEFT:]
@@ -49,7 +49,17 @@ class Contenders:
             buffers[0, : len(under)] = under
             with _SCRATCH:
                 size = raise_by_moves(
-                    self.tables, self.screen, self.fine, progress, work, self.pool, node, False, len(under), buffers, rows
+                    self.tables,
+                    self.screen,
+                    self.fine,
+                    progress,
+                    work,
+                    self.pool,
+                    node,
+                    False,
+                    len(under),
+                    buffers,
+                    rows,
                 )
         firsts = np.flatnonzero(work.logged_moves[:size] != NONE)
         stretches = (Piecewise(work.log[first:stop]) for first, stop in pairwise([*firsts.tolist(), size]))

@@ -47,7 +47,9 @@ def flatten(model: Model, cells: int | None = None, optimistic: bool = False) ->
         raise ModelError("the model has no states; add one with add_state")
     names, states = list(model.states), list(model.states.values())
     patterns = Patterns(model, cells, optimistic)
-    choices, chosen = _renumbered(np.fromiter(chain.from_iterable(state.choices for state in states), np.int64))
+    choices, chosen = _renumbered(
+        np.fromiter(chain.from_iterable(state.choices for state in states), np.int64)
+    )
     nodes = dict(zip(names, count()))
     targets = np.fromiter(map(nodes.get, model.choices.destinations, repeat(NONE)), np.int64)
     first_outcome = np.array(model.choices.first_destination)
@@ -57,8 +59,8 @@ def flatten(model: Model, cells: int | None = None, optimistic: bool = False) ->
     for step in list(patterns.last_steps):
         patterns.add_last_step(step)
     first_move, first_branch = np.array(patterns.first_move), np.array(patterns.first_branch)
-    moves = np.array(patterns.moves, np.float64).reshape(-1, 7).T
-    branches = np.array(patterns.branches, np.float64).reshape(-1, 6).T
+    moves = np.fromiter(chain(*patterns.moves), np.float64).reshape(-1, 7).T
+    branches = np.fromiter(chain(*patterns.branches), np.float64).reshape(-1, 6).T
     places, last_steps = branches[:2].astype(np.int64)
 
     # A branch that leaves out its last step leads to a new node, whose only choice is to take that step.
@@ -73,7 +75,9 @@ def flatten(model: Model, cells: int | None = None, optimistic: bool = False) ->
     chosen, pattern_of = np.append(chosen, len(choices) + np.arange(len(steps))), np.append(pattern_of, steps)
 
     move_actions, move_rows = ranges(first_move[pattern_of][chosen], first_move[pattern_of + 1][chosen])
-    shifts = (_firsts(np.diff(first_branch)[pattern_of])[:-1] - first_branch[pattern_of])[chosen[move_actions]]
+    shifts = (_firsts(np.diff(first_branch)[pattern_of])[:-1] - first_branch[pattern_of])[
+        chosen[move_actions]
+    ]
     first_action = _firsts([len(state.actions) for state in states] + [1] * len(steps))
     idle, dawdled = _add_node_functions(patterns, len(steps))
     knots, first_knot = pooled(patterns.functions)

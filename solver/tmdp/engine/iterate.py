@@ -52,23 +52,23 @@ def iterate(
     if len(instants.sure_moves):  # round such a cycle, an error would be added for ever
         tolerances[move_nodes(tables)[instants.sure_moves]] = 0
     progress = SweepState(
-        sign=1.0 if optimistic else -1.0,
         tolerances=tolerances,
         afresh=tolerance > 0,
         changed=np.tile([np.inf, -np.inf], (nodes, 1)),
         useful=np.zeros(len(tables.starts), np.bool_),
         places=np.vstack([functions[tables.idle], functions, np.full((cells + 1, 2), len(pool))]),
     )
+    sign = (1.0 if optimistic else -1.0) if cells or tolerance > 0 else None
     screen, fine, work = blank_screen(tables, 1), blank_screen(tables, FINER), blank_work(tables)
     order, core = sweep_order(tables)
     for warm_up in range(WARM_UPS if 0 < core < nodes / 2 else 0):
-        pool = sweep(tables, screen, fine, progress, work, pool, order[:core], warm_up == 0)
+        pool = sweep(tables, screen, fine, progress, work, pool, order[:core], warm_up == 0, sign)
         if np.all(progress.changed[:, 0] > progress.changed[:, 1]):
             break
     sweeps, unsettled = 0, order
     while len(unsettled) and sweeps < max_sweeps and np.diff(progress.places[:nodes]).sum() < MOST_KNOTS:
         checkpoint()
-        pool = sweep(tables, screen, fine, progress, work, pool, order, sweeps == 0)
+        pool = sweep(tables, screen, fine, progress, work, pool, order, sweeps == 0, sign)
         sweeps += 1
         unsettled = np.flatnonzero(progress.changed[:, 0] <= progress.changed[:, 1])
     begins, stops = progress.places[:nodes].T

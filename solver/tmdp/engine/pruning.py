@@ -12,7 +12,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.jit import inlined, no_alloc
 from solver.piecewise.knots import AT, LEFT, RIGHT, TIME, before_knot, first_from, time_slack, value_at
-from solver.tmdp.engine.tables import NONE, Tables
+from solver.tmdp.engine.tables import NONE, Tables, branches_of
 
 POSTS = 64
 """So that the cells between them fit the bits of one signed integer."""
@@ -31,7 +31,7 @@ class Screen(NamedTuple):
     ceilings: Floats
     """[node, post], running on past the end as far as a move can reach."""
     tops: Floats
-    """[node]: the greatest value."""
+    """[node]: the greatest value, or NaN until a fine ceiling is drawn."""
     floor: Floats
     """[post]: a polyline nowhere above what the node in hand has already."""
     bottoms: Floats
@@ -46,12 +46,13 @@ class Screen(NamedTuple):
 def blank_screen(tables: Tables, subdivisions: int) -> Screen:
     cells, horizon = (POSTS - 1) * subdivisions, tables.end - tables.start
     spacing = horizon / cells
-    posts = cells + int(min(tables.lows.max(initial=0), horizon) / spacing) + 4
-    bounds = np.zeros((np.diff(tables.first_move).max() if subdivisions == 1 else 1, POSTS + 1))
+    posts = cells + int(min(tables.lows.max(initial=0), horizon) / spacing) + 8
+    coarse, shape = subdivisions == 1, (len(tables.idle), posts)
+    bounds = np.zeros((np.diff(tables.first_move).max() if coarse else 1, POSTS + 1))
     return Screen(
         spacing,
-        np.full((len(tables.idle), posts), DEEP),
-        np.full(len(tables.idle), DEEP),
+        np.full(shape, DEEP) if coarse else np.empty(shape),
+        np.full(len(tables.idle), DEEP if coarse else np.nan),
         np.zeros(cells + 2),
         np.zeros(posts),
         bounds,
@@ -129,21 +130,23 @@ def bound_move(
     tables: Tables, screen: Screen, move: int, first_post: Index, posts: Index, bound: Floats
 ) -> float:
     """Fill in a polyline, and return a constant, that the move's value never exceeds; perhaps infinite."""
-    known, reward = tables.reward_functions[move] == NONE, tables.rewards[move]
-    for branch in range(tables.first_branch[move], tables.stop_branch[move]):
-        delay = tables.lows[branch]
-        known &= not tables.absolute[branch] and tables.highs[branch] == delay <= tables.end - tables.start
-    cap = reward if known else np.inf
+    cap = tables.rewards[move] if tables.reward_functions[move] == NONE else np.inf
     for post in range(posts):
         bound[post] = cap
-    for branch in range(tables.first_branch[move], tables.stop_branch[move] if known else 0):
-        shift = tables.lows[branch] / screen.spacing
-        ceiling = screen.ceilings[tables.nodes[branch], first_post + int(shift) :]
-        far = tables.chances[branch] * (shift - int(shift))
-        near = tables.chances[branch] - far
+    for branch in branches_of(tables, move):
+        node, delay, chance = np.uint64(tables.nodes[branch]), tables.lows[branch], tables.chances[branch]
+        if tables.absolute[branch] or tables.highs[branch] != delay or delay > tables.end - tables.start:
+            for post in range(posts):
+                bound[post] = np.inf
+            return np.inf
+        shift = delay / screen.spacing
+        first, far = first_post + int(shift), chance * (shift - int(shift))
         for post in range(posts):
-            bound[post] += near * ceiling[post] + far * ceiling[post + 1]
-        cap += tables.chances[branch] * screen.tops[tables.nodes[branch]]
+            k = np.uint64(first + post)
+            bound[post] += (chance - far) * screen.ceilings[node, k] + far * screen.ceilings[
+                node, k + np.uint64(1)
+            ]
+        cap += chance * screen.tops[node]
     return cap
 
 

@@ -11,7 +11,7 @@ from solver.piecewise.simplify import simplified
 from solver.piecewise.suprema import future_max, window_extreme
 from solver.tmdp.engine.backup import SweepState, Work, is_due, raise_by_moves
 from solver.tmdp.engine.pruning import Screen, set_ceiling
-from solver.tmdp.engine.tables import NONE, Tables
+from solver.tmdp.engine.tables import NONE, Tables, moves_of
 
 
 @no_alloc
@@ -58,8 +58,13 @@ def sweep(
     pool: Floats,
     order: Ints,
     opening: bool,
+    sign: float | None,
 ) -> Floats:
-    """Back up every node that needs it, and return the pool, which may have moved."""
+    """Back up every node that needs it, and return the pool, which may have moved.
+
+    Where cells or tolerances leave a choice, `sign` is -1 for a lower bound and +1 for an upper. Without them
+    it is None, and numba leaves their code uncompiled.
+    """
     nodes, places, changed = len(tables.idle), progress.places, progress.changed
     first_cell = nodes + len(tables.first_knot) - 1
     buffers, rows = np.empty((3, 1024, 4)), np.empty((1024, 7))
@@ -71,23 +76,24 @@ def sweep(
         if not (opening or is_due(tables, progress, node)):
             changed[node, 0], changed[node, 1] = np.inf, -np.inf
             continue
-        for move in range(
-            tables.first_move[node], tables.first_move[node + 1] if len(places) > first_cell + 1 else 0
-        ):
-            for branch in range(tables.first_branch[move], tables.stop_branch[move]):
-                width = tables.highs[branch] - tables.lows[branch]
-                if width > 0:
-                    worst = window_extreme(
-                        _function(pool, places, tables.nodes[branch]), 0.0, width, progress.sign
-                    )
-                    pool = _stored(pool, places, first_cell + branch, worst)
+        if sign is not None and len(places) > first_cell + 1:
+            for move in moves_of(tables, node):
+                for branch in range(tables.first_branch[move], tables.stop_branch[move]):
+                    width = tables.highs[branch] - tables.lows[branch]
+                    if width > 0:
+                        worst = window_extreme(
+                            _function(pool, places, tables.nodes[branch]), 0.0, width, sign
+                        )
+                        pool = _stored(pool, places, first_cell + branch, worst)
 
-        old = _function(pool, places, node)
+        old, lead = _function(pool, places, node), opening or progress.afresh
         new, n = _function(pool, places, nodes + tables.idle[node]) if progress.afresh else old, NO_ROOM
         while n == NO_ROOM:
             if len(new) <= len(rows):
                 _copy(new, buffers[0])
-                n = raise_by_moves(tables, screen, fine, progress, work, pool, node, opening or progress.afresh, len(new), buffers, rows)
+                n = raise_by_moves(
+                    tables, screen, fine, progress, work, pool, node, lead, len(new), buffers, rows
+                )
             if n == NO_ROOM:
                 buffers, rows = np.empty((3, 4 * len(rows), 4)), np.empty((4 * len(rows), 7))
         changed[node, 0], changed[node, 1] = np.inf, -np.inf
@@ -102,9 +108,9 @@ def sweep(
         # Values only rise, and a simplified one only when it has left its band: so the sweeps settle.
         tolerance, first, last = progress.tolerances[node], -np.inf, np.inf
         if not opening:
-            _, first, last = excess(new, old, 1.5 * tolerance if progress.sign < 0 else 0.0)
-        if first <= last and tolerance > 0:
-            new = extreme(simplified(new, tolerance, progress.sign), old, 1.0)
+            _, first, last = excess(new, old, 1.5 * tolerance if sign is not None and sign < 0 else 0.0)
+        if sign is not None and first <= last and tolerance > 0:
+            new = extreme(simplified(new, tolerance, sign), old, 1.0)
             if not opening:
                 _, first, last = excess(new, old, 0.0)
         if first <= last:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.jit import within_kernels
 
 NONE = -1
 OPEN_START, OPEN_END = 1, 2
@@ -47,6 +48,18 @@ class Tables(NamedTuple):
     highs: Floats
     """[branch]: its time, or the range of a cell of a continuous distribution."""
     absolute: Ints
+
+
+@within_kernels
+def moves_of(tables: Tables, node: int) -> range:
+    """Unsigned, which spares each look-up numba's test for a negative index."""
+    return range(np.uint64(tables.first_move[node]), np.uint64(tables.first_move[node + 1]))
+
+
+@within_kernels
+def branches_of(tables: Tables, move: int) -> range:
+    """Unsigned, as `moves_of` is."""
+    return range(np.uint64(tables.first_branch[move]), np.uint64(tables.stop_branch[move]))
 
 
 def has_cells(tables: Tables) -> bool:
