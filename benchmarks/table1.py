@@ -2,18 +2,21 @@
 
 `solve` and `solve_on_grid` are timed whole, as a user calls them. `piecewise` and `sweep` are the compiled
 parts of each. `special` is a grid written for the telescope model alone, which starts from its arrays.
+`build` makes the model, and `decide` asks a fresh solution once in each state.
 All are warm and single-threaded, so the clock is the processor's.
 """
 
 import argparse
+import statistics
 from collections.abc import Callable, Sequence
+from functools import partial
 from time import process_time
 
 import numpy as np
-from measure import median_s, peak_mb, report
+from measure import peak_mb, report, timed
 from telescope_grid import arrays_of, sweep_telescope
 
-from solver import Model, solve, solve_on_grid
+from solver import Model, Solution, solve, solve_on_grid
 from solver.domains import san_francisco, telescope
 from solver.tmdp.engine.flatten import flatten
 from solver.tmdp.engine.iterate import iterate
@@ -21,37 +24,58 @@ from solver.tmdp.engine.zero_time_cycles import find_instants
 from solver.tmdp.grid import lay_out, sweep_grid
 
 ONE_SECOND_H = 1 / 3600
+ROUNDS = 7
 
 
-def cpu_ms(work: Callable[[], object]) -> float:
-    return 1000 * median_s(work, clock=process_time)
+def cpu_ms(works: dict[str, Callable[[], object]]) -> dict[str, float]:
+    """Medians. The works take turns, so that a busy spell of the machine slows them alike."""
+    rounds = [[timed(work, process_time)[1] for work in works.values()] for _ in range(ROUNDS)]
+    return {name: 1000 * statistics.median(times) for name, *times in zip(works, *rounds, strict=True)}
 
 
-def compare(domain: str, model: Model, step: float, finer_step: float | None = None) -> dict[str, object]:
-    solution, solve_ms, solve_mb = solve(model), cpu_ms(lambda: solve(model)), peak_mb()
-    gridded, grid_ms = solve_on_grid(model, step), cpu_ms(lambda: solve_on_grid(model, step))
+def decide_everywhere(solution: Solution) -> None:
+    model = solution.model
+    for state in model.states:
+        solution.decide(state, (model.start + model.end) / 2)
+
+
+def compare(
+    domain: str, build: Callable[[], Model], step: float, finer_step: float | None = None
+) -> dict[str, object]:
+    model = build()
+    solution, solve_mb = solve(model), peak_mb()
+    decide_everywhere(solution)
+    gridded = solve_on_grid(model, step)
     exact = np.array([solution.value(state)(gridded.times) for state in model.states])
     others = [np.array(list(gridded.values.values()))]
     flat = flatten(model)
-    grid = lay_out(flat, step)
-    row: dict[str, object] = {
+    grid, fresh = lay_out(flat, step), []
+    works: dict[str, Callable[[], object]] = {
+        "build_ms": build,
+        "solve_ms": lambda: fresh.append(solve(model)),
+        "decide_ms": lambda: decide_everywhere(fresh.pop()),
+        "solve_on_grid_ms": lambda: solve_on_grid(model, step),
+        "piecewise_ms": lambda: iterate(flat.tables, find_instants(flat.tables), max_sweeps=10_000),
+        "sweep_ms": lambda: sweep_grid(flat, grid),
+    }
+    if "off" in model.states:
+        arrays = arrays_of(model, step)
+        others.append(sweep_telescope(*arrays))
+        works["special_ms"] = lambda: sweep_telescope(*arrays)
+    if finer_step:
+        works["grid_1s_ms"] = lambda: solve_on_grid(model, finer_step)
+    times_ms = cpu_ms(works)
+    return {
         "domain": domain,
         "states": len(model.states),
         "sweeps": solution.sweeps,
         "pieces": solution.pieces,
         "grid_values": exact.size,
-        "solve_ms": solve_ms,
-        "solve_on_grid_ms": grid_ms,
-        "piecewise_ms": cpu_ms(lambda: iterate(flat.tables, find_instants(flat.tables), max_sweeps=10_000)),
-        "sweep_ms": cpu_ms(lambda: sweep_grid(flat, grid)),
+        **times_ms,
+        **({"solve/special": times_ms["solve_ms"] / times_ms["special_ms"]} if "special_ms" in works else {}),
+        "max_difference": largest_difference(exact, others),
+        "peak_mb": solve_mb,
     }
-    if "off" in model.states:
-        arrays = arrays_of(model, step)
-        others.append(sweep_telescope(*arrays))
-        row["special_ms"] = cpu_ms(lambda: sweep_telescope(*arrays))
-    if finer_step:
-        row["grid_1s_ms"] = cpu_ms(lambda: solve_on_grid(model, finer_step))
-    return row | {"max_difference": largest_difference(exact, others), "peak_mb": solve_mb}
 
 
 def largest_difference(exact: np.ndarray, others: Sequence[np.ndarray]) -> float:
@@ -67,11 +91,11 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the random target lists")
     parser.add_argument("--targets", type=int, nargs="+", default=[10, 25, 50, 100, 1000])
     options = parser.parse_args()
-    rows = [compare("SF-Commute", san_francisco.san_francisco(), san_francisco.PRECISION)]
+    rows = [compare("SF-Commute", san_francisco.san_francisco, san_francisco.PRECISION)]
     for count in options.targets:
-        model = telescope.telescope(count, options.seed)
+        build = partial(telescope.telescope, count, options.seed)
         rows.append(
-            compare(f"Telescope-{count}", model, telescope.PRECISION_H, ONE_SECOND_H * (count == 100))
+            compare(f"Telescope-{count}", build, telescope.PRECISION_H, ONE_SECOND_H * (count == 100))
         )
     report(rows, options.json)
 

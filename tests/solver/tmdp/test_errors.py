@@ -88,6 +88,15 @@ def test_an_instant_cycle_is_judged_by_its_total(solver):
         solver(there_and_back(-1.99))
 
 
+def test_a_fault_is_named_in_the_first_state_that_has_it_whenever_it_was_added():
+    model, astray = model_with(go()), Outcome("thre", Relative(1))
+    model.add_action("here", "stray", astray)
+    model.add_action("here", "halve", go(likelihood=0.5))
+    model.add_action("bystander", "wander", astray)
+    with pytest.raises(ModelError, match=r"^state 'bystander', action 'wander': it leads to 'thre'"):
+        solve(model)
+
+
 def test_an_instant_cycle_that_gains_on_average_does_not_converge():
     model = model_with(*(Outcome("here", Relative(0), likelihood=0.5, start_reward=r) for r in (-1, 2)))
     with pytest.raises(ConvergenceError, match=r"state 'here', action 'go': .* rewarding cycle"):

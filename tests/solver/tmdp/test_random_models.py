@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from solver import solve, solve_on_grid
+from solver import Solution, solve, solve_on_grid
+from solver.domains.telescope import telescope
 from solver.tmdp.bellman import Bellman
 from solver.tmdp.engine.flatten import flatten
 from solver.tmdp.engine.zero_time_cycles import find_instants
@@ -93,6 +94,26 @@ def test_the_values_satisfy_the_bellman_equations_at_all_times():
         for state in drawn.model.states:
             value, backed_up = solution.value(state), bellman_of(solution).v(state)
             assert max(value.excess_over(backed_up), backed_up.excess_over(value)) < KNOT_ROUNDING, seed
+
+
+def from_every_q(solution):
+    """The same solution, with a policy made from all of each Q as the readable equations give it."""
+    states = solution.model.states
+    return Solution(bellman_of(solution), 0, lambda x: enumerate(solution.q(x, a) for a in states[x].actions))
+
+
+def test_leaving_out_the_actions_that_cannot_win_changes_no_decision():
+    plain = [solved(seed) for seed in SEEDS] + [solved(seed, True) for seed in range(20)]
+    for solution in [*(solution for drawn, solution in plain if not drawn.hasty), solve(telescope(12))]:
+        model, full = solution.model, from_every_q(solution)
+        if len(find_instants(flatten(model).tables).sure_moves):
+            continue
+        for state in model.states:
+            edges = [rule.start for rule in full.policy(state)]
+            knots = np.clip([*edges, *solution.value(state).times, model.end], model.start, model.end)
+            for time in [*knots, *(knots[1:] + knots[:-1]) / 2]:
+                acts, action = full.decide(state, time)
+                assert solution.decide(state, time) == (pytest.approx(acts, rel=0, abs=1e-9), action)
 
 
 def earned(solution, time, seed):
