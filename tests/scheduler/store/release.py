@@ -6,12 +6,13 @@ Run that once for each new schema. The files of a schema that has been released 
 
 import json
 import sqlite3
-from contextlib import closing
+from contextlib import chdir, closing
 from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from catalog.moving.fields import ELEMENTS
 from catalog.other_columns import OtherColumns
 from catalog.target import Target
 from scheduler.log import dome, visits
@@ -86,6 +87,9 @@ TARGETS = [
     ),
     Target("A0V", 190, 5, 0, 20, precedes="Quasar", follows="Quasar", within_s=1800, one_of="telluric"),
     Target("Flux", 150, 55, 1, 60, max_sun_altitude_deg=-10, other_columns=OtherColumns.of({"type": "DA"})),
+    Target("Jupiter", body="Jupiter", exposure_s=120),
+    Target("Rock", **dict(zip(ELEMENTS, (2.2, 0.1, 5, 10, 170, 2461100.5, 2461100.5), strict=True))),
+    Target("Listed", ephemeris="2026-03-26T18:00:00Z 200 20 0.1; 2026-03-27T08:00:00Z 201 20.5 0.1"),
     Target("Removed", 140, 20),
 ]
 
@@ -93,6 +97,8 @@ TARGETS = [
 def observe(observatory):
     for target in TARGETS:
         editing.add(observatory, target)
+    Path("log.csv").write_text("start,exptime,name\n2026-03-26T02:00Z,900,M13\n2026-03-26T02:20Z,60,Vega")
+    observatory.import_log("log.csv", progress=True)
     visits.record(observatory, EventKind.FAILED, "Removed", datetime.fromisoformat("2026-03-25T22:00Z"))
     editing.remove(observatory, ["Removed"])
     steps = {"slewing": "20:44", "arrived": "20:45", "acquired": "20:46", "exposing": "20:48"}
@@ -156,7 +162,7 @@ def _plain(value):
 
 def main():
     stem = RELEASES / REVISIONS[-1]
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder, chdir(folder):  # an import keeps its path
         config = Path(folder, "dawdle.toml")
         config.write_text(CONFIG + SEASON)
         with Observatory(config) as observatory:
