@@ -6,6 +6,7 @@ from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from catalog.errors import InputError
 from scheduler.night.blocks import on_fields
 from scheduler.night.requests import RequestMaker, track_of
 from scheduler.solve.problem import Asked, is_priced, net_request
@@ -17,6 +18,7 @@ from solver.night.shortlist import FEWEST, shortlist
 
 LONGEST_WHOLE = 3 * FEWEST // 2
 """A night with no more usable targets than this plans them all."""
+MOST_PLANNED = 10_000  # their slew table takes 400 MB
 
 
 class LeftOut(NamedTuple):
@@ -29,13 +31,12 @@ class LeftOut(NamedTuple):
 
 def shortlisted(night: Asked, dark_s: Sequence[Interval], also: Collection[int]) -> tuple[Asked, LeftOut]:
     """The night with only its most promising targets, those of `also`, and their blocks and fields."""
-    if len(night.wanted) <= LONGEST_WHOLE or (span_s := (night.start.time_s, dark_s[-1][1]))[0] >= span_s[1]:
+    if len(night.wanted) <= LONGEST_WHOLE or night.start.time_s >= dark_s[-1][1]:
         return night, LeftOut()
+    span_s = (night.start.time_s, dark_s[-1][1])
     maker, keys = RequestMaker(night.settings, night.clock), list(night.wanted)
-    linked, numbers = (
-        {key for block in night.blocks.values() for key in block.members},
-        {k: n for n, k in enumerate(keys)},
-    )
+    linked = {key for block in night.blocks.values() for key in block.members}
+    numbers = {key: number for number, key in enumerate(keys)}
     true = [
         maker.request(seen, *seen.rates, key in linked).within(due.from_s, math.inf)
         for (key, seen), due in zip(night.wanted.items(), night.dues, strict=True)
@@ -46,9 +47,8 @@ def shortlisted(night: Asked, dark_s: Sequence[Interval], also: Collection[int])
         else true
     )
     merged = merged_requests(net, [block.renumbered(numbers) for block in night.blocks.values()])
-    kept = {keys[n] for n in shortlist(merged, span_s, night.settings.telescope.usual_move_s).tolist()} | set(
-        also
-    )
+    best = shortlist(merged, span_s, night.settings.telescope.usual_move_s)
+    kept = {keys[number] for number in best.tolist()} | set(also)
 
     fields: dict[Hashable, set[int]] = defaultdict(set)
     for key, request in zip(keys, true, strict=True):
@@ -57,6 +57,11 @@ def shortlisted(night: Asked, dark_s: Sequence[Interval], also: Collection[int])
     blocks = {anchor: block for anchor, block in night.blocks.items() if anchor in kept}
     members = {key for block in blocks.values() for key in block.members}
     kept = (kept - linked).union(members, *(field for field in fields.values() if field & kept))
+    if len(kept) > MOST_PLANNED:
+        raise InputError(
+            f"{len(kept):,} targets would have to be planned together, and the limit is {MOST_PLANNED:,}. "
+            "Make fewer of them required, or disable those that matter least."
+        )
 
     def stand_ins(requests: Sequence[Request]) -> tuple[Request, ...]:
         # A standard that is kept may serve a target that is not, and a block's parts may share a field.
