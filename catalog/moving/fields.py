@@ -51,7 +51,7 @@ def check_motion(target: "Target") -> None:
         raise InputError(f"it has both {given[0]} and {given[1]}; give just one")
     if given in ([], ["ra and dec"]):
         raise InputError(
-            "the position is missing; give both ra and dec, or orbital elements, or the name of a planet"
+            "the position is missing; give both `ra` and `dec`, or orbital elements, or the name of a planet"
         )
     if target.pm_ra_mas_yr or target.pm_dec_mas_yr:
         raise InputError("a moving target has no proper motion; drop it")
