@@ -1,4 +1,4 @@
-"""Time, memory and gap of `dawdle solve` at the default effort, from 110 to 5,000 targets.
+"""Time, memory and gap of `dawdle solve` at the default effort, from 110 to 50,000 targets.
 
 110 is the Messier list, and the others are random, with exposures of 5 to 30 min or, if short, 30 s to 5 min.
 Each is a whole process with compiled code cached, and growth is against the row of 500. `compile` is the
@@ -18,7 +18,7 @@ from typing import Any
 from cases import LONG_S, NIGHT, SHORT_S, messier, random_sky
 from measure import peak_mb, report, timed
 
-SIZES = ("110", "300", "300-short", "500", "1000", "2000", "5000", "5000-short")
+SIZES = ("110", "300", "300-short", "500", "1000", "2000", "5000", "5000-short", "50000")
 ROWS = (*SIZES, "compile", "resolve")
 
 Row = dict[str, Any]
