@@ -40,7 +40,7 @@ def test_a_planet_needs_only_its_name_and_has_a_place_only_at_a_time(dome):
 
     [mars] = dome.json("targets", "edit", "Mars", "--set", "body=mars")
     assert (mars["ra_deg"], mars["body"]) == (None, "Mars")
-    assert "both ra and dec" in dome.refused("targets", "edit", "Mars", "--ra", "100")
+    assert "both `ra` and `dec`" in dome.refused("targets", "edit", "Mars", "--ra", "100")
     assert dome.json("targets", "edit", "Mars", "--ra", "100", "--dec", "0")[0]["body"] is None
 
 
