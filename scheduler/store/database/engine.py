@@ -78,9 +78,13 @@ class Engine:
         """Through the driver alone, which is several times faster than a transaction."""
         try:
             with closing(self._engine.raw_connection()) as raw:
-                cursor = raw.cursor()
-                cursor.execute(query)
-                return int(cursor.fetchall()[0][0])
+                try:
+                    cursor = raw.cursor()
+                    cursor.execute(query)
+                    return int(cursor.fetchall()[0][0])
+                except self._engine.dialect.loaded_dbapi.Error:
+                    raw.invalidate()  # or the pool would try to reset it, and log a traceback
+                    raise
         except (DBAPIError, self._engine.dialect.loaded_dbapi.Error) as error:
             raise failure(self.name, error) from error
 
