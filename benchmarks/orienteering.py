@@ -1,7 +1,8 @@
 """The order search on orienteering with time windows, against the best scores known.
 
 The folder holds instances in the format of Righini and Salani (Computers & Operations Research 36(4), 2009)
-and a `best_known.json` of {name: {"score": ...}}. Each route is checked and scored here, in whole tenths.
+and a `best_known.json` of {name: {"score": ...}}. Each route is checked and scored here, in whole hundredths.
+Travel times are rounded down to one decimal, or to two in the instances of Cordeau et al., named pr01 on.
 """
 
 import argparse
@@ -20,12 +21,12 @@ from solver.night.request import Request
 SERVICE, PROFIT, OPENS, CLOSES = 3, 4, -2, -1
 
 
-def read_stops(path: Path) -> tuple[Floats, Floats]:
+def read_stops(path: Path, decimals: int) -> tuple[Floats, Floats]:
     """The stops, with the depot first, and the travel times between them."""
     lines = [line.split() for line in path.read_text().splitlines()[2:] if line.strip()]
     stops = np.array([[float(field) for field in (*line[:5], *line[-2:])] for line in lines])
     distances = np.linalg.norm(stops[:, None, 1:3] - stops[None, :, 1:3], axis=-1)
-    return stops, np.floor(distances * 10 + 1e-9) / 10
+    return stops, np.floor(distances * 10**decimals + 1e-9) / 10**decimals
 
 
 def as_night(stops: Floats, travel: Floats) -> Problem:
@@ -40,12 +41,12 @@ def as_night(stops: Floats, travel: Floats) -> Problem:
 
 
 def checked_score(stops: Floats, travel: Floats, route: list[int]) -> float:
-    tenths, time, here = np.rint(10 * stops), 0.0, 0
+    ticks, time, here = np.rint(100 * stops), 0.0, 0
     for stop in [*route, 0]:
-        time = max(time + round(10 * travel[here, stop]), tenths[stop, OPENS])
-        if time > tenths[stop, CLOSES] or route.count(stop) > 1:
+        time = max(time + round(100 * travel[here, stop]), ticks[stop, OPENS])
+        if time > ticks[stop, CLOSES] or route.count(stop) > 1:
             raise SystemExit(f"the route {route} is not feasible at stop {stop}")
-        time, here = time + tenths[stop, SERVICE], stop
+        time, here = time + ticks[stop, SERVICE], stop
     return float(stops[route, PROFIT].sum())
 
 
@@ -58,7 +59,7 @@ def main() -> None:
     rows: list[dict[str, object]] = []
     shortfalls = []
     for name, best in json.loads((options.folder / "best_known.json").read_text()).items():
-        stops, travel = read_stops(options.folder / f"{name}.txt")
+        stops, travel = read_stops(options.folder / f"{name}.txt", 2 if name.startswith("pr") else 1)
         night = as_night(stops, travel)
         if not rows:
             plan(night, effort=0.01)  # load the compiled code

@@ -5,7 +5,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 
 class AbandonedError(Exception):
@@ -56,17 +58,37 @@ class Budget:
 OnProgress = Callable[[str, float], None]
 
 
-def side_by_side(progress: OnProgress, stage: str, deadline: float, *lanes: Callable[[Budget], None]) -> None:
-    """Each lane has its own thread and its own work, so the number of cores changes only the speed."""
+Result = TypeVar("Result")
+
+
+@contextmanager
+def in_background(
+    progress: OnProgress, stage: str, deadline: float, *lanes: Callable[[Budget], Result]
+) -> Iterator[Callable[[], list[Result]]]:
+    """Start each lane on a thread, and yield a function that waits for their results.
+
+    Each lane has its own work, so the number of cores changes only the speed.
+    """
     abandoned = threading.Event()
     budgets = [Budget(deadline, abandoned) for _ in lanes]
+
+    def results() -> list[Result]:
+        while pending := [future for future in futures if not future.done()]:
+            progress(stage, sum(budget.done for budget in budgets) / len(budgets))
+            for future in wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION).done:
+                future.result()
+        return [future.result() for future in futures]
+
     with ThreadPoolExecutor(len(lanes)) as pool:
         try:
-            pending = {pool.submit(lane, budget) for lane, budget in zip(lanes, budgets, strict=True)}
-            while pending:
-                progress(stage, sum(budget.done for budget in budgets) / len(budgets))
-                finished, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
+            futures = [pool.submit(lane, budget) for lane, budget in zip(lanes, budgets, strict=True)]
+            yield results
         finally:
             abandoned.set()
+
+
+def side_by_side(
+    progress: OnProgress, stage: str, deadline: float, *lanes: Callable[[Budget], Result]
+) -> list[Result]:
+    with in_background(progress, stage, deadline, *lanes) as results:
+        return results()

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.night.allowances import with_allowances, with_true_shares
-from solver.night.bound.certificate import bound_of
-from solver.night.budget import Budget, OnProgress, side_by_side
+from solver.night.budget import OnProgress, side_by_side
 from solver.night.delays import random_draws
 from solver.night.ordered import LONG_ORDER, solve_in_order
 from solver.night.play import Player
@@ -32,8 +31,9 @@ SHORT_ORDER, FEW_OUTCOMES = 12, 6
 FINALISTS = 5
 MOST_RENTED = 100
 """Where more requests than this repeat and none has a gap, an order does as well as rents, and far sooner."""
-CAREFUL_ORDER = 40
-"""A longer order has spares to absorb a late report, and one visit is little of its night."""
+CAREFUL_VISITS, CAREFUL_REQUESTS = 24, 40
+"""A night with more of both has spares to absorb a late report, and one visit is little of it."""
+LANE_EFFORT = 0.75
 RESOLVE_EFFORT = 0.15
 """The share of the effort needed when there is an earlier order to start from."""
 LEEWAYS = (2, 2), (0.75, 0.05), (6, 4), (6, 0.05)
@@ -46,10 +46,9 @@ ALLOWANCES_S = 25.0, 90.0
 
 
 class Found(NamedTuple):
-    """The best policy that was found, and the bounds on it."""
+    """The best policy that was found, and what is known of it."""
 
     policy: Policy
-    upper_bound: float
     visits: int
     """About how many a night has."""
     exact_score: float | None = None
@@ -74,8 +73,8 @@ class Candidates:
         self._deadline, self._progress = deadline, progress
         self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
         self._numbers = {request: index for index, request in enumerate(useful)}
-        self._time_prices = price_time(self._night)
-        self._search = Search(self._night, self._time_prices)
+        self.time_prices = price_time(self._night)
+        self._search = Search(self._night, self.time_prices)
         best_rate = max(request.scored.rates_per_s.max() for request in self._night.requests)
         self._most_score = best_rate * (problem.end_s - problem.start_s) or math.inf
         nights = nights_to_play(problem, self._search.visits, Method.ORDER, effort, deadline)
@@ -88,10 +87,8 @@ class Candidates:
         paced = any(request.gap_s for request in repeats)
         rents = self._best_rents() if paced or 0 < len(repeats) <= MOST_RENTED else None
         guide = rents if paced else None
-        finalists, bound = self._search_and_bound(
-            [self._numbers[r] for r in previous_order if r in self._numbers], guide
-        )
-        if not guide and len(finalists[0].order) <= CAREFUL_ORDER:
+        finalists = self._finalists([self._numbers[r] for r in previous_order if r in self._numbers], guide)
+        if not guide and (finalists[0].visits <= CAREFUL_VISITS or len(self._useful) <= CAREFUL_REQUESTS):
             finalists += [finalists[0]._replace(late_s=late_s) for late_s in ALLOWANCES_S]
         solved = self._solve(finalists)
         if rents:  # the best order still serves a night with no log, and the pricing of new targets
@@ -105,7 +102,7 @@ class Candidates:
         else:  # with no log these tables are followed as they stand, so they must be good by themselves
             tables = self._best_of([each.using(Method.TABLES) for each in solved])
             policy = self._best_of([tables.using(Method.TABLES_FIRST), tables.using(Method.ORDER)])
-        return Found(policy, bound, finalists[0].visits, best_for_order=max(solved.values()))
+        return Found(policy, finalists[0].visits, best_for_order=max(solved.values()))
 
     def _best_of(self, policies: Sequence[Policy], time_share: float = 1.0) -> Policy:
         until = time.monotonic() + max(time_share * (self._deadline - time.monotonic()), LEAST_PLAY_S)
@@ -114,60 +111,45 @@ class Candidates:
 
     def _best_rents(self) -> Policy:
         rents, blank = (
-            Rents(self._night, self._time_prices, self._useful),
+            Rents(self._night, self.time_prices, self._useful),
             solve_in_order(self._problem, [])[0],
         )
         return self._best_of([blank.using(Method.RENTS, **rents.arrays(recipe)) for recipe in RECIPES], 0.3)
 
-    def _search_and_bound(self, previous: list[int], guide: Policy | None) -> tuple[list[Attempt], float]:
+    def _finalists(self, previous: list[int], guide: Policy | None) -> list[Attempt]:
         """The orders worth solving exactly. With gaps, routes start from the nights of a `guide`."""
         search, effort = self._search, self._effort * (RESOLVE_EFFORT if previous else 1)
-        attempts: dict[int, list[Attempt]] = {}
-        bounds: list[float] = []
-
-        def lane(number: int, work: float, budget: Budget) -> None:
-            if guide is None:
-                attempts[number] = search.attempts(
-                    work * search.usual_work, [self._seed, number], budget, previous
-                )
-                return
-            route = self._route_of(guide, 1 - number / 2)
-            attempts[number] = search.paced_attempts(effort, [self._seed, number], budget, route)
-
-        def bound_then_search(budget: Budget) -> None:
-            part = budget.part(0.9 if previous else 0.7)
-            bounds.append(bound_of(self._unmerged, self._useful, self._time_prices, min(effort, 2), part))
-            if not previous and budget.left_s > 0.1:
-                lane(1, effort - 0.7 * min(effort, 2), budget.part(1))
-
         # Time is kept back for solving the orders that are found, and for playing them.
         kept_s = min(
             0.45 * (self._deadline - time.monotonic()), 0.5 + 0.006 * len(self._useful) + 2 * bool(guide)
         )
         until = self._deadline - kept_s
-        side_by_side(
-            self._progress, "Searching for an order", until, partial(lane, 0, effort), bound_then_search
+        if guide:
+            lanes = (
+                partial(
+                    search.paced_attempts, effort, [self._seed, lane], self._route_of(guide, 1 - lane / 2)
+                )
+                for lane in range(1 if previous else 2)
+            )
+            # Only attempts of one kind have values that can be compared.
+            kinds = zip(*side_by_side(self._progress, "Searching for an order", until, *lanes), strict=True)
+            return [max(kind, key=lambda found: found.value) for kind in kinds]
+        attempts = search.attempts(
+            LANE_EFFORT * effort * search.usual_work, self._seed, until, self._progress, previous
         )
-        lanes = [attempts[number] for number in sorted(attempts)]
-        if guide:  # only attempts of one kind have values that can be compared
-            return [max(kind, key=lambda found: found.value) for kind in zip(*lanes, strict=True)], bounds[0]
         # The lattice blurs deadlines, so where exact solving is cheap it has the last word.
-        ranked = sorted((found for each in lanes for found in each), key=lambda found: -found.value)
+        ranked = sorted(attempts, key=lambda found: -found.value)
         distinct = list({tuple(found.order): found for found in ranked}.values())
-        return distinct[: FINALISTS if len(distinct[0].order) <= 2 * SHORT_ORDER else 1], bounds[0]
+        return distinct[: FINALISTS if len(distinct[0].order) <= 2 * SHORT_ORDER else 1]
 
     def _variations(self, policy: Policy) -> list[Attempt]:
         """Routes near a policy's own, with time to spare for late reports."""
-        route, found = self._route_of(policy, 1), dict[float, Attempt]()
-
-        def lane(late_s: float, budget: Budget) -> None:
-            found[late_s] = self._search.padded_attempt(self._effort, late_s, [self._seed], budget, route)
-
-        until = time.monotonic() + (self._deadline - time.monotonic()) / 3
-        side_by_side(
-            self._progress, "Allowing for late reports", until, *(partial(lane, s) for s in ALLOWANCES_S)
+        route, until = self._route_of(policy, 1), time.monotonic() + (self._deadline - time.monotonic()) / 3
+        lanes = (
+            partial(self._search.padded_attempt, self._effort, late_s, [self._seed], route)
+            for late_s in ALLOWANCES_S
         )
-        return [found[late_s] for late_s in ALLOWANCES_S]
+        return side_by_side(self._progress, "Allowing for late reports", until, *lanes)
 
     def _route_of(self, policy: Policy, calm: float) -> list[Leg]:
         """One of its nights, with delays this share of the way to their means."""

@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from solver.arrays import Floats
 from solver.jit import is_cached
 from solver.night.bound.certificate import bound_of, upper_bound
 from solver.night.bound.demands import Achieved
-from solver.night.budget import Budget, OnProgress, side_by_side
-from solver.night.candidates import Candidates, Found
+from solver.night.budget import Budget, OnProgress, in_background, side_by_side
+from solver.night.candidates import RESOLVE_EFFORT, Candidates, Found
 from solver.night.delays import random_draws
 from solver.night.likely import likely_night
 from solver.night.open_ended import solve_open_ended
@@ -29,8 +30,9 @@ MOST_OPEN_MOVES = 600_000
 """An open-ended night with more moves than this is solved for its most promising targets only."""
 MOST_ERRORS = 5
 """A score that passes the bound by more standard errors than this is no accident of sampling."""
-FINEST_CEILING = 0.002
-"""The least tolerance of an order's ceiling, as a share of what a visit earns. Work grows as its inverse."""
+NARROW_GAP = 0.007
+"""Under this share of the score, a gap is not worth dividing. The work of that grows as its inverse."""
+PROVING_TIME_SHARE = 0.9
 CEILING_TIME_SHARE = 0.3
 """A ceiling is worked out only if this share of the time that planning took is still left."""
 
@@ -87,19 +89,29 @@ def plan(
     deadline = math.inf if time_limit_s is None else began + time_limit_s
     scaled, progress = _scaled(problem, scale), progress or (lambda *_: None)
     if problem.is_plain and all(row.open_ended for row in rows):
-        found = _open_ended(scaled, useful, deadline, progress)
+        find, prove = _open_ended(scaled, useful, progress)
     else:
-        found = Candidates(scaled, useful, seed, effort, deadline, progress).best(previous_order)
-
-    arrays = found.policy.arrays()
-    arrays |= {"values": arrays["values"] * [1, scale], "surpluses": arrays["surpluses"] * np.float32(scale)}
-    policy, bound, player = Policy(arrays), scale * found.upper_bound, Player(problem)
-    # Fresh nights, since those on which the policy was chosen would flatter it.
-    draws = random_draws(
-        problem, nights_to_play(problem, found.visits, policy.method, effort, deadline), seed + 1
-    )
-    draws = enough(player, policy, draws, *SCORING)
-    played = player.play(policy, draws)
+        candidates = Candidates(scaled, useful, seed, effort, deadline, progress)
+        proving_effort = min(effort * (RESOLVE_EFFORT if previous_order else 1), 2)
+        find = partial(candidates.best, previous_order)
+        prove = partial(bound_of, scaled, useful, candidates.time_prices, proving_effort)
+    until = began + PROVING_TIME_SHARE * (deadline - began)
+    with in_background(progress, "Proving the bound", until, prove) as proved:
+        found = find()
+        arrays = found.policy.arrays()
+        arrays |= {
+            "values": arrays["values"] * [1, scale],
+            "surpluses": arrays["surpluses"] * np.float32(scale),
+        }
+        policy, player = Policy(arrays), Player(problem)
+        # Fresh nights, since those on which the policy was chosen would flatter it.
+        draws = random_draws(
+            problem, nights_to_play(problem, found.visits, policy.method, effort, deadline), seed + 1
+        )
+        draws = enough(player, policy, draws, *SCORING)
+        played = player.play(policy, draws)
+        likely = likely_night(player, policy, draws, played)
+        bound = scale * min(proved()[0], math.inf if found.exact_score is None else found.exact_score)
     score, error = float(played.scores.mean()), played.standard_error
     if any(row.bonus_per_s for row in rows):
         bound = min(bound, scale * bound_given(scaled, played, min(effort, 1), Budget(deadline)))
@@ -110,9 +122,8 @@ def plan(
     score = min(score, bound)  # the bound is exact, so it is the sample that is too high
     ceiling = min(found.best_for_order, bound / scale)
     if problem.is_plain and deadline - time.monotonic() > CEILING_TIME_SHARE * (time.monotonic() - began):
-        ceiling = _tightened(scaled, found, score / scale, ceiling)
+        ceiling = _tightened(scaled, found, score / scale, bound / scale, ceiling)
     lost = max(0.0, scale * ceiling - score)
-    likely = likely_night(player, policy, draws, played)
     return PlannedNight(policy, score, error, bound, lost, likely, played.chances(len(problem.requests)))
 
 
@@ -136,20 +147,24 @@ def bound_given(problem: Problem, played: PlayedNights, effort: float, budget: B
     return bound_of(problem, useful, price_time(merged.only(np.array(useful))), effort, budget, achieved)
 
 
-def _tightened(problem: Problem, found: Found, score: float, ceiling: float) -> float:
+def _tightened(problem: Problem, found: Found, score: float, bound: float, ceiling: float) -> float:
     """A lower ceiling on the tables for the policy's order, if this one says little more than the bound."""
-    gap = found.upper_bound - score
+    gap = bound - score
     order = [Slot(stop.request) for stop in found.policy.stops]
     # An order knows nothing of the gaps between visits, so its ceiling would lie far above the bound.
-    if ceiling - score <= gap / 2 or any(problem.requests[slot.request].gap_s for slot in order):
+    if ceiling - score <= max(gap / 2, NARROW_GAP * score) or any(
+        problem.requests[slot.request].gap_s for slot in order
+    ):
         return ceiling
     # Rounding adds about a third of the tolerance at each visit, and so a third of the gap in all.
-    tolerance = max(gap, FINEST_CEILING * score) / max(found.visits, 1)
+    tolerance = gap / max(found.visits, 1)
     return min(ceiling, order_ceiling(problem, order, tolerance))
 
 
-def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: OnProgress) -> Found:
-    """The paper's model. It is exact, and so its own bound, unless it must be made smaller."""
+def _open_ended(
+    problem: Problem, useful: list[int], progress: OnProgress
+) -> tuple[Callable[[], Found], Callable[[Budget], float]]:
+    """How to solve and to bound the paper's model. It is its own bound, unless it must be made smaller."""
     night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
     time_prices = price_time(night)
     count = max(20, int(math.sqrt(MOST_OPEN_MOVES / len(night.slews.seconds))))
@@ -159,14 +174,14 @@ def _open_ended(problem: Problem, useful: list[int], deadline: float, progress: 
         and not problem.stand_ins
         and problem.planned_calibration_s == problem.calibration_s
     )
-    solved: list[tuple[Policy, float]] = []
-    bounds: list[float] = []
-    side_by_side(
-        progress,
-        "Solving the night",
-        deadline,
-        lambda budget: solved.append(solve_open_ended(problem, kept, budget.check)),
-        lambda budget: None if exact else bounds.append(upper_bound(night, time_prices, 0, budget)),
-    )
-    policy, score = solved[0]
-    return Found(policy, score, len(kept), score) if exact else Found(policy, bounds[0], len(kept))
+
+    def find() -> Found:
+        [(policy, score)] = side_by_side(
+            progress,
+            "Solving the night",
+            math.inf,
+            lambda budget: solve_open_ended(problem, kept, budget.check),
+        )
+        return Found(policy, len(kept), score if exact else None)
+
+    return find, lambda budget: math.inf if exact else upper_bound(night, time_prices, 1, budget)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,14 @@ from solver.arrays import Floats, Ints
 from solver.distributions import condensed
 from solver.night.chores import PLANNED_VALUES
 from solver.night.delays import DelayDraws, random_draws
-from solver.night.lookahead.inputs import flat_requests, flat_values, fresh_memory
+from solver.night.lookahead.inputs import PolicyValues, flat_requests, flat_values, fresh_memory
 from solver.night.playing import END, NIGHT, REQUEST, SCORE, START, Interludes, SlewTables, play_nights
 from solver.night.policy import Method, Policy
 from solver.night.problem import Problem
 from solver.night.request import Request
 
 CHORE_LEVELS = 100
+SHARED_NIGHTS = 2
 
 
 class PlayedVisit(NamedTuple):
@@ -99,8 +101,9 @@ class PlayedNights:
 
     def chances(self, requests: int) -> Floats:
         """For each request, the share of nights with a visit."""
-        seen = np.unique(self.nights * requests + self.requests) % max(requests, 1)
-        return np.bincount(seen, minlength=requests) / self.count
+        seen = np.zeros((self.count, requests), np.bool_)
+        seen[self.nights, self.requests] = True
+        return np.asarray(seen.mean(axis=0))
 
 
 class Player:
@@ -122,24 +125,38 @@ class Player:
         )
 
     def play(self, policy: Policy, draws: DelayDraws, start_s: float | None = None) -> PlayedNights:
+        """Each half of the nights has a thread of its own, if there are enough of them."""
         values, nights = flat_values(policy, len(self._owed)), len(draws.offsets)
         start_s = float(self.problem.start_s if start_s is None else start_s)
-        memory, moves = fresh_memory(values, self._owed.copy()), np.zeros(len(self._owed), np.int64)
-        method = Method.TABLES if policy.method.is_tables else policy.method
-        at_start = memory._replace(
-            owed=self._owed, left_s=self._left_s, held=np.array(self.problem.held, float)
+        visits = partial(
+            self._visits, values, Method.TABLES if policy.method.is_tables else policy.method, start_s
         )
-        inputs = self._requests, values, memory, self._slews, self._interludes, int(method), draws, at_start
-        rows, chores_s = np.empty((min(nights * 1000, 2_000_000), 6)), np.zeros(len(self.problem.chores))
-        while (count := play_nights(*inputs, start_s, moves, chores_s, rows)) > len(rows):
-            rows = np.empty((count, 6))
-        rows = rows[:count].copy()
+        if nights < SHARED_NIGHTS:
+            rows = visits(draws)
+        else:
+            with ThreadPoolExecutor(1) as pool:
+                later = pool.submit(visits, draws._replace(offsets=draws.offsets[nights // 2 :]))
+                first, second = visits(draws.first(nights // 2)), later.result()
+            second[:, NIGHT] += nights // 2
+            rows = np.concatenate([first, second])
         played = PlayedNights(
             nights, rows, np.bincount(rows[:, NIGHT].astype(int), rows[:, SCORE], nights).astype(float)
         )
         if self._scored:
             rows[:, SCORE] = played.scores_at(self._scored)
         return played
+
+    def _visits(self, values: PolicyValues, method: Method, start_s: float, draws: DelayDraws) -> Floats:
+        memory, moves = fresh_memory(values, self._owed.copy()), np.zeros(len(self._owed), np.int64)
+        at_start = memory._replace(
+            owed=self._owed, left_s=self._left_s, held=np.array(self.problem.held, float)
+        )
+        inputs = self._requests, values, memory, self._slews, self._interludes, int(method), draws, at_start
+        rows = np.empty((min(len(draws.offsets) * 1000, 1_000_000), 6))
+        chores_s = np.zeros(len(self.problem.chores))
+        while (count := play_nights(*inputs, start_s, moves, chores_s, rows)) > len(rows):
+            rows = np.empty((count, 6))
+        return rows[:count].copy()
 
 
 def play(

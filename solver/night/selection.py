@@ -1,11 +1,12 @@
 """Choosing among policies by playing them through the same random nights."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from solver.arrays import Floats
 from solver.night.delays import DelayDraws
 from solver.night.play import Player
 from solver.night.policy import Method, Policy
@@ -25,6 +26,8 @@ VISIT_S = 1e-4
 """A cautious time for looking ahead once, used only to fit play into a time limit."""
 LATENESS = (0.0, 0.75), (30.0, 0.15), (120.0, 0.1)
 """How late a night's reports can be, and what such nights count for, so that cheap insurance is bought."""
+DOUBT, INDIFFERENT = 2.5, 1e-4
+"""A policy stays in while, within so many standard errors, it may lead by this share of the score."""
 WORTH_LOOKING_AHEAD = 0.002
 """Tables answer far sooner than the look-ahead, which must gain this share of the score to replace them."""
 
@@ -55,30 +58,43 @@ def best_played(
     progress: Callable[[float], None],
     deadline: float,
 ) -> Policy:
-    """The poorer half drops out after each round of nights, and each round doubles the number played.
+    """Each round doubles the nights played. A policy drops out once it is unlikely to pass the leader.
 
-    At the deadline the leader is taken, once each has had a night.
+    So do all those that the rounds left could not tell apart. At the deadline the leader is taken.
     """
     left, played = list(policies), 0
-    totals, draws = dict.fromkeys(left, 0.0), enough(player, left[0], draws, *CHOOSING) if left[1:] else draws
-    with ThreadPoolExecutor(2) as pool:
-        while len(left) > 1 and not (played and time.monotonic() > deadline):
-            progress(played / len(draws.offsets))
-            later_rounds = (len(left) - 1).bit_length() - 1
-            until = max(played + 1, len(draws.offsets) >> later_rounds)
-            prompt = draws._replace(offsets=draws.offsets[played:until])
-            for late_s, weight in LATENESS:
-                if late_s and time.monotonic() > deadline:
-                    break
-                nights = prompt.first(1 + (until - played) // 3)._replace(late_s=late_s) if late_s else prompt
-                followed = list(map(_with_log, left)) if late_s else left
-                for policy, record in zip(
-                    left, pool.map(player.play, followed, [nights] * len(left)), strict=True
-                ):
-                    favour = WORTH_LOOKING_AHEAD if policy.method is Method.TABLES_FIRST else 0.0
-                    totals[policy] += record.worths.mean() * (until - played) * weight * (1 + favour)
-            left, played = sorted(left, key=lambda policy: -totals[policy])[: (len(left) + 1) // 2], until
+    draws = enough(player, left[0], draws, *CHOOSING) if left[1:] else draws
+    worths = {policy: [np.empty(0) for _ in LATENESS] for policy in left}
+    rounds = max((len(left) - 1).bit_length(), (len(draws.offsets) // PILOT_NIGHTS).bit_length())
+    while len(left) > 1 and not (played and time.monotonic() > deadline):
+        progress(played / len(draws.offsets))
+        rounds -= 1
+        until = max(played + 1, len(draws.offsets) >> rounds)
+        prompt = draws._replace(offsets=draws.offsets[played:until])
+        for kind, (late_s, _) in enumerate(LATENESS):
+            if late_s and time.monotonic() > deadline:
+                break
+            nights = prompt.first(1 + (until - played) // 3)._replace(late_s=late_s) if late_s else prompt
+            for policy in left:
+                record = player.play(_with_log(policy) if late_s else policy, nights)
+                favour = WORTH_LOOKING_AHEAD if policy.method is Method.TABLES_FIRST else 0.0
+                worths[policy][kind] = np.append(worths[policy][kind], record.worths * (1 + favour))
+        leader, *others = sorted(left, key=lambda policy: -_weighed(worths[policy])[0])
+        hopeful = [p for p in others if until < PILOT_NIGHTS or _may_lead(worths[p], worths[leader])]
+        left, played = [leader, *hopeful][: 1 << rounds], until
     return left[0]
+
+
+def _weighed(worths: Sequence[Floats]) -> tuple[float, float]:
+    """The mean over nights of each lateness, and its standard error."""
+    kinds = [(weight, each) for (_, weight), each in zip(LATENESS, worths, strict=True) if len(each)]
+    variance = sum(weight**2 * each.var() / len(each) for weight, each in kinds)
+    return sum(weight * each.mean() for weight, each in kinds), math.sqrt(variance)
+
+
+def _may_lead(own: Sequence[Floats], leader: Sequence[Floats]) -> bool:
+    ahead, error = _weighed([mine - theirs for mine, theirs in zip(own, leader, strict=True)])
+    return ahead + DOUBT * error > INDIFFERENT * _weighed(leader)[0]
 
 
 def _with_log(policy: Policy) -> Policy:

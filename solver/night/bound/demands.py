@@ -23,6 +23,8 @@ MOST_PROVED = 700
 PRICED_PER_VISIT, FEWEST_PRICED = 6, 160
 """Only the most valuable are priced, since no price is needed for one that is never worth a visit."""
 MOST_EXCESS = 30
+MOST_REMEMBERED, LEAST_SCARCITY = 200, 0.002
+"""A request is remembered if its first price is this share of what it earns."""
 
 
 class Achieved(NamedTuple):
@@ -59,7 +61,7 @@ class Demands:
         visit_s = np.mean(
             [min(problem.requests[groups[k][0]].longest_s, 1800) for k in ranked[:FEWEST_PRICED]]
         )
-        visits = (problem.end_s - problem.start_s) / (visit_s + self._overhead_s)
+        self.visits = visits = float((problem.end_s - problem.start_s) / (visit_s + self._overhead_s))
         priced = np.sort(ranked[: max(FEWEST_PRICED, round(PRICED_PER_VISIT * visits))])
         self.proved: Ints = np.append(priced, np.sort(ranked[len(priced) :]))
         self.kept: Ints = priced
@@ -89,6 +91,11 @@ class Demands:
             rules, float
         ).T
         self.first_prices = self.allowed(first_prices)
+        once = [self.rows.requests[index].visits == 1 for index in alone]
+        scarcity = once * first_prices[: len(alone)] / np.maximum(self.steps[: len(alone)], 1e-300)
+        scarcest = np.argsort(-scarcity, kind="stable")[:MOST_REMEMBERED]
+        self.remembered: Ints = np.sort(scarcest[scarcity[scarcest] > LEAST_SCARCITY])
+        """Those of the kept requests that the relaxation would most like to visit again."""
 
         # A field that is acquired already saves a calibration, which the relaxation cannot know.
         held = [r.rates_per_s.max() for r in self.rows.requests if r.field == problem.held[0] >= 0]

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Flags, Floats, Ints
+from solver.night.bound.nodes import Nodes, nodes_of
 from solver.night.problem import Problem, Slews
 from solver.night.request import Request
 
 NO_REPEAT = -1
 GUESSING_EPOCHS = 36
+TICKS = 16
+"""To a cell. A guess interpolates between cells, and so tells slews apart on a coarse lattice."""
 BLOCKS = 240
 """A toll is constant in each of this many equal parts of the night."""
 
@@ -42,8 +45,14 @@ class Relaxation(NamedTuple):
     rises: Ints
     sets: Ints
     """[request]: a slew to it may end from `rises` to `sets`."""
+    left_by: Ints
+    """[request]: the telescope has no business there after this."""
+    ticks: int
+    """To a cell: one in a proof."""
     slews: NDArray[np.uint16]
-    """[epoch, factor, request, origin]"""
+    """[epoch, factor, request, origin], in those ticks. A near move is here as slow as any."""
+    near_slews: Ints
+    """[epoch, origin, k, factor], always in TICKS."""
     slew_chances: Floats
     epochs: Ints
     """[cell]: the epoch in which it starts."""
@@ -51,12 +60,16 @@ class Relaxation(NamedTuple):
     """[factor, request]: the soonest that it can be reached from the start."""
     calibrations: Ints
     calibration_chances: Floats
-    instant_slews: bool
+    quickest: int
+    """The fewest ticks that a slew takes."""
     margin: int
     """No move takes more cells than this."""
+    nodes: Nodes
 
 
-def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
+def relax(problem: Problem, cell_s: float, remembered: Ints, proving_cell_s: float = 0.0) -> Relaxation:
+    """The optimistic form, or given the cell of that, a guess at it on a coarser lattice."""
+    optimistic = not proving_cell_s
     requests, cells = problem.requests, int((problem.end_s - problem.start_s) / cell_s) + 1
     times_s = problem.start_s + cell_s * np.arange(cells + 1)
 
@@ -64,15 +77,16 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
         rounded = np.floor(np.asarray(seconds) / cell_s + (0 if optimistic else 0.5))
         return np.asarray(np.minimum(rounded, cells), dtype=np.int64)
 
-    shortest = np.maximum(whole(np.array([request.shortest_s for request in requests])), not optimistic)
+    shortest_s = np.array([request.shortest_s for request in requests])
+    shortest = np.maximum(whole(shortest_s), not optimistic)
     longest = np.maximum(whole(np.array([request.longest_s for request in requests])), shortest)
     gaps = whole(np.array([request.gap_s for request in requests]))
     if not optimistic and len(requests) > 1:
         # A gap is forgotten on a detour to any other request, and a guess does not consider idle detours.
         gaps = np.minimum(gaps, whole(2 * problem.planned_calibration_s.mean))
     repeats = np.array([request.visits != 1 for request in requests])
-    calibrations, chances = _calibration(problem, cell_s, cells, optimistic)
-    run_together = repeats & (shortest + gaps + calibrations[0] == 0)
+    least_s, calibrations, chances = _calibration(problem, cell_s, cells, optimistic)
+    run_together = repeats & (shortest + gaps + whole(least_s) == 0)
     longest[run_together] = cells
     ranged = (longest == cells) | np.array([request.longest_s > request.shortest_s for request in requests])
 
@@ -82,23 +96,46 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
             problem, request, times_s, bool(ranged[index]), optimistic, rewards[index], can_start[index]
         )
 
-    slews, changes_s = problem.slews.seconds, np.array(problem.slews.changes_s)
-    epochs = np.searchsorted(changes_s, times_s, side="right")
-    if not optimistic and len(slews) > GUESSING_EPOCHS:
+    seconds, epochs = problem.slews.seconds, np.searchsorted(problem.slews.changes_s, times_s, side="right")
+    if not optimistic and len(seconds) > GUESSING_EPOCHS:
         span = -(-len(times_s) // GUESSING_EPOCHS)
-        slews, epochs = slews[epochs[span // 2 :: span]], np.arange(len(times_s)) // span
-        epochs = np.minimum(epochs, len(slews) - 1)
-    # Counting one cell of the calibration as slew keeps the cells independent of themselves.
-    lent = min(calibrations[0], 1)
-    factors = problem.slew_factors.values if optimistic else (problem.slew_factors.mean,)
-    delays = np.empty((len(slews), len(factors), *slews.shape[1:]), np.uint16)
-    for (epoch, kind), _ in np.ndenumerate(delays[:, :, 0, 0]):
-        whole_cells = whole(factors[kind] * slews[epoch].T.astype(np.float64))
-        np.fill_diagonal(whole_cells, 1)  # never used: `returns` stands for it
-        delays[epoch, kind] = np.clip(whole_cells + lent, not optimistic, np.iinfo(np.uint16).max)
+        seconds, epochs = seconds[epochs[span // 2 :: span]], np.arange(len(times_s)) // span
+        epochs = np.minimum(epochs, len(seconds) - 1)
+    factors = np.array(problem.slew_factors.values if optimistic else (problem.slew_factors.mean,))
+    nodes, ticks = nodes_of(problem, remembered[~ranged[remembered]]), 1 if optimistic else TICKS
+    if not optimistic:  # a move makes up for what the exposure before it lacks, and so fills a cell
+        shortest = np.where(
+            ranged, shortest, np.clip((shortest_s + least_s) // cell_s - 1, 1, shortest)
+        ).astype(np.int64)
+    lent_s = least_s + (shortest_s - shortest * cell_s) * ~(ranged | optimistic)
+    if not optimistic:  # prices must allow for what the proof rounds off, or short visits would profit by it
+        beyond_s = np.array(problem.planned_calibration_s.values) - least_s
+        rounded_s = beyond_s % proving_cell_s @ np.array(problem.planned_calibration_s.probabilities)
+        lent_s = np.maximum(lent_s - proving_cell_s / 2 - rounded_s - shortest_s % proving_cell_s, 0)
+    slews = np.empty((len(seconds), len(factors), *seconds.shape[1:]), np.uint16)
+    for (epoch, kind), _ in np.ndenumerate(slews[:, :, 0, 0]):
+        moves = (factors[kind] * seconds[epoch].T.astype(np.float64) + lent_s) / cell_s
+        np.fill_diagonal(moves, max(moves.max(), 1))  # never used: `returns` stands for it
+        moves = moves if optimistic else np.maximum(moves, 1) * ticks + 0.5
+        slews[epoch, kind] = np.minimum(moves, min(cells * ticks, np.iinfo(np.uint16).max))
+    quickest, slowest = int(slews.min()), int(slews.max())
+    origins = np.arange(len(requests))[:, None]
+    near_slews = np.moveaxis(slews[:, :, nodes.near, origins], 1, -1).astype(np.int64) * (TICKS // ticks)
+    origins = origins[nodes.fresh > nodes.first[:-1]]
+    slews[:, :, nodes.near[origins[:, 0]], origins] = slowest
+    approaches = np.array(
+        [whole(_soonest_s(problem.approaches, problem.start_s, f) + least_s) for f in factors]
+    )
 
-    rises_s = np.array([request.reachable_s[0][0] for request in requests])
-    sets_s = np.array([request.reachable_s[-1][1] for request in requests])
+    spans_s = np.array([(request.reachable_s[0][0], request.reachable_s[-1][1]) for request in requests])
+    rises, sets = whole(np.maximum(spans_s - problem.start_s, 0) + least_s).T.copy()
+    last_starts = cells - can_start[:, ::-1].argmax(axis=1)
+    if not optimistic:  # a guess goes only where it can expose
+        rises, sets = (
+            np.maximum(rises, can_start.argmax(axis=1) - calibrations[-1]),
+            np.minimum(sets, last_starts),
+        )
+    closes = whole(np.array([request.windows_s[-1][1] for request in requests]) - problem.start_s)
     return Relaxation(
         optimistic=optimistic,
         cell_s=float(cell_s),
@@ -110,18 +147,23 @@ def relax(problem: Problem, cell_s: float, optimistic: bool) -> Relaxation:
         ranged=np.where(ranged, np.cumsum(ranged) - 1, -1),
         run_together=run_together,
         repeat_after=np.where(repeats & (longest < cells), gaps, NO_REPEAT),
-        returns=whole(factors[0] * slews.diagonal(axis1=1, axis2=2).min(axis=0).astype(np.float64)) + lent,
-        rises=whole(np.maximum(rises_s - problem.start_s, 0)) + lent,
-        sets=whole(np.maximum(sets_s - problem.start_s, 0)) + lent,
-        slews=delays,
+        returns=whole(
+            factors[0] * seconds.diagonal(axis1=1, axis2=2).min(axis=0).astype(np.float64) + lent_s
+        ),
+        rises=rises,
+        sets=sets,
+        left_by=np.maximum(sets + calibrations[-1], closes + 2),
+        ticks=ticks,
+        slews=slews,
+        near_slews=np.ascontiguousarray(near_slews),
         slew_chances=np.array(problem.slew_factors.probabilities if optimistic else (1.0,)),
         epochs=epochs,
-        approaches=np.array([whole(_soonest_s(problem.approaches, problem.start_s, f)) for f in factors])
-        + lent,
-        calibrations=calibrations - lent,
+        approaches=approaches,
+        calibrations=calibrations,
         calibration_chances=chances,
-        instant_slews=bool(delays.min() == 0),
-        margin=int(delays.max()) + int(calibrations[-1]) + 3,
+        quickest=quickest,
+        margin=int(max(slowest // ticks, approaches.max()) + calibrations[-1]) + 4,
+        nodes=nodes,
     )
 
 
@@ -172,12 +214,14 @@ def _soonest_s(approaches: Slews, start_s: float, factor: float) -> Floats:
     )
 
 
-def _calibration(problem: Problem, cell_s: float, cells: int, optimistic: bool) -> tuple[Ints, Floats]:
-    chances = np.zeros(cells + 2)
-    for seconds, _, probability in problem.calibration_s.cells(1024):
-        whole, part = divmod(min(seconds / cell_s, cells), 1)
+def _calibration(problem: Problem, cell_s: float, cells: int, optimistic: bool) -> tuple[float, Ints, Floats]:
+    """The least time, which is counted as slew so that a move takes a cell, and the cells beyond it."""
+    outcomes, chances = problem.calibration_s.cells(1024), np.zeros(cells + 2)
+    least_s = outcomes[0].low
+    for seconds, _, probability in outcomes:
+        whole, part = divmod(min((seconds - least_s) / cell_s, cells), 1)
         chances[int(whole) : int(whole) + 2] += probability * np.array(
             [1, 0] if optimistic else [1 - part, part]
         )
     delays = np.flatnonzero(chances)
-    return delays, chances[delays]
+    return least_s, delays, chances[delays]

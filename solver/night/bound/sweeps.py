@@ -5,140 +5,216 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Ints
-from solver.jit import kernel, no_alloc
-from solver.night.bound.relaxation import NO_REPEAT, Relaxation
+from solver.arrays import Floats, Ints, Singles
+from solver.jit import inlined, no_alloc
+from solver.night.bound.nodes import NEAR
+from solver.night.bound.relaxation import NO_REPEAT, TICKS, Relaxation
+from solver.references import by_reference
 
 MOST_ROUNDS = 500
 """Moves that round to no time are repeated within a cell until nothing changes, but no more often."""
+LANDING, ACQUIRED, LEAVING = range(3)
+NEGLIGIBLE = 1e-7
+"""A probability not worth following."""
 
 
 class RelaxedValues(NamedTuple):
-    """[cell, request], except `landed`, which is read along time."""
+    """[cell & mask, node]. A proof keeps only the cells that it can still look ahead to."""
 
+    mask: int
     free: Floats
     exposing: Floats
     """Of making one more exposure here, now or later."""
     landed: Floats
     ends: NDArray[np.int32]
     """The cell in which that exposure ends."""
+    arriving: Floats
+    """[request, tick]: `landed` for its fresh node, to be read along time."""
+    far: Floats
+    """[2, origin]: working space for the best of the moves that forget."""
+    queued_ends: Ints
+    queued_worths: Floats
+    """Row r has the candidate ends for ranged request r, best first. Its last two ends are head and tail."""
 
 
 def blank_values(night: Relaxation) -> RelaxedValues:
-    cells, count = night.rewards.shape
-    rows = cells + night.margin
-    free, exposing = np.zeros((2, rows, count))
-    return RelaxedValues(free, exposing, np.zeros((count, rows)), np.zeros((rows, count), np.int32))
+    cells, ranged = len(night.epochs) - 1, night.ranged.max() + 1
+    ahead = int(night.shortest.max() + night.repeat_after.max()) if night.optimistic else cells
+    shape = 1 << (min(ahead, cells) + night.margin).bit_length(), night.nodes.first[-1]
+    free, exposing, landed = np.zeros((3, *shape))
+    count = len(night.rises)
+    return RelaxedValues(
+        mask=shape[0] - 1,
+        free=free,
+        exposing=exposing,
+        landed=landed,
+        ends=np.zeros(shape, np.int32),
+        arriving=np.zeros((count, (cells + night.margin) * night.ticks)),
+        far=np.zeros((2, count)),
+        queued_ends=np.zeros((ranged, cells + 3), np.int64),
+        queued_worths=np.zeros((ranged, cells + 1)),
+    )
+
+
+@no_alloc
+def _move_far(night: Relaxation, values: RelaxedValues, t: int, epoch: int) -> None:
+    """Raise each origin's `far` to the value of its best move to a fresh node."""
+    far, expected, chances = values.far[0], values.far[1], night.slew_chances
+    waiting, least = values.free[(t + 1) & values.mask], np.inf
+    for origin in range(len(far)):
+        if night.rises[origin] <= t <= night.left_by[origin]:
+            for node in range(night.nodes.first[origin], night.nodes.first[origin + 1]):
+                least = min(least, waiting[node])
+    for request in range(len(far)):
+        if (
+            values.arriving[request, t * night.ticks + night.quickest] <= least
+        ):  # waiting beats it, from anywhere
+            continue
+        own, arriving = far[request], values.arriving[request, t * night.ticks :]
+        slews = night.slews[epoch, 0, request]
+        if len(chances) == 1:
+            for origin in range(len(far)):
+                far[origin] = max(far[origin], arriving[slews[origin]])
+        else:
+            for origin in range(len(far)):
+                expected[origin] = chances[0] * arriving[slews[origin]]
+            for k in range(1, len(chances)):
+                slews = night.slews[epoch, k, request]
+                for origin in range(len(far)):
+                    expected[origin] += chances[k] * arriving[slews[origin]]
+            for origin in range(len(far)):
+                far[origin] = max(far[origin], expected[origin])
+        far[request] = own
+
+
+@inlined
+def _near_move(night: Relaxation, values: RelaxedValues, t: int, slews: Ints, node: int) -> float:
+    """The value of leaving now for this node, given the slew's ticks for each factor."""
+    value = 0.0
+    for k in range(len(slews)):
+        lands, part = t + slews[k] // TICKS, slews[k] % TICKS / TICKS
+        sooner, later = (
+            values.landed[lands & values.mask, node],
+            values.landed[(lands + 1) & values.mask, node],
+        )
+        value += night.slew_chances[k] * (sooner + part * (later - sooner))
+    return value
+
+
+@inlined
+def _leave(night: Relaxation, values: RelaxedValues, t: int, origin: int) -> None:
+    """Give each of a request's nodes the value of its best move, or of waiting."""
+    now, later, free, nodes = t & values.mask, (t + 1) & values.mask, values.free, night.nodes
+    first, end, far = nodes.first[origin], nodes.first[origin + 1], values.far[0, origin]
+    for node in range(first, end):
+        free[now, node] = max(free[later, node], far)
+    for epoch in range(night.epochs[t], night.epochs[t + night.optimistic] + 1 if end > first + 1 else 0):
+        for k in range(NEAR):
+            slews = night.near_slews[epoch, origin, k]
+            if _near_move(night, values, t, slews, nodes.becomes[first, k]) > far:  # memory only lowers it
+                for node in range(first, end):
+                    value = _near_move(night, values, t, slews, nodes.becomes[node, k])
+                    free[now, node] = max(free[now, node], value)
 
 
 @no_alloc
 def _finished(night: Relaxation, values: RelaxedValues, t: int | np.int64, request: int) -> float:
     """The value of ending an exposure: leave, or acquire the target again and keep its gap."""
     gap, last, again = night.repeat_after[request], len(night.epochs) - 1, 0.0
+    node, mask = night.nodes.first[request], values.mask
     for k in range(len(night.calibrations) if gap != NO_REPEAT else 0):
         ready = min(t + night.returns[request] + night.calibrations[k], last)
-        best = max(values.free[ready, request], values.exposing[min(max(ready, t + gap), last), request])
+        due = min(max(ready, t + gap), last)
+        best = max(values.free[ready & mask, node], values.exposing[due & mask, node])
         again += night.calibration_chances[k] * best
-    return float(max(values.free[t, request], again))
+    return float(max(values.free[t & mask, node], again))
 
 
 @no_alloc
-def _land(night: Relaxation, values: RelaxedValues, t: int) -> bool:
+def _queue_end(night: Relaxation, values: RelaxedValues, t: int, request: int) -> None:
+    """Slide the window of a ranged request's possible ends back by one cell."""
+    ends, worths = values.queued_ends[night.ranged[request]], values.queued_worths[night.ranged[request]]
+    end, head, tail = t + max(night.shortest[request], 1), ends[-2], ends[-1]
+    if end < len(night.epochs) - 1:
+        worth = night.rewards[end + night.optimistic, request] + _finished(night, values, end, request)
+        while head < tail and worths[tail - 1] <= worth:
+            tail -= 1
+        ends[tail], worths[tail] = end, worth
+        while ends[head] > t + night.longest[request]:
+            head += 1
+        ends[-2], ends[-1] = head, tail + 1
+
+
+@inlined
+def _expose(night: Relaxation, values: RelaxedValues, t: int, request: int, price: float) -> None:
+    now, later, row = t & values.mask, (t + 1) & values.mask, night.ranged[request]
+    exposing, ends, soonest = (
+        values.exposing,
+        values.ends,
+        min(t + night.shortest[request], len(night.epochs) - 2),
+    )
+    reward = night.rewards[t, request]
+    for node in range(night.nodes.fresh[request], night.nodes.first[request + 1]):
+        exposing[now, node], ends[now, node] = exposing[later, node], ends[later, node]
+        if not night.can_start[t, request]:
+            continue
+        end, value = soonest, values.free[soonest & values.mask, node]
+        if night.repeat_after[request] != NO_REPEAT:
+            value = _finished(night, values, end, request)
+        if row >= 0:
+            value += night.rewards[end + night.optimistic, request]
+            head = values.queued_ends[row, -2]
+            if head < values.queued_ends[row, -1] and values.queued_worths[row, head] > value:
+                end, value = values.queued_ends[row, head], values.queued_worths[row, head]
+        value += (reward if row < 0 else -reward) - price
+        if value >= exposing[now, node]:
+            exposing[now, node], ends[now, node] = value, end
+
+
+@inlined
+def _land(night: Relaxation, values: RelaxedValues, t: int, request: int) -> bool:
     """Take the expectation over the calibration. Returns whether any value rose."""
-    rose = False
-    for request in range(len(night.rises)):
-        value = values.landed[request, t + 1]
-        if night.rises[request] <= t <= night.sets[request]:
+    first, mask, rose = night.nodes.first[request], values.mask, False
+    now, later, landed = t & mask, (t + 1) & mask, values.landed
+    for node in range(first, night.nodes.first[request + 1]):
+        value = landed[later, node]
+        if t >= night.rises[request]:
             value = 0.0
             for k in range(len(night.calibrations)):
-                ready = t + night.calibrations[k]
-                best = max(values.exposing[ready, request], values.free[ready, request])
+                ready = (t + night.calibrations[k]) & mask
+                best = max(values.exposing[ready, node], values.free[ready, first])
                 value += night.calibration_chances[k] * best
-        rose |= value > values.landed[request, t] * (1 + 1e-14)
-        values.landed[request, t] = value
+        rose |= value > landed[now, node] * (1 + 1e-14)
+        landed[now, node] = value
+    sooner, after = landed[now, night.nodes.fresh[request]], landed[later, night.nodes.fresh[request]]
+    for tick in range(night.ticks):
+        values.arriving[request, t * night.ticks + tick] = sooner + (after - sooner) * (tick / TICKS)
     return rose
 
 
 @no_alloc
-def _leave(night: Relaxation, values: RelaxedValues, t: int, paid_at: Ints, expected: Floats) -> None:
-    """Raise each origin's value to that of its best move."""
-    free, chances = values.free[t], night.slew_chances
-    for epoch in range(night.epochs[t], night.epochs[t + 1] + 1):
-        for request in range(len(free)):
-            # In guessing prices, a move to where no exposure pays is not worth the time to consider.
-            if t > night.sets[request] or (not night.optimistic and paid_at[request] > t + night.margin):
-                continue
-            own, landed = free[request], values.landed[request, t:]
-            slews = night.slews[epoch, 0, request]
-            if len(chances) == 1:
-                for origin in range(len(free)):
-                    free[origin] = max(free[origin], landed[slews[origin]])
-            else:
-                for origin in range(len(free)):
-                    expected[origin] = chances[0] * landed[slews[origin]]
-                for k in range(1, len(chances)):
-                    slews = night.slews[epoch, k, request]
-                    for origin in range(len(free)):
-                        expected[origin] += chances[k] * landed[slews[origin]]
-                for origin in range(len(free)):
-                    free[origin] = max(free[origin], expected[origin])
-            free[request] = own
-
-
-@kernel
-def sweep_back(
-    night: Relaxation, prices: Floats, values: RelaxedValues, late: int, early: int, queues: Ints
-) -> bool:
+def sweep_back(relaxation: Relaxation, prices: Floats, relaxed: RelaxedValues, late: int, early: int) -> bool:
     """Fill in cells from `late` back to `early`. Returns False if the value is unbounded on this lattice.
 
     `prices` is [block, request].
-    Row r of `queues` holds the candidate ends for ranged request r, best first, then its head and tail.
     """
-    cells, count = len(night.epochs) - 1, prices.shape[1]
-    rewards, exposing, spill = night.rewards, values.exposing, int(night.optimistic)
-    paid_at, expected = np.zeros(count, np.int64), np.empty(count)
-    for request in range(count):
-        paid_at[request] = late + 2 * night.margin
-    circular = night.instant_slews and night.calibrations[0] == 0
+    night, values, count = by_reference(relaxation), by_reference(relaxed), prices.shape[1]
     for t in range(late, early - 1, -1):
         for request in range(count):
-            values.free[t, request] = values.free[t + 1, request]
-            exposing[t, request] = exposing[t + 1, request] if t + 1 < cells else -np.inf
-            values.ends[t, request] = values.ends[t + 1, request]
-            row, end = night.ranged[request], t + max(night.shortest[request], 1)
-            if row >= 0 and end < cells:
-                head, tail = queues[row, -2], queues[row, -1]
-                worth = rewards[end + spill, request] + _finished(night, values, end, request)
-                while head < tail:
-                    rival = queues[row, tail - 1]
-                    if rewards[rival + spill, request] + _finished(night, values, rival, request) > worth:
-                        break
-                    tail -= 1
-                queues[row, tail] = end
-                while queues[row, head] > t + night.longest[request]:
-                    head += 1
-                queues[row, -2], queues[row, -1] = head, tail + 1
-        if night.instant_slews:
-            _land(night, values, t)
+            values.far[0, request] = 0.0
         for rounds in range(MOST_ROUNDS + 1):
-            _leave(night, values, t, paid_at, expected)
+            for epoch in range(night.epochs[t], night.epochs[t + night.optimistic] + 1):
+                _move_far(night, values, t, epoch)
+            rose = False
             for request in range(count):
-                if night.can_start[t, request]:
-                    row, end = night.ranged[request], min(t + night.shortest[request], cells - 1)
-                    value = rewards[t, request] + _finished(night, values, end, request)
-                    if row >= 0:
-                        value += rewards[end + spill, request] - 2 * rewards[t, request]
-                        if queues[row, -2] < queues[row, -1]:
-                            best = queues[row, queues[row, -2]]
-                            earned = rewards[best + spill, request] - rewards[t, request]
-                            if earned + _finished(night, values, best, request) > value:
-                                end, value = best, earned + _finished(night, values, best, request)
-                    value -= prices[night.blocks[t], request]
-                    if value >= exposing[t, request]:
-                        exposing[t, request], values.ends[t, request] = value, end
-                if exposing[t, request] > values.free[t, request]:
-                    paid_at[request] = t
-            if not (_land(night, values, t) and circular):
+                if night.rises[request] <= t <= night.left_by[request]:
+                    if night.ranged[request] >= 0 and rounds == 0:
+                        _queue_end(night, values, t, request)
+                    _leave(night, values, t, request)
+                    _expose(night, values, t, request, prices[night.blocks[t], request])
+                if t <= night.sets[request]:
+                    rose |= _land(night, values, t, request)
+            if not (rose and night.quickest == 0):
                 break
             if rounds == MOST_ROUNDS:
                 return False
@@ -146,56 +222,81 @@ def sweep_back(
 
 
 @no_alloc
-def count_visits(
-    night: Relaxation, values: RelaxedValues, first: int, visits: Floats, begun: Floats, masses: Floats
-) -> None:
-    """Add up the expected visits when the night opens with a move to `first`. For a guessing lattice only.
+def _send(night: Relaxation, values: RelaxedValues, t: int, origin: int, node: int, masses: Singles) -> None:
+    """Pass on the probability that is free to leave a node: to its best move, or to the next cell."""
+    mass, epoch, nodes = masses[LEAVING, t, node], night.epochs[t], night.nodes
+    best, request, reached, slew = values.free[t + 1, node], -1, 0, 0
+    for other in range(len(night.rises)):
+        ticks = int(night.slews[epoch, 0, other, origin])
+        if other != origin and values.arriving[other, t * TICKS + ticks] > best:
+            best, request, reached, slew = (
+                values.arriving[other, t * TICKS + ticks],
+                other,
+                nodes.fresh[other],
+                ticks,
+            )
+    for k in range(NEAR if nodes.fresh[origin] > nodes.first[origin] else 0):
+        slews = night.near_slews[epoch, origin, k]
+        value = _near_move(night, values, t, slews, nodes.becomes[node, k])
+        if value > best:
+            best, request, reached, slew = value, nodes.near[origin, k], nodes.becomes[node, k], slews[0]
+    if request < 0:
+        masses[LEAVING, t + 1, node] += mass
+    else:
+        lands, part = t + slew // TICKS, slew % TICKS / TICKS
+        masses[LANDING, max(lands, night.rises[request]), reached] += mass * (1 - part)
+        masses[LANDING, max(lands + 1, night.rises[request]), reached] += mass * part
 
-    `visits` is [block, request]. `masses` is [landed, acquired or free][cell, request], all zero before
-    and after. `begun` is [request, cell] for the last few requests: exposures begun less those ended.
+
+@no_alloc
+def count_visits(
+    relaxation: Relaxation,
+    relaxed: RelaxedValues,
+    opening: int,
+    visits: Floats,
+    begun: Floats,
+    masses: Singles,
+) -> None:
+    """Add up the expected visits when the night opens with a move to this request. For guessing only.
+
+    `visits` is [block, request]. `masses` is [landed, acquired or free][cell, node], all zero.
+    `begun` is [request, cell] for the last few requests: exposures begun less those ended.
     """
-    cells, count = len(night.epochs) - 1, visits.shape[1]
-    landing, acquired, leaving = masses[0], masses[1], masses[2]
-    landing[max(night.approaches[0, first], night.rises[first]), first] = 1.0
-    for t in range(landing.shape[0]):
+    night, values = by_reference(relaxation), by_reference(relaxed)
+    cells, count, nodes = len(night.epochs) - 1, visits.shape[1], night.nodes
+    landing, acquired, leaving = masses[LANDING], masses[ACQUIRED], masses[LEAVING]
+    landing[max(night.approaches[0, opening], night.rises[opening]), nodes.fresh[opening]] = 1.0
+    for t in range(cells - 1):
         for request in range(count):
-            if landing[t, request] + acquired[t, request] + leaving[t, request] == 0:
+            if not night.rises[request] <= t <= night.left_by[request]:
                 continue
-            if t < cells and landing[t, request] > 0:
-                for k in range(len(night.calibrations)):
-                    acquired[t + night.calibrations[k], request] += (
-                        landing[t, request] * night.calibration_chances[k]
+            first = nodes.first[request]
+            # The first node comes last, since the others pass it what they leave unobserved.
+            for node in range(nodes.first[request + 1] - 1, first - 1, -1):
+                if landing[t, node] + acquired[t, node] + leaving[t, node] == 0:
+                    continue
+                for k in range(len(night.calibrations) if landing[t, node] > 0 else 0):
+                    acquired[t + night.calibrations[k], node] += (
+                        landing[t, node] * night.calibration_chances[k]
                     )
-            mass, free = acquired[t, request], leaving[t, request]
-            landing[t, request] = acquired[t, request] = leaving[t, request] = 0.0
-            if t >= cells - 1:
-                continue
-            if values.exposing[t, request] <= values.free[t, request]:
-                free += mass
-            elif mass > 0:
-                end = values.ends[t, request]
-                visits[night.blocks[max(t, end - night.longest[request])], request] += mass
-                if request >= count - len(begun):
-                    begun[request - count, t] += mass
-                    begun[request - count, end] -= mass
-                if _finished(night, values, np.int64(end), request) > values.free[end, request]:
-                    for k in range(len(night.calibrations)):
-                        wait = max(
-                            night.returns[request] + night.calibrations[k], night.repeat_after[request]
-                        )
-                        acquired[min(end + wait, cells), request] += mass * night.calibration_chances[k]
-                else:
-                    leaving[end, request] += mass
-            if free > 1e-5:
-                best, goes_to, lands = 0.0, -1, 0
-                for other in range(count):
-                    arrival = t + night.slews[night.epochs[t], 0, other, request]
-                    if other != request and values.landed[other, arrival] > best:
-                        # A target that is not worth exposing on is only ever a detour.
-                        ready = max(arrival, night.rises[other]) + night.calibrations[0]
-                        if ready < cells and values.exposing[ready, other] > values.free[ready, other]:
-                            best, goes_to, lands = values.landed[other, arrival], other, arrival
-                if best < values.free[t + 1, request]:
-                    leaving[t + 1, request] += free
-                elif goes_to >= 0:
-                    landing[max(lands, night.rises[goes_to]), goes_to] += free
+                mass, end = acquired[t, node], values.ends[t, node]
+                if values.exposing[t, node] <= values.free[t, first]:
+                    leaving[t, first] += mass
+                elif mass > 0:
+                    visits[night.blocks[max(t, end - night.longest[request])], request] += mass
+                    if request >= count - len(begun):
+                        begun[request - count, t] += mass
+                        begun[request - count, end] -= mass
+                    if (
+                        node == first
+                        and _finished(night, values, np.int64(end), request) > values.free[end, node]
+                    ):
+                        for k in range(len(night.calibrations)):
+                            wait = max(
+                                night.returns[request] + night.calibrations[k], night.repeat_after[request]
+                            )
+                            acquired[min(end + wait, cells), node] += mass * night.calibration_chances[k]
+                    else:
+                        leaving[end, node] += mass
+                if leaving[t, node] > NEGLIGIBLE and values.free[t, node] > 0:
+                    _send(night, values, t, request, node, masses)

@@ -55,6 +55,12 @@ def _uniform(state: Seed) -> float:
 
 
 @inlined
+def earned_by(earned: Floats, request: int, time: float) -> float:
+    cell = int(time)
+    return float(earned[request, cell] + (time - cell) * (earned[request, cell + 1] - earned[request, cell]))
+
+
+@inlined
 def walk(
     grid: GridProblem, items: Items, route: Route, trial: Route, first: int, count: int, rest: int, bar: float
 ) -> bool:
@@ -87,12 +93,11 @@ def walk(
             start = max(ready, windows[w, 0])
             if start + grid.shortest[request] + windows[w, 2] <= windows[w, 1] + 1e-9:
                 end = min(start + min(route.choices[item, LENGTH], left) + windows[w, 2], windows[w, 1])
-                a, b = int(start), int(end)
-                gain = earned[request, b] + (end - b) * (earned[request, b + 1] - earned[request, b])
-                gain -= earned[request, a] + (start - a) * (earned[request, a + 1] - earned[request, a])
+                gain = earned_by(earned, request, end) - earned_by(earned, request, start)
+                middle = (int(start) + int(end)) >> 1
                 end = min(end + windows[w, 3], len(grid.time_prices) - 2)
                 busy = slew + grid.calibration + end - start
-                net += gain - items.time_charge * grid.time_prices[(a + b) >> 1] * busy
+                net += gain - items.time_charge * grid.time_prices[middle] * busy
                 score += gain
                 trial.items[n], origin, time = item, request, end
                 new[n, START], new[n, END], new[n, NET], new[n, SCORE] = start, end, net, score

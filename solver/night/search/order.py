@@ -1,16 +1,19 @@
 """The search for an order: several attempts, each annealing a route, adding spares and polishing."""
 
 import itertools
+import math
+import time
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.night.budget import Budget
+from solver.night.budget import Budget, OnProgress, side_by_side
 from solver.night.problem import Problem
 from solver.night.search.grid_problem import discretise
 from solver.night.search.polish import Polisher, slots_for
-from solver.night.search.route import Leg, Recipe, find_route, item_requests
+from solver.night.search.route import Leg, Recipe, find_route, item_requests, opening_route
 from solver.night.slots import Slot, whole_slot
 from solver.night.time_prices import TimePrices, typical_overhead_s
 
@@ -24,8 +27,9 @@ COOL, WARM, HOT = Recipe(0.025, 0.001, 0.4), Recipe(0.15, 0.01, 0.4), Recipe(0.3
 """Cool suits wide windows, where only slews and airmass differ. Narrow windows need heat to be untangled."""
 PACED_RECIPES = COOL, HOT, WARM, HOT, WARM, COOL
 LEAST_PACED_WORK = 1.2
-PATIENCE, NOTICEABLE = 2, 2e-4
-"""A search stops once so many attempts, or a third of them all, have gained less than this share."""
+FIRST_ANNEALING = 0.12
+NOTICEABLE, FEW_REQUESTS = 1e-4, 100
+"""A search stops once its best three attempts agree to this share, or two if there are few requests."""
 POLISHING_LEEWAY = 0.75
 
 
@@ -60,29 +64,62 @@ class Search:
         self._certain = len(problem.planned_calibration_s.values) == len(problem.slew_factors.values) == 1
 
     def attempts(
-        self, work: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int] = ()
+        self, work: float, seed: int, deadline: float, progress: OnProgress, begin_with: Sequence[int] = ()
     ) -> list[Attempt]:
-        """The first attempt starts from `begin_with`, and keeps it as an order too if it is given."""
-        full_work = self._steps * self._step_work + self._polishes * self._polish_work
-        count = max(1, round(work / full_work))
-        each = min(work / count, 2 * full_work)
-        recipes = itertools.cycle((HOT, WARM, HOT, COOL) if self._certain else (COOL, WARM))
-        attempts = [self._revised(begin_with, seed, budget.part(0.3))] if begin_with else []
-        for index, recipe in zip(range(count), recipes, strict=False):
+        """Attempts in pairs, each with up to this much work in all. The first mend `begin_with`, if given.
+
+        Most nights are easy, so the first pair anneals briefly, and each later one for twice as long.
+        """
+        polishes = round(max(40, min(self._polishes, 0.75 * work / self._polish_work)))
+        polishing, left, attempts = polishes * self._polish_work, work, list[Attempt]()
+        for index in itertools.count():
+            share = 1 if self._certain else min(FIRST_ANNEALING * 2**index, 1)
+            annealing = min(share * self._steps * self._step_work, max(left - polishing, left / 4))
+            steps, each = round(annealing / self._step_work), annealing + polishing
+            attempt = partial(self._attempt, steps, polishes)
+            hotter, cooler = (HOT, WARM) if self._certain else (WARM, COOL)
+            lanes = [
+                partial(attempt, hotter, [seed, index, 0], (), 0.0),
+                partial(attempt, cooler, [seed, index, 1], (), annealing / 2),
+            ]
+            if begin_with and not index:
+                lanes = [
+                    partial(self._revised, begin_with, [seed]),
+                    partial(attempt, cooler, [seed], begin_with, 0.0),
+                ]
             # Under a time limit, whole attempts are dropped rather than each being made hasty.
-            fitting = max(1, min(count - index, budget.left_s / full_work))
-            part = budget.part(1 / fitting, work_share=1 / (count - index))
-            attempts.append(self._attempt(recipe, each, [*seed, index], part, () if index else begin_with))
-            if fitting == 1 or _has_stalled(attempts, max(PATIENCE, count // 3)):
+            left_s = deadline - time.monotonic()
+            until = (
+                deadline
+                if left_s < each
+                else math.inf
+                if left_s == math.inf
+                else time.monotonic() + max(each, left_s / 2)
+            )
+
+            def report(stage: str, done: float, left: float = left, each: float = each) -> None:
+                progress(stage, 1 - (left - done * min(each, left)) / max(work, 1e-9))
+
+            attempts += side_by_side(report, "Searching for an order", until, *lanes)
+            left -= each
+            if min(left, 4 * (deadline - time.monotonic())) < each / 2 or (
+                not self._certain and _agree(attempts, 2 + (len(self._problem.requests) > FEW_REQUESTS))
+            ):
                 break
         return attempts
 
     def _attempt(
-        self, recipe: Recipe, work: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[int]
+        self,
+        steps: int,
+        polishes: int,
+        recipe: Recipe,
+        seed: Sequence[int],
+        begin_with: Sequence[int],
+        beam_work: float,
+        budget: Budget,
     ) -> Attempt:
         problem = self._problem
-        polishes = round(max(40, min(self._polishes, 0.5 * work / self._polish_work)))
-        steps = round(max(work - polishes * self._polish_work, work / 2) / self._step_work)
+        begin_with = begin_with or opening_route(problem, self._grid, min(beam_work, budget.left_s / 3), seed)
         route = find_route(
             problem,
             self._grid,
@@ -105,7 +142,7 @@ class Search:
         return Attempt(polisher.order, polisher.value, placed)
 
     def paced_attempts(
-        self, effort: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[Leg]
+        self, effort: float, seed: Sequence[int], begin_with: Sequence[Leg], budget: Budget
     ) -> list[Attempt]:
         """For a night with gaps, where one change shifts a whole cadence and good routes are hard to find.
 
@@ -129,7 +166,7 @@ class Search:
         return [self._unpolished(best), Attempt(order, polisher.value, len(best))]
 
     def padded_attempt(
-        self, effort: float, late_s: float, seed: Sequence[int], budget: Budget, begin_with: Sequence[Leg]
+        self, effort: float, late_s: float, seed: Sequence[int], begin_with: Sequence[Leg], budget: Budget
     ) -> Attempt:
         """A route near one that plays well, with this much to spare in every move and every gap."""
         grid, route, late = self._grid, begin_with, late_s / self._grid.cell_s
@@ -164,6 +201,6 @@ class Search:
         return order
 
 
-def _has_stalled(attempts: Sequence[Attempt], patience: int) -> bool:
-    earlier, lately = ([each.value for each in part] for part in (attempts[:-patience], attempts[-patience:]))
-    return bool(earlier) and max(lately) < max(earlier) * (1 + NOTICEABLE)
+def _agree(attempts: Sequence[Attempt], needed: int) -> bool:
+    values = sorted(each.value for each in attempts)
+    return len(values) >= needed and values[-needed] >= values[-1] * (1 - NOTICEABLE)

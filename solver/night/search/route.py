@@ -10,6 +10,7 @@ from solver.night.budget import Budget
 from solver.night.problem import Problem
 from solver.night.search import annealing
 from solver.night.search.annealing import END, LENGTH, NET, RELEASE, SCORE, START, Items, Route
+from solver.night.search.beam import beam_route
 from solver.night.search.grid_problem import GridProblem
 from solver.night.slots import room_for
 from solver.night.time_prices import typical_overhead_s
@@ -20,6 +21,8 @@ OPEN_COPIES = 4, 24
 MOST_COPIES = 200
 """Any further visits are left to the look-ahead."""
 STEPS_PER_ROUND = 10_000
+BEAM_MARGIN = 3
+"""In visits: how far a route may trail the best so far, and still be extended."""
 
 
 class Recipe(NamedTuple):
@@ -73,6 +76,10 @@ def find_route(
     return [
         Leg(int(requests[item]), *span) for item, span in zip(best.items[1:], times_s.tolist(), strict=False)
     ]
+
+
+def opening_route(problem: Problem, grid: GridProblem, work: float, seed: Sequence[int]) -> list[int]:
+    return beam_route(grid, work, BEAM_MARGIN * _typical_score(problem, grid), seed)
 
 
 def _adopt(
