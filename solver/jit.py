@@ -69,6 +69,18 @@ def is_cached(function: Callable[..., Any]) -> bool:
     return on_disk or bool(getattr(function, "signatures", ()))
 
 
+def claim_compiling(function: Callable[..., Any]) -> bool:
+    """True for only the first process that asks about this kernel, and for none if nothing can be cached."""
+    folder = _cache_folder(function.__module__)
+    if folder is None:
+        return False
+    try:
+        (folder / "claimed").touch(exist_ok=False)
+    except OSError:
+        return False
+    return True
+
+
 @cache
 def _cache_folder(module: str) -> Path | None:
     """A folder named after the module's source and all that it imports, or None if none is writable.

@@ -81,10 +81,11 @@ def _leaving_on_interrupt() -> AbstractContextManager[None]:
 @contextmanager
 def solving() -> Iterator[Callable[[str, float], None]]:
     """Show progress on standard error: a bar on a terminal, and otherwise a line now and then."""
-    from solver.night.planner import is_compiled
+    from solver.night.warm_up import compile_in_background, is_compiled
 
     if not is_compiled():
         warn("Compiling the solver for this machine. That can take a minute, and happens only once.")
+        compile_in_background()
     if not sys.stderr.isatty():
         yield _occasional_lines()
         return

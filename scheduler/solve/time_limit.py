@@ -3,16 +3,12 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 
-import numpy as np
 from numba.core import event
 
-from solver.distributions import Discrete
-from solver.night.planner import plan
-from solver.night.problem import Problem, Slews
-from solver.night.request import Request
+from solver.night.problem import Problem
+from solver.night.warm_up import load_planner
 
 FINISHING_S = 0.05
 FINISHING_S_PER_TARGET = 1e-4
@@ -39,22 +35,6 @@ class TimeLimit:
     def left_to_plan_s(self, problem: Problem, targets: int) -> float:
         """The planner's time. The solver is compiled or loaded first, so that neither falls within it."""
         with self.not_counting_compiler():
-            _load_solver(all(request.open_ended for request in problem.requests) and problem.is_plain)
+            load_planner(all(request.open_ended for request in problem.requests) and problem.is_plain)
         spent_s, finishing_s = time.monotonic() - self.began, FINISHING_S + FINISHING_S_PER_TARGET * targets
         return max(self.seconds - spent_s - finishing_s, LEAST_SHARE * self.seconds)
-
-
-@cache
-def _load_solver(open_ended: bool) -> None:
-    """Plan a night that is just large enough to need every part of the solver."""
-    count, night_s = 16, ((0.0, 3600.0),)
-    edges_s = np.array([0.0, 1800, 3600])
-    requests = [Request(night_s, night_s, edges_s, np.array([1.0 + i, count - i])) for i in range(count)]
-    if not open_ended:
-        requests[1:] = [replace(each, shortest_s=200.0, longest_s=200.0, visits=1) for each in requests[1:]]
-    slews_s = np.full((1, count, count), 20, dtype=np.float32)
-    either = Discrete([(1.0, 0.5), (2.0, 0.5)])
-    plan(
-        Problem(tuple(requests), Slews(slews_s), Slews(slews_s[:, :1].copy()), *night_s[0], either, either),
-        effort=0.01,
-    )

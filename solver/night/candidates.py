@@ -34,8 +34,6 @@ MOST_RENTED = 100
 CAREFUL_VISITS, CAREFUL_REQUESTS = 24, 40
 """A night with more of both has spares to absorb a late report, and one visit is little of it."""
 LANE_EFFORT = 0.75
-RESOLVE_EFFORT = 0.15
-"""The share of the effort needed when there is an earlier order to start from."""
 LEEWAYS = (2, 2), (0.75, 0.05), (6, 4), (6, 0.05)
 """In moves: by how much copies with a gap may be planned to overlap, since answers will keep the true gap,
 and how much sooner than on their route they aim to start. Each pair was best on some random programme."""
@@ -57,12 +55,16 @@ class Found(NamedTuple):
 
 
 class Candidates:
-    """`useful` lists the requests that can earn anything. The search knows only those, renumbered."""
+    """`useful` lists the requests that can earn anything. The search knows only those, renumbered.
+
+    `previous` lists some of them as an earlier plan had them, for a night that is under way.
+    """
 
     def __init__(
         self,
         problem: Problem,
         useful: list[int],
+        previous: Sequence[int],
         seed: int,
         effort: float,
         deadline: float,
@@ -73,6 +75,7 @@ class Candidates:
         self._deadline, self._progress = deadline, progress
         self._night = problem if len(useful) == len(problem.requests) else problem.only(np.array(useful))
         self._numbers = {request: index for index, request in enumerate(useful)}
+        self._previous = [self._numbers[request] for request in previous]
         self.time_prices = price_time(self._night)
         self._search = Search(self._night, self.time_prices)
         best_rate = max(request.scored.rates_per_s.max() for request in self._night.requests)
@@ -80,14 +83,13 @@ class Candidates:
         nights = nights_to_play(problem, self._search.visits, Method.ORDER, effort, deadline)
         self._draws = random_draws(problem, nights // 2, seed)
 
-    def best(self, previous_order: Sequence[int]) -> Found:
-        """`previous_order` lists requests as an earlier plan had them."""
+    def best(self) -> Found:
         began = time.monotonic()
         repeats = [request for request in self._night.requests if request.visits != 1]
         paced = any(request.gap_s for request in repeats)
         rents = self._best_rents() if paced or 0 < len(repeats) <= MOST_RENTED else None
         guide = rents if paced else None
-        finalists = self._finalists([self._numbers[r] for r in previous_order if r in self._numbers], guide)
+        finalists = self._finalists(guide)
         if not guide and (finalists[0].visits <= CAREFUL_VISITS or len(self._useful) <= CAREFUL_REQUESTS):
             finalists += [finalists[0]._replace(late_s=late_s) for late_s in ALLOWANCES_S]
         solved = self._solve(finalists)
@@ -116,9 +118,9 @@ class Candidates:
         )
         return self._best_of([blank.using(Method.RENTS, **rents.arrays(recipe)) for recipe in RECIPES], 0.3)
 
-    def _finalists(self, previous: list[int], guide: Policy | None) -> list[Attempt]:
+    def _finalists(self, guide: Policy | None) -> list[Attempt]:
         """The orders worth solving exactly. With gaps, routes start from the nights of a `guide`."""
-        search, effort = self._search, self._effort * (RESOLVE_EFFORT if previous else 1)
+        search, effort, previous = self._search, self._effort, self._previous
         # Time is kept back for solving the orders that are found, and for playing them.
         kept_s = min(
             0.45 * (self._deadline - time.monotonic()), 0.5 + 0.006 * len(self._useful) + 2 * bool(guide)
@@ -140,7 +142,7 @@ class Candidates:
         # The lattice blurs deadlines, so where exact solving is cheap it has the last word.
         ranked = sorted(attempts, key=lambda found: -found.value)
         distinct = list({tuple(found.order): found for found in ranked}.values())
-        return distinct[: FINALISTS if len(distinct[0].order) <= 2 * SHORT_ORDER else 1]
+        return distinct[: FINALISTS if len(distinct[0].order) <= SHORT_ORDER * (1 if previous else 2) else 1]
 
     def _variations(self, policy: Policy) -> list[Attempt]:
         """Routes near a policy's own, with time to spare for late reports."""
@@ -163,7 +165,7 @@ class Candidates:
             (
                 tuple(
                     slot.widened(leeway * move_s, lead * move_s)
-                    for slot in self._search.with_fallbacks(found.order)
+                    for slot in (found.order if self._previous else self._search.with_fallbacks(found.order))
                 ),
                 found.late_s,
             ): found

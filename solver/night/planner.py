@@ -9,17 +9,16 @@ from functools import partial
 import numpy as np
 
 from solver.arrays import Floats
-from solver.jit import is_cached
 from solver.night.bound.certificate import bound_of, upper_bound
 from solver.night.bound.demands import Achieved
 from solver.night.budget import Budget, OnProgress, in_background, side_by_side
-from solver.night.candidates import RESOLVE_EFFORT, Candidates, Found
+from solver.night.candidates import Candidates, Found
 from solver.night.delays import random_draws
 from solver.night.likely import likely_night
 from solver.night.open_ended import solve_open_ended
 from solver.night.ordered import order_ceiling, solve_in_order
 from solver.night.play import PlayedNight, PlayedNights, Player
-from solver.night.playing import END, START, play_nights
+from solver.night.playing import END, START
 from solver.night.policy import Policy
 from solver.night.problem import Problem
 from solver.night.selection import SCORING, enough, nights_to_play
@@ -32,6 +31,8 @@ MOST_ERRORS = 5
 """A score that passes the bound by more standard errors than this is no accident of sampling."""
 NARROW_GAP = 0.007
 """Under this share of the score, a gap is not worth dividing. The work of that grows as its inverse."""
+RESOLVE_EFFORT = 0.15
+"""The share of the effort needed when there is an earlier order to start from."""
 PROVING_TIME_SHARE = 0.9
 CEILING_TIME_SHARE = 0.3
 """A ceiling is worked out only if this share of the time that planning took is still left."""
@@ -58,11 +59,6 @@ class PlannedNight:
     """Of at least one visit to each request."""
 
 
-def is_compiled() -> bool:
-    """False if the first plan may have to wait for the compiler."""
-    return is_cached(play_nights)
-
-
 def plan(
     problem: Problem,
     *,
@@ -85,16 +81,18 @@ def plan(
     rows = [problem.merged.requests[i] for i in useful]
     best_rate = max(row.scored.rates_per_s.max() for row in rows) or max(row.bonus_per_s for row in rows)
     scale = 2.0 ** round(math.log2(3600 * best_rate))
-    began = time.monotonic()
+    previous = [request for request in previous_order if request in useful]
+    began, effort = time.monotonic(), effort * (RESOLVE_EFFORT if previous else 1)
     deadline = math.inf if time_limit_s is None else began + time_limit_s
     scaled, progress = _scaled(problem, scale), progress or (lambda *_: None)
     if problem.is_plain and all(row.open_ended for row in rows):
         find, prove = _open_ended(scaled, useful, progress)
     else:
-        candidates = Candidates(scaled, useful, seed, effort, deadline, progress)
-        proving_effort = min(effort * (RESOLVE_EFFORT if previous_order else 1), 2)
-        find = partial(candidates.best, previous_order)
-        prove = partial(bound_of, scaled, useful, candidates.time_prices, proving_effort)
+        candidates = Candidates(scaled, useful, previous, seed, effort, deadline, progress)
+        find, prove = (
+            candidates.best,
+            partial(bound_of, scaled, useful, candidates.time_prices, min(effort, 2)),
+        )
     until = began + PROVING_TIME_SHARE * (deadline - began)
     with in_background(progress, "Proving the bound", until, prove) as proved:
         found = find()

@@ -58,7 +58,7 @@ def test_the_limit_counts_the_sky_but_not_the_compiler(monkeypatch, sky_s, left_
 
     monkeypatch.setattr(time_limit, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(event, "timer", lambda: clock.now)
-    monkeypatch.setattr(time_limit, "_load_solver", compile_slowly)
+    monkeypatch.setattr(time_limit, "load_planner", compile_slowly)
     found_s = time_limit.TimeLimit(10, began=100.0).left_to_plan_s(
         SimpleNamespace(requests=(), is_plain=True), 100
     )

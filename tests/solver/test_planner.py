@@ -9,11 +9,16 @@ from solver.night.bound.certificate import fluid_bound, priced_value
 from solver.night.bound.relaxation import BLOCKS
 from solver.night.bound.tolls import paced
 from solver.night.budget import Budget
+from solver.night.ordered import solve_in_order
 from solver.night.planner import plan
 from solver.night.play import play
 from solver.night.problem import Slews
+from solver.night.search.grid_problem import discretise
+from solver.night.search.route import opening_route
+from solver.night.slots import Slot
+from solver.night.time_prices import price_time
 from tests.solver.brute_force import best_score
-from tests.solver.nights import broken_rules, random_night
+from tests.solver.nights import TICK_S, broken_rules, random_night
 
 EVERY_KIND = ("once", "once", "tight", "range", "repeat", "open")
 QUICK = 0.03
@@ -37,6 +42,33 @@ def test_any_prices_and_any_lattice_give_a_bound(seed):
         handed = prices @ [request.visits or 0 for request in problem.requests]
         assert 1e-9 + handed + priced_value(problem, prices, tolls, cell_s, Budget()) >= optimum
         assert fluid_bound(problem, prices) >= optimum
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_remembering_neighbours_lowers_the_bound_but_not_below_the_optimum(seed):
+    problem = random_night(seed, 9, ("once", "once", "tight"), varying=seed % 2, keyholes=True)
+    if seed % 3 == 0:
+        problem = replace(problem, slews=replace(problem.slews, seconds=problem.slews.seconds - TICK_S))
+    optimum, random = best_score(problem), np.random.default_rng(seed)
+    for cell_s, prices in ((20.0, np.zeros(9)), (60.0, random.uniform(0, 0.2, 9)), (97.0, np.full(9, 0.1))):
+        forgetting, remembering = (
+            prices.sum()
+            + priced_value(problem, prices, np.zeros((BLOCKS, 9)), cell_s, Budget(), np.arange(count))
+            for count in (0, 9)
+        )
+        assert optimum - 1e-9 <= remembering <= forgetting + 1e-9
+        assert prices.any() or remembering < forgetting
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_beam_alone_finds_the_best_route_of_a_small_night(seed):
+    problem = random_night(seed, 9, ("once", "tight"))
+    flat = [replace(r, rates_per_s=np.full_like(r.rates_per_s, r.rates_per_s[0])) for r in problem.requests]
+    certain = {"calibration_s": Discrete.certain(TICK_S), "slew_factors": Discrete.certain(1)}
+    problem = replace(problem, requests=tuple(flat), **certain)
+    route = opening_route(problem, discretise(problem, price_time(problem)), 1.0, [seed])
+    assert len(set(route)) == len(route)
+    assert solve_in_order(problem, list(map(Slot, route)))[1] == pytest.approx(best_score(problem), rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -72,7 +72,9 @@ def init(
 
     from catalog.sky import Sky
     from scheduler.night.twilight import coming_night
+    from solver.night.warm_up import compile_in_background
 
+    compile_in_background()
     limits = load_settings(path).limits
     sky = Sky(site, coming_night(site, limits, times.now()), limits)
     dark = [(sky.instant(start_s), sky.instant(end_s)) for start_s, end_s in sky.dark_s]

@@ -147,6 +147,7 @@ def tune_prices(
         tolls, pools = cadences.tolls(), demands.pool_requests(prices)
         for column, pool in enumerate(pools, count - len(pools)):
             night.rewards[:, column] = pool.earned_by(times_s)
+        values.queued_ends[:, -2:] = 0
         sweeps.sweep_back(night, demands.visit_prices(prices) + tolls, values, cells - 1, 0)
         opening = _opening_values(night, values)
         bound = float(opening.max()) + demands.handed(prices) + refund(problem, night, tolls)

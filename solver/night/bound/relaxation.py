@@ -152,7 +152,7 @@ def relax(problem: Problem, cell_s: float, remembered: Ints, proving_cell_s: flo
         ),
         rises=rises,
         sets=sets,
-        left_by=np.maximum(sets + calibrations[-1], closes + 2),
+        left_by=np.maximum(sets + calibrations[-1], closes) + 2,
         ticks=ticks,
         slews=slews,
         near_slews=np.ascontiguousarray(near_slews),

@@ -39,7 +39,11 @@ class RelaxedValues(NamedTuple):
 
 def blank_values(night: Relaxation) -> RelaxedValues:
     cells, ranged = len(night.epochs) - 1, night.ranged.max() + 1
-    ahead = int(night.shortest.max() + night.repeat_after.max()) if night.optimistic else cells
+    ahead = (
+        int(night.shortest.max() + night.returns.max() + night.repeat_after.max())
+        if night.optimistic
+        else cells
+    )
     shape = 1 << (min(ahead, cells) + night.margin).bit_length(), night.nodes.first[-1]
     free, exposing, landed = np.zeros((3, *shape))
     count = len(night.rises)

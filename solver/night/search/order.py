@@ -1,7 +1,6 @@
 """The search for an order: several attempts, each annealing a route, adding spares and polishing."""
 
 import itertools
-import math
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -70,6 +69,7 @@ class Search:
 
         Most nights are easy, so the first pair anneals briefly, and each later one for twice as long.
         """
+        work = max(work, 1e-9)
         polishes = round(max(40, min(self._polishes, 0.75 * work / self._polish_work)))
         polishing, left, attempts = polishes * self._polish_work, work, list[Attempt]()
         for index in itertools.count():
@@ -87,26 +87,20 @@ class Search:
                     partial(self._revised, begin_with, [seed]),
                     partial(attempt, cooler, [seed], begin_with, 0.0),
                 ]
-            # Under a time limit, whole attempts are dropped rather than each being made hasty.
-            left_s = deadline - time.monotonic()
-            until = (
-                deadline
-                if left_s < each
-                else math.inf
-                if left_s == math.inf
-                else time.monotonic() + max(each, left_s / 2)
-            )
-
-            def report(stage: str, done: float, left: float = left, each: float = each) -> None:
-                progress(stage, 1 - (left - done * min(each, left)) / max(work, 1e-9))
-
-            attempts += side_by_side(report, "Searching for an order", until, *lanes)
+            report = partial(_report, progress, 1 - left / work, min(each, left) / work)
+            attempts += side_by_side(report, "Searching for an order", deadline, *lanes)
             left -= each
-            if min(left, 4 * (deadline - time.monotonic())) < each / 2 or (
-                not self._certain and _agree(attempts, 2 + (len(self._problem.requests) > FEW_REQUESTS))
-            ):
+            # Under a time limit, a pair is dropped rather than made hasty. Nominal seconds are cautious.
+            if left < each / 2 or deadline - time.monotonic() < each / 4 or self._is_settled(attempts):
                 break
         return attempts
+
+    def _is_settled(self, attempts: Sequence[Attempt]) -> bool:
+        """Where nothing is random, attempts agree on routes that are far from the best."""
+        needed, values = 2 + (len(self._problem.requests) > FEW_REQUESTS), sorted(a.value for a in attempts)
+        return (
+            not self._certain and len(values) >= needed and values[-needed] >= values[-1] * (1 - NOTICEABLE)
+        )
 
     def _attempt(
         self,
@@ -119,7 +113,8 @@ class Search:
         budget: Budget,
     ) -> Attempt:
         problem = self._problem
-        begin_with = begin_with or opening_route(problem, self._grid, min(beam_work, budget.left_s / 3), seed)
+        if beam_work:
+            begin_with = opening_route(problem, self._grid, min(beam_work, budget.left_s / 3), seed)
         route = find_route(
             problem,
             self._grid,
@@ -201,6 +196,5 @@ class Search:
         return order
 
 
-def _agree(attempts: Sequence[Attempt], needed: int) -> bool:
-    values = sorted(each.value for each in attempts)
-    return len(values) >= needed and values[-needed] >= values[-1] * (1 - NOTICEABLE)
+def _report(progress: OnProgress, before: float, share: float, stage: str, done: float) -> None:
+    progress(stage, before + share * done)
