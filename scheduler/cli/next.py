@@ -63,7 +63,8 @@ def print_answer(answer: Answer, zone: tzinfo) -> None:
             say(camera)
         for words in filter(None, (answer.geometry.words, answer.remarks.words)):
             say(words)
-    say(answer.reason)
+    for words in (answer.reason, *answer.hints):
+        say(words)
     if answer.alternatives is not None:
         _print_alternatives(answer.alternatives, zone)
 

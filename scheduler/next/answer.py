@@ -15,7 +15,7 @@ from scheduler.next.geometry import Geometry, Remarks, geometry_at, remarks_of
 from scheduler.next.owed import owed
 from scheduler.next.step import NextStep
 from scheduler.night.state import NightState
-from scheduler.results import INLINE, Result
+from scheduler.results import INLINE, Result, internal
 from scheduler.telescope.numbers import wrapped_deg
 
 ON_PATH_ARCSEC, BEND_SHARE = 60.0, 0.1
@@ -98,6 +98,8 @@ class Answer(Result):
     stale: Annotated[bool, "Whether solving again could give a better answer."] = False
     at: datetime
     night: date
+    hints: tuple[str, ...] = internal(default=())
+    """For the terminal: the commands that the reason calls for."""
 
     def __str__(self) -> str:
         subject = self.calibration or self.target
@@ -114,15 +116,16 @@ class Answer(Result):
 
 def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answer:
     """The step as users see it, with this many of the next best choices."""
-    state, choice, clock = step.state, step.choice, plan.solved.clock
+    state, clock = step.state, plan.solved.clock
     answer = Answer(
         action="park",
         under_way=step.under_way,
         break_off=step.break_off,
-        reason=messages.reason(plan, step),
+        reason="",
         stale=step.stale is not None,
         at=clock.instant(state.now_s),
         night=plan.solved.night,
+        hints=messages.hints(plan, step),
     )
     if plan.links.parts:
         answer.owed = _owed(plan, state)
@@ -131,30 +134,38 @@ def answer_of(plan: CurrentPlan, step: NextStep, alternatives: int = 0) -> Answe
     if verdict := step.interruption:
         name = plan.candidate(verdict.target_id).target.name
         answer.choices = BreakOffScores(name, verdict.break_off_score, verdict.finish_score)
+    exposed_from_s = _exposed_from_s(plan, step)
+    _act(answer, plan, step, exposed_from_s)
+    answer.reason = messages.reason(plan, step, exposed_from_s, answer.geometry)
+    return answer
+
+
+def _act(answer: Answer, plan: CurrentPlan, step: NextStep, exposed_from_s: float) -> None:
+    """Fill in the action, with its target and its times."""
+    state, choice, clock = step.state, step.choice, plan.solved.clock
     if calibration := step.calibration:
         answer.action, answer.calibration = "calibrate", calibration.name
         answer.start, answer.end = clock.span(calibration.start_s, calibration.end_s)
         if calibration.on_target and (origin := plan.origin(state)):
             _aim(answer, plan, origin, choice.start_s if choice else calibration.start_s)
-        return answer
+        return
     if choice is None:
-        return answer
+        return
 
     origin, answer.start = plan.origin(state), clock.instant(choice.start_s)
     if isinstance(choice, Slew):
         answer.action, candidate = "slew", choice.candidate
         answer.acquires = choice.acquires
-        _aim(answer, plan, candidate, _exposed_from_s(plan, choice))
+        _aim(answer, plan, candidate, exposed_from_s)
         if limit_s := feasibility.limit_in_wait_s(origin, state.now_s, choice.start_s):
             answer.stop_tracking = clock.instant(limit_s)
     else:
         assert origin is not None  # only an acquired target is exposed
         answer.action = "observe"
-        _aim(answer, plan, origin, choice.start_s)
+        _aim(answer, plan, origin, exposed_from_s)
         whole_end = answer.start + timedelta(seconds=length_s(plan, step, origin) or 0.0)
         answer.end = clock.instant(choice.end_s) if step.under_way else whole_end
     answer.frames, answer.exposure_s = frames_of(plan, step)
-    return answer
 
 
 def _owed(plan: CurrentPlan, state: NightState) -> list[OwedVisit]:
@@ -184,8 +195,10 @@ def _aim(answer: Answer, plan: CurrentPlan, candidate: Candidate, exposed_from_s
     answer.geometry = geometry_at(plan, candidate.track, exposed_from_s)
 
 
-def _exposed_from_s(plan: CurrentPlan, slew: Slew) -> float:
-    """About when the exposure will start: after a short move, and within the window that it is made for."""
+def _exposed_from_s(plan: CurrentPlan, step: NextStep) -> float:
+    """About when the exposure will start: after any short move, within the window that it is made for."""
+    if not isinstance(slew := step.choice, Slew):
+        return step.choice.start_s if step.choice else step.state.now_s
     telescope = plan.settings.telescope
     ready_s = slew.start_s + telescope.mean_move_s(telescope.settle_s) * slew.acquires
     least_s = slew.candidate.frame_s if slew.candidate.spans else slew.candidate.shortest_s

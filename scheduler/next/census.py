@@ -6,6 +6,7 @@ from typing import NamedTuple
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import first_exposure
+from scheduler.next.window_ends import Limit
 from scheduler.night.blockers import TargetStatus
 from scheduler.night.failures import HELD, held_ids
 from scheduler.night.state import NightState
@@ -35,7 +36,7 @@ def held(plan: CurrentPlan, state: NightState) -> str:
     if not names:
         return ""
     who = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} targets"
-    return f" {who} {'are' if names[1:] else 'is'} {HELD}, until `dawdle targets release`."
+    return f" {who} {'are' if names[1:] else 'is'} {HELD}."
 
 
 def census(plan: CurrentPlan, state: NightState, but: Candidate | None = None) -> str:
@@ -63,7 +64,7 @@ def _verdict(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Verd
         return Verdict(rest, _GROUPS[TargetStatus.RESTING])
     closes_s = candidate.windows_s[-1][1]
     if closes_s <= now_s:
-        if _sets_at(plan, candidate, closes_s):
+        if (end := plan.window_end(candidate, closes_s - 1)) and end.limit is Limit.ALTITUDE:
             return Verdict("has set", "already set")
         return Verdict(f"was usable only until {plan.solved.clock.utc(closes_s)}", "no longer usable")
     retry_s = state.retry_s.get(candidate.target_id, now_s)
@@ -76,9 +77,3 @@ def _verdict(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Verd
     if any(exposure.start_s == opens_s for opens_s, _ in candidate.windows_s):
         return Verdict(f"is usable from {plan.solved.clock.utc(exposure.start_s)}", "usable later")
     return Verdict("is usable, but is not planned for now", "usable but not planned for now")
-
-
-def _sets_at(plan: CurrentPlan, candidate: Candidate, time_s: float) -> bool:
-    settings, minute_later = plan.settings, candidate.track.pointing(plan.solved.clock, time_s + 60)
-    _, altitude_deg = minute_later.horizontal_deg(settings.site.latitude_deg)
-    return bool(altitude_deg < settings.limits.lowest_exposure_for_deg(candidate.target.max_airmass))

@@ -10,6 +10,7 @@ from scheduler.config import Settings
 from scheduler.next.candidate import Candidate, candidate_of
 from scheduler.next.links import Links
 from scheduler.next.lookahead.inputs import LookaheadInputs
+from scheduler.next.window_ends import WindowEnd, window_end
 from scheduler.night.conditions import NO_READINGS, SkyLimits, SkyReadings
 from scheduler.night.events import EventKind
 from scheduler.night.fingerprints import same_inputs, same_settings
@@ -41,6 +42,7 @@ class CurrentPlan:
         self._removed, self._updates, self.sky = removed, visibility_updates, sky
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._candidates: dict[int, Candidate] = {}
+        self._window_ends: dict[tuple[int, float], WindowEnd] = {}
         self.links = Links(solved, settings, targets, cache(self._look_at), lambda: self.change is not None)
         self.is_plain = solved.is_plain and not self.links.parts
 
@@ -104,6 +106,17 @@ class CurrentPlan:
         if target_id not in self._candidates:
             self._candidates[target_id] = self.links.candidate(target_id)
         return self._candidates[target_id]
+
+    def window_end(self, candidate: Candidate, after_s: float) -> WindowEnd | None:
+        """The first end of one of a target's windows after this time."""
+        for _, closes_s in candidate.windows_s:
+            if closes_s > after_s:
+                if (key := (candidate.target_id, closes_s)) not in self._window_ends:
+                    self._window_ends[key] = window_end(
+                        self.solved, self.settings.limits, candidate.target, candidate.track, closes_s
+                    )
+                return self._window_ends[key]
+        return None
 
     @cached_property
     def ours_s(self) -> Sequence[Interval]:

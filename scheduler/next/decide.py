@@ -1,7 +1,7 @@
 """How `dawdle next` decides.
 
 `query.py` finds the night. Its `LoadedNight` (`night_cache.py`) reads the state from the log and calls
-`decide`, whose step `answer.py` turns into an answer, in the words of `messages.py`.
+`decide`, whose step `answer.py` turns into an answer, in the words of `messages.py` and `highlight.py`.
 
 1. Park while the dome is closed or the time is not ours, and after dawn unless the settings are new.
 2. A slew or an exposure that is under way goes on while it may (`in_progress.py`).

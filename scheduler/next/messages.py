@@ -1,4 +1,7 @@
-"""The reason for a decision, in plain words."""
+"""The reason for a decision, in plain words.
+
+A reason names no command, since the console shows it beside buttons. The terminal adds a hint that does.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,8 +13,10 @@ from scheduler.next.census import census
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import limit_in_wait_s
 from scheduler.next.follow_policy import Slew
+from scheduler.next.geometry import Geometry
+from scheduler.next.highlight import highlight
 from scheduler.next.in_progress import cut_short
-from scheduler.next.owed import owed, owed_words, span_at
+from scheduler.next.owed import owed, span_at
 from scheduler.next.step import CalibrationStep, Ending, NextStep
 from scheduler.night.events import Cause, Event, EventKind
 from scheduler.night.solved import InterruptDecision
@@ -23,14 +28,19 @@ from solver.night.policy import Exposure
 LONG_WAIT_S = 600.0
 NOTICEABLE = 0.01
 SAME_NIGHT = timedelta(hours=12)
+OPEN_HINT = "Run `dawdle open` when it is open."
+RELEASE_HINT = "`dawdle targets release NAME` lets a held target back in."
 
 
-def reason(plan: CurrentPlan, step: NextStep) -> str:
-    """What becomes of a running exposure, why this step, the verdict on a new target, and what is stale."""
+def reason(plan: CurrentPlan, step: NextStep, exposed_from_s: float, geometry: Geometry) -> str:
+    """What becomes of a running exposure, why this step, the verdict on a new target, and what is stale.
+
+    `geometry` is that of the step's target, at `exposed_from_s`.
+    """
     state, verdict, origin = step.state, step.interruption, plan.origin(step.state)
     if state.closures:
         return closed(state.closures, plan.solved.clock.instant(state.now_s))
-    text = "" if verdict and verdict.worth else _step(plan, step, origin)
+    text = "" if verdict and verdict.worth else _step(plan, step, origin, exposed_from_s, geometry)
     if origin and verdict:
         text = f"{text} {_interruption(plan, origin.target.name, verdict)}".lstrip()
     if origin and step.ending is Ending.FORBIDDEN:
@@ -39,9 +49,18 @@ def reason(plan: CurrentPlan, step: NextStep) -> str:
     elif origin and state.last_step and step.ending is Ending.UNREPORTED:
         name, end = origin.target.name, plan.solved.clock.utc(state.last_step.since_s)
         text = f"The exposure of {name} should have ended at {end}; report it done or failed. {text}"
-    if plan.links.parts and (still_owed := owed_words(plan, state)):
+    if plan.links.parts and (still_owed := _still_owed(plan, step)):
         text = f"{text} {still_owed}"
-    return f"{text} {step.stale}; run `dawdle solve` for the best plan." if step.stale else text
+    return f"{text} {step.stale}." if step.stale else text
+
+
+def hints(plan: CurrentPlan, step: NextStep) -> tuple[str, ...]:
+    """The commands that the reason calls for."""
+    if step.state.closures:
+        return (OPEN_HINT,)
+    if not plan.targets:
+        return ("Add some with `dawdle targets import FILE`.",)
+    return ("Run `dawdle solve` for the best plan.",) if step.stale else ()
 
 
 def closed(closures: Sequence[Event], now: datetime) -> str:
@@ -56,10 +75,12 @@ def closed(closures: Sequence[Event], now: datetime) -> str:
     )
     until = max((closure.until for closure in closures if closure.until), default=None)
     expected = f" It {'is' if until > now else 'was'} expected to open at {when(until)}." if until else ""
-    return f"The dome is closed {causes}.{expected} Run `dawdle open` when it is open."
+    return f"The dome is closed {causes}.{expected}"
 
 
-def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
+def _step(
+    plan: CurrentPlan, step: NextStep, origin: Candidate | None, exposed_from_s: float, geometry: Geometry
+) -> str:
     state, choice = step.state, step.choice
     if step.calibration:
         return _calibrate(plan, state, origin, step.calibration)
@@ -70,7 +91,11 @@ def _step(plan: CurrentPlan, step: NextStep, origin: Candidate | None) -> str:
         if isinstance(choice, Exposure) and not step.under_way:
             return _observe(plan, state, origin, choice) + _pause_ahead(plan, state, origin, choice)
         return _under_way(plan, state, origin, choice)
-    text = _going_on(plan, state, origin, choice) or _slew(plan, state, choice.candidate, choice.start_s)
+    text = (
+        _going_on(plan, state, origin, choice)
+        or _wait(plan, state, choice.candidate, choice.start_s)
+        or highlight(plan, state, choice.candidate, exposed_from_s, geometry)
+    )
     if origin and (limit_s := limit_in_wait_s(origin, state.now_s, choice.start_s)):
         when = plan.solved.clock.utc(limit_s)
         text += f" Stop tracking by {when}, when {origin.target.name} is at a pointing limit."
@@ -116,7 +141,7 @@ def _under_way(plan: CurrentPlan, state: NightState, origin: Candidate, choice: 
         return f"{name} has been exposing since {utc(choice.start_s)}{cut * cut_short(origin, choice)}."
     if state.last_step and state.last_step.kind is EventKind.SLEWING:
         return f"The slew to {name} is under way. Report when it is acquired."
-    return f"The mount has arrived at {name}. Calibrate, and report when it is acquired."
+    return f"The mount has arrived at {name}. Acquire it, and report when that is done."
 
 
 def _interruption(plan: CurrentPlan, current: str, verdict: InterruptDecision) -> str:
@@ -143,14 +168,35 @@ def _going_on(plan: CurrentPlan, state: NightState, origin: Candidate | None, sl
     why = ""
     if plan.links.parts and (link := next((e for e in owed(plan, state) if e.target_id == key), None)):
         by = f", and must begin by {plan.solved.clock.utc(link.by_s)}" if link.by_s < math.inf else ""
-        why = f"{name} goes with {plan.candidate(link.serves_id).target.name}{by}."
+        verb = "is still owed" if _follows_failure(state, key) else "goes"
+        why = f"{name} {verb} with {plan.candidate(link.serves_id).target.name}{by}."
     if slew.acquires or origin is None:
         return why
     stay = "Stay on the field"
     if target.filter and target.filter != origin.target.filter:
         stay += f", and change the filter to {target.filter}"
-    why = why or (_slew(plan, state, slew.candidate, slew.start_s) if waits else f"{name} is next.")
+    why = why or _wait(plan, state, slew.candidate, slew.start_s) or f"{name} is next."
     return f"{why} {stay}: it needs no new acquisition."
+
+
+def _still_owed(plan: CurrentPlan, step: NextStep) -> str:
+    """A sentence on each link that a failure has left open, or "". One that was missed is named once."""
+    state, last_step, sentences = step.state, step.state.last_step, []
+    # `_going_on` has spoken of the target that the answer leaves for.
+    told = step.choice.candidate.target_id if isinstance(step.choice, Slew) and not step.under_way else None
+    for key, linked, by_s, missed in owed(plan, state):
+        name, other = (plan.candidate(each).target.name for each in (key, linked))
+        if not missed and key != told and _follows_failure(state, key):
+            by = f", by {plan.solved.clock.utc(by_s)}" if by_s < math.inf else ""
+            sentences.append(f"{name} is still owed with {other}{by}.")
+        elif missed and (last_step is None or last_step.target_id in (key, linked)):
+            sentences.append(f"{name} is still owed with {other}, and can no longer be observed in time.")
+    return " ".join(sentences)
+
+
+def _follows_failure(state: NightState, target_id: int) -> bool:
+    last_step = state.last_step
+    return target_id in state.retry_s or (last_step is not None and last_step.kind is EventKind.FAILED)
 
 
 def _pause_ahead(plan: CurrentPlan, state: NightState, candidate: Candidate, exposure: Exposure) -> str:
@@ -165,10 +211,11 @@ def _turn(plan: CurrentPlan) -> str:
     return "the cable wrap" if plan.settings.limits.flip_hour_angle_h is None else "the meridian flip"
 
 
-def _slew(plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: float) -> str:
+def _wait(plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: float) -> str:
+    """Why the move begins later, or "" if it begins now."""
     name, wait_s = candidate.target.name, start_s - state.now_s
     if wait_s < 1:
-        return f"Going to {name} now makes the most of the rest of the night."
+        return ""
     opens_s = next((opens_s for opens_s, closes_s in candidate.windows_s if closes_s > start_s), -math.inf)
     if opens_s > start_s and any(opens_s == dusk_s for dusk_s, _ in plan.solved.dark_s):
         dark = "dark" if candidate.target.max_sun_altitude_deg is None else "dark enough"
@@ -229,7 +276,7 @@ def _park(plan: CurrentPlan, state: NightState) -> str:
     if state.now_s >= dawn_s:
         return f"The night is over: {dark or 'dark time'} ended at {solved.clock.utc(dawn_s)}."
     if not plan.targets:
-        return "There are no targets. Add some with `dawdle targets import FILE`."
+        return "There are no targets."
     ours_s = plan.ours_s[-1][1]
     end = (
         f"{'our time' if ours_s < dawn_s else dark or 'dark'} ends at {solved.clock.utc(min(ours_s, dawn_s))}"

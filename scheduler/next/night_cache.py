@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scheduler import times
 from scheduler.errors import NotFoundError
-from scheduler.next import census
+from scheduler.next import census, messages
 from scheduler.next.answer import Answer, answer_of
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.decide import decide
@@ -66,7 +66,9 @@ class LoadedNight(NamedTuple):
         progress, last = state.progress, self.logbook.states[-1].progress
         plan = self.plan_in(state)
         answer = answer_of(plan, decide(plan, with_staleness(state, self.stale, state.now_s)), alternatives)
-        answer.reason += self.held_words if progress.failures is last.failures else census.held(plan, state)
+        if held := self.held_words if progress.failures is last.failures else census.held(plan, state):
+            answer.reason += held
+            answer.hints += (messages.RELEASE_HINT,)
         return answer
 
 

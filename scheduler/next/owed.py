@@ -81,20 +81,6 @@ def owed(plan: CurrentPlan, state: NightState) -> list[Owed]:
     return found
 
 
-def owed_words(plan: CurrentPlan, state: NightState) -> str:
-    """A sentence on each link that a failure has left open, or "". One that was missed is named once."""
-    sentences, last_step = [], state.last_step
-    for key, linked, by_s, missed in owed(plan, state):
-        name, other = (plan.candidate(each).target.name for each in (key, linked))
-        failed = key in state.retry_s or (last_step is not None and last_step.kind is EventKind.FAILED)
-        if not missed and failed:
-            by = f", by {plan.solved.clock.utc(by_s)}" if by_s < math.inf else ""
-            sentences.append(f"{name} is still owed with {other}{by}.")
-        elif missed and (last_step is None or last_step.target_id in (key, linked)):
-            sentences.append(f"{name} is still owed with {other}, and can no longer be observed in time.")
-    return " ".join(sentences)
-
-
 def mid_visit(plan: CurrentPlan, state: NightState) -> bool:
     """Whether a block or a paused visit is under way, and is to be carried on."""
     if plan.is_plain and not state.pause:

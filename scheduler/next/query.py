@@ -50,7 +50,7 @@ class NightReader:
             if closures := closures_at(self._workspace, at):  # which needs no policy
                 night = self._workspace.settings.site.night_of(at)
                 answer = Answer(action="park", reason=messages.closed(closures, at), at=at, night=night)
-                answer.alternatives = [] if alternatives else None
+                answer.alternatives, answer.hints = [] if alternatives else None, (messages.OPEN_HINT,)
                 return answer
             raise
         return loaded.answer(
@@ -92,9 +92,9 @@ class NightReader:
         try:
             loaded = self.night(night)
         except NotFoundError:
-            return "There is no policy for this site and night"
+            return "There is no plan for this site and night"
         except UnreadablePolicyError:
-            return "The stored policy cannot be read"
+            return "The stored plan cannot be read"
         plan, logbook, solved = loaded.plan, loaded.logbook, loaded.plan.solved
         now_s, dawn_s = solved.clock.seconds(now), solved.dark_s[-1][1] if solved.dark_s else 0.0
         if solved.dark_s and now_s >= dawn_s:
@@ -149,5 +149,5 @@ def as_told(
 
 def _no_policy(night: date, hint: str = "") -> NotFoundError:
     return NotFoundError(
-        f"There is no policy for the night of {night}. Run `dawdle solve --night {night}`.{hint}"
+        f"There is no plan for the night of {night}. Run `dawdle solve --night {night}`.{hint}"
     )
