@@ -17,6 +17,8 @@ from catalog.errors import InputError
 
 _Wrapped = TypeVar("_Wrapped", bound=Callable[..., Any])
 _COMMAND = re.compile(r"(?P<verb>[Rr]un )?`dawdle (?P<words>[^`]*)`")
+_ADVICE = re.compile(r"(?<=[.?]) [^.?`\n]*`dawdle [^`]*`[^.\n]*\.")
+"""A later sentence that names a command."""
 _SWITCHES = "skip-bad|force|enable|dry-run|all|adopt|goals"
 _FLAGS = "column|unit|set|ignore|format|encoding|table|equinox|prefix|ra-unit|priority-order|date-order"
 _FLAGS += "|times|timezone"
@@ -30,7 +32,7 @@ _CALLS |= {"log import": "import_log", "log imports": "imports"}
 
 
 class NotFoundError(InputError):
-    """A target or a night's policy that is not there."""
+    """A target or a night's plan that is not there."""
 
 
 class OperationError(Exception):
@@ -43,10 +45,19 @@ class UnreadablePolicyError(OperationError):
 
 def for_programmers(subject: _Wrapped) -> _Wrapped:
     """Make the errors of a function, or of a class's public methods, name calls in place of commands."""
+    return _reworded(subject, in_python)
+
+
+def without_observatory(subject: _Wrapped) -> _Wrapped:
+    """The same for what works with no `Observatory`, whose methods are then no cure."""
+    return _reworded(subject, lambda text: in_python(_ADVICE.sub("", text).strip()))
+
+
+def _reworded(subject: _Wrapped, reword: Callable[[str], str]) -> _Wrapped:
     if isinstance(subject, type):
         for name, method in list(vars(subject).items()):
             if isinstance(method, FunctionType) and (name == "__init__" or not name.startswith("_")):
-                setattr(subject, name, for_programmers(method))
+                setattr(subject, name, _reworded(method, reword))
         return subject
 
     @wraps(subject)
@@ -55,7 +66,7 @@ def for_programmers(subject: _Wrapped) -> _Wrapped:
             return subject(*arguments, **options)
         except (InputError, OperationError) as error:
             vars(error).setdefault("for_operators", str(error))
-            error.args = (in_python(for_operators(error)),)
+            error.args = (reword(for_operators(error)),)
             raise
 
     return translating  # type: ignore[return-value]
@@ -72,6 +83,11 @@ def warn_programmer(text: str) -> None:
         modules = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(sys._getframe()))
         ours = sum(1 for _ in takewhile(lambda name: name.startswith(("scheduler.", "catalog.")), modules))
         warnings.warn(in_python(text.removeprefix("Warning: ")), stacklevel=ours + 1)
+
+
+def warn_without_commands(text: str) -> None:
+    """The same for what works with no `Observatory`."""
+    warn_programmer(_ADVICE.sub("", text))
 
 
 def in_python(text: str) -> str:

@@ -21,15 +21,16 @@ from scheduler import times
 from scheduler.config import Settings
 from scheduler.config.loading import settings_of
 from scheduler.config.schema import known_keys
-from scheduler.errors import for_programmers, warn_programmer
+from scheduler.errors import warn_without_commands, without_observatory
 from scheduler.next.answer import Answer, answer_of
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.decide import decide
 from scheduler.next.query import as_told, require_one_state
 from scheduler.night.logbook import Logbook
 from scheduler.night.state import NightState
-from scheduler.night.twilight import night_meant
+from scheduler.night.twilight import coming_night, night_meant
 from scheduler.plan.timeline import Plan, plan_of
+from scheduler.shipped import messier_positions
 from scheduler.solve.limits import limit_s, warnings_about
 from scheduler.store.names import TargetNames
 from scheduler.targets.commands import list_source
@@ -40,7 +41,7 @@ _SECTIONS = ("limits", "telescope", "score", "targets")
 _FIELD_NAMES = {*FIELDS, *(split_unit(name)[0] for name in FIELDS)}
 
 
-@for_programmers
+@without_observatory
 class NightPlan(Plan):
     """A plan that is stored nowhere, and so has no log."""
 
@@ -66,7 +67,7 @@ class NightPlan(Plan):
         return answer_of(plan, decide(plan, state), alternatives)
 
 
-@for_programmers
+@without_observatory
 def plan_night(
     site: Any,
     targets: Any,
@@ -81,7 +82,8 @@ def plan_night(
 ) -> NightPlan:
     """Plan a whole night at an `EarthLocation` or for an `Observer`.
 
-    `targets` is an astropy `Table`, `SkyCoord`s, `FixedTarget`s and planets' names, or the name of a list.
+    `targets` is an astropy `Table`, `SkyCoord`s, `FixedTarget`s and the names of planets or Messier
+    objects, or the name of a list.
     Each of the `options` is a key of the configuration, as in `min_altitude=30 * u.deg`,
     or else a field of the targets, as in `exposure=5 * u.min` or `priority=[3, 1, 2]`.
     """
@@ -94,7 +96,8 @@ def plan_night(
 
     settings, fields = _settings(asdict(site_at(site, timezone)), options)
     wanted = dict(enumerate(_targets(settings, list_source(targets, names), fields, goals), start=1))
-    evening = night_meant(settings.site, settings.limits, night)
+    place = settings.site, settings.limits
+    evening = night_meant(*place, night, lambda: coming_night(*place, times.now()))
     sky = Sky(settings.site, evening, settings.limits, wanted.values())
     state, visibilities = (
         NightState.untouched(settings.site, sky.start),
@@ -106,7 +109,7 @@ def plan_night(
         settings, sky, wanted, visibilities, state.progress, start, seed=seed, time_limit=limit
     )
     for warning in warnings_about(settings, solved, wanted, time_limit_s):
-        warn_programmer(warning)
+        warn_without_commands(warning)
     return NightPlan(**vars(plan_of(CurrentPlan(solved, settings, wanted, {}, {}), 1, Logbook(state, []))))
 
 
@@ -145,12 +148,14 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any], goals: boo
         if _is_list(v) and field_and_unit(k)[0] not in ("phases", "time_windows")
     }
     common = {k: v for k, v in fields.items() if k not in each}
-    shared = parse_fields(settings, common, warn_programmer)
-    read = read_targets(source, Options(site=settings.site, values=shared, goals=goals))
+    shared = parse_fields(settings, common, warn_without_commands)
+    read = read_targets(
+        source, Options(site=settings.site, values=shared, goals=goals, messier=messier_positions())
+    )
     _refuse(source, read.bad_rows)
     entries, notes = settle_names(read.entries, [])
     for note in (*read.notes, *notes):
-        warn_programmer(note)
+        warn_without_commands(note)
     for name, values in each.items():
         if len(values) != len(entries):
             raise InputError(
@@ -160,14 +165,14 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any], goals: boo
     if each:
         entries = [
             entry._replace(
-                target=replace(entry.target, **parse_fields(settings, common | row, warn_programmer))
+                target=replace(entry.target, **parse_fields(settings, common | row, warn_without_commands))
             )
             for entry, row in zip(entries, rows, strict=True)
         ]
     require_rows_configured(settings, source, entries)
     _refuse(source, broken_rows(dict(enumerate(entries)), {}, ()).faulty.values())
     for note in idle_link_warnings(entry.target for entry in entries):
-        warn_programmer(note)
+        warn_without_commands(note)
     return [entry.target for entry in entries]
 
 

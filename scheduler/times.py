@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?(?:utc?|z)?", re.IGNORECASE)
 _OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:z|utc?|gmt|[+-]\d\d(?::?\d\d)?)$", re.IGNORECASE)
+_NIGHT_WORDS = {"tonight": 0, "tomorrow": 1, "yesterday": -1, "last": -1}
 _shift = timedelta()
 
 CLOCK_SKEW = timedelta(minutes=10)
@@ -61,11 +62,16 @@ def stamp(instant: datetime | None) -> str | None:
     return instant.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
-def parse_night(text: str) -> date:
+def parse_night(text: str, tonight: Callable[[], date]) -> date:
+    """A date, or a word that counts in nights from `tonight`, so that midnight does not change it."""
+    if (nights_on := _NIGHT_WORDS.get(re.sub(r"[ _-]+night$", "", text.strip().lower()))) is not None:
+        return tonight() + timedelta(days=nights_on)
     try:
         night = date.fromisoformat(text.strip())
     except ValueError:
-        raise InputError(f"{quoted(text)} is not a date; give the evening's, like 2026-03-26") from None
+        raise InputError(
+            f"{quoted(text)} is not a date; give the evening's, like 2026-03-26, or tonight, tomorrow or last"
+        ) from None
     require_calendar(night)
     return night
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from catalog.messier import MessierPositions
 from catalog.site import Site
 
 Format = Literal[
@@ -50,5 +51,7 @@ class Options:
     """Whether series of frames become goals. By default, only in a plan with several filters for a target."""
     has_calibrations: bool = False
     """Whether the configuration has any for a column to name."""
+    messier: MessierPositions = field(default_factory=dict)
+    """For rows that have a Messier name and no coordinates."""
     values: Mapping[str, Any] = field(default_factory=dict)
     """Fields that every target gets, whatever its row says."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from catalog.errors import InputError, quoted, require_between
-from catalog.moving.bodies import BODIES, body_called
+from catalog.moving.bodies import BODIES
 
 if TYPE_CHECKING:
     from catalog.target import Target
@@ -34,11 +34,6 @@ def replacing(changes: Mapping[str, Any]) -> dict[str, Any]:
     return cleared | dict(changes) if given else dict(changes)
 
 
-def with_body(values: dict[str, Any]) -> dict[str, Any]:
-    """A new target's fields. With no position of any kind, one named after a planet is that planet."""
-    return values if is_placed(values) else values | {"body": body_called(values["name"])}
-
-
 def is_placed(values: Mapping[str, Any]) -> bool:
     """Whether these fields say where a target is."""
     return any(values.get(name) is not None for name in (*COORDINATES, *MOTION))
@@ -51,7 +46,8 @@ def check_motion(target: "Target") -> None:
         raise InputError(f"it has both {given[0]} and {given[1]}; give just one")
     if given in ([], ["ra and dec"]):
         raise InputError(
-            "the position is missing; give both `ra` and `dec`, or orbital elements, or the name of a planet"
+            "the position is missing; give both `ra` and `dec`, or orbital elements, "
+            "or the name of a planet or a Messier object"
         )
     if target.pm_ra_mas_yr or target.pm_dec_mas_yr:
         raise InputError("a moving target has no proper motion; drop it")

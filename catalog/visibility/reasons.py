@@ -49,12 +49,12 @@ def too_low(sky: Sky, target: Target, places: Places, index: int) -> str:
         if (own_deg := target.max_sun_altitude_deg) is None:
             return "is high enough only in daylight or twilight"
         return f"is high enough only while the Sun is above its own limit of {own_deg:g} degrees"
-    limit = f"the altitude limit of {limits.min_altitude_deg:g} degrees"
+    limit = f"the limit is {limits.min_altitude_deg:g}"
     if lowest_deg > limits.min_altitude_deg:
         whose = "its own" if target.max_airmass else "the"
         max_airmass = target.max_airmass or limits.max_airmass
-        limit = f"{whose} airmass limit of {max_airmass:g} ({lowest_deg:.1f} degrees)"
-    return f"stays below {limit}: its best altitude is {math.floor(best_deg * 10) / 10:.1f} degrees"
+        limit = f"{whose} airmass limit of {max_airmass:g} needs {lowest_deg:.1f}"
+    return f"never gets high enough: it reaches {math.floor(best_deg * 10) / 10:.1f} degrees, and {limit}"
 
 
 def too_high(sky: Sky, target: Target) -> str:

@@ -12,7 +12,8 @@ from scheduler.season.outlook import ProgrammeOutlook, SeasonPlan, SeasonSimulat
 from scheduler.season.projects import ProjectOutlook
 
 FromOption = Annotated[
-    str | None, typer.Option("--night", metavar="DATE", help="From this night. Tonight by default.")
+    str | None,
+    typer.Option("--night", metavar="DATE", help="From this night, such as tomorrow. Tonight by default."),
 ]
 
 

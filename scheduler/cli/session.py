@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from scheduler.observatory import Observatory
 
 NightOption = Annotated[
-    str | None, typer.Option(metavar="DATE", help="The local date of the evening. Tonight by default.")
+    str | None,
+    typer.Option(metavar="DATE", help="The evening's local date, or tomorrow or last. Tonight by default."),
 ]
 AtOption = Annotated[
     str | None,

@@ -32,6 +32,8 @@ def why(
 def _print(found: "Explanation", zone: tzinfo) -> None:
     progress = found.progress
     say(f"Night of {found.night}: {found.reason}", bold=True)
+    if found.hint:
+        say(found.hint)
     if found.windows:
         utc, local = (", ".join(clock_span(*span, shown) for span in found.windows) for shown in (UTC, zone))
         say(f"The sky and its limits allow {utc} UTC ({local} local).")

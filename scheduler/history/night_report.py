@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from scheduler.config import Settings
 from scheduler.history.night_data import NightData
+from scheduler.history.shortfalls import Shortfall, broken_links, unmet
 from scheduler.history.time_budget import Use, time_budget_s
 from scheduler.night.events import Event, EventKind
 from scheduler.night.partial_visits import frame_s, remainder
@@ -65,7 +66,7 @@ class LoggedVisit(Result):
     first_report: datetime
     start: datetime | None
     end: datetime | None
-    score: Annotated[float | None, "Null if the log or the policy is too thin to tell."]
+    score: Annotated[float | None, "Null if the log or the plan is too thin to tell."]
     planned: PlannedExposure | None
 
     @property
@@ -86,6 +87,10 @@ class Report(Result):
     visits: Results[LoggedVisit]
     missed: Results[PlannedExposure]
     to_come: Results[PlannedExposure]
+    broken_links: Annotated[Results[Shortfall], "Visits that lack what must precede or follow them."]
+    unmet: Annotated[
+        Results[Shortfall], "Required targets that were not observed, and are not still to come."
+    ]
     time_s: Annotated[dict[Use, float], "Where the dark time went."]
     until: datetime = internal()
 
@@ -139,6 +144,8 @@ def account(
         visits=made,
         missed=Results(planned(step) for step in left if over or step.end_s <= now_s),
         to_come=Results(planned(step) for step in left if not over and step.end_s > now_s),
+        broken_links=broken_links(record, exposures_s, None if over else now_s),
+        unmet=unmet(record, visits, None if over else now_s),
         time_s=time_budget_s(record, settings.calibrations, exposures_s, at_noon.closed, now_s),
         until=now,
     )

@@ -3,7 +3,7 @@
 The Sun comes from the Astronomical Almanac's low-precision formulae. Nothing that points a telescope uses it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
@@ -28,15 +28,17 @@ def coming_night(site: Site, limits: Limits, now: datetime) -> date:
     return night if now < dusk_and_dawn(site, limits.sun_altitude_deg, night)[1] else night + _DAY
 
 
-def night_meant(site: Site, limits: Limits, night: times.WhichNight | None) -> date:
-    """A date names its evening, and so does midnight UTC. Any other time, or none, means the coming night."""
+def night_meant(
+    site: Site, limits: Limits, night: times.WhichNight | None, tonight: Callable[[], date]
+) -> date:
+    """A date names its evening, and so does midnight UTC. Any other time means its coming night."""
     if isinstance(night, str):
-        return times.parse_night(night)
+        return times.parse_night(night, tonight)
     if type(night) is date:
         require_calendar(night)
         return night
     if night is None:
-        return coming_night(site, limits, times.now())
+        return tonight()
     instant = aware(night)
     return instant.date() if instant.time() == time() else coming_night(site, limits, instant)
 

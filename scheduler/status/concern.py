@@ -10,6 +10,8 @@ class Concern(NamedTuple):
     words: str
     subject: str = ""
     """Tells apart several of one kind."""
+    hint: str = ""
+    """The command that mends it, for the terminal and for notifications. The console has buttons instead."""
 
     @property
     def key(self) -> str:

@@ -41,7 +41,9 @@ def find_warnings(workspace: Workspace, now: datetime, reader: NightReader) -> l
     settings = workspace.settings
     scope = Scope(workspace, reader, now, twilight.coming_night(settings.site, settings.limits, now))
     wanted = (kind for kind in CHECKS if kind not in settings.service.mute_warnings)
-    return [Concern(kind, words) for kind in wanted if (words := CHECKS[kind](scope))]
+    return [
+        Concern(kind, words, hint=HINTS.get(kind, "")) for kind in wanted if (words := CHECKS[kind](scope))
+    ]
 
 
 def _no_targets(scope: Scope) -> str:
@@ -54,7 +56,7 @@ def _no_targets(scope: Scope) -> str:
             if _wanted(target, scope.now) and not (progress.finished or target.serves):
                 return ""
     state = "is empty" if empty else "is finished: every target is done, disabled, expired or of priority 0"
-    return f"The catalogue {state}. Add targets with `dawdle targets import FILE`."
+    return f"The catalogue {state}."
 
 
 def _wanted(target: Target, now: datetime) -> bool:
@@ -67,10 +69,7 @@ def _old_fault(scope: Scope) -> str:
     for closure in closures_at(scope.workspace, scope.now):
         if closure.cause is Cause.FAULT and scope.now - closure.at >= OLD_FAULT:
             note = f" ({closure.note})" if closure.note else ""
-            return (
-                f"The dome has been closed for a fault since {closure.at:%Y-%m-%d %H:%M} UTC{note}. "
-                "Once it is mended, run `dawdle open`."
-            )
+            return f"The dome has been closed for a fault since {closure.at:%Y-%m-%d %H:%M} UTC{note}."
     return ""
 
 
@@ -80,14 +79,16 @@ def _no_policy(scope: Scope) -> str:
         return ""
     try:
         scope.reader.night(scope.night)
-    except (NotFoundError, UnreadablePolicyError) as error:
-        return f"It is dark, and `dawdle next` has no policy to answer from. {error}"
+    except NotFoundError:
+        return f"It is dark, and there is no plan for this site on the night of {scope.night}."
+    except UnreadablePolicyError:
+        return f"It is dark, and there is no plan that can be read for the night of {scope.night}."
     return ""
 
 
 def _held_targets(scope: Scope) -> str:
     names = ", ".join(held_targets(scope.workspace, scope.now))
-    return names and f"Held after repeated failures: {names}. Run `dawdle targets release NAME`."
+    return names and f"Held after repeated failures: {names}."
 
 
 def _no_reports(scope: Scope) -> str:
@@ -126,8 +127,7 @@ def _service_stopped(scope: Scope) -> str:
     if not known or not all(service.stopped for service in known):
         return ""
     return (
-        f"The service was stopped at {known[0].seen_at:%Y-%m-%d %H:%M} UTC, so nothing is solved by itself. "
-        "Start it with `dawdle serve`."
+        f"The service was stopped at {known[0].seen_at:%Y-%m-%d %H:%M} UTC, so nothing is solved by itself."
     )
 
 
@@ -157,3 +157,10 @@ CHECKS: dict[str, Callable[[Scope], str]] = {
     "held_targets": _held_targets,
 }
 """By the kinds in `WARNING_KINDS`, which the configuration and the metrics use."""
+HINTS = {
+    "no_targets": "Add targets with `dawdle targets import FILE`.",
+    "old_fault": "Once it is mended, run `dawdle open`.",
+    "no_policy": "Run `dawdle solve`.",
+    "service_stopped": "Start it with `dawdle serve`.",
+    "held_targets": "Run `dawdle targets release NAME`.",
+}

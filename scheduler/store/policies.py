@@ -86,7 +86,7 @@ def load(connection: RawConnection, night: date, version: int) -> SolvedNight:
     row = _row(connection, night, version, "fingerprint", "arrays")
     if not row["arrays"]:
         raise UnreadablePolicyError(
-            f"The policy for {night} is over {ARRAYS_KEPT.days} days old, and only its plan was kept. "
+            f"The plan for {night} is over {ARRAYS_KEPT.days} days old, and only its timeline was kept. "
             f"See that with `dawdle report --night {night}`, or run `dawdle solve --night {night}`."
         )
     with _reporting_damage(night):
@@ -127,7 +127,7 @@ def _row(connection: RawConnection, night: date, version: int, *more_columns: st
     with _reporting_damage(night):
         if row["format"] > FORMAT:
             raise UnreadablePolicyError(
-                f"The policy for {night} was stored by a newer release of Dawdle. "
+                f"The plan for {night} was stored by a newer release of Dawdle. "
                 f"Upgrade, or run `dawdle solve --night {night}`."
             )
         return row | {"night": night, "details": json_of(row["details"])}
@@ -140,7 +140,7 @@ def _reporting_damage(night: date) -> Iterator[None]:
         yield
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise UnreadablePolicyError(
-            f"The policy for {night} is damaged. Run `dawdle solve --night {night}`, and check the disk."
+            f"The plan for {night} is damaged. Run `dawdle solve --night {night}`, and check the disk."
         ) from error
 
 

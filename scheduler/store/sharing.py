@@ -46,7 +46,7 @@ def second_telescope(connection: Connection, workspace: Workspace, now: datetime
         where = file if other.host == host else f"{other.path} on {other.host}"
         return (
             f"Another telescope uses this database: {quoted(other.site_name)}, configured in {where}, "
-            f"last at {other.used_at:%Y-%m-%d %H:%M} UTC. Each replaces the other's policy, and takes the "
+            f"last at {other.used_at:%Y-%m-%d %H:%M} UTC. Each replaces the other's plan, and takes the "
             "other's reports for its own position. Give each its own [database] url, or if they are one "
             "telescope, make the two files alike."
         )

@@ -24,9 +24,8 @@ class Workspace:
 
     def night(self, night: WhichNight | None) -> date:
         """The night that someone names, or else the coming one."""
-        if night is None:
-            return self.coming_night(times.now())
-        return twilight.night_meant(self.settings.site, self.settings.limits, night)
+        site, limits = self.settings.site, self.settings.limits
+        return twilight.night_meant(site, limits, night, lambda: self.coming_night(times.now()))
 
     def coming_night(self, now: datetime) -> date:
         """The night that is under way for any target, or else the one that begins this evening."""

@@ -10,7 +10,7 @@ from catalog.lists import Options
 from catalog.lists.export import write_targets
 from catalog.lists.options import DateOrder, Format, PriorityOrder
 from catalog.lists.table import Table
-from catalog.moving.fields import COORDINATES, MOTION, with_body
+from catalog.moving.fields import COORDINATES, MOTION
 from catalog.target import Target
 from scheduler import times
 from scheduler.errors import for_programmers
@@ -20,6 +20,7 @@ from scheduler.results import Results
 from scheduler.store.progress import progress_by_name
 from scheduler.store.workspace import Workspace
 from scheduler.targets import editing, importing, listing
+from scheduler.targets.by_name import placed_by_name
 from scheduler.targets.importing import Imported
 from scheduler.targets.listing import StoredTarget, TargetWindows
 from scheduler.targets.placing import placed
@@ -115,9 +116,12 @@ class Targets:
         return listing.windows(self._workspace, self._workspace.night(night))[1]
 
     def add(self, name: str, **fields: Any) -> StoredTarget:
-        """Add one target, given its `ra` and `dec`, a `SkyCoord` as `coord`, elements, or a planet's name."""
+        """Add one target, given `ra` and `dec`, a `SkyCoord` as `coord`, or elements.
+
+        A planet or a Messier object needs only its name.
+        """
         values = self._fields({"name": name} | fields)
-        target = Target(**with_body(values))
+        target = Target(**placed_by_name(values, self._workspace.warn))
         editing.add(self._workspace, target)
         return self._listed([target])[0]
 

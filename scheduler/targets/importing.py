@@ -20,6 +20,7 @@ from catalog.target import Target, name_key
 from scheduler import times
 from scheduler.config import Settings
 from scheduler.results import Result, Results, internal
+from scheduler.shipped import messier_positions
 from scheduler.store import targets as stored
 from scheduler.store.names import TargetNames
 from scheduler.store.workspace import Workspace
@@ -72,6 +73,7 @@ def import_list(
     """
     settings = workspace.settings
     options = replace(options or Options(), site=settings.site, has_calibrations=bool(settings.calibrations))
+    options = replace(options, messier=messier_positions())
     reading = read_targets(path, options, lambda: catalogue(workspace))
     if reading.bad_rows and not (skip_bad and reading.entries):
         raise _bad_rows_error(path, reading.notes, reading.bad_rows, len(reading.entries))

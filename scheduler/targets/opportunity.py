@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from catalog.errors import InputError, quoted
-from catalog.moving.fields import is_placed, replacing, with_body
+from catalog.moving.fields import is_placed, replacing
 from catalog.target import MAX_PRIORITY, Target
 from scheduler.errors import NotFoundError
 from scheduler.log.entries import check_time
@@ -22,6 +22,7 @@ from scheduler.store import events, targets
 from scheduler.store.names import TargetNames
 from scheduler.store.progress import progress_of
 from scheduler.store.workspace import Workspace
+from scheduler.targets.by_name import placed_by_name
 from scheduler.targets.checks import require_configured
 from scheduler.targets.editing import require_links, warn_of_twins
 from scheduler.targets.visibility_updates import update_visibility
@@ -38,7 +39,7 @@ class Opportunity(Result):
     priority: float
     added: Annotated[bool, "False if the catalogue had it already."]
     obstacle: Annotated[str | None, "Why it cannot be observed in what is left of the night."]
-    answer: Annotated[Answer | None, "Null if the night has no policy yet."]
+    answer: Annotated[Answer | None, "Null if the night has no plan yet."]
     not_after: datetime | None = internal()
 
 
@@ -66,7 +67,7 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
             **fields,
         }
         if key is None:
-            if not is_placed(values := with_body({**changes, "name": name})):
+            if not is_placed(values := placed_by_name({**changes, "name": name}, workspace.warn)):
                 raise InputError(f"{quoted(name)} is a new target, so give its ra and dec, or its elements.")
             target = Target(**values)
             require_links(present, {0: target})

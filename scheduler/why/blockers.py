@@ -13,6 +13,8 @@ from scheduler.night.visibility import StoredVisibility, from_time, holding
 from scheduler.telescope import Telescope
 from scheduler.why.finding import Finding
 
+_RELEASE_HINT = "`dawdle targets release` brings it back."
+
 
 def block(
     telescope: Telescope,
@@ -27,24 +29,24 @@ def block(
     due = state.progress.due(target_id, target, open_ended)
     hold = state.progress.blocked_reason(target_id, target, open_ended, state.now_s)
     if blocked := blocker(state.progress, target_id, target, open_ended, visibility.reason):
-        status, words = blocked
+        (status, words), hint = blocked, ""
         if status is TargetStatus.DISABLED:
-            words += ". `dawdle targets enable` brings it back"
+            hint = "`dawdle targets enable` brings it back."
         elif status is TargetStatus.FINISHED:
             more = f"another, use `dawdle targets edit` with `--set visits={due.done + 1}`"
             if target.is_goal:
                 column = "goal_frames" if target.goal_frames else "goal_s"
                 more = f"more, raise {column} with `dawdle targets edit`"
-            words += f". For {more}"
+            hint = f"For {more}."
         elif status is TargetStatus.HELD:
             last = f"{state.progress.failures[target_id][-1]:%Y-%m-%d %H:%M} UTC"
-            words += f", the last at {last}. `dawdle targets release` brings it back"
+            words, hint = f"{words}, the last at {last}", _RELEASE_HINT
         elif target_id in state.progress.skipped:
-            words += ". `dawdle targets release` brings it back"
+            hint = _RELEASE_HINT
         elif status is TargetStatus.NO_WINDOW:
             status = TargetStatus.TOO_SHORT if visibility.windows_s else status
             words = f"has {words}" if words.startswith("no ") else words
-        return Finding(status, words)
+        return Finding(status, words, hint=hint)
     if objection := state.sky.objection(SkyLimits.of(target)):
         return Finding(TargetStatus.POOR_CONDITIONS, objection)
     if target.priority == 0 and not (target.required or target.serves):

@@ -21,7 +21,7 @@ from scheduler.store.policies import current_policy
 from scheduler.store.progress import TargetProgress, progress_of
 from scheduler.store.workspace import Workspace
 from scheduler.why.blockers import block
-from scheduler.why.finding import Competitor, Finding
+from scheduler.why.finding import Competitor, Finding, solve_hint
 from scheduler.why.plan_status import placing
 from scheduler.why.standing import Standings
 
@@ -43,6 +43,7 @@ class Explanation(Result):
     priority_needed: float | None
     stale: Annotated[bool, "Whether the catalogue or the configuration has changed since the solve."]
     priority: float = internal()
+    hint: str = internal()
 
 
 def explain(workspace: Workspace, name: str, night: date, at: datetime | None = None) -> Explanation:
@@ -63,11 +64,13 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         return compute_visibility(sky, settings, {key: present[key]})[key]
 
     plan = CurrentPlan(solved, settings, present, removed, late, state.sky) if solved else None
-    words = f"is usable, but the night has not been solved. Run `dawdle solve --night {night}`"
+    unsolved = Finding(
+        TargetStatus.UNSOLVED, "is usable, but the night has no plan yet", hint=solve_hint(night)
+    )
     finding = Standings(
         present,
         lambda key: block(settings.telescope, clock, state, key, present[key], seen(key)),
-        lambda key: placing(plan, state, key) if plan else Finding(TargetStatus.UNSOLVED, words),
+        lambda key: placing(plan, state, key) if plan else unsolved,
     ).of(key)
     progress = state.progress
     so_far = progress_of(
@@ -92,4 +95,5 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         priority_needed=finding.priority_needed,
         stale=bool(plan and plan.inputs_changed),
         priority=target.priority,
+        hint=finding.hint,
     )

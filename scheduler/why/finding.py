@@ -1,6 +1,7 @@
 """What is found out about a target."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, NamedTuple
 
 from scheduler.night.blockers import TargetStatus
@@ -31,6 +32,12 @@ class Finding(NamedTuple):
     score_per_h: float | None = None
     """What it would earn at its best, with the move to it counted."""
     priority_needed: float | None = None
+    hint: str = ""
+    """The command that would change it. The words name none, since the console has buttons instead."""
+
+
+def solve_hint(night: date) -> str:
+    return f"Run `dawdle solve --night {night}`."
 
 
 def listed(parts: list[str]) -> str:

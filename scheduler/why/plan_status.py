@@ -12,7 +12,7 @@ from scheduler.night.solved import PlannedVisit
 from scheduler.night.state import NightState
 from scheduler.night.visibility import NOT_OURS
 from scheduler.why import priority_needed
-from scheduler.why.finding import Competitor, Finding, listed
+from scheduler.why.finding import Competitor, Finding, listed, solve_hint
 
 SAVED_SHARE = 0.25
 """A target that is left out is said to be saved if its price is this much of its best rate."""
@@ -51,7 +51,7 @@ def verdict(
 ) -> Finding:
     """The finding without a price. `breaks` is from `openings`, and serves every target."""
     solved, candidate = plan.solved, plan.candidate(target_id)
-    start, cure = solved.start, f"Run `dawdle solve --night {solved.night}`"
+    start = solved.start
     made_s = state.progress.ends_s.get(target_id, ())
     place = start.place if start.exposure and start.place and start.place.target_id == target_id else None
     made = sum(end_s > (place.since_s if place else start.time_s) for end_s in made_s)
@@ -62,7 +62,7 @@ def verdict(
     if candidate.ceiling is not None and not candidate.due(state).visits:
         return Finding(TargetStatus.RESTING, "is ahead of its project's other goals, and waits for them")
     if change := _change(plan, candidate):
-        return Finding(TargetStatus.CHANGED, f"{change}. {cure}")
+        return Finding(TargetStatus.CHANGED, change, hint=solve_hint(solved.night))
     if target_id in plan.links.parts and candidate.obstacle:
         return Finding(TargetStatus.NO_WINDOW, candidate.obstacle)
 

@@ -75,7 +75,8 @@ class Standings:
         if best.status is TargetStatus.PLANNED and (label := self._targets[key].one_of):
             words = f"is one of {label} for {names[0]}, and the plan has another that suits better"
             return Finding(TargetStatus.OUTRANKED, words)
-        return Finding(best.status, f"{words}{f'. {names[0]}' if names[1:] else ', which'} {best.words}")
+        words += f". {names[0]}" if names[1:] else ", which"
+        return Finding(best.status, f"{words} {best.words}", hint=best.hint)
 
 
 def _rank(status: TargetStatus) -> int:

@@ -170,7 +170,7 @@ def test_an_exposure_that_does_not_fit_says_so():
     ("limits", "target", "words"),
     [
         ({"max_airmass": 2.5}, Target("LMC", 80.89, -69.76), "never rises"),
-        ({}, Target("T", 180, -40), "altitude limit of 30 degrees: its best altitude is 21.0"),
+        ({}, Target("T", 180, -40), "never gets high enough: it reaches 21.0 degrees, and the limit is 30"),
         ({"max_airmass": 1.1}, M42, "airmass limit of 1.1"),
         ({}, Target("T", 0, 0), "only in daylight"),
         ({"min_altitude_deg": 10, "max_altitude_deg": 20}, Target("Polaris", 37.95, 89.26), "ceiling of 20"),

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from catalog.errors import InputError
 from catalog.lists.formats import headerless
 from catalog.lists.formats.grid import HEADER_WITHIN_LINES, below_header, is_comment, is_header
-from catalog.lists.interpret.motion import has_planets
-from catalog.lists.interpret.spellings import recognise
+from catalog.lists.formats.names import read_names
 from catalog.lists.options import Options
 from catalog.lists.result import BadRow
 from catalog.lists.table import Row, Table, some_lines
@@ -63,14 +62,12 @@ def read_without_header(lines: list[str], options: Options) -> Table | None:
     return None
 
 
-def read_planets(lines: list[str], options: Options) -> Table | None:
-    """A list that has no coordinates, and needs none for at least one of its names."""
-    number = next((n for n, line in enumerate(lines, start=1) if line.strip() and not is_comment(line)), 1)
-    separator = next((mark for mark in _separators(options) if mark in lines[number - 1]), ",")
-    if not any(map(recognise, split(lines[number - 1], separator))):
-        return None
-    table = read_below(lines, number, separator)
-    return table if has_planets(table) else None
+def read_without_coordinates(lines: list[str], options: Options) -> Table | None:
+    first = next((line for line in lines if line.strip() and not is_comment(line)), "")
+    separator = next((mark for mark in _separators(options) if mark in first), ",")
+    records = Records(lines, separator)
+    table = read_names(f"{SEPARATORS[separator]}-separated text", records, options)
+    return table and records.report_to(table)
 
 
 def opening_rows(lines: list[str]) -> list[Row]:

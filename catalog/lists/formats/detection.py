@@ -119,9 +119,9 @@ def _read_plain(lines: list[str], options: Options) -> Table:
             return table
     if is_starlist:
         return starlists.read_starlist(lines, options)
-    if table := delimited.read_without_header(lines, options) or spaced.read_loose(lines):
+    if table := delimited.read_without_coordinates(lines, options):
         return table
-    if table := delimited.read_planets(lines, options):
+    if table := delimited.read_without_header(lines, options) or spaced.read_loose(lines):
         return table
     raise no_header_error(delimited.opening_rows(lines))
 

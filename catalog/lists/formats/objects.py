@@ -10,11 +10,12 @@ from astropy.coordinates import SkyCoord
 from catalog.errors import InputError
 from catalog.lists.formats.typed import from_astropy
 from catalog.lists.table import Table
+from catalog.messier import messier_number
 from catalog.moving.bodies import body_called
 
 
 def read_objects(source: Any, names: Iterable[str] | None = None) -> Table:
-    """An astropy table, a `SkyCoord` of any shape, or some coordinates, `FixedTarget`s or planets' names."""
+    """An astropy table, a `SkyCoord` of any shape, or some coordinates, `FixedTarget`s or known names."""
     table = astropy_table.Table(source, copy=False) if hasattr(source, "colnames") else _tabulated(source)
     if names is not None:
         names = [names] if isinstance(names, str) else [str(name) for name in names]
@@ -37,22 +38,27 @@ def _tabulated(source: Any) -> Any:
     items = list(source) if isinstance(source, Iterable) else [source]
     places = [getattr(item, "coord", item) for item in items]
     bodies = [body_called(item) if isinstance(item, str) else None for item in items]
+    names = [
+        body or (item if isinstance(item, str) and messier_number(item) else None)
+        for item, body in zip(items, bodies, strict=True)
+    ]
     if not all(
-        body or (isinstance(p, SkyCoord) and p.isscalar) for p, body in zip(places, bodies, strict=True)
+        name or (isinstance(p, SkyCoord) and p.isscalar) for p, name in zip(places, names, strict=True)
     ):
         raise InputError(
-            "give a file's name, an astropy Table, SkyCoords or astroplan's FixedTargets, or planets' names"
+            "give a file's name, an astropy Table, SkyCoords or astroplan's FixedTargets, "
+            "or the names of planets or Messier objects"
         )
     # One at a time, since they may be in different frames.
-    rows = [{} if body else position_of(place) for place, body in zip(places, bodies, strict=True)]
+    rows = [{} if name else position_of(place) for place, name in zip(places, names, strict=True)]
     fields = dict.fromkeys(field for row in rows for field in row)
     table = astropy_table.Table(
         {f: np.ma.masked_invalid([row.get(f, np.nan) for row in rows]) for f in fields}
     )
-    if any(bodies) or any(getattr(item, "name", None) for item in items if not isinstance(item, SkyCoord)):
+    if any(names) or any(getattr(item, "name", None) for item in items if not isinstance(item, SkyCoord)):
         table["name"] = [
-            body or (item is not place and item.name) or f"Target {number}"
-            for number, (item, place, body) in enumerate(zip(items, places, bodies, strict=True), start=1)
+            name or (item is not place and item.name) or f"Target {number}"
+            for number, (item, place, name) in enumerate(zip(items, places, names, strict=True), start=1)
         ]
     if any(bodies):
         table["body"] = [body or "" for body in bodies]

@@ -19,6 +19,7 @@ from catalog.lists.formats.grid import (
     is_header,
     no_header_error,
 )
+from catalog.lists.formats.names import read_names
 from catalog.lists.options import Options
 from catalog.lists.table import MAX_COLUMNS, Remark, Row, Table, require_size, some
 
@@ -55,7 +56,10 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
         with explaining("an xlsx workbook"):
             rows = _rows(sheet)
         opening = opening or rows[:HEADER_WITHIN_LINES]
-        if table := _table(f"the sheet {quoted(sheet.title)} of a workbook", rows, options):
+        form = f"the sheet {quoted(sheet.title)} of a workbook"
+        # Among several sheets, one of names alone is more likely a log or a summary than the list.
+        names = read_names(form, rows, options) if len(chosen) == 1 else None
+        if table := names or _table(form, rows, options):
             first = min(table.lines, default=0)
             table.skipped = [
                 Remark(row.line, " ".join(row.cells))

@@ -6,6 +6,7 @@ Lists of stars use words such as "eccentricity" and "ephemeris" too, so no such 
 import re
 from collections.abc import Iterable
 
+from catalog.lists.interpret.by_name import has_such_names
 from catalog.lists.interpret.columns import Match, declined
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options
@@ -37,12 +38,6 @@ def names_motion(headers: Iterable[str], options: Options) -> bool:
     )
 
 
-def has_planets(table: Table) -> bool:
-    """Whether a column of names has a planet or the Moon."""
-    names = (c for c in table.columns if (meaning := recognise(c.header)) and meaning.field == "name")
-    return any(body_called(cell) for column in names for cell in column.cells)
-
-
 def claim_motion(table: Table, options: Options) -> None:
     """Mark the columns that place moving targets, and add blank coordinates if the list needs none."""
     unwanted, told = declined(table, options), {*map(field_called, options.columns)}
@@ -62,7 +57,9 @@ def claim_motion(table: Table, options: Options) -> None:
     for field, column in found.items():
         if unplaced or (whole and (field in ELEMENTS or table.is_export)) or _stands_in(column, ras):
             column.field = field
-    if unplaced and (found or told & {*MOTION} or has_planets(table)):
+    # Beside a Dec, the RA's header has only been misspelt.
+    by_name = unplaced and "dec_deg" not in {*meanings.values(), *told} and has_such_names(table, options)
+    if by_name or (unplaced and (found or told & {*MOTION})):
         table.columns += [Column("", lambda: [""] * len(table.lines), field=f) for f in COORDINATES]
 
 

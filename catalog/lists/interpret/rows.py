@@ -1,12 +1,13 @@
 """From a table to its targets, and a report of how it was read."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 
 from catalog.errors import InputError, quoted
 from catalog.lists.fields import GOAL_FIELDS, VISIT_FIELDS
 from catalog.lists.interpret import loose, requests
+from catalog.lists.interpret.by_name import messier_rows, place_messier_rows
 from catalog.lists.interpret.cells import CellParsers
 from catalog.lists.interpret.columns import EPHEMERIS, SHORT_NAMES, Match, match_columns
 from catalog.lists.interpret.dialects import apply_dialect
@@ -51,7 +52,8 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
         if field not in descriptive and not (is_strict and loose.is_meant(field, matches[field], parsers))
     ]
     sure = {field: match for field, match in matches.items() if field not in (*descriptive, *on_trial)}
-    rows = _parse(table, sure, parsers, options)
+    named = messier_rows(table, sure, options)
+    rows = _parse(table, sure, parsers, options, named)
 
     requests.derive(rows, matches)
     requests.settle_epoch(table, rows, matches)
@@ -61,6 +63,7 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
     for row in rows.values():
         row.update(options.values)
     _settle_frame(table, rows, matches, options)
+    place_messier_rows(table, rows, named, options, known)
     tracked = gather_tracks(table, rows, matches, clock, options)
     requests.settle_ephemerides(table, rows, matches)
     for field in on_trial:
@@ -106,7 +109,10 @@ def interpret(table: Table, options: Options, known: Callable[[], Sequence[Targe
     return ListResult(entries, bad_rows, [understood], _report(understood, matches) + table.notes)
 
 
-def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers, options: Options) -> requests.Rows:
+def _parse(
+    table: Table, matches: dict[str, Match], parsers: CellParsers, options: Options, named: Collection[int]
+) -> requests.Rows:
+    """`named` are the rows that Messier's list will place."""
     rows: requests.Rows = {index: {} for index in range(len(table.lines))}
     moving = moving_rows(table, matches)
     rows |= {index: {"body": body} for index, body in moving.items() if body}
@@ -118,8 +124,8 @@ def _parse(table: Table, matches: dict[str, Match], parsers: CellParsers, option
         parse = parsers.parser(field) if required else cache(parsers.parser(field))
         unread = []
         cells: Iterable[tuple[int, str]] = enumerate(match.column.cells)
-        if moving and field in COORDINATES:
-            cells = [(index, cell) for index, cell in cells if index not in moving]
+        if (moving or named) and field in COORDINATES:
+            cells = [(index, cell) for index, cell in cells if index not in moving and index not in named]
         for index, cell in cells:
             if not cell or (field != "name" and is_blank(cell)):
                 if required:

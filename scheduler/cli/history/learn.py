@@ -31,11 +31,11 @@ _FLAWS = {
     "filter_change": "includes a change of filter",
 }
 _ROUGHLY = {
-    "slewing": "Some moves lack `arrived`, so their calibration is the time from `slewing` to `acquired` "
+    "slewing": "Some moves lack `arrived`, so their acquisition is the time from `slewing` to `acquired` "
     "less the slew.",
-    "done": "Some moves lack `slewing`, so their calibration is the time from the last `done` to `acquired` "
+    "done": "Some moves lack `slewing`, so their acquisition is the time from the last `done` to `acquired` "
     "less the slew. Any pause that nobody planned is in it too.",
-    "shutter": "A calibration here is the time from one imported exposure to the next, less readout_s and "
+    "shutter": "An acquisition here is the time from one imported exposure to the next, less readout_s and "
     "the slew. Any brief pause is in it too.",
 }
 
@@ -47,12 +47,13 @@ def learn(
     ] = None,
     adopt: Annotated[bool, typer.Option("--adopt", help="Write the fits into the configuration.")] = False,
 ) -> None:
-    """Measure slew and calibration times from the log, or from imported exposures.
+    """Measure slew and acquisition times from the log, or from imported exposures.
 
     Shows them against the configured ones. Nothing changes without --adopt.
     """
-    session, first = session_of(context), None if since is None else times.parse_night(since)
+    session = session_of(context)
     with session.open() as observatory:
+        first = None if since is None else observatory.night(since)
         readout_s = observatory.settings.telescope.readout_s
         fit = observatory.learn(first, adopt=adopt)
     if session.as_json:
@@ -89,8 +90,8 @@ def _print_fit(fit: OverheadFit) -> None:
         _print_motion(fit.motion, fit.calibration_s.timed_from == "shutter")
     else:
         _print_slews(fit)
-    _print_comparison("Calibration, seconds", fit.calibration_s, ".0f")
-    say(_verdict(fit.calibration_s, "Calibrations", "`arrived` and `acquired`"))
+    _print_comparison("Acquisition, seconds", fit.calibration_s, ".0f")
+    say(_verdict(fit.calibration_s, "Acquisitions", "`arrived` and `acquired`"))
     if fit.calibration_s.timed_from in _ROUGHLY:
         say(_ROUGHLY[fit.calibration_s.timed_from])
         if fit.calibration_s.fitted and not (fit.motion or fit.slew_factors.fitted):

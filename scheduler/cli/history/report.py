@@ -18,8 +18,8 @@ SEAM = timedelta(minutes=1)
 _USES = {
     "exposing": ("exposing", ""),
     "slewing": ("slewing", ""),
-    "calibrating": ("calibrating", ""),
-    "moving": ("moving", "slewing or calibrating: the log does not say which"),
+    "calibrating": ("acquiring", ""),
+    "moving": ("moving", "slewing or acquiring: the log does not say which"),
     "calibrations": ("calibrations", "those of the configuration, such as focus"),
     "between": ("between targets", "moving or waiting: the log does not say which"),
     "waiting": ("waiting or idle", ""),
@@ -34,7 +34,7 @@ def report(
     context: typer.Context,
     night: Annotated[
         str | None,
-        typer.Option(metavar="DATE", help="The local date of the evening. The latest night by default."),
+        typer.Option(metavar="DATE", help="The evening's local date, or last. The latest night by default."),
     ] = None,
 ) -> None:
     """Compare a night with its plan, and say where the time went."""
@@ -58,13 +58,20 @@ def _print(account: Report, site: Site) -> None:
     for title, steps in (("Planned but missed", account.missed), ("Still planned", account.to_come)):
         if steps:
             say(f"\n{title} (UTC): {', '.join(f'{step.target} at {step.start:%H:%M}' for step in steps)}.")
+    for title, shortfalls in (
+        ("Required but not met", account.unmet),
+        ("Broken links", account.broken_links),
+    ):
+        if shortfalls:
+            say(f"\n{title}:", bold=True)
+            say("\n".join(each.reason for each in shortfalls))
     _print_time(account)
 
 
 def _print_scores(account: Report, zone: tzinfo) -> None:
     plan, observed = account.planned, [visit for visit in account.visits if visit.observed]
     if plan is None:
-        say("Planned: nothing, since the night has no policy.")
+        say("Planned: nothing, since the night was never solved.")
     else:
         late = bool(account.dark) and plan.from_ > account.dark[0][0]
         when = f"from {both_clocks(plan.from_, zone, '%H:%M')}" if late else "at dusk"

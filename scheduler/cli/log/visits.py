@@ -63,7 +63,9 @@ def log(
     ] = None,
     note: NoteOption = "",
     report_id: ReportIdOption = None,
-    night: Annotated[str | None, typer.Option(metavar="DATE", help="The night to list.")] = None,
+    night: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The night to list, such as last.")
+    ] = None,
     number: Annotated[int | None, typer.Option("--import", metavar="N", help="The import to undo.")] = None,
     progress: Annotated[bool, _switch("--progress", "count the exposures as visits and frames.")] = False,
     dry_run: Annotated[bool, _switch("--dry-run", "show what is understood, and store nothing.")] = False,

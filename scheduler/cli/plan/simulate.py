@@ -24,9 +24,9 @@ def simulate(
     ] = False,
     seasons: Annotated[int, typer.Option(metavar="N", help="How many random seasons to play.")] = 4,
 ) -> None:
-    """Play the stored policy against three rivals.
+    """Play the stored plan against three rivals.
 
-    All four meet the same random slew and calibration times. Nothing is changed.
+    All four meet the same random slew and acquisition times. Nothing is changed.
     """
     check_nights(nights)
     session = session_of(context)
@@ -48,7 +48,7 @@ def simulate(
         if solved.upper_bound > 0:
             _print_results(found, decimals=max(0, 3 - math.floor(math.log10(solved.upper_bound))))
         if solved.net_upper_bound != solved.upper_bound:
-            say(f"\nAll four aim at these net scores. The policy expects {solved.net_score:.4g}.")
+            say(f"\nAll four aim at these net scores. The plan expects {solved.net_score:.4g}.")
     if found.stale:
         warn(
             "The targets have changed since this was solved, and were played as they were then. "

@@ -96,10 +96,10 @@ def print_summary(solved: SolvedNight) -> None:
     dark = solved.clock.spans(without_twilight(solved.site, solved.limits, solved.night, solved.dark_s))
     say(f"{solved.site.name}, night of {solved.night}: {dark_time(dark, solved.site.zone)}.", bold=True)
     if not solved.dark_s:
-        say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the policy parks.")
+        say(f"The Sun never gets down to {solved.limits.sun_altitude_deg:g} degrees, so the telescope parks.")
         return
     if solved.start.ours_s == ():
-        say("None of the rest of this night is ours, so the policy parks.")
+        say("None of the rest of this night is ours, so the telescope parks.")
         return
     if not solved.visibilities:
         say("There are no targets. Add some with `dawdle targets import FILE`, and solve again.")
@@ -121,7 +121,7 @@ def print_summary(solved: SolvedNight) -> None:
         bound = math.ceil(solved.upper_bound * 10**decimals) / 10**decimals  # rounded up, to stay a bound
         score = f"Expected score {solved.expected_score:.{decimals}f}"
         if solved.net_upper_bound == solved.upper_bound:
-            say(f"{score}; no policy can beat {bound:.{decimals}f} (gap {solved.gap:.1%}).")
+            say(f"{score}; no plan can beat {bound:.{decimals}f} (gap {solved.gap:.1%}).")
         else:
             aim = "later nights and programmes" if solved.prices else "the risk of a poor sky"
             say(f"{score}. Allowing for {aim}, it is within {solved.gap:.1%} of the best plan.")

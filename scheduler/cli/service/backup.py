@@ -31,7 +31,7 @@ def restore(context: typer.Context, file: File) -> None:
 
 def _contents(rows: dict[str, int]) -> str:
     targets, events = counted(rows["targets"], "target"), counted(rows["events"], "event")
-    return f"{targets}, {events} and {counted(rows['policies'], 'policy version')}"
+    return f"{targets}, {events} and {counted(rows['policies'], 'stored plan')}"
 
 
 def _report(context: typer.Context, file: Path, rows: dict[str, int], words: str) -> None:

@@ -21,7 +21,7 @@ def status(
         bool, typer.Option("--notify", help="Also send the notifications that are due, as the service does.")
     ] = False,
 ) -> None:
-    """Show problems, warnings, tonight's policy and the solves."""
+    """Show problems, warnings, tonight's plan and the solves."""
     session = session_of(context)
     with session.open() as observatory:
         found = observatory.status()
@@ -48,11 +48,13 @@ def _show(found: Status) -> None:
     say(f"{found.site.name}, night of {found.night}{dark}", bold=True)
     for problem in found.problems:
         say(f"PROBLEM     {problem}", bold=True)
-    for warning in found.warnings:
-        say(f"WARNING     {warning}", bold=True)
-    say(f"Policy      {_policy(found)}")
+    for warning in found.cautions:
+        say(f"WARNING     {warning.words}", bold=True)
+        if warning.hint:
+            say(f"            {warning.hint}")
+    say(f"Plan        {_policy(found)}")
     if found.policy and found.policy.stale:
-        say(f"STALE       {found.policy.stale_reason}", bold=True)
+        say(f"OUTDATED    {found.policy.stale_reason}", bold=True)
     say(f"Service     {_services(found)}")
     if last := _last_solve(found):
         say(f"Last solve  {last}")

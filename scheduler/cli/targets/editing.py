@@ -6,6 +6,7 @@ import typer
 
 from catalog.errors import InputError, quoted
 from catalog.lists.interpret.spellings import field_and_unit
+from catalog.messier import messier_number
 from catalog.moving.bodies import body_called
 from catalog.moving.fields import COORDINATES, MOTION
 from catalog.target import check_name
@@ -24,7 +25,7 @@ Exposure = Annotated[
     str | None, typer.Option(metavar="TIME", help="600, 20m, 10x60s, 10m-30m, 'open' or 'default'.")
 ]
 Filter = Annotated[str | None, typer.Option("--filter", metavar="NAME", help="Or 'none'.")]
-Bound = Annotated[str | None, typer.Option(metavar="TIME", help="A bound on the whole exposure, or 'none'.")]
+Bound = Annotated[str | None, typer.Option(metavar="TIME", help="For the whole exposure. Or 'none'.")]
 
 
 def add(
@@ -40,7 +41,7 @@ def add(
     not_after: Bound = None,
     assignments: SetOption = None,
 ) -> None:
-    """Add one target. A planet or the Moon needs only its name."""
+    """Add one target. A Messier object, a planet or the Moon needs only its name."""
     fields = fields_given(
         assignments, name=name, ra=ra, dec=dec, priority=priority, exposure=exposure, filter=filter_name
     )
@@ -49,7 +50,8 @@ def add(
     with session.open() as observatory:
         check_name(fields["name"])
         placed = {*COORDINATES, *MOTION} & {field_and_unit(key)[0] for key in fields}
-        if not (placed or body_called(fields["name"])):
+        is_known = body_called(fields["name"]) or (messier_number(fields["name"]) and not online)
+        if not (placed or is_known):
             fields["ra"], fields["dec"] = _look_up(name, online)
         print_targets(session, Results([observatory.targets.add(**fields)]), "Added")
 

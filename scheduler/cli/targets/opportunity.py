@@ -49,6 +49,6 @@ def opportunity(
     if found.obstacle:
         say(f"{found.target} {found.obstacle}.", bold=True)
     if found.answer is None:
-        say("The night has no policy yet. Run `dawdle solve`.")
+        say("The night has no plan yet. Run `dawdle solve`.")
     else:
         print_answer(found.answer, zone)

@@ -37,9 +37,13 @@ def _changes(told: dict[str, Alert], found: Status) -> tuple[dict[str, Alert], l
     """The alerts that are now open, and the messages that say what has changed."""
     name = found.site.name
     current = {each.key: problem(name, each.words) for each in found.faults}
-    current |= {each.key: Message("warning", f"{name}: warning", each.words) for each in found.cautions}
+    for each in found.cautions:
+        current[each.key] = Message("warning", f"{name}: warning", f"{each.words} {each.hint}".rstrip())
     messages = [message for key, message in current.items() if key not in told]
-    alerts = {key: Alert(told[key].words if key in told else each.body) for key, each in current.items()}
+    alerts = {
+        each.key: Alert(told[each.key].words if each.key in told else each.words)
+        for each in (*found.faults, *found.cautions)
+    }
     for key in sorted(told.keys() - current.keys()):
         gone_since = min(told[key].gone_since or found.now, found.now)
         if found.now - gone_since >= RECOVERY:

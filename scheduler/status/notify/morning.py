@@ -46,6 +46,7 @@ def summary(account: Report) -> str:
         f"{use} {times.duration_in_words(span_s)}" for use, span_s in account.time_s.items() if span_s >= 1
     )
     lines.append(f"Dark time: {', '.join(spent)}.")
+    lines += [each.reason for each in (*account.unmet, *account.broken_links)]
     for title, visits in (("Failed", failed), ("Observed", observed), ("Missed", account.missed)):
         if names := dict.fromkeys(visit.target for visit in visits):
             lines.append(f"{title}: {', '.join(names)}.")
