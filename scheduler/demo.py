@@ -1,4 +1,4 @@
-"""What the demo shows beyond a plan: a decision that a delay changes, and a night for the console."""
+"""What the demo shows beyond a plan: a delay's effect, targets left out, and a night for the console."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -13,6 +13,8 @@ from scheduler.results import Result
 from solver.night.budget import OnProgress
 
 LONGEST_DELAY_MIN = 60
+MOST_LEFT_OUT = 2
+SIMULATED_NIGHTS = 100
 CONSOLE_SOLVE_S = 10
 CONSOLE_VISITS_DONE = 2
 
@@ -50,3 +52,12 @@ def find_fork(observatory: Observatory, plan: Plan) -> Fork | None:
             if planned.target and late.target and late.target != planned.target:
                 return Fork(name, planned, late)
     return None
+
+
+def left_out(observatory: Observatory, plan: Plan) -> list[str]:
+    """Why a few targets cannot be observed, each for a reason of another kind."""
+    by_kind: dict[str, str] = {}
+    for each in observatory.targets.windows(plan.night):
+        if each.reason:
+            by_kind.setdefault(each.reason.partition(":")[0], f"{each.name} {each.reason}.")
+    return sorted(by_kind.values(), key=len, reverse=True)[:MOST_LEFT_OUT]

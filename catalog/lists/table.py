@@ -12,7 +12,7 @@ MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """Cells, and the line of the file on which they begin."""
 
     line: int
@@ -100,7 +100,7 @@ class Table:
         return self
 
 
-def columns_of(headers: Sequence[str], rows: Sequence[Row]) -> list[Column]:
+def columns_of(headers: Sequence[str], rows: Sequence[TextRow]) -> list[Column]:
     """Short rows end in blanks."""
 
     def cells(index: int) -> list[str]:

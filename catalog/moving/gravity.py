@@ -30,7 +30,7 @@ _INTEGRAL = polynomial.polyint(np.linalg.inv(np.vander(_NODES, increasing=True))
 _AT_NODES = np.vander(_NODES, TERMS, increasing=True) @ _INTEGRAL
 
 
-class Step(NamedTuple):
+class IntegrationStep(NamedTuple):
     """One step of each body."""
 
     length_d: Floats
@@ -44,7 +44,7 @@ class Step(NamedTuple):
         return self.coefficients.sum(axis=1), np.arange(TERMS) @ self.coefficients / self.length_d[:, None]
 
 
-def step(t_d: Floats, position: Floats, velocity: Floats, direction: int) -> Step:
+def step(t_d: Floats, position: Floats, velocity: Floats, direction: int) -> IntegrationStep:
     """The next step of each body, forwards (1) or backwards (-1)."""
     length_d = direction * _length_d(t_d, position, velocity, direction)
     # Steps end on a grid, so bodies share most of their times.
@@ -62,7 +62,7 @@ def step(t_d: Floats, position: Floats, velocity: Floats, direction: int) -> Ste
         path = straight + _AT_NODES @ pull
     coefficients = _INTEGRAL @ pull
     coefficients[:, 0], coefficients[:, 1] = position, length_d[:, None] * velocity
-    return Step(length_d, coefficients, np.sqrt(_squared(path - masses[1])).min(axis=1))
+    return IntegrationStep(length_d, coefficients, np.sqrt(_squared(path - masses[1])).min(axis=1))
 
 
 def _length_d(t_d: Floats, position: Floats, velocity: Floats, direction: int) -> Floats:

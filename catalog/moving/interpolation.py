@@ -28,7 +28,7 @@ class Interpolated(NamedTuple):
     """An estimate, which is infinite outside the table."""
 
 
-class Track:
+class GeocentricTable:
     """A table as vectors from the Earth's centre, which do not swing daily as those from a site do."""
 
     def __init__(self, ephemeris: Ephemeris, place: Place) -> None:
@@ -71,9 +71,9 @@ class Track:
 
 
 @lru_cache(maxsize=1000)
-def track_of(text: str, place: Place) -> Track:
+def track_of(text: str, place: Place) -> GeocentricTable:
     """A target's table, ready for use at a site."""
-    return Track(Ephemeris.parse(text), place)
+    return GeocentricTable(Ephemeris.parse(text), place)
 
 
 def _polynomials(times: Floats, values: Floats, at: Floats) -> list[Floats]:

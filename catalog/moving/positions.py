@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from catalog.intervals import Floats
 from catalog.moving import orbits, solar_system
 from catalog.moving.bodies import BODIES
-from catalog.moving.interpolation import Track, track_of
+from catalog.moving.interpolation import GeocentricTable, track_of
 from catalog.moving.solar_system import EARTH, J2000, LIGHT_AU_D, YEARS, position_au
 from catalog.moving.table import Ephemeris
 from catalog.site import Site
@@ -115,7 +115,7 @@ def _body(number: int, t_d: Floats, observer: Floats) -> Floats:
     return vectors
 
 
-def _table_warning(track: Track, error_arcsec: Floats) -> str | None:
+def _table_warning(track: GeocentricTable, error_arcsec: Floats) -> str | None:
     worst = error_arcsec.max()
     if np.isinf(worst):
         return f"its ephemeris covers only {track.span}; import one for other times"

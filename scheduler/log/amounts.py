@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from catalog.errors import InputError
-from catalog.target import MAX_COUNT, MAX_EXPOSURE_S, Target
+from catalog.target import Target
+from catalog.target_checks import MAX_COUNT, MAX_EXPOSURE_S
 from scheduler.config import Settings
 from scheduler.errors import NotFoundError, UnreadablePolicyError
 from scheduler.next.frames import Taken, taken
@@ -22,7 +23,7 @@ LATE_SHARE = 0.1
 """Of a frame. A start that is reported a little late must not cost the last one."""
 
 
-class Guess(NamedTuple):
+class AssumedFrames(NamedTuple):
     """The frames counted for a goal when neither its reporter nor a policy can tell, and why."""
 
     frames: int
@@ -65,18 +66,20 @@ def advised(reader: NightReader, settings: Settings, key: int, target: Target, a
     return taken(plan, with_staleness(state, loaded.stale, state.now_s), key) if key in plan.targets else None
 
 
-def guess(connection: RawConnection, settings: Settings, key: int, goal: Target, at: datetime) -> Guess:
+def guess(
+    connection: RawConnection, settings: Settings, key: int, goal: Target, at: datetime
+) -> AssumedFrames:
     """What there was time for since the goal was acquired, or else its least visit."""
     owed = int(max(1, goal.frames_owed(*events.frames(connection, at).get(key, ()))))
     cure = "If that is wrong, run `dawdle log undo`, and report it again with --frames."
     if (had_s := _time_on_target_s(connection, settings, key, at)) is None:
-        return Guess(
+        return AssumedFrames(
             min(goal.min_frames, owed),
             f"The log does not say when it began, so the least visit was counted. {cure}",
         )
     cycle_s = frame_s(settings, goal) + settings.telescope.readout_s
     fitted = math.floor((had_s + settings.telescope.readout_s) / cycle_s + LATE_SHARE)
-    return Guess(
+    return AssumedFrames(
         min(max(1, fitted), owed),
         f"No answer gave its frames, so they were counted from the time that it had. {cure}",
     )

@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING
 
 from catalog.errors import InputError
-from catalog.target import MAX_COUNT, Target
+from catalog.target import Target
+from catalog.target_checks import MAX_COUNT
 from scheduler import times
 from scheduler.config import Settings
 from scheduler.errors import NotFoundError

@@ -11,7 +11,7 @@ from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import ROUNDING_S
 from scheduler.next.owed import mid_visit
 from scheduler.next.step import CalibrationStep, NextStep
-from scheduler.night.calibrations import LastMade, Turn, due_on, turns
+from scheduler.night.calibrations import LastMade, TwilightSlot, due_on, turns
 from scheduler.night.events import EventKind
 from scheduler.night.state import Calibrated, LastStep, NightState
 from solver.night.policy import Exposure
@@ -19,7 +19,7 @@ from solver.night.policy import Exposure
 JUST_MADE_S = 60.0
 """One who says `on` is taken to have acquired the target just now, yet may have just calibrated on it."""
 
-_TURNS: WeakKeyDictionary[CurrentPlan, list[Turn]] = WeakKeyDictionary()
+_TURNS: WeakKeyDictionary[CurrentPlan, list[TwilightSlot]] = WeakKeyDictionary()
 
 
 class LikelyCalibration(NamedTuple):
@@ -142,7 +142,7 @@ def _next_turn(
     return None
 
 
-def _turns(plan: CurrentPlan) -> list[Turn]:
+def _turns(plan: CurrentPlan) -> list[TwilightSlot]:
     if plan not in _TURNS:
         _TURNS[plan] = turns(plan.settings, plan.solved.night)
     return _TURNS[plan]

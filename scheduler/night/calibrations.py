@@ -48,7 +48,7 @@ def due_on(
     return due
 
 
-class Turn(NamedTuple):
+class TwilightSlot(NamedTuple):
     """A calibration with no position, at one twilight."""
 
     calibration: Calibration
@@ -62,7 +62,7 @@ class Turn(NamedTuple):
     """The time that is kept free for it, and for any that run back to back with it."""
 
 
-def turns(settings: Settings, night: date) -> list[Turn]:
+def turns(settings: Settings, night: date) -> list[TwilightSlot]:
     """Those that fit, in order of time. They lie as far from the middle of the night as they can."""
     wanted, placed = _wanted(settings, night), []
     for at in ("dusk", "dawn"):
@@ -71,7 +71,7 @@ def turns(settings: Settings, night: date) -> list[Turn]:
         safe = _packed(these, [turn.calibration.longest_s + SPARE_S for turn in these])
         tight = _packed(these, [turn.calibration.mean_s for turn in these])
         placed += tight if len(tight) > len(safe) else safe
-    runs: list[tuple[Interval, list[Turn]]] = []
+    runs: list[tuple[Interval, list[TwilightSlot]]] = []
     for start_s, turn in sorted(placed, key=lambda pair: pair[0]):
         joins = runs and start_s <= runs[-1][0][1] + 1
         (first_s, end_s), earlier = runs.pop() if joins else ((start_s, start_s), [])
@@ -106,7 +106,7 @@ def calibration_warnings(settings: Settings, night: date, targets: Iterable[Targ
     ]
 
 
-def _wanted(settings: Settings, night: date) -> list[Turn]:
+def _wanted(settings: Settings, night: date) -> list[TwilightSlot]:
     """Each one's turns, but for those that fall in someone else's time."""
     if all(each.on_target for each in settings.calibrations):
         return []
@@ -128,11 +128,13 @@ def _wanted(settings: Settings, night: date) -> list[Turn]:
                     continue
                 opens_s, closes_s = max(ours_s, key=lambda span_s: span_s[1] - span_s[0])
             again = at == "dawn" and each.at == "both"
-            found.append(Turn(each, at, opens_s, closes_s, float(times_s[lowest]) if again else -math.inf))
+            found.append(
+                TwilightSlot(each, at, opens_s, closes_s, float(times_s[lowest]) if again else -math.inf)
+            )
     return found
 
 
-def _packed(wanted: Sequence[Turn], lengths_s: Sequence[float]) -> list[tuple[float, Turn]]:
+def _packed(wanted: Sequence[TwilightSlot], lengths_s: Sequence[float]) -> list[tuple[float, TwilightSlot]]:
     """A start for each that fits. The briefest interval chooses first, and equals keep their order."""
     taken_s: list[Interval] = []
     placed, pairs = [], list(zip(wanted, lengths_s, strict=True))

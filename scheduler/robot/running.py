@@ -21,7 +21,7 @@ from scheduler.robot.drivers import choice
 from scheduler.robot.drivers.agreement import disagreements
 from scheduler.robot.drivers.commands import Command
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.drivers.kinds import FrameStore, Mount, Wheel
+from scheduler.robot.drivers.kinds import FrameStore, MountDevice, Wheel
 from scheduler.robot.lock import sole_run
 from scheduler.robot.parking import NotParkedError
 from scheduler.robot.steps.exposing import frame_requests
@@ -93,7 +93,7 @@ def dry_run(workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def _mount(workspace: Workspace) -> Mount:
+def _mount(workspace: Workspace) -> MountDevice:
     robot, path = workspace.settings.robot, workspace.config_path
     choice.require_extras(robot)
     if (mount := choice.mount(robot)) is None:
@@ -136,7 +136,7 @@ def _dawn(workspace: Workspace) -> datetime:
 
 def _connected(
     workspace: Workspace,
-    mount: Mount,
+    mount: MountDevice,
     commands: dict[str, Command],
     calibrations: dict[str, Command],
 ) -> Devices:
@@ -188,7 +188,7 @@ def _warn_of_missing_filters(workspace: Workspace, wheel: Wheel) -> None:
             logger.warning("%s Targets that ask for it will fail: %d of them.", lack, count)
 
 
-def _frame_store(workspace: Workspace, mount: Mount, wheel: Wheel | None) -> FrameStore:
+def _frame_store(workspace: Workspace, mount: MountDevice, wheel: Wheel | None) -> FrameStore:
     optics = mount.optics()
     if wheel is None:
         logger.warning("There is no filter_wheel_address or indi_filter_wheel, so filters are ignored.")

@@ -79,10 +79,9 @@ def _no_policy(scope: Scope) -> str:
         return ""
     try:
         scope.reader.night(scope.night)
-    except NotFoundError:
-        return f"It is dark, and there is no plan for this site on the night of {scope.night}."
-    except UnreadablePolicyError:
-        return f"It is dark, and there is no plan that can be read for the night of {scope.night}."
+    except (NotFoundError, UnreadablePolicyError) as error:
+        cause, _, _ = str(error).partition(". ")  # the rest names the command
+        return f"It is dark, with no plan to follow. {cause}."
     return ""
 
 

@@ -80,7 +80,7 @@ def test_yesterday_leaves_its_work_but_not_its_state(dome):
 def test_the_morning_belongs_to_the_coming_night_only_if_the_last_was_not_solved(dome):
     dome.solve(M13, night="2026-03-27")
     assert dome.next("09:00")["night"] == "2026-03-27"
-    assert "no policy" in dome.refused("next", "--at", utc("03:00"))
+    assert "no plan" in dome.refused("next", "--at", utc("03:00"))
     dome.solve()
     assert "night is over" in dome.next("09:00")["reason"]
 

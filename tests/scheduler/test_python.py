@@ -191,7 +191,7 @@ def test_an_observatory_can_be_made_from_python(empty):
         (lambda o: o.forecast([("22:00", "23:00", "good")]), "give a number"),
         (lambda _: dawdle.Observatory("nowhere.toml"), "`Observatory.init()`"),
         (lambda _: dawdle.plan_night((28, -17), PLACES), "EarthLocation"),
-        (lambda _: dawdle.plan_night(LA_PALMA, ["M13"]), "SkyCoords"),
+        (lambda _: dawdle.plan_night(LA_PALMA, ["Vega"]), "SkyCoords"),
         (lambda _: dawdle.plan_night(LA_PALMA, PLACES, names=["one"]), "1 names for 3"),
         (lambda _: dawdle.plan_night(LA_PALMA, FIXED, priority=[1, 2]), "2 values for 3"),
         (lambda _: dawdle.plan_night(LA_PALMA, FIXED, min_altitude=30), "min_altitude_deg=30"),
@@ -207,6 +207,18 @@ def test_an_error_speaks_python(observatory, mistake, cure):
         mistake(observatory)
     assert cure in str(raised.value)
     assert not re.search(r"`dawdle | --[a-z]", str(raised.value))
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda: dawdle.plan_night(LA_PALMA, ["M13"], NIGHT, colour="red"),
+        lambda: dawdle.plan_night(LA_PALMA, ["M13"], NIGHT).next("01:00", after="Vega"),
+    ],
+)
+def test_a_night_in_memory_offers_no_method_of_an_observatory(mistake):
+    with pytest.raises(dawdle.InputError, match=r"^There is no (field 'colour'|target 'Vega')\.$"):
+        mistake()
 
 
 def test_no_message_in_the_source_keeps_a_command_or_a_flag():

@@ -52,6 +52,6 @@ def test_a_night_with_nothing_usable(dome):
 
 
 def test_refusals(dome):
-    assert "no policy" in dome.refused("simulate", "--night", NIGHT)
+    assert "no plan" in dome.refused("simulate", "--night", NIGHT)
     for nights in ("1", "-5", "100001"):
         assert "from 2 to 100,000" in dome.refused("simulate", "--nights", nights)

@@ -67,7 +67,7 @@ def test_the_limit_counts_the_sky_but_not_the_compiler(monkeypatch, sky_s, left_
 
 def test_the_certificate_is_shown(dome):
     solved = dome.solve(M42, M13, M3)
-    shown = re.search(r"Expected score (\S+); no policy can beat (\S+) ", dome.ok("plan", "--night", NIGHT))
+    shown = re.search(r"Expected score (\S+); no plan can beat (\S+) ", dome.ok("plan", "--night", NIGHT))
     assert float(shown[1]) == pytest.approx(solved["expected_score"], rel=1e-3)
     assert 0 <= float(shown[2]) - solved["upper_bound"] < 0.01
     assert 0 <= solved["simplification_error"] < 1e-5

@@ -160,7 +160,7 @@ def test_a_name_is_resolved_only_online(dome, monkeypatch):
         return SkyCoord(10.68, 41.27, unit="deg")
 
     monkeypatch.setattr(name_resolve, "get_icrs_coordinates", sesame)
-    assert "--online" in dome.refused("targets", "add", "M31")
+    assert "--online" in dome.refused("targets", "add", "NGC 224")
     assert asked == []
     assert dome.json("targets", "add", "M31", "--online")[0]["ra_deg"] == 10.68
     assert "does not know" in dome.refused("targets", "add", "M311", "--online")

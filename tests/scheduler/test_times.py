@@ -1,9 +1,11 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
 from catalog.errors import InputError
 from catalog.site import Site
+from scheduler import times
+from scheduler.observatory import Observatory
 from scheduler.times import parse_when, stamp
 
 NEW_YORK = Site("New York", 40.7, -74, 0, "America/New_York")
@@ -41,3 +43,21 @@ def test_times_are_utc_unless_they_say_otherwise(text, expected):
 def test_a_doubtful_time_is_refused(text, night, message):
     with pytest.raises(InputError, match=message):
         when(text, night)
+
+
+@pytest.mark.parametrize(
+    ("now", "tonight"),
+    [
+        ("2026-03-26T23:00Z", 26),
+        ("2026-03-27T03:00Z", 26),
+        ("2026-03-27T10:00Z", 27),
+        ("2026-03-27T15:00Z", 27),
+    ],
+)
+def test_words_for_nights_count_from_tonight(dome, monkeypatch, now, tonight):
+    monkeypatch.setattr(times, "now", lambda: datetime.fromisoformat(now))
+    words = {"tonight": 0, "Tomorrow": 1, "tomorrow night": 1, "last": -1, "last night": -1, "yesterday": -1}
+    with Observatory(dome.config) as observatory:
+        assert {word: observatory.night(word).day - tonight for word in words} == words
+    assert dome.json("report", "--night", "tomorrow")["night"] == f"2026-03-{tonight + 1}"
+    assert "tomorrow" in dome.refused("plan", "--night", "night")

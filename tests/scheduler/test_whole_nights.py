@@ -154,4 +154,6 @@ def test_the_demo_shows_a_decision_changing_and_touches_nothing(empty, monkeypat
     shown = empty.ok("demo", "--night", str(NIGHT)).splitlines()
     on_time, late = (line.split()[-1] for line in shown if "slew to" in line)
     assert on_time != late
+    assert any("never gets high enough" in line for line in shown)
+    assert [line.split()[-1][0] for line in shown if "best target now" in line] == ["-"]
     assert list(empty.folder.iterdir()) == []

@@ -34,7 +34,7 @@ def solve(dome):
         ({"priority": 0}, "zero_priority", "priority 0"),
         ({"ra_deg": 83.82, "dec_deg": -5.39}, "too_late", "only until 21:56"),
         ({"not_after": instant("01:05")}, "too_late", "no longer time"),
-        ({}, "unsolved", f"dawdle solve --night {NIGHT}"),
+        ({}, "unsolved", "the night has no plan yet"),
     ],
 )
 def test_what_blocks_a_target_needs_no_policy(dome, fields, status, words):

@@ -35,7 +35,7 @@ def test_a_goal_has_its_frames_and_waits_for_its_project(dome):
     assert (ahead["status"], ahead["frames_done"], "is ahead of" in ahead["reason"]) == ("resting", 150, True)
     assert (behind["status"], " frames" in behind["reason"]) == ("planned", True)
     assert "So far: 150 of 200 frames, 12.5 of 16.7 h." in dome.ok("why", "L", "--night", NIGHT)
-    assert "raise goal_frames" in why(dome, "Ha")["reason"]
+    assert "raise goal_frames" in dome.ok("why", "Ha", "--night", NIGHT)
 
 
 def test_the_priority_that_is_suggested_gets_a_goal_in(dome):
@@ -89,7 +89,8 @@ def test_a_block_that_loses_is_given_no_priority(dome):
 def test_a_skip_rules_out_a_target_and_what_needs_it(dome):
     solved(dome, m13(), standard("Star"))
     dome.log("skipped", "Star", "21:00")
-    assert "is skipped for tonight. `dawdle targets release`" in why(dome, "Star")["reason"]
+    assert why(dome, "Star")["reason"].endswith("is skipped for tonight.")
+    assert "\n`dawdle targets release`" in dome.ok("why", "Star", "--night", NIGHT)
     assert "needs Star, which is skipped" in why(dome, "M13")["reason"]
 
 

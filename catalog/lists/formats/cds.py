@@ -6,7 +6,7 @@ from itertools import pairwise
 from catalog.lists.formats import delimited, spaced
 from catalog.lists.formats.grid import is_comment, is_rule
 from catalog.lists.options import Options
-from catalog.lists.table import Row, Table, columns_of, require_size
+from catalog.lists.table import Table, TextRow, columns_of, require_size
 
 _TABLE = re.compile(r'"?#Table\b[\s,;]*([^\s:,;"]*)')
 _COLUMN = re.compile(r'"?#Column[\s,;]+([^\s,;]+)(.*)')
@@ -47,7 +47,7 @@ def read_simbad_objects(text: str) -> Table | None:
         page = text[found.start() : following.start() if following else None]
         place, motion = _PLACE.search(page), _MOTION.search(page)
         rows.append(
-            Row(
+            TextRow(
                 line,
                 [found[1], *(place.groups() if place else ("", "")), *(motion.groups() if motion else ())],
             )

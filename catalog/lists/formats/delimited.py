@@ -10,7 +10,7 @@ from catalog.lists.formats.grid import HEADER_WITHIN_LINES, below_header, is_com
 from catalog.lists.formats.names import read_names
 from catalog.lists.options import Options
 from catalog.lists.result import BadRow
-from catalog.lists.table import Row, Table, some_lines
+from catalog.lists.table import Table, TextRow, some_lines
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 _LONGEST_HEADER = 50_000
@@ -38,8 +38,8 @@ def read_below(lines: Sequence[str], header_line: int, separator: str, stop: int
     headers = split(lines[header_line - 1], separator)
     overflow = f"put quotes around any cell that holds a {word}, or add the missing header"
     opening = enumerate(lines[: header_line - 1] if stop is None else (), start=1)
-    above = (Row(number, split(line, separator)) for number, line in opening if not is_comment(line))
-    table = below_header(f"{word}-separated text", Row(header_line, headers), records, overflow, above)
+    above = (TextRow(number, split(line, separator)) for number, line in opening if not is_comment(line))
+    table = below_header(f"{word}-separated text", TextRow(header_line, headers), records, overflow, above)
     for found in filter(None, map(_ARCHIVE_COLUMN.match, lines[:header_line][:HEADER_WITHIN_LINES])):
         if column := table.find(found[1]):
             column.description, column.unit = found[2], found[3] or ""
@@ -50,7 +50,7 @@ def read_without_header(lines: list[str], options: Options) -> Table | None:
     # Semicolons and tabs come first, since commas beside them are likely to be decimal.
     for separator in sorted(_separators(options), key=lambda mark: mark == ","):
         opening = [
-            Row(0, split(line, separator)) for line in lines[:HEADER_WITHIN_LINES] if not is_comment(line)
+            TextRow(0, split(line, separator)) for line in lines[:HEADER_WITHIN_LINES] if not is_comment(line)
         ]
         if headerless.has_coordinates(opening, options):
             records = Records(lines, separator)
@@ -70,10 +70,10 @@ def read_without_coordinates(lines: list[str], options: Options) -> Table | None
     return table and records.report_to(table)
 
 
-def opening_rows(lines: list[str]) -> list[Row]:
+def opening_rows(lines: list[str]) -> list[TextRow]:
     """The first lines, split in every way."""
     numbered = enumerate(lines[: headerless.SAMPLE_ROWS], start=1)
-    return [Row(number, split(line, mark)) for number, line in numbered for mark in SEPARATORS]
+    return [TextRow(number, split(line, mark)) for number, line in numbered for mark in SEPARATORS]
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -91,7 +91,7 @@ class Records:
         self._comments: list[int] = []
         self._bad_rows: list[BadRow] = []
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[TextRow]:
         # A cell may hold line breaks, but two numbers side by side after one are a swallowed row.
         mark = re.escape(self._separator)
         swallowed = re.compile(rf"{mark} *[+-]?\d[^{mark}]*{mark} *[+-]?\d")
@@ -103,7 +103,7 @@ class Records:
                     fault = "a quote is left open, and takes in the rows below; close it"
                     self._bad_rows.append(BadRow(line, fault))
                 else:
-                    yield Row(line, cells)
+                    yield TextRow(line, cells)
         except csv.Error:
             raise InputError(
                 f"line {self._record_lines[0]} has a cell that never ends; close its quote"

@@ -11,7 +11,7 @@ from catalog.lists.formats.plans import ekos, nina
 from catalog.lists.interpret.spellings import recognise
 from catalog.lists.options import Options
 from catalog.lists.others import MARK
-from catalog.lists.table import Remark, Row, Table, columns_of, require_size
+from catalog.lists.table import Remark, Table, TextRow, columns_of, require_size
 
 _MOST_YAML_BYTES = 5_000_000  # its parser takes several seconds for each megabyte
 
@@ -70,7 +70,9 @@ def _records(document: Any, form: str) -> Table:
     leaves = [dict(_leaves(record)) for record in records]
     paths = list(dict.fromkeys(path for own in leaves for path in own))
     require_size(0, len(paths))
-    rows = [Row(number, [own.get(path, "") for path in paths]) for number, own in enumerate(leaves, start=1)]
+    rows = [
+        TextRow(number, [own.get(path, "") for path in paths]) for number, own in enumerate(leaves, start=1)
+    ]
     columns = columns_of([_header(path) for path in paths], rows)
     table = Table(f"records in {form}", columns, [row.line for row in rows], counted_in="record")
     table.skipped = [Remark(0, f"{_header(path)}: {value}") for path, value in settings.items()]

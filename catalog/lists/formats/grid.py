@@ -10,7 +10,7 @@ from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.interpret.units import plain_unit, size_of
 from catalog.lists.options import Options
 from catalog.lists.result import BadRow
-from catalog.lists.table import MAX_COLUMNS, Row, Table, columns_of, trimmed
+from catalog.lists.table import MAX_COLUMNS, Table, TextRow, columns_of, trimmed
 from catalog.values import parse_dec_deg, parse_ra_deg
 
 HEADER_WITHIN_LINES = 1_000
@@ -36,10 +36,10 @@ def is_header(cells: Sequence[str], options: Options) -> bool:
 
 def below_header(
     form: str,
-    header: Row,
-    rows: Iterable[Row],
+    header: TextRow,
+    rows: Iterable[TextRow],
     overflow: str = "add the missing header",
-    above: Iterable[Row] = (),
+    above: Iterable[TextRow] = (),
 ) -> Table:
     """Leaves out rules, empty rows and the repeated headers of joined lists, and takes in a row of units."""
     headers = [" ".join(trimmed(cell).split()) for cell in header.cells]
@@ -47,7 +47,7 @@ def below_header(
         headers[0] = headers[0].removeprefix("#").strip()
     meanings = [(index, m.field) for index, text in enumerate(headers) if (m := recognise(text))]
     ra = next((index for index, field in meanings if field == "ra_deg"), len(headers))
-    kept: list[Row] = []
+    kept: list[TextRow] = []
     dec = next((index for index, field in meanings if field == "dec_deg"), len(headers))
     bad_rows = [
         BadRow(row.line, "this row stands above the header; move it below, or begin it with #")
@@ -81,10 +81,10 @@ def below_header(
     return table
 
 
-def no_header_error(rows: Iterable[Row]) -> InputError:
+def no_header_error(rows: Iterable[TextRow]) -> InputError:
     """Points at the row that came nearest to being a header."""
 
-    def closeness(row: Row) -> int:
+    def closeness(row: TextRow) -> int:
         return len(_fields_named(row.cells) & SHORT_NAMES.keys())
 
     if (best := max(rows, key=closeness, default=None)) and closeness(best):
@@ -94,7 +94,7 @@ def no_header_error(rows: Iterable[Row]) -> InputError:
     )
 
 
-def missing_columns_error(header: Row) -> InputError:
+def missing_columns_error(header: TextRow) -> InputError:
     named = _fields_named(header.cells)
     missing = [SHORT_NAMES[field] for field in ("ra_deg", "dec_deg") if field not in named] or ["ra", "dec"]
     return InputError(

@@ -8,7 +8,7 @@ from catalog.lists.formats.grid import is_position, missing_columns_error
 from catalog.lists.interpret.joins import joined
 from catalog.lists.interpret.spellings import field_called
 from catalog.lists.options import Options
-from catalog.lists.table import Column, Row, Table, columns_of, some_lines, trimmed
+from catalog.lists.table import Column, Table, TextRow, columns_of, some_lines, trimmed
 
 SAMPLE_ROWS = 60
 CATALOGUE = "(?i:M|NGC|IC|HD|HIP|HR|UGC|PGC|SAO|GJ|Abell|Arp|Mrk)"
@@ -25,12 +25,12 @@ _SIGNS = ("+", "-", "\u2212")
 _EQUINOX = re.compile(r"[JB]?(?:1950|2000)(?:[.,]0*)?|", re.IGNORECASE)
 
 
-def has_coordinates(rows: Sequence[Row], options: Options) -> bool:
+def has_coordinates(rows: Sequence[TextRow], options: Options) -> bool:
     sample = [row for row in rows if is_data(row.cells)][:SAMPLE_ROWS]
     return bool(sample) and (_are_given(options) or find_coordinates(sample) is not None)
 
 
-def read_headerless(form: str, rows: Sequence[Row], options: Options) -> Table:
+def read_headerless(form: str, rows: Sequence[TextRow], options: Options) -> Table:
     """The rows must have coordinates."""
     rows = [row for row in rows if any(map(trimmed, row.cells))]
     start = next(index for index, row in enumerate(rows) if is_data(row.cells))
@@ -66,7 +66,7 @@ def is_data(cells: Sequence[str]) -> bool:
     return sum(bool(_NUMERIC.fullmatch(trimmed(cell))) for cell in cells[:_COLUMNS_SEARCHED]) >= 2
 
 
-def _is_damaged(row: Row, below: Row) -> bool:
+def _is_damaged(row: TextRow, below: TextRow) -> bool:
     """Whether this is no title but a faulty row: a name alone, or a coordinate where the next has one."""
     if LONE_NAME.fullmatch("".join(row.cells)):
         return True
@@ -80,14 +80,14 @@ def refuse_other_frames(lines: Sequence[str]) -> None:
         if re.search(r"\d[.,:]\d", line) and not line.lstrip().startswith("#"):
             return
         if len(_OTHER_FRAME.findall(line)) > 1 or re.search(r"\bl\W+b\b", line):
-            raise missing_columns_error(Row(number, line.replace(",", " ").split()))
+            raise missing_columns_error(TextRow(number, line.replace(",", " ").split()))
 
 
 def _are_given(options: Options) -> bool:
     return {"ra_deg", "dec_deg"} <= set(map(field_called, options.columns))
 
 
-def find_coordinates(sample: Sequence[Row]) -> tuple[int, int] | None:
+def find_coordinates(sample: Sequence[TextRow]) -> tuple[int, int] | None:
     """The index of the RA, which the Dec follows, and the number of cells that each takes."""
     width = min(max(len(row.cells) for row in sample), _COLUMNS_SEARCHED)
     rows = [[*map(trimmed, row.cells[:width]), *[""] * width] for row in sample]

@@ -3,7 +3,7 @@
 import re
 
 from catalog.lists.formats.spaced import content, parse_lines, sample
-from catalog.lists.table import Row, Table, columns_of
+from catalog.lists.table import Table, TextRow, columns_of
 
 _NUMBER = r"[-+]?[\d.]+"
 _LINE = re.compile(
@@ -37,7 +37,7 @@ def is_catalogue(lines: list[str]) -> bool:
 def read_catalogue(lines: list[str]) -> Table:
     table = Table("an MMT catalogue", [], [])
     parsed = parse_lines(table, lines, _parse, "M42 05:35:17.3 -05:23:28 0.0 0.0 4.0 O7 J2000.0")
-    table.columns = columns_of(list(_FIELDS), [Row(*row) for row in parsed])
+    table.columns = columns_of(list(_FIELDS), [TextRow(*row) for row in parsed])
     for column, (field, unit) in zip(table.columns, _FIELDS.values(), strict=True):
         column.field, column.unit = field, unit
     return table

@@ -9,14 +9,14 @@ from catalog.lists.formats.grid import below_header, is_comment
 from catalog.lists.interpret.by_name import has_such_names, needs_no_position
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options
-from catalog.lists.table import Row, Table, columns_of, trimmed
+from catalog.lists.table import Table, TextRow, columns_of, trimmed
 from catalog.moving.fields import COORDINATES
 
 _NUMBERS = re.compile(r"\d[\d.:hms]*\s+[-+\u2212]?\d+[.:d\s]\d")
 """As in a row of coordinates that only spaces divide."""
 
 
-def read_names(form: str, rows: Iterable[Row], options: Options) -> Table | None:
+def read_names(form: str, rows: Iterable[TextRow], options: Options) -> Table | None:
     """A table under a header, or else a lone column of names. None if the rows may have coordinates."""
     filled = (row for row in rows if any(map(trimmed, row.cells)) and not is_comment(row.cells[0]))
     if (first := next(filled, None)) is None:
@@ -41,4 +41,6 @@ def read_names(form: str, rows: Iterable[Row], options: Options) -> Table | None
 def _hides_coordinates(table: Table, options: Options) -> bool:
     """Under headers that mean nothing to us, such as x and y."""
     unknown = [column.cells for column in table.columns if not recognise(column.header)]
-    return headerless.has_coordinates([Row(0, list(cells)) for cells in zip(*unknown, strict=True)], options)
+    return headerless.has_coordinates(
+        [TextRow(0, list(cells)) for cells in zip(*unknown, strict=True)], options
+    )

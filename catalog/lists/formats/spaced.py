@@ -10,7 +10,7 @@ from catalog.lists.formats.grid import HEADER_WITHIN_LINES, below_header, is_com
 from catalog.lists.interpret.spellings import recognise
 from catalog.lists.options import Options
 from catalog.lists.result import BadRow
-from catalog.lists.table import Column, Row, Table, columns_of, require_size, some_lines
+from catalog.lists.table import Column, Table, TextRow, columns_of, require_size, some_lines
 
 Parsed = TypeVar("Parsed")
 
@@ -148,11 +148,13 @@ def read_loose(lines: list[str], headers: list[str] | None = None) -> Table | No
         return None
     if not headers:
         headerless.refuse_other_frames(lines)
-        headerless.find_coordinates([Row(0, [*line[:3], *line.rest.split()]) for line in found])  # may refuse
+        headerless.find_coordinates(
+            [TextRow(0, [*line[:3], *line.rest.split()]) for line in found]
+        )  # may refuse
     table = Table("space-separated text" + " with no header" * (not headers), [], [])
     parsed = parse_lines(table, lines, parse_loose, "M42 05:35:17 -05:23:28")
     rows = [
-        Row(number, [line.name.strip('"'), line.ra, line.dec, *line.rest.partition("#")[0].split()])
+        TextRow(number, [line.name.strip('"'), line.ra, line.dec, *line.rest.partition("#")[0].split()])
         for number, line in parsed
     ]
     width = max((len(row.cells) for row in rows), default=3)
@@ -174,7 +176,7 @@ def _read_aligned(lines: list[str], header_line: int, rule: str) -> Table:
     starts = [0, *(run.start() for run in re.finditer(r"(?<=\s)\S", rule.strip().rjust(len(rule.rstrip()))))]
     spans = list(zip(starts, [*starts[1:], None], strict=True))
     header, *rows = (
-        Row(number, [line[start:stop] for start, stop in spans])
+        TextRow(number, [line[start:stop] for start, stop in spans])
         for number, line in enumerate(lines, start=1)
         if number == header_line or (number > header_line and not is_comment(line))
     )

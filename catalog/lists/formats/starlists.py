@@ -8,7 +8,7 @@ from catalog.errors import InputError
 from catalog.lists.formats.spaced import Line, line_parser, parse_lines, sample
 from catalog.lists.interpret.spellings import field_called, recognise
 from catalog.lists.options import Options
-from catalog.lists.table import Column, Row, Table, columns_of, require_size
+from catalog.lists.table import Column, Table, TextRow, columns_of, require_size
 from catalog.values import parse_dec_deg, parse_number
 
 _EQUINOX = r"(?i:[BJ]?(?:18[5-9]|19\d|20\d)\d(?:\.\d*)?|APP\w*)(?![^\s#])"
@@ -64,7 +64,7 @@ def read_starlist(lines: list[str], options: Options) -> Table:
     stars = [star for _, star in parse_lines(table, lines, _parse_star, "M42 05 35 17.3 -05 23 28 2000")]
     keys = [{k.lower(): v for k, v in _KEY.findall(star.rest.partition("#")[0])} for star in stars]
 
-    rows = [Row(0, [*star[:3], re.split(r"[\s#]", star.rest)[0]]) for star in stars]
+    rows = [TextRow(0, [*star[:3], re.split(r"[\s#]", star.rest)[0]]) for star in stars]
     table.columns = columns_of(["name", "RA", "Dec", "equinox"], rows)
     for column, field in zip(table.columns, _POSITION, strict=True):
         column.field = field
@@ -76,7 +76,7 @@ def read_starlist(lines: list[str], options: Options) -> Table:
     # Some telescopes put a proper motion straight after the equinox, with no key.
     unlabelled = [_TWO_NUMBERS.match(star.rest) for star in stars]
     if any(unlabelled):
-        pairs = [Row(0, list(found.groups()) if found else []) for found in unlabelled]
+        pairs = [TextRow(0, list(found.groups()) if found else []) for found in unlabelled]
         table.columns += columns_of(["column 5", "column 6"], pairs)
     table.columns.append(Column("offset star", lambda: ["yes" * _is_offset_star(own) for own in keys]))
     moving = [
@@ -188,7 +188,8 @@ def _read_magellan(lines: list[str]) -> Table:
 
     table = Table("a Magellan catalogue", [], [], ra_unit="hours")
     rows = [
-        Row(*row) for row in parse_lines(table, lines, parse, "001 M42 05:35:17.3 -05:23:28 2000.0 0 0 ...")
+        TextRow(*row)
+        for row in parse_lines(table, lines, parse, "001 M42 05:35:17.3 -05:23:28 2000.0 0 0 ...")
     ]
     table.columns = columns_of(list(_MAGELLAN_FIELDS), rows)
     for column, (_, field, unit) in zip(table.columns, _MAGELLAN_FIELDS.values(), strict=True):

@@ -21,7 +21,7 @@ from catalog.lists.formats.grid import (
 )
 from catalog.lists.formats.names import read_names
 from catalog.lists.options import Options
-from catalog.lists.table import MAX_COLUMNS, Remark, Row, Table, require_size, some
+from catalog.lists.table import MAX_COLUMNS, Remark, Table, TextRow, require_size, some
 
 MAX_UNPACKED_BYTES = 300_000_000
 _LAST_ROW = 1_048_576
@@ -51,7 +51,7 @@ def read_workbook(data: bytes, options: Options) -> list[Table]:
         raise InputError(
             f"there is no such sheet; give --table one of {some([quoted(s.title) for s in sheets], 20)}"
         )
-    opening: list[Row] = []
+    opening: list[TextRow] = []
     for number, sheet in chosen:
         with explaining("an xlsx workbook"):
             rows = _rows(sheet)
@@ -96,19 +96,19 @@ def _check_archive(data: bytes) -> bool:
     return uncalculated
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _rows(sheet: Any) -> list[TextRow]:
     sheet.reset_dimensions()  # many programs state them wrongly
     rows, cells_seen = [], 0
     for number, cells in enumerate(islice(sheet.iter_rows(), _LAST_ROW), start=1):
         if (cells_seen := cells_seen + len(cells)) > _MOST_CELLS:
             raise InputError(f"more than the limit of {_MOST_CELLS:,} cells; drop some columns")
         if any(texts := [_text(cell) for cell in cells[:MAX_COLUMNS]]):
-            rows.append(Row(number, texts))
+            rows.append(TextRow(number, texts))
     return rows
 
 
-def _table(form: str, rows: list[Row], options: Options) -> Table | None:
-    def uncommented(rows: list[Row]) -> list[Row]:
+def _table(form: str, rows: list[TextRow], options: Options) -> Table | None:
+    def uncommented(rows: list[TextRow]) -> list[TextRow]:
         return [row for row in rows if not is_comment(row.cells[0])]
 
     headers = [at for at, row in enumerate(rows[:HEADER_WITHIN_LINES]) if is_header(row.cells, options)]

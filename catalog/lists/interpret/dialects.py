@@ -8,7 +8,7 @@ from catalog.errors import quoted
 from catalog.lists.interpret.joins import split_column
 from catalog.lists.interpret.names import filled_in
 from catalog.lists.result import BadRow
-from catalog.lists.table import Column, Row, Table, columns_of
+from catalog.lists.table import Column, Table, TextRow, columns_of
 from catalog.target import Target, name_key
 
 _ARCHIVE_HEADERS = ("pl_name", "pl_hostname", "pl_orbper", "pl_tranmid", "kepoi_name", "tfopwg_disp")
@@ -69,7 +69,9 @@ def _astroq_windows(table: Table, known: Sequence[Target]) -> None:
                 BadRow(line, f"there is no target {quoted(name)}; import request.csv first")
             )
     rows = [
-        Row(own[0][0], [target.name, repr(target.ra_deg), repr(target.dec_deg), ";".join(w for _, w in own)])
+        TextRow(
+            own[0][0], [target.name, repr(target.ra_deg), repr(target.dec_deg), ";".join(w for _, w in own)]
+        )
         for target, own in windows.items()
     ]
     table.columns = columns_of([names.header, "the catalogue", "the catalogue", "start/stop"], rows)

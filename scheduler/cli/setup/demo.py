@@ -10,12 +10,19 @@ import typer
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.cli.output import print_json, say, warn
+from scheduler.cli.output import print_json, print_table, say, warn
 from scheduler.cli.plan.timeline import print_plan
 from scheduler.cli.session import NightOption, session_of
 from scheduler.cli.solve import solving
-from scheduler.demo import find_fork, solve_for_console
+from scheduler.demo import SIMULATED_NIGHTS, Fork, find_fork, left_out, solve_for_console
 from scheduler.observatory import Observatory
+from scheduler.plan.simulate import Simulation
+
+_RIVALS = {
+    "just_in_case": "A list with fallbacks",
+    "fixed_sequence": "The best fixed list",
+    "greedy": "Always the best target now",
+}
 
 
 def demo(
@@ -43,18 +50,37 @@ def demo(
         with solving() as progress:
             plan = observatory.solve(at=noon, progress=progress)  # the whole night, even if it has begun
         fork = find_fork(observatory, plan)
-    if session_of(context).as_json:
-        print_json(plan.as_json() | {"decision": fork and fork.as_json()})
-        return
-    print_plan(plan)
-    if fork:
-        delay = times.duration_in_words((fork.late.at - fork.on_time.at).total_seconds())
-        say(
-            f"\nThe plan is a policy, with an answer for every time. What next after {fork.after}?", bold=True
-        )
-        for label, answer in (("on time", fork.on_time), (f"{delay} late", fork.late)):
-            say(f"  at {answer.at:%H:%M} UTC, {label + ':':12} slew to {answer.target}")
-    say("\nFor your own telescope, start with `dawdle init`.")
+        if session_of(context).as_json:
+            print_json(plan.as_json() | {"decision": fork and fork.as_json()})
+            return
+        print_plan(plan)
+        if fork:
+            _print_fork(fork)
+        if reasons := left_out(observatory, plan):
+            say("\nIt says why a target is left out:", bold=True)
+            say("\n".join(f"  {reason}" for reason in reasons))
+        with solving() as progress:
+            played = observatory.simulate(plan.night, nights=SIMULATED_NIGHTS, progress=progress)
+    _print_gains(played)
+    say("\n`dawdle demo --serve` opens this night in the operator's console.")
+    say("For your own telescope, start with `dawdle init`.")
+
+
+def _print_fork(fork: Fork) -> None:
+    delay = times.duration_in_words((fork.late.at - fork.on_time.at).total_seconds())
+    say(f"\nNights run late, so the plan has an answer for every moment. After {fork.after}:", bold=True)
+    for label, answer in (("On time", fork.on_time), (f"{delay} late", fork.late)):
+        say(f"  {label}, at {answer.at:%H:%M} UTC: slew to {answer.target}")
+        say(f"    {answer.reason}")
+
+
+def _print_gains(played: Simulation) -> None:
+    say(f"\nPlayed through {played.nights} nights of random delays, the same for each:", bold=True)
+    rows = [("  Dawdle", f"{played.policy.mean:.2f}", "")]
+    for key, words in _RIVALS.items():
+        rival = played.rivals[key]
+        rows.append((f"  {words}", f"{rival.mean:.2f}", f"{rival.difference / played.policy.mean:+z.1%}"))
+    print_table(("", "Mean score", ""), rows, "<>>")
 
 
 def _serve(night: str | None, port: int, as_json: bool) -> None:

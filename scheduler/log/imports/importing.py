@@ -19,7 +19,7 @@ from scheduler.log.imports.columns import FIELDS, Hints, Moment
 from scheduler.log.imports.doubts import doubts
 from scheduler.log.imports.headers import FITS_NAME, holds_table, read_headers
 from scheduler.log.imports.matching import TargetFinder
-from scheduler.log.imports.progress import ImportedProgress, Sighting, new_visits
+from scheduler.log.imports.progress import ImportedProgress, MatchedExposure, new_visits
 from scheduler.log.imports.records import Reading
 from scheduler.log.imports.repeats import stored_twins, without_copies
 from scheduler.log.imports.tables import read_table
@@ -192,10 +192,10 @@ def _progress(
     site, present, imported = settings.site, targets.present(connection), exposures.event_ids(connection)
     ordered = sorted(seen, key=lambda pair: pair[0].order)
     finder = TargetFinder(settings, present, ordered[len(ordered) // 2][0].start)
-    nights: defaultdict[date, list[Sighting]] = defaultdict(list)
+    nights: defaultdict[date, list[MatchedExposure]] = defaultdict(list)
     for each, offered in ordered:
         if each.on_sky:
-            nights[site.night_of(each.start)].append(Sighting(each, finder.find(each), offered))
+            nights[site.night_of(each.start)].append(MatchedExposure(each, finder.find(each), offered))
     for night, sightings in nights.items():
         reports = [e for e in events.between(connection, *site.night_span(night)) if e.id not in imported]
         yield from new_visits(settings, present, sightings, reports, tally)

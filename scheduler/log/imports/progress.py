@@ -35,7 +35,7 @@ class ImportedProgress(Result):
     )
 
 
-class Sighting(NamedTuple):
+class MatchedExposure(NamedTuple):
     """An exposure of the sky, and its target."""
 
     exposure: Exposure
@@ -47,7 +47,7 @@ class Sighting(NamedTuple):
 def new_visits(
     settings: Settings,
     targets: Mapping[int, Target],
-    sightings: Sequence[Sighting],
+    sightings: Sequence[MatchedExposure],
     reports: Sequence[Event],
     tally: ImportedProgress,
 ) -> Iterator[tuple[Event, list[Exposure]]]:
@@ -83,9 +83,9 @@ def new_visits(
             yield Event(good[-1].end, EventKind.DONE, key, frames=len(good), exposed_s=exposed_s), good
 
 
-def _runs(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
+def _runs(sightings: Sequence[MatchedExposure]) -> list[list[MatchedExposure]]:
     """Exposures in a row of one target."""
-    runs: list[list[Sighting]] = []
+    runs: list[list[MatchedExposure]] = []
     for each in sightings:
         last = runs[-1][-1] if runs else None
         if (
@@ -99,13 +99,13 @@ def _runs(sightings: Sequence[Sighting]) -> list[list[Sighting]]:
     return runs
 
 
-def _reported(runs: Sequence[Sequence[Sighting]], reports: Sequence[Event]) -> set[Sighting]:
+def _reported(runs: Sequence[Sequence[MatchedExposure]], reports: Sequence[Event]) -> set[MatchedExposure]:
     """The exposures that reports account for.
 
     Those are any made during a reported visit. Reports may be late or bare, so a `done` that holds none
     takes its target's nearest run, or for a goal as many of the nearest frames as it gave.
     """
-    found: set[Sighting] = set()
+    found: set[MatchedExposure] = set()
     if not reports:
         return found
     clock, everything = NightClock(reports[0].at, 0.0), [each for run in runs for each in run]
@@ -117,7 +117,7 @@ def _reported(runs: Sequence[Sequence[Sighting]], reports: Sequence[Event]) -> s
                 for each in everything
                 if each.target_id in (None, visit.target_id) and start <= each.exposure.middle <= end
             }
-    spoken_for: set[Sighting] = set()
+    spoken_for: set[MatchedExposure] = set()
     for done in (event for event in reports if event.kind is EventKind.DONE):
         own = [each for each in everything if each.target_id == done.target_id and each not in spoken_for]
         # What began after the report is the less likely to be what it meant.

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from scheduler.config.robot import RobotSection
 from scheduler.errors import OperationError
 from scheduler.night.conditions import SkyReadings
-from scheduler.robot.drivers.kinds import Camera, FrameStore, Mount, Wheel
+from scheduler.robot.drivers.kinds import Camera, FrameStore, MountDevice, Wheel
 
 
 def require_extras(robot: RobotSection) -> None:
@@ -17,7 +17,7 @@ def require_extras(robot: RobotSection) -> None:
         raise OperationError(f"`dawdle run` needs an extra: pip install 'dawdle[{','.join(missing)}]'")
 
 
-def mount(robot: RobotSection) -> Mount | None:
+def mount(robot: RobotSection) -> MountDevice | None:
     if robot.indi_server and robot.indi_mount:
         from scheduler.robot.drivers.indi import IndiMount
 

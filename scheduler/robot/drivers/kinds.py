@@ -24,7 +24,7 @@ from scheduler.robot.pointing_checks import System
 ARRIVED_WITHIN_DEG = 1.0
 
 
-class Mount(Device, MountDriver):
+class MountDevice(Device, MountDriver):
     """A mount whose state is read in the background, and whose slews are checked."""
 
     def __init__(self, label: str) -> None:

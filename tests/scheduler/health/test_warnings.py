@@ -50,7 +50,7 @@ def test_no_policy_in_the_dark(dome, set_clock):
     dome.load(M13)
     for clock, dark in (("20:40", False), ("05:55", False), ("20:50", True)):
         set_clock(utc(clock))
-        assert ("no policy" in warned(dome)) == dark
+        assert ("no plan" in warned(dome)) == dark
     dome.solve()
     assert warned(dome) == ""
     dome.reconfigure("28.76", "28.5")
@@ -65,7 +65,7 @@ def test_a_polar_night_is_dark_and_a_polar_day_is_not(dome, set_clock, latitude,
     dome.load(M13)
     dome.reconfigure("28.76", latitude)
     set_clock(f"2026-{day}T14:00Z")
-    assert ("no policy" in warned(dome)) == dark
+    assert ("no plan" in warned(dome)) == dark
 
 
 @pytest.mark.parametrize("report", [("log", "acquired", "M13"), ("close",)])

@@ -163,7 +163,7 @@ def test_an_empty_log_with_no_policy(dome):
     found = account(dome, "2026-03-27T15:00Z", night=None)
     assert (found["night"], found["planned"], found["visits"]) == (NIGHT, None, [])
     assert spent(found) == pytest.approx({"unreported": gap_s(utc("05:48:08"), utc("20:45:30"))}, abs=5)
-    assert "no policy" in dome.ok("report", "--night", NIGHT)
+    assert "never solved" in dome.ok("report", "--night", NIGHT)
 
 
 def test_a_fault_lasts_into_the_next_night_and_an_undone_entry_is_ignored(dome):

@@ -179,7 +179,8 @@ def test_a_standard_that_fails_is_owed_and_tried_again(solve):
     dome = play(solve(SCIENCE, STANDARD | {"follows": "Science"}), 0, fails=failing("Standard", 1))
     rules.check_links(dome)
     assert names(dome) == ["Science", "Standard"]
-    assert "Standard is still owed with Science, by" in dome.steps[4].reason
+    assert "Standard is still owed with Science, and must begin by" in dome.steps[4].reason
+    assert dome.steps[4].reason.count(" by ") == 1
 
 
 def test_a_standard_that_keeps_failing_is_missed(solve):

@@ -211,7 +211,7 @@ def test_weather_that_is_not_renewed_is_unsafe(server, monkeypatch):
 
 
 def test_a_driver_that_hangs_is_not_waited_for_without_end(server):
-    client = indi.client.Client("mount", server.address, DEVICE)
+    client = indi.client.IndiClient("mount", server.address, DEVICE)
     client.connect()
     server.hung, client._reply_s = True, 0.1
     with pytest.raises(DeviceError, match="does not answer"):

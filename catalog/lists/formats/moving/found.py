@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from catalog.errors import InputError
 from catalog.lists.result import BadRow
-from catalog.lists.table import Row, Table, columns_of
+from catalog.lists.table import Table, TextRow, columns_of
 from catalog.moving.fields import ELEMENTS
 from catalog.moving.table import Ephemeris
 
@@ -15,19 +15,19 @@ SIGNS_WITHIN = 50_000
 """The characters in which a format must show itself."""
 
 
-class Found:
+class MovingTargets:
     """Targets, the lines that could not be read, and notes."""
 
     def __init__(self) -> None:
         self.notes: list[str] = []
-        self._rows: list[Row] = []
+        self._rows: list[TextRow] = []
         self._bad_rows: list[BadRow] = []
 
     def add_orbit(self, line: int, name: str, elements: Sequence[float]) -> None:
-        self._rows.append(Row(line, [name, "", *map(repr, elements)]))
+        self._rows.append(TextRow(line, [name, "", *map(repr, elements)]))
 
     def add_ephemeris(self, line: int, name: str, ephemeris: Ephemeris) -> None:
-        self._rows.append(Row(line, [name, ephemeris.text]))
+        self._rows.append(TextRow(line, [name, ephemeris.text]))
         self.notes.append(f"{name}: {ephemeris.summary}.")
 
     @contextmanager

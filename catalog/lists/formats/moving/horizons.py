@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 
 from catalog.errors import InputError, quoted
 from catalog.lists.dates import from_julian_date, year_first
-from catalog.lists.formats.moving.found import SIGNS_WITHIN, Found, page_lines, plain
+from catalog.lists.formats.moving.found import SIGNS_WITHIN, MovingTargets, page_lines, plain
 from catalog.lists.table import Table
 from catalog.moving.table import GEOCENTRE, Ephemeris, Observer, Sighting
 from catalog.values import parse_dec_deg, parse_number, parse_ra_deg, parse_time
@@ -34,7 +34,7 @@ def read(text: str) -> Table | None:
         return None
     with suppress(ValueError, KeyError, TypeError, RecursionError):  # the API wraps its text in JSON
         text = str(json.loads(text)["result"])
-    lines, found = [line.rstrip() for line in page_lines(text)], Found()
+    lines, found = [line.rstrip() for line in page_lines(text)], MovingTargets()
     if not (starts := _starts(lines)):
         raise InputError(
             "this output of Horizons has lost its header, which names the object; save all of it"
@@ -56,7 +56,7 @@ def _starts(lines: list[str]) -> list[int]:
     return starts
 
 
-def _read_object(found: Found, lines: list[str], first_line: int) -> None:
+def _read_object(found: MovingTargets, lines: list[str], first_line: int) -> None:
     marks = [line.strip() for line in lines]
     begin = marks.index("$$SOE") if "$$SOE" in marks else len(lines)
     header = "\n".join(lines[:begin])

@@ -3,7 +3,7 @@
 import re
 
 from catalog.errors import InputError, quoted
-from catalog.lists.formats.moving.found import SIGNS_WITHIN, Found, page_lines, plain
+from catalog.lists.formats.moving.found import SIGNS_WITHIN, MovingTargets, page_lines, plain
 from catalog.lists.formats.moving.mpc_orbits import unpacked
 from catalog.lists.table import Table
 from catalog.moving.table import GEOCENTRE, Ephemeris, Sighting
@@ -25,7 +25,7 @@ _NOTABLE_ARCSEC = 2.0
 def read(text: str) -> Table | None:
     if not _HEADER.search(plain(text[:SIGNS_WITHIN])):
         return None
-    lines, found = page_lines(text), Found()
+    lines, found = page_lines(text), MovingTargets()
     heads = [at for at, line in enumerate(lines) if _HEADER.search(line)]
     above, observer = 0, ""
     for head, stop in zip(heads, [*heads[1:], len(lines)], strict=True):
@@ -46,7 +46,7 @@ def _name(above: list[str]) -> str:
     raise InputError("no object is named above this table; put its designation on the line above")
 
 
-def _read_object(found: Found, name: str, lines: list[str], span: range, observer: str) -> None:
+def _read_object(found: MovingTargets, name: str, lines: list[str], span: range, observer: str) -> None:
     header = _HEADER.search(lines[span[0]])
     rows, parallax_error_arcsec = [], 0.0
     for at in (at for at in span if re.match(r"\s*\d{4}\s+\d", lines[at])):

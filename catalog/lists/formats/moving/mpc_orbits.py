@@ -10,7 +10,7 @@ from datetime import date
 from pathlib import Path
 
 from catalog.errors import InputError, quoted
-from catalog.lists.formats.moving.found import SIGNS_WITHIN, Found, plain
+from catalog.lists.formats.moving.found import SIGNS_WITHIN, MovingTargets, plain
 from catalog.lists.table import Table
 
 MAX_ORBITS = 20_000
@@ -43,7 +43,7 @@ def read(text: str) -> Table | None:
     if sum(1 for line in lines if line.strip()) > MAX_ORBITS + 100:  # with room for the preamble
         raise InputError(_TOO_MANY)
     first = next(at for at, line in enumerate(lines) if _ASTEROID.match(line) or _COMET.match(line))
-    found = Found()
+    found = MovingTargets()
     for at, line in enumerate(lines):
         # Above the first orbit, prose is the preamble. A run of numbers is a damaged orbit.
         if not line.strip("- \t") or line.lstrip().startswith("#"):

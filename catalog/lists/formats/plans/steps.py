@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from catalog.lists.table import Row, Table, columns_of, require_size, some
+from catalog.lists.table import Table, TextRow, columns_of, require_size, some
 
 Cells = dict[str, str]
 """A row's cells, by headers that lists use."""
@@ -35,7 +35,9 @@ def table_of(form: str, rows: Sequence[tuple[int, Cells]], counted_in: str, unhe
     """`unheeded` are the instructions that have no counterpart here. A decimal RA is hours in every plan."""
     require_size(len(rows))
     headers = list(dict.fromkeys(["name", "ra", "dec", *(key for _, row in rows for key in row if row[key])]))
-    columns = columns_of(headers, [Row(line, [row.get(key, "") for key in headers]) for line, row in rows])
+    columns = columns_of(
+        headers, [TextRow(line, [row.get(key, "") for key in headers]) for line, row in rows]
+    )
     table = Table(
         form, columns, [line for line, _ in rows], counted_in=counted_in, ra_unit="hours", is_plan=True
     )

@@ -10,7 +10,7 @@ from scheduler import times
 from scheduler.config.robot import Address
 from scheduler.robot.devices import DeviceError, FrameRequest, Job, StepError
 from scheduler.robot.drivers.alpaca.cards import camera_cards
-from scheduler.robot.drivers.alpaca.client import INVALID_VALUE, Client, RefusedError
+from scheduler.robot.drivers.alpaca.client import INVALID_VALUE, AlpacaClient, AlpacaRefusedError
 from scheduler.robot.drivers.device import Action
 from scheduler.robot.drivers.kinds import Camera, FrameStore
 
@@ -23,7 +23,7 @@ class AlpacaCamera(Camera):
     """Takes frames at the camera's present settings."""
 
     def __init__(self, address: Address, store: FrameStore) -> None:
-        self.client, self.store = Client("camera", "camera", address), store
+        self.client, self.store = AlpacaClient("camera", "camera", address), store
 
     def connect(self) -> None:
         self.client.connect()
@@ -44,7 +44,7 @@ class _Frame(Action):
         self._began = times.now()
         try:
             self._client.put("StartExposure", Duration=self._shot.exposure_s, Light=True)
-        except RefusedError as error:
+        except AlpacaRefusedError as error:
             if error.number == INVALID_VALUE:  # this target's exposure time
                 raise StepError(str(error)) from error
             raise
@@ -67,7 +67,7 @@ class _Frame(Action):
         return True
 
 
-def _download(camera: Client) -> NDArray[Any]:
+def _download(camera: AlpacaClient) -> NDArray[Any]:
     name = "ImageArray"
     reply = camera.fetch(name, accept="application/imagebytes")
     with camera.parsing(name):

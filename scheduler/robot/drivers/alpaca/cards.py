@@ -1,6 +1,6 @@
 """A camera's settings, as the FITS cards that stacking programs read."""
 
-from scheduler.robot.drivers.alpaca.client import Client
+from scheduler.robot.drivers.alpaca.client import AlpacaClient
 from scheduler.robot.drivers.images import Cards
 
 _RGGB = 2  # a value of SensorType
@@ -16,7 +16,7 @@ _AS_READ = {
 }
 
 
-def camera_cards(camera: Client) -> Cards:
+def camera_cards(camera: AlpacaClient) -> Cards:
     """The present settings, with None for those that the driver does not give."""
     cards = {key: camera.optional(*source) for key, source in _AS_READ.items()}
     cards |= {"GAIN": _setting(camera, "Gain"), "OFFSET": _setting(camera, "Offset")}
@@ -30,7 +30,7 @@ def camera_cards(camera: Client) -> Cards:
     return cards | {"BAYERPAT": "RGGB" if mosaic else None}
 
 
-def _setting(camera: Client, name: str) -> int | str | None:
+def _setting(camera: AlpacaClient, name: str) -> int | str | None:
     """A gain or an offset. If the driver lists names for them, such as "ISO 800", its number is an index."""
     number: int | None = camera.optional(name, int)
     if number is None:

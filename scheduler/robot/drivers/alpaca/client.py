@@ -29,7 +29,7 @@ _FIRST_WITH_CONNECT = {
 _transactions = count(1)
 
 
-class RefusedError(DeviceError):
+class AlpacaRefusedError(DeviceError):
     """The device is there and connected, and answered with an error."""
 
     def __init__(self, message: str, number: int) -> None:
@@ -37,7 +37,7 @@ class RefusedError(DeviceError):
         self.number = number
 
 
-class Client:
+class AlpacaClient:
     """Blocking calls to one device. Threads may share it."""
 
     def __init__(self, label: str, kind: str, address: Address, reply_s: float = REPLY_S) -> None:
@@ -56,7 +56,7 @@ class Client:
 
     def optional(self, name: str, kind: Any) -> Any:
         """A property, or None if the driver does not have it or cannot give it."""
-        with suppress(RefusedError):
+        with suppress(AlpacaRefusedError):
             return self.get(name, kind)
         return None
 
@@ -93,7 +93,7 @@ class Client:
     def error(self, name: str, number: int, text: str) -> DeviceError:
         if number == NOT_CONNECTED:
             return DeviceError(f"{self.label} is not connected.")
-        return RefusedError(f"{self.label} refused {name}: {quoted(text)}.", number)
+        return AlpacaRefusedError(f"{self.label} refused {name}: {quoted(text)}.", number)
 
     @contextmanager
     def parsing(self, name: str) -> Iterator[None]:
@@ -101,7 +101,7 @@ class Client:
         try:
             yield
         except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
-            raise RefusedError(f"{self.label} garbled {name}: {quoted(str(error))}.", 0) from error
+            raise AlpacaRefusedError(f"{self.label} garbled {name}: {quoted(str(error))}.", 0) from error
 
     def _send(self, method: str, name: str, **parts: Any) -> Any:
         def once() -> Any:

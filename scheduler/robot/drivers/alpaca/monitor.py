@@ -3,7 +3,7 @@
 from scheduler.config.robot import Address
 from scheduler.robot.background import Poller
 from scheduler.robot.devices import DeviceError
-from scheduler.robot.drivers.alpaca.client import Client
+from scheduler.robot.drivers.alpaca.client import AlpacaClient
 from scheduler.robot.drivers.device import SILENCE_S
 
 
@@ -11,7 +11,7 @@ class SafetyMonitor:
     """Says why it is unsafe to observe. A monitor that cannot be read is itself a reason."""
 
     def __init__(self, address: Address, *, connecting: bool) -> None:
-        self._client = Client("safety monitor", "safetymonitor", address, SILENCE_S)
+        self._client = AlpacaClient("safety monitor", "safetymonitor", address, SILENCE_S)
         self._connecting = connecting
         self._reading = Poller(self._read, self._read(first=True))
 

@@ -9,21 +9,21 @@ from scheduler.config.robot import Address
 from scheduler.next.answer import ObservingCommand
 from scheduler.robot.devices import DeviceError, Job, MountState, Side, StepError
 from scheduler.robot.drivers.agreement import KINDS, MountReport
-from scheduler.robot.drivers.alpaca.client import Client, RefusedError
+from scheduler.robot.drivers.alpaca.client import AlpacaClient, AlpacaRefusedError
 from scheduler.robot.drivers.device import Action
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.drivers.kinds import Mount
+from scheduler.robot.drivers.kinds import MountDevice
 from scheduler.robot.pointing_checks import System, coordinates, rates_arcsec_s
 
 SIDEREAL_SECOND_S = 0.9972695663
 _RATES = ("RightAscensionRate", "DeclinationRate")
 
 
-class AlpacaMount(Mount):
+class AlpacaMount(MountDevice):
     """Drives a telescope, and remembers an unpark that the telescope does not show yet."""
 
     def __init__(self, address: Address, unless_reported: str | None) -> None:
-        self._client = Client("mount", "telescope", address)
+        self._client = AlpacaClient("mount", "telescope", address)
         super().__init__(self._client.label)
         self._unless_reported, self._unparking, self._has_rates = unless_reported, False, False
         self._system: System | None = None
@@ -69,7 +69,7 @@ class AlpacaMount(Mount):
             self._unparking = True  # even if the reply is lost
             try:
                 self._client.put("Unpark")
-            except RefusedError:
+            except AlpacaRefusedError:
                 self._unparking = False
                 raise
 
@@ -87,7 +87,7 @@ class AlpacaMount(Mount):
                 client.put("Tracking", Tracking=True)
                 self._clear_rates()
                 client.put("SlewToCoordinatesAsync", RightAscension=ra_h, Declination=dec_deg)
-            except RefusedError as error:  # drivers number "beyond my limits" as they please
+            except AlpacaRefusedError as error:  # drivers number "beyond my limits" as they please
                 raise StepError(str(error)) from error
 
         def arrived() -> bool:
@@ -111,7 +111,7 @@ class AlpacaMount(Mount):
                 # In seconds of right ascension per sidereal second, unlike the other.
                 client.put("RightAscensionRate", RightAscensionRate=ra_arcsec_s / 15 * SIDEREAL_SECOND_S)
                 client.put("DeclinationRate", DeclinationRate=dec_arcsec_s)
-            except RefusedError as error:
+            except AlpacaRefusedError as error:
                 self._clear_rates()
                 raise StepError(str(error)) from error
 

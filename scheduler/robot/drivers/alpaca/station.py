@@ -6,7 +6,7 @@ from scheduler.config.robot import Address
 from scheduler.night.conditions import NO_READINGS, SEEING_RANGE_ARCSEC, SkyReadings
 from scheduler.robot.background import Poller
 from scheduler.robot.devices import DeviceError
-from scheduler.robot.drivers.alpaca.client import Client
+from scheduler.robot.drivers.alpaca.client import AlpacaClient
 
 logger = logging.getLogger(__name__)
 
@@ -15,7 +15,7 @@ class WeatherStation:
     """Reads the seeing, and the clear share of the sky as its transparency. Its faults stop nothing."""
 
     def __init__(self, address: Address) -> None:
-        self._client, self._trouble = Client("weather station", "observingconditions", address), ""
+        self._client, self._trouble = AlpacaClient("weather station", "observingconditions", address), ""
         self.read = Poller(self._read, NO_READINGS).refresh
 
     def _read(self) -> SkyReadings:

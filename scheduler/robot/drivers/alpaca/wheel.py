@@ -1,7 +1,7 @@
 """An Alpaca filter wheel."""
 
 from scheduler.config.robot import Address
-from scheduler.robot.drivers.alpaca.client import Client
+from scheduler.robot.drivers.alpaca.client import AlpacaClient
 from scheduler.robot.drivers.kinds import Wheel
 
 
@@ -9,7 +9,7 @@ class AlpacaWheel(Wheel):
     """Its position is -1 while it turns."""
 
     def __init__(self, address: Address) -> None:
-        self._client = Client("filter wheel", "filterwheel", address)
+        self._client = AlpacaClient("filter wheel", "filterwheel", address)
 
     def connect(self) -> None:
         self._client.connect()

@@ -16,7 +16,7 @@ from scheduler.config.robot import Server
 from scheduler.robot.devices import DeviceError, FrameRequest, Job, StepError
 from scheduler.robot.drivers.device import Action
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.drivers.indi.client import Client, is_on
+from scheduler.robot.drivers.indi.client import IndiClient, is_on
 from scheduler.robot.drivers.kinds import Camera, FrameStore
 
 EXPOSURE, SECONDS, IMAGE = "CCD_EXPOSURE", "CCD_EXPOSURE_VALUE", "CCD1"
@@ -40,7 +40,7 @@ class IndiCamera(Camera):
     """Takes frames at the camera's present settings."""
 
     def __init__(self, server: Server, device: str, store: FrameStore) -> None:
-        self.client, self.store = Client("camera", server, device, blobs=True), store
+        self.client, self.store = IndiClient("camera", server, device, blobs=True), store
 
     def connect(self) -> None:
         self.client.connect()

@@ -22,11 +22,11 @@ from scheduler.robot.drivers.indi.connection import Connection, Property
 Properties = dict[str, Property]
 
 
-class RefusedError(DeviceError):
+class IndiRefusedError(DeviceError):
     """The device is there and connected, and would not do it."""
 
 
-class Client:
+class IndiClient:
     """Calls to one device, of which threads make one at a time."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Client:
         members = {key: "On" if value is True else f"{value:.12f}" for key, value in values.items()}
         with self._turn:
             if not values.keys() <= self.read(name)[name].values.keys():
-                raise RefusedError(f"{self.label} has no {name}.{next(iter(values))}.")
+                raise IndiRefusedError(f"{self.label} has no {name}.{next(iter(values))}.")
             assert self.connection
             connection = self.connection
             with connection.changed:
@@ -70,7 +70,7 @@ class Client:
             finally:
                 connection.replies = None
             if any(each.name == name and each.state == "Alert" for each in replies):
-                raise RefusedError(f"{self.label} refused {name}{self.why()}.")
+                raise IndiRefusedError(f"{self.label} refused {name}{self.why()}.")
             return replies
 
     def why(self) -> str:
@@ -83,7 +83,7 @@ class Client:
             raise DeviceError(f"{self.label} is not connected.")
         for name in needed:
             if name not in properties:
-                raise RefusedError(f"{self.label} cannot be driven, since it lacks {name}.")
+                raise IndiRefusedError(f"{self.label} cannot be driven, since it lacks {name}.")
         return properties
 
     def _call(self, name: str | None = None, members: dict[str, Any] | None = None) -> Properties:

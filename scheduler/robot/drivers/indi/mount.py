@@ -13,9 +13,9 @@ from scheduler.robot.devices import DeviceError, Job, MountState, Side, StepErro
 from scheduler.robot.drivers.agreement import KINDS, MountReport
 from scheduler.robot.drivers.device import Action
 from scheduler.robot.drivers.images import Cards
-from scheduler.robot.drivers.indi.client import Client, Properties, RefusedError, is_on
+from scheduler.robot.drivers.indi.client import IndiClient, IndiRefusedError, Properties, is_on
 from scheduler.robot.drivers.indi.rates import PLACE, Rates
-from scheduler.robot.drivers.kinds import Mount
+from scheduler.robot.drivers.kinds import MountDevice
 from scheduler.robot.pointing_checks import System, coordinates, rates_arcsec_s
 
 PARK, TRACKING, ABORT = "TELESCOPE_PARK", "TELESCOPE_TRACK_STATE", "TELESCOPE_ABORT_MOTION"
@@ -25,11 +25,11 @@ ALERT_S = 5.0
 _KINDS = dict(zip(("ALTAZ", "EQ_FORK", "EQ_GEM"), KINDS, strict=True))
 
 
-class IndiMount(Mount):
+class IndiMount(MountDevice):
     """Drives a telescope, and takes nothing for done until the driver shows it."""
 
     def __init__(self, server: Server, device: str) -> None:
-        self._client = Client("mount", server, device)
+        self._client = IndiClient("mount", server, device)
         super().__init__(self._client.label)
         self._device_name, self._rates = device, Rates(self._client)
         self._north: dict[Side | None, int] = {}  # what the trial of rates found, on each side of the pier
@@ -105,9 +105,9 @@ class IndiMount(Mount):
                     yield from self._go_to(*_place(properties))
                     self._north[side] = north
                 if not self._north[side]:
-                    raise RefusedError(f"{self._label} takes other rates, but does not move at them.")
+                    raise IndiRefusedError(f"{self._label} takes other rates, but does not move at them.")
                 self._rates.set(ra_arcsec_s, self._north[side] * dec_arcsec_s)
-            except RefusedError as error:
+            except IndiRefusedError as error:
                 self._rates.clear()
                 raise StepError(str(error)) from error
 
@@ -123,7 +123,7 @@ class IndiMount(Mount):
             self.abort()  # or it would track again when that slew ends
         if self._aborted and not _is_parked(properties):
             # It goes back to tracking before its switch shows that, and Off is ignored while it shows Off.
-            with suppress(RefusedError):
+            with suppress(IndiRefusedError):
                 self._client.send(TRACKING, TRACK_ON=True)
         self._client.send(TRACKING, TRACK_OFF=True)
         self._aborted = False
@@ -143,7 +143,7 @@ class IndiMount(Mount):
             raise DeviceError(f"{self._label} is not set to slew and track.")
         try:
             client.send(PLACE, RA=ra_h, DEC=dec_deg)
-        except RefusedError as error:
+        except IndiRefusedError as error:
             raise StepError(str(error)) from error
         self._north.pop(None, None)  # a mount that does not tell its side may change it
         while (properties := self._read_sound())[PLACE].state in ("Busy", "Alert"):

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from contextlib import suppress
 
 from scheduler.robot.devices import StepError
-from scheduler.robot.drivers.indi.client import Client, RefusedError, is_on
+from scheduler.robot.drivers.indi.client import IndiClient, IndiRefusedError, is_on
 
 PLACE, MODE, RATE = "EQUATORIAL_EOD_COORD", "TELESCOPE_TRACK_MODE", "TELESCOPE_TRACK_RATE"
 SIDEREAL_ARCSEC_S = 360 * 3600 / 86164.0905
@@ -16,7 +16,7 @@ TRIAL_ARCSEC_S, TRIAL_ARCSEC, TRIAL_S = 10.0, 10.0, 10.0
 class Rates:
     """Sets and clears rates. INDI's are those of the axes, so the sky's turning is part of the first."""
 
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: IndiClient) -> None:
         self._client = client
         self.changed = False
         """Whether the mount may have other rates than its driver shows: one that is idle is not told."""
@@ -35,13 +35,13 @@ class Rates:
         client.send(MODE, TRACK_CUSTOM=True)
         client.send(RATE, **rates)  # for drivers that pass on only a rate that is in use
         if not is_on(client.read(), MODE, "TRACK_CUSTOM"):
-            raise RefusedError(f"{client.label} refused {MODE}{client.why()}.")
+            raise IndiRefusedError(f"{client.label} refused {MODE}{client.why()}.")
 
     def clear(self) -> None:
         """Back to the stars' rate, also if a run that was killed left another."""
         properties = self._client.read(PLACE)
         if self.changed or is_on(properties, MODE, "TRACK_CUSTOM"):
-            with suppress(RefusedError):
+            with suppress(IndiRefusedError):
                 self.set(0.0, 0.0)
             self._client.send(MODE, TRACK_SIDEREAL=True)
             self.changed = properties[PLACE].state != "Ok"

@@ -7,7 +7,7 @@ from scheduler.config.robot import Server
 from scheduler.robot.background import Poller
 from scheduler.robot.devices import POLL_S, DeviceError
 from scheduler.robot.drivers.device import SILENCE_S
-from scheduler.robot.drivers.indi.client import Client, Properties
+from scheduler.robot.drivers.indi.client import IndiClient, Properties
 
 STATUS, READINGS, REFRESH = "WEATHER_STATUS", "WEATHER_PARAMETERS", "WEATHER_REFRESH"
 REFRESH_S = 30.0
@@ -20,7 +20,7 @@ class IndiWeather:
     """Says why it is unsafe to observe. A device that cannot be read, or has no new reading, is a reason."""
 
     def __init__(self, server: Server, device: str, *, connecting: bool) -> None:
-        self._client = Client("weather device", server, device, reply_s=SILENCE_S)
+        self._client = IndiClient("weather device", server, device, reply_s=SILENCE_S)
         self._connecting, self._asked_s, self._read_s = connecting, -math.inf, -math.inf
         self._reading = Poller(self._read, self._read(first=True))
 

@@ -2,7 +2,7 @@
 
 from scheduler.config.robot import Server
 from scheduler.robot.devices import DeviceError
-from scheduler.robot.drivers.indi.client import Client
+from scheduler.robot.drivers.indi.client import IndiClient
 from scheduler.robot.drivers.kinds import Wheel
 
 SLOT = "FILTER_SLOT"
@@ -12,7 +12,7 @@ class IndiWheel(Wheel):
     """Its slots count from 1."""
 
     def __init__(self, server: Server, device: str) -> None:
-        self._client = Client("filter wheel", server, device)
+        self._client = IndiClient("filter wheel", server, device)
 
     def connect(self) -> None:
         self._client.connect()
