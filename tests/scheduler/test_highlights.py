@@ -78,6 +78,10 @@ def reason(dome, clock):
     return answer["reason"]
 
 
+def on_leaving(dome):
+    return dome.json("next", "--at", dome.next("01:00", "--parked")["start"], "--parked")["reason"]
+
+
 def test_a_target_that_sets(dome):
     dome.solve(M42)  # at 21:56:06
     assert reason(dome, "21:16") == "M42 sets in 40 min, when it sinks below 30 degrees."
@@ -110,7 +114,21 @@ def test_an_hour_angle_limit_is_no_setting(dome):
 def test_a_flip_is_no_setting(dome):
     dome.reconfigure("[telescope]", '[telescope]\nmount = "german-equatorial"\nflip_s = 60')
     dome.solve(f"M3,205.55,28.38,1,1200,,{utc('02:50')}")
-    assert re.fullmatch(r"M3 reaches the meridian flip in 2\d min, at 02:3\d UTC\.", reason(dome, "02:11"))
+    assert re.fullmatch(r"M3 reaches the meridian flip in 2\d min, at 02:3\d UTC\.", on_leaving(dome))
+
+
+def test_a_transit_has_its_own_times(dome):
+    # Mid-transit is at 02:24 TDB at the barycentre. Here it is 7 minutes sooner, and UTC is 1 more behind.
+    ephemeris = ("period_d=3", "epoch_bjd=2461126.6", "transit_s=3600")
+    dome.ok("targets", "add", "M3", *(word for each in ephemeris for word in ("--set", each)))
+    dome.solve()
+    assert re.fullmatch(r"M3 transits from 01:4[56] UTC to 02:4[56] UTC\.", on_leaving(dome))
+
+
+def test_a_required_target(dome):
+    dome.ok("targets", "add", "M3", "--set", "required=yes")
+    dome.solve()
+    assert re.fullmatch(r"M3 is required, and is at airmass 1\.0\d\.", reason(dome, "03:30"))
 
 
 def test_the_seeing_is_named_only_once_it_is_reported(dome):

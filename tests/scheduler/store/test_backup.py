@@ -30,7 +30,7 @@ def test_a_backup_opens_as_it_is_and_restores_to_either_database(dome, database_
     for url in ("sqlite:///restored.db", postgres.new_database(), COPY):
         monkeypatch.setenv("DAWDLE_DATABASE_URL", url)
         if url != COPY:
-            assert "Restored 3 targets, 1 event and 1 policy version" in dome.ok("restore", "copy.db")
+            assert "Restored 3 targets, 1 event and 1 stored plan" in dome.ok("restore", "copy.db")
             assert Path("copy.db").read_bytes() == saved
         assert as_seen(dome) == before
         dome.load(M51)
