@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.feasibility import first_exposure
-from scheduler.next.window_ends import Limit
+from scheduler.next.windows import Limit
 from scheduler.night.blockers import TargetStatus
 from scheduler.night.failures import HELD, held_ids
 from scheduler.night.state import NightState
@@ -64,7 +64,7 @@ def _verdict(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Verd
         return Verdict(rest, _GROUPS[TargetStatus.RESTING])
     closes_s = candidate.windows_s[-1][1]
     if closes_s <= now_s:
-        if (end := plan.window_end(candidate, closes_s - 1)) and end.limit is Limit.ALTITUDE:
+        if (last := plan.window(candidate, closes_s - 1)) and last.limit is Limit.ALTITUDE:
             return Verdict("has set", "already set")
         return Verdict(f"was usable only until {plan.solved.clock.utc(closes_s)}", "no longer usable")
     retry_s = state.retry_s.get(candidate.target_id, now_s)

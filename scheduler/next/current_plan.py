@@ -10,7 +10,7 @@ from scheduler.config import Settings
 from scheduler.next.candidate import Candidate, candidate_of
 from scheduler.next.links import Links
 from scheduler.next.lookahead.inputs import LookaheadInputs
-from scheduler.next.window_ends import WindowEnd, window_end
+from scheduler.next.windows import Window, window_of
 from scheduler.night.conditions import NO_READINGS, SkyLimits, SkyReadings
 from scheduler.night.events import EventKind
 from scheduler.night.fingerprints import same_inputs, same_settings
@@ -42,7 +42,7 @@ class CurrentPlan:
         self._removed, self._updates, self.sky = removed, visibility_updates, sky
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
         self._candidates: dict[int, Candidate] = {}
-        self._window_ends: dict[tuple[int, float], WindowEnd] = {}
+        self._windows: dict[tuple[int, float], Window] = {}
         self.links = Links(solved, settings, targets, cache(self._look_at), lambda: self.change is not None)
         self.is_plain = solved.is_plain and not self.links.parts
 
@@ -107,15 +107,13 @@ class CurrentPlan:
             self._candidates[target_id] = self.links.candidate(target_id)
         return self._candidates[target_id]
 
-    def window_end(self, candidate: Candidate, after_s: float) -> WindowEnd | None:
-        """The first end of one of a target's windows after this time."""
-        for _, closes_s in candidate.windows_s:
-            if closes_s > after_s:
-                if (key := (candidate.target_id, closes_s)) not in self._window_ends:
-                    self._window_ends[key] = window_end(
-                        self.solved, self.settings.limits, candidate.target, candidate.track, closes_s
-                    )
-                return self._window_ends[key]
+    def window(self, candidate: Candidate, after_s: float) -> Window | None:
+        """The first of a target's windows to close after this time."""
+        for span_s in candidate.windows_s:
+            if span_s[1] > after_s:
+                if (key := (candidate.target_id, span_s[1])) not in self._windows:
+                    self._windows[key] = window_of(self.solved, self.settings.limits, candidate, span_s)
+                return self._windows[key]
         return None
 
     @cached_property

@@ -4,15 +4,12 @@ The plan chose it by weighing the whole night, so no one fact is the cause, and 
 """
 
 import math
-from bisect import bisect
-from operator import attrgetter
 
 from catalog.target import Target
-from scheduler.clock import SIDEREAL_DEG_PER_S
 from scheduler.next.candidate import Candidate
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.next.geometry import Geometry
-from scheduler.next.window_ends import Limit, WindowEnd
+from scheduler.next.windows import Limit, Window
 from scheduler.night.conditions import SkyReadings
 from scheduler.night.state import NightState
 from scheduler.times import duration_in_words
@@ -31,7 +28,6 @@ _CLOSING = {
     Limit.OTHER: "{name} is usable for another {left}, until {utc}.",
 }
 """Dawn is left out, since it comes to every target."""
-_departure_s = attrgetter("depart_s")
 
 
 def highlight(
@@ -39,20 +35,20 @@ def highlight(
 ) -> str:
     """The first of these that holds, for a target whose exposure would begin at `start_s`."""
     target, airmass, hour_angle_h = candidate.target, geometry.airmass, geometry.hour_angle_h
-    end = plan.window_end(candidate, start_s)
-    if end is None or airmass is None or hour_angle_h is None:
+    window = plan.window(candidate, start_s)
+    if window is None or airmass is None or hour_angle_h is None:
         return f"{target.name} is next."
     return (
         _linked(plan, candidate)
-        or _transit(plan, candidate, end)
-        or _closing(plan, candidate, end, state.now_s, start_s)
+        or _transit(plan, candidate, window)
+        or _closing(plan, candidate, window, state.now_s, start_s)
         or _insisted_on(target, airmass)
         or _sky_allows(target, state.sky)
         or _highest(target, airmass, hour_angle_h)
         or _near(plan.origin(state), candidate, start_s)
-        or _sinking(target, airmass, hour_angle_h, end)
+        or _sinking(target, airmass, hour_angle_h, window)
         or f"{target.name} is rising, at airmass {airmass:.2f}."
-        + _later_rival(plan, state, candidate, start_s, hour_angle_h)
+        + _later_rival(plan, state, candidate, start_s, window)
     )
 
 
@@ -63,22 +59,24 @@ def _linked(plan: CurrentPlan, candidate: Candidate) -> str:
     return f"{candidate.target.name} goes with {plan.candidate(anchors[0]).target.name}."
 
 
-def _transit(plan: CurrentPlan, candidate: Candidate, end: WindowEnd) -> str:
+def _transit(plan: CurrentPlan, candidate: Candidate, window: Window) -> str:
     """Only if the window is the whole of it, since one that another limit has cut hides its true times."""
     if (transit_s := candidate.target.transit_s) is None:
         return ""
-    ingress_s = end.time_s - transit_s
+    ingress_s = window.closes_s - transit_s
     if not any(abs(opens_s - ingress_s) < 1 for opens_s, _ in candidate.windows_s):
         return ""
-    return f"{candidate.target.name} transits from {plan.solved.clock.utc(ingress_s)} to {end.utc}."
+    return f"{candidate.target.name} transits from {plan.solved.clock.utc(ingress_s)} to {window.closes_utc}."
 
 
-def _closing(plan: CurrentPlan, candidate: Candidate, end: WindowEnd, now_s: float, start_s: float) -> str:
-    if end.time_s - start_s - candidate.shortest_s > PRESSING_S or end.limit is Limit.DAWN:
+def _closing(plan: CurrentPlan, candidate: Candidate, window: Window, now_s: float, start_s: float) -> str:
+    if window.closes_s - start_s - candidate.shortest_s > PRESSING_S or window.limit is Limit.DAWN:
         return ""
-    target, left = candidate.target, duration_in_words(end.time_s - now_s)
+    target, left = candidate.target, duration_in_words(window.closes_s - now_s)
     lowest_deg = plan.settings.limits.lowest_exposure_for_deg(target.max_airmass)
-    return _CLOSING[end.limit].format(name=target.name, left=left, utc=end.utc, lowest_deg=lowest_deg)
+    return _CLOSING[window.limit].format(
+        name=target.name, left=left, utc=window.closes_utc, lowest_deg=lowest_deg
+    )
 
 
 def _insisted_on(target: Target, airmass: float) -> str:
@@ -119,25 +117,22 @@ def _near(origin: Candidate | None, candidate: Candidate, time_s: float) -> str:
     return f"{candidate.target.name} is only {apart_deg:.1f} degrees from {origin.target.name}."
 
 
-def _sinking(target: Target, airmass: float, hour_angle_h: float, end: WindowEnd) -> str:
+def _sinking(target: Target, airmass: float, hour_angle_h: float, window: Window) -> str:
     if hour_angle_h < 0:
         return ""
-    sets = f", and sets at {end.utc}" if end.limit is Limit.ALTITUDE else ""
+    sets = f", and sets at {window.closes_utc}" if window.limit is Limit.ALTITUDE else ""
     return f"{target.name} is past its highest, at airmass {airmass:.2f}{sets}."
 
 
 def _later_rival(
-    plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: float, hour_angle_h: float
+    plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: float, window: Window
 ) -> str:
     """What the plan has when a rising target is at its best, since whoever sees it low asks why not wait."""
-    timeline, peak_s = plan.solved.timeline, start_s - 15 * hour_angle_h / SIDEREAL_DEG_PER_S
-    best_s = min(peak_s, candidate.windows_s[-1][1] - candidate.shortest_s)
-    begun = bisect(timeline, best_s, key=_departure_s)
-    if not begun or state.stale or plan.change:
+    rival = window.rival
+    if rival is None or state.stale or plan.change or rival.target_id in state.progress.ends_s:
         return ""
-    rival = timeline[begun - 1]
-    is_ahead = start_s + candidate.shortest_s < min(rival.start_s, best_s) and best_s <= rival.end_s
-    if not is_ahead or rival.target_id == candidate.target_id or rival.target_id in state.progress.ends_s:
+    done_s = start_s + candidate.shortest_s
+    if rival.target_id == candidate.target_id or done_s >= min(rival.start_s, window.best_s):
         return ""
     name = plan.candidate(rival.target_id).target.name
-    return f" It is higher at {plan.solved.clock.utc(best_s)}, but the plan gives that time to {name}."
+    return f" It is higher at {window.best_utc}, but the plan gives that time to {name}."
