@@ -21,20 +21,30 @@ from measure import peak_mb, report, timed
 SIZES = ("110", "300", "300-short", "500", "1000", "2000", "5000", "5000-short", "50000")
 ROWS = (*SIZES, "compile", "resolve")
 
+HERE = Path(__file__).resolve().parent.parent
+
 Row = dict[str, Any]
 
 
-def dawdle(folder: Path, *words: str, **environment: str) -> tuple[Row, float]:
-    """What the command printed, and its peak memory."""
+def environment_for(source: Path, **settings: str) -> dict[str, str]:
+    """In which Python finds the Dawdle of this source folder, and none of the user's own settings."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("DAWDLE_")}
-    command = [sys.executable, "-m", "scheduler", *words, "--json"]
+    return inherited | {"PYTHONPATH": str(source)} | settings
+
+
+def dawdle(folder: Path, *words: str, source: Path = HERE, **settings: str) -> tuple[Row, float]:
+    """What the command printed, and its peak memory."""
+    command, environment = (
+        [sys.executable, "-m", "scheduler", *words, "--json"],
+        environment_for(source, **settings),
+    )
     with subprocess.Popen(
-        command, cwd=folder, env=inherited | environment, stdout=subprocess.PIPE
+        command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
     ) as process:
         printed = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"dawdle {' '.join(words)} failed")
+        raise subprocess.CalledProcessError(status, command)
     return json.loads(printed), peak_mb(usage)
 
 

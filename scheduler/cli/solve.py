@@ -38,7 +38,7 @@ def solve(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Seeds the search.")] = 0,
 ) -> None:
-    """Plan a night, and store its policy.
+    """Plan a night, and store the plan.
 
     A night that is under way is planned from now, or from its last logged event if that is later.
     """
@@ -71,7 +71,7 @@ def _leaving_on_interrupt() -> AbstractContextManager[None]:
     """
 
     def leave(*_: object) -> None:
-        line = "Interrupted. Any policy already stored stays in force.\n"
+        line = "Interrupted. Any plan already stored stays in force.\n"
         os.write(2, (CLEAR_BAR + line if os.isatty(2) else line).encode())
         os._exit(128 + signal.SIGINT)
 

@@ -44,7 +44,7 @@ def test_ctrl_c_leaves_the_stored_policy(dome):
             _, err = process.communicate(timeout=10)
         finally:
             process.kill()
-    assert (process.returncode, err) == (130, "Interrupted. Any policy already stored stays in force.\n")
+    assert (process.returncode, err) == (130, "Interrupted. Any plan already stored stays in force.\n")
     assert dome.json("plan", "--night", NIGHT) == before
 
 

@@ -21,7 +21,7 @@ from solver.night.bound import sweeps
 from solver.night.bound.aggregation import aggregate_requests, best_rates
 from solver.night.bound.demands import Achieved, Demands, visits_owed
 from solver.night.bound.nodes import NEIGHBOURS, NOBODY
-from solver.night.bound.relaxation import BLOCKS, Relaxation, relax
+from solver.night.bound.relaxation import BLOCKS, Relaxation, relax, rounded_off_s
 from solver.night.bound.tolls import Cadences, refund
 from solver.night.budget import Budget
 from solver.night.problem import Problem
@@ -46,6 +46,7 @@ USUAL_VISITS = 40
 """On a night of more, counts swing further, so the first step is smaller in proportion."""
 SPREAD_MOMENTUM, LEAST_SWING = 0.95, 0.1
 """A count that swings by less than one takes longer steps, as in Adam (Kingma and Ba 2015)."""
+USUAL_LENGTHS = 5
 CELLS_PER_SLACK = 20
 """A guess needs this many cells in the time that a window has to spare."""
 
@@ -70,9 +71,7 @@ def upper_bound(
     proving = replace(budget, deadline=max(budget.deadline, time.monotonic() + OVERRUN * proving_s))
     bound = priced_value(smaller, *charges, cell_s, proving, demands.remembered)
     bound = (bound + demands.handed(prices)) * (1 + 1e-10)
-    if math.isinf(bound) or budget.left_s == 0:
-        bound = min(bound, fluid_bound(demands.rows, time_prices.visit_prices))
-    return min(bound, demands.all_that_is_owed())
+    return min(bound, fluid_bound(demands.rows, time_prices.visit_prices), demands.all_that_is_owed())
 
 
 def bound_of(
@@ -195,8 +194,20 @@ def _proving_cell_s(demands: Demands, effort: float, budget: Budget) -> tuple[fl
     in_time = max(0.4 * PAIRS_PER_S * budget.left_s / pairs, demands.visits / COARSEST_ROUNDING)
     wanted = max(demands.visits / ROUNDING * min(effort, 1) ** 0.5, LEAST_PAIRS / pairs)
     cells = min(wanted, in_time, MOST_VALUES / values, MOST_PAIRS / pairs, MOST_CELLS)
-    cell_s = _cell_at_least(night_s / max(cells, 300))
+    cell_s = _kindest_cell_s(night, demands.kept, night_s / max(cells, 300))
     return cell_s, FIXED_PROVING_S + night_s / cell_s * pairs / PAIRS_PER_S
+
+
+def _kindest_cell_s(problem: Problem, kept: Ints, least_s: float) -> float:
+    """Of the cells that are about this long, the one in which visits lose least to rounding."""
+    lengths_s = np.array([problem.requests[index].shortest_s for index in kept])
+    kinds_s, counts = np.unique(lengths_s[lengths_s >= least_s], return_counts=True)
+    usual_s = kinds_s[np.argsort(-counts / kinds_s, kind="stable")[:USUAL_LENGTHS]]
+    cells_s = np.append(_cell_at_least(least_s), usual_s / (usual_s // least_s) * (1 - 1e-12))
+    visits_s = np.maximum(lengths_s + problem.planned_calibration_s.mean, least_s)
+    return float(
+        min(cells_s, key=lambda cell_s: np.mean(rounded_off_s(problem, lengths_s, cell_s) / visits_s))
+    )
 
 
 def _cell_at_least(seconds: float) -> float:

@@ -18,10 +18,10 @@ from solver.night.request import Request
 from solver.night.slots import Slot, room_for, windows_s
 from solver.night.time_prices import TimePrices, typical_overhead_s
 
-MOST_PROVED = 700
-"""Beyond this many requests, aggregates stand in for the least valuable."""
-PRICED_PER_VISIT, FEWEST_PRICED = 6, 160
+PRICED_PER_VISIT, FEWEST_PRICED, MOST_PRICED = 3, 160, 700
 """Only the most valuable are priced, since no price is needed for one that is never worth a visit."""
+FEWEST_PROVED = 300
+"""Beyond so many requests and those that are priced, aggregates stand in for the least valuable."""
 MOST_EXCESS = 30
 MOST_REMEMBERED, LEAST_SCARCITY = 200, 0.002
 """A request is remembered if its first price is this share of what it earns."""
@@ -57,13 +57,13 @@ class Demands:
         ratios = time_prices.value_ratio.copy()
         for block in problem.blocks:
             ratios[block.members] = np.maximum(ratios[block.members], ratios[block.anchor])
-        ranked = np.argsort([-ratios[group].max() for group in groups], kind="stable")[:MOST_PROVED]
+        ranked = np.argsort([-ratios[group].max() for group in groups], kind="stable")[:MOST_PRICED]
         visit_s = np.mean(
             [min(problem.requests[groups[k][0]].longest_s, 1800) for k in ranked[:FEWEST_PRICED]]
         )
         self.visits = visits = float((problem.end_s - problem.start_s) / (visit_s + self._overhead_s))
         priced = np.sort(ranked[: max(FEWEST_PRICED, round(PRICED_PER_VISIT * visits))])
-        self.proved: Ints = np.append(priced, np.sort(ranked[len(priced) :]))
+        self.proved: Ints = np.append(priced, np.sort(ranked[len(priced) : FEWEST_PROVED]))
         self.kept: Ints = priced
         """The requests of `night` that are priced. The pools come last."""
         alone = [groups[k][0] for k in priced.tolist() if k < len(singles)]

@@ -50,7 +50,7 @@ class Relaxation(NamedTuple):
     ticks: int
     """To a cell: one in a proof."""
     slews: NDArray[np.uint16]
-    """[epoch, factor, request, origin], in those ticks. A near move is here as slow as any."""
+    """[epoch, factor, request, origin], in those ticks. A near move is made too slow to pay here."""
     near_slews: Ints
     """[epoch, origin, k, factor], always in TICKS."""
     slew_chances: Floats
@@ -109,9 +109,7 @@ def relax(problem: Problem, cell_s: float, remembered: Ints, proving_cell_s: flo
         ).astype(np.int64)
     lent_s = least_s + (shortest_s - shortest * cell_s) * ~(ranged | optimistic)
     if not optimistic:  # prices must allow for what the proof rounds off, or short visits would profit by it
-        beyond_s = np.array(problem.planned_calibration_s.values) - least_s
-        rounded_s = beyond_s % proving_cell_s @ np.array(problem.planned_calibration_s.probabilities)
-        lent_s = np.maximum(lent_s - proving_cell_s / 2 - rounded_s - shortest_s % proving_cell_s, 0)
+        lent_s = np.maximum(lent_s - rounded_off_s(problem, shortest_s, proving_cell_s), 0)
     slews = np.empty((len(seconds), len(factors), *seconds.shape[1:]), np.uint16)
     for (epoch, kind), _ in np.ndenumerate(slews[:, :, 0, 0]):
         moves = (factors[kind] * seconds[epoch].T.astype(np.float64) + lent_s) / cell_s
@@ -122,7 +120,9 @@ def relax(problem: Problem, cell_s: float, remembered: Ints, proving_cell_s: flo
     origins = np.arange(len(requests))[:, None]
     near_slews = np.moveaxis(slews[:, :, nodes.near, origins], 1, -1).astype(np.int64) * (TICKS // ticks)
     origins = origins[nodes.fresh > nodes.first[:-1]]
-    slews[:, :, nodes.near[origins[:, 0]], origins] = slowest
+    if len(origins):
+        slowest = min(slowest + int(np.median(shortest[origins])) * ticks, np.iinfo(np.uint16).max)
+        slews[:, :, nodes.near[origins[:, 0]], origins] = slowest
     approaches = np.array(
         [whole(_soonest_s(problem.approaches, problem.start_s, f) + least_s) for f in factors]
     )
@@ -164,6 +164,15 @@ def relax(problem: Problem, cell_s: float, remembered: Ints, proving_cell_s: flo
         quickest=quickest,
         margin=int(max(slowest // ticks, approaches.max()) + calibrations[-1]) + 4,
         nodes=nodes,
+    )
+
+
+def rounded_off_s(problem: Problem, lengths_s: Floats, cell_s: float) -> Floats:
+    """About how much shorter the optimistic form makes a visit of each length, with its move."""
+    calibration = problem.planned_calibration_s
+    beyond_s = np.array(calibration.values) - calibration.values[0]
+    return np.asarray(
+        cell_s / 2 + beyond_s % cell_s @ np.array(calibration.probabilities) + lengths_s % cell_s
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Ints, Singles
+from solver.arrays import Flags, Floats, Ints, Singles
 from solver.jit import inlined, no_alloc
 from solver.night.bound.nodes import NEAR
 from solver.night.bound.relaxation import NO_REPEAT, TICKS, Relaxation
@@ -30,6 +30,8 @@ class RelaxedValues(NamedTuple):
     """The cell in which that exposure ends."""
     arriving: Floats
     """[request, tick]: `landed` for its fresh node, to be read along time."""
+    risen: Flags
+    """[request]: whether its value has risen since moves to it were last weighed."""
     far: Floats
     """[2, origin]: working space for the best of the moves that forget."""
     queued_ends: Ints
@@ -54,6 +56,7 @@ def blank_values(night: Relaxation) -> RelaxedValues:
         landed=landed,
         ends=np.zeros(shape, np.int32),
         arriving=np.zeros((count, (cells + night.margin) * night.ticks)),
+        risen=np.zeros(count, np.bool_),
         far=np.zeros((2, count)),
         queued_ends=np.zeros((ranged, cells + 3), np.int64),
         queued_worths=np.zeros((ranged, cells + 1)),
@@ -62,7 +65,10 @@ def blank_values(night: Relaxation) -> RelaxedValues:
 
 @no_alloc
 def _move_far(night: Relaxation, values: RelaxedValues, t: int, epoch: int) -> None:
-    """Raise each origin's `far` to the value of its best move to a fresh node."""
+    """Raise each origin's `far` to the value of its best move to a fresh node.
+
+    A request is left out if waiting, which is worth `least` or more from anywhere, beats any move to it.
+    """
     far, expected, chances = values.far[0], values.far[1], night.slew_chances
     waiting, least = values.free[(t + 1) & values.mask], np.inf
     for origin in range(len(far)):
@@ -70,9 +76,7 @@ def _move_far(night: Relaxation, values: RelaxedValues, t: int, epoch: int) -> N
             for node in range(night.nodes.first[origin], night.nodes.first[origin + 1]):
                 least = min(least, waiting[node])
     for request in range(len(far)):
-        if (
-            values.arriving[request, t * night.ticks + night.quickest] <= least
-        ):  # waiting beats it, from anywhere
+        if not values.risen[request] or values.arriving[request, t * night.ticks + night.quickest] <= least:
             continue
         own, arriving = far[request], values.arriving[request, t * night.ticks :]
         slews = night.slews[epoch, 0, request]
@@ -205,7 +209,8 @@ def sweep_back(relaxation: Relaxation, prices: Floats, relaxed: RelaxedValues, l
     night, values, count = by_reference(relaxation), by_reference(relaxed), prices.shape[1]
     for t in range(late, early - 1, -1):
         for request in range(count):
-            values.far[0, request] = 0.0
+            values.far[0, request], values.risen[request] = 0.0, True
+            values.arriving[request, t * night.ticks] = values.arriving[request, (t + 1) * night.ticks]
         for rounds in range(MOST_ROUNDS + 1):
             for epoch in range(night.epochs[t], night.epochs[t + night.optimistic] + 1):
                 _move_far(night, values, t, epoch)
@@ -216,8 +221,8 @@ def sweep_back(relaxation: Relaxation, prices: Floats, relaxed: RelaxedValues, l
                         _queue_end(night, values, t, request)
                     _leave(night, values, t, request)
                     _expose(night, values, t, request, prices[night.blocks[t], request])
-                if t <= night.sets[request]:
-                    rose |= _land(night, values, t, request)
+                values.risen[request] = t <= night.sets[request] and _land(night, values, t, request)
+                rose |= values.risen[request]
             if not (rose and night.quickest == 0):
                 break
             if rounds == MOST_ROUNDS:

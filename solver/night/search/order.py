@@ -65,7 +65,7 @@ class Search:
     def attempts(
         self, work: float, seed: int, deadline: float, progress: OnProgress, begin_with: Sequence[int] = ()
     ) -> list[Attempt]:
-        """Attempts in pairs, each with up to this much work in all. The first mend `begin_with`, if given.
+        """Attempts in pairs, each with up to this much work in all. One pair mends `begin_with`, if given.
 
         Most nights are easy, so the first pair anneals briefly, and each later one for twice as long.
         """
@@ -82,16 +82,21 @@ class Search:
                 partial(attempt, hotter, [seed, index, 0], (), 0.0),
                 partial(attempt, cooler, [seed, index, 1], (), annealing / 2),
             ]
-            if begin_with and not index:
+            if begin_with:
                 lanes = [
                     partial(self._revised, begin_with, [seed]),
-                    partial(attempt, cooler, [seed], begin_with, 0.0),
+                    partial(attempt, WARM, [seed], begin_with, 0.0),
                 ]
             report = partial(_report, progress, 1 - left / work, min(each, left) / work)
             attempts += side_by_side(report, "Searching for an order", deadline, *lanes)
             left -= each
             # Under a time limit, a pair is dropped rather than made hasty. Nominal seconds are cautious.
-            if left < each / 2 or deadline - time.monotonic() < each / 4 or self._is_settled(attempts):
+            if (
+                begin_with
+                or left < each / 2
+                or deadline - time.monotonic() < each / 4
+                or self._is_settled(attempts)
+            ):
                 break
         return attempts
 

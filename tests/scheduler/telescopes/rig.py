@@ -134,7 +134,7 @@ class Night(NamedTuple):
     answers: list
 
 
-def play(rig, desk, seed, record=None):
+def play(rig, listed, ask, seed, record=None):
     """Follow the answers. With `record` each step is logged; without, the state is passed along."""
     draw, sky = random.Random(seed), rig.sky
     now_s, state = sky.dark_s[0][0] - 3600, {"parked": True}
@@ -145,8 +145,8 @@ def play(rig, desk, seed, record=None):
         values, chances = zip(*rig.keys.get(key, [[default, 1]]), strict=True)
         return draw.choices(values, chances)[0], np.dot(values, chances)
 
-    targets = {target.name: target for target in desk.night(sky.night).plan.targets.values()}
-    while (answer := desk.next(sky.instant(now_s), **({} if record else state))).action != "park":
+    targets = {target.name: target for target in listed}
+    while (answer := ask(sky.instant(now_s), **({} if record else state))).action != "park":
         answers.append(answer)
         target, start_s = targets[answer.target], sky.seconds(answer.start)
         assert start_s > now_s - 1e-5

@@ -46,12 +46,16 @@ def solved(folder, name, rows):
     return observatory, night, Rig(observatory.config_path, Sky(night.site, NIGHT, night.limits))
 
 
+def asking(observatory):
+    reader = NightReader(observatory)
+    return reader.night(NIGHT).plan.targets.values(), reader.next
+
+
 @pytest.mark.parametrize("name", TELESCOPES)
 def test_nights_break_no_limit_and_earn_the_claim(tmp_path, name):
     observatory, night, rig = solved(tmp_path, name, survey(70, [300, 600, 1200]))
     with observatory:
-        desk = NightReader(observatory)
-        played = [play(rig, desk, seed) for seed in range(20)]
+        played = [play(rig, *asking(observatory), seed) for seed in range(20)]
     mean, error = mean_score(played, night.expected_score, rig.sky)
     assert error < 0.003 * mean
     assert mean == pytest.approx(night.expected_score, rel=0.01)
@@ -69,7 +73,7 @@ def test_a_night_that_is_solved_again_starts_from_the_side_it_is_on(tmp_path, na
             run.solve(observatory, NIGHT, at=at)
 
     with observatory:
-        played = play(rig, NightReader(observatory), 0, record)
+        played = play(rig, *asking(observatory), 0, record)
     assert len(played.answers) > 18
     assert not any(answer.stale for answer in played.answers)
     assert played.score > 0.95 * night.expected_score
@@ -91,10 +95,10 @@ def test_a_timed_target_is_met_after_a_wait_through_a_flip_or_wrap(tmp_path, nam
     observatory, night, rig = solved(tmp_path, name, [f"First,{first}", f"Second,{second}"])
     with observatory:
         for seed in range(30):
-            assert play(rig, NightReader(observatory), seed).score > 0.9 * night.expected_score
+            assert play(rig, *asking(observatory), seed).score > 0.9 * night.expected_score
         logged = play(
             rig,
-            NightReader(observatory),
+            *asking(observatory),
             0,
             lambda kind, *event: visits.record(observatory, EventKind(kind), *event),
         )
