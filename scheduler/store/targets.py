@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catalog.moving.fields import COORDINATES, MOTION
 from catalog.other_columns import NO_COLUMNS, OtherColumns
-from catalog.target import FIELDS, Target
+from catalog.target import FIELDS, Target, name_key
 from catalog.target_fields import Pair, Spans
 from scheduler.store.database.raw_sql import RawConnection, instant_of, pair_of, rows, spans_of
 
@@ -22,6 +22,9 @@ _REMOVED = f"{_TARGETS} WHERE present IS NULL ORDER BY id"
 _BATCH = 200
 _ADDED_AT_ONCE = 5000  # all of a long list at once would take as much memory again as its targets
 _PRESENT_AFTER = f"{_TARGETS} WHERE present IS NOT NULL AND id > :after ORDER BY id LIMIT {_BATCH}"
+_DESCRIPTION = " || '|' || ".join(
+    f"coalesce({name}, '')" for name in ("programme", "project", "filter", "notes")
+)
 _PARSERS: dict[Any, Callable[[Any], object]] = {
     datetime: instant_of,
     bool: bool,
@@ -52,6 +55,33 @@ def each_present(connection: RawConnection) -> Iterator[tuple[int, Target]]:
     while batch := _by_id(rows(connection, _PRESENT_AFTER, after=after)):
         yield from batch.items()
         after = max(batch)
+
+
+def numbered(connection: RawConnection, target_ids: Sequence[int]) -> dict[int, Target]:
+    """Those of these targets that are present, in the order given."""
+    found: dict[int, Target] = {}
+    for start in range(0, len(target_ids), _BATCH):
+        listed = ", ".join(f"{key:d}" for key in target_ids[start : start + _BATCH])
+        found |= _by_id(rows(connection, f"{_TARGETS} WHERE present IS NOT NULL AND id IN ({listed})"))
+    return {key: found[key] for key in target_ids if key in found}
+
+
+def matching(connection: RawConnection, search: str = "", *, only_disabled: bool = False) -> list[int]:
+    """The ids of the targets with this text in their name, programme, project, filter or notes.
+
+    Case and spaces do not count. The very name comes first, then other names, and otherwise the oldest.
+    """
+    which = f"FROM targets WHERE present IS NOT NULL{' AND NOT enabled' * only_disabled} ORDER BY id"
+    if not (sought := name_key(search)):
+        return [key for (key,) in rows(connection, f"SELECT id {which}")]
+    # Not left to LIKE, since SQLite knows the cases of ASCII letters alone.
+    exact, named, described = list[int](), list[int](), list[int]()
+    for key, name, others in rows(connection, f"SELECT id, name, {_DESCRIPTION} {which}"):
+        if sought in (own := name_key(name)):
+            (exact if own == sought else named).append(key)
+        elif sought in name_key(others):
+            described.append(key)
+    return exact + named + described
 
 
 def removed(connection: RawConnection) -> dict[int, Target]:

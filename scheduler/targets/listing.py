@@ -4,17 +4,22 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from catalog.target import Target
 from scheduler.config import Settings
+from scheduler.night.closures import Noons
+from scheduler.night.failures import is_held
 from scheduler.night.partial_visits import remaining_targets
 from scheduler.results import INLINE, Result, Results, Span
-from scheduler.store import targets
+from scheduler.store import events, targets
 from scheduler.store.logbook import read_logbook
-from scheduler.store.progress import TargetProgress, progress_by_name
+from scheduler.store.progress import TargetProgress, progress_of
 from scheduler.store.workspace import Workspace
 from scheduler.times import CLOCK_SKEW
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 
 @dataclass
@@ -50,11 +55,43 @@ def listed(
 
 def held_targets(workspace: Workspace, now: datetime) -> list[str]:
     """The names of the enabled, unfinished targets that are held at this time, in the catalogue's order."""
-    held = {name for name, progress in progress_by_name(workspace, now + CLOCK_SKEW).items() if progress.held}
-    if not held:
-        return []
     with workspace.database.reading() as connection:
-        return [t.name for t in targets.present(connection).values() if t.enabled and t.name in held]
+        held = held_by_id(connection, workspace.settings, now + CLOCK_SKEW)
+    return [target.name for target in held.values() if target.enabled]
+
+
+def held_by_id(
+    connection: "Connection", settings: Settings, before: datetime | None = None
+) -> dict[int, Target]:
+    """Only the targets that have failed are read, since every status asks this."""
+    failed = events.failures(connection, Noons(settings.site, settings.limits), before)
+    suspects = targets.numbered(connection, sorted(key for key, streak in failed.items() if is_held(streak)))
+    progress = progress_among(connection, settings, suspects, before) if suspects else {}
+    return {key: target for key, target in suspects.items() if progress[target.name].held}
+
+
+def progress_among(
+    connection: "Connection", settings: Settings, chosen: Mapping[int, Target], before: datetime | None = None
+) -> dict[str, TargetProgress]:
+    """The progress of these targets alone, by name."""
+    tallies, frames = events.tallies(connection, before), events.frames(connection, before)
+    parts_s = events.parts_s(connection, tallies, before)
+    failures = events.failures(connection, Noons(settings.site, settings.limits), before)
+    return {
+        target.name: progress_of(
+            settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()), frames.get(key)
+        )
+        for key, target in chosen.items()
+    }
+
+
+def page(workspace: Workspace, search: str, offset: int, limit: int) -> tuple[int, Results[StoredTarget]]:
+    """How many targets match, and some of them. No others are loaded."""
+    with workspace.database.reading() as connection:
+        found = targets.matching(connection, search)
+        chosen = targets.numbered(connection, found[offset : offset + limit])
+        progress = progress_among(connection, workspace.settings, chosen)
+    return len(found), listed(workspace.settings, chosen.values(), progress)
 
 
 def windows(workspace: Workspace, night: date) -> tuple[list[Span], Results[TargetWindows]]:

@@ -9,7 +9,7 @@ from scheduler.next.calibrations import LikelyCalibration, likely_calibrations
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.night.requests import track_of
 from scheduler.plan.timeline import runs_of
-from scheduler.telescope.track import places_of
+from scheduler.telescope.track import Track, places_of
 from solver.arrays import Floats, Interval
 
 COLOURS = (
@@ -39,7 +39,10 @@ class Scene:
         return COLOURS[self._ranks[target_id] % len(COLOURS)] if target_id in self._ranks else "#777777"
 
     def altaz_deg(self, target_id: int, times_s: Floats) -> tuple[Floats, Floats]:
-        place = places_of([track_of(self.solved.visibilities[target_id])]).at(0, times_s)
+        return self.altaz_along_deg(track_of(self.solved.visibilities[target_id]), times_s)
+
+    def altaz_along_deg(self, track: Track, times_s: Floats) -> tuple[Floats, Floats]:
+        place = places_of([track]).at(0, times_s)
         return self.sky.altitude_deg(*place, times_s), self.sky.azimuth_deg(*place, times_s)
 
     @cached_property

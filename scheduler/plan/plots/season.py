@@ -8,6 +8,7 @@ from matplotlib.patches import Patch
 
 from scheduler.plan.plots import layout
 from scheduler.plan.plots.scene import COLOURS, shortened
+from scheduler.plan.season_calendar import calendar_order, shares_of
 from scheduler.season.outlook import SeasonPlan
 from solver.arrays import Floats, Ints
 
@@ -24,10 +25,7 @@ def draw(plan: SeasonPlan) -> Figure:
         ROW_IN * min(max(count, 4), MOST_NAMED if count <= MOST_NAMED else 80),
     )
     programmes = season.problem.requests.programmes
-    usual_night = np.where(
-        visits.any(axis=1), visits @ np.arange(nights) / visits.sum(axis=1).clip(1e-9), nights
-    )
-    order = np.lexsort((usual_night, programmes % (len(season.problem.programmes) + 1)))
+    order = calendar_order(plan)
     colours = np.array(
         [
             to_rgb(COLOURS[max(number, -1) % len(COLOURS) if season.problem.programmes else 0])
@@ -69,16 +67,9 @@ def draw(plan: SeasonPlan) -> Figure:
 def _progress(axes: Axes, plan: SeasonPlan, order: Ints, colours: Floats) -> None:
     """The share of each target's visits or frames that is done, in full colour, and expected, in pale."""
     rows = [plan.targets[row] for row in order]
-    done, expected, wanted = np.transpose(
-        [
-            (own.frames_done, own.expected_frames, own.frames_wanted)
-            if (own := each.amounts)
-            else (each.visits_done, each.expected_visits or 0, each.visits or np.inf)
-            for each in rows
-        ]
-    )
-    for visits, alpha in ((expected, 0.35), (done, 1.0)):
-        axes.barh(range(len(rows)), np.minimum(visits / wanted, 1), height=0.8, color=colours, alpha=alpha)
+    done, expected = np.transpose([shares_of(each) for each in rows])
+    for shares, alpha in ((expected, 0.35), (done, 1.0)):
+        axes.barh(range(len(rows)), shares, height=0.8, color=colours, alpha=alpha)
     never = [number for number, each in enumerate(rows) if each.reason]
     axes.plot([0.95] * len(never), never, "x", color=layout.INK, markersize=4)
     axes.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5), yticks=[])

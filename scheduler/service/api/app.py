@@ -12,7 +12,7 @@ from scheduler.service.api.backend import Backend
 from scheduler.service.api.errors import documented, handle_errors
 from scheduler.service.api.middleware import OPEN_PATHS, Guards, is_loopback
 from scheduler.service.api.next_fast_path import NextFastPath
-from scheduler.service.api.routes import events, health, metrics, night, service, targets
+from scheduler.service.api.routes import events, health, imports, metrics, night, service, targets
 
 
 def create_app(observatory: Observatory, host: str = "127.0.0.1") -> FastAPI:
@@ -27,7 +27,7 @@ def create_app(observatory: Observatory, host: str = "127.0.0.1") -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     backend = app.state.backend = Backend(observatory)
-    for routes in (night, targets, events, service):
+    for routes in (night, targets, imports, events, service):
         app.include_router(routes.router, prefix="/api/v1", responses=documented(400, 401, 503))
     app.include_router(health.router, responses=documented(400))
     app.include_router(metrics.router, responses=documented(400, 401))

@@ -28,7 +28,7 @@ Value = TypeVar("Value")
 
 
 class Backend:
-    """Answers, health checks, surveys, other reads, reports and edits each have their own threads.
+    """Answers, checks, surveys, views, other reads, reports, edits and uploads have their own threads.
 
     So however many writes wait for the database's lock, `next` finds a thread free.
     """
@@ -41,7 +41,8 @@ class Backend:
         self.config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
-        self._edits = ThreadPoolExecutor(1, "edit")
+        self._edits, self._uploads = ThreadPoolExecutor(1, "edit"), ThreadPoolExecutor(1, "upload")
+        self._views = ThreadPoolExecutor(1, "view")
         self._surveys, self._probes = ThreadPoolExecutor(1, "survey"), ThreadPoolExecutor(1, "probe")
 
     def allowed_hosts(self) -> tuple[str, ...]:
@@ -76,12 +77,20 @@ class Backend:
         """A read whose cost grows with the catalogue. No other read waits for it."""
         return await self._within(READ_WAIT_S, self._surveys, lambda: reply(work()))
 
+    async def view(self, work: Callable[[], Result]) -> JSONResponse:
+        """A read that works out the sky for people. It waits for no survey, and holds up no other read."""
+        return await self._within(READ_WAIT_S, self._views, lambda: reply(work()))
+
     async def write(self, work: Callable[[], Result], status: int = 200) -> JSONResponse:
         return await self._commit(self._writes, work, status)
 
     async def edit(self, work: Callable[[], Result], status: int = 200) -> JSONResponse:
         """A change to the catalogue, which may need seconds to look at the sky. No report waits for it."""
         return await self._commit(self._edits, work, status)
+
+    async def upload(self, work: Callable[[], Result]) -> JSONResponse:
+        """The import of a list, which may take minutes. Uploads take turns."""
+        return await self._commit(self._uploads, work, 200)
 
     async def _commit(
         self, threads: ThreadPoolExecutor, work: Callable[[], Result], status: int

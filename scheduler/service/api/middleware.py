@@ -16,6 +16,7 @@ from scheduler.service.api.errors import refusal
 
 MAX_BODY_BYTES = 256 * 1024
 OPEN_PATHS = ("/healthz", *console.FILES)
+UPLOAD_PATH = "/api/v1/imports"
 READS = ("GET", "HEAD", "OPTIONS")
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::\d{1,5})?")
@@ -54,7 +55,7 @@ class Guards:
             detail = f"{fault}. Send the header `Authorization: Bearer TOKEN`; `dawdle token` prints it."
             return await refusal(401, detail, {"WWW-Authenticate": "Bearer"})(scope, receive, send)
 
-        if reads:  # no read looks at its body
+        if reads or scope["path"] == UPLOAD_PATH:  # no read looks at its body, and an upload counts its own
             return await self._app(scope, receive, send)
         return await self._with_whole_body(headers, scope, receive, send)
 
@@ -82,7 +83,7 @@ class Guards:
             body += message.get("body", b"")
             too_large, more = len(body) > MAX_BODY_BYTES, message.get("more_body", False)
         if too_large:
-            detail = f"The body is over {MAX_BODY_BYTES // 1024} KiB. Lists go in by `dawdle targets import`."
+            detail = f"The body is over {MAX_BODY_BYTES // 1024} KiB. Lists go to {UPLOAD_PATH}."
             return await refusal(413, detail)(scope, receive, send)
         unread: list[Message] = [{"type": "http.request", "body": bytes(body)}]
 

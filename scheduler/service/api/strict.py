@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Coroutine
-from typing import Any
+from typing import Any, get_origin
 
 from fastapi import HTTPException, Request, Response
 from fastapi.routing import APIRoute
@@ -17,9 +17,10 @@ class StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         known = [parameter.alias for parameter in self.dependant.query_params]
+        lists = [p.alias for p in self.dependant.query_params if get_origin(p.field_info.annotation) is list]
 
         async def handle_strictly(request: Request) -> Response:
-            _refuse_strays(request, known)
+            _refuse_strays(request, known, lists)
             if self.body_field is None:
                 return await handle(request)
             # Every body is JSON, though `curl -d` labels it as a form.
@@ -29,12 +30,12 @@ class StrictRoute(APIRoute):
         return handle_strictly
 
 
-def _refuse_strays(request: Request, known: list[str]) -> None:
+def _refuse_strays(request: Request, known: list[str], lists: list[str]) -> None:
     for name in request.query_params:
         if name not in known:
             cure = f"Use {', '.join(known)}" if known else "This route takes none"
             raise InputError(f"There is no parameter {quoted(name)}. {cure}.")
-        if len(request.query_params.getlist(name)) > 1:
+        if name not in lists and len(request.query_params.getlist(name)) > 1:
             raise InputError(f"The parameter {name} is repeated. Give it once.")
 
 

@@ -10,12 +10,14 @@ from fastapi import APIRouter, Query, Response
 from scheduler import times
 from scheduler.next.alternatives import MOST_ALTERNATIVES
 from scheduler.next.answer import Answer
+from scheduler.plan.season_calendar import SeasonCalendar, season_calendar
 from scheduler.plan.timeline import Plan
+from scheduler.plan.tracks import NightTracks, night_tracks
 from scheduler.results import Result
 from scheduler.season.outlook import SeasonPlan
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
-from scheduler.service.api.schemas.parameters import PAGE, At, Limit, Night, Offset
+from scheduler.service.api.schemas.parameters import PAGE, SCREENFUL, At, Limit, Night, Offset, ShortLimit
 from scheduler.service.api.strict import StrictRoute
 from scheduler.why.target_statuses import TargetTonight, target_statuses
 
@@ -78,7 +80,33 @@ async def get_plan_targets(
     return await backend.survey(page)
 
 
+@router.get("/plan/tracks", response_model=NightTracks)
+async def get_plan_tracks(
+    backend: TheBackend,
+    night: Night = None,
+    also: Annotated[str | None, Query(description="One more target to follow.")] = None,
+) -> Response:
+    """Where the Sun, the Moon and the targets of the plan and the log are through the night, for charts."""
+
+    def tracks() -> NightTracks:
+        observatory = backend.observatory
+        chosen = observatory.night(night)
+        is_tonight = chosen == observatory.night(None)
+        reader = observatory.for_next if is_tonight else observatory.for_browsing
+        return night_tracks(reader.night(chosen), also)
+
+    return await backend.view(tracks)
+
+
 @router.get("/season", response_model=SeasonPlan)
 async def get_season(backend: TheBackend, night: Night = None) -> Response:
     """What to expect of the season from a night on. It takes seconds, and is kept until something changes."""
     return await backend.survey(lambda: backend.season(night))
+
+
+@router.get("/season/calendar", response_model=SeasonCalendar)
+async def get_season_calendar(
+    backend: TheBackend, night: Night = None, offset: Offset = 0, limit: ShortLimit = SCREENFUL
+) -> Response:
+    """The season plot as numbers: the nights on which each target is usable, and on which it is expected."""
+    return await backend.survey(lambda: season_calendar(backend.season(night), offset, limit))

@@ -10,9 +10,11 @@ from scheduler import times
 from scheduler.results import Result
 from scheduler.service.api.backend import TheBackend
 from scheduler.service.api.errors import documented
-from scheduler.service.api.schemas.parameters import PAGE, Limit, Offset
+from scheduler.service.api.schemas.parameters import PAGE, SCREENFUL, Limit, Offset, Search, ShortLimit
 from scheduler.service.api.schemas.targets import NewTarget, TargetChanges, UrgentTarget
 from scheduler.service.api.strict import StrictRoute
+from scheduler.service.catalogue import CataloguePage, Subset, catalogue_page
+from scheduler.targets import listing
 from scheduler.targets.listing import StoredTarget
 from scheduler.targets.opportunity import Opportunity, add_opportunity
 from scheduler.targets.placing import PlacedTarget
@@ -31,14 +33,23 @@ class TargetPage(Result):
 
 
 @router.get("/targets", response_model=TargetPage)
-async def list_targets(backend: TheBackend, offset: Offset = 0, limit: Limit = PAGE) -> Response:
+async def list_targets(
+    backend: TheBackend, search: Search = "", offset: Offset = 0, limit: Limit = PAGE
+) -> Response:
     """The catalogue, disabled targets too."""
+    return await backend.read(lambda: TargetPage(*listing.page(backend.observatory, search, offset, limit)))
 
-    def page() -> TargetPage:
-        every = backend.observatory.targets.list()
-        return TargetPage(len(every), every[offset : offset + limit])
 
-    return await backend.read(page)
+@router.get("/catalogue", response_model=CataloguePage)
+async def browse_catalogue(
+    backend: TheBackend,
+    search: Search = "",
+    only: Annotated[Subset | None, Query(description="`planned` is in the order of tonight's plan.")] = None,
+    offset: Offset = 0,
+    limit: ShortLimit = SCREENFUL,
+) -> Response:
+    """A screenful of targets, each with its progress, its season, and why it is or is not planned tonight."""
+    return await backend.view(lambda: catalogue_page(backend.observatory, search, only, offset, limit))
 
 
 @router.post("/targets", response_model=StoredTarget, status_code=201, responses=documented(413))
