@@ -13,9 +13,10 @@ _POLICY = (
     "form-action 'none'; require-trusted-types-for 'script'"
 )
 
+_STATIC = Path(__file__).with_name("static")
 FILES = {
-    "/" if file.suffix == ".html" else f"/console/{file.name}": file
-    for file in Path(__file__).with_name("static").iterdir()
+    "/" if file.suffix == ".html" else f"/console/{file.relative_to(_STATIC).as_posix()}": file
+    for file in _STATIC.rglob("*")
     if file.suffix in _MEDIA_TYPES
 }
 

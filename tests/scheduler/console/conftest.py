@@ -1,6 +1,6 @@
 import os
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from datetime import date, datetime
 from importlib.util import find_spec
 
@@ -10,10 +10,21 @@ from scheduler import times
 from scheduler.observatory import Observatory
 from scheduler.solve import run
 from scheduler.targets.importing import import_list
-from tests.scheduler.console.person import HTML_NAME, Operator
+from tests.scheduler.console.person import DESKTOP, HTML_NAME, Operator
 from tests.scheduler.dome import CONFIG, HEADER, LMC, M13, NIGHT, utc
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+SEASON = """
+[season]
+first_night = 2026-03-26
+last_night = 2026-04-24
+
+[programmes.galaxies]
+share = 0.6
+
+[programmes.clusters]
+hours = 12
+"""
 
 
 @pytest.fixture(scope="module")
@@ -44,13 +55,27 @@ def solved_folder(tmp_path_factory):
 
 @pytest.fixture
 def operator(browser, solved_folder, tmp_path):
-    """At 20:50 UTC, with a browser that is in another year and zone. It may reach only the service."""
-    folder = shutil.copytree(solved_folder, tmp_path / "dome")
+    """At 20:50 UTC on a solved night."""
+    with at_the_console(browser, shutil.copytree(solved_folder, tmp_path / "dome"), "20:50") as operator:
+        yield operator
+
+
+@pytest.fixture
+def newcomer(browser, tmp_path):
+    """At 19:00 UTC, with a season, two programmes and no database yet."""
+    (tmp_path / "dawdle.toml").write_text(CONFIG + SEASON)
+    with at_the_console(browser, tmp_path, "19:00") as operator:
+        yield operator
+
+
+@contextmanager
+def at_the_console(browser, folder, clock):
+    """The browser is in another year and zone. It may reach only the service."""
     with (
-        times.shifted_clock(datetime.fromisoformat(utc("20:50")) - times.now()),
+        times.shifted_clock(datetime.fromisoformat(utc(clock)) - times.now()),
         Observatory(folder / "dawdle.toml") as observatory,
         ExitStack() as service,
-        browser.new_context(timezone_id="Asia/Tokyo") as context,
+        browser.new_context(timezone_id="Asia/Tokyo", viewport=DESKTOP) as context,
     ):
         operator = Operator(context.new_page(), observatory, service)
         yield operator

@@ -7,8 +7,9 @@ function sexagesimal(value, decimals, wrap = Infinity) {
   return [...whole, (seconds % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0")].join(":");
 }
 
-export const position = ({ ra_deg, dec_deg }) =>
-  `RA ${sexagesimal(ra_deg / 15, 1, 24)}, Dec ${dec_deg < 0 ? "−" : "+"}${sexagesimal(dec_deg, 0)}`;
+export const rightAscension = (raDeg, decimals = 1) => sexagesimal(raDeg / 15, decimals, 24);
+export const declination = (decDeg, decimals = 0) => `${decDeg < 0 ? "−" : "+"}${sexagesimal(decDeg, decimals)}`;
+export const position = ({ ra_deg, dec_deg }) => (ra_deg === null ? "moving" : `${rightAscension(ra_deg)} ${declination(dec_deg)}`);
 
 /** A single number is in degrees. In three parts, the first is worth `unitDeg`. */
 export function parseAngle(label, text, unitDeg) {

@@ -23,7 +23,7 @@ function reading(time, timeZone, seconds) {
 
 export const utc = (time, seconds) => reading(time, "UTC", seconds);
 export const local = (time, seconds) => reading(time, zone, seconds);
-export const both = (time, seconds) => `${utc(time, seconds)} UTC (${local(time, seconds)} local)`;
+export const both = (time, seconds) => `${local(time, seconds)} local (${utc(time, seconds)} UTC)`;
 
 /** Such as `45 s`, `4 min 05 s` or `1 h 47 min`. */
 export function duration(ms) {

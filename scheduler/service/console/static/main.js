@@ -1,18 +1,21 @@
 // Asks the service every few seconds, and hands what it says to each part of the page.
-import { order, showAnswer, showCountdown } from "./answer.js";
-import { get, getIfSolved } from "./api.js";
-import { both, now, setClock } from "./clock.js";
+import { get, getIfSolved, writesSoFar } from "./api.js";
+import { local, now, setClock, utc } from "./clock.js";
 import { $, say } from "./dom.js";
+import { showMorning } from "./morning/morning.js";
 import { showContact, showNotices } from "./notices.js";
-import "./opportunity.js";
-import { armButtons, showReports } from "./reports.js";
-import { showTargets } from "./targets.js";
-import { showTimeline } from "./timeline.js";
-import { showWhatIf } from "./whatif.js";
+import { resumeSending } from "./outbox.js";
+import { openPage } from "./pages.js";
+import { showSeason } from "./season/season.js";
+import { showTargets } from "./targets/list.js";
+import { order } from "./tonight/answer.js";
+import { showTonight, tickTonight } from "./tonight/tonight.js";
+import { day } from "./words.js";
 
 const POLL_MS = 2000;
 const TICK_MS = 200;
 const SILENCE_MS = 20_000;
+const OTHER_PAGES = { targets: showTargets, season: showSeason, morning: showMorning };
 
 let view = null;
 let failure = null;
@@ -20,21 +23,24 @@ let heard = null; // by the browser's clock, which unlike `performance.now` runs
 let round = 0;
 let timer;
 
+/** `edition` changes whenever the plan, the log or the catalogue is seen to. Larger replies are kept until then. */
 async function look() {
+  const writes = writesSoFar();
   const status = await get("status");
   setClock(status);
-  const [answer, plan, log] = await Promise.all([getIfSolved("next"), getIfSolved("plan"), get("events")]);
-  return { status, answer, plan, events: log.events };
+  const [answer, { events }, { total }] = await Promise.all([getIfSolved("next"), get("events"), get("targets", { limit: 1 })]);
+  const log = [events.at(-1)?.id, events.length, events.filter((entry) => entry.undone).length];
+  const edition = JSON.stringify([status.night, status.policy, answer?.night, log, total, writes]);
+  const plan = edition === view?.edition ? view.plan : await getIfSolved("plan");
+  return { status, answer, plan, events, total, edition };
 }
 
 function show() {
-  say($("site"), `${view.status.site.name}, night of ${view.answer?.night ?? view.status.night}`);
+  if (!view) return;
+  say($("site"), `${view.status.site.name} · ${day(view.answer?.night ?? view.status.night)}`);
   showNotices(view);
-  showAnswer(view.answer);
-  showReports(view);
-  showTimeline(view);
-  showWhatIf(view.answer);
-  showTargets(view);
+  showTonight(view); // even when it is not open, since its buttons and its sound follow the night
+  OTHER_PAGES[openPage()]?.(view);
 }
 
 async function refresh() {
@@ -60,12 +66,14 @@ function tick() {
   const title = cause ? "Lost the service" : view?.answer && order(view.answer);
   document.title = title ? `${title} · Dawdle` : "Dawdle";
   if (!view) return;
-  say($("clock"), both(now(), true));
-  showCountdown(cause ? null : view.answer);
-  armButtons();
+  say($("clock"), `${local(now(), true)} local · ${utc(now())} UTC`);
+  showNotices(view);
+  tickTonight(view, Boolean(cause));
 }
 
 addEventListener("written", refresh);
+addEventListener("paged", show);
 document.addEventListener("visibilitychange", refresh);
 setInterval(tick, TICK_MS);
+resumeSending();
 refresh();

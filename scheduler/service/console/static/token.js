@@ -23,7 +23,9 @@ export function askForToken() {
     $("token").focus();
     $("token-form").onsubmit = (event) => {
       event.preventDefault();
-      keep($("token").value.trim());
+      const typed = $("token").value.trim();
+      if (!/^[!-~]+$/.test(typed)) return say($("token-why"), "That is not a token."); // no header could carry it
+      keep(typed);
       event.target.reset();
       event.target.hidden = true;
       before.focus();

@@ -1,8 +1,8 @@
 // "What if we are late?" It only asks, and never touches the answer or the buttons.
 import { order, isWaiting } from "./answer.js";
-import { get } from "./api.js";
-import { both, iso, MINUTE_MS, now } from "./clock.js";
-import { $, say } from "./dom.js";
+import { get } from "../api.js";
+import { both, iso, MINUTE_MS, now } from "../clock.js";
+import { $, say } from "../dom.js";
 
 const SLIDING_MS = 120;
 let current = null;

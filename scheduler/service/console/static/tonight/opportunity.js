@@ -1,9 +1,10 @@
 // The form for a target of opportunity, and the advice that comes back.
-import { parseAngle, position } from "./angles.js";
+import { parseAngle, position } from "../angles.js";
 import { order } from "./answer.js";
-import { post } from "./api.js";
-import { iso, MINUTE_MS, now, utc } from "./clock.js";
-import { $, isUsable, say, setUsable } from "./dom.js";
+import { post } from "../api.js";
+import { iso, local, MINUTE_MS, now } from "../clock.js";
+import { $, isUsable, say, setUsable } from "../dom.js";
+import { plain } from "../words.js";
 
 function minutes(label, text) {
   if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new Error(`Give ${label} as a number of minutes.`);
@@ -11,6 +12,7 @@ function minutes(label, text) {
 }
 
 function request({ target, ra, dec, exposure, within }) {
+  if (!target) throw new Error("Give the target a name.");
   const body = { name: target };
   if (ra) body.ra_deg = parseAngle("RA", ra, 15);
   if (dec) body.dec_deg = parseAngle("Dec", dec, 1);
@@ -21,8 +23,8 @@ function request({ target, ra, dec, exposure, within }) {
 
 function advice({ target, added, obstacle, answer }, body) {
   const where = "ra_deg" in body && "dec_deg" in body ? ` (${position(body)})` : "";
-  const head = `${added ? "Added" : "Updated"} ${target}${where} at ${utc(now())} UTC.`;
-  if (obstacle) return `${head} It cannot be observed tonight: ${obstacle}`;
+  const head = `${added ? "Added" : "Updated"} ${target}${where} at ${local(now())} local.`;
+  if (obstacle) return `${head} It cannot be observed tonight: ${plain(obstacle)}`;
   if (!answer) return `${head} There is no advice until the night is solved.`;
   if (!answer.choices) return `${head} ${order(answer)}.`;
   const [broken, finished] = [answer.choices.break_off_score, answer.choices.finish_score].map((n) => n.toFixed(2));

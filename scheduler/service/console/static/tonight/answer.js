@@ -1,7 +1,10 @@
 // What to do now, in large type.
-import { position } from "./angles.js";
-import { both, duration, now } from "./clock.js";
-import { $, say } from "./dom.js";
+import { declination, rightAscension } from "../angles.js";
+import { both, duration, now } from "../clock.js";
+import { $, figure, redraw, say } from "../dom.js";
+import { exposure, plain } from "../words.js";
+
+const LONG_ORDER = 24; // letters, beyond which smaller type keeps it to a line or two
 
 export const isWaiting = (answer) => Date.parse(answer.start) - Date.parse(answer.at) >= 1000;
 
@@ -20,13 +23,13 @@ export function order(answer) {
 }
 
 export function showAnswer(answer) {
-  say($("order"), answer ? order(answer) : "No policy for tonight");
+  say($("order"), answer ? order(answer) : "No plan for tonight");
+  $("order").classList.toggle("long", $("order").textContent.length > LONG_ORDER);
   $("order").classList.toggle("urgent", Boolean(answer?.break_off));
-  // Staleness has its own notice, with a button.
-  const reason = answer?.reason.replace(/; run `dawdle solve` for the best plan/, "");
-  say($("reason"), reason ?? "There is no answer until the night is solved.");
+  say($("reason"), answer ? plain(answer.reason) : "There is no answer until the night is solved.");
   say($("when"), answer?.start ? times(answer) : "");
-  say($("aim"), answer?.target ? aim(answer) : "");
+  const figures = answer?.target ? aim(answer) : [];
+  redraw($("aim"), figures, () => figures.map(([label, value]) => figure(label, value)));
   say($("remarks"), answer?.target ? remarks(answer) : "");
 }
 
@@ -44,24 +47,30 @@ function countdown(answer) {
 
 function times(answer) {
   const parts = [];
-  if (answer.under_way || isWaiting(answer)) parts.push(`${answer.under_way ? "Since" : "At"} ${both(answer.start, true)}.`);
-  if (answer.end) parts.push(`Until ${both(answer.end, true)}.`);
-  if (answer.stop_tracking) parts.push(`Stop tracking by ${both(answer.stop_tracking, true)}.`);
+  if (isWaiting(answer) || (answer.under_way && !answer.end)) parts.push(`${answer.under_way ? "since" : "at"} ${both(answer.start, true)}`);
+  if (answer.end) parts.push(`until ${both(answer.end, true)}`);
+  if (answer.stop_tracking) parts.push(`stop tracking by ${both(answer.stop_tracking, true)}`);
   return parts.join("\n");
 }
 
+/** Rows of a label and its value. */
 function aim(answer) {
-  const parts = [position(answer)];
-  if (answer.filter) parts.push(`filter ${answer.filter}`);
-  if (answer.frames && answer.exposure_s) parts.push(`${answer.frames} × ${Number(answer.exposure_s.toFixed(3))} s`);
-  if (answer.airmass) parts.push(`airmass ${answer.airmass.toFixed(2)}`);
-  if (answer.pier_side) parts.push(`pier ${answer.pier_side}`);
-  if (answer.moon_altitude_deg > 0) parts.push(`Moon ${Math.round(answer.moon_separation_deg)}° away`);
-  return parts.join(" · ");
+  const { ra_deg, dec_deg, ra_rate_arcsec_s, dec_rate_arcsec_s, filter, airmass, pier_side } = answer;
+  const signed = (rate) => `${rate < 0 ? "−" : "+"}${Math.abs(rate).toFixed(4)}`;
+  return [
+    ["RA", ra_deg !== null && rightAscension(ra_deg)],
+    ["Dec", dec_deg !== null && declination(dec_deg)],
+    ["Airmass", airmass?.toFixed(2)],
+    ["Filter", filter],
+    ["Exposure", answer.action !== "calibrate" && exposure(answer)],
+    ["Pier", pier_side],
+    ["Moon", answer.moon_altitude_deg > 0 && `${Math.round(answer.moon_separation_deg)}° away`],
+    ["Rates, ″/s", ra_rate_arcsec_s !== null && `${signed(ra_rate_arcsec_s)} ${signed(dec_rate_arcsec_s)}`],
+  ].filter(([, value]) => value);
 }
 
 function remarks({ magnitude, position_angle_deg, other_columns, notes }) {
   const named = [["mag", magnitude], ["PA", position_angle_deg], ...Object.entries(other_columns)];
   const parts = named.filter(([, value]) => value !== null).map((pair) => pair.join(" "));
-  return [...parts, notes].filter(Boolean).join(" · ");
+  return [notes, ...parts].filter(Boolean).join(" · ");
 }
