@@ -22,8 +22,9 @@ from scheduler import times
 from scheduler.config import load_settings
 from scheduler.errors import for_programmers, warn_programmer
 from scheduler.next.answer import Answer
-from scheduler.next.night_cache import LoadedNight, NightCache
+from scheduler.next.night_cache import LoadedNight
 from scheduler.next.query import NightReader
+from scheduler.next.shared_cache import SharedNightCache
 from scheduler.night.events import TARGET_KINDS, Cause, EventKind, ForecastInterval
 from scheduler.night.twilight import coming_night, time_ahead
 from scheduler.store.database import Database
@@ -64,7 +65,7 @@ class Observatory(Workspace):
             Database(url, Path.cwd()) if url else Database(settings.database_url, path.absolute().parent)
         )
         super().__init__(path, settings, database, warn_programmer)
-        self.cache = NightCache(self)
+        self.cache = SharedNightCache(self)
         # Two readers, so that browsing another night does not evict tonight.
         self.for_next, self.for_browsing = NightReader(self, self.cache.fetch), NightReader(self)
 
@@ -375,10 +376,8 @@ class Observatory(Workspace):
         from scheduler.targets.opportunity import add_opportunity
         from scheduler.targets.values import parse_fields
 
-        instant, values = (
-            self.for_next.time_of(at, times.now()),
-            parse_fields(self.settings, fields, self.warn),
-        )
+        instant = self.for_next.time_of(at, times.now())
+        values = parse_fields(self.settings, fields, self.warn)
         if (within_s := _seconds("--within", within)) is not None:
             if values.get("not_after"):
                 raise InputError("--within and not_after both give a deadline. Drop one.")

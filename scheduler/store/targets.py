@@ -9,7 +9,7 @@ from catalog.moving.fields import COORDINATES, MOTION
 from catalog.other_columns import NO_COLUMNS, OtherColumns
 from catalog.target import FIELDS, Target, name_key
 from catalog.target_fields import Pair, Spans
-from scheduler.store.database.raw_sql import RawConnection, instant_of, pair_of, rows, spans_of
+from scheduler.store.database.raw_sql import RawConnection, instant_of, pair_of, rows, scalar, spans_of
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -40,7 +40,7 @@ class Catalogue(NamedTuple):
 
     present: dict[int, Target]
     removed: dict[int, Target]
-    stored: object
+    stored: tuple[Sequence[Sequence[Any]], Sequence[Sequence[Any]]]
     """The rows that these were made from."""
 
 
@@ -64,6 +64,15 @@ def numbered(connection: RawConnection, target_ids: Sequence[int]) -> dict[int, 
         listed = ", ".join(f"{key:d}" for key in target_ids[start : start + _BATCH])
         found |= _by_id(rows(connection, f"{_TARGETS} WHERE present IS NOT NULL AND id IN ({listed})"))
     return {key: found[key] for key in target_ids if key in found}
+
+
+def counted(connection: RawConnection, offset: int, limit: int) -> tuple[int, list[int]]:
+    """How many targets there are, and the ids of some, oldest first."""
+    which = "FROM targets WHERE present IS NOT NULL"
+    some = rows(
+        connection, f"SELECT id {which} ORDER BY id LIMIT :most OFFSET :skip", most=limit, skip=offset
+    )
+    return scalar(connection, f"SELECT count(*) {which}"), [key for (key,) in some]
 
 
 def matching(connection: RawConnection, search: str = "", *, only_disabled: bool = False) -> list[int]:
@@ -96,11 +105,15 @@ def brightest_twilight_deg(connection: RawConnection) -> float | None:
 
 
 def catalogue(connection: RawConnection, earlier: Catalogue | None) -> Catalogue:
-    """`earlier` itself if no row has changed, since making targets takes far longer than reading them."""
+    """`earlier` itself if no row has changed. Making targets is slow, so only the changed ones are made."""
     stored = rows(connection, _PRESENT), rows(connection, _REMOVED)
-    if earlier and earlier.stored == stored:
+    if earlier is None:
+        return Catalogue(_by_id(stored[0]), _by_id(stored[1]), stored)
+    if earlier.stored == stored:
         return earlier
-    return Catalogue(_by_id(stored[0]), _by_id(stored[1]), stored)
+    before = {row[0]: row for row in earlier.stored[0]}
+    known = earlier.present | _by_id(row for row in stored[0] if before.get(row[0]) != row)
+    return Catalogue({row[0]: known[row[0]] for row in stored[0]}, _by_id(stored[1]), stored)
 
 
 def add(connection: "Connection", targets: Sequence[Target]) -> None:

@@ -88,10 +88,14 @@ def progress_among(
 def page(workspace: Workspace, search: str, offset: int, limit: int) -> tuple[int, Results[StoredTarget]]:
     """How many targets match, and some of them. No others are loaded."""
     with workspace.database.reading() as connection:
-        found = targets.matching(connection, search)
-        chosen = targets.numbered(connection, found[offset : offset + limit])
+        if search:
+            found = targets.matching(connection, search)
+            total, keys = len(found), found[offset : offset + limit]
+        else:
+            total, keys = targets.counted(connection, offset, limit)
+        chosen = targets.numbered(connection, keys)
         progress = progress_among(connection, workspace.settings, chosen)
-    return len(found), listed(workspace.settings, chosen.values(), progress)
+    return total, listed(workspace.settings, chosen.values(), progress)
 
 
 def windows(workspace: Workspace, night: date) -> tuple[list[Span], Results[TargetWindows]]:

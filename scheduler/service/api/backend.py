@@ -1,19 +1,26 @@
 """How routes reach the operations, which block, without holding up one another."""
 
 import asyncio
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated, TypeVar
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.responses import JSONResponse
 
+from catalog.errors import InputError
 from scheduler import times
 from scheduler.errors import OperationError
+from scheduler.next.night_cache import CacheMissError, LoadedNight
 from scheduler.next.query import NightReader
 from scheduler.observatory import Observatory
 from scheduler.results import Result
 from scheduler.season.outlook import SeasonPlan
+from scheduler.service.api.standby import Question, Standby
 from scheduler.status.concern import Concern
 from scheduler.status.summary import Status, status
 from scheduler.store import policies
@@ -23,6 +30,9 @@ ANSWER_WAIT_S = 5.0
 READ_WAIT_S = 20.0
 WRITE_WAIT_S = 30.0
 PROBE_WAIT_S = 1.0
+STANDBY_AFTER_S = 0.2
+MOST_TARGETS_ON_LOOP = 1000
+"""Looking at so many takes a tenth of a second."""
 
 Value = TypeVar("Value")
 
@@ -35,22 +45,44 @@ class Backend:
 
     def __init__(self, observatory: Observatory) -> None:
         self.observatory = observatory
-        self.cached_only = NightReader(observatory, observatory.cache.get_cached)
+        self.cached_only = NightReader(observatory, self._at_hand)
         """It never waits, and so is the only reader for the event loop."""
         self._season: tuple[object, SeasonPlan] | None = None
         self.config = ConfigWatch(observatory)
         self._answers, self._checks = ThreadPoolExecutor(2, "answer"), ThreadPoolExecutor(1, "check")
         self._reads, self._writes = ThreadPoolExecutor(2, "read"), ThreadPoolExecutor(1, "write")
         self._edits, self._uploads = ThreadPoolExecutor(1, "edit"), ThreadPoolExecutor(1, "upload")
-        self._views = ThreadPoolExecutor(1, "view")
+        self._views, self._standbys = ThreadPoolExecutor(1, "view"), ThreadPoolExecutor(1, "standby")
+        self._standby: Standby | None = None
+        self._standby_turn = threading.Lock()
         self._surveys, self._probes = ThreadPoolExecutor(1, "survey"), ThreadPoolExecutor(1, "probe")
 
     def allowed_hosts(self) -> tuple[str, ...]:
         self.config.refresh()
         return self.observatory.settings.service.allowed_hosts
 
-    async def answer(self, work: Callable[[], Result]) -> JSONResponse:
-        return await self._within(ANSWER_WAIT_S, self._answers, lambda: reply(work()))
+    def _at_hand(self, night: date) -> LoadedNight:
+        """The first answer from an outdated plan looks at every target, which can stall the loop."""
+        loaded = self.observatory.cache.get_cached(night)
+        if len(loaded.plan.targets) > MOST_TARGETS_ON_LOOP and loaded.plan.change:
+            raise CacheMissError
+        return loaded
+
+    async def answer(self, question: Question) -> JSONResponse:
+        """While a change to the catalogue is slow to take in, the answer is the one from before it."""
+        fresh = asyncio.ensure_future(
+            self._within(ANSWER_WAIT_S, self._answers, lambda: reply(question(self.observatory.for_next)))
+        )
+        await asyncio.wait([fresh], timeout=STANDBY_AFTER_S)
+        if not fresh.done() and (standby := self._standby):
+            earlier = asyncio.wrap_future(self._standbys.submit(standby.answer, question))
+            both: list[asyncio.Future[Any]] = [fresh, earlier]
+            await asyncio.wait(both, return_when=asyncio.FIRST_COMPLETED)
+            if not fresh.done() and (answer := earlier.result()):
+                fresh.cancel()
+                return reply(answer)
+            earlier.cancel()
+        return await fresh
 
     def status(self, *, warn: bool = True) -> Status:
         words = f"The last good configuration is in force, and not this one: {self.config.fault}"
@@ -86,11 +118,11 @@ class Backend:
 
     async def edit(self, work: Callable[[], Result], status: int = 200) -> JSONResponse:
         """A change to the catalogue, which may need seconds to look at the sky. No report waits for it."""
-        return await self._commit(self._edits, work, status)
+        return await self._commit(self._edits, partial(self._with_standby, work), status)
 
     async def upload(self, work: Callable[[], Result]) -> JSONResponse:
         """The import of a list, which may take minutes. Uploads take turns."""
-        return await self._commit(self._uploads, work, 200)
+        return await self._commit(self._uploads, partial(self._with_standby, work), 200)
 
     async def _commit(
         self, threads: ThreadPoolExecutor, work: Callable[[], Result], status: int
@@ -106,6 +138,19 @@ class Backend:
                 "Nothing was changed; try again."
             )
         return reply(await result, status)
+
+    def _with_standby(self, work: Callable[[], Value]) -> Value:
+        """Any change that ends withdraws the standby, which would lack it."""
+        try:
+            with self._standby_turn, suppress(InputError, OperationError):
+                self._standby = Standby(self.observatory)
+            result = work()
+            with suppress(Exception):  # the change is made, and whoever asks will be told of this
+                self.observatory.next()  # the first answer after it is the slow one
+            return result
+        finally:
+            with self._standby_turn:
+                self._standby = None
 
     def _ready_after(self, work: Callable[[], Value]) -> Value:
         """Whoever reports something asks "what next?" at once."""

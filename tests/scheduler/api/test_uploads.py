@@ -1,16 +1,21 @@
 import socket
 import tempfile
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
 from catalog.text import MAX_BYTES
+from scheduler import times
+from scheduler.observatory import Observatory
+from scheduler.service.api.backend import STANDBY_AFTER_S
 from scheduler.service.api.routes import imports
 from scheduler.service.uploads import UploadedList
+from scheduler.store import targets
 from tests.catalog.lists.samples import FILES
 from tests.scheduler.api.serving import as_documented
 from tests.scheduler.dome import utc
+from tests.scheduler.programmes import instant
 
 IMPORTS = "/api/v1/imports"
 GOOD = b"name,ra_deg,dec_deg\nM3,205.55,28.38\n"
@@ -88,3 +93,32 @@ def test_answers_reports_and_edits_do_not_wait_for_an_upload(client, dome, monke
         assert not upload.done()
         go_on.set()
         assert upload.result().json()["added"] == 1
+
+
+def test_while_a_list_is_taken_in_the_answer_is_the_last_one_unless_something_is_reported(
+    client, dome, monkeypatch
+):
+    def slow(connection, earlier):
+        if len(targets.matching(connection)) > 3:
+            begun.set()
+            go_on.wait(60)
+        return real(connection, earlier)
+
+    def ask():
+        return client.get("/api/v1/next").json()
+
+    dome.solve()
+    begun, go_on, real = threading.Event(), threading.Event(), targets.catalogue
+    monkeypatch.setattr(targets, "catalogue", slow)
+    with times.shifted_clock(instant("20:50") - times.now()), ThreadPoolExecutor(2) as threads:
+        upload = threads.submit(client.post, IMPORTS, content=GOOD)
+        assert begun.wait(60)
+        assert [(answer["target"], answer["stale"]) for answer in (ask(), ask(), ask())] == [
+            ("M42", False)
+        ] * 3
+        with Observatory(dome.config) as elsewhere:
+            elsewhere.close("weather")
+        after_closing = threads.submit(ask)
+        wait([after_closing], timeout=3 * STANDBY_AFTER_S)  # time enough to be given the wrong answer
+        go_on.set()
+        assert (after_closing.result()["action"], upload.result().json()["added"]) == ("park", 1)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -10,6 +9,7 @@ from fastapi import APIRouter, Query, Response
 from scheduler import times
 from scheduler.next.alternatives import MOST_ALTERNATIVES
 from scheduler.next.answer import Answer
+from scheduler.next.query import NightReader
 from scheduler.plan.season_calendar import SeasonCalendar, season_calendar
 from scheduler.plan.timeline import Plan
 from scheduler.plan.tracks import NightTracks, night_tracks
@@ -45,11 +45,14 @@ async def what_next(
     ] = 0,
 ) -> Response:
     """What to do. The log gives the state, unless one of `parked`, `after` and `on` does."""
-    asked = partial(
-        backend.observatory.next, at, parked=parked, after=after, on=on, alternatives=alternatives
-    )
-    # Alternatives take far longer, and must not hold up a telescope's question.
-    return await (backend.read if alternatives else backend.answer)(asked)
+
+    def question(reader: NightReader) -> Answer:
+        instant = reader.time_of(at, times.now())
+        return reader.next(instant, parked=parked, after=after, on=on, alternatives=alternatives)
+
+    if alternatives:  # they take far longer, and must not hold up a telescope's question
+        return await backend.read(lambda: question(backend.observatory.for_next))
+    return await backend.answer(question)
 
 
 @router.get("/plan", response_model=Plan)

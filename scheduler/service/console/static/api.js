@@ -39,9 +39,8 @@ const address = (path, query = {}) => `${path}?${new URLSearchParams(query)}`;
 export const get = (path, query) => call(address(path, query), {}, POLL_WAIT_MS);
 export const getSlowly = (path, query) => call(address(path, query), {}, READ_WAIT_MS);
 
-/** Null if the night has no plan. */
-export const getIfSolved = (path, query) =>
-  get(path, query).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
+/** Null in place of a refusal for want of a plan. */
+export const ifSolved = (asked) => asked.catch((error) => (error.status === 404 ? null : Promise.reject(error)));
 
 function written(reply) {
   writes += 1;

@@ -1,5 +1,5 @@
 // Asks the service every few seconds, and hands what it says to each part of the page.
-import { get, getIfSolved, writesSoFar } from "./api.js";
+import { get, ifSolved, writesSoFar } from "./api.js";
 import { local, now, setClock, utc } from "./clock.js";
 import { $, say } from "./dom.js";
 import { showMorning } from "./morning/morning.js";
@@ -28,11 +28,10 @@ async function look() {
   const writes = writesSoFar();
   const status = await get("status");
   setClock(status);
-  const [answer, { events }, { total }] = await Promise.all([getIfSolved("next"), get("events"), get("targets", { limit: 1 })]);
+  const [answer, { events }, { total }] = await Promise.all([ifSolved(get("next")), get("events"), get("targets", { limit: 1 })]);
   const log = [events.at(-1)?.id, events.length, events.filter((entry) => entry.undone).length];
   const edition = JSON.stringify([status.night, status.policy, answer?.night, log, total, writes]);
-  const plan = edition === view?.edition ? view.plan : await getIfSolved("plan");
-  return { status, answer, plan, events, total, edition };
+  return { status, answer, events, total, edition };
 }
 
 function show() {

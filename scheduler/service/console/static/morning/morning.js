@@ -52,7 +52,9 @@ function draw(report, events) {
   $("account").hidden = isBlank;
   fill("uses", useRows(time_s));
   fill("made", visits.map((visit) => visitRow(visit, report.planned)));
-  fill("missed", missed.length ? [missed.map(({ target, start }) => `${target} (${local(start)})`).join(", ")] : []);
+  const shortfalls = [report.unmet, report.broken_links].flatMap((each) => each ?? []);
+  fill("shortfalls", shortfalls.map(({ reason }) => element("li", "caution", reason)));
+  fill("missed", missed.length ? [missed.map(({ target, start }) => `${target}\u00a0(${local(start)})`).join(", ")] : []);
   fill("diary", diary.map((entry) => element("li", "", element("span", "dim", `${local(entry.at)} `), inWords(entry), entry.note && `: ${entry.note}`)));
   if (to_come.length && visits.length) $("made").append(element("tr", "dim", Object.assign(element("td", "", `${counted(to_come.length, "visit")} of the plan at dusk still to come`), { colSpan: 4 })));
 }
@@ -72,11 +74,12 @@ function figures({ visits, planned, score, time_s, dark_s }) {
   const count = (...outcomes) => visits.filter(({ outcome, paused }) => outcomes.includes(outcome) && !paused).length;
   const [parts, lost] = [count("partial"), count("failed", "interrupted")];
   const others = [planned && `of ${planned.timeline.length} planned`, parts && `${parts} more in part`].filter(Boolean).join(", ");
+  const causes = [time_s.closed >= 1 && "closure", lost && counted(lost, "failed visit")].filter(Boolean).join(" and ");
   const soFarS = dark_s - time_s.to_come;
   return [
     figure("Visits done", String(count("done")), others),
     figure("Exposing", spent(time_s.exposing), soFarS >= 1 && `${percent(time_s.exposing / soFarS)} of the dark time${time_s.to_come >= 1 ? " so far" : ""}`),
-    figure("Lost", spent(time_s.closed + time_s.failures), `to closures and ${counted(lost, "failed visit")}`),
+    figure("Lost", spent(time_s.closed + time_s.failures), causes ? `to ${causes}` : "no closure, and no failure"),
     figure("Score", score.toFixed(2), planned?.expected_score > 0 && `${percent(score / planned.expected_score)} of the ${planned.expected_score.toFixed(2)} expected`),
   ];
 }

@@ -65,7 +65,11 @@ function labelled(message) {
   return input ? labelOf(input) + message.slice(input.name.length) : message;
 }
 
-const attempt = (button, work) => once(button, () => work().then(close, (error) => say($("editor-fault"), labelled(error.message), true)));
+const attempt = (button, work) =>
+  once(button, () => {
+    say($("editor-fault"), "Saving…");
+    return work().then(close, (error) => say($("editor-fault"), labelled(error.message), true));
+  });
 
 $("target-form").onsubmit = (event) => {
   event.preventDefault();

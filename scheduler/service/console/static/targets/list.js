@@ -68,6 +68,7 @@ function actions(target) {
 }
 
 async function toggle({ name, enabled }) {
+  say($("targets-receipt"), `${enabled ? "Disabling" : "Enabling"} ${name}…`);
   try {
     await write("PATCH", targetPath(name), { enabled: !enabled });
     say($("targets-receipt"), `${enabled ? "Disabled" : "Enabled"} ${name}.`);

@@ -5,7 +5,7 @@ import { $, element, redraw, say } from "../dom.js";
 const ROWS_ABOVE = 2;
 let followed = null;
 
-export function showTimeline({ plan }, visits) {
+export function showTimeline(plan, visits) {
   say($("score"), plan ? score(plan) : "");
   const rows = visits.map(({ target, startMs, state, kind }) => ({ cells: [local(startMs), utc(startMs), target, state], kind }));
   redraw($("visits"), rows, () => rows.map(tableRow));

@@ -1,5 +1,5 @@
 // The page for the night itself.
-import { getSlowly } from "../api.js";
+import { getSlowly, ifSolved } from "../api.js";
 import { local, MINUTE_MS, now } from "../clock.js";
 import { $, redraw, say } from "../dom.js";
 import { loader } from "../loader.js";
@@ -21,26 +21,38 @@ import { visitsOf } from "./visits.js";
 import { showWhatIf } from "./whatif.js";
 
 let view = null;
+let plan = null;
 let sky = null;
-let skyFault = null;
+let fault = false;
 let skiesLoaded = 0;
 
-const askForSky = loader(
-  ({ night, also }) => getSlowly("plan/tracks", { night, ...(also && { also }) }),
+function failed() {
+  fault = true;
+  draw();
+}
+
+// Both are loaded beside the poll, so that the answer never waits for a chart.
+const askForPlan = loader(
+  ({ night }) => ifSolved(getSlowly("plan", { night })),
   (reply) => {
-    [sky, skyFault] = [skyOf(reply), null];
+    [plan, fault] = [reply, false];
+    draw();
+  },
+  failed,
+);
+const askForSky = loader(
+  ({ night, also }) => ifSolved(getSlowly("plan/tracks", { night, ...(also && { also }) })),
+  (reply) => {
+    [sky, fault] = [reply && skyOf(reply), false];
     skiesLoaded += 1;
     draw();
   },
-  (error) => {
-    skyFault = error.message;
-    draw();
-  },
+  failed,
 );
 
 export function showTonight(latest) {
   view = latest;
-  const { answer, plan, edition, total } = view;
+  const { answer, edition, total } = view;
   const isEmpty = total === 0 && !view.events.some((entry) => entry.target);
   [$("welcome").hidden, $("night").hidden] = [!isEmpty, isEmpty];
   showAnswer(answer);
@@ -50,7 +62,10 @@ export function showTonight(latest) {
   showAlternatives(view);
   showConditions(view);
   showWhatIf(answer);
-  if (plan) askForSky({ night: plan.night, also: answer?.night === plan.night && answer.target, edition });
+  const night = answer?.night ?? view.status.night;
+  if (plan?.night !== night) plan = null;
+  askForPlan({ night, edition });
+  askForSky({ night, also: answer?.target, edition });
   draw();
 }
 
@@ -61,16 +76,15 @@ export function tickTonight({ answer }, lost) {
 
 function draw() {
   if (!view || !$("altitude").clientWidth) return;
-  const { plan } = view;
-  const known = sky?.night === plan?.night ? sky : null;
-  const visits = visitsOf(view, known);
-  showTimeline(view, visits);
+  const known = plan && sky?.night === plan.night ? sky : null;
+  const visits = visitsOf(view, plan, known);
+  showTimeline(plan, visits);
   const [dusk, dawn] = [plan?.dark[0]?.[0], plan?.dark.at(-1)?.[1]];
   say($("dark"), dusk ? `dark from ${local(dusk)} to ${local(dawn)} local` : plan ? "it does not get dark" : "");
   say($("moon-key"), known ? `Moon, ${percent(known.moonIllumination)} lit` : "Moon");
   const moment = known && mapTime(known, now(), dusk, dawn);
   say($("map-time"), !known ? "" : moment.isNow ? "now, looking up" : `at ${local(moment.atMs)} local, looking up`);
-  const absence = !plan ? "No plan to draw yet" : skyFault ? "Not loaded; trying again" : "Working out the sky…";
+  const absence = fault ? "Not loaded; trying again" : plan || view.answer?.target ? "Working out the sky…" : "No plan to draw yet";
   const data = [Boolean(known), absence, skiesLoaded, visits, Math.floor(now() / MINUTE_MS)];
   const [width, size] = [$("altitude").clientWidth, Math.min($("sky-map").clientWidth, 420)];
   redraw($("altitude"), [data, width], () => [

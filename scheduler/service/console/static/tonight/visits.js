@@ -6,7 +6,7 @@ import { counted, percent } from "../words.js";
 const BEGUN = ["slewing", "arrived", "acquired", "exposing"];
 const SURE = 0.995;
 
-export function visitsOf({ status, answer, plan, events }, sky) {
+export function visitsOf({ status, answer, events }, plan, sky) {
   const entries = events.filter((entry) => !entry.undone && (!plan || entry.night === plan.night));
   const past = logged(entries);
   if (!plan) return past;
