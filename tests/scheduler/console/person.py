@@ -29,7 +29,7 @@ class HeldSolver:
     def outcome(self):
         if not self.may_finish.is_set():
             return None
-        run.solve(self._observatory, self._night, time_limit_s=1)
+        run.solve(self._observatory, self._night)
         return SolveOutcome(True, "")
 
     @contextmanager

@@ -70,7 +70,9 @@ def test_an_opportunity_breaks_off_the_exposure_and_outdates_the_plan(operator):
     stored = operator.client.get("/api/v1/targets/GRB").json()
     assert (round(stored["ra_deg"], 6), stored["dec_deg"], stored["exposure_s"]) == (150.1, -0.5, 600)
 
+    operator.expects("#steps .primary").to_have_count(0)  # a bare Done would count the whole exposure
     operator.page.get_by_label("minutes exposed").fill("4")
+    operator.sees("#steps .primary", "Done")
     operator.presses(f"Done {HTML_NAME}")
     operator.sees("#receipt", "done in part")
     assert operator.entries()[-1]["part_s"] == 240

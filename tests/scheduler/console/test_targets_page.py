@@ -42,9 +42,12 @@ def test_a_target_is_added_edited_disabled_released_and_removed(operator):
 
 
 def test_a_list_that_is_unclear_is_dropped_explained_and_confirmed(operator):
-    operator.arrive()
+    operator.arrive(with_token=False)
     operator.sees("#order", "Slew to")
-    operator.drops(HTML_NAME, f"name,ra,dec\nM3,13.70,28.38\n{HTML_NAME}2,13.50,47.20\n")
+    remarks = f"# {'-' * 200}\n" * 2000  # more than any other request may carry
+    operator.drops(HTML_NAME, f"name,ra,dec\nM3,13.70,28.38\n{HTML_NAME}2,13.50,47.20\n{remarks}")
+    operator.page.fill("#token", operator.token)
+    operator.presses("Use this token")
     operator.sees("#understood .caution", "“RA unit”")
     operator.looks("unclear")
     operator.fills("#reading", {"RA unit": "hours"})

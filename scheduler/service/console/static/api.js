@@ -29,7 +29,7 @@ async function call(path, options, waitMs) {
     throw new ApiError(0, "No reply came.");
   }
   if (reply.ok) return content;
-  if (reply.status !== 401) throw new ApiError(reply.status, plain(content.detail));
+  if (reply.status !== 401) throw new ApiError(reply.status, plain(content.detail ?? `The reply was ${reply.status}.`));
   if (sent === token()) await askForToken();
   return call(path, options, waitMs);
 }

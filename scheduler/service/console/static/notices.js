@@ -33,7 +33,7 @@ export function showNotices({ status, answer, total }) {
   say($("notice-text"), [...faults, ...parts].filter(Boolean).join(" "));
   $("notice").classList.toggle("pressing", Boolean(faults.length) || (wanted && !busy));
   $("solving").hidden = !busy;
-  const soFar = solving ? duration(Math.max(0, now() - Date.parse(status.last_solve.started_at))) : "Starting…";
+  const soFar = solving ? `${duration(Math.max(0, now() - Date.parse(status.last_solve.started_at)))}…` : "Starting…";
   say($("solve"), busy ? soFar : wanted || !policy ? "Solve now" : "Solve again");
   setUsable($("solve"), !busy && total > 0);
   $("solve").classList.toggle("primary", wanted && !busy && !policy);

@@ -26,4 +26,5 @@ const CURE = new RegExp(`(?:^|[.;] )(?:(?![.;] )[^\`])*${COMMAND}(?:\`[^\`]*\`|[
 
 /** A message that was written for the terminal, less any advice to run what is a button here. */
 export const plain = (message) =>
-  message.replace(CURE, "").replace(/^\. ?/, "").replace(/\b(no|[Tt]he|stored|last good) policy\b/g, "$1 plan");
+  (message.includes("`dawdle ") ? message.replace(CURE, "").replace(/^\. ?/, "") : message)
+    .replace(/\b(no|[Tt]he|stored|last good) policy\b/g, "$1 plan");

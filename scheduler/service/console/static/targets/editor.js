@@ -2,6 +2,7 @@
 import { declination, parseAngle, rightAscension } from "../angles.js";
 import { post, targetPath, write } from "../api.js";
 import { $, once, say } from "../dom.js";
+import { goTo } from "../pages.js";
 
 const NUMBERS = { priority: 1, frames: 1, visits: 1, exposure_s: null, goal_frames: null, max_airmass: null, max_seeing_arcsec: null };
 const inputs = [...$("target-form").querySelectorAll("input")];
@@ -80,4 +81,9 @@ $("remove").onclick = (event) => {
   else if (event.detail < 2) attempt($("remove"), remove); // a double click is no second thought
 };
 $("add").onclick = () => edit(null);
+$("by-hand").onclick = (event) => {
+  event.preventDefault();
+  goTo("targets");
+  edit(null);
+};
 $("abandon").onclick = () => close();

@@ -6,6 +6,7 @@ import { counted, thousands } from "../words.js";
 import { inFormsWords, understood } from "./understood.js";
 
 const LARGEST_MB = 100; // the service's limit, which spares sending what it would refuse
+const LINES_SHOWN = 12;
 
 let file = null;
 let previewed = null; // the options that gave what is on show
@@ -64,10 +65,16 @@ async function preview() {
     setUsable($("confirm"), true);
   } catch (error) {
     if (mine !== round) return;
-    const words = inFormsWords(error.message);
-    say($("verdict"), words, true);
-    $("reading").open ||= words !== error.message;
+    const message = abridged(error.message);
+    say($("verdict"), inFormsWords(message), true);
+    $("reading").open ||= inFormsWords(message) !== message;
   }
+}
+
+/** A refusal may name every row of a long list. Its last line has the cure. */
+function abridged(message) {
+  const lines = message.split("\n");
+  return lines.length > LINES_SHOWN ? [lines.at(-1), ...lines.slice(0, LINES_SHOWN - 1), "…"].join("\n") : message;
 }
 
 function tally({ added, updated, unchanged, skipped }, ...verbs) {
@@ -92,7 +99,7 @@ $("confirm").onclick = async () => {
     say($("targets-receipt"), `Imported ${file.name}: ${tally(stored, "added", "updated", "left out")}.`);
     close();
   } catch (error) {
-    say($("verdict"), error.status ? inFormsWords(error.message) : "No reply came. It is safe to import the list again.", true);
+    say($("verdict"), error.status ? inFormsWords(abridged(error.message)) : "No reply came. It is safe to import the list again.", true);
   }
   storing = false;
   for (const id of ["confirm", "discard"]) setUsable($(id), true);

@@ -31,6 +31,13 @@ export function showAnswer(answer) {
   const figures = answer?.target ? aim(answer) : [];
   redraw($("aim"), figures, () => figures.map(([label, value]) => figure(label, value)));
   say($("remarks"), answer?.target ? remarks(answer) : "");
+  showCountdown(answer);
+  // The card cannot grow, since the buttons are below it, so a long answer gets smaller type.
+  const card = $("now");
+  const { scrollTop } = card;
+  card.classList.remove("crowded");
+  card.classList.toggle("crowded", card.scrollHeight > card.clientHeight);
+  card.scrollTop = scrollTop;
 }
 
 export function showCountdown(answer) {

@@ -58,7 +58,11 @@ function label(name) {
   for (const choice of $("subjects").children) choice.setAttribute("aria-pressed", choice.textContent === subject);
   const event = sensible();
   // Until it is time to begin, the next step is only outlined.
-  const early = ["slewing", "exposing", "calibrated"].includes(event) && Date.parse(answer?.start) - now() > SOON_MS;
+  const waiting = ["slewing", "exposing", "calibrated"].includes(event) && Date.parse(answer?.start) - now() > SOON_MS;
+  // A bare Done would count the whole of an exposure that is being broken off.
+  const needsMinutes = event === "done" && Boolean(answer?.break_off) && !$("part").value.trim();
+  const early = waiting || needsMinutes;
+  $("part").classList.toggle("wanted", needsMinutes);
   for (const button of buttons) {
     button.classList.toggle("primary", button.dataset.event === event && !early);
     button.classList.toggle("soon", button.dataset.event === event && early);
@@ -88,6 +92,7 @@ for (const button of steps) {
   const { event } = button.dataset;
   guard(button, () => stepReport(event), (logged) => logged && event === "done" && ($("part").value = ""));
 }
+$("part").oninput = () => label(subject);
 for (const button of $("dome").children) guard(button, () => ({ ...button.dataset }));
 guard($("calibrated"), () => calibration && { event: "calibrated", calibration });
 guard($("undo"), () => last && { event: "undo", id: last.id });

@@ -12,8 +12,7 @@ export function showTimeline(plan, visits) {
   // It scrolls only when the night moves on, and otherwise stays where the reader left it.
   const next = visits.findIndex(({ kind }) => kind === "current" || kind === "likely");
   const place = next < 0 ? visits.length : next;
-  if (place === followed) return;
-  followed = place;
+  if (followed === (followed = `${place} of ${visits.length}`)) return;
   const top = $("visits").children[place - ROWS_ABOVE];
   $("visits-pane").scrollTop = top ? top.offsetTop - $("visits").offsetTop : 0;
 }

@@ -18,7 +18,11 @@ export function visitsOf({ status, answer, events }, plan, sky) {
   }
   const own = ahead.find((row) => row.target === answer.target && row.kind !== "other");
   const step = entries.findLast((entry) => [...BEGUN, "done", "failed", "closed", "parked"].includes(entry.event));
-  return [...past, current(answer, own, step), ...ahead.filter((row) => row !== own)];
+  // A visit that the answer has left behind, and that still awaits its report.
+  const isOpen = BEGUN.includes(step?.event) && step.target !== answer.target;
+  const left = isOpen ? ahead.find((row) => row.target === step.target && row.kind === "likely" && row.startMs <= now()) : null;
+  const unreported = left ? [{ ...left, state: `${step.event}, no end yet`, kind: "other" }] : [];
+  return [...past, ...unreported, current(answer, own, step), ...ahead.filter((row) => row !== own && row !== left)];
 }
 
 function current(answer, planned, step) {
