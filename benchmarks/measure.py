@@ -41,5 +41,5 @@ def report(rows: Sequence[dict[str, object]], as_json: bool) -> None:
     table = Table(*columns, box=None)
     for row in rows:
         cells = (row.get(column, "") for column in columns)
-        table.add_row(*(f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in cells))
+        table.add_row(*(f"{cell:.5g}" if isinstance(cell, float) else str(cell) for cell in cells))
     Console(width=170, markup=False).print(table)

@@ -15,8 +15,8 @@ from measure import report, timed
 
 from solver.arrays import Floats
 from solver.night.planner import plan
-from solver.night.problem import Problem, Slews
-from solver.night.request import Request
+from solver.night.play import play
+from solver.night.problem import Problem, Request, Slews
 
 SERVICE, PROFIT, OPENS, CLOSES = 3, 4, -2, -1
 
@@ -64,7 +64,9 @@ def main() -> None:
         if not rows:
             plan(night, effort=0.01)  # load the compiled code
         found, seconds = timed(lambda night=night: plan(night, effort=1000, time_limit_s=options.seconds))
-        score = checked_score(stops, travel, [visit.request + 1 for visit in found.likely.visits])
+        score = checked_score(
+            stops, travel, [visit.request + 1 for visit in play(night, found.policy, 1)[0].visits]
+        )
         shortfalls.append(100 * (1 - score / best["score"]))
         row = {"instance": name, "score": score, "best_known": best["score"], "short_percent": shortfalls[-1]}
         rows.append(row | {"bound": found.upper_bound, "seconds": seconds})

@@ -7,16 +7,15 @@ All are warm and single-threaded, so the clock is the processor's.
 """
 
 import argparse
-import statistics
 from collections.abc import Callable, Sequence
 from functools import partial
-from time import process_time
 
 import numpy as np
-from measure import peak_mb, report, timed
+from library_calls import cpu_ms, decide_everywhere
+from measure import peak_mb, report
 from telescope_grid import arrays_of, sweep_telescope
 
-from solver import Model, Solution, solve, solve_on_grid
+from solver import Model, solve, solve_on_grid
 from solver.domains import san_francisco, telescope
 from solver.tmdp.engine.flatten import flatten
 from solver.tmdp.engine.iterate import iterate
@@ -24,19 +23,6 @@ from solver.tmdp.engine.zero_time_cycles import find_instants
 from solver.tmdp.grid import lay_out, sweep_grid
 
 ONE_SECOND_H = 1 / 3600
-ROUNDS = 7
-
-
-def cpu_ms(works: dict[str, Callable[[], object]]) -> dict[str, float]:
-    """Medians. The works take turns, so that a busy spell of the machine slows them alike."""
-    rounds = [[timed(work, process_time)[1] for work in works.values()] for _ in range(ROUNDS)]
-    return {name: 1000 * statistics.median(times) for name, *times in zip(works, *rounds, strict=True)}
-
-
-def decide_everywhere(solution: Solution) -> None:
-    model = solution.model
-    for state in model.states:
-        solution.decide(state, (model.start + model.end) / 2)
 
 
 def compare(

@@ -19,26 +19,17 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.night.bound import sweeps
 from solver.night.bound.aggregation import aggregate_requests, best_rates
+from solver.night.bound.cells import guessing_cell_s, proving_cell_s
 from solver.night.bound.demands import Achieved, Demands, visits_owed
-from solver.night.bound.nodes import NEIGHBOURS, NOBODY
-from solver.night.bound.relaxation import BLOCKS, Relaxation, relax, rounded_off_s
+from solver.night.bound.nodes import NOBODY
+from solver.night.bound.relaxation import BLOCKS, Relaxation, relax
 from solver.night.bound.tolls import Cadences, refund
 from solver.night.budget import Budget
 from solver.night.problem import Problem
 from solver.night.time_prices import TimePrices
 
-CELLS_S = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0)
-"""Usual exposures and calibration times are whole numbers of these, and so lose nothing to rounding."""
-MOST_VALUES = 16_000_000
-"""Cells times requests, at 35 bytes each."""
-ROUNDING, COARSEST_ROUNDING = 0.002, 0.03
-"""A proof's cell, as a share of a visit, and the same in haste. Each slew gains half a cell."""
-LEAST_PAIRS, MOST_PAIRS, MOST_CELLS = 2e7, 3e9, 50_000
-"""The work that a proof is worth, in moves valued."""
-PAIRS_PER_S, FIXED_PROVING_S, OVERRUN = 1.5e9, 0.05, 20
-"""These only fit the proof into a time limit. It is given up once it takes OVERRUN times too long."""
-PAIRS_PER_REQUEST, PAIRS_PER_REMEMBERED = 50, 300
-"""The rest of a cell's work, counted as pairs."""
+OVERRUN = 20
+"""Under a time limit, a proof is given up once it takes this many times longer than expected."""
 ROUNDS = 60
 FIRST_STEP, LAST_STEP, MOMENTUM = 0.04, 0.001, 0.8
 """Steps are shares of what a visit earns, for each visit too many or too few."""
@@ -46,9 +37,6 @@ USUAL_VISITS = 40
 """On a night of more, counts swing further, so the first step is smaller in proportion."""
 SPREAD_MOMENTUM, LEAST_SWING = 0.95, 0.1
 """A count that swings by less than one takes longer steps, as in Adam (Kingma and Ba 2015)."""
-USUAL_LENGTHS = 5
-CELLS_PER_SLACK = 20
-"""A guess needs this many cells in the time that a window has to spare."""
 
 
 def upper_bound(
@@ -60,7 +48,7 @@ def upper_bound(
 ) -> float:
     """For a night whose requests all have windows."""
     demands = Demands(problem, time_prices, achieved)
-    cell_s, proving_s = _proving_cell_s(demands, effort, budget)
+    cell_s, proving_s = proving_cell_s(demands, effort, budget)
     tuning = budget.part(max(1 - proving_s / max(budget.left_s, 1e-9), 0.5), work_share=0.6)
     prices, tolls = tune_prices(demands, time_prices, round(ROUNDS * effort**0.5), cell_s, tuning)
 
@@ -129,7 +117,7 @@ def priced_value(
 
 
 def tune_prices(
-    demands: Demands, time_prices: TimePrices, rounds: int, proving_cell_s: float, budget: Budget
+    demands: Demands, time_prices: TimePrices, rounds: int, proof_cell_s: float, budget: Budget
 ) -> tuple[Floats, Floats]:
     """The prices and the tolls that gave the lowest bound on a guessing lattice."""
     problem, prices, count = demands.night.only(demands.kept), demands.first_prices, len(demands.kept)
@@ -137,7 +125,7 @@ def tune_prices(
     best_prices = prices, cadences.tolls()
     if not (demands.steps.any() and rounds):
         return best_prices
-    night = relax(problem, _guessing_cell_s(problem, demands.remembered), demands.remembered, proving_cell_s)
+    night = relax(problem, guessing_cell_s(problem, demands.remembered), demands.remembered, proof_cell_s)
     values, cells = sweeps.blank_values(night), len(night.epochs) - 1
     times_s = problem.start_s + night.cell_s * np.arange(cells + 1)
     first_step = FIRST_STEP / max(demands.visits / USUAL_VISITS, 1)
@@ -168,47 +156,3 @@ def tune_prices(
 def _opening_values(night: Relaxation, values: sweeps.RelaxedValues) -> Floats:
     """The value of each first move."""
     return np.asarray(night.slew_chances @ values.landed[night.approaches, night.nodes.fresh])
-
-
-def _guessing_cell_s(problem: Problem, remembered: Ints) -> float:
-    """A visit must fill two cells. One that is ranged or repeats is not interpolated, so needs more."""
-    least_s, most_s = problem.calibration_s.cells(1)[0].low, CELLS_S[-1]
-    for request in problem.requests:
-        simple = request.visits == 1 and request.shortest_s == request.longest_s
-        most_s = min(most_s, simple * (request.shortest_s + least_s) / 2)
-    for request in (problem.requests[index] for index in remembered):
-        slack_s = max(closes_s - opens_s for opens_s, closes_s in request.windows_s) - request.shortest_s
-        most_s = min(most_s, max(slack_s / CELLS_PER_SLACK, least_s))
-    finest_s = _cell_at_least((problem.end_s - problem.start_s) / 3600)
-    return max([finest_s, *(cell_s for cell_s in CELLS_S if cell_s <= most_s)])
-
-
-def _proving_cell_s(demands: Demands, effort: float, budget: Budget) -> tuple[float, float]:
-    """The cell, and about how long the proof will take."""
-    night, remembered = demands.night, len(demands.remembered)
-    count, night_s = len(demands.proved) + 2 * len(night.stand_ins), night.end_s - night.start_s
-    pairs = count * (count / 2 + PAIRS_PER_REQUEST) + remembered * PAIRS_PER_REMEMBERED
-    pairs *= len(night.slew_factors.values)
-    held_s = 2 * max(request.shortest_s + request.gap_s for request in night.requests)
-    values = count + (remembered << NEIGHBOURS) * min(held_s / max(night_s, 1), 1)
-    in_time = max(0.4 * PAIRS_PER_S * budget.left_s / pairs, demands.visits / COARSEST_ROUNDING)
-    wanted = max(demands.visits / ROUNDING * min(effort, 1) ** 0.5, LEAST_PAIRS / pairs)
-    cells = min(wanted, in_time, MOST_VALUES / values, MOST_PAIRS / pairs, MOST_CELLS)
-    cell_s = _kindest_cell_s(night, demands.kept, night_s / max(cells, 300))
-    return cell_s, FIXED_PROVING_S + night_s / cell_s * pairs / PAIRS_PER_S
-
-
-def _kindest_cell_s(problem: Problem, kept: Ints, least_s: float) -> float:
-    """Of the cells that are about this long, the one in which visits lose least to rounding."""
-    lengths_s = np.array([problem.requests[index].shortest_s for index in kept])
-    kinds_s, counts = np.unique(lengths_s[lengths_s >= least_s], return_counts=True)
-    usual_s = kinds_s[np.argsort(-counts / kinds_s, kind="stable")[:USUAL_LENGTHS]]
-    cells_s = np.append(_cell_at_least(least_s), usual_s / (usual_s // least_s) * (1 - 1e-12))
-    visits_s = np.maximum(lengths_s + problem.planned_calibration_s.mean, least_s)
-    return float(
-        min(cells_s, key=lambda cell_s: np.mean(rounded_off_s(problem, lengths_s, cell_s) / visits_s))
-    )
-
-
-def _cell_at_least(seconds: float) -> float:
-    return next((cell_s for cell_s in CELLS_S if cell_s >= seconds), seconds)
