@@ -9,6 +9,8 @@ from scheduler.night.requests import place_of, track_of
 from scheduler.night.visibility import StoredVisibility
 
 STEP_S = 120.0
+SPOILT = 0.5
+"""A goal with less than this share of another's quality, as under the Moon, does not hold that one back."""
 
 
 def allotted_frames(
@@ -42,7 +44,9 @@ def allotted_frames(
             if not usable:
                 now_s += STEP_S
                 continue
-            key = min(usable, key=lambda k: (had[k] + frames[k]) / (had[k] + dues[k].frames))
+            worth = {key: visibilities[key].good_hours(now_s, now_s + STEP_S) for key in usable}
+            unspoilt = [key for key in usable if worth[key] >= SPOILT * max(worth.values())]
+            key = min(unspoilt, key=lambda k: (had[k] + frames[k]) / (had[k] + dues[k].frames))
             least = max(targets[key].min_frames, int(STEP_S / visibilities[key].frame_s))
             count = int(min(least, dues[key].frames - frames[key]))
             frames[key], now_s = frames[key] + count, now_s + count * visibilities[key].frame_s

@@ -2,9 +2,12 @@
 
 import math
 from datetime import UTC, date, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 
+from catalog.target import Target
+from scheduler.solve.balance import allotted_frames
 from tests.effort import brief_search
 from tests.scheduler.mixes import rules
 from tests.scheduler.mixes.generate import FOCUS, Mix, config_of
@@ -59,6 +62,21 @@ def test_balanced_goals_keep_pace(solve):
     frames = rules.check_exposures(dome)
     assert frames.total() > 115
     assert frames["Ha"] / 400 == pytest.approx(frames["OIII"] / 200, abs=0.03)
+
+
+def test_a_goal_that_the_moon_spoils_holds_no_other_back():
+    targets = {key: Target(f"G{key}", 10, 10, goal_frames=100, balance=True, project="P") for key in (1, 2)}
+    dues = dict.fromkeys(targets, SimpleNamespace(frames=100))
+
+    def allotted(quality):
+        seen = {
+            key: SimpleNamespace(windows_s=[(0, 12_000)], frame_s=120, good_hours=lambda *_, own=own: own)
+            for key, own in ((1, 1.0), (2, quality))
+        }
+        return allotted_frames(targets, seen, dues, SimpleNamespace(frames={}), 0)
+
+    assert allotted(0.8) == {1: 50, 2: 50}
+    assert allotted(0.1) == {1: 100, 2: 0}
 
 
 def test_a_goal_that_is_nearly_finished_stops_there(solve):
