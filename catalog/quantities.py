@@ -13,6 +13,8 @@ def aware(instant: Any) -> datetime:
     """A `datetime` or a `Time` in UTC. One without a zone is taken to be in UTC already."""
     if getattr(instant, "isscalar", False) and hasattr(instant, "utc"):
         instant = instant.utc.datetime
+        if hasattr(instant, "mask") and not instant.mask:  # as from a column that has gaps
+            instant = instant.unmasked.item()
     if not isinstance(instant, datetime):
         raise InputError(f"{instant!r} is not one time; give a string, a datetime or an astropy Time")
     return instant.replace(tzinfo=UTC) if instant.utcoffset() is None else instant.astimezone(UTC)
@@ -55,7 +57,8 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> Any:
         if isinstance(sample, datetime):
             times = Time(filled)
             times.format, times.precision = "iso", 0
-            times[np.array(missing)] = np.ma.masked
+            if any(missing):
+                times[np.array(missing)] = np.ma.masked
             table[key] = times
         elif unit:
             numbers = [math.inf if value == "open" else value for value in filled]

@@ -27,9 +27,11 @@ from solver.night.lookahead.inputs import (
     Requests,
 )
 from solver.night.lookahead.travel import EARLY_S, Slews, departing, onward_move, soonest_s
-from solver.night.lookahead.worth import afterwards, ceiling, take_stock
+from solver.night.lookahead.worth import afterwards, ceiling, earned, take_stock
 
 IN_TURN = -1.0
+LEAVING_MARGIN, PROMPT_S = 0.15, 120.0
+"""A target that is acquired and ready is left only to gain this share of its visit. Values have errors."""
 REVIEW_S = 240.0
 """An open-ended exposure that would only be acquired again is lengthened by this, and then by more."""
 
@@ -58,7 +60,9 @@ def next_step(
     if staying.request == NONE:
         return leaving
     pointless = leaving.request == origin and leaving.window == staying.window
-    if beats(leaving.worth, staying.worth) and not pointless:
+    prompt = staying.start_s < now_s + PROMPT_S
+    margin = LEAVING_MARGIN * prompt * earned(requests, origin, staying.start_s, staying.end_s)
+    if beats(leaving.worth, staying.worth + margin) and not pointless:
         return leaving
     if requests.frames_s[origin] and requests.gaps_s[origin] == 0 and not memory.by_clock:
         return _joined(requests, values, memory, slews, staying)
