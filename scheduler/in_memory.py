@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import asdict, replace
 from datetime import tzinfo
 from difflib import get_close_matches
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -33,11 +34,12 @@ from scheduler.plan.timeline import Plan, plan_of
 from scheduler.shipped import messier_positions
 from scheduler.solve.limits import limit_s, warnings_about
 from scheduler.store.names import TargetNames
-from scheduler.targets.commands import list_source
+from scheduler.targets.commands import list_options, list_source
 from scheduler.targets.importing import require_rows_configured
 from scheduler.targets.values import parse_fields
 
 _SECTIONS = ("limits", "telescope", "score", "targets")
+_LIST_OPTIONS = signature(list_options).parameters
 _FIELD_NAMES = {*FIELDS, *(split_unit(name)[0] for name in FIELDS)}
 
 
@@ -85,6 +87,7 @@ def plan_night(
     `targets` is an astropy `Table`, `SkyCoord`s, `FixedTarget`s and the names of planets or Messier
     objects, or the name of a list.
     Each of the `options` is a key of the configuration, as in `min_altitude=30 * u.deg`,
+    one of `import_list` on how to read them, as in `column={"ra": "alpha"}`,
     or else a field of the targets, as in `exposure=5 * u.min` or `priority=[3, 1, 2]`.
     """
     began, time_limit_s = time.monotonic(), limit_s(time_limit)
@@ -94,8 +97,11 @@ def plan_night(
     from scheduler.solve.time_limit import TimeLimit
     from scheduler.solve.visibility import compute_visibility
 
+    reading = list_options(**{name: options.pop(name) for name in _LIST_OPTIONS if name in options})
     settings, fields = _settings(asdict(site_at(site, timezone)), options)
-    wanted = dict(enumerate(_targets(settings, list_source(targets, names), fields, goals), start=1))
+    fields = {**(fields.pop("set", None) or {}), **fields}
+    listed = _targets(settings, list_source(targets, names), fields, replace(reading, goals=goals))
+    wanted = dict(enumerate(listed, start=1))
     place = settings.site, settings.limits
     evening = night_meant(*place, night, lambda: coming_night(*place, times.now()))
     sky = Sky(settings.site, evening, settings.limits, wanted.values())
@@ -140,7 +146,7 @@ def _as_toml(key: str, value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _targets(settings: Settings, source: Any, fields: dict[str, Any], goals: bool | None) -> list[Target]:
+def _targets(settings: Settings, source: Any, fields: dict[str, Any], reading: Options) -> list[Target]:
     """A field that is given a list has one value for each target."""
     each = {
         k: v
@@ -150,7 +156,7 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any], goals: boo
     common = {k: v for k, v in fields.items() if k not in each}
     shared = parse_fields(settings, common, warn_without_commands)
     read = read_targets(
-        source, Options(site=settings.site, values=shared, goals=goals, messier=messier_positions())
+        source, replace(reading, site=settings.site, values=shared, messier=messier_positions())
     )
     _refuse(source, read.bad_rows)
     entries, notes = settle_names(read.entries, [])

@@ -382,7 +382,7 @@ class Observatory(Workspace):
             if values.get("not_after"):
                 raise InputError("--within and not_after both give a deadline. Drop one.")
             values["not_after"] = instant + timedelta(seconds=min(within_s, LONGEST_WITHIN_S))
-        return add_opportunity(self, name, values, instant)
+        return add_opportunity(self, name, values, instant, self.for_next)
 
     def report(self, night: WhichNight | None = None) -> Report:
         """Planned against done, and where the time went. By day, for the last night."""

@@ -1,11 +1,13 @@
 """Finding a target by the name that someone typed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from typing import Any, Self
 
 from catalog.errors import quoted
 from catalog.target import Target, name_key
 from scheduler.errors import NotFoundError
+from scheduler.store.database.raw_sql import RawConnection, rows
 
 
 class TargetNames:
@@ -15,8 +17,21 @@ class TargetNames:
     """
 
     def __init__(self, present: Mapping[int, Target], removed: Mapping[int, Target] | None = None) -> None:
-        self._spellings = {name_key(target.name): target.name for target in present.values()}
-        self._ids = {name_key(t.name): key for group in (removed or {}, present) for key, t in group.items()}
+        self._spellings: dict[str, str] = {}
+        self._ids = {name_key(target.name): key for key, target in (removed or {}).items()}
+        self._add((key, target.name) for key, target in present.items())
+
+    @classmethod
+    def stored(cls, connection: RawConnection) -> Self:
+        """Those of the present targets, read without the rest of their fields."""
+        names = cls({})
+        names._add(rows(connection, "SELECT id, name FROM targets WHERE present IS NOT NULL ORDER BY id"))
+        return names
+
+    def _add(self, named: Iterable[Sequence[Any]]) -> None:
+        for target_id, name in named:
+            key = name_key(name)
+            self._spellings[key], self._ids[key] = name, target_id
 
     def get(self, name: str) -> int | None:
         return self._ids.get(name_key(name))

@@ -6,13 +6,10 @@ from typing import Annotated
 
 from catalog.target import Target
 from scheduler.config import Settings
-from scheduler.night.closures import Noons
 from scheduler.night.failures import HELD, Streak, is_held
 from scheduler.night.partial_visits import remainder
 from scheduler.night.progress import Frames, VisitCount, finished
 from scheduler.results import Result, internal
-from scheduler.store import events, targets
-from scheduler.store.workspace import Workspace
 
 
 @dataclass
@@ -64,22 +61,6 @@ def share_of_time(done_s: float, wanted_s: float) -> str:
     """Such as "3.5 of 10 h"."""
     size_s, unit = (3600, "h") if wanted_s >= 3600 else (60, "min") if wanted_s >= 60 else (1, "s")
     return f"{round(done_s / size_s, 1):g} of {round(wanted_s / size_s, 1):g} {unit}"
-
-
-def progress_by_name(workspace: Workspace, before: datetime | None = None) -> dict[str, TargetProgress]:
-    """For every target, by name. The whole log counts, unless a time is given."""
-    settings = workspace.settings
-    with workspace.database.reading() as connection:
-        present, tallies = targets.present(connection), events.tallies(connection, before)
-        parts_s = events.parts_s(connection, tallies, before)
-        failures = events.failures(connection, Noons(settings.site, settings.limits), before)
-        frames = events.frames(connection, before)
-    return {
-        target.name: progress_of(
-            settings, target, tallies.get(key), parts_s.get(key), failures.get(key, ()), frames.get(key)
-        )
-        for key, target in present.items()
-    }
 
 
 def progress_of(

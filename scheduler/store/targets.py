@@ -66,6 +66,25 @@ def numbered(connection: RawConnection, target_ids: Sequence[int]) -> dict[int, 
     return {key: found[key] for key in target_ids if key in found}
 
 
+def serving(connection: RawConnection) -> dict[int, Target]:
+    """The targets that follow or precede another."""
+    linked = "follows IS NOT NULL OR precedes IS NOT NULL"
+    return _by_id(rows(connection, f"{_TARGETS} WHERE present IS NOT NULL AND ({linked}) ORDER BY id"))
+
+
+def near_declination(connection: RawConnection, dec_deg: float, within_deg: float) -> dict[int, Target]:
+    query = f"{_TARGETS} WHERE present IS NOT NULL AND dec_deg BETWEEN :south AND :north ORDER BY id"
+    return _by_id(rows(connection, query, south=dec_deg - within_deg, north=dec_deg + within_deg))
+
+
+def each_by_priority(connection: RawConnection) -> Iterator[tuple[int, Target]]:
+    """The enabled targets, highest priority first, read in batches for a search that may end early."""
+    query = "SELECT id FROM targets WHERE present IS NOT NULL AND enabled ORDER BY priority DESC"
+    keys = [key for (key,) in rows(connection, query)]
+    for start in range(0, len(keys), _BATCH):
+        yield from numbered(connection, keys[start : start + _BATCH]).items()
+
+
 def counted(connection: RawConnection, offset: int, limit: int) -> tuple[int, list[int]]:
     """How many targets there are, and the ids of some, oldest first."""
     which = "FROM targets WHERE present IS NOT NULL"
@@ -130,6 +149,13 @@ def add(connection: "Connection", targets: Sequence[Target]) -> None:
         used |= {name: [value or 0.0 for value in columns[name]] for name in COORDINATES}
         new = [dict(zip(used, row, strict=True)) for row in zip(*used.values(), strict=True)]
         connection.execute(tables.targets.insert().values(present=true()), new)
+
+
+def add_one(connection: "Connection", target: Target) -> int:
+    """Add a target, and return its id."""
+    add(connection, [target])
+    query = "SELECT id FROM targets WHERE name = :name AND present IS NOT NULL"
+    return int(scalar(connection, query, name=target.name))
 
 
 def update(connection: "Connection", targets: Mapping[int, Target]) -> None:

@@ -1,6 +1,7 @@
 """`Observatory.targets`: a method for each `dawdle targets` command."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
@@ -17,7 +18,7 @@ from scheduler.errors import for_programmers
 from scheduler.log import visits
 from scheduler.log.entries import Receipt
 from scheduler.results import Results
-from scheduler.store.progress import progress_by_name
+from scheduler.store import targets
 from scheduler.store.workspace import Workspace
 from scheduler.targets import editing, importing, listing
 from scheduler.targets.by_name import placed_by_name
@@ -62,20 +63,20 @@ class Targets:
             raise InputError(
                 "Names and positions come from the list, not from --set. See --prefix and --column."
             )
-        options = Options(
-            format=_choice("--format", format, Format),
+        options = list_options(
+            format=format,
             encoding=encoding,
             table=table,
-            columns=column or {},
-            units={**(unit or {}), **({"ra": ra_unit} if ra_unit else {})},
-            ignore=[ignore] if isinstance(ignore, str) else ignore,
+            column=column,
+            ignore=ignore,
+            ra_unit=ra_unit,
+            unit=unit,
             equinox=equinox,
-            priority_order=_choice("--priority-order", priority_order, PriorityOrder),
-            date_order=_choice("--date-order", date_order, DateOrder),
+            priority_order=priority_order,
+            date_order=date_order,
             prefix=prefix,
-            goals=goals,
-            values=values,
         )
+        options = replace(options, goals=goals, values=values)
         source = list_source(source)
         imported = importing.import_list(
             self._workspace, source, options, skip_bad=skip_bad, enable=enable, dry_run=dry_run
@@ -99,11 +100,13 @@ class Targets:
 
     def list(self) -> Results[StoredTarget]:
         """Every target with its progress, disabled ones too."""
-        return self._listed(editing.catalogue(self._workspace))
+        with self._workspace.database.reading() as connection:
+            present = targets.present(connection)
+        return self._listed(present)
 
     def show(self, name: str, at: When | None = None) -> StoredTarget:
         """One target, with its progress. With `at`, `ra_deg` and `dec_deg` are where it is then."""
-        stored, site = self._listed([editing.find(self._workspace, name)])[0], self._workspace.settings.site
+        stored, site = self._listed(editing.find(self._workspace, name))[0], self._workspace.settings.site
         if at is None:
             return stored
         found = placed(stored, site, times.parse_when(at, site, lambda: self._workspace.night(None)))
@@ -122,8 +125,7 @@ class Targets:
         """
         values = self._fields({"name": name} | fields)
         target = Target(**placed_by_name(values, self._workspace.warn))
-        editing.add(self._workspace, target)
-        return self._listed([target])[0]
+        return self._listed({editing.add(self._workspace, target): target})[0]
 
     def edit(self, name: str, /, **fields: Any) -> StoredTarget:
         """Change these fields of a target, which keeps its progress. None restores a default."""
@@ -139,7 +141,7 @@ class Targets:
 
     def remove(self, *names: str) -> Results[StoredTarget]:
         """Take targets out of the catalogue. Their log stays."""
-        return self._listed(editing.remove(self._workspace, names))
+        return listing.listed(self._workspace.settings, editing.remove(self._workspace, names), {})
 
     def release(
         self, *names: str, all: bool = False, at: When | None = None, note: str = ""
@@ -156,8 +158,40 @@ class Targets:
     def _fields(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return parse_fields(self._workspace.settings, given, self._workspace.warn)
 
-    def _listed(self, chosen: Iterable[Target]) -> Results[StoredTarget]:
-        return listing.listed(self._workspace.settings, chosen, progress_by_name(self._workspace))
+    def _listed(self, chosen: Mapping[int, Target]) -> Results[StoredTarget]:
+        settings = self._workspace.settings
+        with self._workspace.database.reading() as connection:
+            progress = listing.progress_among(connection, settings, chosen)
+        return listing.listed(settings, chosen.values(), progress)
+
+
+def list_options(
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    table: str | None = None,
+    column: Mapping[str, str] | None = None,
+    ignore: Sequence[str] | str = (),
+    ra_unit: str | None = None,
+    unit: Mapping[str, str] | None = None,
+    equinox: str | None = None,
+    priority_order: str | None = None,
+    date_order: str | None = None,
+    prefix: str = "",
+) -> Options:
+    """How to read a list, from the keywords that its errors suggest."""
+    return Options(
+        format=_choice("--format", format, Format),
+        encoding=encoding,
+        table=table,
+        columns=column or {},
+        units={**(unit or {}), **({"ra": ra_unit} if ra_unit else {})},
+        ignore=[ignore] if isinstance(ignore, str) else ignore,
+        equinox=equinox,
+        priority_order=_choice("--priority-order", priority_order, PriorityOrder),
+        date_order=_choice("--date-order", date_order, DateOrder),
+        prefix=prefix,
+    )
 
 
 def list_source(source: Any, names: Iterable[str] | None = None) -> Path | Table:

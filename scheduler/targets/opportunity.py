@@ -43,23 +43,30 @@ class Opportunity(Result):
     not_after: datetime | None = internal()
 
 
-def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], at: datetime) -> Opportunity:
+def add_opportunity(
+    workspace: Workspace,
+    name: str,
+    fields: Mapping[str, Any],
+    at: datetime,
+    reader: NightReader | None = None,
+) -> Opportunity:
     """Add a target, or update and enable a known one, and answer "what next?" at this time.
 
     Unless `fields` says otherwise it outranks every target that is still wanted tenfold, and is owed a visit.
+    A `reader` that has the night loaded saves reading it again.
     """
     check_time("The time", at)
     require_configured(workspace.settings, fields)
     with workspace.database.writing() as connection:
-        present = targets.present(connection)
-        key = TargetNames(present).get(name)
+        known = TargetNames.stored(connection)
+        key = known.get(name)
         tallies, frames = events.tallies(connection), events.frames(connection)
         rivals = (
             t
-            for k, t in present.items()
+            for k, t in targets.each_by_priority(connection)
             if k != key and _competes(workspace, t, tallies.get(k), frames.get(k), at)
         )
-        highest = max((rival.priority for rival in rivals), default=0.0) or 1.0
+        highest = next((rival.priority for rival in rivals), 0.0) or 1.0
         changes: dict[str, Any] = {
             "enabled": True,
             "priority": min(PRIORITY_FACTOR * highest, MAX_PRIORITY),
@@ -70,20 +77,20 @@ def add_opportunity(workspace: Workspace, name: str, fields: Mapping[str, Any], 
             if not is_placed(values := placed_by_name({**changes, "name": name}, workspace.warn)):
                 raise InputError(f"{quoted(name)} is a new target, so give its ra and dec, or its elements.")
             target = Target(**values)
-            require_links(present, {0: target})
-            targets.add(connection, [target])
+            require_links(connection, known, {0: target})
+            stored_id = targets.add_one(connection, target)
         else:
-            target = _renewed(present[key], changes, at)
+            stored_id, target = key, _renewed(targets.numbered(connection, [key])[key], changes, at)
             tally = None if target.is_goal or target.serves else tallies.get(key)
             if tally and "visits" not in fields and workspace.settings.visit_s(target)[1] < math.inf:
                 target = replace(target, visits=max(target.visits, tally.visits + 1))
-            require_links(present, {key: target})
+            require_links(connection, known, {key: target})
             targets.update(connection, {key: target})
-    update_visibility(workspace, also=[workspace.settings.site.night_of(at)])
+    update_visibility(workspace, [stored_id], also=[workspace.settings.site.night_of(at)])
     if key is None:
         warn_of_twins(workspace, [target])
     found = Opportunity(target.name, target.priority, key is None, None, None, not_after=target.not_after)
-    reader = NightReader(workspace)
+    reader = reader or NightReader(workspace)
     with suppress(NotFoundError):
         found.obstacle, found.answer = _obstacle(reader.night_at(at), target.name, at), reader.next(at)
     return found
@@ -93,8 +100,9 @@ def _competes(
     workspace: Workspace, target: Target, tally: VisitCount | None, frames: Frames | None, at: datetime
 ) -> bool:
     """Earlier alerts that are over must not count, or a winter's priorities would compound."""
-    over = _expired(target, at) or progress_of(workspace.settings, target, tally, frames=frames).finished
-    return target.enabled and not over
+    return not (
+        _expired(target, at) or progress_of(workspace.settings, target, tally, frames=frames).finished
+    )
 
 
 def _expired(target: Target, at: datetime) -> bool:

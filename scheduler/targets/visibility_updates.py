@@ -1,7 +1,7 @@
 """Working out the sky for targets as they change, so that `next` can offer them without astropy."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from scheduler import times
@@ -17,8 +17,10 @@ MOST_TARGETS = 500
 logger = logging.getLogger(__name__)
 
 
-def update_visibility(workspace: Workspace, also: Collection[date] = ()) -> None:
-    """For the nights in use, and `also` these. Loads astropy only if a policy lacks a target.
+def update_visibility(
+    workspace: Workspace, changed: Sequence[int] | None = None, also: Collection[date] = ()
+) -> None:
+    """Of these targets or else all, for the nights in use and `also` these. Loads astropy only if it must.
 
     The change that calls for this is stored already, and must not be reported as failed.
     """
@@ -28,19 +30,20 @@ def update_visibility(workspace: Workspace, also: Collection[date] = ()) -> None
                 connection, workspace.settings.site.night_of(times.now())
             )
         for night in sorted({*nights, *also}):
-            _look_at(workspace, night)
+            _look_at(workspace, night, changed)
     except OperationError:
         logger.warning(
             "The change is stored, but the database then failed, so it counts from the next solve."
         )
 
 
-def _look_at(workspace: Workspace, night: date) -> None:
+def _look_at(workspace: Workspace, night: date, changed: Sequence[int] | None) -> None:
     settings = workspace.settings
     with workspace.database.reading() as connection:
         if (solved := current_policy(connection, settings.site, night)) is None:
             return
-        present, late = targets.present(connection), visibility_updates.load(connection, night, settings)
+        present = targets.present(connection) if changed is None else targets.numbered(connection, changed)
+        late = visibility_updates.load(connection, night, settings)
     unseen = [
         (key, target)
         for key, target in present.items()

@@ -11,7 +11,6 @@ from catalog.target import Target
 from scheduler.night.events import EventKind
 from scheduler.observatory import Observatory
 from scheduler.solve import run
-from scheduler.store.progress import progress_by_name
 from scheduler.targets import editing
 from tests.scheduler.dome import NIGHT, gap_s, utc
 from tests.scheduler.programmes import DATE, HOUR, add, edit, m13, run_night, solve
@@ -69,7 +68,7 @@ def test_a_week(dome, way):
     assert counts["Monitor"] >= 3
     assert all(600 <= (visit.end - visit.start).total_seconds() <= 1500 for visit in visits["Ranged"])
     with Observatory(dome.config) as observatory:
-        assert {name: each.visits_done for name, each in progress_by_name(observatory).items()} == counts
+        assert {each.name: each.visits_done for each in observatory.targets.list()} == counts
     if way == "as planned":
         assert not any(visit.stale for visit in made)
 
@@ -150,4 +149,4 @@ def test_progress_is_shown(dome):
     assert "1 resting between visits" in dome.ok("solve", "--night", "2026-03-27")
     with Observatory(dome.config) as observatory:
         editing.edit(observatory, ["M13"], name="NGC 6205")
-        assert [each.words for each in progress_by_name(observatory).values()] == ["1 of 5", "done"]
+        assert [each.words for each in observatory.targets.list()] == ["1 of 5", "done"]

@@ -88,4 +88,4 @@ async def add_urgent_target(backend: TheBackend, body: Annotated[UrgentTarget, B
     """Add or renew a target of opportunity, and say whether it is worth breaking off for."""
     observatory, name, at = backend.observatory, body.pop("name"), body.pop("at", None)
     instant = times.time_reported(observatory.settings.site, at) or times.now()
-    return await backend.edit(lambda: add_opportunity(observatory, name, body, instant))
+    return await backend.edit(lambda: add_opportunity(observatory, name, body, instant, observatory.for_next))
