@@ -41,13 +41,14 @@ def held(plan: CurrentPlan, state: NightState) -> str:
 
 def census(plan: CurrentPlan, state: NightState, but: Candidate | None = None) -> str:
     """What holds each target back: by name if they are few, and otherwise counted."""
-    candidates = [candidate for key in plan.targets if (candidate := plan.candidate(key)) is not but]
+    candidates = [candidate for key in plan.in_play if (candidate := plan.candidate(key)) is not but]
     verdicts = [_verdict(plan, state, candidate) for candidate in candidates]
-    if len(candidates) <= MOST_NAMED:
+    unseen = len(plan.targets) - len(plan.in_play)
+    if len(candidates) <= MOST_NAMED and not unseen:
         return "; ".join(f"{p.target.name} {v.words}" for p, v in zip(candidates, verdicts, strict=True))
-    groups = Counter(verdict.group for verdict in verdicts).most_common()
-    counts = ", ".join(f"{count} {group}" for group, count in groups)
-    return f"of {len(candidates)} {'other ' if but else ''}targets, {counts}"
+    groups = Counter(verdict.group for verdict in verdicts) + Counter({"not on the shortlist": unseen})
+    counts = ", ".join(f"{count} {group}" for group, count in groups.most_common())
+    return f"of {len(candidates) + unseen} {'other ' if but else ''}targets, {counts}"
 
 
 def _verdict(plan: CurrentPlan, state: NightState, candidate: Candidate) -> Verdict:

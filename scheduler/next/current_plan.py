@@ -1,5 +1,6 @@
 """A solved night, seen through the catalogue and the configuration as they are now."""
 
+import heapq
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,19 +9,24 @@ from functools import cache, cached_property, partial
 from catalog.target import Target
 from scheduler.config import Settings
 from scheduler.next.candidate import Candidate, candidate_of
+from scheduler.next.edits import Edits
 from scheduler.next.links import Links
 from scheduler.next.lookahead.inputs import LookaheadInputs
 from scheduler.next.windows import Window, window_of
 from scheduler.night.conditions import NO_READINGS, SkyLimits, SkyReadings
 from scheduler.night.events import EventKind
-from scheduler.night.fingerprints import same_inputs, same_settings
+from scheduler.night.fingerprints import same_settings
 from scheduler.night.rates import net_rates
 from scheduler.night.solved import SolvedNight
 from scheduler.night.stale import Stale, StaleCause
 from scheduler.night.state import LastStep, NightState
 from scheduler.night.visibility import NOT_OURS, StoredVisibility, holding, intersect
+from scheduler.store.policy_format.encoding import with_windows
 from solver.arrays import Floats, Interval
 from solver.season.night_rates import NightTerms
+
+MOST_OUTSIDERS = 1000
+"""Of the targets that the policy lacks, no more are weighed. Each costs an answer about 0.3 ms."""
 
 
 class CurrentPlan:
@@ -34,10 +40,15 @@ class CurrentPlan:
         removed: Mapping[int, Target],
         visibility_updates: Mapping[int, StoredVisibility],
         sky: SkyReadings = NO_READINGS,
+        earlier: "CurrentPlan | None" = None,
     ) -> None:
-        """`visibility_updates` has the visibility of targets that changed after the solve."""
+        """`visibility_updates` has the visibility of targets that changed after the solve.
+
+        An `earlier` view of the night changes nothing, but saves work.
+        """
         self.solved, self.settings, self.targets = solved, settings, targets
-        self.inputs_changed = not same_inputs(solved.fingerprint, settings, targets)
+        self._edits: Edits = Edits(solved, settings, targets, earlier._edits if earlier else None)
+        self.inputs_changed = self._edits.inputs_changed
         self.reconfigured = not same_settings(solved.settings_fingerprint, settings)
         self._removed, self._updates, self.sky = removed, visibility_updates, sky
         self._requests = {target_id: request for request, target_id in enumerate(solved.request_targets)}
@@ -54,9 +65,9 @@ class CurrentPlan:
         visibility_updates: Mapping[int, StoredVisibility],
         sky: SkyReadings,
     ) -> bool:
-        """Whether these would make the same night again. Any updated visibility counts as a change."""
+        """Whether these would make the same night again."""
         same = solved is self.solved and settings is self.settings and targets == self.targets
-        return same and sky == self.sky and not (visibility_updates or self._updates)
+        return same and sky == self.sky and _asked(visibility_updates) == _asked(self._updates)
 
     @cached_property
     def change(self) -> Stale | None:
@@ -72,7 +83,8 @@ class CurrentPlan:
         """The usable targets whose worth the policy does not know."""
         if not self.change:
             return ()
-        wanted = (self.candidate(key) for key, target in self.targets.items() if target.priority > 0)
+        keys = sorted({*self._outsiders, *(self._news & self._requests.keys())})
+        wanted = (self.candidate(key) for key in keys if self.targets[key].priority > 0)
         return tuple(
             each
             for each in wanted
@@ -87,6 +99,47 @@ class CurrentPlan:
         )
 
     @cached_property
+    def in_play(self) -> list[int]:
+        """The targets that an answer can name: all of them, unless the solve made a shortlist."""
+        if not self.solved.left_out:
+            return list(self.targets)
+        return sorted({*self._outsiders, *(self._requests.keys() & self.targets.keys())})
+
+    @cached_property
+    def _edited(self) -> set[int]:
+        """The targets that may be usable in a way that the solve did not see."""
+        asked = with_windows(self.solved.visibilities)
+        return self._edits.asking_more | {
+            key
+            for key, late in self._updates.items()
+            if late.windows_s and (late.path or key not in asked or late.terms != asked[key].terms)
+        }
+
+    @cached_property
+    def _news(self) -> set[int]:
+        """The targets that an edit or a reading may have made newcomers, found without building any."""
+        news = set(self._edited)
+        if self.sky != self.solved.start.sky:
+            let_in, asked = cache(self._let_in), with_windows(self.solved.visibilities)
+            news.update(key for key, each in asked.items() if let_in(each.sky_limits))
+        return news & self.targets.keys()
+
+    @cached_property
+    def _outsiders(self) -> list[int]:
+        """The targets that the policy lacks and that may be usable. Of too many, those most likely wanted."""
+        solved, edited = self.solved, self._edited
+
+        def claim(key: int) -> tuple[bool, bool, float]:
+            target = self.targets[key]
+            over = key in solved.finished or key in solved.resting
+            return key in edited, not (over or self.sky.objection(SkyLimits.of(target))), target.priority
+
+        keys = (with_windows(solved.visibilities).keys() - solved.left_out) | self._news
+        enabled = (key for key in sorted(keys & self.targets.keys()) if self.targets[key].enabled)
+        lacking = [key for key in enabled if key not in self._requests]
+        return sorted(heapq.nlargest(MOST_OUTSIDERS, lacking, key=claim))
+
+    @cached_property
     def only_stops(self) -> dict[int, int]:
         """Each target's stop, where none has more than one."""
         targets = self.solved.request_targets
@@ -96,9 +149,7 @@ class CurrentPlan:
     def lookahead(self) -> LookaheadInputs:
         planned = [self.candidate(key) for key in self.solved.request_targets]
         # A visit that was under way at the solve may yet fail, and a correction to the log can undo others.
-        unplanned = map(
-            self.candidate, sorted(self.targets.keys() - self._requests.keys() - self.solved.left_out)
-        )
+        unplanned = (self.candidate(key) for key in self._outsiders if key not in self.solved.left_out)
         others = dict.fromkeys([*self.newcomers, *(each for each in unplanned if each.windows_s)])
         return LookaheadInputs(self.solved, self.settings, self.links, planned, others)
 
@@ -204,19 +255,30 @@ class CurrentPlan:
         prices = self.solved.prices
         if target_id in prices:
             return prices[target_id].terms
-        programme = self.targets[target_id].programme
-        fellows = (
-            key for key, target in self.targets.items() if key in prices and target.programme == programme
-        )
-        return next((prices[key].terms._replace(price_per_s=0.0) for key in fellows), None)
+        return self._unpriced_terms.get(self.targets[target_id].programme)
+
+    @cached_property
+    def _unpriced_terms(self) -> dict[str | None, NightTerms]:
+        """For each programme, the terms of its first target with the price taken off."""
+        prices = self.solved.prices
+        first = {
+            self.targets[key].programme: key for key in sorted(prices.keys() & self.targets.keys())[::-1]
+        }
+        return {programme: prices[key].terms._replace(price_per_s=0.0) for programme, key in first.items()}
 
     def _sky_matters(self) -> bool:
         """Whether the readings have let in or shut out a target since the solve."""
         then, solved = self.solved.start.sky, self.solved
+        differs = cache(lambda limits: then.suits(limits) != self.sky.suits(limits))
         return then != self.sky and any(
-            then.suits(SkyLimits.of(target)) != self.sky.suits(SkyLimits.of(target))
+            differs(SkyLimits.of(target))
             and target.enabled
             and key not in solved.finished
             and not solved.visibilities[key].reason
             for key, target in self.targets.items()
         )
+
+
+def _asked(updates: Mapping[int, StoredVisibility]) -> dict[int, tuple[str, float]]:
+    """On one night and under one configuration, the rest of a visibility follows from these."""
+    return {key: (each.terms, each.priority) for key, each in updates.items()}

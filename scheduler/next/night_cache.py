@@ -129,7 +129,7 @@ class NightCache:
 
         def as_of(state: NightState) -> CurrentPlan:
             owed = remaining_targets(settings, catalogue.present, state.progress)
-            return CurrentPlan(solved, settings, owed, catalogue.removed, updates, state.sky)
+            return CurrentPlan(solved, settings, owed, catalogue.removed, updates, state.sky, plan)
 
         last = logbook.states[-1]
         same_targets = kept and kept.catalogue is catalogue
@@ -138,7 +138,8 @@ class NightCache:
         if kept and same_targets and kept.plan.is_of(solved, settings, owed, updates, last.sky):
             plan = kept.plan
         else:
-            plan = CurrentPlan(solved, settings, owed, catalogue.removed, updates, last.sky)
+            earlier = kept.plan if kept else None
+            plan = CurrentPlan(solved, settings, owed, catalogue.removed, updates, last.sky, earlier)
         stale = first_stale(plan, logbook)
         held = census.held(plan, logbook.states[-1])
         return LoadedNight(

@@ -5,8 +5,9 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
-from itertools import accumulate
-from typing import Any
+from functools import cache, cached_property
+from itertools import accumulate, compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from catalog.limits import Limits
 from catalog.path import PIECE_SIZE, SkyPath
 from catalog.site import Site
 from scheduler.clock import NightClock
-from scheduler.night.conditions import SkyReadings
+from scheduler.night.conditions import SkyLimits, SkyReadings
 from scheduler.night.progress import VisitsAllowed
 from scheduler.night.solved import (
     InterruptDecision,
@@ -218,6 +219,21 @@ def _pack(visibilities: Mapping[int, StoredVisibility]) -> Arrays:
     return arrays
 
 
+class Asked(NamedTuple):
+    """The little of a stored visibility that shows whether its target needs another look."""
+
+    priority: float
+    terms: str
+    sky_limits: SkyLimits
+
+
+def with_windows(visibilities: Mapping[int, StoredVisibility]) -> Mapping[int, Asked]:
+    """What each target that has a window asked for. Stored ones are not unpacked for this."""
+    if isinstance(visibilities, _PackedVisibilities):
+        return visibilities.with_windows
+    return {key: Asked(v.priority, v.terms, v.sky_limits) for key, v in visibilities.items() if v.windows_s}
+
+
 class _PackedVisibilities(Mapping[int, StoredVisibility]):
     """Unpacks a target only when it is asked for, since most answers look at two."""
 
@@ -230,6 +246,17 @@ class _PackedVisibilities(Mapping[int, StoredVisibility]):
             key: (end - size, end, *rest) for (key, size, *rest), end in zip(paths, ends, strict=True)
         }
         self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
+
+    @cached_property
+    def with_windows(self) -> dict[int, Asked]:
+        arrays = self._arrays
+        limits = map(
+            cache(SkyLimits), arrays["max_seeing_arcsec"].tolist(), arrays["min_transparency"].tolist()
+        )
+        asked = map(Asked, arrays["priority"].tolist(), self._texts["terms"], limits)
+        return dict(
+            compress(zip(self._rows, asked, strict=True), np.diff(arrays["windows_s.offsets"]).tolist())
+        )
 
     def __len__(self) -> int:
         return len(self._rows)
