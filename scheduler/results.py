@@ -51,8 +51,10 @@ class Result:
 
         def __getattr__(self, name):
             """Every key of the JSON is an attribute, those of inline fields too."""
-            for each, _, inline in _public(type(self)):
-                if inline and each.name != name and hasattr(part := getattr(self, each.name), name):
+            inline = [each.name for each, _, inline in _public(type(self)) if inline]
+            # An inline field itself is missing only while the result is being unpickled or copied.
+            for field_name in () if name in inline else inline:
+                if hasattr(part := getattr(self, field_name), name):
                     return getattr(part, name)
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 

@@ -1,5 +1,6 @@
 """The Python interface, used as a notebook would."""
 
+import pickle
 import re
 import subprocess
 import sys
@@ -219,6 +220,22 @@ def test_an_error_speaks_python(observatory, mistake, cure):
 def test_a_night_in_memory_offers_no_method_of_an_observatory(mistake):
     with pytest.raises(dawdle.InputError, match=r"^There is no (field 'colour'|target 'Vega')\.$"):
         mistake()
+
+
+def test_a_night_in_memory_takes_the_cures_that_errors_about_lists_suggest():
+    table = Table({"name": ["M13"], "across": [16.695], "dec": [36.46]})
+    with pytest.raises(dawdle.InputError, match="column="):
+        dawdle.plan_night(LA_PALMA, table, NIGHT)
+    cures = {"column": {"ra": "across"}, "unit": {"ra": "hours"}, "set": {"exposure": "7m"}}
+    answer = dawdle.plan_night(LA_PALMA, table, NIGHT, **cures).next("03:00")
+    assert (answer.ra_deg, answer.dec_deg, answer.exposure_s) == pytest.approx((250.425, 36.46, 420))
+
+
+def test_a_result_with_two_inline_fields_can_be_pickled(observatory):
+    stored = observatory.targets.show("M13")
+    copy = pickle.loads(pickle.dumps(stored))
+    assert copy == stored
+    assert (copy.name, copy.visits_done) == ("M13", 0)
 
 
 def test_no_message_in_the_source_keeps_a_command_or_a_flag():
