@@ -35,6 +35,10 @@ class NotFoundError(InputError):
     """A target or a night's plan that is not there."""
 
 
+class NoSeasonError(NotFoundError):
+    """The configuration has no season."""
+
+
 class OperationError(Exception):
     """Something other than the input is wrong, such as the disk, the database or a port."""
 

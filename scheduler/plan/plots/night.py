@@ -40,7 +40,7 @@ def draw(scene: Scene) -> Figure:
         _curves(axes, scene)
         _strip(layout.panel(figure, "strip", (0, 0, width_in, 0.55)), scene, span_s, width_in)
         exposure = Line2D([], [], color=scene.colour(scene.planned[0]), linewidth=4, label="Exposure")
-        others = [Patch(color=MOVING, label="Slew, calibration or wait")]
+        others = [Patch(color=MOVING, label="Slew, acquisition or wait")]
         if names := dict.fromkeys(each.name for each in scene.calibrations):
             others = [
                 Patch(color=MOVING, label="Slew, acquisition or wait"),

@@ -14,7 +14,7 @@ from fastapi.responses import JSONResponse
 
 from catalog.errors import InputError
 from scheduler import times
-from scheduler.errors import OperationError
+from scheduler.errors import NoSeasonError, NotFoundError, OperationError, for_operators
 from scheduler.next.night_cache import CacheMissError, LoadedNight
 from scheduler.next.query import NightReader
 from scheduler.observatory import Observatory
@@ -96,7 +96,12 @@ class Backend:
         observatory = self.observatory
         key = observatory.night(night), observatory.database.writes_so_far(), observatory.settings
         if self._season is None or self._season[0] != key:
-            self._season = key, observatory.season(key[0])
+            try:
+                self._season = key, observatory.season(key[0])
+            except NotFoundError as error:
+                if observatory.settings.season is None:
+                    raise NoSeasonError(for_operators(error)) from None
+                raise
         return self._season[1]
 
     async def check(self, work: Callable[[], Value]) -> Value:

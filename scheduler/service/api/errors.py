@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, NotRequired
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -10,14 +10,14 @@ from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
 from catalog.errors import InputError, quoted
-from scheduler.errors import NotFoundError, OperationError, for_operators
+from scheduler.errors import NoSeasonError, NotFoundError, OperationError, for_operators
 from scheduler.night.events import EventKind
 
 MOST_FAULTS = 5
 _MEANINGS = {
     400: "The request is malformed, or cannot be carried out as it stands. Nothing was changed.",
     401: "The token is missing or wrong.",
-    404: "The target, the event or the night's policy is not there.",
+    404: "The target, the event or the night's plan is not there.",
     413: "The body is too large.",
     503: "The database cannot be used at the moment, or the service is busy. Try again.",
 }
@@ -27,11 +27,12 @@ class Error(TypedDict):
     """The cause of a failure, and its cure."""
 
     detail: str
+    code: NotRequired[Literal["no_season"]]
 
 
-def refusal(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+def refusal(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: str) -> Response:
     printable = detail.encode(errors="backslashreplace").decode()  # it may quote a lone surrogate
-    return Response(json.dumps({"detail": printable}), status, headers, "application/json")
+    return Response(json.dumps({"detail": printable, **more}), status, headers, "application/json")
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -43,6 +44,10 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(_: Request, error: InputError) -> Response:
         return refusal(404 if isinstance(error, NotFoundError) else 400, for_operators(error))
+
+    @app.exception_handler(NoSeasonError)
+    async def no_season(_: Request, error: NoSeasonError) -> Response:
+        return refusal(404, str(error), code="no_season")
 
     @app.exception_handler(OperationError)
     async def unavailable(_: Request, error: OperationError) -> Response:

@@ -124,7 +124,7 @@ class AutoSolver:
         if outcome.succeeded:
             logger.info("Solved %s: %s", night, outcome.message)
         else:
-            logger.error("The solve of %s failed, and any stored policy stays: %s", night, outcome.message)
+            logger.error("The solve of %s failed, and any stored plan stays: %s", night, outcome.message)
 
     def _tidy(self) -> None:
         now = self._tidied_at = self._clock()

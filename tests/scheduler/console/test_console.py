@@ -2,6 +2,7 @@ import io
 import re
 from datetime import datetime, timedelta
 
+import pytest
 from matplotlib.image import imread
 
 from scheduler import times
@@ -145,6 +146,29 @@ def test_by_keyboard_alone_where_reads_need_the_token(operator):
     operator.page.route("**/main.js", lambda route: route.abort())  # red light must not wait for it
     operator.page.reload()
     operator.expects("html").to_have_css("color", "rgb(255, 0, 0)")
+
+
+def test_a_closure_from_an_earlier_night_offers_to_open(operator):
+    operator.observatory.close("fault", at=times.now() - timedelta(days=2))
+    operator.arrive()
+    operator.sees("#order", "Park")
+    assert operator.entries() == []
+    operator.expects("#dome .primary").to_have_text("Open")
+
+
+def test_the_morning_lists_what_was_required_or_linked_and_not_had(operator):
+    observatory = operator.observatory
+    observatory.targets.edit("LMC", required=True)
+    observatory.targets.add("Standard", ra=251, dec=36, exposure=60, follows="M13")
+    with pytest.warns(UserWarning, match="never rises"):
+        observatory.solve(at=times.now())
+    with shifted_clock(timedelta(hours=12)):
+        observatory.log("done", "M13", at=times.now() - timedelta(hours=5))
+        operator.arrive()
+        operator.opens("Morning")
+        operator.expects("#shortfalls li").to_have_text(
+            [re.compile("^LMC is required"), re.compile("Standard")]
+        )
 
 
 def test_thousands_of_targets_on_a_phone_and_a_night_with_no_plan(operator):

@@ -16,6 +16,7 @@ from scheduler.service.api.errors import documented
 from scheduler.service.api.schemas import events as schemas
 from scheduler.service.api.schemas.parameters import Night
 from scheduler.service.api.strict import StrictRoute
+from scheduler.store.logbook import closures_at
 
 router = APIRouter(route_class=StrictRoute, tags=["events"])
 
@@ -26,6 +27,7 @@ class Log(Result):
 
     night: date
     events: list[LogEntry]
+    closed: Annotated[bool, "Whether the dome is closed now, by an entry of any night."]
 
 
 @router.get("/events", response_model=Log)
@@ -33,7 +35,9 @@ async def list_events(backend: TheBackend, night: Night = None) -> Response:
     """A night's log in order of time, with the entries that were undone. The night lasts until noon."""
     observatory = backend.observatory
     chosen = observatory.settings.site.night_of(times.now()) if night is None else observatory.night(night)
-    return await backend.read(lambda: Log(chosen, observatory.entries(chosen)))
+    return await backend.read(
+        lambda: Log(chosen, observatory.entries(chosen), bool(closures_at(observatory, times.now())))
+    )
 
 
 @router.post("/events", response_model=Receipt, responses=documented(404, 413))

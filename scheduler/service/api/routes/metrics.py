@@ -44,14 +44,14 @@ def _gauges(found: Status) -> Iterator[tuple[str, str, float | datetime]]:
     yield "solving", "1 while a service is solving.", found.solving
     yield (
         "policy_current",
-        "1 if the coming night has a policy that is not stale.",
+        "1 if the coming night has a plan that is not stale.",
         bool(found.policy and not found.policy.stale),
     )
     if policy := found.policy:
-        yield "policy_version", "The version of the coming night's policy.", policy.version
-        yield "policy_solved_timestamp_seconds", "When that policy was stored.", policy.solved_at
-        yield "policy_expected_score", "What that policy is expected to earn.", policy.expected_score
-        yield "policy_upper_bound", "What no policy could exceed.", policy.upper_bound
+        yield "policy_version", "The version of the coming night's plan.", policy.version
+        yield "policy_solved_timestamp_seconds", "When that plan was stored.", policy.solved_at
+        yield "policy_expected_score", "What that plan is expected to earn.", policy.expected_score
+        yield "policy_upper_bound", "What no plan could exceed.", policy.upper_bound
     if (last := found.last_solve) and last.finished_at:
         took_s = (last.finished_at - last.started_at).total_seconds()
         yield "last_solve_duration_seconds", "How long a service's last solve took.", took_s

@@ -42,7 +42,7 @@ async def solve(backend: TheBackend, body: Annotated[SolveRequest | None, Body()
 
 @router.get("/status", response_model=Status)
 async def get_status(backend: TheBackend) -> Response:
-    """The site, the server's time, and the state of tonight's policy and of the solves."""
+    """The site, the server's time, and the state of tonight's plan and of the solves."""
     return await backend.read(backend.status)
 
 

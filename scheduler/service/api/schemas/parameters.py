@@ -16,7 +16,7 @@ SCREENFUL, LARGEST_SCREENFUL = 50, 200
 """For pages whose every row has a year or a season worked out."""
 
 WHEN = "ISO 8601, which is UTC unless it has a zone; or `03:15` or `23:30 local` tonight. Now by default."
-NIGHT = "The local date of the evening. Tonight by default."
+NIGHT = "The local date of the evening, or `tonight`, `tomorrow` or `last`. Tonight by default."
 
 At = Annotated[str | None, Query(description=WHEN, examples=["2026-03-26T22:00:00Z"])]
 Night = Annotated[str | None, Query(description=NIGHT, examples=["2026-03-26"])]

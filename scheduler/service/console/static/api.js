@@ -12,9 +12,10 @@ let writes = 0;
 
 /** `status` is 0 if no reply came, in which case a write may or may not have been made. */
 class ApiError extends Error {
-  constructor(status, message) {
+  constructor(status, message, code) {
     super(message);
     this.status = status;
+    this.code = code;
   }
 }
 
@@ -29,7 +30,7 @@ async function call(path, options, waitMs) {
     throw new ApiError(0, "No reply came.");
   }
   if (reply.ok) return content;
-  if (reply.status !== 401) throw new ApiError(reply.status, plain(content.detail ?? `The reply was ${reply.status}.`));
+  if (reply.status !== 401) throw new ApiError(reply.status, plain(content.detail ?? `The reply was ${reply.status}.`), content.code);
   if (sent === token()) await askForToken();
   return call(path, options, waitMs);
 }

@@ -28,10 +28,10 @@ async function look() {
   const writes = writesSoFar();
   const status = await get("status");
   setClock(status);
-  const [answer, { events }, { total }] = await Promise.all([ifSolved(get("next")), get("events"), get("targets", { limit: 1 })]);
+  const [answer, { events, closed }, { total }] = await Promise.all([ifSolved(get("next")), get("events"), get("targets", { limit: 1 })]);
   const log = [events.at(-1)?.id, events.length, events.filter((entry) => entry.undone).length];
   const edition = JSON.stringify([status.night, status.policy, answer?.night, log, total, writes]);
-  return { status, answer, events, total, edition };
+  return { status, answer, events, closed, total, edition };
 }
 
 function show() {

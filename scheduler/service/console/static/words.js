@@ -25,6 +25,4 @@ const COMMAND = "`dawdle (?:solve|open|next|targets (?:import|enable|release|edi
 const CURE = new RegExp(`(?:^|[.;] )(?:(?![.;] )[^\`])*${COMMAND}(?:\`[^\`]*\`|[^.\`])*(?=\\.|$)`, "g");
 
 /** A message that was written for the terminal, less any advice to run what is a button here. */
-export const plain = (message) =>
-  (message.includes("`dawdle ") ? message.replace(CURE, "").replace(/^\. ?/, "") : message)
-    .replace(/\b(no|[Tt]he|stored|last good) policy\b/g, "$1 plan");
+export const plain = (message) => (message.includes("`dawdle ") ? message.replace(CURE, "").replace(/^\. ?/, "") : message);

@@ -25,8 +25,8 @@ function instead(title, words, withRecipe = false) {
   [$("no-season").hidden, $("outlook").hidden, $("season-recipe").hidden] = [false, true, !withRecipe];
 }
 
-function explain({ status, message }) {
-  if (status === 404 && /^There is no season/.test(message)) instead("No season is set", "Each night is planned by itself.", true);
+function explain({ status, message, code }) {
+  if (code === "no_season") instead("No season is set", "Each night is planned by itself.", true);
   else if (status === 404 || status === 400) instead(hasTargets ? "No season to show" : "No targets yet", message);
   else instead("Still working out the season…", `${message} This page asks again by itself.`);
 }

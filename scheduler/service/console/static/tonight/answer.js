@@ -2,7 +2,7 @@
 import { declination, rightAscension } from "../angles.js";
 import { both, duration, now } from "../clock.js";
 import { $, figure, redraw, say } from "../dom.js";
-import { exposure, plain } from "../words.js";
+import { exposure } from "../words.js";
 
 const LONG_ORDER = 24; // letters, beyond which smaller type keeps it to a line or two
 
@@ -26,7 +26,7 @@ export function showAnswer(answer) {
   say($("order"), answer ? order(answer) : "No plan for tonight");
   $("order").classList.toggle("long", $("order").textContent.length > LONG_ORDER);
   $("order").classList.toggle("urgent", Boolean(answer?.break_off));
-  say($("reason"), answer ? plain(answer.reason) : "There is no answer until the night is solved.");
+  say($("reason"), answer ? answer.reason : "There is no answer until the night is solved.");
   say($("when"), answer?.start ? times(answer) : "");
   const figures = answer?.target ? aim(answer) : [];
   redraw($("aim"), figures, () => figures.map(([label, value]) => figure(label, value)));

@@ -20,7 +20,7 @@ let closed = false;
 let last = null;
 
 export function showReports(view) {
-  ({ answer } = view);
+  ({ answer, closed } = view);
   const inForce = view.events.filter((entry) => !entry.undone);
   const newest = inForce.reduce((one, other) => (one?.id > other.id ? one : other), null);
   if (newest?.id !== last?.id) [chosen, advised] = [null, []];
@@ -31,9 +31,6 @@ export function showReports(view) {
   say($("calibrated"), `Calibrated (${calibration})`);
   const moves = inForce.filter((entry) => !ASIDES.includes(entry.event));
   lastMove = moves.at(-1);
-  // A closure from an earlier night is not in tonight's log, and only the answer tells of it.
-  const dome = moves.findLast((entry) => ["closed", "opened"].includes(entry.event));
-  closed = answer?.action === "park" && (dome ? dome.event === "closed" : /\bdome is closed\b/i.test(answer.reason));
   if (answer?.target) advised = [...new Set([answer.target, ...advised])].slice(0, 2);
   // A visit that was interrupted by a closure may still need its report. One that was skipped does not.
   const begun = moves.findLast((entry) => entry.target);
