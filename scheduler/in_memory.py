@@ -7,13 +7,14 @@ from datetime import tzinfo
 from difflib import get_close_matches
 from inspect import signature
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from catalog.errors import InputError
 from catalog.lists import BadRow, Options, read_targets
 from catalog.lists.interpret.spellings import field_and_unit
-from catalog.lists.linking import broken_rows, idle_link_warnings
+from catalog.lists.linking import broken_rows
 from catalog.lists.repeats import settle_names
+from catalog.lists.surprises import surprise_warnings
 from catalog.locations import site_at
 from catalog.quantities import plain
 from catalog.target import FIELDS, Target
@@ -38,6 +39,14 @@ from scheduler.targets.commands import list_options, list_source
 from scheduler.targets.importing import require_rows_configured
 from scheduler.targets.values import parse_fields
 
+if TYPE_CHECKING:
+    from scheduler.why.explain import Explanation
+
+_HABITS = {
+    "constraints": "Give each as a keyword, such as max_airmass=2 or min_moon_separation=30 * u.deg.",
+    "acquisition": "The time that it takes is calibration=.",
+    "baseline": "Add it to transit=.",
+}
 _SECTIONS = ("limits", "telescope", "score", "targets")
 _LIST_OPTIONS = signature(list_options).parameters
 _FIELD_NAMES = {*FIELDS, *(split_unit(name)[0] for name in FIELDS)}
@@ -67,6 +76,17 @@ class NightPlan(Plan):
         )
         state = as_told(plan, TargetNames(plan.targets), state, parked, after, on)
         return answer_of(plan, decide(plan, state), alternatives)
+
+    def why(self, name: str) -> "Explanation":
+        """What blocks a target, when it is planned, or what it lost to."""
+        from catalog.sky import Sky
+        from scheduler.why.explain import explanation
+
+        plan, settings = self.source, self.source.settings
+        key = TargetNames(plan.targets).find(name)
+        sky = Sky(settings.site, self.night, settings.limits, plan.targets.values())
+        state = NightState.untouched(settings.site, sky.start)
+        return explanation(settings, sky, state, plan.targets, plan, key, plan.targets[key])
 
 
 @without_observatory
@@ -126,6 +146,8 @@ def _settings(site: dict[str, Any], options: dict[str, Any]) -> tuple[Settings, 
     sections: dict[str, Any] = {"site": site}
     fields = {}
     for name, value in options.items():
+        if name in _HABITS:
+            raise InputError(f"There is no option {name!r}. {_HABITS[name]}")
         if (key := keys.get(name)) is None:
             nearest = get_close_matches(name, keys.keys() - FIELDS.keys(), n=1, cutoff=0.85)
             if nearest and name not in _FIELD_NAMES:
@@ -177,7 +199,7 @@ def _targets(settings: Settings, source: Any, fields: dict[str, Any], reading: O
         ]
     require_rows_configured(settings, source, entries)
     _refuse(source, broken_rows(dict(enumerate(entries)), {}, ()).faulty.values())
-    for note in idle_link_warnings(entry.target for entry in entries):
+    for note in surprise_warnings(entry.target for entry in entries):
         warn_without_commands(note)
     return [entry.target for entry in entries]
 

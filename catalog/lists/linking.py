@@ -1,13 +1,12 @@
 """The links of a list's rows, as they will stand in the catalogue."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from catalog.errors import quoted
 from catalog.links import link_faults, linked_names, relinked, served_names
 from catalog.lists.result import BadRow, ListRow
-from catalog.lists.table import some
 from catalog.target import Target, name_key
 
 
@@ -93,14 +92,3 @@ def _bereft(
         for key in keys.get(name_key(name), ())
         if not cover & {(key, name_key(row.name or "")), (key, ("one of", row.one_of))}
     }
-
-
-def idle_link_warnings(targets: Iterable[Target]) -> list[str]:
-    """A warning of the targets that have the terms of a link, and no link."""
-    idle = [quoted(each.name) for each in targets if (each.within_s or each.one_of) and not each.serves]
-    if not idle:
-        return []
-    return [
-        f"Warning: within_s and one_of do nothing for {some(idle)}. "
-        "They belong on the row that follows or precedes another."
-    ]

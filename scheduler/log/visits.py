@@ -70,9 +70,10 @@ def record(
     settings = workspace.settings
     with workspace.database.writing() as connection:
         record_use(connection, workspace, times.now())
-        present, removed = targets.present(connection), targets.removed(connection)
-        key, instant = TargetNames(present, removed).find(name), report_time(connection, at)
-        target, event = (removed | present)[key], Event(instant, kind, key, note=note, report_id=report_id)
+        removed = targets.removed(connection)
+        key, instant = TargetNames.stored(connection, removed).find(name), report_time(connection, at)
+        target = removed.get(key) or targets.numbered(connection, [key])[key]
+        event = Event(instant, kind, key, note=note, report_id=report_id)
         stated_s, timed = amounts.stated_s(settings, target, frames, exposed_s), at is not None
         taken = None
         if kind is EventKind.DONE and not (target.is_goal and stated_s):

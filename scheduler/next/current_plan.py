@@ -251,20 +251,22 @@ class CurrentPlan:
         return self.sky.suits(limits) is True and self.solved.start.sky.suits(limits) is not True
 
     def _terms(self, target_id: int) -> NightTerms | None:
-        """A target that is new since the solve has no price, and the weight of its programme."""
-        prices = self.solved.prices
-        if target_id in prices:
-            return prices[target_id].terms
-        return self._unpriced_terms.get(self.targets[target_id].programme)
+        """A target that is new since the solve has no price. It has its programme's weight, or the best."""
+        if target_id in self.solved.prices:
+            return self.solved.prices[target_id].terms
+        target = self.targets[target_id]
+        if target.urgent or target.required:
+            return max(self._unpriced_terms.values(), default=None)
+        return self._unpriced_terms.get(target.programme)
 
     @cached_property
     def _unpriced_terms(self) -> dict[str | None, NightTerms]:
-        """For each programme, the terms of its first target with the price taken off."""
-        prices = self.solved.prices
-        first = {
-            self.targets[key].programme: key for key in sorted(prices.keys() & self.targets.keys())[::-1]
-        }
-        return {programme: prices[key].terms._replace(price_per_s=0.0) for programme, key in first.items()}
+        """Each programme's best terms, with the price taken off. A standard's say nothing of a programme."""
+        best: dict[str | None, NightTerms] = {}
+        for key, (terms, *_) in self.solved.prices.items():
+            if (target := self.targets.get(key)) and not target.serves:
+                best[target.programme] = max(best.get(target.programme, terms), terms)
+        return {programme: terms._replace(price_per_s=0.0) for programme, terms in best.items()}
 
     def _sky_matters(self) -> bool:
         """Whether the readings have let in or shut out a target since the solve."""

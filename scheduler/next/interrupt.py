@@ -62,7 +62,10 @@ def weigh(
     finish_score = origin.earns(max(state.now_s, running.start_s), running.end_s) + afterwards
     to_beat = max(finish_score, rest_of_night(plan, free, first_stop))
     gains = break_off_score - to_beat > LEAST_GAIN * visit.candidate.earns(*visit.exposure)
-    worth = gains and visit.depart_s < running.end_s
+    required = visit.candidate.target.required and not origin.target.required
+    worth = (
+        gains or (required and not next_visit(plan, ended, visit.candidate))
+    ) and visit.depart_s < running.end_s
     return InterruptDecision(visit.candidate.target_id, break_off_score, finish_score, worth), visit
 
 

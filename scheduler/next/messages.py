@@ -18,6 +18,7 @@ from scheduler.next.highlight import highlight
 from scheduler.next.in_progress import cut_short
 from scheduler.next.owed import owed, span_at
 from scheduler.next.step import CalibrationStep, Ending, NextStep
+from scheduler.next.windows import Limit
 from scheduler.night.events import Cause, Event, EventKind
 from scheduler.night.solved import InterruptDecision
 from scheduler.night.state import NightState
@@ -221,7 +222,11 @@ def _wait(plan: CurrentPlan, state: NightState, candidate: Candidate, start_s: f
         dark = "dark" if candidate.target.max_sun_altitude_deg is None else "dark enough"
         return f"It is {dark} from {plan.solved.clock.utc(opens_s)}, and {name} comes first."
     if any(opens_s > closes_s > state.now_s >= since_s for since_s, closes_s in candidate.windows_s):
-        why = f"Wait: {name} is best left for a later window, from {plan.solved.clock.utc(opens_s)}"
+        window = plan.window(candidate, state.now_s)
+        later = (
+            f"until after {_turn(plan)}" if window and window.limit is Limit.FLIP else "for a later window"
+        )
+        why = f"Wait: {name} is best left {later}, from {plan.solved.clock.utc(opens_s)}"
     elif opens_s > start_s:
         why = f"Wait: {name} is usable from {plan.solved.clock.utc(opens_s)}"
     elif opens_s > state.now_s:

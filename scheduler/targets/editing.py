@@ -6,7 +6,7 @@ from typing import Any
 
 from catalog.errors import InputError, quoted
 from catalog.links import check_links, relinked, served_names
-from catalog.lists.linking import idle_link_warnings
+from catalog.lists.surprises import surprise_warnings
 from catalog.lists.table import some
 from catalog.lists.twins import twin_warnings
 from catalog.moving.fields import replacing
@@ -48,7 +48,7 @@ def add(workspace: Workspace, target: Target) -> int:
         key = stored.add_one(connection, target)
     update_visibility(workspace, [key])
     warn_of_twins(workspace, [target])
-    for warning in idle_link_warnings([target]):
+    for warning in surprise_warnings([target]):
         workspace.warn(warning)
     return key
 
@@ -69,7 +69,7 @@ def edit(workspace: Workspace, names: Sequence[str], **changes: Any) -> dict[int
     update_visibility(workspace, list(servants | edited))
     if changes.keys() & {"ra_deg", "dec_deg"}:
         warn_of_twins(workspace, list(edited.values()))
-    for warning in idle_link_warnings(edited.values()):
+    for warning in surprise_warnings(edited.values()):
         workspace.warn(warning)
     return edited
 

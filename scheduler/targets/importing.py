@@ -9,10 +9,11 @@ from typing import Any
 from catalog.errors import InputError, quoted
 from catalog.links import served_names
 from catalog.lists import BadRow, ListRow, Options, read_targets
-from catalog.lists.linking import broken_rows, idle_link_warnings
+from catalog.lists.linking import broken_rows
 from catalog.lists.others import merged
 from catalog.lists.repeats import separation_deg, settle_names
 from catalog.lists.result import ImportSummary
+from catalog.lists.surprises import surprise_warnings
 from catalog.lists.table import Table, some
 from catalog.lists.twins import twin_warnings
 from catalog.moving.fields import replacing
@@ -106,7 +107,7 @@ def import_list(
             stored.update(connection, updates)
     if not dry_run:
         update_visibility(workspace)
-    notes += twin_warnings(new, list((present | updates).values())) + idle_link_warnings(results.values())
+    notes += twin_warnings(new, list((present | updates).values())) + surprise_warnings(results.values())
     notes += _change_warnings(present, updates) + out_of_date_warnings(results.values(), times.now())
     if held := [quoted(target.name) for key, target in results.items() if key in disabled]:
         notes.append(

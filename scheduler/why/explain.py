@@ -1,15 +1,19 @@
 """Asking about one target. Importing this loads astropy, since the sky is worked out afresh."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
 from typing import Annotated
 
 from catalog.sky import Sky
+from catalog.target import Target
 from scheduler import times
+from scheduler.config import Settings
 from scheduler.next.current_plan import CurrentPlan
 from scheduler.night.blockers import TargetStatus
 from scheduler.night.partial_visits import remaining_targets
+from scheduler.night.state import NightState
 from scheduler.night.visibility import StoredVisibility
 from scheduler.results import INLINE, Result, Results, Span, internal
 from scheduler.solve.start import known_until_s
@@ -56,14 +60,28 @@ def explain(workspace: Workspace, name: str, night: date, at: datetime | None = 
         late = visibility_updates.load(connection, night, settings)
     key, sky = TargetNames(present).find(name), Sky(settings.site, night, settings.limits, present.values())
     state = logbook.state(known_until_s(sky, logbook, times.now(), at))
-    asked, present = present[key], remaining_targets(settings, present, state.progress)
+    remaining = remaining_targets(settings, present, state.progress)
+    plan = CurrentPlan(solved, settings, remaining, removed, late, state.sky) if solved else None
+    return explanation(settings, sky, state, remaining, plan, key, present[key])
+
+
+def explanation(
+    settings: Settings,
+    sky: Sky,
+    state: NightState,
+    present: Mapping[int, Target],
+    plan: CurrentPlan | None,
+    key: int,
+    asked: Target,
+) -> Explanation:
+    """`present` has what remains of each target, and `asked` is the whole of the one in question."""
+    night = sky.night
     target, clock = present[key], clock_of(sky)
 
     @cache
     def seen(key: int) -> StoredVisibility:
         return compute_visibility(sky, settings, {key: present[key]})[key]
 
-    plan = CurrentPlan(solved, settings, present, removed, late, state.sky) if solved else None
     unsolved = Finding(
         TargetStatus.UNSOLVED, "is usable, but the night has no plan yet", hint=solve_hint(night)
     )

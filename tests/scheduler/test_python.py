@@ -286,3 +286,36 @@ def test_a_file_of_the_users_that_hides_a_package_is_named(tmp_path, name):
         [sys.executable, "-c", "import dawdle"], cwd=tmp_path, capture_output=True, text=True, check=False
     )
     assert f"{name}.py hides Dawdle's own package" in ran.stderr
+
+
+def test_a_plan_takes_its_own_times_and_targets_and_says_why():
+    south = SimpleNamespace(name="South", coord=SkyCoord(80 * u.deg, -80 * u.deg))
+    plan = dawdle.plan_night(LA_PALMA, [*FIXED, south], NIGHT, exposure=20 * u.min)
+    first = plan.to_table()[0]
+    done = next(each for each in FIXED if each.name == first["target"])
+    assert plan.next(first["end"] + 5 * u.min, after=done).target == plan.timeline[1].target
+    assert (plan.why(done).status, plan.why(south).status) == ("planned", "no_window")
+    with pytest.raises(dawdle.InputError, match="max_airmass=2"):
+        dawdle.plan_night(LA_PALMA, FIXED, NIGHT, constraints=[])
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        (
+            {"period_d": 1.1, "epoch_bjd": 2461000.5, "transit": 3 * u.h, "exposure": 60},
+            "part of the transit",
+        ),
+        ({"visits": 8, "gap_nights": 2}, "several visits in one night"),
+    ],
+)
+def test_requests_that_seldom_do_what_was_meant_are_warned_of(observatory, fields, words):
+    with pytest.warns(UserWarning, match=words):
+        observatory.targets.add("Star", ra=180, dec=30, **fields)
+
+
+def test_a_projects_name_brings_up_its_goals(observatory):
+    for name in ("Heart Ha", "Heart OIII"):
+        observatory.targets.add(name, ra=38, dec=61, filter=name.split()[1])
+    with pytest.raises(dawdle.NotFoundError, match="'Heart Ha' or 'Heart OIII'"):
+        observatory.targets.show("heart")

@@ -14,7 +14,7 @@ from numba.core import event
 from scheduler.observatory import Observatory
 from scheduler.solve import run, time_limit
 from scheduler.solve.problem import problem_of
-from solver.night import candidates
+from solver.night import planner
 from solver.night.play import play
 from tests.scheduler.dome import M3, M13, M42, NIGHT
 
@@ -93,7 +93,7 @@ def test_chances_agree_with_nights_played_one_by_one(dome, exposure):
 def test_a_wide_gap_is_explained(dome, monkeypatch):
     dome.load("M13,250.42,36.46,1,1200,,")
     assert "gap is wide" not in dome.run("solve", "--night", NIGHT).err
-    monkeypatch.setattr(candidates, "bound_of", lambda *_: 1000.0)
+    monkeypatch.setattr(planner, "bound_of", lambda *_: 1000.0)
     warning = dome.run("solve", "--night", NIGHT, "--time-limit", "5").err
     assert "gap is wide" in warning
     assert "A longer --time-limit" in warning

@@ -104,8 +104,13 @@ def test_following_the_answers_earns_the_claimed_score(observatory, solved):
 
 
 def test_the_log_leads_the_same_way(observatory, solved):
-    passed_along = play(observatory, solved.judge, 1)
-    assert play(observatory, solved.judge, 1, meddle=lambda _, kind: kind) == passed_along
+    """A wait is weighed afresh where there is a log, which can move its end by seconds."""
+    score, passed_along = play(observatory, solved.judge, 1)
+    logged_score, logged = play(observatory, solved.judge, 1, meddle=lambda _, kind: kind)
+    assert logged_score == pytest.approx(score, rel=1e-4)
+    for one, other in zip(logged, passed_along, strict=True):
+        assert (one.action, one.target) == (other.action, other.target)
+        assert abs(one.start - other.start) < timedelta(seconds=15)
 
 
 def test_a_night_of_failures_and_withdrawals_stays_safe_and_useful(observatory, solved):

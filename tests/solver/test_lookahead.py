@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver.night import candidates
+from solver.night import candidates, planner
 from solver.night.baselines.telescope import PlayedTelescope
 from solver.night.delays import random_draws
 from solver.night.lookahead import choose, detours
@@ -92,7 +92,7 @@ def test_on_a_long_night_with_gaps_the_optimum_is_near_both_the_policy_and_the_b
 
 
 def test_a_bound_below_the_score_is_an_error(monkeypatch):
-    monkeypatch.setattr(candidates, "bound_of", lambda *_: 0.01)
+    monkeypatch.setattr(planner, "bound_of", lambda *_: 0.01)
     with pytest.raises(ArithmeticError, match="below the score"):
         plan(random_night(0), effort=0.03)
 

@@ -71,6 +71,23 @@ def test_an_opportunity_is_neither_saved_for_later_nor_kept_out_by_the_shares(qu
     assert "GRB" in [visit.target for visit in timeline[:4]]
 
 
+def test_an_opportunity_does_not_take_the_weight_of_a_standard(queue):
+    listed = [f"{HEADER},after", "Standard,200,50,1,60,1,,big0", *(f"{row}," for row in rows()[1:])]
+    observatory = queue(season(more=SHARES), listed)
+    first = observatory.solve(NIGHT).timeline[2]
+    observatory.log("exposing", first.target, at=first.start)
+    alert = {"ra": 190, "dec": 50, "exposure": 900, "within": "20m", "at": first.start + timedelta(minutes=1)}
+    assert observatory.opportunity("GRB", **alert).answer.break_off
+
+
+def test_a_required_opportunity_is_broken_off_for_however_little_it_earns(queue):
+    observatory = queue(season(more=SHARES), rows())
+    first = observatory.solve(NIGHT).timeline[2]
+    observatory.log("exposing", first.target, at=first.start)
+    alert = {"ra": 190, "dec": 50, "exposure": 900, "within": "20m", "at": first.start + timedelta(minutes=1)}
+    assert observatory.opportunity("GRB", priority=0.001, required=True, **alert).answer.break_off
+
+
 def test_time_is_charged_from_slew_to_slew_and_the_weather_is_free(queue):
     observatory = queue(season(more=SHARES), rows())
     for event, name, clock in (
