@@ -65,7 +65,7 @@ def against_astroplan(source: Path) -> Row:
 
 def resolving(source: Path) -> Row:
     [row] = printed(source / "benchmarks" / "nights.py", source, "resolve", "--json")
-    return {key: row[key] for key in ("seconds", "score", "gap_percent")}
+    return {key: row[key] for key in ("seconds", "score_over_full", "gap_percent")}
 
 
 def on_mount(telescope: str, count: int, source: Path) -> Row:

@@ -31,9 +31,10 @@ SHORT_ORDER, FEW_OUTCOMES = 12, 6
 FINALISTS = 5
 MOST_RENTED = 100
 """Where more requests than this repeat and none has a gap, an order does as well as rents, and far sooner."""
-CAREFUL_VISITS, CAREFUL_REQUESTS = 24, 40
+CAREFUL_VISITS, CAREFUL_REQUESTS = 10, 40
 """A night with more of both has spares to absorb a late report, and one visit is little of it."""
-LANE_EFFORT = 0.75
+LANE_EFFORT = 0.6
+"""Of the search's usual work, for each of two attempts side by side."""
 LEEWAYS = (2, 2), (0.75, 0.05), (6, 4), (6, 0.05)
 """In moves: by how much copies with a gap may be planned to overlap, since answers will keep the true gap,
 and how much sooner than on their route they aim to start. Each pair was best on some random programme."""

@@ -31,7 +31,7 @@ MOST_ERRORS = 5
 """A score that passes the bound by more standard errors than this is no accident of sampling."""
 NARROW_GAP = 0.007
 """Under this share of the score, a gap is not worth dividing. The work of that grows as its inverse."""
-RESOLVE_EFFORT = 0.15
+RESOLVE_EFFORT = 0.1
 """The share of the effort needed when there is an earlier order to start from."""
 PROVING_TIME_SHARE = 0.9
 CEILING_TIME_SHARE = 0.3

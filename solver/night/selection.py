@@ -26,7 +26,7 @@ VISIT_S = 1e-4
 """A cautious time for looking ahead once, used only to fit play into a time limit."""
 LATENESS = (0.0, 0.75), (30.0, 0.15), (120.0, 0.1)
 """How late a night's reports can be, and what such nights count for, so that cheap insurance is bought."""
-DOUBT, INDIFFERENT = 2.5, 1e-4
+DOUBT, INDIFFERENT = 1.7, 1e-4
 """A policy stays in while, within so many standard errors, it may lead by this share of the score."""
 WORTH_LOOKING_AHEAD = 0.002
 """Tables answer far sooner than the look-ahead, which must gain this share of the score to replace them."""

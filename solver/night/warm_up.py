@@ -43,7 +43,7 @@ def compile_in_background() -> None:
 
 @cache
 def load_planner(open_ended: bool) -> None:
-    plan(_small_night(open_ended), effort=0.01)
+    plan(_small_night(open_ended), effort=0.001, time_limit_s=0)
 
 
 def _small_night(open_ended: bool) -> Problem:
@@ -52,7 +52,7 @@ def _small_night(open_ended: bool) -> Problem:
     edges_s = np.array([0.0, 1800, 3600])
     requests = [Request(night_s, night_s, edges_s, np.array([1.0 + i, count - i])) for i in range(count)]
     if not open_ended:
-        requests[1:] = [replace(each, shortest_s=200.0, longest_s=200.0, visits=1) for each in requests[1:]]
+        requests = [replace(each, shortest_s=200.0, longest_s=200.0, visits=1) for each in requests]
     slews_s = np.full((1, count, count), 20, dtype=np.float32)
     either = Discrete([(1.0, 0.5), (2.0, 0.5)])
     return Problem(tuple(requests), Slews(slews_s), Slews(slews_s[:, :1].copy()), *night_s[0], either, either)

@@ -30,7 +30,8 @@ from solver.night.time_prices import TimePrices
 
 OVERRUN = 20
 """Under a time limit, a proof is given up once it takes this many times longer than expected."""
-ROUNDS = 60
+ROUNDS, FEWEST_ROUNDS, ROUNDS_WORK = 60, 36, 3000
+"""A round is slower for each request that is remembered, so their product is held near ROUNDS_WORK."""
 FIRST_STEP, LAST_STEP, MOMENTUM = 0.04, 0.001, 0.8
 """Steps are shares of what a visit earns, for each visit too many or too few."""
 USUAL_VISITS = 40
@@ -50,7 +51,8 @@ def upper_bound(
     demands = Demands(problem, time_prices, achieved)
     cell_s, proving_s = proving_cell_s(demands, effort, budget)
     tuning = budget.part(max(1 - proving_s / max(budget.left_s, 1e-9), 0.5), work_share=0.6)
-    prices, tolls = tune_prices(demands, time_prices, round(ROUNDS * effort**0.5), cell_s, tuning)
+    rounds = np.clip(ROUNDS_WORK / max(len(demands.remembered), 1), FEWEST_ROUNDS, ROUNDS) * effort**0.5
+    prices, tolls = tune_prices(demands, time_prices, round(rounds), cell_s, tuning)
 
     smaller = aggregate_requests(demands.night_at(prices), demands.proved)
     aggregates = (0, len(smaller.requests) - len(demands.kept))
@@ -130,7 +132,7 @@ def tune_prices(
     times_s = problem.start_s + night.cell_s * np.arange(cells + 1)
     first_step = FIRST_STEP / max(demands.visits / USUAL_VISITS, 1)
     best, (direction, spread) = math.inf, np.zeros((2, len(prices)))
-    for index, done in enumerate(budget.rounds(rounds, at_least=0), 1):
+    for index, done in enumerate(budget.rounds(rounds), 1):
         tolls, pools = cadences.tolls(), demands.pool_requests(prices)
         for column, pool in enumerate(pools, count - len(pools)):
             night.rewards[:, column] = pool.earned_by(times_s)

@@ -16,10 +16,8 @@ from solver.night.search.annealing import earned_by
 from solver.night.search.grid_problem import GridProblem
 
 MOST_ROUTES = 8_000_000
-FEW_REQUESTS = 30
-"""So few take no time worth counting."""
-MOVE_WORK = 1.5e-9
-"""In nominal seconds, for each move from each route that there is room for."""
+MOVE_WORK, LEAST_WORK = 1.5e-9, 0.005
+"""In nominal seconds, for each move from each route that there is room for, and in all."""
 NONE = -1
 
 
@@ -39,10 +37,9 @@ def beam_route(grid: GridProblem, work: float, margin: float, seed: Sequence[int
     Routes that trail the leader at their time by more than `margin` are dropped.
     """
     cells, count = len(grid.time_prices), len(grid.shortest)
-    variants = int(min(work / (MOVE_WORK * count), MOST_ROUTES) / (cells * count))
-    if not variants and count > FEW_REQUESTS:
+    variants = int(min(max(work, LEAST_WORK) / (MOVE_WORK * count), MOST_ROUTES) / (cells * count))
+    if not variants:
         return []
-    variants = max(variants, 1)
     # Routes that hold different requests are kept apart by a hash of those that are still open.
     salts = np.random.default_rng(seed).integers(1 << 30, size=count)
     size = 1 + cells * count * variants

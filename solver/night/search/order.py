@@ -27,6 +27,8 @@ COOL, WARM, HOT = Recipe(0.025, 0.001, 0.4), Recipe(0.15, 0.01, 0.4), Recipe(0.3
 PACED_RECIPES = COOL, HOT, WARM, HOT, WARM, COOL
 LEAST_PACED_WORK = 1.2
 FIRST_ANNEALING = 0.12
+QUICK_BEAM = 30
+"""With more requests than this, a beam search waits until annealing alone has disagreed with itself."""
 NOTICEABLE, FEW_REQUESTS = 1e-4, 100
 """A search stops once its best three attempts agree to this share, or two if there are few requests."""
 POLISHING_LEEWAY = 0.75
@@ -78,9 +80,10 @@ class Search:
             steps, each = round(annealing / self._step_work), annealing + polishing
             attempt = partial(self._attempt, steps, polishes)
             hotter, cooler = (HOT, WARM) if self._certain else (WARM, COOL)
+            beams = index > 0 or self._certain or len(self._problem.requests) <= QUICK_BEAM
             lanes = [
                 partial(attempt, hotter, [seed, index, 0], (), 0.0),
-                partial(attempt, cooler, [seed, index, 1], (), annealing / 2),
+                partial(attempt, cooler, [seed, index, 1], (), beams * annealing / 2),
             ]
             if begin_with:
                 lanes = [
@@ -119,7 +122,7 @@ class Search:
     ) -> Attempt:
         problem = self._problem
         if beam_work:
-            begin_with = opening_route(problem, self._grid, min(beam_work, budget.left_s / 3), seed)
+            begin_with = opening_route(problem, self._grid, min(beam_work, budget.left_s / 8), seed)
         route = find_route(
             problem,
             self._grid,
