@@ -19,7 +19,7 @@ from scheduler.history.shutter_moves import shutter_times
 from scheduler.observatory import Observatory
 from scheduler.shipped import shipped_file
 from scheduler.solve.problem import problem_of
-from scheduler.store.exposures import Exposure
+from scheduler.store.exposures import PastExposure
 from solver.arrays import Floats
 from solver.night import play
 from solver.night.baselines.compare import prepare_rivals
@@ -33,7 +33,7 @@ TIMED_SHARE, WINDOW = 0.5, timedelta(minutes=20)
 SHUFFLES = 10
 
 
-def fitted_on_first_half(observatory: Observatory, log: Path) -> tuple[list[Exposure], dict[str, object]]:
+def fitted_on_first_half(observatory: Observatory, log: Path) -> tuple[list[PastExposure], dict[str, object]]:
     """Adopts what `learn` makes of the earlier nights. Gives the later nights' exposures, and the fit."""
     site, exposures = observatory.settings.site, observatory.import_log(log, dry_run=True).read
     nights = [site.night_of(each.start) for each in exposures]
@@ -54,7 +54,7 @@ def fitted_on_first_half(observatory: Observatory, log: Path) -> tuple[list[Expo
     }
 
 
-def recorded_delays_s(observatory: Observatory, exposures: list[Exposure]) -> tuple[list[Floats], int]:
+def recorded_delays_s(observatory: Observatory, exposures: list[PastExposure]) -> tuple[list[Floats], int]:
     """For each night, each move's time beyond the readout and the fitted slew. And how many were breaks."""
     settings, nights, breaks = observatory.settings, {}, 0
     for each in exposures:
@@ -77,7 +77,7 @@ def correlations(nights_s: list[Floats]) -> dict[str, object]:
     return {"correlation": float(np.corrcoef(pairs)[0, 1]), "of_ranks": float(np.corrcoef(ranks)[0, 1])}
 
 
-def add_targets(observatory: Observatory, exposures: list[Exposure], night: object, timed: bool) -> None:
+def add_targets(observatory: Observatory, exposures: list[PastExposure], night: object, timed: bool) -> None:
     """The log's own pointings and exposures, with random priorities, and if `timed` some short windows."""
     random, path = np.random.default_rng(0), observatory.config_path.with_name("targets.csv")
     places = {each.position: each.length_s for each in exposures if each.position}

@@ -14,7 +14,7 @@ from scheduler.config import Settings
 from scheduler.history.moves import ExclusionReason, TimedMove
 from scheduler.log.imports.matching import same_place
 from scheduler.night.twilight import sidereal_deg
-from scheduler.store.exposures import Exposure
+from scheduler.store.exposures import PastExposure
 from scheduler.telescope import Pointing
 
 SHORTEST_BREAK_S = 900.0
@@ -33,7 +33,7 @@ class ShutterTimes(NamedTuple):
 
 
 def shutter_times(
-    settings: Settings, exposures: Sequence[Exposure], targets: Iterable[Target]
+    settings: Settings, exposures: Sequence[PastExposure], targets: Iterable[Target]
 ) -> ShutterTimes:
     """`exposures` are in order. One with only a name is where the catalogue or another exposure puts that."""
     places = {name_key(each.name): each.position for each in exposures if each.name and each.position}
@@ -65,7 +65,7 @@ def shutter_times(
     return ShutterTimes(kept, +found.left_out, found.repeats_s)
 
 
-def _flaw(site: Site, before: Exposure, after: Exposure) -> ExclusionReason | None:
+def _flaw(site: Site, before: PastExposure, after: PastExposure) -> ExclusionReason | None:
     if site.night_of(before.start) != site.night_of(after.start):
         return ExclusionReason.FIRST
     if not before.on_sky:
@@ -76,6 +76,6 @@ def _flaw(site: Site, before: Exposure, after: Exposure) -> ExclusionReason | No
     return ExclusionReason.DISORDERED if after.start < before.end else None
 
 
-def _pointing(site: Site, at: datetime, position: tuple[float, float], exposure: Exposure) -> Pointing:
+def _pointing(site: Site, at: datetime, position: tuple[float, float], exposure: PastExposure) -> Pointing:
     """ICRS is within half a degree of the coordinates of date, and both ends of a move are out alike."""
     return Pointing(sidereal_deg(site, at) - position[0], position[1], exposure.filter)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 
-class Exposure(NamedTuple):
+class PastExposure(NamedTuple):
     """One opening of the shutter."""
 
     start: datetime
@@ -58,7 +58,7 @@ class StoredImport(Result):
     entries: Annotated[int, "The `done` entries that it added to the log."]
 
 
-def add(connection: "Connection", source: str, exposures: Iterable[Exposure]) -> int:
+def add(connection: "Connection", source: str, exposures: Iterable[PastExposure]) -> int:
     """Gives the import's number."""
     from scheduler.store import tables
 
@@ -68,15 +68,15 @@ def add(connection: "Connection", source: str, exposures: Iterable[Exposure]) ->
     return number
 
 
-def between(connection: RawConnection, start: datetime, end: datetime) -> list[Exposure]:
+def between(connection: RawConnection, start: datetime, end: datetime) -> list[PastExposure]:
     """Those that began from `start` until just before `end`, in order.
 
     An import that counts an earlier one's exposure as progress holds a copy, so either can be taken back.
     """
-    fields = ", ".join(f'"{name}"' for name in Exposure._fields)
+    fields = ", ".join(f'"{name}"' for name in PastExposure._fields)
     query = f"SELECT {fields} FROM exposures WHERE start >= :start AND start < :end ORDER BY id"
     found = (
-        Exposure._make((instant_of(began), *rest, bool(on_sky), event_id))
+        PastExposure._make((instant_of(began), *rest, bool(on_sky), event_id))
         for began, *rest, on_sky, event_id in rows(connection, query, start=start, end=end)
     )
     latest = {exposure.order: exposure for exposure in found}

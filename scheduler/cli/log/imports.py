@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from scheduler.cli.output import counted, print_table, say, sexagesimal
-from scheduler.store.exposures import Exposure, StoredImport
+from scheduler.store.exposures import PastExposure, StoredImport
 
 if TYPE_CHECKING:
     from scheduler.log.imports.importing import LogImport
@@ -62,7 +62,7 @@ def print_undone_import(undone: StoredImport) -> None:
     say(f"Undone: import {undone.number}, of {what}{progress}.")
 
 
-def _cells(each: Exposure) -> tuple[str, ...]:
+def _cells(each: PastExposure) -> tuple[str, ...]:
     return (
         *(f"{each.start:%Y-%m-%d %H:%M:%S}", f"{each.length_s:g}", each.name or ""),
         *(sexagesimal(*each.position) if each.position else ("", "")),

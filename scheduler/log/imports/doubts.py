@@ -7,14 +7,14 @@ from catalog.site import Site
 from scheduler import times
 from scheduler.log.imports.repeats import ROUNDING_S
 from scheduler.night.twilight import is_dark, sidereal_deg
-from scheduler.store.exposures import Exposure
+from scheduler.store.exposures import PastExposure
 from scheduler.telescope import Pointing
 
 MOST_CHECKED = 2000
 """Spread over the source. A misreading touches many."""
 
 
-def doubts(site: Site, exposures: Sequence[Exposure]) -> Iterator[str]:
+def doubts(site: Site, exposures: Sequence[PastExposure]) -> Iterator[str]:
     """Warnings about exposures that are in order of time."""
     on_sky = [each for each in exposures if each.on_sky]
     sample, now = on_sky[:: len(on_sky) // MOST_CHECKED + 1], times.now()
@@ -40,7 +40,7 @@ def doubts(site: Site, exposures: Sequence[Exposure]) -> Iterator[str]:
             yield f"Warning: {count} exposures, the first at {found[0].start:%Y-%m-%d %H:%M:%S} UTC, {words}."
 
 
-def _is_below(site: Site, exposure: Exposure) -> bool:
+def _is_below(site: Site, exposure: PastExposure) -> bool:
     if not (place := exposure.position):
         return False
     pointing = Pointing(sidereal_deg(site, exposure.middle) - place[0], place[1])

@@ -26,7 +26,7 @@ from scheduler.log.imports.tables import read_table
 from scheduler.night.events import Event, EventKind
 from scheduler.results import Result, Results, internal
 from scheduler.store import events, exposures, targets
-from scheduler.store.exposures import Exposure, StoredImport
+from scheduler.store.exposures import PastExposure, StoredImport
 from scheduler.store.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class LogImport(Result):
     repeated: Annotated[int, "Those that were imported before, or that the source has twice."]
     bad: Annotated[list[str], "Each row or file that was left out, and why."]
     progress: ImportedProgress | None
-    read: list[Exposure] = internal()
+    read: list[PastExposure] = internal()
 
 
 def hints_from(
@@ -185,9 +185,9 @@ def _read(source: Path, hints: Hints, site: Site, skip_bad: bool) -> Reading:
 def _progress(
     connection: "Connection",
     settings: Settings,
-    seen: Sequence[tuple[Exposure, bool]],
+    seen: Sequence[tuple[PastExposure, bool]],
     tally: ImportedProgress,
-) -> Iterator[tuple[Event, list[Exposure]]]:
+) -> Iterator[tuple[Event, list[PastExposure]]]:
     """`seen` has every exposure of the source's nights, and whether the source offers it."""
     site, present, imported = settings.site, targets.present(connection), exposures.event_ids(connection)
     ordered = sorted(seen, key=lambda pair: pair[0].order)

@@ -9,7 +9,7 @@ from datetime import datetime
 from catalog.target import Target, name_key, stem_key
 from scheduler.config import Settings
 from scheduler.night.partial_visits import frame_s
-from scheduler.store.exposures import Exposure
+from scheduler.store.exposures import PastExposure
 
 SAME_PLACE_DEG = 0.05
 """Wider than a dither or a pointing error, and narrower than a step of most mosaics."""
@@ -35,7 +35,7 @@ class TargetFinder:
             for spelling in {name_key(target.name), stem_key(target.name)}:
                 self._named[spelling].append(key)
 
-    def find(self, exposure: Exposure) -> int | None:
+    def find(self, exposure: PastExposure) -> int | None:
         """The target's id, or None if there is none or no telling which of several."""
         name, band = name_key(exposure.name or ""), name_key(exposure.filter or "")
         named = {*self._named.get(name, ()), *self._named.get(name + band, ())}  # M31 in Ha is M31 Ha
@@ -49,7 +49,7 @@ class TargetFinder:
                 return None if len(ranked) > 1 and ranked[0][0] == ranked[1][0] else ranked[0][1]
         return None
 
-    def _near(self, exposure: Exposure) -> list[int]:
+    def _near(self, exposure: PastExposure) -> list[int]:
         if (dec_deg := exposure.dec_deg) is None:
             return []
         first = bisect_left(self._northwards, (dec_deg - SAME_PLACE_DEG, 0))
@@ -57,11 +57,11 @@ class TargetFinder:
         strip = (key for _, key in self._northwards[first:last])
         return [key for key in strip if self._apart_deg(exposure, key) <= SAME_PLACE_DEG]
 
-    def _apart_deg(self, exposure: Exposure, key: int) -> float:
+    def _apart_deg(self, exposure: PastExposure, key: int) -> float:
         here, there = exposure.position, self._places.get(key)
         return _apart_deg(here, there) if here and there else 0.0
 
-    def _misfit(self, exposure: Exposure, key: int) -> tuple[bool, float, float, bool]:
+    def _misfit(self, exposure: PastExposure, key: int) -> tuple[bool, float, float, bool]:
         """The better target has the same filter, or else is nearer, or asks for a more like length."""
         target = self._targets[key]
         asked_s = frame_s(self._settings, target)

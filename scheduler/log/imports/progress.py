@@ -14,7 +14,7 @@ from scheduler.night.events import Event, EventKind
 from scheduler.night.partial_visits import frame_s
 from scheduler.night.visits import visits_of
 from scheduler.results import Result
-from scheduler.store.exposures import Exposure
+from scheduler.store.exposures import PastExposure
 
 LEAST_SHARE = 0.5
 """Of the time asked. Less is a test or a frame for pointing; an exposure meter often stops a little short."""
@@ -38,7 +38,7 @@ class ImportedProgress(Result):
 class MatchedExposure(NamedTuple):
     """An exposure of the sky, and its target."""
 
-    exposure: Exposure
+    exposure: PastExposure
     target_id: int | None
     offered: bool
     """Whether the source has it. Others come from earlier imports, and show where a visit began or ended."""
@@ -50,7 +50,7 @@ def new_visits(
     sightings: Sequence[MatchedExposure],
     reports: Sequence[Event],
     tally: ImportedProgress,
-) -> Iterator[tuple[Event, list[Exposure]]]:
+) -> Iterator[tuple[Event, list[PastExposure]]]:
     """A `done` for each visit of one night that is not counted yet, with its exposures. Adds to `tally`."""
     runs = _runs(sightings)
     counted = _reported(runs, reports) | {each for each in sightings if each.exposure.event_id}
@@ -129,6 +129,6 @@ def _reported(runs: Sequence[Sequence[MatchedExposure]], reports: Sequence[Event
     return found | spoken_for
 
 
-def _label(exposure: Exposure) -> str:
+def _label(exposure: PastExposure) -> str:
     place = "{:.2f} {:+.2f}".format(*exposure.position) if exposure.position else "no name or position"
     return (exposure.name or place) + (f" in {exposure.filter}" if exposure.filter else "")

@@ -16,7 +16,7 @@ from catalog.site import Site
 from catalog.values import parse_dec_deg, parse_duration_s, parse_number, parse_ra_deg, parse_time, parse_year
 from scheduler.log.entries import as_note
 from scheduler.log.imports.columns import Hints, Layout, is_clock_alone, squeezed, unit_of
-from scheduler.store.exposures import Exposure
+from scheduler.store.exposures import PastExposure
 
 LONGEST_S = 86400
 LARGEST_FRAME = 2**63 - 1
@@ -41,7 +41,7 @@ class Reading:
     """What was read from a source."""
 
     format: str
-    exposures: list[Exposure] = field(default_factory=list)
+    exposures: list[PastExposure] = field(default_factory=list)
     bad: list[str] = field(default_factory=list)
     """Each row or file that could not be read, with the cause."""
     columns: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -76,7 +76,7 @@ class Interpreter:
         on_sky = length_s > 0 and not any(_NOT_SKY.fullmatch(squeezed(text)) for text in (kind, name))
         ra_deg, dec_deg = self._position(cells) if on_sky else (None, None)
         reading.exposures.append(
-            Exposure(
+            PastExposure(
                 start=instant - timedelta(seconds=length_s * _SHARES_BEFORE[self._moment]),
                 length_s=length_s,
                 name=as_note(name) or None,

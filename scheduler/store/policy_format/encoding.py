@@ -219,7 +219,7 @@ def _pack(visibilities: Mapping[int, StoredVisibility]) -> Arrays:
     return arrays
 
 
-class Asked(NamedTuple):
+class AskedTerms(NamedTuple):
     """The little of a stored visibility that shows whether its target needs another look."""
 
     priority: float
@@ -227,11 +227,13 @@ class Asked(NamedTuple):
     sky_limits: SkyLimits
 
 
-def with_windows(visibilities: Mapping[int, StoredVisibility]) -> Mapping[int, Asked]:
+def with_windows(visibilities: Mapping[int, StoredVisibility]) -> Mapping[int, AskedTerms]:
     """What each target that has a window asked for. Stored ones are not unpacked for this."""
     if isinstance(visibilities, _PackedVisibilities):
         return visibilities.with_windows
-    return {key: Asked(v.priority, v.terms, v.sky_limits) for key, v in visibilities.items() if v.windows_s}
+    return {
+        key: AskedTerms(v.priority, v.terms, v.sky_limits) for key, v in visibilities.items() if v.windows_s
+    }
 
 
 class _PackedVisibilities(Mapping[int, StoredVisibility]):
@@ -248,12 +250,12 @@ class _PackedVisibilities(Mapping[int, StoredVisibility]):
         self._rows = {target_id: row for row, target_id in enumerate(arrays["target_ids"].tolist())}
 
     @cached_property
-    def with_windows(self) -> dict[int, Asked]:
+    def with_windows(self) -> dict[int, AskedTerms]:
         arrays = self._arrays
         limits = map(
             cache(SkyLimits), arrays["max_seeing_arcsec"].tolist(), arrays["min_transparency"].tolist()
         )
-        asked = map(Asked, arrays["priority"].tolist(), self._texts["terms"], limits)
+        asked = map(AskedTerms, arrays["priority"].tolist(), self._texts["terms"], limits)
         return dict(
             compress(zip(self._rows, asked, strict=True), np.diff(arrays["windows_s.offsets"]).tolist())
         )

@@ -98,5 +98,5 @@ def test_a_mount_that_was_left_behind_still_has_to_flip():
 def test_a_wait_for_the_flip_does_not_call_the_target_unusable(dome):
     dome.reconfigure("[telescope]", '[telescope]\nmount = "german-equatorial"\nflip_hour_angle_h = -0.5')
     dome.solve(M3)  # best on the meridian, half an hour after its flip
-    assert "M3 is best left for a later window" in dome.next("00:30")["reason"]
+    assert "M3 is best left until after the meridian flip" in dome.next("00:30")["reason"]
     assert "M3 is usable from" in dome.next("21:00")["reason"]
