@@ -10,6 +10,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import time
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -24,6 +25,8 @@ from true_slews import played
 
 TURNS = 5
 """A command of a few seconds is timed so often, and the median is taken."""
+EDITING_S = 60
+"""Between `init` and the first solve, for describing the telescope and importing a list."""
 USABLE_50000 = 63_700
 """So many random targets give 50,000 that are usable."""
 
@@ -51,8 +54,12 @@ def printed(script: Path, source: Path, *words: str) -> Row | list[Row]:
     return json.loads(output)
 
 
-def compiling(source: Path) -> Row:
+def compiling(source: Path, after_init: bool = False) -> Row:
     with TemporaryDirectory() as kernels:
+        if after_init:
+            site = "--latitude", "32", "--longitude", "-111", "--timezone", "America/Phoenix"
+            dawdle(Path(kernels), "init", *site, source=source, NUMBA_CACHE_DIR=kernels)
+            time.sleep(EDITING_S)
         first, second = (solved(messier, source, NUMBA_CACHE_DIR=kernels)["seconds"] for _ in range(2))
     return {"extra_s": first - second}
 
@@ -90,6 +97,7 @@ def measures(nights: list[Path], instances: list[Path]) -> Iterator[tuple[str, M
         return partial(random_sky, count=count, exposures_s=exposures_s, seed=0)
 
     yield "compile", compiling, 1
+    yield "init, then compile", partial(compiling, after_init=True), 1
     yield "messier", against_astroplan, TURNS
     cases = {f"case {night.name}": partial(shutil.copytree, night, dirs_exist_ok=True) for night in nights}
     for name, case in (cases | {"300": listed(300), "300-short": listed(300, SHORT_S)}).items():
